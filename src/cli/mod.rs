@@ -1,0 +1,100 @@
+//! Arguments in, text and an exit status out.
+
+mod args;
+mod console;
+mod summary;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::error::{Error, Result};
+use crate::input::Intake;
+use crate::pipeline::{self, Progress, Settings, Stage, Study};
+use args::{Cli, Command, Until};
+use console::Console;
+
+const BAD_INPUT: u8 = 2;
+
+/// Runs the `ovimap` command. The first argument is the program's name.
+///
+/// The status is 0, 2 for bad input or usage, and 1 for any other failure.
+///
+/// ```
+/// use std::process::ExitCode;
+///
+/// assert_eq!(ovimap::main(["ovimap", "--version"]), ExitCode::SUCCESS);
+/// assert_eq!(ovimap::main(["ovimap", "check", "absent.toml"]), ExitCode::from(2));
+/// ```
+pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(usage) => {
+            // There is nowhere left to report that printing failed.
+            let _ = usage.print();
+            return ExitCode::from(if usage.use_stderr() { BAD_INPUT } else { 0 });
+        }
+    };
+    crate::gdal_errors::capture();
+    let console = Console::new();
+    let text = match command {
+        Command::Run(args) => run(&args, &console),
+        Command::Check(args) => check(&args, &console),
+        Command::Sample(args) => {
+            crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
+        }
+    };
+    match text.and_then(|text| console.result(&text)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.message("error", &error.to_string());
+            ExitCode::from(if matches!(error, Error::Input { .. }) {
+                BAD_INPUT
+            } else {
+                1
+            })
+        }
+    }
+}
+
+fn run(args: &args::Run, console: &Console) -> Result<String> {
+    let until = match args.until {
+        Some(Until::Density) => Stage::Density,
+        Some(Until::Fit) => Stage::Fit,
+        None => Stage::Allocate,
+    };
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
+    let pool = threads
+        .build()
+        .map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
+    pool.install(|| {
+        let mut intake = Intake::default();
+        let settings = Settings::load(
+            &args.pipeline.path,
+            &args.pipeline.set,
+            args.out.as_deref(),
+            &mut intake,
+        )?;
+        console.begin("Reading the inputs", 1);
+        let study = Study::prepare(&settings, until > Stage::Density, &mut intake);
+        console.warnings(&intake.warnings);
+        let (study, shown) = (study?, intake.warnings.len());
+        let outcome = pipeline::run(&settings, &study, until, &mut intake, console)?;
+        console.warnings(&intake.warnings[shown..]);
+        Ok(summary::of_run(
+            &settings,
+            &study,
+            &outcome,
+            intake.warnings.len(),
+        ))
+    })
+}
+
+fn check(args: &args::Check, console: &Console) -> Result<String> {
+    let mut intake = Intake::default();
+    let settings = Settings::load(&args.pipeline.path, &args.pipeline.set, None, &mut intake)?;
+    let study = Study::prepare(&settings, true, &mut intake);
+    console.warnings(&intake.warnings);
+    Ok(summary::of_check(&settings, &study?, &intake, args.all))
+}

@@ -1,0 +1,205 @@
+//! From counts at traps to a surface of eggs per trap per week.
+
+mod kernel;
+mod levels;
+mod ratio;
+mod terraview;
+mod tuning;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::domain::{Grid, Survey};
+use kernel::Sample;
+use ratio::{Ratio, Smoothing};
+
+/// Weeks on which the weekly smoothing is chosen. More would cost time and change little.
+const TUNING_WEEKS: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Adaptive,
+    TerraView,
+    Fixed { radius_m: f64 },
+}
+
+pub struct Density {
+    /// The period's mean eggs per trap per week.
+    pub mean: Vec<f32>,
+    pub radius_m: Vec<f32>,
+    /// `None` for TerraView, which chooses nothing.
+    pub chosen: Option<Chosen>,
+}
+
+#[derive(Serialize)]
+pub struct Chosen {
+    mean: Smoothing,
+    weekly: Smoothing,
+    /// Of the trap levels. The smoothing was chosen on this score, so it flatters a little.
+    pub leave_one_out_r2: Option<f64>,
+}
+
+/// Makes the mean and radius maps, and hands each read week's map to `weekly` as it is made.
+pub fn estimate<E: Send>(
+    survey: &Survey,
+    grid: &Grid,
+    method: Method,
+    weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
+) -> Result<Density, E> {
+    match method {
+        Method::TerraView => summed(survey, grid, weekly),
+        Method::Adaptive => ratios(survey, grid, &tuning::adaptive(), weekly),
+        Method::Fixed { radius_m } => ratios(survey, grid, &tuning::fixed(radius_m), weekly),
+    }
+}
+
+fn ratios<E: Send>(
+    survey: &Survey,
+    grid: &Grid,
+    candidates: &[Smoothing],
+    weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
+) -> Result<Density, E> {
+    let weeks = survey.read_weeks();
+    let tuning_weeks = weeks
+        .iter()
+        .step_by(weeks.len().div_ceil(TUNING_WEEKS).max(1));
+    let tuning_sets: Vec<_> = tuning_weeks.map(|&week| counts(survey, week)).collect();
+    let (for_weeks, _) = tuning::choose(candidates, &tuning_sets);
+    for batch in weeks.chunks(grid.maps_at_once()) {
+        batch.par_iter().try_for_each(|&week| {
+            weekly(
+                week,
+                &Ratio::new(&counts(survey, week), &for_weeks).map(grid),
+            )
+        })?;
+    }
+
+    let levels = levels::of(survey);
+    let (for_mean, leave_one_out_r2) = tuning::choose(candidates, std::slice::from_ref(&levels));
+    let surface = Ratio::new(&levels, &for_mean);
+    Ok(Density {
+        mean: surface.map(grid),
+        radius_m: surface.radius_map(grid),
+        chosen: Some(Chosen {
+            mean: for_mean,
+            weekly: for_weeks,
+            leave_one_out_r2,
+        }),
+    })
+}
+
+fn summed<E: Send>(
+    survey: &Survey,
+    grid: &Grid,
+    weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
+) -> Result<Density, E> {
+    let weeks = survey.read_weeks();
+    let mut eggs = vec![0.0; grid.cell_count()];
+    let mut radii = eggs.clone();
+    let has_eggs = |week: &usize| survey.week_mean(*week) > Some(0.0);
+    // Without eggs a week's radius is only the upper bound, which says nothing of a place.
+    let with_eggs = weeks.iter().copied().filter(has_eggs).count();
+    let add = |sums: &mut [f64], map: &[f32]| {
+        let cells = sums.par_iter_mut().zip(map);
+        cells.for_each(|(sum, &value)| *sum += f64::from(value));
+    };
+    for batch in weeks.chunks(grid.maps_at_once().div_ceil(2)) {
+        let one = |&week: &usize| {
+            let map = terraview::map(&counts(survey, week), grid);
+            weekly(week, &map.eggs).map(|()| map)
+        };
+        let maps: Vec<_> = batch.par_iter().map(one).collect::<Result<_, E>>()?;
+        // In the order of the weeks, so that rounding is the same at any thread count.
+        for (week, map) in batch.iter().zip(maps) {
+            add(&mut eggs, &map.eggs);
+            if has_eggs(week) || with_eggs == 0 {
+                add(&mut radii, &map.radius_m);
+            }
+        }
+    }
+    let mean = |sums: Vec<f64>, count: usize| {
+        let count = if count == 0 { weeks.len() } else { count };
+        sums.iter().map(|sum| (sum / count as f64) as f32).collect()
+    };
+    Ok(Density {
+        mean: mean(eggs, weeks.len()),
+        radius_m: mean(radii, with_eggs),
+        chosen: None,
+    })
+}
+
+fn counts(survey: &Survey, week: usize) -> Vec<Sample> {
+    let readings = survey.readings_in(week).iter();
+    readings
+        .map(|reading| Sample {
+            position: survey.traps[reading.trap].position,
+            eggs: reading.eggs,
+            weight: 1.0,
+        })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+    use crate::domain::fixtures::{assert_near, grid, rectangle, scatter, survey};
+
+    fn run(survey: &Survey, method: Method) -> (Density, Vec<(usize, Vec<f32>)>) {
+        let grid = grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]);
+        let weeks = Mutex::new(Vec::new());
+        let keep = |week, map: &[f32]| {
+            weeks.lock().unwrap().push((week, map.to_vec()));
+            Ok::<_, ()>(())
+        };
+        let density = estimate(survey, &grid, method, keep).unwrap();
+        let mut weeks = weeks.into_inner().unwrap();
+        weeks.sort_by_key(|week| week.0);
+        (density, weeks)
+    }
+
+    #[test]
+    fn a_cluster_of_ordinary_traps_is_no_hotspot() {
+        let mut positions = scatter(15, 800.0, 500.0);
+        positions.extend(scatter(40, 60.0, 60.0));
+        let survey = survey(&positions, 3, |_, week| Some([10.0, 20.0, 60.0][week]));
+        for method in [Method::Adaptive, Method::Fixed { radius_m: 150.0 }] {
+            let (density, weeks) = run(&survey, method);
+            density
+                .mean
+                .iter()
+                .for_each(|&v| assert_near(v.into(), 30.0, 1e-4));
+            weeks[2]
+                .1
+                .iter()
+                .for_each(|&v| assert_near(v.into(), 60.0, 1e-4));
+        }
+    }
+
+    #[test]
+    fn a_fixed_radius_is_the_radius_everywhere() {
+        let survey = survey(&scatter(9, 800.0, 500.0), 1, |trap, _| Some(trap as f64));
+        let (density, _) = run(&survey, Method::Fixed { radius_m: 120.0 });
+        density
+            .radius_m
+            .iter()
+            .for_each(|&v| assert_near(v.into(), 120.0, 1e-5));
+    }
+
+    #[test]
+    fn unread_weeks_get_no_map_and_weeks_without_eggs_a_map_of_zeros() {
+        let survey = survey(&scatter(9, 800.0, 500.0), 3, |trap, week| {
+            [Some(0.0), None, Some(trap as f64)][week]
+        });
+        for method in [Method::Adaptive, Method::TerraView] {
+            let (density, weeks) = run(&survey, method);
+            assert_eq!([weeks[0].0, weeks[1].0, weeks.len()], [0, 2, 2]);
+            assert!(weeks[0].1.iter().all(|&value| value == 0.0));
+            assert!(density.radius_m.iter().all(|&radius| radius > 0.0));
+        }
+        let (density, weeks) = run(&survey, Method::TerraView);
+        let halved: Vec<f32> = weeks[1].1.iter().map(|value| value / 2.0).collect();
+        assert_eq!(density.mean, halved);
+    }
+}

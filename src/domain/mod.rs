@@ -1,0 +1,20 @@
+//! Plain types that every stage shares. Nothing here knows of files or GDAL.
+
+#[cfg(test)]
+pub mod fixtures;
+mod grid;
+pub mod hexagons;
+pub mod mask;
+mod neighbours;
+pub mod stats;
+mod survey;
+mod tract;
+mod weather;
+mod week;
+
+pub use grid::{Grid, TILE, Tile, Window};
+pub use neighbours::Neighbours;
+pub use survey::{Exposure, Reading, Survey, Trap};
+pub use tract::{Tract, TractIndex};
+pub use weather::{Daily, DailyRecord, Weather};
+pub use week::{Calendar, DateSpan, Week, add_days};

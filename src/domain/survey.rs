@@ -1,0 +1,157 @@
+//! Traps and their readings over a period of weeks.
+
+use chrono::NaiveDate;
+use geo_types::Coord;
+
+use super::{DateSpan, Week, add_days, stats};
+
+/// A week is thin when it has under this share of the usual traps.
+const THIN_SHARE: f64 = 0.3;
+
+#[derive(Clone, Debug)]
+pub struct Trap {
+    pub id: String,
+    /// In the grid's CRS.
+    pub position: Coord,
+    /// `None` for a trap that is near the tracts but in none.
+    pub tract: Option<usize>,
+}
+
+/// The days a trap stood in the field. The collection day is not one of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Exposure {
+    pub installed: NaiveDate,
+    pub collected: NaiveDate,
+}
+
+impl Exposure {
+    pub fn week_from(installed: NaiveDate) -> Self {
+        Self {
+            installed,
+            collected: add_days(installed, 7),
+        }
+    }
+
+    pub fn week_before(collected: NaiveDate) -> Self {
+        Self::week_from(add_days(collected, -7))
+    }
+
+    pub fn days(self) -> i64 {
+        (self.collected - self.installed).num_days()
+    }
+
+    /// Of an even number of days, the later of the two in the middle.
+    pub fn middle(self) -> NaiveDate {
+        add_days(self.installed, self.days() / 2)
+    }
+
+    pub fn span(self) -> DateSpan {
+        DateSpan {
+            first: self.installed,
+            last: add_days(self.collected, -1),
+        }
+    }
+}
+
+/// One trap in one week.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub trap: usize,
+    pub week: usize,
+    pub exposure: Exposure,
+    /// Scaled to seven days.
+    pub eggs: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Survey {
+    /// Consecutive, and never empty. Some may have no reading.
+    pub weeks: Vec<Week>,
+    pub traps: Vec<Trap>,
+    readings: Vec<Reading>,
+}
+
+impl Survey {
+    pub fn new(weeks: Vec<Week>, traps: Vec<Trap>, mut readings: Vec<Reading>) -> Self {
+        readings.sort_by_key(|reading| (reading.week, reading.trap));
+        Self {
+            weeks,
+            traps,
+            readings,
+        }
+    }
+
+    pub fn readings(&self) -> &[Reading] {
+        &self.readings
+    }
+
+    pub fn readings_in(&self, week: usize) -> &[Reading] {
+        let from = self.readings.partition_point(|r| r.week < week);
+        let to = self.readings.partition_point(|r| r.week <= week);
+        &self.readings[from..to]
+    }
+
+    /// The weeks that have a reading.
+    pub fn read_weeks(&self) -> Vec<usize> {
+        self.readings
+            .chunk_by(|a, b| a.week == b.week)
+            .map(|week| week[0].week)
+            .collect()
+    }
+
+    /// The plain mean of the traps read that week.
+    pub fn week_mean(&self, week: usize) -> Option<f64> {
+        stats::mean(self.readings_in(week).iter().map(|r| r.eggs))
+    }
+
+    /// The mean of all readings.
+    pub fn mean_eggs(&self) -> f64 {
+        stats::mean(self.readings.iter().map(|r| r.eggs)).unwrap_or(0.0)
+    }
+
+    /// For each week, whether it has too few traps to speak for the area.
+    pub fn thin_weeks(&self) -> Vec<bool> {
+        let traps = |week| self.readings_in(week).len() as f64;
+        let usual = stats::median(self.read_weeks().into_iter().map(traps)).unwrap_or(0.0);
+        (0..self.weeks.len())
+            .map(|week| traps(week) < THIN_SHARE * usual)
+            .collect()
+    }
+
+    pub fn period(&self) -> DateSpan {
+        DateSpan {
+            first: self.weeks[0].span().first,
+            last: self.weeks[self.weeks.len() - 1].span().last,
+        }
+    }
+
+    pub fn positions(&self) -> Vec<Coord> {
+        self.traps.iter().map(|trap| trap.position).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::{date, survey};
+
+    #[test]
+    fn a_lone_date_ends_seven_days_whose_middle_is_four_days_back() {
+        let exposure = Exposure::week_before(date("2024-02-14"));
+        assert_eq!(exposure.span().to_string(), "2024-02-07 to 2024-02-13");
+        assert_eq!(exposure.middle(), date("2024-02-10"));
+    }
+
+    #[test]
+    fn weeks_without_readings_do_not_lower_the_usual_number_of_traps() {
+        let read = [10, 0, 0, 0, 10, 0, 2, 0, 3, 10];
+        let survey = survey(&[(0.0, 0.0); 10], 10, |trap, week| {
+            (trap < read[week]).then_some(1.0)
+        });
+        let thin = survey.thin_weeks();
+        assert_eq!(
+            [thin[0], thin[1], thin[6], thin[8]],
+            [false, true, true, false]
+        );
+    }
+}

@@ -1,0 +1,68 @@
+//! Census tracts, and which one holds a point.
+
+use geo::{Area, BoundingRect, Distance, Euclidean, Intersects};
+use geo_types::{Coord, MultiPolygon, Point, Rect};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+#[derive(Clone, Debug)]
+pub struct Tract {
+    pub id: String,
+    /// In the grid's CRS.
+    pub shape: MultiPolygon,
+}
+
+/// Finds tracts by place.
+pub struct TractIndex<'a> {
+    tracts: &'a [Tract],
+    areas: Vec<f64>,
+    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+}
+
+impl<'a> TractIndex<'a> {
+    pub fn new(tracts: &'a [Tract]) -> Self {
+        let boxes = tracts.iter().enumerate().filter_map(|(index, tract)| {
+            let bounds = tract.shape.bounding_rect()?;
+            let corners = Rectangle::from_corners(bounds.min().into(), bounds.max().into());
+            Some(GeomWithData::new(corners, index))
+        });
+        Self {
+            tracts,
+            areas: tracts.iter().map(|t| t.shape.unsigned_area()).collect(),
+            boxes: RTree::bulk_load(boxes.collect()),
+        }
+    }
+
+    pub fn shape(&self, tract: usize) -> &'a MultiPolygon {
+        &self.tracts[tract].shape
+    }
+
+    /// The tracts whose boxes meet `bounds`, in the order in which they claim shared ground:
+    /// the smaller first, so that an enclave survives and the order of the file does not matter.
+    pub fn meeting(&self, bounds: Rect) -> Vec<usize> {
+        let envelope = AABB::from_corners(bounds.min().into(), bounds.max().into());
+        let mut found: Vec<usize> = self
+            .boxes
+            .locate_in_envelope_intersecting(&envelope)
+            .map(|entry| entry.data)
+            .collect();
+        found.sort_by(|&a, &b| {
+            let by_area = self.areas[a].total_cmp(&self.areas[b]);
+            by_area.then_with(|| self.tracts[a].id.cmp(&self.tracts[b].id))
+        });
+        found
+    }
+
+    pub fn holding(&self, point: Coord) -> Option<usize> {
+        self.meeting(Rect::new(point, point))
+            .into_iter()
+            .find(|&tract| self.shape(tract).intersects(&point))
+    }
+
+    pub fn any_within(&self, point: Coord, distance_m: f64) -> bool {
+        let margin = Coord::from((distance_m, distance_m));
+        self.meeting(Rect::new(point - margin, point + margin))
+            .into_iter()
+            .any(|tract| Euclidean.distance(&Point(point), self.shape(tract)) <= distance_m)
+    }
+}

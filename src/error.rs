@@ -1,0 +1,108 @@
+//! What can go wrong, and where.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A file or setting that the user can mend.
+    #[error("{place}: {problem}\n  {mend}")]
+    Input {
+        place: Place,
+        problem: String,
+        mend: String,
+    },
+    #[error(
+        "cannot write {}: {cause}\n  Check the folder's permissions and free space, and close \
+         programs that hold the file open.",
+        path.display()
+    )]
+    Write { path: PathBuf, cause: String },
+    #[error(
+        "another run is writing to {}\n  Wait for it to end, or choose another folder with --out.",
+        .0.display()
+    )]
+    Busy(PathBuf),
+    /// GDAL or the operating system failed at something that no input explains.
+    #[error("{0}")]
+    System(String),
+}
+
+impl Error {
+    pub fn write(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::Write {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+}
+
+/// A position inside a file, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Spot {
+    Line(usize),
+    Feature(usize),
+}
+
+impl fmt::Display for Spot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(number) => write!(f, "line {number}"),
+            Self::Feature(number) => write!(f, "feature {number}"),
+        }
+    }
+}
+
+/// Where something was read.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    File(PathBuf),
+    Within(PathBuf, Spot),
+    Argument(String),
+}
+
+impl Place {
+    pub fn file(path: &Path) -> Self {
+        Self::File(path.to_owned())
+    }
+
+    pub fn within(path: &Path, spot: Spot) -> Self {
+        Self::Within(path.to_owned(), spot)
+    }
+
+    /// An error here: what was found, and what to do about it.
+    pub fn error(self, problem: impl Into<String>, mend: impl Into<String>) -> Error {
+        Error::Input {
+            place: self,
+            problem: problem.into(),
+            mend: mend.into(),
+        }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(path) => write!(f, "{}", path.display()),
+            Self::Within(path, spot) => write!(f, "{}, {spot}", path.display()),
+            Self::Argument(argument) => f.write_str(argument),
+        }
+    }
+}
+
+/// The first few of `items`, and how many more there are.
+pub fn some_of<T: fmt::Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items.by_ref().take(most).map(|i| i.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// "1 trap", "2 traps".
+pub fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,236 @@
+//! Finds the column that plays each role, by the name the user gave or by its usual names.
+
+use std::collections::BTreeMap;
+
+use super::Intake;
+use super::table::Table;
+use crate::error::{Error, Result, some_of};
+
+/// From a role's key to the header that the pipeline file names for it.
+pub type Names = BTreeMap<&'static str, String>;
+
+pub struct Role {
+    /// Its key under `columns`.
+    pub key: &'static str,
+    /// Its usual headers as [`simplify`] gives them, the surest first, with spaces between.
+    pub usual: &'static str,
+}
+
+/// Lower case without accents, units in brackets or punctuation: `Precipitação (mm)` becomes
+/// `precipitacao`.
+pub fn simplify(header: &str) -> String {
+    let mut depth = 0usize;
+    let outside_brackets = |c: &char| {
+        depth = match c {
+            '(' | '[' => depth + 1,
+            ')' | ']' => depth.saturating_sub(1),
+            _ => depth,
+        };
+        depth == 0
+    };
+    let ascii = deunicode::deunicode(header).to_lowercase();
+    let kept = ascii.chars().filter(outside_brackets);
+    kept.filter(char::is_ascii_alphanumeric).collect()
+}
+
+pub struct Columns<'a> {
+    table: &'a Table,
+    names: &'a Names,
+    /// The pipeline file's prefix for these names, such as `traps.columns`.
+    section: &'static str,
+    simple: Vec<String>,
+    taken: Vec<String>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(table: &'a Table, names: &'a Names, section: &'static str) -> Self {
+        Self {
+            table,
+            names,
+            section,
+            simple: table
+                .headers
+                .iter()
+                .map(|header| simplify(header))
+                .collect(),
+            taken: Vec::new(),
+        }
+    }
+
+    pub fn is_named(&self, role: &Role) -> bool {
+        self.names.contains_key(role.key)
+    }
+
+    /// A column that the user named must exist; any other may be absent.
+    pub fn find(&mut self, role: &Role) -> Result<Option<usize>> {
+        let found = match self.names.get(role.key) {
+            Some(name) => Some(
+                self.named(role, name)?
+                    .ok_or_else(|| self.no_such(role, name))?,
+            ),
+            None => self.usual(role)?,
+        };
+        Ok(self.take(role, found))
+    }
+
+    /// For a role that two files share, whose name may be that of the other file's column.
+    pub fn find_shared(&mut self, role: &Role, other: &Table) -> Result<Option<usize>> {
+        let other = Columns::new(other, self.names, self.section);
+        match self.names.get(role.key) {
+            Some(name)
+                if self.named(role, name)?.is_none() && other.named(role, name)?.is_some() =>
+            {
+                let found = self.usual(role)?;
+                Ok(self.take(role, found))
+            }
+            _ => self.find(role),
+        }
+    }
+
+    pub fn missing(&self, role: &Role, what: &str) -> Error {
+        self.table.error(
+            format!("no column holds {what}; {}", self.listing()),
+            format!(
+                "Name it in the pipeline file: {}.{} = \"…\".",
+                self.section, role.key
+            ),
+        )
+    }
+
+    pub fn note(&mut self, text: String) {
+        self.taken.push(text);
+    }
+
+    /// Records the choices, for `ovimap check` to show.
+    pub fn report(self, intake: &mut Intake) {
+        if !self.taken.is_empty() {
+            intake
+                .columns
+                .push((self.table.path.clone(), self.taken.join(", ")));
+        }
+    }
+
+    fn take(&mut self, role: &Role, found: Option<usize>) -> Option<usize> {
+        let header = &self.table.headers[found?];
+        self.taken.push(format!("{} = \"{header}\"", role.key));
+        found
+    }
+
+    fn named(&self, role: &Role, name: &str) -> Result<Option<usize>> {
+        match self.only(role, |column| self.table.headers[column] == name.trim())? {
+            None => {
+                let simple = simplify(name);
+                self.only(role, |column| {
+                    !simple.is_empty() && self.simple[column] == simple
+                })
+            }
+            exact => Ok(exact),
+        }
+    }
+
+    fn usual(&self, role: &Role) -> Result<Option<usize>> {
+        let given_another_role = |column: usize| {
+            let header = &self.table.headers[column];
+            self.names
+                .iter()
+                .any(|(key, name)| *key != role.key && name == header)
+        };
+        for usual in role.usual.split_whitespace() {
+            let fits = |column: usize| self.simple[column] == usual && !given_another_role(column);
+            if let Some(column) = self.only(role, fits)? {
+                return Ok(Some(column));
+            }
+        }
+        Ok(None)
+    }
+
+    fn only(&self, role: &Role, fits: impl Fn(usize) -> bool) -> Result<Option<usize>> {
+        let found: Vec<usize> = (0..self.simple.len())
+            .filter(|&column| fits(column))
+            .collect();
+        match found[..] {
+            [] => Ok(None),
+            [column] => Ok(Some(column)),
+            [first, second, ..] => Err(self.table.error(
+                format!(
+                    "columns \"{}\" and \"{}\" could both be `{}`",
+                    self.table.headers[first], self.table.headers[second], role.key
+                ),
+                format!(
+                    "Rename one, or name the right one in {}.{}.",
+                    self.section, role.key
+                ),
+            )),
+        }
+    }
+
+    fn no_such(&self, role: &Role, name: &str) -> Error {
+        self.table.error(
+            format!("there is no column \"{name}\"; {}", self.listing()),
+            format!(
+                "Correct {}.{} in the pipeline file.",
+                self.section, role.key
+            ),
+        )
+    }
+
+    fn listing(&self) -> String {
+        let headers = self
+            .table
+            .headers
+            .iter()
+            .filter(|header| !header.is_empty());
+        match some_of(headers.map(|header| format!("\"{header}\"")), 30) {
+            none if none.is_empty() => "the file has no columns".to_owned(),
+            some => format!("the columns are {some}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RAIN: Role = Role {
+        key: "rain",
+        usual: "precipitacao chuva",
+    };
+
+    fn find(headers: &[&str], named: Option<&str>) -> Result<Option<usize>> {
+        let headers = headers.iter().map(ToString::to_string).collect();
+        let table = Table::of_features("t.csv".as_ref(), headers, Vec::new());
+        let names = named
+            .map(|name| ("rain", name.to_owned()))
+            .into_iter()
+            .collect();
+        Columns::new(&table, &names, "weather.columns").find(&RAIN)
+    }
+
+    #[test]
+    fn the_surest_usual_name_wins_whatever_its_case_accents_and_unit() {
+        assert_eq!(
+            find(&["chuva", "PRECIPITAÇÃO (mm)"], None).unwrap(),
+            Some(1)
+        );
+        assert_eq!(find(&["wind"], None).unwrap(), None);
+    }
+
+    #[test]
+    fn a_named_column_wins_and_must_exist() {
+        assert_eq!(
+            find(&["chuva", "Gauge 2"], Some("gauge_2")).unwrap(),
+            Some(1)
+        );
+        let message = find(&["chuva"], Some("gauge")).unwrap_err().to_string();
+        assert!(message.contains("\"chuva\"") && message.contains("weather.columns.rain"));
+    }
+
+    #[test]
+    fn two_columns_that_fit_equally_are_refused() {
+        assert!(find(&["chuva (A)", "chuva (B)"], None).is_err());
+        assert_eq!(
+            find(&["chuva (A)", "chuva (B)"], Some("chuva (B)")).unwrap(),
+            Some(1)
+        );
+    }
+}

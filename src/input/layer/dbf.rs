@@ -1,0 +1,111 @@
+//! A Shapefile's attribute table, as raw text.
+//!
+//! The dbase crate is not used for this: it parses numbers itself, failing the whole file on one
+//! `NA`, and it drops deleted records, which would pair every later row with the wrong shape.
+
+use csv::StringRecord;
+use encoding_rs::Encoding;
+
+use crate::input::intake::decode;
+
+pub struct Dbf {
+    pub headers: Vec<String>,
+    /// `None` for a record marked as deleted.
+    pub records: Vec<Option<StringRecord>>,
+}
+
+/// `None` when the file is damaged. Text that is not UTF-8 is taken to be in `legacy`.
+pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
+    let number = |at: usize, length: usize| {
+        let little_endian = bytes.get(at..at + length)?.iter().rev();
+        Some(little_endian.fold(0, |sum, &byte| sum << 8 | usize::from(byte)))
+    };
+    let (count, header_length, record_length) = (number(4, 4)?, number(8, 2)?, number(10, 2)?);
+    let text = |bytes: &[u8]| {
+        let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+        match std::str::from_utf8(bytes) {
+            // UTF-8 that the field's width cut in the middle of its last letter.
+            Err(cut) if cut.error_len().is_none() && !bytes[..cut.valid_up_to()].is_ascii() => {
+                decode(&bytes[..cut.valid_up_to()], legacy)
+            }
+            _ => decode(bytes, legacy),
+        }
+    };
+    let fields: Vec<&[u8]> = (bytes.get(32..header_length)?.chunks_exact(32))
+        .take_while(|field| field[0] != b'\r')
+        .collect();
+
+    let body = bytes
+        .get(header_length..)?
+        .get(..count.checked_mul(record_length)?)?;
+    let mut records = Vec::new();
+    for record in body.chunks_exact(record_length.max(1)) {
+        let (&flag, mut rest) = record.split_first()?;
+        let mut cells = StringRecord::new();
+        for field in &fields {
+            let (cell, after) = rest.split_at_checked(usize::from(field[16]))?;
+            cells.push_field(tidy(text(cell).trim(), field[11]));
+            rest = after;
+        }
+        records.push((flag != b'*').then_some(cells));
+    }
+    Some(Dbf {
+        headers: fields
+            .iter()
+            .map(|field| text(&field[..11]).trim().to_owned())
+            .collect(),
+        records,
+    })
+}
+
+/// Empties the format's own marks for null, and drops a number's padding, so that the id
+/// `12.000` joins `12`.
+fn tidy(cell: &str, kind: u8) -> &str {
+    match kind {
+        b'N' | b'F' if cell.starts_with('*') => "",
+        b'N' | b'F' if cell.contains('.') && !cell.contains(['e', 'E']) => {
+            cell.trim_end_matches('0').trim_end_matches('.')
+        }
+        b'D' if cell == "00000000" => "",
+        _ => cell,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn file(records: &[&[u8; 11]]) -> Vec<u8> {
+        let mut bytes = vec![0; 97];
+        (bytes[4], bytes[8], bytes[10], bytes[96]) = (records.len() as u8, 97, 11, b'\r');
+        (bytes[32], bytes[43], bytes[48]) = (b'a', b'C', 4);
+        (bytes[64], bytes[75], bytes[80]) = (b'n', b'N', 6);
+        bytes.extend(records.iter().copied().flatten());
+        bytes
+    }
+
+    #[test]
+    fn nulls_stay_empty_and_deleted_records_keep_their_place() {
+        let bytes = file(&[
+            b" S\xe3o 10.000",
+            b"*gone     1",
+            b" x   ******",
+            b" y       NA",
+        ]);
+        let dbf = parse(&bytes, encoding_rs::WINDOWS_1252).unwrap();
+        assert_eq!(dbf.headers, ["a", "n"]);
+        let row = |cells: [&str; 2]| Some(StringRecord::from(cells.to_vec()));
+        assert_eq!(
+            dbf.records,
+            [row(["São", "10"]), None, row(["x", ""]), row(["y", "NA"])]
+        );
+    }
+
+    #[test]
+    fn a_file_cut_short_anywhere_is_damaged() {
+        let bytes = file(&[b" abcd     1"]);
+        for length in 0..bytes.len() {
+            assert!(parse(&bytes[..length], encoding_rs::WINDOWS_1252).is_none());
+        }
+    }
+}

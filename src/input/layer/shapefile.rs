@@ -1,0 +1,180 @@
+//! ESRI Shapefiles.
+
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+
+use ::shapefile::record::traits::HasXY;
+use ::shapefile::{PolygonRing, Shape as Record, ShapeReader};
+use csv::StringRecord;
+use encoding_rs::{Encoding, WINDOWS_1252};
+use geo::{Area, Intersects};
+use geo_types::{Coord, LineString, Polygon};
+
+use super::{Layer, Shape, dbf};
+use crate::error::{Error, Place, Result};
+use crate::input::Intake;
+use crate::input::crs::Crs;
+use crate::input::table::Table;
+
+pub fn read(path: &Path, intake: &mut Intake) -> Result<Layer> {
+    let mut shapes = shapes(path, intake)?;
+    let (headers, records) = match sidecar(path, "dbf") {
+        Some(table) => {
+            let legacy = code_page(path, intake)?;
+            let dbf = dbf::parse(&intake.bytes(&table)?, legacy);
+            let dbf = dbf.ok_or_else(|| damaged(&table, "it is cut short"))?;
+            if dbf.records.len() != shapes.len() {
+                let counts = format!(
+                    "it has {} rows for {} shapes",
+                    dbf.records.len(),
+                    shapes.len()
+                );
+                return Err(damaged(&table, counts));
+            }
+            (dbf.headers, dbf.records)
+        }
+        None => {
+            intake.warn_of(
+                path,
+                "there is no .dbf beside it, so its features have no attributes.",
+            );
+            (Vec::new(), vec![Some(StringRecord::new()); shapes.len()])
+        }
+    };
+    let live: Vec<bool> = records.iter().map(Option::is_some).collect();
+    let records = records.into_iter().map(Option::unwrap_or_default).collect();
+    let mut table = Table::of_features(path, headers, records);
+    drop_deleted(&mut table.rows, &live);
+    drop_deleted(&mut shapes, &live);
+
+    let crs = match sidecar(path, "prj") {
+        Some(prj) => Crs::parse(&intake.text(&prj)?),
+        None => None,
+    };
+    if crs.is_none() {
+        intake.warn_of(path, "no readable .prj states its CRS; without `crs` in the pipeline file, degrees are taken as WGS 84.");
+    }
+    Ok(Layer { table, shapes, crs })
+}
+
+fn drop_deleted<T>(items: &mut Vec<T>, live: &[bool]) {
+    let mut live = live.iter();
+    items.retain(|_| live.next() == Some(&true));
+}
+
+fn sidecar(path: &Path, extension: &str) -> Option<PathBuf> {
+    let paths = [extension, &extension.to_uppercase()].map(|e| path.with_extension(e));
+    paths.into_iter().find(|path| path.is_file())
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Place::file(path).error(
+        format!("the Shapefile is damaged: {cause}"),
+        "Copy all its files again, or export the layer anew.",
+    )
+}
+
+/// What `.cpg` says. It is consulted only for text that is not UTF-8, so a claim of UTF-8 is wrong.
+fn code_page(path: &Path, intake: &mut Intake) -> Result<&'static Encoding> {
+    let Some(cpg) = sidecar(path, "cpg") else {
+        return Ok(WINDOWS_1252);
+    };
+    let text = intake.text(&cpg)?;
+    let label = match text.trim().trim_start_matches("ANSI ") {
+        "932" => "shift_jis".to_owned(),
+        "936" => "gbk".to_owned(),
+        "949" => "euc-kr".to_owned(),
+        "950" | "CP950" => "big5".to_owned(),
+        number if number.parse::<u16>().is_ok() => format!("windows-{number}"),
+        name => name.to_owned(),
+    };
+    let stated = Encoding::for_label(label.as_bytes());
+    let legacy = stated.filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8);
+    Ok(legacy.unwrap_or(WINDOWS_1252))
+}
+
+fn shapes(path: &Path, intake: &mut Intake) -> Result<Vec<Shape>> {
+    let main = Cursor::new(intake.bytes(path)?);
+    let reader = match sidecar(path, "shx") {
+        Some(index) => ShapeReader::with_shx(main, Cursor::new(intake.bytes(&index)?)),
+        None => ShapeReader::new(main),
+    };
+    let records = reader
+        .and_then(ShapeReader::read)
+        .map_err(|cause| damaged(path, cause))?;
+    Ok(records.iter().map(shape).collect())
+}
+
+fn shape(record: &Record) -> Shape {
+    match record {
+        Record::NullShape => Shape::Missing,
+        Record::Point(point) => Shape::Point(coord(point)),
+        Record::PointM(point) => Shape::Point(coord(point)),
+        Record::PointZ(point) => Shape::Point(coord(point)),
+        Record::Multipoint(points) => Shape::of_points(&coords(points.points())),
+        Record::MultipointM(points) => Shape::of_points(&coords(points.points())),
+        Record::MultipointZ(points) => Shape::of_points(&coords(points.points())),
+        Record::Polygon(polygon) => nest(polygon.rings()),
+        Record::PolygonM(polygon) => nest(polygon.rings()),
+        Record::PolygonZ(polygon) => nest(polygon.rings()),
+        _ => Shape::Other,
+    }
+}
+
+fn coord(point: &impl HasXY) -> Coord {
+    (point.x(), point.y()).into()
+}
+
+fn coords(points: &[impl HasXY]) -> Vec<Coord> {
+    points.iter().map(coord).collect()
+}
+
+/// Sorts rings into outlines and holes by what lies inside what. The format tells them by their
+/// direction, which writers get wrong.
+fn nest(rings: &[PolygonRing<impl HasXY>]) -> Shape {
+    let outline =
+        |ring: &PolygonRing<_>| Polygon::new(LineString(coords(ring.points())), Vec::new());
+    let mut rings: Vec<Polygon> = rings.iter().map(outline).collect();
+    let finite = |c: &Coord| c.x.abs() < 1e12 && c.y.abs() < 1e12;
+    if !rings
+        .iter()
+        .all(|ring| ring.exterior().coords().all(finite))
+    {
+        return Shape::Missing;
+    }
+    rings.sort_by(|a, b| b.unsigned_area().total_cmp(&a.unsigned_area()));
+    let mut polygons: Vec<Polygon> = Vec::new();
+    for ring in rings {
+        let holds = |polygon: &Polygon| ring.exterior().coords().all(|c| polygon.intersects(c));
+        let around = polygons.iter_mut().find(|polygon| holds(polygon));
+        match around {
+            Some(polygon) => polygon.interiors_push(ring.into_inner().0),
+            None => polygons.push(ring),
+        }
+    }
+    Shape::Polygons(polygons)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rings_are_nested_by_place_not_by_direction() {
+        let square = |from: f64, to: f64| {
+            let corners = [(from, from), (from, to), (to, to), (to, from), (from, from)];
+            PolygonRing::Outer(corners.map(|(x, y)| ::shapefile::Point::new(x, y)).to_vec())
+        };
+        let rings = [
+            square(2.0, 8.0),
+            square(0.0, 10.0),
+            square(4.0, 5.0),
+            square(20.0, 22.0),
+        ];
+        let Shape::Polygons(polygons) = nest(&rings) else {
+            panic!("no polygons");
+        };
+        let areas: Vec<f64> = polygons.iter().map(Area::unsigned_area).collect();
+        assert_eq!(areas, [64.0, 4.0, 1.0]);
+    }
+}

@@ -1,0 +1,22 @@
+//! From files to typed values.
+//!
+//! Every format first becomes a [`layer::Layer`]: a table of text, with shapes and a CRS where
+//! the format has them. Columns, numbers and dates are understood once, after that, so a new
+//! format needs only a new reader under `layer/`.
+
+mod columns;
+mod counts;
+pub mod crs;
+mod dates;
+mod intake;
+mod layer;
+mod numbers;
+mod table;
+pub mod tracts;
+pub mod traps;
+pub mod weather;
+
+pub use columns::Names;
+pub use counts::Count;
+pub use dates::{DateOrder, YEARS};
+pub use intake::Intake;

@@ -1,0 +1,24 @@
+//! Weekly *Aedes* infestation maps and a carrying capacity per census tract, from ovitrap
+//! counts and weather.
+//!
+//! The supported interface is the `ovimap` command, its pipeline file and its outputs. The
+//! library exports that command as [`main`].
+
+#![deny(unsafe_code)]
+
+mod allocate;
+mod cli;
+mod density;
+mod domain;
+mod error;
+mod fit;
+mod gdal_errors;
+mod input;
+mod output;
+mod pipeline;
+mod population;
+#[cfg(test)]
+mod reference;
+mod sample;
+
+pub use cli::main;

@@ -1,0 +1,91 @@
+//! Typed cells, and CSV files of them.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+#[derive(Clone, Debug)]
+pub enum Cell {
+    Text(String),
+    Count(Option<usize>),
+    Real(Option<f64>),
+}
+
+impl Cell {
+    pub fn text(text: impl ToString) -> Self {
+        Self::Text(text.to_string())
+    }
+
+    pub fn count(count: usize) -> Self {
+        Self::Count(Some(count))
+    }
+
+    pub fn real(value: f64) -> Self {
+        Self::Real(Some(value))
+    }
+
+    fn in_csv(&self) -> Cow<'_, str> {
+        match self {
+            // A spreadsheet would run it as a formula; the apostrophe keeps it text.
+            Self::Text(text) if is_formula(text) => format!("'{text}").into(),
+            Self::Text(text) => text.into(),
+            Self::Count(Some(count)) => count.to_string().into(),
+            Self::Real(Some(value)) => digits(*value).into(),
+            Self::Count(None) | Self::Real(None) => "".into(),
+        }
+    }
+}
+
+fn is_formula(text: &str) -> bool {
+    let negative_number = text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
+    text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !negative_number
+}
+
+/// Nine significant digits, not a fixed number of decimals: a winter week may be far under one egg.
+fn digits(value: f64) -> String {
+    let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);
+    if rounded != 0.0 && rounded.abs() < 1e-6 {
+        format!("{rounded:e}")
+    } else {
+        (rounded + 0.0).to_string()
+    }
+}
+
+pub fn write_csv<R: AsRef<[Cell]>>(
+    path: &Path,
+    headers: &[&str],
+    rows: impl IntoIterator<Item = R>,
+) -> Result<(), String> {
+    let write = || -> csv::Result<()> {
+        let mut writer = csv::Writer::from_path(path)?;
+        writer.write_record(headers)?;
+        for row in rows {
+            for cell in row.as_ref() {
+                writer.write_field(cell.in_csv().as_bytes())?;
+            }
+            writer.write_record(None::<&[u8]>)?;
+        }
+        Ok(writer.flush()?)
+    };
+    write().map_err(|cause| cause.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_text_runs_as_a_formula() {
+        for text in ["=1+1", "+55", "-1+1", "@SUM(A1)"] {
+            assert_eq!(Cell::text(text).in_csv(), format!("'{text}"));
+        }
+        for text in ["-12", "A&B \"x\"", "007"] {
+            assert_eq!(Cell::text(text).in_csv(), text);
+        }
+    }
+
+    #[test]
+    fn small_numbers_keep_their_digits() {
+        let shown = [1.0 / 3.0, 12.0, 1.234_567_891_2e-9, -0.0].map(digits);
+        assert_eq!(shown, ["0.333333333", "12", "1.23456789e-9", "0"]);
+    }
+}

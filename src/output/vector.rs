@@ -1,0 +1,82 @@
+//! Layers of points or polygons, in any format that GDAL writes.
+
+use std::path::Path;
+
+use gdal::vector::{Feature, LayerAccess, LayerOptions, OGRFieldType, ToGdal};
+use gdal::{Dataset, DriverManager};
+use geo_types::Geometry;
+
+use super::sheet::Cell;
+use crate::gdal_errors;
+use crate::input::crs::Crs;
+
+pub struct Layer<'a> {
+    pub name: &'a str,
+    pub crs: &'a Crs,
+    pub headers: &'a [&'a str],
+    /// All alike in their kind of geometry and of cells.
+    pub features: Vec<(Geometry, Vec<Cell>)>,
+}
+
+/// `options` are the driver's layer creation options.
+pub fn write(path: &Path, driver: &str, options: &[&str], layers: &[Layer]) -> Result<(), String> {
+    gdal_errors::checked(|| {
+        let mut dataset = DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?;
+        if driver == "GPKG" {
+            // Otherwise every feature is a transaction of its own, and waits for the disk.
+            let mut transaction = dataset.start_transaction()?;
+            add_layers(&mut transaction, options, layers)?;
+            transaction.commit()?;
+        } else {
+            add_layers(&mut dataset, options, layers)?;
+        }
+        dataset.close()
+    })
+}
+
+fn add_layers(
+    dataset: &mut Dataset,
+    options: &[&str],
+    layers: &[Layer],
+) -> gdal::errors::Result<()> {
+    for source in layers {
+        let Some((geometry, cells)) = source.features.first() else {
+            continue;
+        };
+        let layer = dataset.create_layer(LayerOptions {
+            name: source.name,
+            srs: Some(source.crs.reference()),
+            ty: geometry.to_gdal()?.geometry_type(),
+            options: Some(options),
+        })?;
+        let kinds = cells.iter().map(|cell| match cell {
+            Cell::Text(_) => OGRFieldType::OFTString,
+            Cell::Count(_) => OGRFieldType::OFTInteger64,
+            Cell::Real(_) => OGRFieldType::OFTReal,
+        });
+        layer.create_defn_fields(
+            &source
+                .headers
+                .iter()
+                .copied()
+                .zip(kinds)
+                .collect::<Vec<_>>(),
+        )?;
+        for (geometry, cells) in &source.features {
+            let mut feature = Feature::new(layer.defn())?;
+            feature.set_geometry(geometry.to_gdal()?)?;
+            for (field, cell) in cells.iter().enumerate() {
+                match *cell {
+                    Cell::Text(ref text) => {
+                        feature.set_field_string(field, &text.replace('\0', ""))
+                    }
+                    Cell::Count(Some(count)) => feature.set_field_integer64(field, count as i64),
+                    Cell::Real(Some(value)) => feature.set_field_double(field, value),
+                    Cell::Count(None) | Cell::Real(None) => feature.set_field_null(field),
+                }?;
+            }
+            feature.create(&layer)?;
+        }
+    }
+    Ok(())
+}

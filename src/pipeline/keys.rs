@@ -1,0 +1,274 @@
+//! A TOML file and its `--set` overrides, read key by key.
+//!
+//! The keys that are asked for are the known ones, so there is no second list to keep in step.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use chrono::NaiveDate;
+use serde_json::Value as Json;
+use toml::Value;
+use toml::de::DeTable;
+
+use crate::error::{Error, Place, Result, Spot};
+use crate::input::YEARS;
+
+struct Entry {
+    value: Value,
+    place: Place,
+}
+
+pub struct Keys {
+    path: PathBuf,
+    entries: BTreeMap<String, Entry>,
+    known: Vec<String>,
+    /// Every value in force, defaults included, nested as in the file.
+    resolved: Json,
+}
+
+impl Keys {
+    pub fn parse(path: &Path, text: &str, overrides: &[String]) -> Result<Self> {
+        let at = |offset: usize| {
+            let breaks = text.bytes().take(offset).filter(|&byte| byte == b'\n');
+            Place::within(path, Spot::Line(breaks.count() + 1))
+        };
+        let invalid = |cause: toml::de::Error| {
+            cause.span().map_or(Place::file(path), |span| at(span.start)).error(
+                format!("this is not valid TOML: {}", cause.message()),
+                "Write `key = value`, each key once, with text in straight quotes and / in paths.",
+            )
+        };
+        let table: toml::Table = text.parse().map_err(invalid)?;
+        let spans = DeTable::parse(text).map_err(invalid)?;
+        let mut keys = Self {
+            path: path.to_owned(),
+            entries: BTreeMap::new(),
+            known: Vec::new(),
+            resolved: Json::Null,
+        };
+        for (key, value) in table {
+            keys.insert(key, value, &|key| {
+                offset_of(spans.get_ref(), key).map_or(Place::file(path), at)
+            });
+        }
+        for argument in overrides {
+            let place = Place::Argument(format!("--set {argument}"));
+            let Some((key, text)) = argument.split_once('=') else {
+                return Err(place.error(
+                    "there is no value",
+                    "Write KEY=VALUE, such as grid.cell=20.",
+                ));
+            };
+            let value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
+            keys.insert(key.trim().to_owned(), value, &|_| place.clone());
+        }
+        Ok(keys)
+    }
+
+    fn insert(&mut self, key: String, value: Value, place: &dyn Fn(&str) -> Place) {
+        if let Value::Table(table) = value {
+            for (inner, value) in table {
+                self.insert(format!("{key}.{inner}"), value, place);
+            }
+        } else {
+            let place = place(&key);
+            self.entries.insert(key, Entry { value, place });
+        }
+    }
+
+    /// Where `key` was set, or the file if it was not.
+    pub fn place(&self, key: &str) -> Place {
+        self.entries
+            .get(key)
+            .map_or(Place::file(&self.path), |entry| entry.place.clone())
+    }
+
+    pub fn record(&mut self, key: &str, value: impl Into<Json>) {
+        *key.split('.')
+            .fold(&mut self.resolved, |json, part| &mut json[part]) = value.into();
+    }
+
+    /// The value of `key` as `convert` understands it; `expected` completes "must be …".
+    pub fn get<T>(
+        &mut self,
+        key: &str,
+        expected: &str,
+        convert: impl FnOnce(&Value) -> Option<T>,
+    ) -> Result<Option<T>> {
+        self.known.push(key.to_owned());
+        let Some(Entry { value, place }) = self.entries.get(key) else {
+            return Ok(None);
+        };
+        let converted = convert(value).ok_or_else(|| {
+            place.clone().error(
+                format!("{key} cannot be {value}"),
+                format!("It must be {expected}."),
+            )
+        })?;
+        let json = match value {
+            Value::Datetime(date) => date.to_string().into(),
+            other => serde_json::to_value(other).unwrap_or_default(),
+        };
+        self.record(key, json);
+        Ok(Some(converted))
+    }
+
+    /// `found`, or else `default`, which is then recorded.
+    pub fn or<T: Clone + Into<Json>>(&mut self, key: &str, found: Option<T>, default: T) -> T {
+        found.unwrap_or_else(|| {
+            self.record(key, default.clone());
+            default
+        })
+    }
+
+    pub fn text(&mut self, key: &str) -> Result<Option<String>> {
+        self.get(key, "text in quotes", text)
+    }
+
+    pub fn flag(&mut self, key: &str, default: bool) -> Result<bool> {
+        let found = self.get(key, "true or false", Value::as_bool)?;
+        Ok(self.or(key, found, default))
+    }
+
+    pub fn number(&mut self, key: &str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
+        let expected = format!("a number from {} to {}", range.start(), range.end());
+        self.get(key, &expected, |value| {
+            number(value).filter(|n| range.contains(n))
+        })
+    }
+
+    pub fn whole(&mut self, key: &str, least: u64, default: u64) -> Result<u64> {
+        let whole = |value: &Value| {
+            u64::try_from(value.as_integer()?)
+                .ok()
+                .filter(|&n| n >= least)
+        };
+        let found = self.get(key, &format!("a whole number, {least} or more"), whole)?;
+        Ok(self.or(key, found, default))
+    }
+
+    pub fn date(&mut self, key: &str) -> Result<Option<NaiveDate>> {
+        self.get(key, "a date like 2024-12-31", |value| {
+            let date: NaiveDate = text(value)?.parse().ok()?;
+            YEARS
+                .contains(&chrono::Datelike::year(&date))
+                .then_some(date)
+        })
+    }
+
+    pub fn choice<T: Copy>(&mut self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
+        let names: Vec<String> = options
+            .iter()
+            .map(|(name, _)| format!("\"{name}\""))
+            .collect();
+        self.get(key, &names.join(" or "), |value| {
+            let chosen = options
+                .iter()
+                .find(|(name, _)| Some(*name) == value.as_str());
+            chosen.map(|&(_, option)| option)
+        })
+    }
+
+    /// As [`Self::choice`], with `options[default]` for a key that is not set.
+    pub fn choice_or<T: Copy>(
+        &mut self,
+        key: &str,
+        options: &[(&str, T)],
+        default: usize,
+    ) -> Result<T> {
+        Ok(self.choice(key, options)?.unwrap_or_else(|| {
+            self.record(key, options[default].0);
+            options[default].1
+        }))
+    }
+
+    /// An empty path is no path, which lets `--set` take one away.
+    pub fn path(&mut self, key: &str) -> Result<Option<PathBuf>> {
+        let found = self.get(key, "a path in quotes", text)?;
+        Ok(found
+            .filter(|path| !path.is_empty())
+            .map(|path| self.locate(key, &path)))
+    }
+
+    pub fn paths(&mut self, key: &str) -> Result<Vec<PathBuf>> {
+        let found = self.get(
+            key,
+            "a path in quotes, or a list of them",
+            |value| match value {
+                Value::Array(items) => items.iter().map(text).collect(),
+                one => Some(vec![text(one)?]),
+            },
+        )?;
+        let paths = found.into_iter().flatten().filter(|path| !path.is_empty());
+        Ok(paths.map(|path| self.locate(key, &path)).collect())
+    }
+
+    /// A path in the file is relative to the file; one on the command line is left as it is.
+    pub fn locate(&self, key: &str, path: &str) -> PathBuf {
+        match (self.place(key), self.path.parent()) {
+            (Place::Argument(_), _) | (_, None) => path.into(),
+            (_, Some(folder)) => folder.join(path),
+        }
+    }
+
+    /// Fails on the first key that nobody asked for.
+    pub fn refuse_unknown(&self) -> Result<()> {
+        let unknown = self
+            .entries
+            .iter()
+            .find(|(key, _)| !self.known.contains(key));
+        unknown.map_or(Ok(()), |(key, entry)| Err(self.unknown(key, entry)))
+    }
+
+    fn unknown(&self, key: &str, entry: &Entry) -> Error {
+        let last = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
+        // The last part counts twice, which finds a key that stands in the wrong section.
+        let distance = |known: &&String| {
+            let apart = strsim::damerau_levenshtein;
+            let inside = known
+                .strip_prefix(key)
+                .is_some_and(|rest| rest.starts_with('.'));
+            (!inside, apart(known, key) + apart(&last(known), &last(key)))
+        };
+        let nearest = self
+            .known
+            .iter()
+            .min_by_key(distance)
+            .map_or("", String::as_str);
+        entry.place.clone().error(
+            format!("unknown key {key}"),
+            format!("Did you mean {nearest}?"),
+        )
+    }
+
+    pub fn into_resolved(self) -> Json {
+        self.resolved
+    }
+}
+
+/// Unquoted numbers and dates pass as text, since `--set tracts.id=2010` cannot mean otherwise.
+pub fn text(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        Value::Integer(number) => Some(number.to_string()),
+        Value::Datetime(date) => Some(date.to_string()),
+        _ => None,
+    }
+}
+
+pub fn number(value: &Value) -> Option<f64> {
+    value
+        .as_float()
+        .or(value.as_integer().map(|number| number as f64))
+}
+
+fn offset_of(table: &DeTable, dotted: &str) -> Option<usize> {
+    let (first, rest) = dotted
+        .split_once('.')
+        .map_or((dotted, None), |(a, b)| (a, Some(b)));
+    let (key, value) = table.iter().find(|(key, _)| key.get_ref() == first)?;
+    rest.map_or(Some(key.span().start), |rest| {
+        offset_of(value.get_ref().as_table()?, rest)
+    })
+}

@@ -1,0 +1,133 @@
+//! The account of every reading and egg: used, or left out and why.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::error::Place;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    NoPosition,
+    ImpossiblePosition,
+    FarFromTracts,
+    FarFromTraps,
+    SeveralPositions,
+    Unlisted,
+    NoDate,
+    ImpossibleExposure,
+    Negative,
+    Repeated,
+    Conflicting,
+    OutsidePeriod,
+    NeverRead,
+}
+
+impl Reason {
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::NoPosition => "the trap has no usable position",
+            Self::ImpossiblePosition => "the trap's coordinates are impossible",
+            Self::FarFromTracts => "the trap is too far from every tract",
+            Self::FarFromTraps => "the trap is over 500 km from the others",
+            Self::SeveralPositions => "the trap's id is listed at several places",
+            Self::Unlisted => "the trap's id is not in the traps' file",
+            Self::NoDate => "the reading has no date",
+            Self::ImpossibleExposure => {
+                "the reading was not collected 1 to 60 days after installation"
+            }
+            Self::Negative => "the count is negative",
+            Self::Repeated => "the reading repeats another exactly",
+            Self::Conflicting => "the same trap and dates have different counts",
+            Self::OutsidePeriod => "the reading is outside the period",
+            Self::NeverRead => "the trap has no reading",
+        }
+    }
+
+    /// Whether it follows from the user's choices and needs no mending.
+    pub fn is_routine(self) -> bool {
+        matches!(self, Self::OutsidePeriod | Self::NeverRead)
+    }
+}
+
+/// Eggs here are as counted, not scaled to seven days, so that they add up to the file's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Tally {
+    pub readings: usize,
+    pub eggs: f64,
+}
+
+impl Tally {
+    pub fn add(&mut self, eggs: f64) {
+        self.readings += 1;
+        self.eggs += eggs.max(0.0);
+    }
+}
+
+/// One trap's readings that were left out for one reason.
+#[derive(Debug)]
+pub struct LeftOut {
+    pub reason: Reason,
+    pub trap: String,
+    pub place: Place,
+    pub tally: Tally,
+}
+
+#[derive(Debug, Default)]
+pub struct Ledger {
+    pub traps_read: usize,
+    pub read: Tally,
+    pub used: Tally,
+    /// Cells where a count could stand and none does.
+    pub unread: usize,
+    /// In order of reason.
+    pub left_out: Vec<LeftOut>,
+}
+
+/// All that was left out for one reason.
+pub struct Group<'a> {
+    pub reason: Reason,
+    pub traps: usize,
+    pub tally: Tally,
+    pub entries: &'a [LeftOut],
+}
+
+impl Ledger {
+    pub fn groups(&self) -> impl Iterator<Item = Group<'_>> {
+        self.left_out
+            .chunk_by(|a, b| a.reason == b.reason)
+            .map(|entries| Group {
+                reason: entries[0].reason,
+                traps: entries.chunk_by(|a, b| a.trap == b.trap).count(),
+                tally: Tally {
+                    readings: entries.iter().map(|entry| entry.tally.readings).sum(),
+                    eggs: entries
+                        .iter()
+                        .fold(0.0, |eggs, entry| eggs + entry.tally.eggs),
+                },
+                entries,
+            })
+    }
+}
+
+/// Gathers what is left out, one entry for each reason, trap and place.
+#[derive(Default)]
+pub struct Discards(BTreeMap<(Reason, String, Place), Tally>);
+
+impl Discards {
+    pub fn entry(&mut self, reason: Reason, trap: &str, place: &Place) -> &mut Tally {
+        self.0
+            .entry((reason, trap.to_owned(), place.clone()))
+            .or_default()
+    }
+
+    pub fn into_sorted(self) -> Vec<LeftOut> {
+        let entry = |((reason, trap, place), tally)| LeftOut {
+            reason,
+            trap,
+            place,
+            tally,
+        };
+        self.0.into_iter().map(entry).collect()
+    }
+}

@@ -1,0 +1,15 @@
+//! Settings, and the order of the stages.
+
+mod climate;
+mod keys;
+pub mod ledger;
+mod placing;
+mod record;
+mod run;
+mod screening;
+mod settings;
+mod study;
+
+pub use run::{Outcome, Progress, Stage, run};
+pub use settings::{ModelName, Settings};
+pub use study::Study;

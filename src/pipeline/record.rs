@@ -1,0 +1,86 @@
+//! What `run.json` says of a run.
+
+use serde_json::{Value, json};
+
+use super::{ModelName, Settings, Study};
+use crate::density::Density;
+use crate::fit::{Fit, Score};
+use crate::input::Intake;
+use crate::output::Record;
+
+pub fn of(
+    settings: &Settings,
+    study: &Study,
+    density: &Density,
+    fitted: Option<&(Fit, Score)>,
+    intake: &Intake,
+) -> Record {
+    let inputs: Vec<Value> = (intake.files.iter())
+        .map(|file| json!({"path": file.path.to_string_lossy(), "bytes": file.bytes, "sha256": file.sha256}))
+        .collect();
+    let (window, bounds) = (study.grid.window, study.grid.window.bounds());
+    let grid = json!({
+        "crs": study.crs.name(),
+        "cell": window.cell_m,
+        "west": bounds.min().x,
+        "north": bounds.max().y,
+        "columns": window.columns,
+        "rows": window.rows,
+        "mapped_cells": study.grid.cell_count(),
+    });
+    let versions = json!({
+        "ovimap": env!("CARGO_PKG_VERSION"),
+        "gdal": gdal::version_info("RELEASE_NAME"),
+    });
+    let identity = json!([versions, settings.resolved, inputs]).to_string();
+    let period = study.survey.period();
+    let body = json!({
+        "versions": versions,
+        "settings": settings.resolved,
+        "inputs": inputs,
+        "period": {"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()},
+        "grid": grid,
+        "counts": counts(study),
+        "density": density.chosen,
+        "fit": fitted.map(|(fit, score)| fit_of(settings, study, fit, score)),
+        "warnings": intake.warnings,
+    });
+    Record {
+        id: Intake::hash(identity.as_bytes())[..12].to_owned(),
+        body,
+    }
+}
+
+fn counts(study: &Study) -> Value {
+    let ledger = &study.ledger;
+    let left_out = ledger.groups().map(|group| {
+        json!({
+            "reason": group.reason.text(),
+            "traps": group.traps,
+            "readings": group.tally.readings,
+            "eggs": group.tally.eggs,
+        })
+    });
+    json!({
+        "read": {"traps": ledger.traps_read, "readings": ledger.read.readings, "eggs": ledger.read.eggs},
+        "used": {"traps": study.survey.traps.len(), "readings": ledger.used.readings, "eggs": ledger.used.eggs},
+        "left_out": left_out.collect::<Vec<_>>(),
+        "unread": ledger.unread,
+    })
+}
+
+fn fit_of(settings: &Settings, study: &Study, fit: &Fit, score: &Score) -> Value {
+    json!({
+        "model": "lana",
+        "capacity_unit": match settings.model {
+            ModelName::Auto => "eggs per trap per week in a typical year",
+            ModelName::Lana => "the C of Lana et al. (2011)",
+        },
+        "unit_scale": study.climate.as_ref().map(|climate| climate.unit_scale),
+        "area_capacity": fit.area_capacity,
+        "surface_traps": fit.surface_traps,
+        "in_sample": score,
+        "split_half": fit.split_half,
+        "regression": fit.regression,
+    })
+}

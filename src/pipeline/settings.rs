@@ -1,0 +1,391 @@
+//! The pipeline file, as validated settings.
+
+use std::path::{Path, PathBuf};
+
+use chrono::NaiveDate;
+
+use super::keys::{self, Keys};
+use crate::allocate::{self, Scale};
+use crate::domain::Calendar;
+use crate::domain::mask::Reach;
+use crate::error::Result;
+use crate::input::crs::Crs;
+use crate::input::weather::Unit;
+use crate::input::{DateOrder, Intake, Names, tracts, traps, weather};
+use crate::population::lana::{Crowding, Lana, Laying};
+use crate::{density, fit};
+
+const FORMAT_VERSION: u64 = 1;
+const LONGEST_REACH_M: f64 = 20_000.0;
+
+#[derive(Debug)]
+pub struct Settings {
+    pub path: PathBuf,
+    pub traps: traps::Source,
+    pub tracts: Option<tracts::Source>,
+    pub weather: weather::Source,
+    pub period: Period,
+    pub grid: GridSettings,
+    pub density: density::Method,
+    pub model: ModelName,
+    pub lana: Lana,
+    pub fit: fit::Options,
+    pub scale: Scale,
+    pub allocation: allocate::Method,
+    pub out: PathBuf,
+    /// Every key in force, for `run.json`.
+    pub resolved: serde_json::Value,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Period {
+    pub calendar: Calendar,
+    pub start: Option<NaiveDate>,
+    pub end: Option<NaiveDate>,
+}
+
+#[derive(Debug)]
+pub struct GridSettings {
+    pub cell_m: f64,
+    pub reach: Reach,
+    pub crs: Option<Crs>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ModelName {
+    Auto,
+    Lana,
+}
+
+impl Settings {
+    /// `overrides` are `KEY=VALUE`; `out` replaces `output.dir`.
+    pub fn load(
+        path: &Path,
+        overrides: &[String],
+        out: Option<&Path>,
+        intake: &mut Intake,
+    ) -> Result<Self> {
+        let keys = Keys::parse(path, &intake.text(path)?, overrides)?;
+        Self::from_keys(path, keys, out, intake)
+    }
+
+    fn from_keys(
+        path: &Path,
+        mut keys: Keys,
+        out: Option<&Path>,
+        intake: &mut Intake,
+    ) -> Result<Self> {
+        let k = &mut keys;
+        let version = k.whole("version", 1, FORMAT_VERSION)?;
+        if version > FORMAT_VERSION {
+            return Err(k.place("version").error(
+                format!(
+                    "the file has version {version}, and this ovimap reads version {FORMAT_VERSION}"
+                ),
+                "Install a newer ovimap.",
+            ));
+        }
+        let paper = k.choice("preset", &[("lana2011", ())])?.is_some();
+        // Where the preset differs, its choice is the second.
+        let default = usize::from(paper);
+        let (traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
+        let (period, grid) = (period(k)?, grid(k, paper)?);
+        let radius_m = k.number("density.radius", 1.0..=LONGEST_REACH_M)?;
+        let fixed = radius_m.map(|radius_m| density::Method::Fixed { radius_m });
+        let methods = [
+            ("adaptive", Some(density::Method::Adaptive)),
+            ("terraview", Some(density::Method::TerraView)),
+            ("fixed", fixed),
+        ];
+        let density = k.choice_or("density.method", &methods, default)?;
+        let model = k.choice_or(
+            "model.name",
+            &[("auto", ModelName::Auto), ("lana", ModelName::Lana)],
+            default,
+        )?;
+        let (lana, fit) = (lana(k)?, fit(k, paper)?);
+        let scale = k.choice_or(
+            "allocation.scale",
+            &[("tract", Scale::Tract), ("area", Scale::Area)],
+            default,
+        )?;
+        let methods = [
+            ("proportional", allocate::Method::Proportional),
+            ("sweep", allocate::Method::Sweep),
+        ];
+        let allocation = k.choice_or("allocation.method", &methods, default)?;
+        let no_forecast = |value: &toml::Value| value.as_integer().filter(|&weeks| weeks == 0);
+        let weeks = k.get(
+            "forecast.weeks",
+            "0: this version does not forecast",
+            no_forecast,
+        )?;
+        k.or("forecast.weeks", weeks, 0);
+        let in_file = k.path("output.dir")?.unwrap_or_else(|| k.locate("", "out"));
+        let out = out.map_or(in_file, Path::to_owned);
+        k.record("output.dir", out.to_string_lossy());
+
+        // Before missing keys, since a misspelt key is the likeliest reason for one.
+        k.refuse_unknown()?;
+        let missing = |key: &str, example: &str| {
+            k.place(key).error(
+                format!("{key} is not set"),
+                format!("Set it, as in {key} = {example}."),
+            )
+        };
+        let traps = traps.ok_or_else(|| missing("traps.path", "\"traps.csv\""))?;
+        if weather.paths.is_empty() {
+            return Err(missing("weather.path", "\"weather.csv\""));
+        }
+        let density = density.ok_or_else(|| missing("density.radius", "200 (metres)"))?;
+        if fixed.is_some_and(|fixed| fixed != density) {
+            intake.warn("density.radius is not used unless density.method is \"fixed\".");
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            traps,
+            tracts,
+            weather,
+            period,
+            grid,
+            density,
+            model,
+            lana,
+            fit,
+            scale,
+            allocation,
+            out,
+            resolved: keys.into_resolved(),
+        })
+    }
+}
+
+fn traps(k: &mut Keys) -> Result<Option<traps::Source>> {
+    let path = k.path("traps.path")?;
+    let source = traps::Source {
+        path: path.clone().unwrap_or_default(),
+        layer: k.text("traps.layer")?,
+        counts: k.path("traps.counts")?,
+        counts_layer: k.text("traps.counts_layer")?,
+        crs: crs(k, "traps.crs")?,
+        columns: columns(k, "traps", &traps::ROLES)?,
+        date_order: date_order(k, "traps.date_order")?,
+    };
+    Ok(path.map(|_| source))
+}
+
+fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
+    let path = k.path("tracts.path")?;
+    let (layer, id, crs) = (
+        k.text("tracts.layer")?,
+        k.text("tracts.id")?,
+        crs(k, "tracts.crs")?,
+    );
+    Ok(path.map(|path| tracts::Source {
+        path,
+        layer,
+        id,
+        crs,
+    }))
+}
+
+fn weather(k: &mut Keys) -> Result<weather::Source> {
+    let tenths = ("tenths", Unit::Tenths);
+    let temperatures = [
+        ("celsius", Unit::Metric),
+        ("fahrenheit", Unit::Fahrenheit),
+        tenths,
+    ];
+    let rains = [("mm", Unit::Metric), ("inches", Unit::Inches), tenths];
+    Ok(weather::Source {
+        paths: k.paths("weather.path")?,
+        layer: k.text("weather.layer")?,
+        columns: columns(k, "weather", &weather::ROLES)?,
+        temperature_unit: k.choice("weather.units.temperature", &temperatures)?,
+        rain_unit: k.choice("weather.units.rain", &rains)?,
+        utc_offset_hours: k.number("weather.utc_offset", -14.0..=14.0)?,
+        date_order: date_order(k, "weather.date_order")?,
+    })
+}
+
+fn period(k: &mut Keys) -> Result<Period> {
+    let calendar = k.choice_or(
+        "period.weeks",
+        &[("epi", Calendar::Epi), ("iso", Calendar::Iso)],
+        0,
+    )?;
+    let (start, end) = (k.date("period.start")?, k.date("period.end")?);
+    match start.zip(end) {
+        Some((start, end)) if end < start => Err(k.place("period.end").error(
+            format!("period.end ({end}) is before period.start ({start})"),
+            "Correct one of them.",
+        )),
+        _ => Ok(Period {
+            calendar,
+            start,
+            end,
+        }),
+    }
+}
+
+fn grid(k: &mut Keys, paper: bool) -> Result<GridSettings> {
+    let cell_m = k.number("grid.cell", 0.1..=10_000.0)?;
+    let expected = format!("\"tract\", or metres from 1 to {LONGEST_REACH_M}");
+    let reach = k.get("grid.reach", &expected, |value| match keys::number(value) {
+        Some(metres) => (1.0..=LONGEST_REACH_M)
+            .contains(&metres)
+            .then_some(Reach::Metres(metres)),
+        None => (value.as_str() == Some("tract")).then_some(Reach::Tract),
+    })?;
+    let reach = reach.unwrap_or(if paper {
+        Reach::Tract
+    } else {
+        Reach::Metres(500.0)
+    });
+    match reach {
+        Reach::Metres(metres) => k.record("grid.reach", metres),
+        Reach::Tract => k.record("grid.reach", "tract"),
+    }
+    let metric = |value: &toml::Value| Crs::parse(&keys::text(value)?).filter(Crs::is_metric);
+    Ok(GridSettings {
+        cell_m: k.or("grid.cell", cell_m, 10.0),
+        reach,
+        crs: k.get(
+            "grid.crs",
+            "a projected CRS in metres, like \"EPSG:31983\"",
+            metric,
+        )?,
+    })
+}
+
+fn lana(k: &mut Keys) -> Result<Lana> {
+    let crowding = [("larvae", Crowding::Larvae), ("eggs", Crowding::Eggs)];
+    let laying = [
+        ("quadratic", Laying::Quadratic),
+        ("constant", Laying::Constant),
+    ];
+    Ok(Lana {
+        crowding: k.choice_or("model.crowding", &crowding, 0)?,
+        laying: k.choice_or("model.laying", &laying, 0)?,
+    })
+}
+
+fn fit(k: &mut Keys, paper: bool) -> Result<fit::Options> {
+    let methods = [
+        ("least-squares", fit::Method::LeastSquares),
+        ("monte-carlo", fit::Method::MonteCarlo),
+    ];
+    Ok(fit::Options {
+        method: k.choice_or("fit.method", &methods, paper.into())?,
+        seed: k.whole("fit.seed", 0, 1)?,
+        min_traps: k.whole("fit.min_traps", 1, if paper { 2 } else { 1 })? as usize,
+        shrink: k.flag("fit.shrink", !paper)?,
+    })
+}
+
+fn crs(k: &mut Keys, key: &str) -> Result<Option<Crs>> {
+    k.get(key, "a known CRS, like \"EPSG:31983\"", |value| {
+        Crs::parse(&keys::text(value)?)
+    })
+}
+
+fn date_order(k: &mut Keys, key: &str) -> Result<Option<DateOrder>> {
+    k.choice(
+        key,
+        &[("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)],
+    )
+}
+
+fn columns(k: &mut Keys, section: &str, roles: &[&'static str]) -> Result<Names> {
+    let mut names = Names::new();
+    for &role in roles {
+        names.extend(
+            k.text(&format!("{section}.columns.{role}"))?
+                .map(|name| (role, name)),
+        );
+    }
+    Ok(names)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LEAST: &str = "[traps]\npath = 'a.csv'\n[weather]\npath = 'w.csv'\n";
+
+    fn load(text: &str, overrides: &[&str]) -> Result<Settings> {
+        let path = Path::new("city/pipeline.toml");
+        let overrides: Vec<String> = overrides.iter().map(ToString::to_string).collect();
+        Settings::from_keys(
+            path,
+            Keys::parse(path, text, &overrides)?,
+            None,
+            &mut Intake::default(),
+        )
+    }
+
+    fn refusal(text: &str, overrides: &[&str]) -> String {
+        load(text, overrides).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn the_preset_changes_every_stage_and_keys_still_override_it() {
+        let paper = load(LEAST, &["preset=lana2011", "allocation.scale=tract"]).unwrap();
+        assert_eq!(
+            (paper.density, paper.model),
+            (density::Method::TerraView, ModelName::Lana)
+        );
+        assert_eq!(
+            (paper.fit.method, paper.fit.min_traps),
+            (fit::Method::MonteCarlo, 2)
+        );
+        assert_eq!(
+            (paper.allocation, paper.grid.reach),
+            (allocate::Method::Sweep, Reach::Tract)
+        );
+        assert_eq!(paper.scale, Scale::Tract);
+        assert_eq!(paper.resolved["fit"]["shrink"], false);
+    }
+
+    #[test]
+    fn paths_are_relative_to_the_file_unless_set_on_the_command_line() {
+        let settings = load(
+            LEAST,
+            &["traps.counts=my counts.csv", "weather.path=['a', 'b']"],
+        )
+        .unwrap();
+        assert_eq!(settings.traps.path, Path::new("city/a.csv"));
+        assert_eq!(settings.out, Path::new("city/out"));
+        assert_eq!(settings.traps.counts.unwrap(), Path::new("my counts.csv"));
+        assert_eq!(settings.weather.paths, [Path::new("a"), Path::new("b")]);
+    }
+
+    #[test]
+    fn an_unknown_key_is_located_and_the_nearest_suggested() {
+        assert_eq!(
+            refusal(&LEAST.replacen("path", "paht", 1), &[]),
+            "city/pipeline.toml, line 2: unknown key traps.paht\n  Did you mean traps.path?"
+        );
+        assert!(refusal(&format!("{LEAST}preset = 'lana2011'"), &[]).ends_with("mean preset?"));
+        assert!(refusal(LEAST, &["model=lana"]).ends_with("mean model.name?"));
+    }
+
+    #[test]
+    fn impossible_values_are_refused_with_what_is_allowed() {
+        let cases = [
+            ("grid.cell=0", "from 0.1"),
+            ("grid.cell=nan", "from 0.1"),
+            ("grid.reach=far", "\"tract\""),
+            ("grid.crs=EPSG:4326", "in metres"),
+            ("density.method=kriging", "\"terraview\""),
+            ("density.method=fixed", "density.radius"),
+            ("fit.seed=-1", "whole number"),
+            ("period.end=31/12/2024", "2024-12-31"),
+            ("version=2", "newer"),
+            ("grid.cell", "KEY=VALUE"),
+        ];
+        for (setting, mend) in cases {
+            assert!(refusal(LEAST, &[setting]).contains(mend), "{setting}");
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Everything that is known before the first map: the inputs, read, checked and on one grid.
+
+use super::climate::{self, Climate};
+use super::ledger::Ledger;
+use super::{Settings, placing, screening};
+use crate::domain::mask::{self, GridFault};
+use crate::domain::{Grid, Survey, Tract, TractIndex, hexagons};
+use crate::error::{Place, Result, plural, some_of};
+use crate::input::crs::Crs;
+use crate::input::{self, Intake};
+
+pub struct Study {
+    pub crs: Crs,
+    pub survey: Survey,
+    pub tracts: Vec<Tract>,
+    pub grid: Grid,
+    pub ledger: Ledger,
+    /// `None` when the run stops before it needs the weather.
+    pub climate: Option<Climate>,
+}
+
+impl Study {
+    pub fn prepare(settings: &Settings, with_weather: bool, intake: &mut Intake) -> Result<Self> {
+        let records = input::traps::read(&settings.traps, settings.period.calendar, intake)?;
+        let tracts = settings
+            .tracts
+            .as_ref()
+            .map(|source| input::tracts::read(source, intake));
+        let placed = placing::place(&records, tracts.transpose()?, settings, intake)?;
+        let screened = screening::screen(&records, &placed.sites, settings, intake)?;
+        let (mut survey, ledger) = (screened.survey, screened.ledger);
+        warn_of_left_out(&ledger, intake);
+
+        let mut climate = None;
+        if with_weather {
+            let weather = input::weather::read(&settings.weather, placed.longitude, intake)?;
+            climate = Some(climate::simulate(
+                weather,
+                &survey,
+                &screened.ends,
+                settings,
+                intake,
+            )?);
+        }
+
+        let (tracts, grid) = match placed.tracts {
+            Some(tracts) => {
+                let grid = lay_grid(&tracts, &mut survey, settings)?;
+                (tracts, grid)
+            }
+            None => on_hexagons(&mut survey, settings)?,
+        };
+        let outside: Vec<_> = survey
+            .traps
+            .iter()
+            .filter(|trap| trap.tract.is_none())
+            .collect();
+        if !outside.is_empty() {
+            intake.warn(format!(
+                "{} just outside the tracts will count for the maps and the whole area, but for no tract: {}.",
+                plural(outside.len(), "trap"),
+                some_of(outside.iter().map(|trap| &trap.id), 5)
+            ));
+        }
+        Ok(Self {
+            crs: placed.crs,
+            survey,
+            tracts,
+            grid,
+            ledger,
+            climate,
+        })
+    }
+}
+
+/// Finds each trap's tract, and then the mapped cells.
+fn lay_grid(tracts: &[Tract], survey: &mut Survey, settings: &Settings) -> Result<Grid> {
+    let index = TractIndex::new(tracts);
+    for trap in &mut survey.traps {
+        trap.tract = index.holding(trap.position);
+    }
+    let cell_m = settings.grid.cell_m;
+    mask::grid(&index, &survey.traps, cell_m, settings.grid.reach).map_err(|fault| {
+        let (problem, mend) = match fault {
+            GridFault::NoCells => (
+                "no cell has its centre both in a tract and within reach of a trap",
+                "Make grid.cell smaller or grid.reach longer, and check that the traps are in the tracts.",
+            ),
+            GridFault::TooLarge => (
+                "the map would be too large",
+                "Make grid.cell larger or grid.reach shorter, or run distant towns separately.",
+            ),
+        };
+        Place::file(&settings.path).error(format!("with cells of {cell_m} m, {problem}"), mend)
+    })
+}
+
+/// The hexagons that have a mapped cell or a trap, and the grid on them.
+fn on_hexagons(survey: &mut Survey, settings: &Settings) -> Result<(Vec<Tract>, Grid)> {
+    let mut tracts = hexagons::around(&survey.positions(), settings.grid.reach.tolerance_m());
+    let mut needed = lay_grid(&tracts, survey, settings)?.cells_per_tract(tracts.len());
+    for tract in survey.traps.iter().filter_map(|trap| trap.tract) {
+        needed[tract] += 1;
+    }
+    let mut needed = needed.into_iter();
+    tracts.retain(|_| needed.next() > Some(0));
+    let grid = lay_grid(&tracts, survey, settings)?;
+    Ok((tracts, grid))
+}
+
+fn warn_of_left_out(ledger: &Ledger, intake: &mut Intake) {
+    for group in ledger.groups().filter(|group| !group.reason.is_routine()) {
+        let first = &group.entries[0];
+        intake.warn(format!(
+            "left out {} of {} because {}; the first is \"{}\" in {}.",
+            plural(group.tally.readings, "reading"),
+            plural(group.traps, "trap"),
+            group.reason.text(),
+            first.trap,
+            first.place
+        ));
+    }
+}

@@ -1,0 +1,125 @@
+//! What a run does to a folder that is not empty.
+
+use crate::support::{Desk, assert_says};
+
+const FOUR_WEEKS: &str = "period.start=2024-01-01 period.end=2024-01-27";
+
+#[test]
+fn a_run_removes_only_its_own_maps_that_left_the_period() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    let first = desk.json("out/run.json")["run"].clone();
+    desk.write("out/eggs/2019-W01.tif", "the user's own");
+    desk.edit("counts.csv", |text| {
+        text.lines()
+            .filter(|line| !line.contains("2024-W03"))
+            .collect::<Vec<_>>()
+            .join("\n")
+    });
+    let ran = desk.run(&format!(
+        "{FOUR_WEEKS} period.start=2024-01-07 --until density"
+    ));
+    assert_says(&ran.stderr, &["from an earlier run"]);
+    assert_eq!(desk.files("out/observed"), ["2024-W02.tif", "2024-W04.tif"]);
+    assert_eq!(
+        desk.files("out/eggs"),
+        [
+            "2019-W01.tif",
+            "2024-W02.tif",
+            "2024-W03.tif",
+            "2024-W04.tif"
+        ]
+    );
+
+    let record = desk.json("out/run.json");
+    assert_ne!(record["run"], first);
+    assert_eq!(record["files"]["eggs/2024-W02.tif"], first);
+    assert_eq!(record["files"]["observed/2024-W02.tif"], record["run"]);
+    assert_eq!(
+        record["runs"][first.as_str().unwrap()]["period"]["weeks"],
+        4
+    );
+}
+
+#[test]
+fn until_stops_after_its_stage() {
+    let desk = Desk::with_sample();
+    desk.run(&format!("{FOUR_WEEKS} --until density"));
+    assert_eq!(
+        desk.files("out"),
+        [".ovimap", "density", "left_out.csv", "observed", "run.json"]
+    );
+    desk.run(&format!("{FOUR_WEEKS} --until fit"));
+    assert!(desk.path("out/tracts.gpkg").exists() && !desk.path("out/eggs").exists());
+}
+
+#[test]
+fn an_edited_run_json_cannot_make_it_remove_other_files() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    desk.edit("out/run.json", |text| {
+        text.replace("eggs/2024-W01.tif", "eggs/../../truth.json")
+    });
+    desk.run(FOUR_WEEKS);
+    assert!(desk.path("truth.json").exists());
+}
+
+#[test]
+fn neither_an_input_nor_a_strangers_file_is_overwritten() {
+    let desk = Desk::with_sample();
+    desk.write("series.csv", "the user's own");
+    let ran = desk.attempt("--out .");
+    assert_eq!(
+        (ran.status, desk.read("series.csv").as_str()),
+        (Some(2), "the user's own")
+    );
+
+    desk.run(FOUR_WEEKS);
+    let ran = desk.attempt("tracts.path=out/tracts.gpkg");
+    assert_eq!(ran.status, Some(2));
+    assert_says(&ran.stderr, &["tracts.gpkg", "overwrite this input"]);
+}
+
+#[test]
+fn a_folder_takes_one_run_at_a_time() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    let lock = std::fs::File::open(desk.path("out/.ovimap/lock")).unwrap();
+    lock.lock().unwrap();
+    let ran = desk.attempt(FOUR_WEEKS);
+    assert_eq!(ran.status, Some(1));
+    assert_says(&ran.stderr, &["another run"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failed_write_is_reported_and_leaves_the_earlier_results() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    let before = (
+        desk.read("out/run.json"),
+        desk.raster("out/density/mean.tif"),
+    );
+    // A limit on file size fails writes as a full disk does: first a map's, then the GeoPackage's.
+    for (blocks, file) in [(8, ".tif"), (100, "tracts.gpkg")] {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run pipeline.toml");
+        let output = desk
+            .command("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_ovimap")])
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        assert_says(
+            &String::from_utf8_lossy(&output.stderr),
+            &["cannot write", file],
+        );
+        assert!(
+            before
+                == (
+                    desk.read("out/run.json"),
+                    desk.raster("out/density/mean.tif")
+                )
+        );
+        assert_eq!(desk.files("out/.ovimap"), ["lock"]);
+    }
+}

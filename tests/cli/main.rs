@@ -1,0 +1,9 @@
+//! The `ovimap` binary, run as a user runs it, in temporary folders.
+
+mod bad_input;
+mod cities;
+mod folder;
+mod formats;
+mod planted;
+mod sample;
+mod support;
