@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::pipeline::Part;
+
 /// Weekly mosquito-egg maps and a carrying capacity per tract, from ovitraps and weather.
 #[derive(Parser)]
 #[command(
@@ -26,6 +28,9 @@ pub enum Command {
     /// Say what was read, what was left out and why, and how large the run is; write nothing
     #[command(after_help = "Example:\n  ovimap check city.toml --all")]
     Check(Check),
+    /// Score the model, its forecasts and the map on weeks and traps they have not seen
+    #[command(after_help = "Example:\n  ovimap evaluate city.toml --only forecasts")]
+    Evaluate(Evaluate),
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
     Sample(Sample),
@@ -51,9 +56,29 @@ pub struct Run {
     /// Stop after this stage
     #[arg(long, value_name = "STAGE")]
     pub until: Option<Until>,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+#[derive(Args)]
+pub struct Threads {
     /// Use this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct Evaluate {
+    #[command(flatten)]
+    pub pipeline: Pipeline,
+    /// Print JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    /// Score only this; may be repeated
+    #[arg(long, value_name = "PART")]
+    pub only: Vec<Part>,
+    #[command(flatten)]
+    pub threads: Threads,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -2,16 +2,18 @@
 
 mod args;
 mod console;
+mod scores;
 mod summary;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 
 use crate::error::{Error, Result};
 use crate::input::Intake;
-use crate::pipeline::{self, Progress, Settings, Stage, Study};
+use crate::pipeline::{self, Part, Progress, Scores, Settings, Stage, Study};
 use args::{Cli, Command, Until};
 use console::Console;
 
@@ -39,7 +41,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     crate::gdal_errors::capture();
     let console = Console::new();
     let text = match command {
-        Command::Run(args) => run(&args, &console),
+        Command::Run(args) => on_threads(&args.threads, || run(&args, &console)),
+        Command::Evaluate(args) => on_threads(&args.threads, || evaluate(&args, &console)),
         Command::Check(args) => check(&args, &console),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
@@ -58,43 +61,68 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     }
 }
 
+fn on_threads(
+    args: &args::Threads,
+    work: impl FnOnce() -> Result<String> + Send,
+) -> Result<String> {
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
+    let pool = threads
+        .build()
+        .map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
+    pool.install(work)
+}
+
+/// Reads everything, and shows the warnings even if that fails: they may explain why.
+fn prepare(
+    args: &args::Pipeline,
+    out: Option<&Path>,
+    with_weather: bool,
+    console: &Console,
+) -> Result<(Settings, Study, Intake)> {
+    let mut intake = Intake::default();
+    let settings = Settings::load(&args.path, &args.set, out, &mut intake)?;
+    console.begin("Reading the inputs", 1);
+    let study = Study::prepare(&settings, with_weather, &mut intake);
+    console.warnings(&intake.warnings);
+    Ok((settings, study?, intake))
+}
+
 fn run(args: &args::Run, console: &Console) -> Result<String> {
     let until = match args.until {
         Some(Until::Density) => Stage::Density,
         Some(Until::Fit) => Stage::Fit,
         None => Stage::Allocate,
     };
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
-    let pool = threads
-        .build()
-        .map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
-    pool.install(|| {
-        let mut intake = Intake::default();
-        let settings = Settings::load(
-            &args.pipeline.path,
-            &args.pipeline.set,
-            args.out.as_deref(),
-            &mut intake,
-        )?;
-        console.begin("Reading the inputs", 1);
-        let study = Study::prepare(&settings, until > Stage::Density, &mut intake);
-        console.warnings(&intake.warnings);
-        let (study, shown) = (study?, intake.warnings.len());
-        let outcome = pipeline::run(&settings, &study, until, &mut intake, console)?;
-        console.warnings(&intake.warnings[shown..]);
-        Ok(summary::of_run(
-            &settings,
-            &study,
-            &outcome,
-            intake.warnings.len(),
-        ))
-    })
+    let (settings, study, mut intake) = prepare(
+        &args.pipeline,
+        args.out.as_deref(),
+        until > Stage::Density,
+        console,
+    )?;
+    let shown = intake.warnings.len();
+    let outcome = pipeline::run(&settings, &study, until, &mut intake, console)?;
+    console.warnings(&intake.warnings[shown..]);
+    Ok(summary::of_run(
+        &settings,
+        &study,
+        &outcome,
+        intake.warnings.len(),
+    ))
 }
 
 fn check(args: &args::Check, console: &Console) -> Result<String> {
-    let mut intake = Intake::default();
-    let settings = Settings::load(&args.pipeline.path, &args.pipeline.set, None, &mut intake)?;
-    let study = Study::prepare(&settings, true, &mut intake);
-    console.warnings(&intake.warnings);
-    Ok(summary::of_check(&settings, &study?, &intake, args.all))
+    let (settings, study, intake) = prepare(&args.pipeline, None, true, console)?;
+    Ok(summary::of_check(&settings, &study, &intake, args.all))
+}
+
+fn evaluate(args: &args::Evaluate, console: &Console) -> Result<String> {
+    let (settings, study, _) = prepare(&args.pipeline, None, true, console)?;
+    let mut parts = Part::value_variants().to_vec();
+    parts.retain(|part| args.only.is_empty() || args.only.contains(part));
+    let scores = Scores::of(&settings, &study, &parts, console);
+    if args.json {
+        serde_json::to_string_pretty(&scores).map_err(|cause| Error::System(cause.to_string()))
+    } else {
+        Ok(scores::tables(&scores, &parts))
+    }
 }

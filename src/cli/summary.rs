@@ -5,11 +5,11 @@ use std::path::Path;
 
 use crate::domain::{hexagons, stats};
 use crate::error::{plural, some_of};
-use crate::fit::{Fit, Score};
+use crate::fit::{Band, Fit};
 use crate::input::Intake;
 use crate::output::Product;
 use crate::pipeline::ledger::Tally;
-use crate::pipeline::{ModelName, Outcome, Settings, Study};
+use crate::pipeline::{Outcome, Settings, Study};
 
 /// Entries that `check` lists for each reason, without `--all`.
 const LISTED: usize = 30;
@@ -38,7 +38,7 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
         study,
         if all { usize::MAX } else { LISTED },
     );
-    let maps = study.survey.weeks.len() + study.survey.read_weeks().len() + 2;
+    let maps = study.horizon.weeks.len() + study.survey.read_weeks().len() + 2;
     let megabytes = (maps as f64 * study.grid.cell_count() as f64 * 4e-6).ceil();
     let out = settings.out.display();
     page.add(
@@ -57,8 +57,9 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
             format!("R² {r2:.2} for each trap's level, predicted from the other traps"),
         );
     }
-    if let Some((fit, score)) = &outcome.fit {
-        model(&mut page, settings, study, fit, score);
+    if let Some(fit) = &outcome.fit {
+        model(&mut page, study, fit);
+        capacities(&mut page, settings, study, fit);
     }
     page.add("Results", settings.out.display().to_string());
     let count =
@@ -249,20 +250,68 @@ fn ground(page: &mut Page, settings: &Settings, study: &Study) {
     );
 }
 
-fn model(page: &mut Page, settings: &Settings, study: &Study, fit: &Fit, score: &Score) {
-    let r2 = score.r2.map_or("undefined".into(), |r2| format!("{r2:.2}"));
+fn model(page: &mut Page, study: &Study, fit: &Fit) {
+    let used = fit
+        .account
+        .members
+        .iter()
+        .filter(|member| member.weight > 0.0);
+    let used: Vec<String> = used
+        .map(|m| format!("{} {:.0}%", m.name, 100.0 * m.weight))
+        .collect();
+    page.add("Model", used.join(" + "));
+    fit.account
+        .reasons
+        .iter()
+        .for_each(|reason| page.add("", reason));
+    if let Some(seasons) = study.climate.as_ref().and_then(|climate| climate.seasons) {
+        page.add(
+            "",
+            format!("The wet months are {}.", some_of(seasons.wet_months(), 12)),
+        );
+    }
     page.add(
-        "Model",
+        "Fit",
         format!(
-            "lana: R² {r2}, typical error {:.1} eggs per trap, on the {} it was fitted to",
-            score.rmse.unwrap_or(0.0),
-            plural(score.weeks, "weekly mean")
+            "R² {}, typical error {:.1} eggs per trap, on the {} it was fitted to",
+            fit.score
+                .r2
+                .map_or("undefined".into(), |r2| format!("{r2:.2}")),
+            fit.score.rmse.unwrap_or(0.0),
+            plural(fit.score.weeks, "weekly mean")
         ),
     );
-    let unit = match settings.model {
-        ModelName::Auto => "eggs per trap per week in a typical year",
-        ModelName::Lana => "the paper's relative unit",
-    };
+    page.add("", "`ovimap evaluate` scores it on weeks it has not seen");
+
+    let forecast = fit
+        .weeks
+        .iter()
+        .zip(&fit.series)
+        .filter(|(_, week)| week.ahead.is_some());
+    for (index, (week, fit)) in forecast.take(4).enumerate() {
+        let Band {
+            expected,
+            lower,
+            upper,
+        } = fit.modelled;
+        let measured = study
+            .climate
+            .as_ref()
+            .is_some_and(|climate| climate.is_measured(week.span()));
+        let weather = if measured {
+            ""
+        } else {
+            ", with the season's usual weather"
+        };
+        page.add(
+            if index == 0 { "Forecast" } else { "" },
+            format!("{week}: {expected:.1} eggs per trap (90%: {lower:.1} to {upper:.1}){weather}"),
+        );
+    }
+}
+
+fn capacities(page: &mut Page, settings: &Settings, study: &Study, fit: &Fit) {
+    let unit = settings.model.capacity_unit();
     page.add(
         "Capacity",
         format!("{:.1} for the whole area ({unit})", fit.area_capacity),
@@ -277,6 +326,20 @@ fn model(page: &mut Page, settings: &Settings, study: &Study, fit: &Fit, score: 
             .take(3)
             .map(|(_, id, capacity)| format!("{id} ({capacity:.1})"));
         page.add("", format!("greatest in {}", some_of(top, 3)));
+    }
+    if let Some(moran) = &fit.moran {
+        let verdict = if moran.p_value <= 0.05 {
+            "high capacities lie together"
+        } else {
+            "no sign that high capacities lie together"
+        };
+        page.add(
+            "",
+            format!(
+                "{verdict} (Moran's I {:.2}, p = {:.3})",
+                moran.i, moran.p_value
+            ),
+        );
     }
 }
 

@@ -1,16 +1,22 @@
 //! From counts at traps to a surface of eggs per trap per week.
 
+mod balance;
 mod kernel;
-mod levels;
+mod left_out;
 mod ratio;
 mod terraview;
 mod tuning;
 
+use std::convert::Infallible;
+
+use geo_types::Coord;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::domain::{Grid, Survey};
+pub use balance::{Balance, Level};
 use kernel::Sample;
+use left_out::LeftOut;
 use ratio::{Ratio, Smoothing};
 
 /// Weeks on which the weekly smoothing is chosen. More would cost time and change little.
@@ -42,29 +48,25 @@ pub struct Chosen {
 /// Makes the mean and radius maps, and hands each read week's map to `weekly` as it is made.
 pub fn estimate<E: Send>(
     survey: &Survey,
+    balance: &Balance,
     grid: &Grid,
     method: Method,
     weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
 ) -> Result<Density, E> {
-    match method {
-        Method::TerraView => summed(survey, grid, weekly),
-        Method::Adaptive => ratios(survey, grid, &tuning::adaptive(), weekly),
-        Method::Fixed { radius_m } => ratios(survey, grid, &tuning::fixed(radius_m), weekly),
-    }
-}
-
-fn ratios<E: Send>(
-    survey: &Survey,
-    grid: &Grid,
-    candidates: &[Smoothing],
-    weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
-) -> Result<Density, E> {
+    let candidates = match method {
+        Method::TerraView => return summed(survey, grid, weekly),
+        Method::Adaptive => tuning::adaptive_weekly(),
+        Method::Fixed { radius_m } => tuning::fixed(radius_m),
+    };
     let weeks = survey.read_weeks();
-    let tuning_weeks = weeks
+    // Thin weeks have no say: their few traps would be smoothed quite differently.
+    let thin = survey.thin_weeks();
+    let full: Vec<usize> = weeks.iter().copied().filter(|&week| !thin[week]).collect();
+    let tuning_weeks = full
         .iter()
-        .step_by(weeks.len().div_ceil(TUNING_WEEKS).max(1));
+        .step_by(full.len().div_ceil(TUNING_WEEKS).max(1));
     let tuning_sets: Vec<_> = tuning_weeks.map(|&week| counts(survey, week)).collect();
-    let (for_weeks, _) = tuning::choose(candidates, &tuning_sets);
+    let for_weeks = tuning::best(&candidates, &tuning_sets);
     for batch in weeks.chunks(grid.maps_at_once()) {
         batch.par_iter().try_for_each(|&week| {
             weekly(
@@ -74,18 +76,93 @@ fn ratios<E: Send>(
         })?;
     }
 
-    let levels = levels::of(survey);
-    let (for_mean, leave_one_out_r2) = tuning::choose(candidates, std::slice::from_ref(&levels));
-    let surface = Ratio::new(&levels, &for_mean);
+    let levels = Levels::new(survey, balance, method);
+    let surface = levels.surface();
     Ok(Density {
         mean: surface.map(grid),
         radius_m: surface.radius_map(grid),
         chosen: Some(Chosen {
-            mean: for_mean,
+            leave_one_out_r2: tuning::score(&levels.smoothing, &levels.samples),
+            mean: levels.smoothing,
             weekly: for_weeks,
-            leave_one_out_r2,
         }),
     })
+}
+
+/// The mean map alone.
+pub fn mean_map(survey: &Survey, balance: &Balance, grid: &Grid, method: Method) -> Vec<f32> {
+    if method == Method::TerraView {
+        let Ok(density) = summed(survey, grid, |_, _| Ok::<_, Infallible>(()));
+        return density.mean;
+    }
+    Levels::new(survey, balance, method).surface().map(grid)
+}
+
+/// What the mean map would show at `points`, without making it.
+pub fn mean_at(survey: &Survey, grid: &Grid, method: Method, points: &[Coord]) -> Vec<f64> {
+    if method == Method::TerraView {
+        let weeks: Vec<_> = survey
+            .read_weeks()
+            .iter()
+            .map(|&week| counts(survey, week))
+            .collect();
+        return terraview::mean_at(&weeks, grid, points);
+    }
+    let levels = Levels::new(survey, &Balance::of(survey), method);
+    let surface = levels.surface();
+    points.iter().map(|&point| surface.at(point)).collect()
+}
+
+/// At each trap with a level, the mean eggs that the traps of other tracts suggest. TerraView's
+/// sums cannot say that, so the adaptive ratio stands in for it.
+pub fn from_other_tracts(survey: &Survey, balance: &Balance, method: Method) -> Vec<Option<f64>> {
+    let levels = Levels::new(survey, balance, method);
+    let group = |sample: usize| {
+        let trap = levels.traps[sample];
+        survey.traps[trap].tract.unwrap_or(usize::MAX - trap)
+    };
+    let estimates =
+        LeftOut::new(&levels.samples, &levels.smoothing, group).estimates(&levels.smoothing);
+    let mut at_traps = vec![None; survey.traps.len()];
+    for (&trap, eggs) in levels.traps.iter().zip(estimates) {
+        at_traps[trap] = Some(eggs);
+    }
+    at_traps
+}
+
+/// The traps' lasting levels in eggs, and how they are smoothed.
+struct Levels {
+    traps: Vec<usize>,
+    samples: Vec<Sample>,
+    smoothing: Smoothing,
+}
+
+impl Levels {
+    fn new(survey: &Survey, balance: &Balance, method: Method) -> Self {
+        let sample = |trap: usize| {
+            let level = balance.traps[trap]?;
+            let sample = Sample {
+                position: survey.traps[trap].position,
+                eggs: level.relative * balance.mean,
+                weight: level.weight,
+            };
+            Some((trap, sample))
+        };
+        let (traps, samples): (Vec<_>, Vec<_>) = (0..survey.traps.len()).filter_map(sample).unzip();
+        let candidates = match method {
+            Method::Fixed { radius_m } => tuning::fixed(radius_m),
+            Method::Adaptive | Method::TerraView => tuning::adaptive(),
+        };
+        Self {
+            smoothing: tuning::average(&candidates, &samples),
+            traps,
+            samples,
+        }
+    }
+
+    fn surface(&self) -> Ratio<'_> {
+        Ratio::new(&self.samples, &self.smoothing)
+    }
 }
 
 fn summed<E: Send>(
@@ -153,7 +230,7 @@ mod tests {
             weeks.lock().unwrap().push((week, map.to_vec()));
             Ok::<_, ()>(())
         };
-        let density = estimate(survey, &grid, method, keep).unwrap();
+        let density = estimate(survey, &Balance::of(survey), &grid, method, keep).unwrap();
         let mut weeks = weeks.into_inner().unwrap();
         weeks.sort_by_key(|week| week.0);
         (density, weeks)

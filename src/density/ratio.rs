@@ -3,7 +3,7 @@
 use geo_types::Coord;
 use serde::Serialize;
 
-use super::kernel::{Sample, Sums};
+use super::kernel::{Sample, Sums, quartic};
 use crate::domain::{Grid, Neighbours, stats};
 
 const SMALLEST_RADIUS_M: f64 = 40.0;
@@ -42,72 +42,123 @@ impl Radius {
     }
 }
 
-/// One scale of smoothing: `(Σ weight·eggs + pull·wider) / (Σ weight + pull)`.
+/// One way to smooth: `(Σ weight·eggs + pull·wider) / (Σ weight + pull)`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Scale {
+pub struct Setting {
     pub radius: Radius,
     /// How many traps the wider estimate counts for.
     pub pull: f64,
+    /// Its part in its scale's average.
+    pub share: f64,
 }
 
-/// Scales from the widest, which is pulled toward the mean, to the most local.
-pub type Smoothing = Vec<Scale>;
+impl Setting {
+    /// Its part of the estimate, from `(Σ weight·eggs, Σ weight)`.
+    pub fn apply(self, (eggs, weight): (f64, f64), wider: f64) -> f64 {
+        self.share * (eggs + self.pull * wider) / (weight + self.pull)
+    }
+}
+
+/// Scales from the widest, which is pulled toward the mean, to the most local. Each averages
+/// some settings, with equal radii side by side.
+pub type Smoothing = Vec<Vec<Setting>>;
 
 pub struct Ratio<'a> {
     samples: &'a [Sample],
-    /// For each scale, its pull and every trap's radius.
-    scales: Vec<(f64, Vec<f64>)>,
+    scales: Vec<Vec<Kernels<'a>>>,
+}
+
+/// Every trap's radius, and the settings that use those.
+struct Kernels<'a> {
+    radii: Vec<f64>,
+    settings: &'a [Setting],
 }
 
 impl<'a> Ratio<'a> {
-    pub fn new(samples: &'a [Sample], smoothing: &[Scale]) -> Self {
-        let most = smoothing
-            .iter()
-            .map(|scale| scale.radius.neighbours())
-            .max();
-        let (_, distances) = nearest_distances(samples, most.unwrap_or(0));
-        let radii = |scale: &Scale| distances.iter().map(|d| scale.radius.given(d)).collect();
+    pub fn new(samples: &'a [Sample], smoothing: &'a Smoothing) -> Self {
+        let (_, distances) = nearest_distances(samples, most_neighbours(smoothing));
+        let kernels = |settings: &'a [Setting]| Kernels {
+            radii: distances
+                .iter()
+                .map(|d| settings[0].radius.given(d))
+                .collect(),
+            settings,
+        };
+        let scale = |all: &'a Vec<Setting>| {
+            all.chunk_by(|a, b| a.radius == b.radius)
+                .map(kernels)
+                .collect()
+        };
         Self {
             samples,
-            scales: smoothing
-                .iter()
-                .map(|scale| (scale.pull, radii(scale)))
-                .collect(),
+            scales: smoothing.iter().map(scale).collect(),
         }
     }
 
     pub fn map(&self, grid: &Grid) -> Vec<f32> {
-        let (eggs, weight) = totals(self.samples);
-        self.smooth(grid, stats::ratio(eggs, weight), |sample, _| sample.eggs)
+        self.smooth(grid, self.mean(), |sample, _| sample.eggs)
     }
 
     /// The radii of the kernels that make up each cell's value, averaged with the same weights.
     pub fn radius_map(&self, grid: &Grid) -> Vec<f32> {
-        let widest = self.scales.first().map(|(_, radii)| radii.iter().copied());
-        self.smooth(grid, widest.and_then(stats::mean), |_, radius| radius)
+        let typical = |kernels: &Kernels| {
+            let share: f64 = kernels.settings.iter().map(|setting| setting.share).sum();
+            share * stats::mean(kernels.radii.iter().copied()).unwrap_or(LARGEST_RADIUS_M)
+        };
+        let widest = self.scales.iter().take(1).flatten().map(typical).sum();
+        self.smooth(grid, widest, |_, radius| radius)
+    }
+
+    /// What the map would show at `point`.
+    pub fn at(&self, point: Coord) -> f64 {
+        let part = |kernels: &Kernels, wider: f64| {
+            let mut sums = (0.0, 0.0);
+            for (sample, radius) in self.samples.iter().zip(&kernels.radii) {
+                let Coord { x, y } = sample.position - point;
+                let weight = sample.weight * quartic(x * x + y * y, radius * radius);
+                sums = (sums.0 + weight * sample.eggs, sums.1 + weight);
+            }
+            kernels
+                .settings
+                .iter()
+                .map(|setting| setting.apply(sums, wider))
+                .sum::<f64>()
+        };
+        let refine = |wider, scale: &Vec<Kernels>| scale.iter().map(|k| part(k, wider)).sum();
+        self.scales.iter().fold(self.mean(), refine)
+    }
+
+    fn mean(&self) -> f64 {
+        let (eggs, weight) = totals(self.samples);
+        stats::ratio(eggs, weight).unwrap_or(0.0)
     }
 
     fn smooth(
         &self,
         grid: &Grid,
-        far_from_traps: Option<f64>,
+        far_from_traps: f64,
         value: impl Fn(&Sample, f64) -> f64 + Sync,
     ) -> Vec<f32> {
         grid.compute(|tile, _, values| {
-            values.fill(far_from_traps.unwrap_or(0.0) as f32);
-            for (pull, radii) in &self.scales {
-                let mut sums = Sums::new(tile);
-                for (sample, &radius) in self.samples.iter().zip(radii) {
-                    sums.add(
-                        sample.position,
-                        radius,
-                        sample.weight,
-                        value(sample, radius),
-                    );
-                }
-                let pull = *pull as f32;
-                for (cell, wider) in tile.cells().zip(values.iter_mut()) {
-                    *wider = (sums.values[cell] + pull * *wider) / (sums.weights[cell] + pull);
+            values.fill(far_from_traps as f32);
+            for scale in &self.scales {
+                let wider = values.to_vec();
+                values.fill(0.0);
+                for kernels in scale {
+                    let mut sums = Sums::new(tile);
+                    for (sample, &radius) in self.samples.iter().zip(&kernels.radii) {
+                        sums.add(
+                            sample.position,
+                            radius,
+                            sample.weight,
+                            value(sample, radius),
+                        );
+                    }
+                    for ((cell, value), &wider) in tile.cells().zip(values.iter_mut()).zip(&wider) {
+                        let sums = (sums.values[cell].into(), sums.weights[cell].into());
+                        let parts = kernels.settings.iter().map(|s| s.apply(sums, wider.into()));
+                        *value += parts.sum::<f64>() as f32;
+                    }
                 }
             }
         })
@@ -119,6 +170,14 @@ pub fn totals(samples: &[Sample]) -> (f64, f64) {
     samples.iter().fold((0.0, 0.0), |(eggs, weight), sample| {
         (eggs + sample.weight * sample.eggs, weight + sample.weight)
     })
+}
+
+pub fn most_neighbours(smoothing: &Smoothing) -> usize {
+    let counts = smoothing
+        .iter()
+        .flatten()
+        .map(|setting| setting.radius.neighbours());
+    counts.max().unwrap_or(0)
 }
 
 /// An index of the samples, and each one's distances to its `count` nearest others.
@@ -146,19 +205,23 @@ mod tests {
             weight: 1.0,
         };
         let samples = [sample(0.0, 10.0), sample(50.0, 40.0), sample(900.0, 100.0)];
-        let smoothing = [Scale {
-            radius: Radius::Metres(100.0),
-            pull: 2.0,
-        }];
+        let setting = |metres, pull, share| Setting {
+            radius: Radius::Metres(metres),
+            pull,
+            share,
+        };
+        let smoothing = vec![vec![setting(100.0, 2.0, 0.75), setting(50.0, 1.0, 0.25)]];
         let grid = grid(&[rectangle(
             "a",
             (680_000.0, 7_470_000.0),
             (680_500.0, 7_470_010.0),
         )]);
-        let map = Ratio::new(&samples, &smoothing).map(&grid);
-        let by_hand = (10.0 + 0.5625 * 40.0 + 2.0 * 50.0) / (1.0 + 0.5625 + 2.0);
-        assert_near(map[0].into(), by_hand, 1e-6);
-        assert_eq!(map[49], 50.0);
+        let surface = Ratio::new(&samples, &smoothing);
+        let by_hand =
+            0.75 * (10.0 + 0.5625 * 40.0 + 2.0 * 50.0) / (1.0 + 0.5625 + 2.0) + 0.25 * 30.0;
+        assert_near(surface.at(samples[0].position), by_hand, 1e-12);
+        assert_near(surface.map(&grid)[0].into(), by_hand, 1e-6);
+        assert_eq!(surface.map(&grid)[49], 50.0);
     }
 
     #[test]

@@ -1,129 +1,171 @@
-//! Chooses the smoothing that best predicts each trap from the others.
+//! Weighs ways of smoothing by how well they predict each trap from the others.
 
 use rayon::prelude::*;
 
-use super::kernel::{Sample, quartic};
-use super::ratio::{Radius, Scale, Smoothing, nearest_distances, totals};
-use crate::domain::stats;
+use super::kernel::Sample;
+use super::left_out::LeftOut;
+use super::ratio::{Radius, Setting, Smoothing, totals};
 
-const LOCAL_PULLS: [f64; 7] = [0.1, 0.3, 1.0, 2.0, 4.0, 10.0, 30.0];
+const LOCAL_PULLS: [f64; 6] = [0.1, 0.3, 1.0, 3.0, 10.0, 100.0];
+const WIDE_PULLS: [f64; 4] = [2.0, 8.0, 32.0, 128.0];
+/// Levels are skewed and related, so a trap's error is worth less than an independent one.
+const EVIDENCE_PER_TRAP: f64 = 0.25;
+/// Added to that, so that a few dozen traps can still show a sharp pattern.
+const BASE_EVIDENCE: f64 = 12.0;
+/// A setting with less is not worth computing.
+const SMALLEST_SHARE: f64 = 0.002;
 
-pub fn adaptive() -> Vec<Smoothing> {
-    let scales = |neighbours: &[usize], pulls: &[f64]| -> Vec<Scale> {
-        let with = |k| pulls.iter().map(move |&pull| (Radius::Neighbours(k), pull));
-        let pairs = neighbours.iter().copied().flat_map(with);
-        pairs.map(|(radius, pull)| Scale { radius, pull }).collect()
+/// For each scale, the settings to choose from.
+pub struct Candidates(Smoothing);
+
+pub fn adaptive() -> Candidates {
+    adaptive_with(&[32, 64, 128])
+}
+
+/// Without the widest kernels, which would cost more than all others, every week.
+pub fn adaptive_weekly() -> Candidates {
+    adaptive_with(&[32, 64])
+}
+
+fn adaptive_with(wide: &[usize]) -> Candidates {
+    let nearest = |counts: &[usize]| {
+        counts
+            .iter()
+            .copied()
+            .map(Radius::Neighbours)
+            .collect::<Vec<_>>()
     };
-    let local = scales(&[2, 3, 5, 8], &LOCAL_PULLS);
-    let wide = scales(&[32, 64], &[4.0, 16.0, 64.0]).into_iter();
-    wide.flat_map(|wide| local.iter().map(move |&local| vec![wide, local]))
-        .collect()
+    Candidates(vec![
+        scale(&nearest(wide), &WIDE_PULLS),
+        scale(&nearest(&[2, 4, 8, 16]), &LOCAL_PULLS),
+    ])
 }
 
-pub fn fixed(radius_m: f64) -> Vec<Smoothing> {
-    let radius = Radius::Metres(radius_m);
-    LOCAL_PULLS.map(|pull| vec![Scale { radius, pull }]).into()
+pub fn fixed(radius_m: f64) -> Candidates {
+    Candidates(vec![scale(&[Radius::Metres(radius_m)], &LOCAL_PULLS)])
 }
 
-/// The candidate with the best mean leave-one-out R² over `sets`, and that score.
-pub fn choose(candidates: &[Smoothing], sets: &[Vec<Sample>]) -> (Smoothing, Option<f64>) {
-    let scores: Vec<Vec<f64>> = sets
+fn scale(radii: &[Radius], pulls: &[f64]) -> Vec<Setting> {
+    let with = |&radius: &Radius| {
+        pulls.iter().map(move |&pull| Setting {
+            radius,
+            pull,
+            share: 1.0,
+        })
+    };
+    radii.iter().flat_map(with).collect()
+}
+
+/// The one combination with the least relative error over all `sets`.
+pub fn best(candidates: &Candidates, sets: &[Vec<Sample>]) -> Smoothing {
+    let errors: Vec<Vec<f64>> = sets
         .par_iter()
-        .filter_map(|set| scores(candidates, set))
+        .filter_map(|set| errors(candidates, set))
         .collect();
-    let scored = candidates.iter().enumerate().map(|(index, candidate)| {
-        (
-            candidate.clone(),
-            stats::mean(scores.iter().map(|set| set[index])),
-        )
-    });
-    let better = |best: (Smoothing, Option<f64>), next: (Smoothing, Option<f64>)| {
-        // The margin keeps rounding from choosing between candidates that are really tied.
-        if next.1 > best.1.map(|score| score + 1e-9) {
+    let total = |combination: usize| errors.iter().map(|set| set[combination]).sum::<f64>();
+    // The margin keeps rounding from choosing between combinations that are really tied.
+    let better = |best, next| {
+        if total(next) < total(best) - 1e-9 {
             next
         } else {
             best
         }
     };
-    scored.reduce(better).unwrap_or_default()
+    let best = (0..errors.first().map_or(0, Vec::len)).fold(0, better);
+    let chosen = |(scale, index): (usize, usize)| vec![candidates.0[scale][index]];
+    candidates.members(best).map(chosen).collect()
 }
 
-/// Each candidate's R², or `None` when all the traps are equal.
-fn scores(candidates: &[Smoothing], samples: &[Sample]) -> Option<Vec<f64>> {
-    let (eggs, weight) = totals(samples);
-    let squared_error = |predicted: &dyn Fn(usize) -> f64| -> f64 {
-        let errors = samples.iter().enumerate();
-        errors
-            .map(|(i, s)| s.weight * (s.eggs - predicted(i)).powi(2))
-            .sum()
+/// All settings, each by the likelihood of its combinations. On a few hundred traps the single
+/// best one is mostly luck, and their average predicts better.
+pub fn average(candidates: &Candidates, samples: &[Sample]) -> Smoothing {
+    let Some(errors) = errors(candidates, samples) else {
+        return best(candidates, &[]);
     };
-    let spread = squared_error(&|_| eggs / weight);
-    if spread <= 1e-18 * eggs * eggs {
-        return None;
+    let least = errors
+        .iter()
+        .copied()
+        .fold(f64::INFINITY, f64::min)
+        .max(1e-12);
+    let traps = samples.len() as f64;
+    let evidence = traps.min(BASE_EVIDENCE + EVIDENCE_PER_TRAP * traps);
+    let mut smoothing = candidates.0.clone();
+    smoothing
+        .iter_mut()
+        .flatten()
+        .for_each(|setting| setting.share = 0.0);
+    for (combination, error) in errors.iter().enumerate() {
+        let likelihood = (error / least).max(1.0).powf(-evidence / 2.0);
+        for (scale, index) in candidates.members(combination) {
+            smoothing[scale][index].share += likelihood;
+        }
     }
-    let left_out = LeftOut::new(candidates, samples);
-    let score =
-        |smoothing: &Smoothing| 1.0 - squared_error(&|i| left_out.at(i, smoothing)) / spread;
-    Some(candidates.iter().map(score).collect())
+    for scale in &mut smoothing {
+        let total = |scale: &[Setting]| scale.iter().map(|setting| setting.share).sum::<f64>();
+        let least = SMALLEST_SHARE * total(scale);
+        scale.retain(|setting| setting.share >= least);
+        let total = total(scale);
+        scale.iter_mut().for_each(|setting| setting.share /= total);
+    }
+    smoothing
 }
 
-/// The kernel sums at every trap, as they would be had it never been placed.
-struct LeftOut {
-    mean_of_others: Vec<f64>,
-    sums: Vec<(Radius, Vec<(f64, f64)>)>,
+/// The leave-one-out R² of `smoothing`, or `None` when all the traps are equal.
+pub fn score(smoothing: &Smoothing, samples: &[Sample]) -> Option<f64> {
+    let spread = spread(samples)?;
+    let estimates = LeftOut::new(samples, smoothing, |trap| trap).estimates(smoothing);
+    Some(1.0 - squared_error(samples, estimates) / spread)
 }
 
-impl LeftOut {
-    fn new(candidates: &[Smoothing], samples: &[Sample]) -> Self {
-        let mut sums: Vec<(Radius, Vec<(f64, f64)>)> = Vec::new();
-        for scale in candidates.iter().flatten() {
-            if sums.iter().all(|(radius, _)| *radius != scale.radius) {
-                sums.push((scale.radius, vec![(0.0, 0.0); samples.len()]));
-            }
-        }
-        let most = sums.iter().map(|(radius, _)| radius.neighbours()).max();
-        let (index, distances) = nearest_distances(samples, most.unwrap_or(0) + 1);
-        for (radius, sums) in &mut sums {
-            for (source, (sample, distances)) in samples.iter().zip(&distances).enumerate() {
-                // With one of its k nearest gone, a trap's kernel widens to the next.
-                let usual = radius.given(distances);
-                let widened = radius.given(distances.get(1..).unwrap_or_default());
-                let kth = distances.get(radius.neighbours().saturating_sub(1));
-                for (target, distance) in index.within(sample.position, usual.max(widened)) {
-                    if target != source {
-                        let among_nearest = kth.is_none_or(|&kth| distance <= kth);
-                        let reach = if among_nearest { widened } else { usual };
-                        let weight = sample.weight * quartic(distance * distance, reach * reach);
-                        sums[target].0 += weight * sample.eggs;
-                        sums[target].1 += weight;
-                    }
-                }
-            }
-        }
-        let (eggs, weight) = totals(samples);
-        let others = |s: &Sample| (eggs - s.weight * s.eggs) / (weight - s.weight);
-        Self {
-            mean_of_others: samples.iter().map(others).collect(),
-            sums,
-        }
+impl Candidates {
+    /// `(scale, index)` of each setting in a combination. They count with the last scale fastest.
+    fn members(&self, combination: usize) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.0.len()).map(move |scale| {
+            let later: usize = self.0[scale + 1..].iter().map(Vec::len).product();
+            (scale, combination / later % self.0[scale].len())
+        })
     }
+}
 
-    fn at(&self, trap: usize, smoothing: &[Scale]) -> f64 {
-        smoothing
-            .iter()
-            .fold(self.mean_of_others[trap], |wider, scale| {
-                let sums = self.sums.iter().find(|(radius, _)| *radius == scale.radius);
-                let (eggs, weight) = sums.map_or((0.0, 0.0), |(_, sums)| sums[trap]);
-                (eggs + scale.pull * wider) / (weight + scale.pull)
-            })
+/// Each combination's leave-one-out error over that of the plain mean.
+fn errors(candidates: &Candidates, samples: &[Sample]) -> Option<Vec<f64>> {
+    let spread = spread(samples)?;
+    let left_out = LeftOut::new(samples, &candidates.0, |trap| trap);
+    let mut estimates = vec![left_out.means.clone()];
+    for scale in &candidates.0 {
+        let each = |wider: &Vec<f64>| {
+            scale
+                .iter()
+                .map(|&s| left_out.refine(wider, &[s]))
+                .collect::<Vec<_>>()
+        };
+        estimates = estimates.iter().flat_map(each).collect();
     }
+    Some(
+        estimates
+            .into_iter()
+            .map(|e| squared_error(samples, e) / spread)
+            .collect(),
+    )
+}
+
+fn spread(samples: &[Sample]) -> Option<f64> {
+    let (eggs, weight) = totals(samples);
+    let spread = squared_error(samples, std::iter::repeat(eggs / weight));
+    (spread > 1e-12 * eggs * eggs / weight).then_some(spread)
+}
+
+fn squared_error(samples: &[Sample], estimates: impl IntoIterator<Item = f64>) -> f64 {
+    let pairs = samples.iter().zip(estimates);
+    pairs
+        .map(|(sample, estimate)| sample.weight * (sample.eggs - estimate).powi(2))
+        .sum()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::density::ratio::Ratio;
-    use crate::domain::fixtures::{assert_near, grid, rectangle, scatter};
+    use crate::domain::fixtures::{assert_near, scatter};
 
     fn samples(eggs: impl Fn(usize, f64) -> f64) -> Vec<Sample> {
         let sample = |(index, (x, y)): (usize, (f64, f64))| Sample {
@@ -139,35 +181,19 @@ mod tests {
     }
 
     #[test]
-    fn leaving_a_trap_out_equals_mapping_without_it() {
-        let mut all = samples(|index, x| x / 20.0 + (index * 37 % 11) as f64);
-        all[0].position = (1005.0, 705.0).into();
-        let cell = grid(&[rectangle("a", (1000.0, 700.0), (1010.0, 710.0))]);
-        let candidates = adaptive();
-        let left_out = LeftOut::new(&candidates, &all);
-        for smoothing in candidates.iter().step_by(11) {
-            let without = Ratio::new(&all[1..], smoothing).map(&cell)[0];
-            assert_near(left_out.at(0, smoothing), without.into(), 1e-5);
-        }
-    }
-
-    #[test]
     fn a_real_pattern_is_followed_and_noise_is_smoothed_away() {
-        let (sharp, score) = choose(
-            &adaptive(),
-            &[samples(|_, x| 50.0 + 40.0 * (x / 200.0).sin())],
-        );
-        assert!(
-            score.unwrap() > 0.8 && sharp[1].pull < 1.0,
-            "{sharp:?} {score:?}"
-        );
-        let (flat, score) = choose(
-            &adaptive(),
-            &[samples(|index, _| (index * index * 31 % 101) as f64)],
-        );
-        assert!(
-            score.unwrap() < 0.05 && flat[1].pull > 3.0,
-            "{flat:?} {score:?}"
-        );
+        let waves = samples(|_, x| 50.0 + 40.0 * (x / 200.0).sin());
+        let noise = samples(|index, _| (index * index * 31 % 101) as f64);
+        assert!(best(&adaptive(), std::slice::from_ref(&waves))[1][0].pull < 1.0);
+        assert!(best(&adaptive(), std::slice::from_ref(&noise))[1][0].pull > 3.0);
+
+        let averaged = |samples: &[Sample]| {
+            let smoothing = average(&adaptive(), samples);
+            for scale in &smoothing {
+                assert_near(scale.iter().map(|setting| setting.share).sum(), 1.0, 1e-12);
+            }
+            score(&smoothing, samples).unwrap()
+        };
+        assert!(averaged(&waves) > 0.8 && averaged(&noise).abs() < 0.1);
     }
 }

@@ -4,8 +4,10 @@
 pub mod fixtures;
 mod grid;
 pub mod hexagons;
+mod horizon;
 pub mod mask;
 mod neighbours;
+mod seasons;
 pub mod stats;
 mod survey;
 mod tract;
@@ -13,7 +15,9 @@ mod weather;
 mod week;
 
 pub use grid::{Grid, TILE, Tile, Window};
+pub use horizon::Horizon;
 pub use neighbours::Neighbours;
+pub use seasons::{Season, Seasons};
 pub use survey::{Exposure, Reading, Survey, Trap};
 pub use tract::{Tract, TractIndex};
 pub use weather::{Daily, DailyRecord, Weather};

@@ -1,5 +1,9 @@
 //! Small summaries. Each is `None` where it is undefined, so that no NaN reaches an output.
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use sha2::{Digest, Sha256};
+
 pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values
         .into_iter()
@@ -30,4 +34,40 @@ pub fn r_squared(pairs: &[(f64, f64)]) -> Option<f64> {
 /// Root mean square error, from `(observed, predicted)`.
 pub fn rmse(pairs: &[(f64, f64)]) -> Option<f64> {
     mean(pairs.iter().map(|(y, fit)| (y - fit).powi(2))).map(f64::sqrt)
+}
+
+/// The mean of the values in `(value, weight)`.
+pub fn weighted_mean(pairs: impl IntoIterator<Item = (f64, f64)>) -> Option<f64> {
+    let add = |(sum, total), (value, weight)| (sum + weight * value, total + weight);
+    let (sum, total) = pairs.into_iter().fold((0.0, 0.0), add);
+    ratio(sum, total)
+}
+
+/// Weights that sum to 1, from their logarithms.
+pub fn normalised(log_weights: &[f64]) -> Vec<f64> {
+    let greatest = log_weights
+        .iter()
+        .copied()
+        .fold(f64::NEG_INFINITY, f64::max);
+    let total: f64 = log_weights.iter().map(|log| (log - greatest).exp()).sum();
+    log_weights
+        .iter()
+        .map(|log| (log - greatest).exp() / total)
+        .collect()
+}
+
+/// `0..count` in `parts` consecutive ranges, the longer ones first.
+pub fn blocks(count: usize, parts: usize) -> Vec<std::ops::Range<usize>> {
+    let start = |part: usize| part * (count / parts) + part.min(count % parts);
+    (0..parts.min(count))
+        .map(|part| start(part)..start(part + 1))
+        .collect()
+}
+
+/// A random stream of its own for each `name`, so that no result depends on the order of others.
+pub fn random(seed: u64, name: &str) -> ChaCha8Rng {
+    let hash = Sha256::new()
+        .chain_update(seed.to_le_bytes())
+        .chain_update(name);
+    ChaCha8Rng::from_seed(hash.finalize().into())
 }

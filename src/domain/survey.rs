@@ -81,6 +81,24 @@ impl Survey {
         }
     }
 
+    /// The same weeks and traps with only some of the readings.
+    pub fn keeping(&self, keep: impl Fn(&Reading) -> bool) -> Self {
+        Self {
+            weeks: self.weeks.clone(),
+            traps: self.traps.clone(),
+            readings: self.readings.iter().copied().filter(keep).collect(),
+        }
+    }
+
+    /// The week at `index`, which may be past the period's end.
+    pub fn week(&self, index: usize) -> Week {
+        self.weeks[0].after(index as i64)
+    }
+
+    pub fn last_read_week(&self) -> usize {
+        self.readings.last().map_or(0, |reading| reading.week)
+    }
+
     pub fn readings(&self) -> &[Reading] {
         &self.readings
     }

@@ -10,6 +10,8 @@ use super::{DateSpan, add_days, stats};
 const SHORT_GAP_DAYS: i64 = 7;
 /// The days averaged where no other year has the calendar day.
 const NEAREST_DAYS: usize = 30;
+/// A seasonal mean takes the days this near the calendar day, in every year.
+const SEASON_DAYS: usize = 15;
 
 #[derive(Clone, Debug)]
 pub struct Weather {
@@ -17,6 +19,19 @@ pub struct Weather {
     pub temperature: DailyRecord,
     /// mm.
     pub rain: Option<DailyRecord>,
+}
+
+impl Weather {
+    /// What was known on the evening of `last`.
+    pub fn until(&self, last: NaiveDate) -> Option<Self> {
+        let cut = |record: &DailyRecord| {
+            DailyRecord::new(record.days().filter(|&(day, _)| day <= last).collect())
+        };
+        Some(Self {
+            temperature: cut(&self.temperature)?,
+            rain: self.rain.as_ref().and_then(cut),
+        })
+    }
 }
 
 /// A value for every day from `first` on.
@@ -75,6 +90,20 @@ impl DailyRecord {
         self.days.values().copied()
     }
 
+    pub fn days(&self) -> impl Iterator<Item = (NaiveDate, f64)> {
+        self.days.iter().map(|(&day, &value)| (day, value))
+    }
+
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        Self {
+            days: self
+                .days()
+                .map(|(day, value)| (day, change(value)))
+                .collect(),
+            span: self.span,
+        }
+    }
+
     pub fn is_shorter_than_a_year(&self) -> bool {
         self.span.len() < 365
     }
@@ -94,24 +123,54 @@ impl DailyRecord {
         gaps
     }
 
-    /// Every day of `span`: as measured, else bridged, else the calendar day's mean over the other
-    /// years, else the mean of the nearest days.
+    /// Every day of `span`, for temperature: as measured, else bridged, else the calendar day's
+    /// mean over the other years. Past the record's end it is the seasonal mean, so that last
+    /// year's cold spell is not forecast again.
     pub fn filled(&self, span: DateSpan) -> Daily {
-        let seasonal = if self.is_shorter_than_a_year() {
+        let calendar = if self.is_shorter_than_a_year() {
             BTreeMap::new()
         } else {
-            calendar_means(self.days.iter().map(|(&day, &value)| (day, value)))
+            calendar_means(self.days())
         };
+        let seasonal = self.seasonal_means();
+        self.fill(span, |day| {
+            if day > self.span.last {
+                return seasonal(day);
+            }
+            self.bridged(day)
+                .or_else(|| calendar.get(&calendar_day(day)).copied())
+        })
+    }
+
+    /// Every day of `span`, for rain, of which one day says little about the next: as measured,
+    /// else the seasonal mean.
+    pub fn filled_by_season(&self, span: DateSpan) -> Daily {
+        self.fill(span, self.seasonal_means())
+    }
+
+    fn fill(&self, span: DateSpan, estimate: impl Fn(NaiveDate) -> Option<f64>) -> Daily {
         let value = |day: NaiveDate| {
-            let measured = self.days.get(&day).copied();
-            measured
-                .or_else(|| self.bridged(day))
-                .or_else(|| seasonal.get(&calendar_day(day)).copied())
-                .unwrap_or_else(|| self.nearest_mean(self.same_day_inside(day)))
+            let known = self.days.get(&day).copied().or_else(|| estimate(day));
+            known.unwrap_or_else(|| self.nearest_mean(self.same_day_inside(day)))
         };
         Daily {
             first: span.first,
             values: span.days().map(value).collect(),
+        }
+    }
+
+    /// `None` where under a week's worth of days was measured at that time of year.
+    fn seasonal_means(&self) -> impl Fn(NaiveDate) -> Option<f64> {
+        let mut totals = [(0.0, 0.0); 365];
+        for (day, value) in self.days() {
+            let (sum, count) = &mut totals[day.ordinal0() as usize % 365];
+            (*sum, *count) = (*sum + value, *count + 1.0);
+        }
+        move |day| {
+            let first = day.ordinal0() as usize + 365 - SEASON_DAYS;
+            let near = (first..=first + 2 * SEASON_DAYS).map(|day| totals[day % 365]);
+            let (sum, count) = near.fold((0.0, 0.0), |all, day| (all.0 + day.0, all.1 + day.1));
+            (count >= 7.0).then(|| sum / count)
         }
     }
 
@@ -213,6 +272,20 @@ mod tests {
             _ => Some(30.0),
         });
         assert_eq!(on(&record, "2023-07-15"), 15.0);
+    }
+
+    #[test]
+    fn last_years_storm_and_cold_spell_are_not_forecast_again() {
+        let record = record(span("2023-01-01", "2023-12-31"), |day| {
+            Some(if day == date("2023-06-15") { 31.0 } else { 0.0 })
+        });
+        assert_eq!(on(&record, "2024-06-15"), 1.0);
+        assert_eq!(
+            record
+                .filled_by_season(span("2022-06-15", "2022-06-15"))
+                .values,
+            [1.0]
+        );
     }
 
     #[test]

@@ -2,11 +2,11 @@
 
 use std::iter::Sum;
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
-use sha2::{Digest, Sha256};
 
 use super::Options;
+use crate::domain::stats::random;
 
 /// Laying under this, at a capacity of 1, is a population that has died out.
 pub const SMALLEST_UNIT: f64 = 1e-9;
@@ -29,7 +29,7 @@ pub struct Sums {
     most_eggs: f64,
     unit: f64,
     eggs_by_unit: f64,
-    pub unit_squared: f64,
+    unit_squared: f64,
 }
 
 impl Sums {
@@ -51,7 +51,7 @@ impl Sums {
             .then(|| self.eggs_by_unit / self.unit_squared)
     }
 
-    /// `name` sets the random stream, so that no fit depends on the order of the others.
+    /// `name` sets the search's random stream.
     pub fn capacity(self, options: Options, name: &str) -> Option<f64> {
         let exact = self.least_squares()?;
         Some(match options.method {
@@ -92,13 +92,6 @@ impl Sum for Sums {
     }
 }
 
-pub fn random(seed: u64, name: &str) -> ChaCha8Rng {
-    let hash = Sha256::new()
-        .chain_update(seed.to_le_bytes())
-        .chain_update(name);
-    ChaCha8Rng::from_seed(hash.finalize().into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -121,7 +114,7 @@ mod tests {
     }
 
     #[test]
-    fn least_squares_is_the_ratio_worked_by_hand() {
+    pub fn least_squares_is_the_ratio_worked_by_hand() {
         assert_eq!(
             sums(&[(10.0, 1.0), (30.0, 2.0)]).least_squares(),
             Some(14.0)

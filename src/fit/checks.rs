@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 use serde::Serialize;
 
-use super::capacity::{Sums, random};
+use super::capacity::Sums;
 use super::{Options, TractFit};
 use crate::domain::{Survey, stats};
 
@@ -26,7 +26,7 @@ pub fn split_half(
 ) -> Option<SplitHalf> {
     let half = traps.len().div_ceil(2);
     let mut calibrates: Vec<bool> = (0..traps.len()).map(|trap| trap < half).collect();
-    calibrates.shuffle(&mut random(options.seed, "halves"));
+    calibrates.shuffle(&mut stats::random(options.seed, "halves"));
     let chosen = traps.iter().zip(&calibrates).filter(|(_, chosen)| **chosen);
     let capacity = chosen
         .map(|(sums, _)| *sums)

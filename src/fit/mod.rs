@@ -1,16 +1,63 @@
-//! Scales the population model to the counts, for the whole area and for each tract.
+//! Fits the season to the counts, scales it to each tract, and scores the result.
 
+mod blend;
 mod capacity;
 mod checks;
+pub mod evaluate;
+mod members;
+mod moran;
+mod pattern;
+mod points;
+mod pooling;
+mod residuals;
+mod search;
 mod series;
+#[cfg(test)]
+mod tests;
+mod timeline;
 mod tracts;
 
-use crate::domain::{Daily, Survey, Tract};
+use geo::Centroid;
+
+use crate::allocate::Scale;
+use crate::density::Balance;
+use crate::domain::{Daily, Horizon, Season, Seasons, Survey, Tract, Week, stats};
+use crate::population::Drivers;
+use crate::population::lana::Lana;
+pub use blend::Account;
 pub use capacity::Method;
 use capacity::Sums;
 pub use checks::{Regression, SplitHalf};
+pub use moran::Moran;
+pub use pattern::{Pattern, Surface};
+pub use residuals::Band;
 pub use series::{Score, WeekFit};
+pub use timeline::Timeline;
 pub use tracts::TractFit;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ModelName {
+    Auto,
+    Lana,
+    Weather,
+}
+
+impl ModelName {
+    pub fn capacity_unit(self) -> &'static str {
+        match self {
+            Self::Auto | Self::Weather => "eggs per trap per week in a typical year",
+            Self::Lana => "the relative unit of Lana et al. 2011",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Model {
+    pub name: ModelName,
+    pub lana: Lana,
+    /// Gives `lana` a capacity for each season.
+    pub seasons: Option<Seasons>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
@@ -22,68 +69,148 @@ pub struct Options {
     pub shrink: bool,
 }
 
+pub struct Inputs<'a> {
+    pub survey: &'a Survey,
+    pub balance: &'a Balance,
+    pub horizon: &'a Horizon,
+    pub drivers: &'a Drivers,
+    pub tracts: &'a [Tract],
+    /// The mean density over each tract's cells.
+    pub surface: &'a [Option<f64>],
+    /// At each trap, the density that the traps of other tracts suggest.
+    pub from_other_tracts: &'a [Option<f64>],
+}
+
 pub struct Fit {
-    /// The model's eggs per trap at a capacity of 1, for each week of the period.
-    pub unit: Vec<f64>,
+    pub account: Account,
+    pub weeks: Vec<Week>,
+    pub series: Vec<WeekFit>,
+    pub score: Score,
     pub area_capacity: f64,
     pub tracts: Vec<TractFit>,
-    /// How many traps the density surface counts for in a tract's capacity.
-    pub surface_traps: Option<f64>,
+    /// The dry season's capacity over the wet one's, where `lana` has both.
+    dry_ratio: Option<f64>,
+    pattern: Option<Pattern>,
+    /// The coefficients of variation between the houses of a tract, and between tracts and their
+    /// surroundings.
+    pub spreads: [f64; 2],
     pub split_half: Option<SplitHalf>,
     pub regression: Option<Regression>,
+    pub moran: Option<Moran>,
 }
 
-/// Whether any capacity can explain the counts: the model must lay while some trap is out.
-pub fn is_possible(survey: &Survey, laid: &Daily) -> bool {
-    let expected = survey
-        .readings()
-        .iter()
-        .map(|r| laid.mean(r.exposure.span()));
-    expected
-        .into_iter()
-        .any(|unit| unit > capacity::SMALLEST_UNIT)
-}
-
-/// `laid` is the model's daily laying at a capacity of 1, and `surface` the mean density over
-/// each tract's cells.
 pub fn fit(
-    survey: &Survey,
-    laid: &Daily,
-    tracts: &[Tract],
-    surface: &[Option<f64>],
+    inputs: &Inputs,
+    timeline: Timeline,
+    pattern: Option<Pattern>,
+    model: Model,
+    scale: Scale,
     options: Options,
 ) -> Fit {
+    let survey = inputs.survey;
+    let (unit, average_capacity) = unit(&timeline, inputs.drivers, model);
     let mut traps = vec![Sums::default(); survey.traps.len()];
     for reading in survey.readings() {
-        traps[reading.trap].add(reading.eggs, laid.mean(reading.exposure.span()));
+        traps[reading.trap].add(reading.eggs, unit.mean(reading.exposure.span()));
     }
-    let unit: Vec<f64> = survey
-        .weeks
-        .iter()
-        .map(|week| laid.mean(week.span()))
-        .collect();
-    let area: Sums = traps.iter().copied().sum();
-    let area_capacity = area.capacity(options, "area").unwrap_or(0.0);
-    let (mut fits, surface_traps) =
-        tracts::capacities(survey, &traps, tracts, surface, area_capacity, options);
-    tracts::compare_recent_weeks(&mut fits, survey, laid, area_capacity);
+    // The paper pools all readings, which lets the most read traps count the most.
+    let pooled = (model.name == ModelName::Lana).then(|| traps.iter().copied().sum::<Sums>());
+    let area_capacity = pooled
+        .and_then(|sums| sums.capacity(options, "area"))
+        .unwrap_or(average_capacity);
+
+    let mut series = series::of(inputs, &timeline, &unit);
+    if scale == Scale::Area {
+        series
+            .iter_mut()
+            .for_each(|week| week.level_to(area_capacity * week.unit));
+    }
+    let shared_variance = timeline.residuals.level_variance();
+    let (mut fits, spreads) =
+        tracts::capacities(inputs, &traps, average_capacity, shared_variance, options);
+    tracts::compare_recent_weeks(&mut fits, survey, &unit, pattern.as_ref(), area_capacity);
+
+    let own =
+        |(tract, fit): (&Tract, &TractFit)| Some((tract.shape.centroid()?.0, fit.capacity_own?));
+    let own: Vec<_> = inputs.tracts.iter().zip(&fits).filter_map(own).collect();
+    let weekly: Vec<f64> = series.iter().map(|week| week.unit).collect();
     Fit {
-        split_half: checks::split_half(survey, &traps, &unit, options),
+        split_half: checks::split_half(survey, &traps, &weekly, options),
         regression: checks::regression(&fits),
-        unit,
+        moran: moran::of(&own, options.seed),
+        score: Score::of(&series),
+        dry_ratio: lana_parameter(&timeline, model, "dry_ratio"),
+        account: timeline.account,
+        weeks: inputs.horizon.weeks.clone(),
+        pattern,
+        series,
         area_capacity,
         tracts: fits,
-        surface_traps,
+        spreads,
     }
 }
 
 impl Fit {
     /// Eggs per trap per week.
     pub fn tract_eggs(&self, tract: usize, week: usize) -> Option<f64> {
-        Some(self.tracts[tract].capacity? * self.unit[week])
+        let factor = self
+            .pattern
+            .as_ref()
+            .map_or(1.0, |p| p.in_week(tract, self.weeks[week]));
+        Some(self.tracts[tract].capacity? * factor * self.series[week].unit)
     }
 
-    pub fn area_eggs(&self, week: usize) -> f64 {
-        self.area_capacity * self.unit[week]
+    pub fn has_seasons(&self) -> bool {
+        self.dry_ratio.is_some() || self.pattern.is_some()
     }
+
+    pub fn capacity_in(&self, tract: usize, season: Season) -> Option<f64> {
+        let factor = self
+            .pattern
+            .as_ref()
+            .map_or(1.0, |p| p.in_season(tract, season));
+        let ratio = self
+            .dry_ratio
+            .filter(|_| season == Season::Dry)
+            .unwrap_or(1.0);
+        Some(self.tracts[tract].capacity? * factor * ratio)
+    }
+}
+
+/// Whether `laid`, at a capacity of 1, has eggs while some trap is out.
+pub fn lays(survey: &Survey, laid: &Daily) -> bool {
+    let mut units = survey
+        .readings()
+        .iter()
+        .map(|r| laid.mean(r.exposure.span()));
+    units.any(|unit| unit > capacity::SMALLEST_UNIT)
+}
+
+fn lana_parameter(timeline: &Timeline, model: Model, name: &str) -> Option<f64> {
+    let lana = timeline
+        .account
+        .members
+        .first()
+        .filter(|_| model.name == ModelName::Lana)?;
+    lana.parameters.get(name).copied()
+}
+
+/// The eggs at a capacity of 1, and the average trap's capacity.
+///
+/// Only `lana` has a unit of its own. Otherwise a capacity is the eggs of a typical year, so that
+/// it means the same whichever model leads.
+fn unit(timeline: &Timeline, drivers: &Drivers, model: Model) -> (Daily, f64) {
+    let capacity = lana_parameter(timeline, model, "scale")
+        .unwrap_or_else(|| timeline.eggs.yearly_mean(drivers.year));
+    // A survey without an egg has no season, and any unit gives it a capacity of 0.
+    let values = timeline
+        .eggs
+        .values
+        .iter()
+        .map(|&eggs| stats::ratio(eggs, capacity).unwrap_or(1.0));
+    let unit = Daily {
+        first: timeline.eggs.first,
+        values: values.collect(),
+    };
+    (unit, capacity)
 }

@@ -2,19 +2,20 @@
 
 use serde::Serialize;
 
-use super::Fit;
-use crate::allocate::Scale;
-use crate::domain::{Survey, stats};
-
-/// The weeks, ending with a read one, whose traps stand for an unread week.
-const RECENT_WEEKS: usize = 4;
+use super::points::Panel;
+use super::{Band, Inputs, Timeline};
+use crate::domain::{Daily, stats};
 
 #[derive(Debug)]
 pub struct WeekFit {
+    /// Weeks past the last count, in a forecast.
+    pub ahead: Option<usize>,
     pub traps: usize,
     pub thin: bool,
     pub observed: Option<f64>,
-    pub modelled: f64,
+    pub modelled: Band,
+    /// The model's eggs per trap at a capacity of 1.
+    pub unit: f64,
     /// The percentage of read traps with eggs.
     pub ipo: Option<f64>,
     /// Eggs per trap with eggs.
@@ -29,54 +30,42 @@ pub struct Score {
     pub rmse: Option<f64>,
 }
 
-impl Fit {
-    pub fn series(&self, survey: &Survey, scale: Scale) -> Vec<WeekFit> {
-        let read_weeks = survey.read_weeks();
-        let week_fit = |(week, thin): (usize, bool)| {
-            let eggs = || survey.readings_in(week).iter().map(|reading| reading.eggs);
-            let at_trap = |trap: usize| {
-                let tract = survey.traps[trap].tract.filter(|_| scale == Scale::Tract);
-                let in_tract = tract.and_then(|tract| self.tract_eggs(tract, week));
-                in_tract.unwrap_or_else(|| self.area_eggs(week))
-            };
-            let traps = standing_for(survey, &read_weeks, week);
-            WeekFit {
-                traps: eggs().count(),
-                thin,
-                observed: survey.week_mean(week),
-                modelled: stats::mean(traps.into_iter().map(at_trap)).unwrap_or(0.0),
-                ipo: stats::mean(eggs().map(|eggs| if eggs > 0.0 { 100.0 } else { 0.0 })),
-                ido: stats::mean(eggs().filter(|&eggs| eggs > 0.0)),
-            }
-        };
-        survey
-            .thin_weeks()
-            .into_iter()
-            .enumerate()
-            .map(week_fit)
-            .collect()
-    }
+/// `unit` is the model's laying at a capacity of 1.
+pub fn of(inputs: &Inputs, timeline: &Timeline, unit: &Daily) -> Vec<WeekFit> {
+    let survey = inputs.survey;
+    let thin = survey.thin_weeks();
+    let week_fit = |week: usize| {
+        let eggs = || survey.readings_in(week).iter().map(|reading| reading.eggs);
+        let ahead = inputs.horizon.ahead(week);
+        WeekFit {
+            ahead,
+            traps: eggs().count(),
+            thin: ahead.is_none() && thin[week],
+            observed: survey.week_mean(week),
+            modelled: timeline.expect(&Panel::of(survey, week, inputs.balance), ahead),
+            unit: unit.mean(survey.week(week).span()) * timeline.residuals.correction(ahead),
+            ipo: stats::mean(eggs().map(|eggs| if eggs > 0.0 { 100.0 } else { 0.0 })),
+            ido: stats::mean(eggs().filter(|&eggs| eggs > 0.0)),
+        }
+    };
+    (0..inputs.horizon.weeks.len()).map(week_fit).collect()
 }
 
-/// The traps read in `week` or, with none, those read lately (or first, early in the period).
-fn standing_for(survey: &Survey, read_weeks: &[usize], week: usize) -> Vec<usize> {
-    let latest = read_weeks.iter().rev().find(|&&read| read <= week);
-    let weeks = match latest.or(read_weeks.first()) {
-        Some(&read) if read != week => (read + 1).saturating_sub(RECENT_WEEKS)..=read,
-        _ => week..=week,
-    };
-    let mut traps: Vec<usize> = weeks
-        .flat_map(|w| survey.readings_in(w))
-        .map(|r| r.trap)
-        .collect();
-    traps.sort_unstable();
-    traps.dedup();
-    traps
+impl WeekFit {
+    /// Makes `eggs` the modelled value, as when one capacity serves every trap.
+    pub fn level_to(&mut self, eggs: f64) {
+        self.modelled = Band {
+            expected: eggs,
+            lower: self.modelled.lower.min(eggs),
+            upper: self.modelled.upper.max(eggs),
+        };
+    }
 }
 
 impl Score {
     pub fn of(series: &[WeekFit]) -> Self {
-        let pair = |week: &WeekFit| Some((week.observed?, week.modelled)).filter(|_| !week.thin);
+        let pair =
+            |week: &WeekFit| Some((week.observed?, week.modelled.expected)).filter(|_| !week.thin);
         let pairs: Vec<_> = series.iter().filter_map(pair).collect();
         Self {
             weeks: pairs.len(),

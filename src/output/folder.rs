@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::Product;
 use super::manifest::{self, Manifest, Record};
-use crate::domain::Survey;
+use crate::domain::Week;
 use crate::error::{Error, Place, Result};
 
 const OWN: &str = ".ovimap";
@@ -85,31 +85,31 @@ impl Folder {
     }
 
     /// Earlier files that this run neither replaces nor outdates.
-    pub fn kept(&self, products: &[Product], survey: &Survey) -> impl Iterator<Item = &String> {
+    pub fn kept(&self, products: &[Product], weeks: &[Week]) -> impl Iterator<Item = &String> {
         let written = names(products);
-        let stale = self.stale(products, survey);
+        let stale = self.stale(products, weeks);
         self.earlier.files.keys().filter(move |name| {
             !written.contains(name) && !stale.contains(name) && self.root.join(name).exists()
         })
     }
 
-    /// Earlier weekly maps whose week has left the period, or has lost its readings.
-    fn stale(&self, products: &[Product], survey: &Survey) -> Vec<&String> {
+    /// Earlier weekly maps whose week has left the period and its forecast, or has lost its readings.
+    fn stale(&self, products: &[Product], weeks: &[Week]) -> Vec<&String> {
         let mut current = names(products);
-        current.extend(survey.weeks.iter().map(|&week| Product::Eggs(week).name()));
+        current.extend(weeks.iter().map(|&week| Product::Eggs(week).name()));
         let is_stale =
             |name: &&String| Product::names_a_weekly_map(name) && !current.contains(name);
         self.earlier.files.keys().filter(is_stale).collect()
     }
 
-    pub fn commit(&self, products: &[Product], survey: &Survey, record: Record) -> Result<()> {
+    pub fn commit(&self, products: &[Product], weeks: &[Week], record: Record) -> Result<()> {
         let mut written = names(products);
-        let kept: Vec<&String> = self.kept(products, survey).collect();
+        let kept: Vec<&String> = self.kept(products, weeks).collect();
         let json = format!("{:#}\n", self.earlier.updated(record, &written, &kept));
         self.stage_as(manifest::NAME, |path| {
             fs::write(path, json).map_err(|e| e.to_string())
         })?;
-        for name in self.stale(products, survey) {
+        for name in self.stale(products, weeks) {
             let path = self.root.join(name);
             absent_is_fine(fs::remove_file(&path)).map_err(|cause| Error::write(&path, cause))?;
         }

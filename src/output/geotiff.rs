@@ -5,7 +5,7 @@ use std::path::Path;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager, Metadata};
 
-use super::{Folder, Product};
+use super::{Folder, Product, WeekLabel};
 use crate::domain::{Grid, TILE};
 use crate::error::Result;
 use crate::gdal_errors;
@@ -28,11 +28,11 @@ impl<'a> Rasters<'a> {
     }
 
     /// NaN in `map` becomes nodata.
-    pub fn write(&self, product: Product, map: &[f32]) -> Result<()> {
+    pub fn write(&self, product: Product, label: Option<WeekLabel>, map: &[f32]) -> Result<()> {
         self.folder.stage(product, |path| {
             gdal_errors::checked(|| {
                 let mut dataset = self.create(path)?;
-                self.describe(&mut dataset, product, map)?;
+                self.describe(&mut dataset, product, label, map)?;
                 self.fill(&dataset, map)?;
                 dataset.close()
             })
@@ -77,12 +77,16 @@ impl<'a> Rasters<'a> {
         &self,
         dataset: &mut Dataset,
         product: Product,
+        label: Option<WeekLabel>,
         map: &[f32],
     ) -> gdal::errors::Result<()> {
         let eggs = "eggs per trap per week";
         let (description, unit) = match product {
             Product::Observed(week) => (format!("Observed eggs, {week}"), eggs),
             Product::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
+            Product::SeasonalMean(season) => {
+                (format!("Mean eggs in the {} season", season.name()), eggs)
+            }
             Product::Radius => ("Typical kernel radius".to_owned(), "metres"),
             _ => ("Mean eggs over the period".to_owned(), eggs),
         };
@@ -91,6 +95,10 @@ impl<'a> Rasters<'a> {
             dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
             dataset.set_metadata_item("START", &week.span().first.to_string(), "")?;
             dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
+        }
+        if let Some(label) = label {
+            dataset.set_metadata_item("KIND", label.kind, "")?;
+            dataset.set_metadata_item("WEATHER", label.weather, "")?;
         }
         let mut band = dataset.rasterband(1)?;
         band.set_no_data_value(Some(NODATA.into()))?;

@@ -11,4 +11,4 @@ pub mod vector;
 pub use folder::Folder;
 pub use geotiff::Rasters;
 pub use manifest::Record;
-pub use product::Product;
+pub use product::{Product, WeekLabel};

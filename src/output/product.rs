@@ -1,12 +1,20 @@
 //! The files that a run writes, and their names.
 
-use crate::domain::Week;
+use crate::domain::{Season, Week};
+
+/// What a modelled week rests on, as its map and its row of the series both say.
+#[derive(Clone, Copy, Debug)]
+pub struct WeekLabel {
+    pub kind: &'static str,
+    pub weather: &'static str,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Product {
     LeftOut,
     Mean,
     Radius,
+    SeasonalMean(Season),
     Observed(Week),
     Series,
     Tracts,
@@ -22,6 +30,7 @@ impl Product {
             Self::LeftOut => "left_out.csv".into(),
             Self::Mean => "density/mean.tif".into(),
             Self::Radius => "density/radius.tif".into(),
+            Self::SeasonalMean(season) => format!("density/mean_{}.tif", season.name()),
             Self::Observed(week) => format!("observed/{week}.tif"),
             Self::Series => "series.csv".into(),
             Self::Tracts => "tracts.csv".into(),

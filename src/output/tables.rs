@@ -4,8 +4,8 @@ use geo_types::Point;
 
 use super::sheet::{Cell, write_csv};
 use super::vector::{self, Layer};
-use super::{Folder, Product};
-use crate::domain::{Survey, Tract, stats};
+use super::{Folder, Product, WeekLabel};
+use crate::domain::{Season, Survey, Tract, Week, stats};
 use crate::error::Result;
 use crate::fit::{Fit, WeekFit};
 use crate::input::crs::Crs;
@@ -25,27 +25,37 @@ pub fn left_out(folder: &Folder, ledger: &Ledger) -> Result<()> {
     folder.stage(Product::LeftOut, |path| write_csv(path, &headers, rows))
 }
 
-pub fn series(folder: &Folder, survey: &Survey, series: &[WeekFit]) -> Result<()> {
+pub fn series(
+    folder: &Folder,
+    weeks: &[Week],
+    series: &[WeekFit],
+    labels: &[WeekLabel],
+) -> Result<()> {
     let headers = [
         "week", "start", "end", "kind", "traps", "thin", "observed", "modelled", "lower", "upper",
-        "ipo", "ido",
+        "ipo", "ido", "weather",
     ];
-    let rows = survey.weeks.iter().zip(series).map(|(week, fit)| {
-        [
-            Cell::text(week),
-            Cell::text(week.span().first),
-            Cell::text(week.span().last),
-            Cell::text("fitted"),
-            Cell::count(fit.traps),
-            Cell::text(fit.thin),
-            Cell::Real(fit.observed),
-            Cell::real(fit.modelled),
-            Cell::Real(None),
-            Cell::Real(None),
-            Cell::Real(fit.ipo),
-            Cell::Real(fit.ido),
-        ]
-    });
+    let rows = weeks
+        .iter()
+        .zip(series)
+        .zip(labels)
+        .map(|((week, fit), label)| {
+            [
+                Cell::text(week),
+                Cell::text(week.span().first),
+                Cell::text(week.span().last),
+                Cell::text(label.kind),
+                Cell::count(fit.traps),
+                Cell::text(fit.thin),
+                Cell::Real(fit.observed),
+                Cell::real(fit.modelled.expected),
+                Cell::real(fit.modelled.lower),
+                Cell::real(fit.modelled.upper),
+                Cell::Real(fit.ipo),
+                Cell::Real(fit.ido),
+                Cell::text(label.weather),
+            ]
+        });
     folder.stage(Product::Series, |path| write_csv(path, &headers, rows))
 }
 
@@ -58,7 +68,7 @@ pub fn tracts(
     fit: &Fit,
     crs: &Crs,
 ) -> Result<()> {
-    let headers = &[
+    let mut headers = vec![
         "tract",
         "traps",
         "readings",
@@ -72,27 +82,36 @@ pub fn tracts(
         "rank",
         "recent_ratio",
     ];
-    let features = tracts
-        .iter()
-        .zip(&fit.tracts)
-        .zip(cells)
-        .map(|((tract, fit), &cells)| {
-            let row = vec![
-                Cell::text(&tract.id),
-                Cell::count(fit.traps),
-                Cell::count(fit.readings),
-                Cell::count(cells),
-                Cell::Real(fit.mean_eggs),
-                Cell::Real(fit.capacity),
-                Cell::Real(None),
-                Cell::Real(None),
-                Cell::Real(fit.capacity_own),
-                Cell::text(fit.basis()),
-                Cell::Count(fit.rank),
-                Cell::Real(fit.recent_ratio),
-            ];
-            (tract.shape.clone().into(), row)
-        });
+    let seasons: &[Season] = if fit.has_seasons() {
+        &Season::BOTH
+    } else {
+        &[]
+    };
+    headers.extend(["capacity_wet", "capacity_dry"].iter().take(seasons.len()));
+    let headers = &headers;
+    let features = tracts.iter().enumerate().map(|(index, tract)| {
+        let own = &fit.tracts[index];
+        let mut row = vec![
+            Cell::text(&tract.id),
+            Cell::count(own.traps),
+            Cell::count(own.readings),
+            Cell::count(cells[index]),
+            Cell::Real(own.mean_eggs),
+            Cell::Real(own.capacity),
+            Cell::Real(own.interval.map(|[low, _]| low)),
+            Cell::Real(own.interval.map(|[_, high]| high)),
+            Cell::Real(own.capacity_own),
+            Cell::text(own.basis()),
+            Cell::Count(own.rank),
+            Cell::Real(own.recent_ratio),
+        ];
+        row.extend(
+            seasons
+                .iter()
+                .map(|&season| Cell::Real(fit.capacity_in(index, season))),
+        );
+        (tract.shape.clone().into(), row)
+    });
     let layer = Layer {
         name: "tracts",
         crs,
@@ -146,8 +165,7 @@ pub fn tract_weeks(folder: &Folder, survey: &Survey, tracts: &[Tract], fit: &Fit
         .zip(&readings)
         .enumerate()
         .flat_map(|(index, (tract, readings))| {
-            survey
-                .weeks
+            fit.weeks
                 .iter()
                 .enumerate()
                 .filter_map(move |(week, label)| {

@@ -1,72 +1,169 @@
-//! Checks that the weather covers the period, and runs the population model on it.
+//! Checks that the weather covers the period and suits the model, and prepares it for the model.
 
-use super::{ModelName, Settings};
-use crate::domain::{Daily, DailyRecord, DateSpan, Survey, Weather, add_days};
-use crate::error::{Place, Result, plural, some_of};
-use crate::fit;
+use super::Settings;
+use crate::domain::{
+    DailyRecord, DateSpan, Horizon, Season, Seasons, Survey, Weather, add_days, stats,
+};
+use crate::error::{Error, Place, Result, plural, some_of};
+use crate::fit::{self, Model, ModelName};
 use crate::input::Intake;
-use crate::population::lana::WARM_UP_DAYS;
+use crate::population::Drivers;
 
 /// How far the period may run past either end of the weather.
 const GRACE_DAYS: i64 = 7;
 
 pub struct Climate {
+    /// Without its rain, if that misses most of the period.
     pub weather: Weather,
-    /// Eggs laid each day at a capacity of 1, in the unit that capacities are reported in.
-    pub laid: Daily,
-    /// What the model's own laying was divided by to get there.
-    pub unit_scale: f64,
+    pub drivers: Drivers,
+    pub model: Model,
+    /// `None` unless the model or the allocation is seasonal.
+    pub seasons: Option<Seasons>,
 }
 
-/// `ends` are where the earliest and the latest reading stand.
-pub fn simulate(
-    weather: Weather,
-    survey: &Survey,
-    ends: &[Place; 2],
+impl Climate {
+    /// `ends` are where the earliest and the latest reading stand.
+    pub fn new(
+        mut weather: Weather,
+        survey: &Survey,
+        horizon: &Horizon,
+        ends: &[Place; 2],
+        settings: &Settings,
+        intake: &mut Intake,
+    ) -> Result<Self> {
+        let period = survey.period();
+        check_cover(&weather.temperature, period, ends, settings, intake)?;
+        if weather.temperature.is_shorter_than_a_year() {
+            intake.warn(format!(
+                "the weather covers under a year ({}), so the days that the model needs outside it take the mean of the nearest 30. The first weeks are less sure; add the year before if you can.",
+                weather.temperature.span()
+            ));
+        }
+        let seasons = seasons(&weather, survey, settings)?;
+        if settings.model != ModelName::Lana {
+            weather.rain = usable_rain(weather.rain, period, settings, intake)?;
+        }
+
+        let collected = survey
+            .readings()
+            .iter()
+            .map(|reading| reading.exposure.collected);
+        let last = horizon
+            .weeks
+            .iter()
+            .map(|week| week.span().last)
+            .chain(collected);
+        let climate = Self {
+            drivers: Drivers::new(&weather, period, last.fold(period.last, Ord::max)),
+            weather,
+            model: Model {
+                name: settings.model,
+                lana: settings.lana,
+                seasons: seasons.filter(|_| settings.seasonal.model),
+            },
+            seasons,
+        };
+        climate.check_warmth(survey, settings, intake)?;
+        Ok(climate)
+    }
+
+    /// Whether the weather file has all of `days`, and not seasonal means in their place.
+    pub fn is_measured(&self, days: DateSpan) -> bool {
+        let rain = self
+            .weather
+            .rain
+            .as_ref()
+            .filter(|_| self.model.name != ModelName::Lana);
+        rain.into_iter()
+            .chain([&self.weather.temperature])
+            .all(|record| record.gaps(days).is_empty())
+    }
+
+    fn check_warmth(
+        &self,
+        survey: &Survey,
+        settings: &Settings,
+        intake: &mut Intake,
+    ) -> Result<()> {
+        let celsius = &self.drivers.temperature;
+        if self.model.name == ModelName::Lana && !fit::lays(survey, &self.model.lana.laid(celsius))
+        {
+            return Err(no_laying(survey, settings));
+        }
+        let eggs = survey
+            .readings()
+            .iter()
+            .map(|r| (celsius.mean(r.exposure.span()), r.eggs));
+        if let Some(celsius) = stats::weighted_mean(eggs).filter(|&celsius| celsius < 10.0) {
+            intake.warn(format!("the eggs were laid at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));
+        }
+        Ok(())
+    }
+}
+
+pub fn no_laying(survey: &Survey, settings: &Settings) -> Error {
+    settings.weather.place().error(
+        format!("at these temperatures the model lays no eggs from {}, so no capacity can be fitted", survey.period()),
+        "Check the temperature's column and unit. The paper's laying curve is zero outside 17.2 to 32.3 °C; model.name = \"auto\" copes with cold winters.",
+    )
+}
+
+fn missing_days(gaps: &[DateSpan]) -> usize {
+    gaps.iter().map(|gap| gap.len()).sum()
+}
+
+/// The rain, unless it misses most of the period.
+fn usable_rain(
+    rain: Option<DailyRecord>,
+    period: DateSpan,
     settings: &Settings,
     intake: &mut Intake,
-) -> Result<Climate> {
-    let period = survey.period();
-    check_cover(&weather.temperature, period, ends, settings, intake)?;
-    // At least a year, so that a typical year is defined even for a short survey.
-    let year = DateSpan {
-        first: period.first,
-        last: period.last.max(add_days(period.first, 364)),
-    };
-    let exposed = survey
-        .readings()
+) -> Result<Option<DailyRecord>> {
+    let gaps = rain.as_ref().map_or(vec![period], |rain| rain.gaps(period));
+    let (missing, dates) = (missing_days(&gaps), some_of(&gaps, 6));
+    if 2 * missing <= period.len() {
+        if missing > 0 {
+            intake.warn(format!(
+                "the rain was taken from its seasonal mean for {} without it: {dates}.",
+                plural(missing, "day")
+            ));
+        }
+        Ok(rain)
+    } else if settings.model == ModelName::Weather {
+        Err(settings.weather.place().error(
+            format!("the weather model needs rain, and there is none for {dates}"),
+            "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
+        ))
+    } else {
+        intake.warn(format!("there is no rain for {dates}, so the models use temperature alone. Rain predicts better: add it, or name its column in weather.columns.rain."));
+        Ok(None)
+    }
+}
+
+fn seasons(weather: &Weather, survey: &Survey, settings: &Settings) -> Result<Option<Seasons>> {
+    let wanted = &settings.seasonal;
+    if !wanted.model && !wanted.allocation {
+        return Ok(None);
+    }
+    let from_rain = || Seasons::from_rain(weather.rain.as_ref()?);
+    let seasons = wanted.seasons.or_else(from_rain).ok_or_else(|| {
+        settings.weather.place().error(
+            "the wet season cannot be found without rain for all twelve months",
+            "Name its months in the pipeline file, such as seasons.wet_months = [11, 12, 1, 2, 3].",
+        )
+    })?;
+    let read: Vec<Season> = survey
+        .read_weeks()
         .iter()
-        .map(|reading| reading.exposure.collected);
-    let simulated = DateSpan {
-        first: add_days(period.first, -WARM_UP_DAYS),
-        last: exposed.fold(year.last, Ord::max),
-    };
-    let record = &weather.temperature;
-    if record.is_shorter_than_a_year() {
-        intake.warn(format!(
-            "the weather covers under a year ({}), so the days that the model needs outside it take the mean of the nearest 30. The first weeks are less sure; add the year before if you can.",
-            record.span()
-        ));
+        .map(|&week| seasons.of(survey.week(week)))
+        .collect();
+    match Season::BOTH.into_iter().find(|season| !read.contains(season)) {
+        None => Ok(Some(seasons)),
+        Some(season) => Err(Place::file(&settings.path).error(
+            format!("no reading is in the {} season; the wet months are {:?}", season.name(), seasons.wet_months()),
+            "Change seasons.wet_months or the period, or turn model.seasonal and allocation.seasonal off.",
+        )),
     }
-    let mut laid = settings.lana.laid(&record.filled(simulated));
-    if !fit::is_possible(survey, &laid) {
-        return Err(settings.weather.place().error(
-            format!("at these temperatures the model lays no eggs from {period}, so no capacity can be fitted"),
-            "Check the temperature's column and unit. The paper's laying curve is zero outside 17.2 to 32.3 °C; model.laying = \"constant\" has no such limit.",
-        ));
-    }
-    let unit_scale = match settings.model {
-        ModelName::Auto => Some(laid.yearly_mean(year))
-            .filter(|&mean| mean > 0.0)
-            .unwrap_or(1.0),
-        ModelName::Lana => 1.0,
-    };
-    laid.values.iter_mut().for_each(|eggs| *eggs /= unit_scale);
-    Ok(Climate {
-        weather,
-        laid,
-        unit_scale,
-    })
 }
 
 fn check_cover(
@@ -78,7 +175,7 @@ fn check_cover(
 ) -> Result<()> {
     let covered = record.span();
     let gaps = record.gaps(period);
-    let missing: usize = gaps.iter().map(|gap| gap.len()).sum();
+    let missing = missing_days(&gaps);
     let (days, dates) = (plural(missing, "day"), some_of(&gaps, 6));
     let narrow = |key: &str, set: bool, reading: &Place, which: &str| match set {
         true => format!(", or change period.{key}"),

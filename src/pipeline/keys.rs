@@ -138,13 +138,17 @@ impl Keys {
         })
     }
 
-    pub fn whole(&mut self, key: &str, least: u64, default: u64) -> Result<u64> {
+    pub fn whole(&mut self, key: &str, range: RangeInclusive<u64>, default: u64) -> Result<u64> {
+        let expected = match (*range.start(), *range.end()) {
+            (least, u64::MAX) => format!("a whole number, {least} or more"),
+            (least, most) => format!("a whole number from {least} to {most}"),
+        };
         let whole = |value: &Value| {
             u64::try_from(value.as_integer()?)
                 .ok()
-                .filter(|&n| n >= least)
+                .filter(|n| range.contains(n))
         };
-        let found = self.get(key, &format!("a whole number, {least} or more"), whole)?;
+        let found = self.get(key, &expected, whole)?;
         Ok(self.or(key, found, default))
     }
 

@@ -6,10 +6,12 @@ pub mod ledger;
 mod placing;
 mod record;
 mod run;
+mod scores;
 mod screening;
 mod settings;
 mod study;
 
 pub use run::{Outcome, Progress, Stage, run};
-pub use settings::{ModelName, Settings};
+pub use scores::{Part, Scores};
+pub use settings::Settings;
 pub use study::Study;

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{ModelName, Settings, Study};
+use super::{Settings, Study};
 use crate::density::Density;
-use crate::fit::{Fit, Score};
+use crate::fit::Fit;
 use crate::input::Intake;
 use crate::output::Record;
 
@@ -12,7 +12,7 @@ pub fn of(
     settings: &Settings,
     study: &Study,
     density: &Density,
-    fitted: Option<&(Fit, Score)>,
+    fitted: Option<&Fit>,
     intake: &Intake,
 ) -> Record {
     let inputs: Vec<Value> = (intake.files.iter())
@@ -42,7 +42,7 @@ pub fn of(
         "grid": grid,
         "counts": counts(study),
         "density": density.chosen,
-        "fit": fitted.map(|(fit, score)| fit_of(settings, study, fit, score)),
+        "fit": fitted.map(|fit| fit_of(settings, study, fit)),
         "warnings": intake.warnings,
     });
     Record {
@@ -69,18 +69,18 @@ fn counts(study: &Study) -> Value {
     })
 }
 
-fn fit_of(settings: &Settings, study: &Study, fit: &Fit, score: &Score) -> Value {
+fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
+    let seasons = study.climate.as_ref().and_then(|climate| climate.seasons);
     json!({
-        "model": "lana",
-        "capacity_unit": match settings.model {
-            ModelName::Auto => "eggs per trap per week in a typical year",
-            ModelName::Lana => "the C of Lana et al. (2011)",
-        },
-        "unit_scale": study.climate.as_ref().map(|climate| climate.unit_scale),
+        "models": fit.account.members,
+        "reasons": fit.account.reasons,
+        "wet_months": seasons.map(|seasons| seasons.wet_months()),
+        "capacity_unit": settings.model.capacity_unit(),
         "area_capacity": fit.area_capacity,
-        "surface_traps": fit.surface_traps,
-        "in_sample": score,
+        "spread": {"between_houses": fit.spreads[0], "between_tracts": fit.spreads[1]},
+        "in_sample": fit.score,
         "split_half": fit.split_half,
         "regression": fit.regression,
+        "morans_i": fit.moran,
     })
 }

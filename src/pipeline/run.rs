@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::climate::Climate;
+use super::climate::{self, Climate};
 use super::{Settings, Study, record};
 use crate::allocate::{Allocator, Scale};
-use crate::density::{self, Density};
+use crate::density::{self, Balance, Density};
+use crate::domain::{Season, Seasons, Week};
 use crate::error::{Result, plural};
-use crate::fit::{self, Fit, Score};
+use crate::fit::{self, Fit, Pattern, Surface, Timeline};
 use crate::input::Intake;
-use crate::output::{Folder, Product, Rasters, tables};
+use crate::output::{Folder, Product, Rasters, WeekLabel, tables};
 
 /// The last stage to run.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -26,8 +27,24 @@ pub trait Progress: Sync {
 
 pub struct Outcome {
     pub leave_one_out_r2: Option<f64>,
-    pub fit: Option<(Fit, Score)>,
+    pub fit: Option<Fit>,
     pub written: Vec<Product>,
+}
+
+/// What the stages share.
+struct Run<'a> {
+    settings: &'a Settings,
+    study: &'a Study,
+    balance: Balance,
+    folder: &'a Folder,
+    rasters: Rasters<'a>,
+    progress: &'a dyn Progress,
+}
+
+/// A mean map for the wet and for the dry season.
+struct SeasonalMaps {
+    seasons: Seasons,
+    maps: [Vec<f32>; 2],
 }
 
 pub fn run(
@@ -37,38 +54,45 @@ pub fn run(
     intake: &mut Intake,
     progress: &dyn Progress,
 ) -> Result<Outcome> {
-    let products = products(study, until);
+    let products = products(settings, study, until);
     let inputs: Vec<_> = intake
         .files
         .iter()
         .map(|file| file.path.as_path())
         .collect();
     let folder = Folder::open(&settings.out, &products, &inputs)?;
-    let rasters = Rasters::new(&folder, &study.grid, study.crs.wkt()?);
+    let run = Run {
+        settings,
+        study,
+        balance: Balance::of(&study.survey),
+        folder: &folder,
+        rasters: Rasters::new(&folder, &study.grid, study.crs.wkt()?),
+        progress,
+    };
 
     tables::left_out(&folder, &study.ledger)?;
-    let density = map_density(settings, study, &rasters, progress)?;
+    let density = run.map_density()?;
     let mut fitted = None;
     if let Some(climate) = study.climate.as_ref().filter(|_| until >= Stage::Fit) {
-        progress.begin("Fitting capacities", 1);
-        let (fit, score) = fit_capacities(settings, study, climate, &density, &folder)?;
-        if score.r2.is_some_and(|r2| r2 <= 0.0) {
-            intake.warn("the model follows the weekly counts no better than a constant would. Trust observed/ over eggs/ for any one week.");
-        }
+        let (fit, seasonal) = run.fit(climate, &density)?;
+        run.warn_of_fit(&fit, intake);
         if until >= Stage::Allocate {
-            warn_of_blank_tracts(settings, study, &fit, intake);
-            allocate(settings, study, &density, &fit, &rasters, progress)?;
+            run.allocate(climate, &fit, &density, seasonal)?;
         }
-        fitted = Some((fit, score));
+        fitted = Some(fit);
     }
 
-    let kept = folder.kept(&products, &study.survey).count();
+    let weeks = &study.horizon.weeks;
+    let kept = folder.kept(&products, weeks).count();
     if kept > 0 {
         let files = plural(kept, "file");
         intake.warn(format!("the folder keeps {files} from an earlier run that this one did not redo; run.json says which."));
     }
-    let record = record::of(settings, study, &density, fitted.as_ref(), intake);
-    folder.commit(&products, &study.survey, record)?;
+    folder.commit(
+        &products,
+        weeks,
+        record::of(settings, study, &density, fitted.as_ref(), intake),
+    )?;
     Ok(Outcome {
         leave_one_out_r2: density.chosen.and_then(|chosen| chosen.leave_one_out_r2),
         fit: fitted,
@@ -76,8 +100,8 @@ pub fn run(
     })
 }
 
-fn products(study: &Study, until: Stage) -> Vec<Product> {
-    let weeks = &study.survey.weeks;
+fn products(settings: &Settings, study: &Study, until: Stage) -> Vec<Product> {
+    let weeks = &study.horizon.weeks;
     let mut products = vec![Product::LeftOut, Product::Mean, Product::Radius];
     products.extend(
         study
@@ -93,6 +117,9 @@ fn products(study: &Study, until: Stage) -> Vec<Product> {
             Product::TractWeeks,
             Product::Layers,
         ]);
+        if settings.seasonal.allocation {
+            products.extend(Season::BOTH.map(Product::SeasonalMean));
+        }
     }
     if until >= Stage::Allocate {
         products.extend(weeks.iter().map(|&week| Product::Eggs(week)));
@@ -100,98 +127,176 @@ fn products(study: &Study, until: Stage) -> Vec<Product> {
     products
 }
 
-fn map_density(
-    settings: &Settings,
-    study: &Study,
-    rasters: &Rasters,
-    progress: &dyn Progress,
-) -> Result<Density> {
-    let survey = &study.survey;
-    progress.begin("Mapping the counts", survey.read_weeks().len() + 1);
-    let density = density::estimate(survey, &study.grid, settings.density, |week, map| {
-        rasters
-            .write(Product::Observed(survey.weeks[week]), map)
-            .inspect(|()| progress.step())
-    })?;
-    let maps = [
-        (Product::Mean, &density.mean),
-        (Product::Radius, &density.radius_m),
-    ];
-    maps.into_par_iter()
-        .try_for_each(|(product, map)| rasters.write(product, map))?;
-    progress.step();
-    Ok(density)
-}
+impl Run<'_> {
+    fn map_density(&self) -> Result<Density> {
+        let Study { survey, grid, .. } = self.study;
+        let (rasters, progress) = (&self.rasters, self.progress);
+        progress.begin("Mapping the counts", survey.read_weeks().len() + 1);
+        let density = density::estimate(
+            survey,
+            &self.balance,
+            grid,
+            self.settings.density,
+            |week, map| {
+                rasters
+                    .write(Product::Observed(survey.weeks[week]), None, map)
+                    .inspect(|()| progress.step())
+            },
+        )?;
+        let maps = [
+            (Product::Mean, &density.mean),
+            (Product::Radius, &density.radius_m),
+        ];
+        maps.into_par_iter()
+            .try_for_each(|(product, map)| rasters.write(product, None, map))?;
+        progress.step();
+        Ok(density)
+    }
 
-fn fit_capacities(
-    settings: &Settings,
-    study: &Study,
-    climate: &Climate,
-    density: &Density,
-    folder: &Folder,
-) -> Result<(Fit, Score)> {
-    let Study {
-        survey,
-        tracts,
-        grid,
-        ..
-    } = study;
-    let surface = grid.tract_means(&density.mean, tracts.len());
-    let fit = fit::fit(survey, &climate.laid, tracts, &surface, settings.fit);
-    let series = fit.series(survey, settings.scale);
-    tables::series(folder, survey, &series)?;
-    tables::tracts(
-        folder,
-        survey,
-        tracts,
-        &grid.cells_per_tract(tracts.len()),
-        &fit,
-        &study.crs,
-    )?;
-    tables::tract_weeks(folder, survey, tracts, &fit)?;
-    Ok((fit, Score::of(&series)))
-}
+    fn fit(&self, climate: &Climate, density: &Density) -> Result<(Fit, Option<SeasonalMaps>)> {
+        let (settings, balance) = (self.settings, &self.balance);
+        let Study {
+            survey,
+            tracts,
+            grid,
+            horizon,
+            ..
+        } = self.study;
+        self.progress.begin("Fitting the model", 1);
+        let timeline = Timeline::fit(survey, balance, &climate.drivers, climate.model);
+        let timeline = timeline.ok_or_else(|| climate::no_laying(survey, settings))?;
+        let surface = self.by_tract(&density.mean, balance);
+        let seasons = climate.seasons.filter(|_| settings.seasonal.allocation);
+        let (seasonal, pattern) = seasons
+            .map(|seasons| self.map_seasons(seasons, &surface))
+            .transpose()?
+            .unzip();
 
-fn allocate(
-    settings: &Settings,
-    study: &Study,
-    density: &Density,
-    fit: &Fit,
-    rasters: &Rasters,
-    progress: &dyn Progress,
-) -> Result<()> {
-    let (grid, tracts, scale) = (&study.grid, study.tracts.len(), settings.scale);
-    let weeks: Vec<_> = study.survey.weeks.iter().copied().enumerate().collect();
-    progress.begin("Mapping the model", weeks.len());
-    let allocator = Allocator::new(grid, &density.mean, tracts, scale, settings.allocation);
-    for batch in weeks.chunks(grid.maps_at_once()) {
-        batch.par_iter().try_for_each(|&(index, week)| {
-            let zone_eggs: Vec<_> = match scale {
-                Scale::Tract => (0..tracts)
-                    .map(|tract| fit.tract_eggs(tract, index))
-                    .collect(),
-                Scale::Area => vec![Some(fit.area_eggs(index))],
+        let inputs = fit::Inputs {
+            survey,
+            balance,
+            horizon,
+            drivers: &climate.drivers,
+            tracts,
+            surface: &surface.tracts,
+            from_other_tracts: &density::from_other_tracts(survey, balance, settings.density),
+        };
+        let fit = fit::fit(
+            &inputs,
+            timeline,
+            pattern,
+            climate.model,
+            settings.scale,
+            settings.fit,
+        );
+        let labels = labels(climate, &horizon.weeks, &fit);
+        tables::series(self.folder, &horizon.weeks, &fit.series, &labels)?;
+        tables::tracts(
+            self.folder,
+            survey,
+            tracts,
+            &grid.cells_per_tract(tracts.len()),
+            &fit,
+            &self.study.crs,
+        )?;
+        tables::tract_weeks(self.folder, survey, tracts, &fit)?;
+        Ok((fit, seasonal))
+    }
+
+    fn by_tract(&self, map: &[f32], balance: &Balance) -> Surface {
+        Surface {
+            tracts: self.study.grid.tract_means(map, self.study.tracts.len()),
+            average: balance.mean,
+        }
+    }
+
+    fn map_seasons(&self, seasons: Seasons, whole: &Surface) -> Result<(SeasonalMaps, Pattern)> {
+        let Study { survey, grid, .. } = self.study;
+        let [wet, dry] = Season::BOTH.map(|season| {
+            let survey = survey.keeping(|reading| seasons.of(survey.week(reading.week)) == season);
+            let balance = Balance::of(&survey);
+            let map = density::mean_map(&survey, &balance, grid, self.settings.density);
+            self.rasters
+                .write(Product::SeasonalMean(season), None, &map)?;
+            Ok((self.by_tract(&map, &balance), map))
+        });
+        let (wet, dry) = (wet?, dry?);
+        let maps = [wet.1, dry.1];
+        Ok((
+            SeasonalMaps { seasons, maps },
+            Pattern::new(seasons, whole, [wet.0, dry.0]),
+        ))
+    }
+
+    fn allocate(
+        &self,
+        climate: &Climate,
+        fit: &Fit,
+        density: &Density,
+        seasonal: Option<SeasonalMaps>,
+    ) -> Result<()> {
+        let (grid, tracts) = (&self.study.grid, self.study.tracts.len());
+        let (scale, rasters, progress) = (self.settings.scale, &self.rasters, self.progress);
+        let weeks = &self.study.horizon.weeks;
+        let labels = labels(climate, weeks, fit);
+        progress.begin("Mapping the model", weeks.len());
+        let along = |density: &[f32], applies: &dyn Fn(Week) -> bool| {
+            let allocator = Allocator::new(grid, density, tracts, scale, self.settings.allocation);
+            let write = |&week: &usize| {
+                let zone_eggs: Vec<_> = match scale {
+                    Scale::Tract => (0..tracts)
+                        .map(|tract| fit.tract_eggs(tract, week))
+                        .collect(),
+                    Scale::Area => vec![Some(fit.series[week].modelled.expected)],
+                };
+                let map = allocator.map(&zone_eggs);
+                rasters
+                    .write(Product::Eggs(weeks[week]), Some(labels[week]), &map)
+                    .inspect(|()| progress.step())
             };
-            rasters
-                .write(Product::Eggs(week), &allocator.map(&zone_eggs))
-                .inspect(|()| progress.step())
-        })?;
+            let weeks: Vec<usize> = (0..weeks.len())
+                .filter(|&week| applies(weeks[week]))
+                .collect();
+            weeks
+                .chunks(grid.maps_at_once())
+                .try_for_each(|batch| batch.par_iter().try_for_each(write))
+        };
+        match seasonal {
+            None => along(&density.mean, &|_| true),
+            Some(SeasonalMaps { seasons, maps }) => (Season::BOTH.into_iter().zip(maps))
+                .try_for_each(|(season, map)| along(&map, &|week| seasons.of(week) == season)),
+        }
     }
-    Ok(())
+
+    fn warn_of_fit(&self, fit: &Fit, intake: &mut Intake) {
+        if fit.score.r2.is_some_and(|r2| r2 <= 0.0) {
+            intake.warn("the model follows the weekly counts no better than a constant would. Trust observed/ over eggs/ for any one week.");
+        }
+        let cells = self.study.grid.cells_per_tract(self.study.tracts.len());
+        let is_blank =
+            |(fit, cells): &(&fit::TractFit, usize)| *cells > 0 && fit.capacity.is_none();
+        let blank = fit.tracts.iter().zip(cells).filter(is_blank).count();
+        if blank > 0 && self.settings.scale == Scale::Tract {
+            intake.warn(format!(
+                "the maps in eggs/ are blank in {} with too few traps for a capacity. Set fit.shrink = true to fill them from their neighbours.",
+                plural(blank, "tract")
+            ));
+        }
+    }
 }
 
-fn warn_of_blank_tracts(settings: &Settings, study: &Study, fit: &Fit, intake: &mut Intake) {
-    let cells = study.grid.cells_per_tract(study.tracts.len());
-    let blank = fit
-        .tracts
-        .iter()
-        .zip(cells)
-        .filter(|(fit, cells)| *cells > 0 && fit.capacity.is_none());
-    let blank = blank.count();
-    if blank > 0 && settings.scale == Scale::Tract {
-        intake.warn(format!(
-            "the maps in eggs/ are blank in {} with too few traps for a capacity. Set fit.shrink = true to fill them from their neighbours.",
-            plural(blank, "tract")
-        ));
-    }
+fn labels(climate: &Climate, weeks: &[Week], fit: &Fit) -> Vec<WeekLabel> {
+    let label = |(week, fit): (&Week, &fit::WeekFit)| WeekLabel {
+        kind: if fit.ahead.is_some() {
+            "forecast"
+        } else {
+            "fitted"
+        },
+        weather: if climate.is_measured(week.span()) {
+            "measured"
+        } else {
+            "seasonal"
+        },
+    };
+    weeks.iter().zip(&fit.series).map(label).collect()
 }

@@ -6,9 +6,10 @@ use chrono::NaiveDate;
 
 use super::keys::{self, Keys};
 use crate::allocate::{self, Scale};
-use crate::domain::Calendar;
 use crate::domain::mask::Reach;
+use crate::domain::{Calendar, Seasons};
 use crate::error::Result;
+use crate::fit::ModelName;
 use crate::input::crs::Crs;
 use crate::input::weather::Unit;
 use crate::input::{DateOrder, Intake, Names, tracts, traps, weather};
@@ -17,6 +18,7 @@ use crate::{density, fit};
 
 const FORMAT_VERSION: u64 = 1;
 const LONGEST_REACH_M: f64 = 20_000.0;
+const LONGEST_FORECAST_WEEKS: u64 = 104;
 
 #[derive(Debug)]
 pub struct Settings {
@@ -32,6 +34,8 @@ pub struct Settings {
     pub fit: fit::Options,
     pub scale: Scale,
     pub allocation: allocate::Method,
+    pub seasonal: Seasonal,
+    pub forecast_weeks: usize,
     pub out: PathBuf,
     /// Every key in force, for `run.json`.
     pub resolved: serde_json::Value,
@@ -51,10 +55,13 @@ pub struct GridSettings {
     pub crs: Option<Crs>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ModelName {
-    Auto,
-    Lana,
+/// What differs between the wet and the dry season.
+#[derive(Debug)]
+pub struct Seasonal {
+    pub model: bool,
+    pub allocation: bool,
+    /// `None`: found from the rain.
+    pub seasons: Option<Seasons>,
 }
 
 impl Settings {
@@ -76,7 +83,7 @@ impl Settings {
         intake: &mut Intake,
     ) -> Result<Self> {
         let k = &mut keys;
-        let version = k.whole("version", 1, FORMAT_VERSION)?;
+        let version = k.whole("version", 1..=u64::MAX, FORMAT_VERSION)?;
         if version > FORMAT_VERSION {
             return Err(k.place("version").error(
                 format!(
@@ -100,7 +107,11 @@ impl Settings {
         let density = k.choice_or("density.method", &methods, default)?;
         let model = k.choice_or(
             "model.name",
-            &[("auto", ModelName::Auto), ("lana", ModelName::Lana)],
+            &[
+                ("auto", ModelName::Auto),
+                ("lana", ModelName::Lana),
+                ("weather", ModelName::Weather),
+            ],
             default,
         )?;
         let (lana, fit) = (lana(k)?, fit(k, paper)?);
@@ -114,13 +125,8 @@ impl Settings {
             ("sweep", allocate::Method::Sweep),
         ];
         let allocation = k.choice_or("allocation.method", &methods, default)?;
-        let no_forecast = |value: &toml::Value| value.as_integer().filter(|&weeks| weeks == 0);
-        let weeks = k.get(
-            "forecast.weeks",
-            "0: this version does not forecast",
-            no_forecast,
-        )?;
-        k.or("forecast.weeks", weeks, 0);
+        let seasonal = seasonal(k, model)?;
+        let forecast_weeks = k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS, 0)? as usize;
         let in_file = k.path("output.dir")?.unwrap_or_else(|| k.locate("", "out"));
         let out = out.map_or(in_file, Path::to_owned);
         k.record("output.dir", out.to_string_lossy());
@@ -141,6 +147,9 @@ impl Settings {
         if fixed.is_some_and(|fixed| fixed != density) {
             intake.warn("density.radius is not used unless density.method is \"fixed\".");
         }
+        if seasonal.seasons.is_some() && !seasonal.model && !seasonal.allocation {
+            intake.warn("seasons.wet_months is not used unless model.seasonal or allocation.seasonal is true.");
+        }
         Ok(Self {
             path: path.to_owned(),
             traps,
@@ -154,6 +163,8 @@ impl Settings {
             fit,
             scale,
             allocation,
+            seasonal,
+            forecast_weeks,
             out,
             resolved: keys.into_resolved(),
         })
@@ -270,6 +281,35 @@ fn lana(k: &mut Keys) -> Result<Lana> {
     })
 }
 
+fn seasonal(k: &mut Keys, model: ModelName) -> Result<Seasonal> {
+    let months = |value: &toml::Value| {
+        let month = |month: &toml::Value| u32::try_from(month.as_integer()?).ok();
+        Seasons::new(
+            &value
+                .as_array()?
+                .iter()
+                .map(month)
+                .collect::<Option<Vec<_>>>()?,
+        )
+    };
+    let seasonal = Seasonal {
+        model: k.flag("model.seasonal", false)?,
+        allocation: k.flag("allocation.seasonal", false)?,
+        seasons: k.get(
+            "seasons.wet_months",
+            "a list of some months, like [11, 12, 1, 2, 3]",
+            months,
+        )?,
+    };
+    if seasonal.model && model != ModelName::Lana {
+        return Err(k.place("model.seasonal").error(
+            "model.seasonal gives the lana model two capacities; the others follow the seasons already",
+            "Set model.name = \"lana\", or remove model.seasonal.",
+        ));
+    }
+    Ok(seasonal)
+}
+
 fn fit(k: &mut Keys, paper: bool) -> Result<fit::Options> {
     let methods = [
         ("least-squares", fit::Method::LeastSquares),
@@ -277,8 +317,8 @@ fn fit(k: &mut Keys, paper: bool) -> Result<fit::Options> {
     ];
     Ok(fit::Options {
         method: k.choice_or("fit.method", &methods, paper.into())?,
-        seed: k.whole("fit.seed", 0, 1)?,
-        min_traps: k.whole("fit.min_traps", 1, if paper { 2 } else { 1 })? as usize,
+        seed: k.whole("fit.seed", 0..=u64::MAX, 1)?,
+        min_traps: k.whole("fit.min_traps", 1..=u64::MAX, if paper { 2 } else { 1 })? as usize,
         shrink: k.flag("fit.shrink", !paper)?,
     })
 }
@@ -382,6 +422,9 @@ mod tests {
             ("fit.seed=-1", "whole number"),
             ("period.end=31/12/2024", "2024-12-31"),
             ("version=2", "newer"),
+            ("forecast.weeks=500", "0 to 104"),
+            ("seasons.wet_months=[0]", "some months"),
+            ("model.seasonal=true", "model.name"),
             ("grid.cell", "KEY=VALUE"),
         ];
         for (setting, mend) in cases {

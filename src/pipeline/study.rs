@@ -1,10 +1,10 @@
 //! Everything that is known before the first map: the inputs, read, checked and on one grid.
 
-use super::climate::{self, Climate};
+use super::climate::Climate;
 use super::ledger::Ledger;
 use super::{Settings, placing, screening};
 use crate::domain::mask::{self, GridFault};
-use crate::domain::{Grid, Survey, Tract, TractIndex, hexagons};
+use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Place, Result, plural, some_of};
 use crate::input::crs::Crs;
 use crate::input::{self, Intake};
@@ -12,6 +12,7 @@ use crate::input::{self, Intake};
 pub struct Study {
     pub crs: Crs,
     pub survey: Survey,
+    pub horizon: Horizon,
     pub tracts: Vec<Tract>,
     pub grid: Grid,
     pub ledger: Ledger,
@@ -31,12 +32,14 @@ impl Study {
         let (mut survey, ledger) = (screened.survey, screened.ledger);
         warn_of_left_out(&ledger, intake);
 
+        let horizon = Horizon::new(&survey, settings.forecast_weeks);
         let mut climate = None;
         if with_weather {
             let weather = input::weather::read(&settings.weather, placed.longitude, intake)?;
-            climate = Some(climate::simulate(
+            climate = Some(Climate::new(
                 weather,
                 &survey,
+                &horizon,
                 &screened.ends,
                 settings,
                 intake,
@@ -65,6 +68,7 @@ impl Study {
         Ok(Self {
             crs: placed.crs,
             survey,
+            horizon,
             tracts,
             grid,
             ledger,

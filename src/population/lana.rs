@@ -1,10 +1,9 @@
 //! The four-stage temperature model of Lana et al. (2011).
 
+use chrono::NaiveDate;
+
 use super::rates;
 use crate::domain::Daily;
-
-/// Days simulated before the first one that counts, for the starting state to be forgotten.
-pub const WARM_UP_DAYS: i64 = 365;
 
 /// Deaths per day of eggs, larvae, pupae and adults.
 const MORTALITY: [f64; 4] = [1.0 / 100.0, 1.0 / 3.0, 1.0 / 70.0, 1.0 / 17.5];
@@ -44,9 +43,14 @@ impl Lana {
 
     /// Eggs laid on each day at a capacity of 1, from half that many eggs on the first morning.
     pub fn laid(self, celsius: &Daily) -> Daily {
+        self.laid_within(celsius, |_| 1.0)
+    }
+
+    /// The same with a capacity that changes from day to day.
+    pub fn laid_within(self, celsius: &Daily, capacity: impl Fn(NaiveDate) -> f64) -> Daily {
         let mut state: State = [0.5, 0.0, 0.0, 0.0, 0.0];
-        let day = |&celsius: &f64| {
-            let slope = self.slope(celsius);
+        let day = |(date, &celsius): (NaiveDate, &f64)| {
+            let slope = self.slope(celsius, capacity(date));
             state[4] = 0.0;
             for _ in 0..STEPS_PER_DAY {
                 state = runge_kutta(state, 1.0 / f64::from(STEPS_PER_DAY), &slope);
@@ -55,7 +59,12 @@ impl Lana {
         };
         Daily {
             first: celsius.first,
-            values: celsius.values.iter().map(day).collect(),
+            values: celsius
+                .first
+                .iter_days()
+                .zip(&celsius.values)
+                .map(day)
+                .collect(),
         }
     }
 
@@ -67,7 +76,7 @@ impl Lana {
         }
     }
 
-    fn slope(self, celsius: f64) -> impl Fn(State) -> State {
+    fn slope(self, celsius: f64, capacity: f64) -> impl Fn(State) -> State {
         let laying_rate = self.laying_rate(celsius);
         let [hatching, pupation, emergence] =
             [rates::EGG, rates::LARVA, rates::PUPA].map(|stage| stage.rate_per_day(celsius));
@@ -76,7 +85,7 @@ impl Lana {
                 Crowding::Larvae => larvae,
                 Crowding::Eggs => eggs,
             };
-            let laying = laying_rate * FEMALE_SHARE * adults * (1.0 - crowd).max(0.0);
+            let laying = laying_rate * FEMALE_SHARE * adults * (1.0 - crowd / capacity).max(0.0);
             [
                 laying - (hatching + MORTALITY[0]) * eggs,
                 hatching * eggs - (pupation + MORTALITY[1]) * larvae,

@@ -32,6 +32,14 @@ pub const PUPA: Stage = Stage {
     half_inactive_k: 148.0,
 };
 
+/// From one batch of eggs to the next.
+pub const GONOTROPHIC: Stage = Stage {
+    per_day_at_298_k: 0.372,
+    activation_enthalpy: 15_725.0,
+    inactivation_enthalpy: 1_756_481.0,
+    half_inactive_k: 447.2,
+};
+
 impl Stage {
     pub fn rate_per_day(&self, celsius: f64) -> f64 {
         let kelvin = celsius + 273.15;
@@ -62,8 +70,9 @@ mod tests {
     }
 
     #[test]
-    fn eggs_and_pupae_develop_at_their_nominal_rate_at_298_k() {
+    fn stages_run_at_their_nominal_rate_at_298_k() {
         assert_near(EGG.rate_per_day(24.85), 0.24, 1e-9);
+        assert_near(GONOTROPHIC.rate_per_day(24.85), 0.372, 1e-9);
         assert_near(PUPA.rate_per_day(24.85), 0.384, 1e-9);
     }
 

@@ -10,7 +10,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
 
 use crate::domain::{Calendar, Daily, DateSpan, Tract, Trap, Week, add_days};
-use crate::population::lana::{Lana, WARM_UP_DAYS};
+use crate::population::WARM_UP_DAYS;
+use crate::population::lana::Lana;
 
 pub const SEED: u64 = 2011;
 pub const EPSG: u32 = 31983;

@@ -8,15 +8,11 @@ use gdal::{Dataset, DriverManager};
 
 use crate::support::{Desk, Row, assert_near, assert_says, number};
 
+type Fields = Vec<(String, Option<f64>)>;
+
 /// Copies the sample's layer `name` into `target` in another CRS, with `extra(id)` as numeric
 /// fields. `target` is created unless it exists.
-fn convert(
-    desk: &Desk,
-    name: &str,
-    target: &str,
-    epsg: u32,
-    extra: &dyn Fn(&str) -> Vec<(String, Option<f64>)>,
-) {
+fn convert(desk: &Desk, name: &str, target: &str, epsg: u32, extra: &dyn Fn(&str) -> Fields) {
     let source = Dataset::open(desk.path(format!("{name}.shp"))).unwrap();
     let mut crs = SpatialRef::from_epsg(epsg).unwrap();
     crs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);

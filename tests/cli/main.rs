@@ -2,8 +2,10 @@
 
 mod bad_input;
 mod cities;
+mod evaluate;
 mod folder;
 mod formats;
+mod models;
 mod planted;
 mod sample;
 mod support;

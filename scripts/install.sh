@@ -1,0 +1,49 @@
+#!/bin/sh
+# Installs what is missing. `gdal`: its development files, pkg-config and a C compiler.
+# `python`: Python 3 with venv, which only the benchmarks and their linters need.
+set -eu
+
+has() { command -v "$1" >/dev/null 2>&1; }
+
+case "$1" in
+gdal)
+    has cc && has pkg-config && pkg-config --exists gdal && exit 0
+    what="GDAL 3.4 or later with its development files, pkg-config and a C compiler"
+    apt="libgdal-dev pkg-config gcc libc6-dev"
+    dnf="gdal-devel pkgconf-pkg-config gcc clang-devel"
+    brew="gdal pkgconf"
+    ;;
+python)
+    python3 -c "import ensurepip" >/dev/null 2>&1 && exit 0
+    what="Python 3.11 or later with venv"
+    apt="python3-venv"
+    dnf="python3"
+    brew="python"
+    ;;
+esac
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then
+        "$@"
+    elif has sudo; then
+        sudo "$@"
+    else
+        echo "Ask an administrator to run: $*" >&2
+        return 1
+    fi
+}
+
+echo "Missing: $what." >&2
+# The lists of packages are meant to be split into words.
+if has apt-get; then
+    # One unreachable source need not stop an install from the others.
+    as_root apt-get update || true
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $apt
+elif has dnf; then
+    as_root dnf install -y $dnf
+elif has brew; then
+    brew install $brew
+else
+    echo "Install it with your package manager, then run make again." >&2
+    exit 1
+fi

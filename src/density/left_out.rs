@@ -1,0 +1,137 @@
+//! What a ratio of kernels would show at each trap without that trap, or without its group.
+
+use std::collections::HashMap;
+
+use super::kernel::{Sample, quartic};
+use super::ratio::{Radius, Setting, Smoothing, most_neighbours, nearest_distances, totals};
+
+pub struct LeftOut {
+    /// At each trap, the mean of the other groups; its own group's where there is no other.
+    pub means: Vec<f64>,
+    sums: Vec<(Radius, Vec<(f64, f64)>)>,
+}
+
+impl LeftOut {
+    /// For the radii in `smoothing`. Samples with the same `group(index)` are left out together.
+    pub fn new(samples: &[Sample], smoothing: &Smoothing, group: impl Fn(usize) -> usize) -> Self {
+        let mut sums: Vec<(Radius, Vec<(f64, f64)>)> = Vec::new();
+        for setting in smoothing.iter().flatten() {
+            if sums.iter().all(|(radius, _)| *radius != setting.radius) {
+                sums.push((setting.radius, vec![(0.0, 0.0); samples.len()]));
+            }
+        }
+        let (index, distances) = nearest_distances(samples, most_neighbours(smoothing) + 1);
+        for (source, (sample, distances)) in samples.iter().zip(&distances).enumerate() {
+            // With one of its k nearest gone, a trap's kernel widens to the next.
+            let widened = |radius: Radius| radius.given(distances.get(1..).unwrap_or_default());
+            let reaches = sums
+                .iter()
+                .map(|&(radius, _)| widened(radius).max(radius.given(distances)));
+            let mut near = index.within(sample.position, reaches.fold(0.0, f64::max));
+            near.retain(|&(target, _)| group(target) != group(source));
+            for (radius, sums) in &mut sums {
+                let (usual, widened) = (radius.given(distances), widened(*radius));
+                let kth = distances.get(radius.neighbours().saturating_sub(1));
+                for &(target, distance) in &near {
+                    let among_nearest = kth.is_none_or(|&kth| distance <= kth);
+                    let reach = if among_nearest { widened } else { usual };
+                    let weight = sample.weight * quartic(distance * distance, reach * reach);
+                    sums[target].0 += weight * sample.eggs;
+                    sums[target].1 += weight;
+                }
+            }
+        }
+        Self {
+            means: means_of_others(samples, group),
+            sums,
+        }
+    }
+
+    /// One scale's estimates, given the wider ones.
+    pub fn refine(&self, wider: &[f64], settings: &[Setting]) -> Vec<f64> {
+        let mut estimates = vec![0.0; wider.len()];
+        for setting in settings {
+            let sums = self
+                .sums
+                .iter()
+                .filter(|(radius, _)| *radius == setting.radius);
+            let traps = estimates
+                .iter_mut()
+                .zip(wider)
+                .zip(sums.flat_map(|(_, sums)| sums));
+            traps.for_each(|((estimate, &wider), &sums)| *estimate += setting.apply(sums, wider));
+        }
+        estimates
+    }
+
+    pub fn estimates(&self, smoothing: &Smoothing) -> Vec<f64> {
+        let scales = smoothing.iter();
+        scales.fold(self.means.clone(), |wider, scale| {
+            self.refine(&wider, scale)
+        })
+    }
+}
+
+fn means_of_others(samples: &[Sample], group: impl Fn(usize) -> usize) -> Vec<f64> {
+    let mut groups: HashMap<usize, (f64, f64)> = HashMap::new();
+    for (index, sample) in samples.iter().enumerate() {
+        let (eggs, weight) = groups.entry(group(index)).or_default();
+        *eggs += sample.weight * sample.eggs;
+        *weight += sample.weight;
+    }
+    let (eggs, weight) = totals(samples);
+    let mean = |index: usize| {
+        let own = if groups.len() > 1 {
+            groups[&group(index)]
+        } else {
+            (0.0, 0.0)
+        };
+        ((eggs - own.0) / (weight - own.1)).max(0.0)
+    };
+    (0..samples.len()).map(mean).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::density::ratio::Ratio;
+    use crate::density::tuning;
+    use crate::domain::fixtures::{assert_near, scatter};
+
+    fn samples() -> Vec<Sample> {
+        let sample = |(index, (x, y)): (usize, (f64, f64))| Sample {
+            position: (x, y).into(),
+            eggs: x / 20.0 + (index * 37 % 11) as f64,
+            weight: 1.0 / (1 + index % 3) as f64,
+        };
+        scatter(150, 2000.0, 2000.0)
+            .into_iter()
+            .enumerate()
+            .map(sample)
+            .collect()
+    }
+
+    #[test]
+    fn leaving_a_trap_out_equals_mapping_without_it() {
+        let all = samples();
+        let smoothing = tuning::average(&tuning::adaptive(), &all);
+        let found = LeftOut::new(&all, &smoothing, |trap| trap).estimates(&smoothing);
+        assert_near(
+            found[0],
+            Ratio::new(&all[1..], &smoothing).at(all[0].position),
+            1e-9,
+        );
+    }
+
+    #[test]
+    fn a_groups_eggs_do_not_reach_its_own_traps() {
+        let mut all = samples();
+        let smoothing = tuning::average(&tuning::adaptive(), &all);
+        let at_first = |all: &[Sample]| {
+            LeftOut::new(all, &smoothing, |trap| trap / 50).estimates(&smoothing)[0]
+        };
+        let before = at_first(&all);
+        all[..50].iter_mut().for_each(|sample| sample.eggs = 900.0);
+        assert_near(at_first(&all), before, 1e-9);
+    }
+}

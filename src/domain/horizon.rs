@@ -1,0 +1,26 @@
+//! The weeks that a run speaks of: its period, and any forecast.
+
+use super::{Survey, Week};
+
+#[derive(Clone, Debug)]
+pub struct Horizon {
+    pub weeks: Vec<Week>,
+    /// The last week with a count, when the weeks after it are forecast.
+    origin: Option<usize>,
+}
+
+impl Horizon {
+    pub fn new(survey: &Survey, forecast_weeks: usize) -> Self {
+        let last_read = survey.last_read_week();
+        let count = survey.weeks.len().max(last_read + 1 + forecast_weeks);
+        Self {
+            weeks: (0..count).map(|week| survey.week(week)).collect(),
+            origin: (forecast_weeks > 0).then_some(last_read),
+        }
+    }
+
+    /// How many weeks past the last count `week` is, if it is forecast.
+    pub fn ahead(&self, week: usize) -> Option<usize> {
+        week.checked_sub(self.origin?).filter(|&ahead| ahead > 0)
+    }
+}

@@ -1,0 +1,182 @@
+//! Each model of the season, fitted to weekly points.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use chrono::{Datelike, NaiveDate};
+use nalgebra::{Matrix3, Vector3};
+
+use super::capacity::SMALLEST_UNIT;
+use super::points::Point;
+use super::{Model, search};
+use crate::domain::{Daily, Season, stats};
+use crate::population::Drivers;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Member {
+    Weather,
+    Lana,
+    /// A constant plus one yearly sine wave.
+    Seasonal,
+    Constant,
+}
+
+pub struct Curve {
+    /// Of the average trap, per week, on each simulated day.
+    pub eggs: Daily,
+    pub parameters: BTreeMap<&'static str, f64>,
+}
+
+impl Member {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Weather => "weather",
+            Self::Lana => "lana",
+            Self::Seasonal => "seasonal",
+            Self::Constant => "constant",
+        }
+    }
+
+    /// `None` when the model lays nothing in these weeks, or they cannot pin it down.
+    pub fn fit(self, points: &[Point], drivers: &Drivers, model: Model) -> Option<Curve> {
+        match self {
+            Self::Weather => weather(points, drivers),
+            Self::Lana => lana(points, drivers, model),
+            Self::Seasonal => seasonal(points, drivers),
+            Self::Constant => {
+                let warmth = drivers.warmth();
+                let scale = matching_total(points, &warmth)?;
+                Some(Curve::new(warmth, scale, []))
+            }
+        }
+    }
+}
+
+impl Curve {
+    fn new(
+        mut eggs: Daily,
+        scale: f64,
+        parameters: impl IntoIterator<Item = (&'static str, f64)>,
+    ) -> Self {
+        eggs.values
+            .iter_mut()
+            .for_each(|eggs| *eggs = (*eggs * scale).max(0.0));
+        Self {
+            eggs,
+            parameters: parameters.into_iter().chain([("scale", scale)]).collect(),
+        }
+    }
+}
+
+/// The scale that gives `shape` as many eggs as the points have.
+fn matching_total(points: &[Point], shape: &Daily) -> Option<f64> {
+    let mean = |value: &dyn Fn(&Point) -> f64| {
+        stats::weighted_mean(points.iter().map(|p| (value(p), p.weight)))
+    };
+    let unit = mean(&|point| point.panel.sees(shape)).filter(|&unit| unit > SMALLEST_UNIT)?;
+    Some(mean(&|point| point.eggs)? / unit)
+}
+
+/// The least-squares scale of `shape` to the points, and their weighted errors, after `transform`.
+fn regress(points: &[Point], shape: &Daily, transform: fn(f64) -> f64) -> (Option<f64>, Vec<f64>) {
+    let pair =
+        |p: &Point| [p.eggs, p.panel.sees(shape)].map(|value| p.weight.sqrt() * transform(value));
+    let pairs: Vec<[f64; 2]> = points.iter().map(pair).collect();
+    let squares: f64 = pairs.iter().map(|[_, unit]| unit * unit).sum();
+    let products: f64 = pairs.iter().map(|[eggs, unit]| eggs * unit).sum();
+    let scale = (squares > SMALLEST_UNIT * SMALLEST_UNIT).then(|| products / squares);
+    (
+        scale,
+        pairs
+            .iter()
+            .map(|[eggs, unit]| eggs - scale.unwrap_or(0.0) * unit)
+            .collect(),
+    )
+}
+
+fn weather(points: &[Point], drivers: &Drivers) -> Option<Curve> {
+    let (forcing, parameters) = (&drivers.forcing, drivers.forcing.parameters());
+    // On square roots, so that one peak does not decide everything.
+    let errors = |free: &[f64]| regress(points, &forcing.laid(free), f64::sqrt).1;
+    let free = search::most_probable(parameters.len(), errors);
+    let laid = forcing.laid(&free);
+    let scale = matching_total(points, &laid)?;
+    let values = parameters
+        .iter()
+        .zip(free)
+        .map(|(parameter, free)| (parameter.name, parameter.value(free)));
+    Some(Curve::new(laid, scale, values))
+}
+
+fn lana(points: &[Point], drivers: &Drivers, model: Model) -> Option<Curve> {
+    let laid = |dry_ratio: f64| {
+        let is_dry = |day| {
+            model
+                .seasons
+                .is_some_and(|seasons| seasons.on(day) == Season::Dry)
+        };
+        model.lana.laid_within(&drivers.temperature, |day| {
+            if is_dry(day) { dry_ratio } else { 1.0 }
+        })
+    };
+    let regressed = |laid: &Daily| regress(points, laid, std::convert::identity);
+    let dry_ratio = model.seasons.map(|_| {
+        // The bounds only keep the solver from overflowing.
+        let ratio = |free: &[f64]| free[0].clamp(-9.0, 9.0).exp();
+        ratio(&search::most_probable(1, |free| {
+            regressed(&laid(ratio(free))).1
+        }))
+    });
+    let laid = laid(dry_ratio.unwrap_or(1.0));
+    let scale = regressed(&laid).0?;
+    Some(Curve::new(
+        laid,
+        scale,
+        dry_ratio.map(|ratio| ("dry_ratio", ratio)),
+    ))
+}
+
+fn seasonal(points: &[Point], drivers: &Drivers) -> Option<Curve> {
+    let warmth = drivers.warmth();
+    let daily = |value: &dyn Fn(Vector3<f64>) -> f64| {
+        let days = warmth.first.iter_days().zip(&warmth.values);
+        Daily {
+            first: warmth.first,
+            values: days
+                .map(|(day, warmth)| warmth * value(wave_terms(day)))
+                .collect(),
+        }
+    };
+    let terms = [0, 1, 2].map(|term| daily(&|terms| terms[term]));
+    let row = |p: &Point| {
+        (
+            Vector3::from_fn(|term, _| p.panel.sees(&terms[term])),
+            p.eggs,
+            p.weight,
+        )
+    };
+    let wave = fit_wave(points.iter().map(row))?;
+    let parameters = [("mean", wave[0]), ("cosine", wave[1]), ("sine", wave[2])];
+    Some(Curve::new(
+        daily(&|terms| wave.dot(&terms)),
+        1.0,
+        parameters,
+    ))
+}
+
+/// 1, and the cosine and sine of the time of year.
+pub fn wave_terms(day: NaiveDate) -> Vector3<f64> {
+    let (sine, cosine) = (TAU * f64::from(day.ordinal()) / 365.25).sin_cos();
+    Vector3::new(1.0, cosine, sine)
+}
+
+/// Least squares from `(terms, eggs, weight)`.
+pub fn fit_wave(rows: impl Iterator<Item = (Vector3<f64>, f64, f64)>) -> Option<Vector3<f64>> {
+    let (mut products, mut targets, mut count) = (Matrix3::zeros(), Vector3::zeros(), 0);
+    for (terms, eggs, weight) in rows {
+        products += weight * terms * terms.transpose();
+        targets += weight * eggs * terms;
+        count += 1;
+    }
+    Some(products.cholesky().filter(|_| count > 3)?.solve(&targets))
+}

@@ -1,0 +1,121 @@
+//! The most probable parameters of a model, under a wide prior about the middle of their bounds.
+
+use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
+use nalgebra::{DMatrix, DVector, Dyn, Owned};
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use crate::domain::stats;
+
+/// The prior's standard deviation, on a scale where the bounds are at infinity. It is nearly
+/// uniform between them.
+const PRIOR_WIDTH: f64 = 1.5;
+/// Consecutive weeks err alike, so each is worth half an independent one.
+const EVIDENCE_PER_WEEK: f64 = 0.5;
+const STARTS: usize = 48;
+/// The noise is measured from the errors, which depend on the fit, so the two take turns.
+const TURNS: usize = 3;
+
+/// The `count` free numbers that best explain the data, given their `errors`.
+pub fn most_probable(count: usize, errors: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+    let mut best = vec![0.0; count];
+    let evidence = EVIDENCE_PER_WEEK * errors(&best).len() as f64;
+    let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
+    let noise = |free: &[f64]| (squares(&errors(free)) / evidence).sqrt();
+    if noise(&best) < 1e-9 {
+        return best;
+    }
+
+    // The starts are part of the method, not a source of chance, so they ignore the user's seed.
+    let random = &mut stats::random(0, "starts");
+    let cost =
+        |free: &[f64]| evidence * noise(free).ln() + squares(free) / (2.0 * PRIOR_WIDTH.powi(2));
+    let mut least = cost(&best);
+    for _ in 0..STARTS {
+        let start: Vec<f64> = (0..count)
+            .map(|_| 1.2 * random.sample::<f64, _>(StandardNormal))
+            .collect();
+        let cost = cost(&start);
+        if cost < least {
+            (best, least) = (start, cost);
+        }
+    }
+    for _ in 0..TURNS {
+        let problem = Problem {
+            noise: noise(&best).max(1e-9),
+            free: best.into(),
+            errors: &errors,
+        };
+        let solver = LevenbergMarquardt::new().with_ftol(1e-4).with_patience(3);
+        // Whatever stops the solver, it leaves the best point that it reached.
+        best = solver.minimize(problem).0.free.data.into();
+    }
+    best
+}
+
+struct Problem<F> {
+    free: DVector<f64>,
+    noise: f64,
+    errors: F,
+}
+
+impl<F: Fn(&[f64]) -> Vec<f64>> Problem<F> {
+    fn at(&self, free: &DVector<f64>) -> DVector<f64> {
+        let data = (self.errors)(free.as_slice())
+            .into_iter()
+            .map(|error| error / self.noise);
+        data.chain(free.iter().map(|free| free / PRIOR_WIDTH))
+            .collect::<Vec<_>>()
+            .into()
+    }
+}
+
+impl<F: Fn(&[f64]) -> Vec<f64>> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<F> {
+    type ResidualStorage = Owned<f64, Dyn>;
+    type JacobianStorage = Owned<f64, Dyn, Dyn>;
+    type ParameterStorage = Owned<f64, Dyn>;
+
+    fn set_params(&mut self, free: &DVector<f64>) {
+        self.free.clone_from(free);
+    }
+
+    fn params(&self) -> DVector<f64> {
+        self.free.clone()
+    }
+
+    fn residuals(&self) -> Option<DVector<f64>> {
+        Some(self.at(&self.free))
+    }
+
+    fn jacobian(&self) -> Option<DMatrix<f64>> {
+        const STEP: f64 = 1e-5;
+        let here = self.at(&self.free);
+        let slope = |index: usize| {
+            let mut beside = self.free.clone();
+            beside[index] += STEP;
+            (self.at(&beside) - &here) / STEP
+        };
+        Some(DMatrix::from_columns(
+            &(0..self.free.len()).map(slope).collect::<Vec<_>>(),
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_data_decide_what_they_can_and_the_prior_the_rest() {
+        let errors = |free: &[f64]| {
+            (0..60)
+                .map(|i| free[0].exp() - 5.0 + f64::from(i % 3 - 1) / 10.0)
+                .collect()
+        };
+        let found = most_probable(2, errors);
+        assert!(
+            (found[0] - 5f64.ln()).abs() < 1e-3 && found[1].abs() < 1e-3,
+            "{found:?}"
+        );
+    }
+}

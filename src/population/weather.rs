@@ -1,0 +1,219 @@
+//! Four life stages driven by rain and temperature.
+//!
+//! Eggs wait in a bank until rain floods them, so a shower after a drought brings a wave of
+//! adults a week or two later. Larvae crowd into the water that recent rain has left, and females
+//! lay less on wet days.
+
+use super::rates;
+use crate::domain::{Daily, DailyRecord, DateSpan};
+
+/// Eggs in a batch, half of them female.
+const DAUGHTERS_PER_BATCH: f64 = 63.0 / 2.0;
+/// Deaths per day of eggs, of uncrowded larvae, and of pupae.
+const MORTALITY: [f64; 3] = [1.0 / 100.0, 1.0 / 20.0, 1.0 / 70.0];
+/// Adults arriving each day at a capacity of 1, so that a hard winter does not end the population.
+const IMMIGRATION: f64 = 0.001;
+/// A day with this much rain is half wet.
+const HALF_WET_MM: f64 = 5.0;
+/// The widths, in °C, of the cut-offs of laying.
+const COLD_WIDTH: f64 = 2.0;
+const HEAT_WIDTH: f64 = 1.5;
+const STEPS_PER_DAY: u32 = 2;
+
+/// A fitted quantity and its bounds.
+pub struct Parameter {
+    pub name: &'static str,
+    low: f64,
+    high: f64,
+    logarithmic: bool,
+}
+
+const fn even(name: &'static str, low: f64, high: f64) -> Parameter {
+    Parameter {
+        name,
+        low,
+        high,
+        logarithmic: false,
+    }
+}
+
+const fn proportional(name: &'static str, low: f64, high: f64) -> Parameter {
+    Parameter {
+        name,
+        low,
+        high,
+        logarithmic: true,
+    }
+}
+
+/// Those that need no rain come first.
+const PARAMETERS: [Parameter; 9] = [
+    even("cold_celsius", 10.0, 26.0),
+    even("heat_celsius", 27.0, 38.0),
+    proportional("adult_loss_per_day", 1.0 / 20.0, 1.0 / 3.0),
+    proportional("egg_bank", 0.1, 10.0),
+    proportional("dry_capacity", 0.01, 1.0),
+    proportional("rain_memory_days", 3.0, 60.0),
+    proportional("half_full_mm_per_day", 0.3, 20.0),
+    proportional("dry_hatching", 0.01, 1.0),
+    even("wet_day_loss", 0.0, 1.0),
+];
+/// With these for the rain's parameters, containers are always full and eggs hatch at their own pace.
+const WITHOUT_RAIN: [f64; 5] = [1.0, 3.0, 1.0, 1.0, 0.0];
+
+impl Parameter {
+    /// Maps any number into the bounds, with 0 in the middle.
+    pub fn value(&self, free: f64) -> f64 {
+        let along = 1.0 / (1.0 + (-free).exp());
+        if self.logarithmic {
+            self.low * (self.high / self.low).powf(along)
+        } else {
+            self.low + (self.high - self.low) * along
+        }
+    }
+}
+
+/// All that does not depend on the parameters, worked out once for the many trials of a fit.
+pub struct Forcing {
+    span: DateSpan,
+    days: Vec<Day>,
+    has_rain: bool,
+}
+
+struct Day {
+    /// Of eggs, larvae and pupae.
+    development: [f64; 3],
+    daughters: f64,
+    /// The temperature's part in the two logistic cut-offs.
+    cold: f64,
+    heat: f64,
+    rain_mm: f64,
+    wet: f64,
+}
+
+impl Forcing {
+    pub fn new(celsius: &Daily, rain: Option<&DailyRecord>, span: DateSpan) -> Self {
+        // Wetness is filled after it is computed: a month of showers is not a month of drizzle.
+        let wet = rain.map(|rain| rain.map(|mm| mm / (mm + HALF_WET_MM)));
+        let [rain_mm, wet] =
+            [rain, wet.as_ref()].map(|record| record.map(|r| r.filled_by_season(span).values));
+        let day = |(index, &celsius): (usize, &f64)| Day {
+            development: [rates::EGG, rates::LARVA, rates::PUPA]
+                .map(|stage| stage.rate_per_day(celsius)),
+            daughters: DAUGHTERS_PER_BATCH * rates::GONOTROPHIC.rate_per_day(celsius),
+            cold: (-celsius / COLD_WIDTH).exp(),
+            heat: (celsius / HEAT_WIDTH).exp(),
+            rain_mm: rain_mm.as_ref().map_or(0.0, |days| days[index]),
+            wet: wet.as_ref().map_or(0.0, |days| days[index]),
+        };
+        Self {
+            span,
+            days: celsius.values.iter().enumerate().map(day).collect(),
+            has_rain: rain.is_some(),
+        }
+    }
+
+    pub fn has_rain(&self) -> bool {
+        self.has_rain
+    }
+
+    /// Those that can be fitted with this weather.
+    pub fn parameters(&self) -> &'static [Parameter] {
+        &PARAMETERS[..PARAMETERS.len() - if self.has_rain { 0 } else { WITHOUT_RAIN.len() }]
+    }
+
+    /// Eggs laid each day at a capacity of 1, with one free number for each of the parameters.
+    pub fn laid(&self, free: &[f64]) -> Daily {
+        let [
+            cold,
+            heat,
+            adult_loss,
+            egg_bank,
+            dry_capacity,
+            memory,
+            half_full,
+            dry_hatching,
+            wet_day_loss,
+        ] = std::array::from_fn(|index| match free.get(index) {
+            Some(&free) => PARAMETERS[index].value(free),
+            None => WITHOUT_RAIN[index + WITHOUT_RAIN.len() - PARAMETERS.len()],
+        });
+        let (cold, heat) = ((cold / COLD_WIDTH).exp(), (-heat / HEAT_WIDTH).exp());
+        let step = 1.0 / f64::from(STEPS_PER_DAY);
+        // Losses are taken at the step's end, which keeps a stage positive however fast they are.
+        let advance =
+            |stock: f64, gain: f64, loss: f64| (stock + step * gain) / (1.0 + step * loss);
+        let [mut eggs, mut larvae, mut pupae, mut adults, mut recent_mm] =
+            [0.5, 0.0, 0.0, 0.0, 0.0];
+
+        let day = |day: &Day| {
+            recent_mm += (day.rain_mm - recent_mm) / memory;
+            let water = dry_capacity + (1.0 - dry_capacity) * recent_mm / (recent_mm + half_full);
+            let comfort = 1.0 / ((1.0 + cold * day.cold) * (1.0 + heat * day.heat));
+            let per_adult = day.daughters * comfort * (1.0 - wet_day_loss * day.wet);
+            let [embryo, pupation, emergence] = day.development;
+            let hatching = dry_hatching * embryo + (1.0 - dry_hatching) * day.wet;
+            let mut laid = 0.0;
+            for _ in 0..STEPS_PER_DAY {
+                let laying = per_adult * adults;
+                eggs = advance(eggs, laying, hatching + MORTALITY[0] + laying / egg_bank);
+                let hatched = hatching * eggs;
+                larvae = advance(larvae, hatched, pupation + MORTALITY[1] + hatched / water);
+                pupae = advance(pupae, pupation * larvae, emergence + MORTALITY[2]);
+                adults = advance(adults, emergence * pupae + IMMIGRATION, adult_loss);
+                laid += step * laying;
+            }
+            laid
+        };
+        Daily {
+            first: self.span.first,
+            values: self.days.iter().map(day).collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::{assert_near, span};
+
+    /// Three years at the middle of every bound, from `(celsius, mm)` on each day.
+    fn laid(weather: impl Fn(usize) -> (f64, f64)) -> Vec<f64> {
+        let days = span("2021-01-01", "2023-12-31");
+        let (values, rain): (Vec<f64>, Vec<f64>) = (0..days.len()).map(weather).unzip();
+        let rain = DailyRecord::new(days.days().zip(rain).collect());
+        let celsius = Daily {
+            first: days.first,
+            values,
+        };
+        Forcing::new(&celsius, rain.as_ref(), days)
+            .laid(&[0.0; 9])
+            .values
+    }
+
+    #[test]
+    fn a_storm_after_a_drought_first_lowers_laying_and_then_brings_a_wave() {
+        let laid = laid(|day| (26.0, if day == 700 { 40.0 } else { 0.0 }));
+        let peak = (700..800)
+            .max_by(|&a, &b| laid[a].total_cmp(&laid[b]))
+            .unwrap();
+        assert!(laid[700] < 0.7 * laid[699]);
+        assert!(
+            (707..=728).contains(&peak) && laid[peak] > 1.5 * laid[699],
+            "{peak}"
+        );
+    }
+
+    #[test]
+    fn the_population_comes_back_after_each_freezing_winter() {
+        let laid = laid(|day| {
+            (
+                11.0 - 16.0 * (day as f64 * std::f64::consts::TAU / 365.0).cos(),
+                3.0,
+            )
+        });
+        let (winter, summer) = (laid[365 + 20], laid[365 + 210]);
+        assert!(winter < 1e-4 * summer && summer > 0.1, "{winter} {summer}");
+        assert_near(laid[730 + 210], summer, 1e-3);
+    }
+}
