@@ -4,6 +4,7 @@ mod balance;
 mod kernel;
 mod left_out;
 mod ratio;
+mod stand_ins;
 mod terraview;
 mod tuning;
 
@@ -18,6 +19,7 @@ pub use balance::{Balance, Level};
 use kernel::Sample;
 use left_out::LeftOut;
 use ratio::{Ratio, Smoothing};
+use stand_ins::StandIns;
 
 /// Weeks on which the weekly smoothing is chosen. More would cost time and change little.
 const TUNING_WEEKS: usize = 16;
@@ -59,20 +61,25 @@ pub fn estimate<E: Send>(
         Method::Fixed { radius_m } => tuning::fixed(radius_m),
     };
     let weeks = survey.read_weeks();
-    // Thin weeks have no say: their few traps would be smoothed quite differently.
-    let thin = survey.thin_weeks();
-    let full: Vec<usize> = weeks.iter().copied().filter(|&week| !thin[week]).collect();
+    // Weeks with few traps have no say: theirs would be smoothed quite differently.
+    let traps = |&week: &usize| survey.readings_in(week).len();
+    let most = weeks.iter().map(traps).max().unwrap_or(0);
+    let full: Vec<usize> = weeks
+        .iter()
+        .copied()
+        .filter(|week| 3 * traps(week) >= most)
+        .collect();
     let tuning_weeks = full
         .iter()
         .step_by(full.len().div_ceil(TUNING_WEEKS).max(1));
     let tuning_sets: Vec<_> = tuning_weeks.map(|&week| counts(survey, week)).collect();
     let for_weeks = tuning::best(&candidates, &tuning_sets);
+    let stand_ins = StandIns::new(survey, balance);
     for batch in weeks.chunks(grid.maps_at_once()) {
         batch.par_iter().try_for_each(|&week| {
-            weekly(
-                week,
-                &Ratio::new(&counts(survey, week), &for_weeks).map(grid),
-            )
+            let mut samples = counts(survey, week);
+            samples.extend(stand_ins.in_week(week));
+            weekly(week, &Ratio::new(&samples, &for_weeks).map(grid))
         })?;
     }
 
@@ -252,6 +259,23 @@ mod tests {
                 .iter()
                 .for_each(|&v| assert_near(v.into(), 60.0, 1e-4));
         }
+    }
+
+    #[test]
+    fn a_week_with_only_the_hot_side_read_does_not_heat_the_other() {
+        let positions = scatter(60, 800.0, 500.0);
+        let survey = survey(&positions, 6, |trap, week| {
+            let is_hot = positions[trap].0 < 150.0;
+            (is_hot || week == 0).then_some(if is_hot { 80.0 } else { 10.0 } * (week + 1) as f64)
+        });
+        let (_, weeks) = run(&survey, Method::Adaptive);
+        let far_east = 25 * 80 + 75;
+        assert_near(
+            weeks[4].1[far_east].into(),
+            5.0 * f64::from(weeks[0].1[far_east]),
+            0.02,
+        );
+        assert_near(weeks[4].1[far_east].into(), 50.0, 0.2);
     }
 
     #[test]

@@ -136,6 +136,14 @@ impl Survey {
             .collect()
     }
 
+    /// The last week that is not thin.
+    pub fn last_full_week(&self) -> usize {
+        self.thin_weeks()
+            .iter()
+            .rposition(|&thin| !thin)
+            .unwrap_or(0)
+    }
+
     pub fn period(&self) -> DateSpan {
         DateSpan {
             first: self.weeks[0].span().first,

@@ -42,14 +42,25 @@ pub struct Daily {
 }
 
 impl Daily {
-    /// The mean over the days of `span` that the series has.
-    pub fn mean(&self, span: DateSpan) -> f64 {
+    /// The days of `span` that the series has.
+    fn within(&self, span: DateSpan) -> &[f64] {
         let index = |date: NaiveDate| {
             let days = usize::try_from((date - self.first).num_days()).unwrap_or(0);
             days.min(self.values.len())
         };
-        let days = index(span.first)..index(add_days(span.last, 1));
-        stats::mean(self.values[days].iter().copied()).unwrap_or(0.0)
+        &self.values[index(span.first)..index(add_days(span.last, 1))]
+    }
+
+    pub fn mean(&self, span: DateSpan) -> f64 {
+        stats::mean(self.within(span).iter().copied()).unwrap_or(0.0)
+    }
+
+    /// The greatest mean of the weeks that `span` starts with.
+    pub fn greatest_week(&self, span: DateSpan) -> f64 {
+        let weeks = self.within(span).chunks_exact(7);
+        weeks
+            .map(|week| week.iter().sum::<f64>() / 7.0)
+            .fold(0.0, f64::max)
     }
 
     /// The mean of a typical year: each calendar day in `span` counts once, however many years

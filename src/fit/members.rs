@@ -8,9 +8,16 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::capacity::SMALLEST_UNIT;
 use super::points::Point;
-use super::{Model, search};
+use super::search::{self, Misfit};
+use super::{Model, ModelName};
 use crate::domain::{Daily, Season, stats};
 use crate::population::Drivers;
+
+/// Past this many times the greatest week read, a curve is extrapolating. A population that grows
+/// out of winter looks the same for months whether it will level off at twice the counts or at fifty.
+const PLAUSIBLE_PEAK: f64 = 1.5;
+/// The prior's standard deviation for the logarithm of a year's peak beyond that.
+const PEAK_DOUBT: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Member {
@@ -39,7 +46,7 @@ impl Member {
 
     /// `None` when the model lays nothing in these weeks, or they cannot pin it down.
     pub fn fit(self, points: &[Point], drivers: &Drivers, model: Model) -> Option<Curve> {
-        match self {
+        let mut curve = match self {
             Self::Weather => weather(points, drivers),
             Self::Lana => lana(points, drivers, model),
             Self::Seasonal => seasonal(points, drivers),
@@ -48,7 +55,15 @@ impl Member {
                 let scale = matching_total(points, &warmth)?;
                 Some(Curve::new(warmth, scale, []))
             }
+        }?;
+        // `lana` by name is the paper's model, and stays as it is.
+        if model.name != ModelName::Lana {
+            let limit = plausible_peak(points);
+            for eggs in curve.eggs.values.iter_mut().filter(|eggs| **eggs > limit) {
+                *eggs = limit * (1.0 + (*eggs / limit).ln()).sqrt();
+            }
         }
+        Some(curve)
     }
 }
 
@@ -66,6 +81,10 @@ impl Curve {
             parameters: parameters.into_iter().chain([("scale", scale)]).collect(),
         }
     }
+}
+
+fn plausible_peak(points: &[Point]) -> f64 {
+    PLAUSIBLE_PEAK * points.iter().map(|point| point.eggs).fold(0.0, f64::max)
 }
 
 /// The scale that gives `shape` as many eggs as the points have.
@@ -96,9 +115,19 @@ fn regress(points: &[Point], shape: &Daily, transform: fn(f64) -> f64) -> (Optio
 
 fn weather(points: &[Point], drivers: &Drivers) -> Option<Curve> {
     let (forcing, parameters) = (&drivers.forcing, drivers.forcing.parameters());
-    // On square roots, so that one peak does not decide everything.
-    let errors = |free: &[f64]| regress(points, &forcing.laid(free), f64::sqrt).1;
-    let free = search::most_probable(parameters.len(), errors);
+    let misfit = |free: &[f64]| {
+        let laid = forcing.laid(free);
+        // On square roots, so that one peak does not decide everything.
+        let (root_scale, errors) = regress(points, &laid, f64::sqrt);
+        let peak = root_scale.unwrap_or(0.0).powi(2) * laid.greatest_week(drivers.year);
+        let excess =
+            stats::ratio(peak, plausible_peak(points)).map_or(0.0, |excess| excess.max(1.0).ln());
+        Misfit {
+            errors,
+            oddity: excess / PEAK_DOUBT,
+        }
+    };
+    let free = search::most_probable(parameters.len(), misfit);
     let laid = forcing.laid(&free);
     let scale = matching_total(points, &laid)?;
     let values = parameters
@@ -123,9 +152,11 @@ fn lana(points: &[Point], drivers: &Drivers, model: Model) -> Option<Curve> {
     let dry_ratio = model.seasons.map(|_| {
         // The bounds only keep the solver from overflowing.
         let ratio = |free: &[f64]| free[0].clamp(-9.0, 9.0).exp();
-        ratio(&search::most_probable(1, |free| {
-            regressed(&laid(ratio(free))).1
-        }))
+        let misfit = |free: &[f64]| Misfit {
+            errors: regressed(&laid(ratio(free))).1,
+            oddity: 0.0,
+        };
+        ratio(&search::most_probable(1, misfit))
     });
     let laid = laid(dry_ratio.unwrap_or(1.0));
     let scale = regressed(&laid).0?;

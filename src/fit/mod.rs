@@ -35,6 +35,9 @@ pub use series::{Score, WeekFit};
 pub use timeline::Timeline;
 pub use tracts::TractFit;
 
+/// The standard deviation of the logarithm of the eggs in a season that was never read.
+const UNREAD_DOUBT: f64 = 0.7;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ModelName {
     Auto,
@@ -87,6 +90,10 @@ pub struct Fit {
     pub series: Vec<WeekFit>,
     pub score: Score,
     pub area_capacity: f64,
+    /// That of the average trap, which is the area's unless readings are pooled.
+    pub average_capacity: f64,
+    /// The share of a typical year that is modelled and not read.
+    pub unread_share: f64,
     pub tracts: Vec<TractFit>,
     /// The dry season's capacity over the wet one's, where `lana` has both.
     dry_ratio: Option<f64>,
@@ -125,7 +132,14 @@ pub fn fit(
             .iter_mut()
             .for_each(|week| week.level_to(area_capacity * week.unit));
     }
-    let shared_variance = timeline.residuals.level_variance();
+    // The paper's capacity is no yearly mean, so it does not depend on the weeks not read.
+    let unread_share = if pooled.is_some() {
+        0.0
+    } else {
+        timeline.unread_share(survey, inputs.drivers)
+    };
+    let shared_variance =
+        timeline.residuals.level_variance() + (UNREAD_DOUBT * unread_share).powi(2);
     let (mut fits, spreads) =
         tracts::capacities(inputs, &traps, average_capacity, shared_variance, options);
     tracts::compare_recent_weeks(&mut fits, survey, &unit, pattern.as_ref(), area_capacity);
@@ -145,6 +159,8 @@ pub fn fit(
         pattern,
         series,
         area_capacity,
+        average_capacity,
+        unread_share,
         tracts: fits,
         spreads,
     }

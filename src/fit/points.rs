@@ -1,6 +1,6 @@
 //! The weekly values that models are fitted to, and the traps behind each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::NaiveDate;
 
@@ -24,19 +24,14 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// The traps read in `week` or, with none, those read lately (or first, early in the period).
+    /// The traps read in `week` or, with none, those likely to be.
     pub fn of(survey: &Survey, week: usize, balance: &Balance) -> Self {
         let read = survey.readings_in(week);
         let traps: BTreeMap<usize, DateSpan> = if read.is_empty() {
-            let all = survey.readings();
-            let latest = all[..all.partition_point(|r| r.week < week)]
-                .last()
-                .or(all.first());
-            let latest = latest.map_or(0, |reading| reading.week);
-            let recent = ((latest + 1).saturating_sub(RECENT_WEEKS)..=latest)
-                .flat_map(|w| survey.readings_in(w));
-            recent
-                .map(|reading| (reading.trap, survey.week(week).span()))
+            let days = survey.week(week).span();
+            likely_traps(survey, week)
+                .into_iter()
+                .map(|trap| (trap, days))
                 .collect()
         } else {
             read.iter().map(|r| (r.trap, r.exposure.span())).collect()
@@ -72,6 +67,45 @@ impl Panel {
     }
 }
 
+/// For an unread week: those whose turn it is, if districts are read in turn; else those read in
+/// most recent weeks, so that one large survey does not stand for the weekly round.
+fn likely_traps(survey: &Survey, week: usize) -> BTreeSet<usize> {
+    let traps = |week: Option<usize>| -> BTreeSet<usize> {
+        week.iter()
+            .flat_map(|&week| survey.readings_in(week))
+            .map(|reading| reading.trap)
+            .collect()
+    };
+    let all = survey.readings();
+    let latest = all[..all.partition_point(|r| r.week < week)]
+        .last()
+        .or(all.first());
+    let latest = latest.map_or(0, |reading| reading.week);
+    let recent: Vec<_> = (0..=RECENT_WEEKS)
+        .map(|back| traps(latest.checked_sub(back)))
+        .collect();
+
+    let repeats = |back: usize| {
+        2 * recent[0].intersection(&recent[back]).count() > recent[0].union(&recent[back]).count()
+    };
+    if let Some(cycle) = (1..=RECENT_WEEKS)
+        .find(|&back| repeats(back))
+        .filter(|&cycle| cycle > 1)
+    {
+        let due = &recent[(cycle - week.saturating_sub(latest) % cycle) % cycle];
+        if !due.is_empty() {
+            return due.clone();
+        }
+    }
+    let recent = &recent[..RECENT_WEEKS];
+    let times = |trap: &usize| recent.iter().filter(|week| week.contains(trap)).count();
+    let read: BTreeSet<usize> = recent.iter().flatten().copied().collect();
+    let most = read.iter().map(times).max().unwrap_or(0);
+    read.into_iter()
+        .filter(|trap| 2 * times(trap) >= most)
+        .collect()
+}
+
 #[derive(Clone, Debug)]
 pub struct Point {
     pub week: usize,
@@ -94,4 +128,33 @@ pub fn of(survey: &Survey, balance: &Balance) -> Vec<Point> {
         })
     };
     balance.weeks.iter().enumerate().filter_map(point).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::survey;
+
+    fn likely(is_read: impl Fn(usize, usize) -> bool, week: usize) -> Vec<usize> {
+        let survey = survey(&[(0.0, 0.0); 6], 10, |trap, week| {
+            is_read(trap, week).then_some(1.0)
+        });
+        likely_traps(&survey, week).into_iter().collect()
+    }
+
+    #[test]
+    fn a_forecast_is_for_the_district_whose_turn_it_is() {
+        let in_turn = |trap, week| trap / 2 == week % 3;
+        assert_eq!(
+            [10, 11, 12, 13].map(|week| likely(in_turn, week)),
+            [[2, 3], [4, 5], [0, 1], [2, 3]]
+        );
+    }
+
+    #[test]
+    fn neither_a_survey_nor_a_thin_week_stands_for_the_weekly_round() {
+        assert_eq!(likely(|trap, week| trap < 2 || week == 9, 10), [0, 1]);
+        assert_eq!(likely(|trap, week| trap < 1 || week < 9, 10).len(), 6);
+        assert_eq!(likely(|_, week| week % 2 == 1, 10).len(), 6);
+    }
 }

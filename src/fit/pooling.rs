@@ -121,7 +121,16 @@ impl Pool {
                 scale / (shape - 1.0)
             }),
         };
-        self.around(level, |spreads| posterior(spreads.cautious()))
+        let mut estimate = self.around(level, |spreads| posterior(spreads.cautious()));
+        // Where the tract's own traps rule the interval out, it is the prior that is wrong.
+        if let Some(own) = stats::mean(tract.traps.iter().map(|trap| trap.relative)) {
+            let alone = self.unpooled(tract, own);
+            if alone.high < estimate.low || estimate.high < alone.low {
+                estimate.low = estimate.low.min(alone.low);
+                estimate.high = estimate.high.max(alone.high);
+            }
+        }
+        estimate
     }
 
     /// The interval for a level that rests on the tract's own traps alone.

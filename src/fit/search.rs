@@ -16,20 +16,30 @@ const STARTS: usize = 48;
 /// The noise is measured from the errors, which depend on the fit, so the two take turns.
 const TURNS: usize = 3;
 
-/// The `count` free numbers that best explain the data, given their `errors`.
-pub fn most_probable(count: usize, errors: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+/// How a trial of the parameters does.
+pub struct Misfit {
+    /// One for each week.
+    pub errors: Vec<f64>,
+    /// How unlikely its curve is in itself, in standard deviations.
+    pub oddity: f64,
+}
+
+/// The `count` free numbers that best explain the data.
+pub fn most_probable(count: usize, misfit: impl Fn(&[f64]) -> Misfit) -> Vec<f64> {
     let mut best = vec![0.0; count];
-    let evidence = EVIDENCE_PER_WEEK * errors(&best).len() as f64;
+    let evidence = EVIDENCE_PER_WEEK * misfit(&best).errors.len() as f64;
     let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
-    let noise = |free: &[f64]| (squares(&errors(free)) / evidence).sqrt();
+    let noise = |free: &[f64]| (squares(&misfit(free).errors) / evidence).sqrt();
     if noise(&best) < 1e-9 {
         return best;
     }
 
     // The starts are part of the method, not a source of chance, so they ignore the user's seed.
     let random = &mut stats::random(0, "starts");
-    let cost =
-        |free: &[f64]| evidence * noise(free).ln() + squares(free) / (2.0 * PRIOR_WIDTH.powi(2));
+    let cost = |free: &[f64]| {
+        let Misfit { errors, oddity } = misfit(free);
+        evidence * squares(&errors).ln() + squares(free) / PRIOR_WIDTH.powi(2) + oddity * oddity
+    };
     let mut least = cost(&best);
     for _ in 0..STARTS {
         let start: Vec<f64> = (0..count)
@@ -44,7 +54,7 @@ pub fn most_probable(count: usize, errors: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f
         let problem = Problem {
             noise: noise(&best).max(1e-9),
             free: best.into(),
-            errors: &errors,
+            misfit: &misfit,
         };
         let solver = LevenbergMarquardt::new().with_ftol(1e-4).with_patience(3);
         // Whatever stops the solver, it leaves the best point that it reached.
@@ -56,21 +66,23 @@ pub fn most_probable(count: usize, errors: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f
 struct Problem<F> {
     free: DVector<f64>,
     noise: f64,
-    errors: F,
+    misfit: F,
 }
 
-impl<F: Fn(&[f64]) -> Vec<f64>> Problem<F> {
+impl<F: Fn(&[f64]) -> Misfit> Problem<F> {
     fn at(&self, free: &DVector<f64>) -> DVector<f64> {
-        let data = (self.errors)(free.as_slice())
+        let Misfit { errors, oddity } = (self.misfit)(free.as_slice());
+        let data = errors
             .into_iter()
-            .map(|error| error / self.noise);
+            .map(|error| error / self.noise)
+            .chain([oddity]);
         data.chain(free.iter().map(|free| free / PRIOR_WIDTH))
             .collect::<Vec<_>>()
             .into()
     }
 }
 
-impl<F: Fn(&[f64]) -> Vec<f64>> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<F> {
+impl<F: Fn(&[f64]) -> Misfit> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<F> {
     type ResidualStorage = Owned<f64, Dyn>;
     type JacobianStorage = Owned<f64, Dyn, Dyn>;
     type ParameterStorage = Owned<f64, Dyn>;
@@ -112,7 +124,10 @@ mod tests {
                 .map(|i| free[0].exp() - 5.0 + f64::from(i % 3 - 1) / 10.0)
                 .collect()
         };
-        let found = most_probable(2, errors);
+        let found = most_probable(2, |free| Misfit {
+            errors: errors(free),
+            oddity: 0.0,
+        });
         assert!(
             (found[0] - 5f64.ln()).abs() < 1e-3 && found[1].abs() < 1e-3,
             "{found:?}"

@@ -486,6 +486,67 @@ fn a_temperate_winter_without_readings_has_no_eggs_and_ends_nothing() {
     }
 }
 
+/// Fits of `weeks` weeks from each month of a climate with a cool winter. For each: the area's
+/// capacity over the truth, the greatest week of the next eight over the truth's greatest, and the
+/// share of intervals that hold the truth.
+fn short_surveys(weeks: usize) -> Vec<[f64; 3]> {
+    let from_month = |month: usize| {
+        let random = &mut stats::random(month as u64, "short");
+        let first = month * 13 / 3;
+        let town = Town::new(2, |_| 10, 104, weather(17.0, 8.0, random), random);
+        let celsius = town.weekly(&town.drivers.temperature);
+        let truth = |week: usize| {
+            1.0 + 5.0 * (celsius[week.saturating_sub(3)].min(celsius[week]) - 13.0).max(0.0)
+        };
+        let typical = stats::mean((0..104).map(truth)).unwrap();
+        let survey = town.survey(|_, week| {
+            (first..first + weeks)
+                .contains(&week)
+                .then(|| count(truth(week), random))
+        });
+        let fit = town.fit(&survey, AUTO, DEFAULTS);
+        let next = fit.series[first + weeks..][..8]
+            .iter()
+            .map(|week| week.modelled.expected);
+        let holds = |tract: &TractFit| {
+            tract
+                .interval
+                .map(|[low, high]| f64::from(low <= typical && typical <= high))
+        };
+        [
+            fit.area_capacity / typical,
+            next.fold(0.0, f64::max) / (0..104).map(truth).fold(0.0, f64::max),
+            stats::mean(fit.tracts.iter().filter_map(holds)).unwrap(),
+        ]
+    };
+    (0..12).into_par_iter().map(from_month).collect()
+}
+
+#[test]
+fn a_short_survey_out_of_winter_does_not_run_away_and_admits_its_doubt() {
+    let [quarters, halves] = [13, 26].map(short_surveys);
+    let coverage = |fits: &[[f64; 3]]| stats::mean(fits.iter().map(|fit| fit[2])).unwrap();
+    println!(
+        "short surveys: {:.2} {:.2}",
+        coverage(&quarters),
+        coverage(&halves)
+    );
+    assert!(
+        quarters
+            .iter()
+            .chain(&halves)
+            .all(|fit| fit[0] < 2.0 && fit[1] < 2.0),
+        "{quarters:.2?} {halves:.2?}"
+    );
+    assert!(coverage(&halves) >= 0.8, "{halves:.2?}");
+}
+
+#[test]
+fn the_interval_of_a_tract_without_eggs_reaches_zero() {
+    let fits = uneven_town(|tract, _| if tract == 0 { 0.0 } else { 20.0 }, DEFAULTS);
+    assert_eq!(fits[0].interval.unwrap()[0], 0.0);
+}
+
 #[test]
 fn lanas_two_capacities_are_recovered() {
     let random = &mut stats::random(1, "seasons");

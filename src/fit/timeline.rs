@@ -1,14 +1,17 @@
 //! The area's season: fitted to a survey, and able to speak of any week.
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 
 use super::Model;
 use super::blend::{self, Account};
 use super::points::{self, Panel};
 use super::residuals::{Band, Residuals};
 use crate::density::Balance;
-use crate::domain::{Daily, Survey};
+use crate::domain::{Daily, Survey, add_days, stats};
 use crate::population::Drivers;
+
+/// A reading speaks for the days of the year this near it.
+const NEAR_DAYS: i64 = 21;
 
 pub struct Timeline {
     /// Of the average trap, per week, on each simulated day.
@@ -44,6 +47,37 @@ impl Timeline {
             eggs: blend.eggs,
             account: blend.account,
         })
+    }
+
+    /// The share of a typical year that no reading is near: of its eggs or, in case the model has
+    /// too few there, of its warm days.
+    pub fn unread_share(&self, survey: &Survey, drivers: &Drivers) -> f64 {
+        let mut is_read = [false; 367];
+        for week in survey.read_weeks() {
+            let middle = add_days(survey.week(week).span().first, 3);
+            (-NEAR_DAYS..=NEAR_DAYS)
+                .for_each(|days| is_read[add_days(middle, days).ordinal() as usize] = true);
+        }
+        let share = |all: &Daily| {
+            let days = all.first.iter_days().zip(&all.values);
+            let values = days.map(|(day, &value)| {
+                if is_read[day.ordinal() as usize] {
+                    0.0
+                } else {
+                    value
+                }
+            });
+            let unread = Daily {
+                first: all.first,
+                values: values.collect(),
+            };
+            stats::ratio(
+                unread.yearly_mean(drivers.year),
+                all.yearly_mean(drivers.year),
+            )
+            .unwrap_or(0.0)
+        };
+        share(&self.eggs).max(share(&drivers.warmth()))
     }
 
     /// The mean over `panel`'s traps; a forecast when `ahead` weeks past the last count.

@@ -147,7 +147,13 @@ pub fn compare_recent_weeks(
     pattern: Option<&Pattern>,
     area_capacity: f64,
 ) {
-    let last = survey.last_read_week();
+    // A stray late reading must not leave every other tract without recent weeks.
+    let (last, full) = (survey.last_read_week(), survey.last_full_week());
+    let last = if full + RECENT_WEEKS > last {
+        last
+    } else {
+        full
+    };
     let mut recent = vec![(0.0, 0.0, 0.0); fits.len()];
     for reading in survey
         .readings()

@@ -1,6 +1,7 @@
 //! Settings, and the order of the stages.
 
 mod climate;
+mod doubts;
 mod keys;
 pub mod ledger;
 mod placing;

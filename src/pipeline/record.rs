@@ -77,6 +77,7 @@ fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
         "wet_months": seasons.map(|seasons| seasons.wet_months()),
         "capacity_unit": settings.model.capacity_unit(),
         "area_capacity": fit.area_capacity,
+        "unread_share": fit.unread_share,
         "spread": {"between_houses": fit.spreads[0], "between_tracts": fit.spreads[1]},
         "in_sample": fit.score,
         "split_half": fit.split_half,

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::climate::{self, Climate};
-use super::{Settings, Study, record};
+use super::{Settings, Study, doubts, record};
 use crate::allocate::{Allocator, Scale};
 use crate::density::{self, Balance, Density};
 use crate::domain::{Season, Seasons, Week};
@@ -75,7 +75,9 @@ pub fn run(
     let mut fitted = None;
     if let Some(climate) = study.climate.as_ref().filter(|_| until >= Stage::Fit) {
         let (fit, seasonal) = run.fit(climate, &density)?;
-        run.warn_of_fit(&fit, intake);
+        intake
+            .warnings
+            .extend(doubts::of_fit(settings, study, &fit));
         if until >= Stage::Allocate {
             run.allocate(climate, &fit, &density, seasonal)?;
         }
@@ -265,22 +267,6 @@ impl Run<'_> {
             None => along(&density.mean, &|_| true),
             Some(SeasonalMaps { seasons, maps }) => (Season::BOTH.into_iter().zip(maps))
                 .try_for_each(|(season, map)| along(&map, &|week| seasons.of(week) == season)),
-        }
-    }
-
-    fn warn_of_fit(&self, fit: &Fit, intake: &mut Intake) {
-        if fit.score.r2.is_some_and(|r2| r2 <= 0.0) {
-            intake.warn("the model follows the weekly counts no better than a constant would. Trust observed/ over eggs/ for any one week.");
-        }
-        let cells = self.study.grid.cells_per_tract(self.study.tracts.len());
-        let is_blank =
-            |(fit, cells): &(&fit::TractFit, usize)| *cells > 0 && fit.capacity.is_none();
-        let blank = fit.tracts.iter().zip(cells).filter(is_blank).count();
-        if blank > 0 && self.settings.scale == Scale::Tract {
-            intake.warn(format!(
-                "the maps in eggs/ are blank in {} with too few traps for a capacity. Set fit.shrink = true to fill them from their neighbours.",
-                plural(blank, "tract")
-            ));
         }
     }
 }

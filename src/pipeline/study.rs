@@ -2,7 +2,7 @@
 
 use super::climate::Climate;
 use super::ledger::Ledger;
-use super::{Settings, placing, screening};
+use super::{Settings, doubts, placing, screening};
 use crate::domain::mask::{self, GridFault};
 use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Place, Result, plural, some_of};
@@ -31,11 +31,18 @@ impl Study {
         let screened = screening::screen(&records, &placed.sites, settings, intake)?;
         let (mut survey, ledger) = (screened.survey, screened.ledger);
         warn_of_left_out(&ledger, intake);
+        intake.warnings.extend(doubts::of_counts(&records));
+        intake
+            .warnings
+            .extend(doubts::of_last_reading(&survey, &screened.ends[1]));
 
         let horizon = Horizon::new(&survey, settings.forecast_weeks);
         let mut climate = None;
         if with_weather {
             let weather = input::weather::read(&settings.weather, placed.longitude, intake)?;
+            intake
+                .warnings
+                .extend(doubts::of_temperature(&weather.temperature));
             climate = Some(Climate::new(
                 weather,
                 &survey,

@@ -189,6 +189,39 @@ fn unusable_traps_and_readings_are_listed_and_change_nothing() {
 }
 
 #[test]
+fn likely_slips_are_used_but_pointed_out() {
+    let desk = Desk::with_sample();
+    desk.edit("counts.csv", |text| {
+        let early = text.lines().filter(|line| !line.contains(",2025-"));
+        early
+            .chain(["T01,2025-W01,9999", "T02,2025-W10,3"])
+            .collect::<Vec<_>>()
+            .join("\n")
+    });
+    desk.edit("weather.csv", |text| {
+        let day = |line: &str| {
+            if line.starts_with("2024-06") {
+                format!("{},0,0\n", &line[..10])
+            } else {
+                format!("{line}\n")
+            }
+        };
+        text.lines().map(day).collect()
+    });
+    let expected = [
+        "line 2682: 9999 eggs",
+        "line 2683: this reading is in 2025-W10",
+        "0 °C on every day from 2024-06-01 to 2024-06-30",
+    ];
+    assert_says(&desk.run("--until fit").stderr, &expected);
+    assert!(
+        desk.table("out/tracts.csv")
+            .iter()
+            .all(|tract| !tract["recent_ratio"].is_empty())
+    );
+}
+
+#[test]
 fn a_trap_that_moves_is_two_traps_but_a_wandering_fix_is_one() {
     let desk = Desk::with_sample();
     desk.write(

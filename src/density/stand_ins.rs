@@ -1,0 +1,56 @@
+//! Expected counts for the districts that a week's round did not visit.
+//!
+//! Without them, a week's map would spread the few traps read over the whole city, and traps
+//! chosen for weekly reading tend to be the hot ones.
+
+use super::Balance;
+use super::kernel::Sample;
+use crate::domain::{Neighbours, Survey};
+
+/// An unread trap is simply missing while one of this many around it was read.
+const NEIGHBOURS: usize = 4;
+
+pub struct StandIns<'a> {
+    survey: &'a Survey,
+    balance: &'a Balance,
+    /// For each trap, the nearest ones.
+    around: Vec<Vec<(usize, f64)>>,
+}
+
+impl<'a> StandIns<'a> {
+    pub fn new(survey: &'a Survey, balance: &'a Balance) -> Self {
+        let positions = survey.positions();
+        let index = Neighbours::new(&positions);
+        let around = positions
+            .iter()
+            .map(|&at| index.nearest(at, NEIGHBOURS + 1))
+            .collect();
+        Self {
+            survey,
+            balance,
+            around,
+        }
+    }
+
+    /// Each such trap at its usual multiple of the week's eggs.
+    pub fn in_week(&self, week: usize) -> impl Iterator<Item = Sample> {
+        let mut is_read = vec![false; self.around.len()];
+        self.survey
+            .readings_in(week)
+            .iter()
+            .for_each(|reading| is_read[reading.trap] = true);
+        let is_far = move |&trap: &usize| {
+            !is_read[trap] && self.around[trap].iter().all(|&(other, _)| !is_read[other])
+        };
+        (0..self.around.len())
+            .filter(is_far)
+            .filter_map(move |trap| {
+                let level = self.balance.traps[trap]?;
+                Some(Sample {
+                    position: self.survey.traps[trap].position,
+                    eggs: level.steadied * self.balance.weeks[week]?,
+                    weight: level.weight,
+                })
+            })
+    }
+}
