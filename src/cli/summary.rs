@@ -51,7 +51,8 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
 pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: usize) -> String {
     let mut page = Page::default();
     inputs(&mut page, settings, study, 0);
-    if let Some(r2) = outcome.leave_one_out_r2 {
+    let smoothing = outcome.smoothing.as_ref();
+    if let Some(r2) = smoothing.and_then(|chosen| chosen.leave_one_out_r2) {
         page.add(
             "Mean map",
             format!("R² {r2:.2} for each trap's level, predicted from the other traps"),
@@ -79,6 +80,9 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
         );
     }
     page.add("", format!("observed/   {observed} of the counts"));
+    if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
+        page.add("", format!("            in {weeks} of them, districts that were not read show their expected eggs"));
+    }
     page.add("", "density/    the mean map and its kernel radius");
     let tables = if outcome.fit.is_some() {
         "tracts.csv, tracts.gpkg, tract_weeks.csv, series.csv, "

@@ -45,6 +45,8 @@ pub struct Chosen {
     weekly: Smoothing,
     /// Of the trap levels. The smoothing was chosen on this score, so it flatters a little.
     pub leave_one_out_r2: Option<f64>,
+    /// Weeks whose map has expected counts for over a tenth as many traps as were read.
+    pub partly_expected_weeks: usize,
 }
 
 /// Makes the mean and radius maps, and hands each read week's map to `weekly` as it is made.
@@ -92,6 +94,10 @@ pub fn estimate<E: Send>(
             leave_one_out_r2: tuning::score(&levels.smoothing, &levels.samples),
             mean: levels.smoothing,
             weekly: for_weeks,
+            partly_expected_weeks: weeks
+                .iter()
+                .filter(|week| 10 * stand_ins.in_week(**week).count() > traps(week))
+                .count(),
         }),
     })
 }
@@ -268,7 +274,8 @@ mod tests {
             let is_hot = positions[trap].0 < 150.0;
             (is_hot || week == 0).then_some(if is_hot { 80.0 } else { 10.0 } * (week + 1) as f64)
         });
-        let (_, weeks) = run(&survey, Method::Adaptive);
+        let (density, weeks) = run(&survey, Method::Adaptive);
+        assert_eq!(density.chosen.unwrap().partly_expected_weeks, 5);
         let far_east = 25 * 80 + 75;
         assert_near(
             weeks[4].1[far_east].into(),

@@ -26,7 +26,7 @@ pub trait Progress: Sync {
 }
 
 pub struct Outcome {
-    pub leave_one_out_r2: Option<f64>,
+    pub smoothing: Option<density::Chosen>,
     pub fit: Option<Fit>,
     pub written: Vec<Product>,
 }
@@ -96,7 +96,7 @@ pub fn run(
         record::of(settings, study, &density, fitted.as_ref(), intake),
     )?;
     Ok(Outcome {
-        leave_one_out_r2: density.chosen.and_then(|chosen| chosen.leave_one_out_r2),
+        smoothing: density.chosen,
         fit: fitted,
         written: products,
     })
