@@ -3,12 +3,12 @@
 
 use std::path::Path;
 
+use crate::domain::ledger::Tally;
 use crate::domain::{hexagons, stats};
 use crate::error::{plural, some_of};
 use crate::fit::{Band, Fit};
 use crate::input::Intake;
 use crate::output::Product;
-use crate::pipeline::ledger::Tally;
 use crate::pipeline::{Outcome, Settings, Study};
 
 /// Entries that `check` lists for each reason, without `--all`.

@@ -5,6 +5,7 @@ pub mod fixtures;
 mod grid;
 pub mod hexagons;
 mod horizon;
+pub mod ledger;
 pub mod mask;
 mod neighbours;
 mod seasons;

@@ -5,11 +5,11 @@ use geo_types::Point;
 use super::sheet::{Cell, write_csv};
 use super::vector::{self, Layer};
 use super::{Folder, Product, WeekLabel};
+use crate::domain::ledger::Ledger;
 use crate::domain::{Season, Survey, Tract, Week, stats};
 use crate::error::Result;
 use crate::fit::{Fit, WeekFit};
 use crate::input::crs::Crs;
-use crate::pipeline::ledger::Ledger;
 
 pub fn left_out(folder: &Folder, ledger: &Ledger) -> Result<()> {
     let rows = ledger.left_out.iter().map(|entry| {

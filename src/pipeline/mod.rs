@@ -3,7 +3,6 @@
 mod climate;
 mod doubts;
 mod keys;
-pub mod ledger;
 mod placing;
 mod record;
 mod run;

@@ -6,7 +6,7 @@ use geo::{Distance, Haversine, MapCoords};
 use geo_types::{Coord, Point};
 
 use super::Settings;
-use super::ledger::Reason;
+use crate::domain::ledger::Reason;
 use crate::domain::{Tract, TractIndex, stats};
 use crate::error::{Error, Place, Result, plural, some_of};
 use crate::input::Intake;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use geo_types::Coord;
 
 use super::Settings;
-use super::ledger::{Discards, Ledger, Reason};
 use super::placing::Located;
+use crate::domain::ledger::{Discards, Ledger, Reason};
 use crate::domain::{Exposure, Reading, Survey, Trap, Week};
 use crate::error::{Error, Place, Result, Spot, plural, some_of};
 use crate::input::traps::Records;

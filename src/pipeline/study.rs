@@ -1,8 +1,8 @@
 //! Everything that is known before the first map: the inputs, read, checked and on one grid.
 
 use super::climate::Climate;
-use super::ledger::Ledger;
 use super::{Settings, doubts, placing, screening};
+use crate::domain::ledger::Ledger;
 use crate::domain::mask::{self, GridFault};
 use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Place, Result, plural, some_of};
