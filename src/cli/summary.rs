@@ -287,12 +287,9 @@ fn model(page: &mut Page, study: &Study, fit: &Fit) {
     );
     page.add("", "`ovimap evaluate` scores it on weeks it has not seen");
 
-    let forecast = fit
-        .weeks
-        .iter()
-        .zip(&fit.series)
-        .filter(|(_, week)| week.ahead.is_some());
-    for (index, (week, fit)) in forecast.take(4).enumerate() {
+    let forecast = fit.series.iter().filter(|week| week.ahead.is_some());
+    for (index, fit) in forecast.take(4).enumerate() {
+        let week = fit.week;
         let Band {
             expected,
             lower,

@@ -3,6 +3,7 @@
 mod balance;
 mod kernel;
 mod left_out;
+mod levels;
 mod ratio;
 mod stand_ins;
 mod terraview;
@@ -17,7 +18,7 @@ use serde::Serialize;
 use crate::domain::{Grid, Survey};
 pub use balance::{Balance, Level};
 use kernel::Sample;
-use left_out::LeftOut;
+pub use levels::Levels;
 use ratio::{Ratio, Smoothing};
 use stand_ins::StandIns;
 
@@ -37,6 +38,19 @@ pub struct Density {
     pub radius_m: Vec<f32>,
     /// `None` for TerraView, which chooses nothing.
     pub chosen: Option<Chosen>,
+    /// Behind the mean map; `None` for TerraView.
+    levels: Option<Levels>,
+}
+
+impl Density {
+    /// See [`Levels::around_tracts`]. TerraView's sums cannot say that, so the adaptive ratio
+    /// stands in for it.
+    pub fn around_tracts(&self, survey: &Survey, balance: &Balance) -> Vec<Option<f64>> {
+        match &self.levels {
+            Some(levels) => levels.around_tracts(survey),
+            None => Levels::new(survey, balance, Method::Adaptive).around_tracts(survey),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -92,13 +106,14 @@ pub fn estimate<E: Send>(
         radius_m: surface.radius_map(grid),
         chosen: Some(Chosen {
             leave_one_out_r2: tuning::score(&levels.smoothing, &levels.samples),
-            mean: levels.smoothing,
+            mean: levels.smoothing.clone(),
             weekly: for_weeks,
             partly_expected_weeks: weeks
                 .iter()
                 .filter(|week| 10 * stand_ins.in_week(**week).count() > traps(week))
                 .count(),
         }),
+        levels: Some(levels),
     })
 }
 
@@ -124,58 +139,6 @@ pub fn mean_at(survey: &Survey, grid: &Grid, method: Method, points: &[Coord]) -
     let levels = Levels::new(survey, &Balance::of(survey), method);
     let surface = levels.surface();
     points.iter().map(|&point| surface.at(point)).collect()
-}
-
-/// At each trap with a level, the mean eggs that the traps of other tracts suggest. TerraView's
-/// sums cannot say that, so the adaptive ratio stands in for it.
-pub fn from_other_tracts(survey: &Survey, balance: &Balance, method: Method) -> Vec<Option<f64>> {
-    let levels = Levels::new(survey, balance, method);
-    let group = |sample: usize| {
-        let trap = levels.traps[sample];
-        survey.traps[trap].tract.unwrap_or(usize::MAX - trap)
-    };
-    let estimates =
-        LeftOut::new(&levels.samples, &levels.smoothing, group).estimates(&levels.smoothing);
-    let mut at_traps = vec![None; survey.traps.len()];
-    for (&trap, eggs) in levels.traps.iter().zip(estimates) {
-        at_traps[trap] = Some(eggs);
-    }
-    at_traps
-}
-
-/// The traps' lasting levels in eggs, and how they are smoothed.
-struct Levels {
-    traps: Vec<usize>,
-    samples: Vec<Sample>,
-    smoothing: Smoothing,
-}
-
-impl Levels {
-    fn new(survey: &Survey, balance: &Balance, method: Method) -> Self {
-        let sample = |trap: usize| {
-            let level = balance.traps[trap]?;
-            let sample = Sample {
-                position: survey.traps[trap].position,
-                eggs: level.relative * balance.mean,
-                weight: level.weight,
-            };
-            Some((trap, sample))
-        };
-        let (traps, samples): (Vec<_>, Vec<_>) = (0..survey.traps.len()).filter_map(sample).unzip();
-        let candidates = match method {
-            Method::Fixed { radius_m } => tuning::fixed(radius_m),
-            Method::Adaptive | Method::TerraView => tuning::adaptive(),
-        };
-        Self {
-            smoothing: tuning::average(&candidates, &samples),
-            traps,
-            samples,
-        }
-    }
-
-    fn surface(&self) -> Ratio<'_> {
-        Ratio::new(&self.samples, &self.smoothing)
-    }
 }
 
 fn summed<E: Send>(
@@ -215,6 +178,7 @@ fn summed<E: Send>(
         mean: mean(eggs, weeks.len()),
         radius_m: mean(radii, with_eggs),
         chosen: None,
+        levels: None,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{DailyRecord, Week, add_days, stats};
+use super::{DailyRecord, Week, stats};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Season {
@@ -71,7 +71,7 @@ impl Seasons {
 
     /// That of the week's middle day.
     pub fn of(self, week: Week) -> Season {
-        self.on(add_days(week.span().first, 3))
+        self.on(week.middle())
     }
 }
 

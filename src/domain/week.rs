@@ -83,6 +83,10 @@ impl Week {
         }
     }
 
+    pub fn middle(self) -> NaiveDate {
+        add_days(self.start, 3)
+    }
+
     pub fn after(self, weeks: i64) -> Self {
         Self {
             start: add_days(self.start, 7 * weeks),
@@ -97,7 +101,7 @@ impl Week {
 
     /// A week belongs to the year that holds most of it, and so its fourth day.
     fn year_and_number(self) -> (i32, u32) {
-        let middle = add_days(self.start, 3);
+        let middle = self.middle();
         (middle.year(), middle.ordinal0() / 7 + 1)
     }
 }

@@ -114,7 +114,7 @@ mod tests {
     }
 
     #[test]
-    pub fn least_squares_is_the_ratio_worked_by_hand() {
+    fn least_squares_is_the_ratio_worked_by_hand() {
         assert_eq!(
             sums(&[(10.0, 1.0), (30.0, 2.0)]).least_squares(),
             Some(14.0)

@@ -21,7 +21,7 @@ use geo::Centroid;
 
 use crate::allocate::Scale;
 use crate::density::Balance;
-use crate::domain::{Daily, Horizon, Season, Seasons, Survey, Tract, Week, stats};
+use crate::domain::{Daily, Horizon, Season, Seasons, Survey, Tract, stats};
 use crate::population::Drivers;
 use crate::population::lana::Lana;
 pub use blend::Account;
@@ -86,7 +86,7 @@ pub struct Inputs<'a> {
 
 pub struct Fit {
     pub account: Account,
-    pub weeks: Vec<Week>,
+
     pub series: Vec<WeekFit>,
     pub score: Score,
     pub area_capacity: f64,
@@ -155,7 +155,7 @@ pub fn fit(
         score: Score::of(&series),
         dry_ratio: lana_parameter(&timeline, model, "dry_ratio"),
         account: timeline.account,
-        weeks: inputs.horizon.weeks.clone(),
+
         pattern,
         series,
         area_capacity,
@@ -172,7 +172,7 @@ impl Fit {
         let factor = self
             .pattern
             .as_ref()
-            .map_or(1.0, |p| p.in_week(tract, self.weeks[week]));
+            .map_or(1.0, |p| p.in_week(tract, self.series[week].week));
         Some(self.tracts[tract].capacity? * factor * self.series[week].unit)
     }
 

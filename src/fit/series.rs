@@ -4,10 +4,11 @@ use serde::Serialize;
 
 use super::points::Panel;
 use super::{Band, Inputs, Timeline};
-use crate::domain::{Daily, stats};
+use crate::domain::{Daily, Week, stats};
 
 #[derive(Debug)]
 pub struct WeekFit {
+    pub week: Week,
     /// Weeks past the last count, in a forecast.
     pub ahead: Option<usize>,
     pub traps: usize,
@@ -38,6 +39,7 @@ pub fn of(inputs: &Inputs, timeline: &Timeline, unit: &Daily) -> Vec<WeekFit> {
         let eggs = || survey.readings_in(week).iter().map(|reading| reading.eggs);
         let ahead = inputs.horizon.ahead(week);
         WeekFit {
+            week: survey.week(week),
             ahead,
             traps: eggs().count(),
             thin: ahead.is_none() && thin[week],

@@ -12,7 +12,7 @@ use super::evaluate::Evaluation;
 use super::*;
 use crate::density;
 use crate::domain::fixtures::{assert_near, grid, rectangle, span, survey};
-use crate::domain::{DailyRecord, Weather};
+use crate::domain::{DailyRecord, Weather, Week};
 
 const AUTO: Model = Model {
     name: ModelName::Auto,
@@ -180,7 +180,7 @@ impl Town {
                 &density::mean_map(survey, balance, &grid, method),
                 self.tracts.len(),
             ),
-            from_other_tracts: &density::from_other_tracts(survey, balance, method),
+            from_other_tracts: &density::Levels::new(survey, balance, method).around_tracts(survey),
         };
         let timeline = Timeline::fit(survey, balance, &self.drivers, model).unwrap();
         fit(&inputs, timeline, None, model, Scale::Tract, options)

@@ -54,7 +54,7 @@ impl Timeline {
     pub fn unread_share(&self, survey: &Survey, drivers: &Drivers) -> f64 {
         let mut is_read = [false; 367];
         for week in survey.read_weeks() {
-            let middle = add_days(survey.week(week).span().first, 3);
+            let middle = survey.week(week).middle();
             (-NEAR_DAYS..=NEAR_DAYS)
                 .for_each(|days| is_read[add_days(middle, days).ordinal() as usize] = true);
         }

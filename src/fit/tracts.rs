@@ -75,21 +75,17 @@ pub fn capacities(
         .collect();
     let pool = Pool::new(&evidence, shared_variance);
     for (fit, evidence) in fits.iter_mut().zip(&evidence) {
-        let estimate = evidence
-            .as_ref()
-            .and_then(|evidence| match fit.capacity_own {
-                _ if options.shrink => Some(pool.estimate(evidence)),
-                own => Some(pool.unpooled(
-                    evidence,
-                    stats::ratio(own?, average_capacity).unwrap_or(0.0),
-                )),
-            });
-        if let Some(estimate) = estimate {
-            if options.shrink {
-                fit.capacity = Some(estimate.level * average_capacity);
-            }
-            fit.interval = Some([estimate.low, estimate.high].map(|end| end * average_capacity));
-        }
+        let Some(evidence) = evidence else { continue };
+        let estimate = if options.shrink {
+            let estimate = pool.estimate(evidence);
+            fit.capacity = Some(estimate.level * average_capacity);
+            estimate
+        } else if let Some(own) = fit.capacity_own {
+            pool.unpooled(evidence, stats::ratio(own, average_capacity).unwrap_or(0.0))
+        } else {
+            continue;
+        };
+        fit.interval = Some([estimate.low, estimate.high].map(|end| end * average_capacity));
     }
     rank(&mut fits);
     (fits, pool.spreads())

@@ -6,7 +6,7 @@ use super::sheet::{Cell, write_csv};
 use super::vector::{self, Layer};
 use super::{Folder, Product, WeekLabel};
 use crate::domain::ledger::Ledger;
-use crate::domain::{Season, Survey, Tract, Week, stats};
+use crate::domain::{Season, Survey, Tract, stats};
 use crate::error::Result;
 use crate::fit::{Fit, WeekFit};
 use crate::input::crs::Crs;
@@ -25,37 +25,29 @@ pub fn left_out(folder: &Folder, ledger: &Ledger) -> Result<()> {
     folder.stage(Product::LeftOut, |path| write_csv(path, &headers, rows))
 }
 
-pub fn series(
-    folder: &Folder,
-    weeks: &[Week],
-    series: &[WeekFit],
-    labels: &[WeekLabel],
-) -> Result<()> {
+pub fn series(folder: &Folder, series: &[WeekFit], labels: &[WeekLabel]) -> Result<()> {
     let headers = [
         "week", "start", "end", "kind", "traps", "thin", "observed", "modelled", "lower", "upper",
         "ipo", "ido", "weather",
     ];
-    let rows = weeks
-        .iter()
-        .zip(series)
-        .zip(labels)
-        .map(|((week, fit), label)| {
-            [
-                Cell::text(week),
-                Cell::text(week.span().first),
-                Cell::text(week.span().last),
-                Cell::text(label.kind),
-                Cell::count(fit.traps),
-                Cell::text(fit.thin),
-                Cell::Real(fit.observed),
-                Cell::real(fit.modelled.expected),
-                Cell::real(fit.modelled.lower),
-                Cell::real(fit.modelled.upper),
-                Cell::Real(fit.ipo),
-                Cell::Real(fit.ido),
-                Cell::text(label.weather),
-            ]
-        });
+    let rows = series.iter().zip(labels).map(|(fit, label)| {
+        let week = fit.week;
+        [
+            Cell::text(week),
+            Cell::text(week.span().first),
+            Cell::text(week.span().last),
+            Cell::text(label.kind),
+            Cell::count(fit.traps),
+            Cell::text(fit.thin),
+            Cell::Real(fit.observed),
+            Cell::real(fit.modelled.expected),
+            Cell::real(fit.modelled.lower),
+            Cell::real(fit.modelled.upper),
+            Cell::Real(fit.ipo),
+            Cell::Real(fit.ido),
+            Cell::text(label.weather),
+        ]
+    });
     folder.stage(Product::Series, |path| write_csv(path, &headers, rows))
 }
 
@@ -165,15 +157,15 @@ pub fn tract_weeks(folder: &Folder, survey: &Survey, tracts: &[Tract], fit: &Fit
         .zip(&readings)
         .enumerate()
         .flat_map(|(index, (tract, readings))| {
-            fit.weeks
+            fit.series
                 .iter()
                 .enumerate()
-                .filter_map(move |(week, label)| {
+                .filter_map(move |(week, area)| {
                     let from = |week| readings.partition_point(|reading| reading.week < week);
                     let read = &readings[from(week)..from(week + 1)];
                     Some([
                         Cell::text(&tract.id),
-                        Cell::text(label),
+                        Cell::text(area.week),
                         Cell::count(read.len()),
                         Cell::Real(stats::mean(read.iter().map(|reading| reading.eggs))),
                         Cell::real(fit.tract_eggs(index, week)?),

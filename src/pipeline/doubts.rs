@@ -83,11 +83,11 @@ fn runaway(fit: &Fit) -> Option<String> {
         .iter()
         .filter_map(|week| week.observed)
         .fold(0.0, f64::max);
-    let mut weeks = fit.weeks.iter().zip(&fit.series);
-    let (week, fit) = weeks.find(|(_, fit)| fit.modelled.expected > 3.0 * greatest)?;
+    let mut weeks = fit.series.iter();
+    let first = weeks.find(|week| week.modelled.expected > 3.0 * greatest)?;
     Some(format!(
-        "from {week} the model gives {:.0} eggs per trap, though no week had over {greatest:.0}. It is far from anything it was fitted to: do not rely on it there.",
-        fit.modelled.expected
+        "from {} the model gives {:.0} eggs per trap, though no week had over {greatest:.0}. It is far from anything it was fitted to: do not rely on it there.",
+        first.week, first.modelled.expected
     ))
 }
 

@@ -75,11 +75,13 @@ pub fn run(
     let mut fitted = None;
     if let Some(climate) = study.climate.as_ref().filter(|_| until >= Stage::Fit) {
         let (fit, seasonal) = run.fit(climate, &density)?;
+        let labels = labels(climate, &fit);
+        tables::series(&folder, &fit.series, &labels)?;
         intake
             .warnings
             .extend(doubts::of_fit(settings, study, &fit));
         if until >= Stage::Allocate {
-            run.allocate(climate, &fit, &density, seasonal)?;
+            run.allocate(&labels, &fit, &density, seasonal)?;
         }
         fitted = Some(fit);
     }
@@ -181,7 +183,7 @@ impl Run<'_> {
             drivers: &climate.drivers,
             tracts,
             surface: &surface.tracts,
-            from_other_tracts: &density::from_other_tracts(survey, balance, settings.density),
+            from_other_tracts: &density.around_tracts(survey, balance),
         };
         let fit = fit::fit(
             &inputs,
@@ -191,8 +193,6 @@ impl Run<'_> {
             settings.scale,
             settings.fit,
         );
-        let labels = labels(climate, &horizon.weeks, &fit);
-        tables::series(self.folder, &horizon.weeks, &fit.series, &labels)?;
         tables::tracts(
             self.folder,
             survey,
@@ -232,7 +232,7 @@ impl Run<'_> {
 
     fn allocate(
         &self,
-        climate: &Climate,
+        labels: &[WeekLabel],
         fit: &Fit,
         density: &Density,
         seasonal: Option<SeasonalMaps>,
@@ -240,7 +240,7 @@ impl Run<'_> {
         let (grid, tracts) = (&self.study.grid, self.study.tracts.len());
         let (scale, rasters, progress) = (self.settings.scale, &self.rasters, self.progress);
         let weeks = &self.study.horizon.weeks;
-        let labels = labels(climate, weeks, fit);
+
         progress.begin("Mapping the model", weeks.len());
         let along = |density: &[f32], applies: &dyn Fn(Week) -> bool| {
             let allocator = Allocator::new(grid, density, tracts, scale, self.settings.allocation);
@@ -271,18 +271,18 @@ impl Run<'_> {
     }
 }
 
-fn labels(climate: &Climate, weeks: &[Week], fit: &Fit) -> Vec<WeekLabel> {
-    let label = |(week, fit): (&Week, &fit::WeekFit)| WeekLabel {
+fn labels(climate: &Climate, fit: &Fit) -> Vec<WeekLabel> {
+    let label = |fit: &fit::WeekFit| WeekLabel {
         kind: if fit.ahead.is_some() {
             "forecast"
         } else {
             "fitted"
         },
-        weather: if climate.is_measured(week.span()) {
+        weather: if climate.is_measured(fit.week.span()) {
             "measured"
         } else {
             "seasonal"
         },
     };
-    weeks.iter().zip(&fit.series).map(label).collect()
+    fit.series.iter().map(label).collect()
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::map::Folds;
 use super::{Accuracy, Evaluation, scored_weeks};
-use crate::density::{self, Balance};
+use crate::density::Balance;
 use crate::domain::{Survey, stats};
 use crate::fit::points::Panel;
 
@@ -87,14 +87,7 @@ impl Evaluation<'_> {
         let between = scored_weeks(self.survey)
             .into_iter()
             .filter(|(week, _)| !surveys.contains(week));
-        let (grid, method) = (self.grid, self.density);
-        let map = |folds: &Folds| {
-            folds
-                .score(&folds.predict(kept, |training, points| {
-                    density::mean_at(training, grid, method, points)
-                }))
-                .r2
-        };
+        let map = |folds: &Folds| folds.score(&folds.mapped(kept, self.grid, self.density)).r2;
         [
             stats::ratio(
                 kept.readings().len() as f64,

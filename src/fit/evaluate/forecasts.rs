@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Accuracy, Banded, Evaluation, Trained, scored_weeks};
+use crate::density::Balance;
 use crate::domain::DateSpan;
 use crate::fit::Band;
 use crate::population::Drivers;
@@ -87,8 +88,9 @@ impl Evaluation<'_> {
             .weather
             .until(period.last)
             .map(|weather| Drivers::new(&weather, period, until));
+        let balance = Balance::of(&training);
         let trained = [Some(self.drivers), so_far.as_ref()]
-            .map(|drivers| Trained::on(&training, drivers?, self.model));
+            .map(|drivers| Trained::on(&training, &balance, drivers?, self.model));
         let case = |&(week, observed): &(usize, f64)| {
             Some(Case {
                 ahead: week

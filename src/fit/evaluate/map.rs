@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Accuracy, Evaluation};
 use crate::density::{self, Balance, Method};
-use crate::domain::{Survey, stats};
+use crate::domain::{Grid, Survey, Trap, stats};
 
 const FOLDS: usize = 5;
 /// With fewer readings, a trap's own level is too rough to score against.
@@ -79,8 +79,15 @@ impl Folds {
         })
     }
 
+    /// At every trap, the mean map made from `available` without the trap's fold.
+    pub fn mapped(&self, available: &Survey, grid: &Grid, method: Method) -> Vec<f64> {
+        self.predict(available, |training, points| {
+            density::mean_at(training, grid, method, points)
+        })
+    }
+
     /// At every trap, what `estimate(training, points)` says without the trap's fold.
-    pub fn predict(
+    fn predict(
         &self,
         available: &Survey,
         estimate: impl Fn(&Survey, &[Coord]) -> Vec<f64> + Sync,
@@ -120,18 +127,14 @@ impl Folds {
 impl Evaluation<'_> {
     /// Each of five random folds of traps from the other four. `None` for too few traps.
     pub fn map(&self) -> Option<MapScores> {
-        let (survey, grid) = (self.survey, self.grid);
+        let survey = self.survey;
         let folds = Folds::new(survey, self.seed)?;
-        let by = |method| {
-            folds.predict(survey, |training, points| {
-                density::mean_at(training, grid, method, points)
-            })
-        };
+        let by = |method| folds.mapped(survey, self.grid, method);
         let flat = folds.predict(survey, |training, points| {
             vec![Balance::of(training).mean; points.len()]
         });
         let predicted = by(self.density);
-        let prediction = |(index, trap): (usize, &crate::domain::Trap)| {
+        let prediction = |(index, trap): (usize, &Trap)| {
             Some(Prediction {
                 trap: trap.id.clone(),
                 x: trap.position.x,

@@ -84,14 +84,18 @@ impl Banded {
 /// The season as fitted to part of a survey.
 struct Trained<'a> {
     survey: &'a Survey,
-    balance: Balance,
+    balance: &'a Balance,
     timeline: Timeline,
 }
 
 impl<'a> Trained<'a> {
-    fn on(survey: &'a Survey, drivers: &Drivers, model: Model) -> Option<Self> {
-        let balance = Balance::of(survey);
-        let timeline = Timeline::fit(survey, &balance, drivers, model)?;
+    fn on(
+        survey: &'a Survey,
+        balance: &'a Balance,
+        drivers: &Drivers,
+        model: Model,
+    ) -> Option<Self> {
+        let timeline = Timeline::fit(survey, balance, drivers, model)?;
         Some(Self {
             survey,
             balance,
@@ -102,14 +106,14 @@ impl<'a> Trained<'a> {
     /// The mean of the traps that `whole` read in `week`. It is told which and when, not their eggs.
     fn predict(&self, whole: &Survey, week: usize) -> Band {
         self.timeline
-            .expect(&Panel::of(whole, week, &self.balance), None)
+            .expect(&Panel::of(whole, week, self.balance), None)
     }
 
     /// As a run would forecast it, not knowing which traps will be read.
     fn forecast(&self, week: usize) -> Band {
         let ahead = week.saturating_sub(self.survey.last_read_week());
         self.timeline
-            .expect(&Panel::of(self.survey, week, &self.balance), Some(ahead))
+            .expect(&Panel::of(self.survey, week, self.balance), Some(ahead))
     }
 }
 

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Accuracy, Banded, Evaluation, Trained, scored_weeks};
-use crate::domain::{Survey, add_days, stats};
+use crate::density::Balance;
+use crate::domain::{Survey, stats};
 use crate::fit::Band;
 use crate::fit::blend::BLOCKS;
 use crate::fit::capacity::Sums;
@@ -80,11 +81,12 @@ impl Evaluation<'_> {
         predict: impl Fn(&Trained, usize) -> Band,
     ) -> Vec<Case> {
         let training = available.keeping(|reading| !hidden.contains(&reading.week));
-        let trained = Trained::on(&training, self.drivers, self.model);
+        let balance = Balance::of(&training);
+        let trained = Trained::on(&training, &balance, self.drivers, self.model);
 
         let known = scored_weeks(&training);
         let constant = stats::mean(known.iter().map(|&(_, eggs)| eggs));
-        let terms = |week| wave_terms(add_days(self.survey.week(week).span().first, 3));
+        let terms = |week| wave_terms(self.survey.week(week).middle());
         let wave = fit_wave(known.iter().map(|&(week, eggs)| (terms(week), eggs, 1.0)));
         let laid = self.model.lana.laid(&self.drivers.temperature);
         let mut sums = Sums::default();
