@@ -201,7 +201,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
     );
     if let Some(climate) = &study.climate {
         let temperature = &climate.weather.temperature;
-        let rain = climate.weather.rain.as_ref();
+        let rain = climate.rain.as_ref();
         page.add(
             "Weather",
             format!(

@@ -6,9 +6,11 @@ mod checks;
 pub mod evaluate;
 mod members;
 mod moran;
+mod outlook;
 mod pattern;
 mod points;
 mod pooling;
+mod recent;
 mod residuals;
 mod search;
 mod series;
@@ -29,7 +31,9 @@ pub use capacity::Method;
 use capacity::Sums;
 pub use checks::{Regression, SplitHalf};
 pub use moran::Moran;
+pub use outlook::Outlook;
 pub use pattern::{Pattern, Surface};
+pub use recent::Recent;
 pub use residuals::Band;
 pub use series::{Score, WeekFit};
 pub use timeline::Timeline;
@@ -86,9 +90,14 @@ pub struct Inputs<'a> {
 
 pub struct Fit {
     pub account: Account,
-
     pub series: Vec<WeekFit>,
     pub score: Score,
+    /// The same score with each block of weeks predicted from the others. The models' weights have
+    /// seen all weeks, so it flatters a little beside `evaluate`.
+    pub unseen: Option<Score>,
+    pub outlook: Outlook,
+    /// The first of the weeks behind the tracts' `recent`.
+    pub recent_from: usize,
     pub area_capacity: f64,
     /// That of the average trap, which is the area's unless readings are pooled.
     pub average_capacity: f64,
@@ -142,7 +151,7 @@ pub fn fit(
         timeline.residuals.level_variance() + (UNREAD_DOUBT * unread_share).powi(2);
     let (mut fits, spreads) =
         tracts::capacities(inputs, &traps, average_capacity, shared_variance, options);
-    tracts::compare_recent_weeks(&mut fits, survey, &unit, pattern.as_ref(), area_capacity);
+    recent::compare(&mut fits, inputs, &unit, pattern.as_ref(), area_capacity);
 
     let own =
         |(tract, fit): (&Tract, &TractFit)| Some((tract.shape.centroid()?.0, fit.capacity_own?));
@@ -152,10 +161,13 @@ pub fn fit(
         split_half: checks::split_half(survey, &traps, &weekly, options),
         regression: checks::regression(&fits),
         moran: moran::of(&own, options.seed),
-        score: Score::of(&series),
+        score: Score::of(&series, |week| Some(series[week].modelled.expected)),
+        unseen: (!timeline.unseen.is_empty())
+            .then(|| Score::of(&series, |week| timeline.unseen.get(&week).copied())),
+        outlook: Outlook::of(survey, inputs.balance),
+        recent_from: recent::first_week(survey),
         dry_ratio: lana_parameter(&timeline, model, "dry_ratio"),
         account: timeline.account,
-
         pattern,
         series,
         area_capacity,
@@ -169,11 +181,19 @@ pub fn fit(
 impl Fit {
     /// Eggs per trap per week.
     pub fn tract_eggs(&self, tract: usize, week: usize) -> Option<f64> {
-        let factor = self
-            .pattern
-            .as_ref()
-            .map_or(1.0, |p| p.in_week(tract, self.series[week].week));
-        Some(self.tracts[tract].capacity? * factor * self.series[week].unit)
+        Some(self.tract_level(tract, self.season(week))? * self.series[week].unit)
+    }
+
+    /// The tract's multiple of the weeks' `unit` in that season.
+    pub fn tract_level(&self, tract: usize, season: Season) -> Option<f64> {
+        let pattern = self.pattern.as_ref();
+        Some(self.tracts[tract].capacity? * pattern.map_or(1.0, |p| p.in_season(tract, season)))
+    }
+
+    /// The season that sets the tracts' levels in that week; always the same without a pattern.
+    pub fn season(&self, week: usize) -> Season {
+        let pattern = self.pattern.as_ref();
+        pattern.map_or(Season::Wet, |p| p.seasons.of(self.series[week].week))
     }
 
     pub fn has_seasons(&self) -> bool {
@@ -181,15 +201,11 @@ impl Fit {
     }
 
     pub fn capacity_in(&self, tract: usize, season: Season) -> Option<f64> {
-        let factor = self
-            .pattern
-            .as_ref()
-            .map_or(1.0, |p| p.in_season(tract, season));
         let ratio = self
             .dry_ratio
             .filter(|_| season == Season::Dry)
             .unwrap_or(1.0);
-        Some(self.tracts[tract].capacity? * factor * ratio)
+        Some(self.tract_level(tract, season)? * ratio)
     }
 }
 

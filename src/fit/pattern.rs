@@ -3,7 +3,7 @@
 use crate::domain::{Season, Seasons, Week, stats};
 
 pub struct Pattern {
-    seasons: Seasons,
+    pub seasons: Seasons,
     /// For each season and tract, its share then over its share in the whole period.
     factors: [Vec<f64>; 2],
 }

@@ -23,7 +23,7 @@ pub struct WeekFit {
     pub ido: Option<f64>,
 }
 
-/// How well the model follows the weekly means that it was fitted to, thin weeks aside.
+/// How well the model follows the weekly means, thin weeks aside.
 #[derive(Debug, Serialize)]
 pub struct Score {
     pub weeks: usize,
@@ -65,10 +65,11 @@ impl WeekFit {
 }
 
 impl Score {
-    pub fn of(series: &[WeekFit]) -> Self {
-        let pair =
-            |week: &WeekFit| Some((week.observed?, week.modelled.expected)).filter(|_| !week.thin);
-        let pairs: Vec<_> = series.iter().filter_map(pair).collect();
+    pub fn of(series: &[WeekFit], predicted: impl Fn(usize) -> Option<f64>) -> Self {
+        let full = (0..series.len()).filter(|&week| !series[week].thin);
+        let pairs: Vec<_> = full
+            .filter_map(|week| series[week].observed.zip(predicted(week)))
+            .collect();
         Self {
             weeks: pairs.len(),
             r2: stats::r_squared(&pairs),

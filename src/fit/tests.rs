@@ -616,8 +616,37 @@ fn a_new_focus_raises_the_recent_ratio() {
         |tract, week| if tract == 1 && week >= 48 { 80.0 } else { 20.0 },
         DEFAULTS,
     );
-    assert!(fits[1].recent_ratio.unwrap() > 2.0 && fits[2].recent_ratio.unwrap() < 1.0);
-    assert_eq!(fits[8].recent_ratio, None);
+    let [risen, other] = [1, 2].map(|tract| fits[tract].recent.unwrap());
+    assert!(risen.ratio > 2.0 && other.ratio < 1.0);
+    assert!(risen.is_focus && !other.is_focus);
+    assert!(fits[8].recent.is_none());
+}
+
+#[test]
+fn foci_are_the_tracts_that_rose_and_seldom_a_house_that_was_always_hot() {
+    let random = &mut stats::random(1, "foci");
+    let town = Town::tropical(14, |tract| 1 + tract % 3, 52, random);
+    let houses: Vec<f64> = town.traps.iter().map(|_| lognormal(0.8, random)).collect();
+    let rose = |tract: usize| tract % 10 == 5;
+    let survey = town.survey(|trap, week| {
+        let rise = if rose(town.traps[trap].1) && week >= 48 {
+            6.0
+        } else {
+            1.0
+        };
+        Some(count(30.0 * houses[trap] * rise, random))
+    });
+    let fits = town.fit(&survey, AUTO, DEFAULTS).tracts;
+    let share = |planted: bool, flagged: fn(Recent) -> bool| {
+        let those = (0..fits.len()).filter(|&tract| rose(tract) == planted);
+        stats::mean(those.map(|tract| f64::from(flagged(fits[tract].recent.unwrap())))).unwrap()
+    };
+    let [found, false_alarms] = [true, false].map(|planted| share(planted, |r| r.is_focus));
+    assert!(
+        found >= 0.7 && false_alarms <= 0.02,
+        "{found} {false_alarms}"
+    );
+    assert!(share(false, |recent| recent.ratio >= 1.5) > false_alarms);
 }
 
 #[test]

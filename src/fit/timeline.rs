@@ -1,5 +1,7 @@
 //! The area's season: fitted to a survey, and able to speak of any week.
 
+use std::collections::BTreeMap;
+
 use chrono::{Datelike, NaiveDate};
 
 use super::Model;
@@ -18,6 +20,8 @@ pub struct Timeline {
     pub eggs: Daily,
     pub account: Account,
     pub residuals: Residuals,
+    /// For each read week, its traps' mean as predicted without its block; empty in a short survey.
+    pub unseen: BTreeMap<usize, f64>,
     measured_until: NaiveDate,
 }
 
@@ -43,6 +47,9 @@ impl Timeline {
                 blend.unseen.as_deref(),
                 blend.blind.as_deref(),
             ),
+            unseen: (points.iter().zip(blend.unseen.iter().flatten()))
+                .map(|(point, eggs)| (point.week, point.panel.multiple * eggs))
+                .collect(),
             measured_until: drivers.measured_until,
             eggs: blend.eggs,
             account: blend.account,

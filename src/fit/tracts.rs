@@ -4,12 +4,8 @@ use rayon::prelude::*;
 
 use super::capacity::Sums;
 use super::pooling::{Evidence, Pool};
-use super::{Inputs, Options, Pattern};
-use crate::domain::{Daily, Survey, Tract, stats};
-
-const RECENT_WEEKS: usize = 4;
-/// Imaginary readings, just as modelled, that steady a tract's recent ratio.
-const STEADYING_READINGS: f64 = 4.0;
+use super::{Inputs, Options, Recent};
+use crate::domain::{Tract, stats};
 
 #[derive(Clone, Debug, Default)]
 pub struct TractFit {
@@ -22,7 +18,7 @@ pub struct TractFit {
     pub capacity_own: Option<f64>,
     /// 1 is the greatest capacity; equal capacities share a rank.
     pub rank: Option<usize>,
-    pub recent_ratio: Option<f64>,
+    pub recent: Option<Recent>,
 }
 
 impl TractFit {
@@ -132,43 +128,5 @@ fn rank(fits: &mut [TractFit]) {
         fit.rank = fit
             .capacity
             .map(|own| 1 + sorted.partition_point(|&other| other > own));
-    }
-}
-
-/// Sets `recent_ratio` for the tracts read in the four weeks up to the last reading.
-pub fn compare_recent_weeks(
-    fits: &mut [TractFit],
-    survey: &Survey,
-    laid: &Daily,
-    pattern: Option<&Pattern>,
-    area_capacity: f64,
-) {
-    // A stray late reading must not leave every other tract without recent weeks.
-    let (last, full) = (survey.last_read_week(), survey.last_full_week());
-    let last = if full + RECENT_WEEKS > last {
-        last
-    } else {
-        full
-    };
-    let mut recent = vec![(0.0, 0.0, 0.0); fits.len()];
-    for reading in survey
-        .readings()
-        .iter()
-        .filter(|r| r.week + RECENT_WEEKS > last)
-    {
-        if let Some(tract) = survey.traps[reading.trap].tract {
-            let (eggs, unit, readings) = &mut recent[tract];
-            *eggs += reading.eggs;
-            let factor = pattern.map_or(1.0, |p| p.in_week(tract, survey.week(reading.week)));
-            *unit += factor * laid.mean(reading.exposure.span());
-            *readings += 1.0;
-        }
-    }
-    for (fit, (eggs, unit, readings)) in fits.iter_mut().zip(recent) {
-        fit.recent_ratio = fit.capacity.and_then(|capacity| {
-            // At the area's level, so that three eggs where none were expected raise no alarm.
-            let steadying = STEADYING_READINGS * area_capacity * stats::ratio(unit, readings)?;
-            stats::ratio(eggs + steadying, capacity * unit + steadying)
-        });
     }
 }

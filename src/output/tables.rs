@@ -95,7 +95,7 @@ pub fn tracts(
             Cell::Real(own.capacity_own),
             Cell::text(own.basis()),
             Cell::Count(own.rank),
-            Cell::Real(own.recent_ratio),
+            Cell::Real(own.recent.map(|recent| recent.ratio)),
         ];
         row.extend(
             seasons

@@ -13,8 +13,10 @@ use crate::population::Drivers;
 const GRACE_DAYS: i64 = 7;
 
 pub struct Climate {
-    /// Without its rain, if that misses most of the period.
+    /// What the model uses: no rain for `lana`, nor if it misses most of the period.
     pub weather: Weather,
+    /// As read, used or not.
+    pub rain: Option<DailyRecord>,
     pub drivers: Drivers,
     pub model: Model,
     /// `None` unless the model or the allocation is seasonal.
@@ -40,8 +42,9 @@ impl Climate {
             ));
         }
         let seasons = seasons(&weather, survey, settings)?;
+        let rain = weather.rain.take();
         if settings.model != ModelName::Lana {
-            weather.rain = usable_rain(weather.rain, period, settings, intake)?;
+            weather.rain = usable_rain(rain.clone(), period, settings, intake)?;
         }
 
         let collected = survey
@@ -56,6 +59,7 @@ impl Climate {
         let climate = Self {
             drivers: Drivers::new(&weather, period, last.fold(period.last, Ord::max)),
             weather,
+            rain,
             model: Model {
                 name: settings.model,
                 lana: settings.lana,
@@ -69,12 +73,7 @@ impl Climate {
 
     /// Whether the weather file has all of `days`, and not seasonal means in their place.
     pub fn is_measured(&self, days: DateSpan) -> bool {
-        let rain = self
-            .weather
-            .rain
-            .as_ref()
-            .filter(|_| self.model.name != ModelName::Lana);
-        rain.into_iter()
+        (self.weather.rain.iter())
             .chain([&self.weather.temperature])
             .all(|record| record.gaps(days).is_empty())
     }

@@ -173,3 +173,20 @@ fn lanas_seasons_come_from_the_rain_or_are_asked_for() {
     without_rain(&desk);
     assert_says(&desk.attempt(words).stderr, &["seasons.wet_months"]);
 }
+
+#[test]
+fn rain_that_ends_early_changes_nothing_in_the_model_that_uses_none() {
+    let desk = Desk::with_sample();
+    let lana = "model.name=lana forecast.weeks=2 --until fit";
+    desk.run(lana);
+    let whole = desk.read("out/series.csv");
+    desk.edit("weather.csv", |text| {
+        let cut = |line: &str| match line.rsplit_once(',') {
+            Some((before, _)) if line.starts_with("2025") => format!("{before},\n"),
+            _ => format!("{line}\n"),
+        };
+        text.lines().map(cut).collect()
+    });
+    desk.run(lana);
+    assert_eq!(desk.read("out/series.csv"), whole);
+}
