@@ -1,9 +1,13 @@
-.PHONY: run build install test lint kriging deps
+.PHONY: run build install plugin test test-rust test-desktop lint kriging deps
 
 # The gdal crate ships bindings up to GDAL 3.12; a newer one needs them generated.
 FEATURES = $$(pkg-config --atleast-version=3.13 gdal && echo --features bindgen)
 VENV = target/venv
+NODE = target/node
 PIPELINE = pipelines/sample.toml
+PLUGIN = target/ovimap-qgis.zip
+# The Python that QGIS was built for.
+QGIS_PYTHON = /usr/bin/python3
 
 run: deps
 	cargo run --release --locked $(FEATURES) -- run pipelines/sample.toml
@@ -14,15 +18,27 @@ build: deps
 install: deps
 	cargo install --path . --locked $(FEATURES)
 
-test: deps
+plugin:
+	@sh scripts/install.sh python
+	python3 scripts/zip_plugin.py "$(PLUGIN)"
+
+test: test-rust test-desktop
+
+test-rust: deps
 	cargo test --locked $(FEATURES)
 
-lint: deps $(VENV)/installed
+test-desktop: deps
+	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
+	cargo build --locked $(FEATURES)
+	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/desktop
+
+lint: deps $(VENV)/installed $(NODE)/installed
 	cargo fmt --check
 	cargo clippy --locked --all-targets $(FEATURES) -- -D warnings
-	$(VENV)/bin/ruff format --check benches
-	$(VENV)/bin/ruff check benches
-	$(VENV)/bin/mypy --strict --cache-dir target/mypy benches
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/mypy benches scripts qgis/ovimap
+	$(NODE)/node_modules/.bin/biome ci --error-on-warnings src
 
 kriging: build $(VENV)/installed
 	$(VENV)/bin/python benches/kriging.py "$(PIPELINE)" --ovimap "$${CARGO_TARGET_DIR:-target}/release/ovimap"
@@ -34,4 +50,9 @@ $(VENV)/installed: benches/requirements.txt
 	@sh scripts/install.sh python
 	python3 -m venv $(VENV)
 	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r benches/requirements.txt
+	touch $@
+
+$(NODE)/installed: Makefile
+	@sh scripts/install.sh node
+	npm install --silent --prefix $(NODE) @biomejs/biome@2.6.11
 	touch $@

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs what is missing. `gdal`: its development files, pkg-config and a C compiler.
-# `python`: Python 3 with venv, which only the benchmarks and their linters need.
+# `python`: Python 3 with venv, for the linters, the benchmarks and the plugin's zip.
+# `node`: npm, for the linter of the pages' scripts. `desktop`: QGIS and Chromium, for their tests.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -19,6 +20,22 @@ python)
     apt="python3-venv"
     dnf="python3"
     brew="python"
+    ;;
+node)
+    has npm && exit 0
+    what="Node.js with npm"
+    apt="nodejs npm"
+    dnf="nodejs npm"
+    brew="node"
+    ;;
+desktop)
+    has chromedriver && (cd / && "$QGIS_PYTHON" -c "import qgis.core, osgeo.gdal, numpy, openpyxl, PIL, pytest, selenium") 2>/dev/null && exit 0
+    what="QGIS with PyQGIS, Chromium with its driver, and pytest, Selenium, openpyxl and Pillow for $QGIS_PYTHON"
+    apt="qgis python3-qgis qgis-providers python3-gdal python3-numpy chromium chromium-driver fonts-dejavu-core
+        python3-pytest python3-selenium python3-openpyxl python3-pil"
+    dnf="qgis python3-qgis python3-gdal python3-numpy chromium chromedriver
+        python3-pytest python3-selenium python3-openpyxl python3-pillow"
+    brew=""
     ;;
 esac
 
@@ -41,7 +58,7 @@ if has apt-get; then
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $apt
 elif has dnf; then
     as_root dnf install -y $dnf
-elif has brew; then
+elif has brew && [ -n "$brew" ]; then
     brew install $brew
 else
     echo "Install it with your package manager, then run make again." >&2

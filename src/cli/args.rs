@@ -20,7 +20,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Make the maps and tables
+    /// Make the maps, the tables, the QGIS project and the report
     #[command(
         after_help = "Example:\n  ovimap run city.toml --out maps --set period.start=2024-01-01"
     )]

@@ -91,7 +91,7 @@ fn run(args: &args::Run, console: &Console) -> Result<String> {
     let until = match args.until {
         Some(Until::Density) => Stage::Density,
         Some(Until::Fit) => Stage::Fit,
-        None => Stage::Allocate,
+        None => Stage::Publish,
     };
     let (settings, study, mut intake) = prepare(
         &args.pipeline,

@@ -8,8 +8,8 @@ use crate::domain::{hexagons, stats};
 use crate::error::{plural, some_of};
 use crate::fit::{Band, Fit};
 use crate::input::Intake;
-use crate::output::Product;
-use crate::pipeline::{Outcome, Settings, Study};
+use crate::output::{Map, Product};
+use crate::pipeline::{self, Outcome, Settings, Stage, Study};
 
 /// Entries that `check` lists for each reason, without `--all`.
 const LISTED: usize = 30;
@@ -38,7 +38,7 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
         study,
         if all { usize::MAX } else { LISTED },
     );
-    let maps = study.horizon.weeks.len() + study.survey.read_weeks().len() + 2;
+    let maps = pipeline::maps(settings, study, Stage::Publish).len();
     let megabytes = (maps as f64 * study.grid.cell_count() as f64 * 4e-6).ceil();
     let out = settings.out.display();
     page.add(
@@ -63,13 +63,28 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
         capacities(&mut page, settings, study, fit);
     }
     page.add("Results", settings.out.display().to_string());
+    for (product, about) in [
+        (
+            Product::Report,
+            "report.html the report, for any browser; report.xlsx has its tables",
+        ),
+        (Product::Project, "project.qgs everything, ready for QGIS"),
+        (
+            Product::Animation,
+            "frames/     a picture of each week, and animation.gif",
+        ),
+    ] {
+        if outcome.written.contains(&product) {
+            page.add("", about);
+        }
+    }
     let count =
         |is: fn(&Product) -> bool| outcome.written.iter().filter(|product| is(product)).count();
     let observed = plural(
-        count(|product| matches!(product, Product::Observed(_))),
+        count(|product| matches!(product, Product::Raster(Map::Observed(_)))),
         "weekly map",
     );
-    let modelled = count(|product| matches!(product, Product::Eggs(_)));
+    let modelled = count(|product| matches!(product, Product::Raster(Map::Eggs(_))));
     if modelled > 0 {
         page.add(
             "",

@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::{DailyRecord, Week, stats};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Season {
     Wet,
     Dry,

@@ -109,6 +109,27 @@ impl Survey {
         &self.readings[from..to]
     }
 
+    /// For each of the `tracts`, its readings in order of week.
+    pub fn readings_by_tract(&self, tracts: usize) -> Vec<Vec<&Reading>> {
+        let mut readings = vec![Vec::new(); tracts];
+        for reading in &self.readings {
+            if let Some(tract) = self.traps[reading.trap].tract {
+                readings[tract].push(reading);
+            }
+        }
+        readings
+    }
+
+    /// For each trap, its readings and their eggs.
+    pub fn trap_totals(&self) -> Vec<(usize, f64)> {
+        let mut totals = vec![(0, 0.0); self.traps.len()];
+        for reading in &self.readings {
+            totals[reading.trap].0 += 1;
+            totals[reading.trap].1 += reading.eggs;
+        }
+        totals
+    }
+
     /// The weeks that have a reading.
     pub fn read_weeks(&self) -> Vec<usize> {
         self.readings

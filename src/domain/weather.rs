@@ -119,6 +119,11 @@ impl DailyRecord {
         self.span.len() < 365
     }
 
+    /// `None` unless every day of `span` was measured.
+    pub fn sum(&self, span: DateSpan) -> Option<f64> {
+        span.days().map(|day| self.days.get(&day)).sum()
+    }
+
     /// The stretches of `span` without a measurement.
     pub fn gaps(&self, span: DateSpan) -> Vec<DateSpan> {
         let mut gaps: Vec<DateSpan> = Vec::new();

@@ -1,9 +1,12 @@
-//! Each tract's last four weeks against its model, which is where a new focus shows.
+//! Each tract's latest weeks against its model, which is where a new focus shows, or an old one ends.
 
 use super::{Inputs, Pattern, TractFit};
 use crate::domain::{Daily, Reading, Survey, stats};
 
 pub const RECENT_WEEKS: usize = 4;
+/// A tract read this often in this many of the last weeks shows whether it is still hot.
+const COOLING_READINGS: usize = 6;
+const COOLING_WEEKS: usize = 26;
 /// Imaginary readings, just as modelled, that steady a ratio.
 const STEADYING_READINGS: f64 = 4.0;
 /// A focus has this many times the eggs expected,
@@ -12,7 +15,7 @@ const FOCUS_RATIO: f64 = 1.5;
 /// city's tracts by chance, since counts have a long tail.
 const FOCUS_DEVIATIONS: f64 = 3.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct Recent {
     pub readings: usize,
     /// Eggs per trap per week.
@@ -53,7 +56,8 @@ pub fn first_week(survey: &Survey) -> usize {
     (last + 1).saturating_sub(RECENT_WEEKS)
 }
 
-/// Sets `recent` for the tracts that were read lately. `laid` is the laying at a capacity of 1.
+/// Sets `recent` and `late_level` for the tracts that were read lately. `laid` is the laying at a
+/// capacity of 1.
 pub fn compare(
     fits: &mut [TractFit],
     inputs: &Inputs,
@@ -70,6 +74,20 @@ pub fn compare(
     let first = first_week(survey);
     let all = survey.readings();
     let (earlier, lately) = all.split_at(all.partition_point(|reading| reading.week < first));
+
+    let mut late = vec![Total::default(); fits.len()];
+    for reading in all
+        .iter()
+        .filter(|r| r.week + COOLING_WEEKS >= first + RECENT_WEEKS)
+    {
+        if let Some((tract, unit)) = unit_of(reading) {
+            late[tract].add(reading.eggs, unit);
+        }
+    }
+    for (fit, late) in fits.iter_mut().zip(late) {
+        fit.late_level =
+            stats::ratio(late.eggs, late.unit).filter(|_| late.readings >= COOLING_READINGS);
+    }
 
     let mut past = vec![Total::default(); survey.traps.len()];
     for reading in earlier {

@@ -623,6 +623,22 @@ fn a_new_focus_raises_the_recent_ratio() {
 }
 
 #[test]
+fn a_lasting_hotspot_has_traps_and_has_not_cooled() {
+    let eggs = |tract, week| match tract {
+        0 if week < 20 => 150.0,
+        7 | 5 => 70.0,
+        _ => 20.0,
+    };
+    let fits = uneven_town(eggs, DEFAULTS);
+    let average = 38.0;
+    assert!(fits[0].capacity > Some(average));
+    let lasting: Vec<_> = (0..9)
+        .filter(|&tract| fits[tract].is_lasting_hotspot(average))
+        .collect();
+    assert_eq!(lasting, [5, 7]);
+}
+
+#[test]
 fn foci_are_the_tracts_that_rose_and_seldom_a_house_that_was_always_hot() {
     let random = &mut stats::random(1, "foci");
     let town = Town::tropical(14, |tract| 1 + tract % 3, 52, random);

@@ -19,9 +19,22 @@ pub struct TractFit {
     /// 1 is the greatest capacity; equal capacities share a rank.
     pub rank: Option<usize>,
     pub recent: Option<Recent>,
+    /// The capacity that its last half year alone would give it.
+    pub late_level: Option<f64>,
 }
 
 impl TractFit {
+    /// Above `average` by its own traps, and not only in the past. Tracts without traps do not
+    /// count, or one hot house would fill a list with its neighbours.
+    pub fn is_lasting_hotspot(&self, average: f64) -> bool {
+        // Rounding alone must not make one in a town where all tracts are alike.
+        let is_above = |level: f64| level > 1.001 * average;
+        [self.capacity, self.capacity_own]
+            .iter()
+            .all(|level| level.is_some_and(is_above))
+            && self.late_level.is_none_or(is_above)
+    }
+
     pub fn basis(&self) -> &'static str {
         match (self.capacity_own, self.capacity) {
             (Some(_), _) => "traps",

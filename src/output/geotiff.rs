@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use gdal::raster::{Buffer, RasterCreationOptions};
-use gdal::{Dataset, DriverManager, Metadata};
+use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
-use super::{Folder, Product, WeekLabel};
+use super::{Folder, Map, Product, WeekLabel};
 use crate::domain::{Grid, TILE};
 use crate::error::Result;
 use crate::gdal_errors;
@@ -28,11 +28,11 @@ impl<'a> Rasters<'a> {
     }
 
     /// NaN in `map` becomes nodata.
-    pub fn write(&self, product: Product, label: Option<WeekLabel>, map: &[f32]) -> Result<()> {
-        self.folder.stage(product, |path| {
+    pub fn write(&self, which: Map, label: Option<WeekLabel>, map: &[f32]) -> Result<()> {
+        self.folder.stage(Product::Raster(which), |path| {
             gdal_errors::checked(|| {
                 let mut dataset = self.create(path)?;
-                self.describe(&mut dataset, product, label, map)?;
+                self.describe(&mut dataset, which, label, map)?;
                 self.fill(&dataset, map)?;
                 dataset.close()
             })
@@ -76,29 +76,29 @@ impl<'a> Rasters<'a> {
     fn describe(
         &self,
         dataset: &mut Dataset,
-        product: Product,
+        which: Map,
         label: Option<WeekLabel>,
         map: &[f32],
     ) -> gdal::errors::Result<()> {
         let eggs = "eggs per trap per week";
-        let (description, unit) = match product {
-            Product::Observed(week) => (format!("Observed eggs, {week}"), eggs),
-            Product::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
-            Product::SeasonalMean(season) => {
+        let (description, unit) = match which {
+            Map::Observed(week) => (format!("Observed eggs, {week}"), eggs),
+            Map::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
+            Map::SeasonalMean(season) => {
                 (format!("Mean eggs in the {} season", season.name()), eggs)
             }
-            Product::Radius => ("Typical kernel radius".to_owned(), "metres"),
-            _ => ("Mean eggs over the period".to_owned(), eggs),
+            Map::Radius => ("Typical kernel radius".to_owned(), "metres"),
+            Map::Mean => ("Mean eggs over the period".to_owned(), eggs),
         };
         dataset.set_metadata_item("UNIT", unit, "")?;
-        if let Product::Observed(week) | Product::Eggs(week) = product {
+        if let Some(week) = which.week() {
             dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
             dataset.set_metadata_item("START", &week.span().first.to_string(), "")?;
             dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
         }
         if let Some(label) = label {
-            dataset.set_metadata_item("KIND", label.kind, "")?;
-            dataset.set_metadata_item("WEATHER", label.weather, "")?;
+            dataset.set_metadata_item("KIND", label.kind(), "")?;
+            dataset.set_metadata_item("WEATHER", label.weather(), "")?;
         }
         let mut band = dataset.rasterband(1)?;
         band.set_no_data_value(Some(NODATA.into()))?;
@@ -128,6 +128,18 @@ impl<'a> Rasters<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether the map at `path` says that it is a forecast.
+pub fn is_forecast(path: &Path) -> bool {
+    let options = DatasetOptions {
+        allowed_drivers: Some(&["GTiff"]),
+        ..DatasetOptions::default()
+    };
+    let kind = Dataset::open_ex(path, options)
+        .ok()
+        .and_then(|map| map.metadata_item("KIND", ""));
+    kind.as_deref() == Some(WeekLabel::FORECAST)
 }
 
 #[allow(

@@ -21,6 +21,9 @@ pub struct Manifest {
     runs: BTreeMap<String, Value>,
     /// From a file's name to the id of its run.
     pub files: BTreeMap<String, String>,
+    /// Of the files that people edit, as they were written.
+    #[serde(default)]
+    pub sha256: BTreeMap<String, String>,
 }
 
 impl Manifest {
@@ -29,14 +32,29 @@ impl Manifest {
         serde_json::from_slice(&std::fs::read(folder.join(NAME)).ok()?).ok()
     }
 
-    /// The whole of `run.json`, after `record`'s run has written `written` and left `kept`.
-    pub fn updated(&self, record: Record, written: &[String], kept: &[&String]) -> Value {
-        let mut files = self.files.clone();
-        files.retain(|name, _| kept.contains(&name));
-        files.extend(written.iter().map(|name| (name.clone(), record.id.clone())));
+    pub fn run_of(&self, name: &str) -> Option<&Value> {
+        self.runs.get(self.files.get(name)?)
+    }
+
+    /// The whole of `run.json`, after `record`'s run has left `kept` and written `written`, some
+    /// with their hash.
+    pub fn updated(
+        &self,
+        record: Record,
+        written: &[(String, Option<String>)],
+        kept: &[String],
+    ) -> Value {
+        let (mut files, mut sha256) = (self.files.clone(), self.sha256.clone());
+        files.retain(|name, _| kept.contains(name));
+        sha256.retain(|name, _| kept.contains(name));
+        for (name, hash) in written {
+            files.insert(name.clone(), record.id.clone());
+            sha256.extend(hash.clone().map(|hash| (name.clone(), hash)));
+        }
         let mut runs = self.runs.clone();
         runs.retain(|id, _| files.values().any(|run| run == id));
-        let about = ["versions", "settings", "period", "grid"].map(|key| (key, &record.body[key]));
+        let about =
+            ["versions", "settings", "period", "grid", "style"].map(|key| (key, &record.body[key]));
         runs.insert(
             record.id.clone(),
             about
@@ -48,7 +66,11 @@ impl Manifest {
         let parts = [
             json!({"version": FORMAT_VERSION, "run": record.id}),
             record.body,
-            json!(Self { runs, files }),
+            json!(Self {
+                runs,
+                files,
+                sha256
+            }),
         ];
         let fields = parts.into_iter().filter_map(|part| match part {
             Value::Object(fields) => Some(fields),

@@ -5,44 +5,105 @@ use crate::domain::{Season, Week};
 /// What a modelled week rests on, as its map and its row of the series both say.
 #[derive(Clone, Copy, Debug)]
 pub struct WeekLabel {
-    pub kind: &'static str,
-    pub weather: &'static str,
+    pub is_forecast: bool,
+    pub has_measured_weather: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Product {
-    LeftOut,
+impl WeekLabel {
+    pub const FORECAST: &str = "forecast";
+
+    pub fn kind(self) -> &'static str {
+        if self.is_forecast {
+            Self::FORECAST
+        } else {
+            "fitted"
+        }
+    }
+
+    pub fn weather(self) -> &'static str {
+        if self.has_measured_weather {
+            "measured"
+        } else {
+            "seasonal"
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Map {
     Mean,
-    Radius,
     SeasonalMean(Season),
+    Radius,
     Observed(Week),
+    Eggs(Week),
+}
+
+impl Map {
+    pub fn week(self) -> Option<Week> {
+        match self {
+            Self::Observed(week) | Self::Eggs(week) => Some(week),
+            _ => None,
+        }
+    }
+
+    /// Its name without the extension.
+    pub fn stem(self) -> String {
+        match self {
+            Self::Mean => "density/mean".into(),
+            Self::SeasonalMean(season) => format!("density/mean_{}", season.name()),
+            Self::Radius => "density/radius".into(),
+            Self::Observed(week) => format!("observed/{week}"),
+            Self::Eggs(week) => format!("eggs/{week}"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Product {
+    Raster(Map),
+    Style(Map),
+    LeftOut,
     Series,
     Tracts,
     TractWeeks,
     Layers,
-    Eggs(Week),
+    Project,
+    Report,
+    Workbook,
+    Frame(Week),
+    Animation,
 }
 
 impl Product {
     /// Relative to the output folder, with `/` on every system.
     pub fn name(self) -> String {
         match self {
+            Self::Raster(map) => format!("{}.tif", map.stem()),
+            Self::Style(map) => format!("{}.qml", map.stem()),
             Self::LeftOut => "left_out.csv".into(),
-            Self::Mean => "density/mean.tif".into(),
-            Self::Radius => "density/radius.tif".into(),
-            Self::SeasonalMean(season) => format!("density/mean_{}.tif", season.name()),
-            Self::Observed(week) => format!("observed/{week}.tif"),
             Self::Series => "series.csv".into(),
             Self::Tracts => "tracts.csv".into(),
             Self::TractWeeks => "tract_weeks.csv".into(),
             Self::Layers => "tracts.gpkg".into(),
-            Self::Eggs(week) => format!("eggs/{week}.tif"),
+            Self::Project => "project.qgs".into(),
+            Self::Report => "report.html".into(),
+            Self::Workbook => "report.xlsx".into(),
+            Self::Frame(week) => format!("frames/{week}.png"),
+            Self::Animation => "frames/animation.gif".into(),
         }
     }
 
-    /// Whether `name` is exactly that of a weekly map, and so cannot lead out of the folder.
-    pub fn names_a_weekly_map(name: &str) -> bool {
+    /// Whether people open it, change it and save it in place.
+    pub fn is_editable(self) -> bool {
+        matches!(self, Self::Project | Self::Workbook | Self::Style(_))
+    }
+
+    /// Whether `name` is exactly that of one week's file, and so cannot lead out of the folder.
+    pub fn names_a_weekly_file(name: &str) -> bool {
         let digits_as_zero = name.replace(|c: char| c.is_ascii_digit(), "0");
-        ["observed/0000-W00.tif", "eggs/0000-W00.tif"].contains(&digits_as_zero.as_str())
+        matches!(
+            digits_as_zero.split_once("/0000-W00."),
+            Some(("observed" | "eggs", "tif" | "qml") | ("frames", "png"))
+        )
     }
 }

@@ -10,6 +10,17 @@ pub enum Cell {
     Real(Option<f64>),
 }
 
+pub struct Table {
+    pub headers: Vec<&'static str>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    pub fn write_csv(&self, path: &Path) -> Result<(), String> {
+        write_csv(path, &self.headers, &self.rows)
+    }
+}
+
 impl Cell {
     pub fn text(text: impl ToString) -> Self {
         Self::Text(text.to_string())
@@ -26,12 +37,21 @@ impl Cell {
     fn in_csv(&self) -> Cow<'_, str> {
         match self {
             // A spreadsheet would run it as a formula; the apostrophe keeps it text.
-            Self::Text(text) if is_formula(text) => format!("'{text}").into(),
-            Self::Text(text) => text.into(),
+            Self::Text(text) if is_formula(text) => quoted(&format!("'{text}")).into_owned().into(),
+            Self::Text(text) => quoted(text),
             Self::Count(Some(count)) => count.to_string().into(),
             Self::Real(Some(value)) => digits(*value).into(),
             Self::Count(None) | Self::Real(None) => "".into(),
         }
+    }
+}
+
+/// Also for `;` and tabs: where those separate cells, what follows one could run as a formula.
+fn quoted(text: &str) -> Cow<'_, str> {
+    if text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\"")).into()
+    } else {
+        text.into()
     }
 }
 
@@ -56,7 +76,9 @@ pub fn write_csv<R: AsRef<[Cell]>>(
     rows: impl IntoIterator<Item = R>,
 ) -> Result<(), String> {
     let write = || -> csv::Result<()> {
-        let mut writer = csv::Writer::from_path(path)?;
+        let mut writer = csv::WriterBuilder::new()
+            .quote_style(csv::QuoteStyle::Never)
+            .from_path(path)?;
         writer.write_record(headers)?;
         for row in rows {
             for cell in row.as_ref() {
@@ -78,9 +100,11 @@ mod tests {
         for text in ["=1+1", "+55", "-1+1", "@SUM(A1)"] {
             assert_eq!(Cell::text(text).in_csv(), format!("'{text}"));
         }
-        for text in ["-12", "A&B \"x\"", "007"] {
+        for text in ["-12", "A&B", "007"] {
             assert_eq!(Cell::text(text).in_csv(), text);
         }
+        assert_eq!(Cell::text("a;=1+1").in_csv(), r#""a;=1+1""#);
+        assert_eq!(Cell::text("=\"x\"").in_csv(), r#""'=""x""""#);
     }
 
     #[test]

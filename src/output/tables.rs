@@ -2,18 +2,22 @@
 
 use geo_types::Point;
 
-use super::sheet::{Cell, write_csv};
+use super::sheet::{Cell, Table, write_csv};
 use super::vector::{self, Layer};
 use super::{Folder, Product, WeekLabel};
 use crate::domain::ledger::Ledger;
-use crate::domain::{Season, Survey, Tract, stats};
+use crate::domain::{Grid, Season, Survey, Tract, stats};
 use crate::error::Result;
 use crate::fit::{Fit, WeekFit};
 use crate::input::crs::Crs;
 
 pub fn left_out(folder: &Folder, ledger: &Ledger) -> Result<()> {
+    folder.stage(Product::LeftOut, |path| of_left_out(ledger).write_csv(path))
+}
+
+pub(super) fn of_left_out(ledger: &Ledger) -> Table {
     let rows = ledger.left_out.iter().map(|entry| {
-        [
+        vec![
             Cell::text(&entry.trap),
             Cell::text(entry.reason.text()),
             Cell::text(&entry.place),
@@ -21,22 +25,30 @@ pub fn left_out(folder: &Folder, ledger: &Ledger) -> Result<()> {
             Cell::real(entry.tally.eggs),
         ]
     });
-    let headers = ["trap", "reason", "source", "readings", "eggs"];
-    folder.stage(Product::LeftOut, |path| write_csv(path, &headers, rows))
+    Table {
+        headers: vec!["trap", "reason", "source", "readings", "eggs"],
+        rows: rows.collect(),
+    }
 }
 
 pub fn series(folder: &Folder, series: &[WeekFit], labels: &[WeekLabel]) -> Result<()> {
-    let headers = [
+    folder.stage(Product::Series, |path| {
+        of_series(series, labels).write_csv(path)
+    })
+}
+
+pub(super) fn of_series(series: &[WeekFit], labels: &[WeekLabel]) -> Table {
+    let headers = vec![
         "week", "start", "end", "kind", "traps", "thin", "observed", "modelled", "lower", "upper",
         "ipo", "ido", "weather",
     ];
     let rows = series.iter().zip(labels).map(|(fit, label)| {
         let week = fit.week;
-        [
+        vec![
             Cell::text(week),
             Cell::text(week.span().first),
             Cell::text(week.span().last),
-            Cell::text(label.kind),
+            Cell::text(label.kind()),
             Cell::count(fit.traps),
             Cell::text(fit.thin),
             Cell::Real(fit.observed),
@@ -45,10 +57,13 @@ pub fn series(folder: &Folder, series: &[WeekFit], labels: &[WeekLabel]) -> Resu
             Cell::real(fit.modelled.upper),
             Cell::Real(fit.ipo),
             Cell::Real(fit.ido),
-            Cell::text(label.weather),
+            Cell::text(label.weather()),
         ]
     });
-    folder.stage(Product::Series, |path| write_csv(path, &headers, rows))
+    Table {
+        headers,
+        rows: rows.collect(),
+    }
 }
 
 /// `tracts.csv`, and the same rows with their shapes in `tracts.gpkg`, beside the traps.
@@ -56,10 +71,27 @@ pub fn tracts(
     folder: &Folder,
     survey: &Survey,
     tracts: &[Tract],
-    cells: &[usize],
+    grid: &Grid,
     fit: &Fit,
     crs: &Crs,
 ) -> Result<()> {
+    let table = of_tracts(tracts, grid, fit);
+    folder.stage(Product::Tracts, |path| table.write_csv(path))?;
+    let shapes = tracts.iter().map(|tract| tract.shape.clone().into());
+    let layer = Layer {
+        name: "tracts",
+        crs,
+        headers: &table.headers,
+        features: shapes.zip(table.rows).collect(),
+    };
+    let layers = [layer, traps(survey, tracts, crs)];
+    folder.stage(Product::Layers, |path| {
+        vector::write(path, "GPKG", &[], &layers)
+    })
+}
+
+pub(super) fn of_tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
+    let cells = grid.cells_per_tract(tracts.len());
     let mut headers = vec![
         "tract",
         "traps",
@@ -80,8 +112,7 @@ pub fn tracts(
         &[]
     };
     headers.extend(["capacity_wet", "capacity_dry"].iter().take(seasons.len()));
-    let headers = &headers;
-    let features = tracts.iter().enumerate().map(|(index, tract)| {
+    let rows = tracts.iter().enumerate().map(|(index, tract)| {
         let own = &fit.tracts[index];
         let mut row = vec![
             Cell::text(&tract.id),
@@ -102,32 +133,19 @@ pub fn tracts(
                 .iter()
                 .map(|&season| Cell::Real(fit.capacity_in(index, season))),
         );
-        (tract.shape.clone().into(), row)
+        row
     });
-    let layer = Layer {
-        name: "tracts",
-        crs,
+    Table {
         headers,
-        features: features.collect(),
-    };
-    let rows = layer.features.iter().map(|(_, row)| row);
-    folder.stage(Product::Tracts, |path| write_csv(path, headers, rows))?;
-    let layers = [layer, traps(survey, tracts, crs)];
-    folder.stage(Product::Layers, |path| {
-        vector::write(path, "GPKG", &[], &layers)
-    })
+        rows: rows.collect(),
+    }
 }
 
 fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> Layer<'a> {
-    let mut totals = vec![(0, 0.0); survey.traps.len()];
-    for reading in survey.readings() {
-        totals[reading.trap].0 += 1;
-        totals[reading.trap].1 += reading.eggs;
-    }
     let features = survey
         .traps
         .iter()
-        .zip(totals)
+        .zip(survey.trap_totals())
         .map(|(trap, (readings, eggs))| {
             let row = vec![
                 Cell::text(&trap.id),
@@ -146,32 +164,21 @@ fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> Layer<'a> {
 }
 
 pub fn tract_weeks(folder: &Folder, survey: &Survey, tracts: &[Tract], fit: &Fit) -> Result<()> {
-    let mut readings = vec![Vec::new(); tracts.len()];
-    for reading in survey.readings() {
-        if let Some(tract) = survey.traps[reading.trap].tract {
-            readings[tract].push(reading);
-        }
-    }
-    let rows = tracts
-        .iter()
-        .zip(&readings)
-        .enumerate()
-        .flat_map(|(index, (tract, readings))| {
-            fit.series
-                .iter()
-                .enumerate()
-                .filter_map(move |(week, area)| {
-                    let from = |week| readings.partition_point(|reading| reading.week < week);
-                    let read = &readings[from(week)..from(week + 1)];
-                    Some([
-                        Cell::text(&tract.id),
-                        Cell::text(area.week),
-                        Cell::count(read.len()),
-                        Cell::Real(stats::mean(read.iter().map(|reading| reading.eggs))),
-                        Cell::real(fit.tract_eggs(index, week)?),
-                    ])
-                })
-        });
+    let readings = survey.readings_by_tract(tracts.len());
+    let rows = (0..tracts.len()).flat_map(|tract| {
+        let readings = &readings[tract];
+        (0..fit.series.len()).filter_map(move |week| {
+            let from = |week| readings.partition_point(|reading| reading.week < week);
+            let read = &readings[from(week)..from(week + 1)];
+            Some([
+                Cell::text(&tracts[tract].id),
+                Cell::text(fit.series[week].week),
+                Cell::count(read.len()),
+                Cell::Real(stats::mean(read.iter().map(|reading| reading.eggs))),
+                Cell::real(fit.tract_eggs(tract, week)?),
+            ])
+        })
+    });
     let headers = ["tract", "week", "traps", "observed", "modelled"];
     folder.stage(Product::TractWeeks, |path| write_csv(path, &headers, rows))
 }

@@ -4,6 +4,7 @@ mod climate;
 mod doubts;
 mod keys;
 mod placing;
+mod publish;
 mod record;
 mod run;
 mod scores;
@@ -11,7 +12,7 @@ mod screening;
 mod settings;
 mod study;
 
-pub use run::{Outcome, Progress, Stage, run};
+pub use run::{Outcome, Progress, Stage, maps, run};
 pub use scores::{Part, Scores};
 pub use settings::Settings;
 pub use study::Study;

@@ -13,21 +13,12 @@ pub fn of(
     study: &Study,
     density: &Density,
     fitted: Option<&Fit>,
+    style: Value,
     intake: &Intake,
 ) -> Record {
     let inputs: Vec<Value> = (intake.files.iter())
         .map(|file| json!({"path": file.path.to_string_lossy(), "bytes": file.bytes, "sha256": file.sha256}))
         .collect();
-    let (window, bounds) = (study.grid.window, study.grid.window.bounds());
-    let grid = json!({
-        "crs": study.crs.name(),
-        "cell": window.cell_m,
-        "west": bounds.min().x,
-        "north": bounds.max().y,
-        "columns": window.columns,
-        "rows": window.rows,
-        "mapped_cells": study.grid.cell_count(),
-    });
     let versions = json!({
         "ovimap": env!("CARGO_PKG_VERSION"),
         "gdal": gdal::version_info("RELEASE_NAME"),
@@ -39,7 +30,8 @@ pub fn of(
         "settings": settings.resolved,
         "inputs": inputs,
         "period": {"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()},
-        "grid": grid,
+        "grid": grid(study),
+        "style": style,
         "counts": counts(study),
         "density": density.chosen,
         "fit": fitted.map(|fit| fit_of(settings, study, fit)),
@@ -49,6 +41,29 @@ pub fn of(
         id: Intake::hash(identity.as_bytes())[..12].to_owned(),
         body,
     }
+}
+
+/// Whether the maps of an earlier `run` can stand beside this one's: same cells, same weeks.
+pub fn is_alike(run: &Value, settings: &Settings, study: &Study) -> bool {
+    let grid = grid(study);
+    let same = |key: &&str| run["grid"][key] == grid[key];
+    ["crs", "cell", "west", "north", "columns", "rows"]
+        .iter()
+        .all(same)
+        && run["settings"]["period"]["weeks"] == settings.resolved["period"]["weeks"]
+}
+
+fn grid(study: &Study) -> Value {
+    let (window, bounds) = (study.grid.window, study.grid.window.bounds());
+    json!({
+        "crs": study.crs.name(),
+        "cell": window.cell_m,
+        "west": bounds.min().x,
+        "north": bounds.max().y,
+        "columns": window.columns,
+        "rows": window.rows,
+        "mapped_cells": study.grid.cell_count(),
+    })
 }
 
 fn counts(study: &Study) -> Value {

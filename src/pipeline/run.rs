@@ -3,21 +3,22 @@
 use rayon::prelude::*;
 
 use super::climate::{self, Climate};
+use super::publish::Publisher;
 use super::{Settings, Study, doubts, record};
 use crate::allocate::{Allocator, Scale};
 use crate::density::{self, Balance, Density};
 use crate::domain::{Season, Seasons, Week};
-use crate::error::{Result, plural};
+use crate::error::Result;
 use crate::fit::{self, Fit, Pattern, Surface, Timeline};
 use crate::input::Intake;
-use crate::output::{Folder, Product, Rasters, WeekLabel, tables};
+use crate::output::{Collector, Folder, Map, Product, Rasters, WeekLabel, tables};
 
 /// The last stage to run.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Stage {
     Density,
     Fit,
-    Allocate,
+    Publish,
 }
 
 pub trait Progress: Sync {
@@ -37,8 +38,21 @@ struct Run<'a> {
     study: &'a Study,
     balance: Balance,
     folder: &'a Folder,
-    rasters: Rasters<'a>,
+    painter: Painter<'a>,
     progress: &'a dyn Progress,
+}
+
+/// Writes maps, and keeps a small copy of each.
+struct Painter<'a> {
+    rasters: Rasters<'a>,
+    copies: Collector,
+}
+
+impl Painter<'_> {
+    fn write(&self, map: Map, label: Option<WeekLabel>, values: &[f32]) -> Result<()> {
+        self.copies.add(map, values);
+        self.rasters.write(map, label, values)
+    }
 }
 
 /// A mean map for the wet and for the dry season.
@@ -54,19 +68,22 @@ pub fn run(
     intake: &mut Intake,
     progress: &dyn Progress,
 ) -> Result<Outcome> {
-    let products = products(settings, study, until);
+    let maps = maps(settings, study, until);
     let inputs: Vec<_> = intake
         .files
         .iter()
         .map(|file| file.path.as_path())
         .collect();
-    let folder = Folder::open(&settings.out, &products, &inputs)?;
+    let folder = Folder::open(&settings.out, results(&maps, until), &inputs)?;
     let run = Run {
         settings,
         study,
         balance: Balance::of(&study.survey),
         folder: &folder,
-        rasters: Rasters::new(&folder, &study.grid, study.crs.wkt()?),
+        painter: Painter {
+            rasters: Rasters::new(&folder, &study.grid, study.crs.wkt()?),
+            copies: Collector::new(&study.grid, 2 * study.horizon.weeks.len()),
+        },
         progress,
     };
 
@@ -80,61 +97,66 @@ pub fn run(
         intake
             .warnings
             .extend(doubts::of_fit(settings, study, &fit));
-        if until >= Stage::Allocate {
+        if until == Stage::Publish {
             run.allocate(&labels, &fit, &density, seasonal)?;
         }
-        fitted = Some(fit);
+        fitted = Some((climate, fit, labels));
     }
 
-    let weeks = &study.horizon.weeks;
-    let kept = folder.kept(&products, weeks).count();
-    if kept > 0 {
-        let files = plural(kept, "file");
-        intake.warn(format!("the folder keeps {files} from an earlier run that this one did not redo; run.json says which."));
+    let fit = fitted.as_ref().map(|(_, fit, _)| fit);
+    let publisher = Publisher::new(settings, study, &folder, run.painter.copies.finish(), fit)?;
+    publisher.styles()?;
+    // An earlier project would otherwise list maps that this run removes.
+    if until == Stage::Publish || folder.earlier(Product::Project).is_some() {
+        publisher.project()?;
     }
-    folder.commit(
-        &products,
-        weeks,
-        record::of(settings, study, &density, fitted.as_ref(), intake),
-    )?;
+    if let Some((climate, fit, labels)) = fitted.as_ref().filter(|_| until == Stage::Publish) {
+        publisher.reports(climate, &density, (fit, labels), intake, progress)?;
+    }
+
+    let plan = folder.plan(&study.horizon.weeks);
+    intake.warnings.extend(plan.warnings());
+    let record = record::of(settings, study, &density, fit, publisher.style(), intake);
+    folder.commit(&plan, record)?;
     Ok(Outcome {
         smoothing: density.chosen,
-        fit: fitted,
-        written: products,
+        fit: fitted.map(|(_, fit, _)| fit),
+        written: plan.written,
     })
 }
 
-fn products(settings: &Settings, study: &Study, until: Stage) -> Vec<Product> {
-    let weeks = &study.horizon.weeks;
-    let mut products = vec![Product::LeftOut, Product::Mean, Product::Radius];
-    products.extend(
-        study
-            .survey
-            .read_weeks()
-            .iter()
-            .map(|&week| Product::Observed(weeks[week])),
-    );
+/// The maps that a run writes.
+pub fn maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map> {
+    let (weeks, read) = (&study.horizon.weeks, study.survey.read_weeks());
+    let mut maps = vec![Map::Mean, Map::Radius];
+    maps.extend(read.iter().map(|&week| Map::Observed(weeks[week])));
+    if until >= Stage::Fit && settings.seasonal.allocation {
+        maps.extend(Season::BOTH.map(Map::SeasonalMean));
+    }
+    if until == Stage::Publish {
+        maps.extend(weeks.iter().copied().map(Map::Eggs));
+    }
+    maps
+}
+
+fn results(maps: &[Map], until: Stage) -> Vec<Product> {
+    let mut results = vec![Product::LeftOut];
+    results.extend(maps.iter().copied().map(Product::Raster));
     if until >= Stage::Fit {
-        products.extend([
+        results.extend([
             Product::Series,
             Product::Tracts,
             Product::TractWeeks,
             Product::Layers,
         ]);
-        if settings.seasonal.allocation {
-            products.extend(Season::BOTH.map(Product::SeasonalMean));
-        }
     }
-    if until >= Stage::Allocate {
-        products.extend(weeks.iter().map(|&week| Product::Eggs(week)));
-    }
-    products
+    results
 }
 
 impl Run<'_> {
     fn map_density(&self) -> Result<Density> {
         let Study { survey, grid, .. } = self.study;
-        let (rasters, progress) = (&self.rasters, self.progress);
+        let (painter, progress) = (&self.painter, self.progress);
         progress.begin("Mapping the counts", survey.read_weeks().len() + 1);
         let density = density::estimate(
             survey,
@@ -142,17 +164,14 @@ impl Run<'_> {
             grid,
             self.settings.density,
             |week, map| {
-                rasters
-                    .write(Product::Observed(survey.weeks[week]), None, map)
+                painter
+                    .write(Map::Observed(survey.weeks[week]), None, map)
                     .inspect(|()| progress.step())
             },
         )?;
-        let maps = [
-            (Product::Mean, &density.mean),
-            (Product::Radius, &density.radius_m),
-        ];
+        let maps = [(Map::Mean, &density.mean), (Map::Radius, &density.radius_m)];
         maps.into_par_iter()
-            .try_for_each(|(product, map)| rasters.write(product, None, map))?;
+            .try_for_each(|(map, values)| painter.write(map, None, values))?;
         progress.step();
         Ok(density)
     }
@@ -193,14 +212,7 @@ impl Run<'_> {
             settings.scale,
             settings.fit,
         );
-        tables::tracts(
-            self.folder,
-            survey,
-            tracts,
-            &grid.cells_per_tract(tracts.len()),
-            &fit,
-            &self.study.crs,
-        )?;
+        tables::tracts(self.folder, survey, tracts, grid, &fit, &self.study.crs)?;
         tables::tract_weeks(self.folder, survey, tracts, &fit)?;
         Ok((fit, seasonal))
     }
@@ -218,8 +230,7 @@ impl Run<'_> {
             let survey = survey.keeping(|reading| seasons.of(survey.week(reading.week)) == season);
             let balance = Balance::of(&survey);
             let map = density::mean_map(&survey, &balance, grid, self.settings.density);
-            self.rasters
-                .write(Product::SeasonalMean(season), None, &map)?;
+            self.painter.write(Map::SeasonalMean(season), None, &map)?;
             Ok((self.by_tract(&map, &balance), map))
         });
         let (wet, dry) = (wet?, dry?);
@@ -238,7 +249,7 @@ impl Run<'_> {
         seasonal: Option<SeasonalMaps>,
     ) -> Result<()> {
         let (grid, tracts) = (&self.study.grid, self.study.tracts.len());
-        let (scale, rasters, progress) = (self.settings.scale, &self.rasters, self.progress);
+        let (scale, painter, progress) = (self.settings.scale, &self.painter, self.progress);
         let weeks = &self.study.horizon.weeks;
 
         progress.begin("Mapping the model", weeks.len());
@@ -252,8 +263,8 @@ impl Run<'_> {
                     Scale::Area => vec![Some(fit.series[week].modelled.expected)],
                 };
                 let map = allocator.map(&zone_eggs);
-                rasters
-                    .write(Product::Eggs(weeks[week]), Some(labels[week]), &map)
+                painter
+                    .write(Map::Eggs(weeks[week]), Some(labels[week]), &map)
                     .inspect(|()| progress.step())
             };
             let weeks: Vec<usize> = (0..weeks.len())
@@ -273,16 +284,8 @@ impl Run<'_> {
 
 fn labels(climate: &Climate, fit: &Fit) -> Vec<WeekLabel> {
     let label = |fit: &fit::WeekFit| WeekLabel {
-        kind: if fit.ahead.is_some() {
-            "forecast"
-        } else {
-            "fitted"
-        },
-        weather: if climate.is_measured(fit.week.span()) {
-            "measured"
-        } else {
-            "seasonal"
-        },
+        is_forecast: fit.ahead.is_some(),
+        has_measured_weather: climate.is_measured(fit.week.span()),
     };
     fit.series.iter().map(label).collect()
 }

@@ -13,6 +13,7 @@ use crate::fit::ModelName;
 use crate::input::crs::Crs;
 use crate::input::weather::Unit;
 use crate::input::{DateOrder, Intake, Names, tracts, traps, weather};
+use crate::output::Language;
 use crate::population::lana::{Crowding, Lana, Laying};
 use crate::{density, fit};
 
@@ -36,6 +37,7 @@ pub struct Settings {
     pub allocation: allocate::Method,
     pub seasonal: Seasonal,
     pub forecast_weeks: usize,
+    pub report: Report,
     pub out: PathBuf,
     /// Every key in force, for `run.json`.
     pub resolved: serde_json::Value,
@@ -53,6 +55,14 @@ pub struct GridSettings {
     pub cell_m: f64,
     pub reach: Reach,
     pub crs: Option<Crs>,
+}
+
+#[derive(Debug)]
+pub struct Report {
+    pub language: Language,
+    /// The name of the place.
+    pub title: Option<String>,
+    pub frames: bool,
 }
 
 /// What differs between the wet and the dry season.
@@ -127,6 +137,13 @@ impl Settings {
         let allocation = k.choice_or("allocation.method", &methods, default)?;
         let seasonal = seasonal(k, model)?;
         let forecast_weeks = k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS, 0)? as usize;
+        let report = Report {
+            language: k.choice_or("report.language", &Language::CODES, 0)?,
+            title: k
+                .text("report.title")?
+                .filter(|title| !title.trim().is_empty()),
+            frames: k.flag("output.frames", false)?,
+        };
         let in_file = k.path("output.dir")?.unwrap_or_else(|| k.locate("", "out"));
         let out = out.map_or(in_file, Path::to_owned);
         k.record("output.dir", out.to_string_lossy());
@@ -165,6 +182,7 @@ impl Settings {
             allocation,
             seasonal,
             forecast_weeks,
+            report,
             out,
             resolved: keys.into_resolved(),
         })

@@ -36,10 +36,7 @@ fn montes_claros_is_accounted_for_and_keeps_its_eggs() {
     assert_says(&desk.ok(&["check", &pipeline]).stdout, &expected);
     desk.ok(&["run", &pipeline, "--out", "out"]);
     assert_eq!(
-        (
-            desk.files("out/observed").len(),
-            desk.files("out/eggs").len()
-        ),
+        (desk.maps("out/observed").len(), desk.maps("out/eggs").len()),
         (25, 49)
     );
     assert!(desk.assert_tracts_keep_their_eggs("out") > 49 * 500);

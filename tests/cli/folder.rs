@@ -20,9 +20,9 @@ fn a_run_removes_only_its_own_maps_that_left_the_period() {
         "{FOUR_WEEKS} period.start=2024-01-07 --until density"
     ));
     assert_says(&ran.stderr, &["from an earlier run"]);
-    assert_eq!(desk.files("out/observed"), ["2024-W02.tif", "2024-W04.tif"]);
+    assert_eq!(desk.maps("out/observed"), ["2024-W02.tif", "2024-W04.tif"]);
     assert_eq!(
-        desk.files("out/eggs"),
+        desk.maps("out/eggs"),
         [
             "2019-W01.tif",
             "2024-W02.tif",
@@ -39,6 +39,73 @@ fn a_run_removes_only_its_own_maps_that_left_the_period() {
         record["runs"][first.as_str().unwrap()]["period"]["weeks"],
         4
     );
+}
+
+#[test]
+fn styles_and_frames_leave_with_their_weeks() {
+    let desk = Desk::with_sample();
+    desk.run(&format!("{FOUR_WEEKS} output.frames=true"));
+    desk.run(&format!(
+        "{FOUR_WEEKS} period.start=2024-01-21 output.frames=true"
+    ));
+    for folder in ["out/eggs", "out/observed"] {
+        assert_eq!(desk.files(folder), ["2024-W04.qml", "2024-W04.tif"]);
+    }
+    assert_eq!(desk.files("out/frames"), ["2024-W04.png", "animation.gif"]);
+}
+
+#[test]
+fn a_project_that_the_user_saved_over_ours_is_kept_beside_the_new_one() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    assert!(!desk.run(FOUR_WEEKS).stderr.contains("edited"));
+    let ours = desk.read("out/project.qgs");
+    for copy in ["1", "2"] {
+        desk.write("out/project.qgs", copy);
+        let name = format!("project.edited-{copy}.qgs");
+        assert_says(&desk.run(FOUR_WEEKS).stderr, &[&name]);
+        assert_eq!(desk.read(&format!("out/{name}")), copy);
+        assert_eq!(desk.read("out/project.qgs"), ours);
+    }
+}
+
+#[test]
+fn a_folder_from_before_there_were_projects_opens_and_keeps_the_users_own() {
+    let desk = Desk::with_sample();
+    desk.run(&format!("{FOUR_WEEKS} --until fit"));
+    let mut record = desk.json("out/run.json");
+    record.as_object_mut().unwrap().remove("sha256").unwrap();
+    let files = record["files"].as_object_mut().unwrap();
+    files.retain(|name, _| !name.ends_with(".qml"));
+    desk.write("out/run.json", record.to_string());
+    let theirs = ["out/project.qgs", "out/report.xlsx", "out/density/mean.qml"];
+    theirs
+        .iter()
+        .for_each(|name| desk.write(name, "the user's own"));
+    for _ in 0..2 {
+        let ran = desk.run(&format!("{FOUR_WEEKS} period.start=2024-01-07"));
+        assert_says(&ran.stderr, &["did not write", "density/mean.qml"]);
+        assert!(
+            theirs
+                .iter()
+                .all(|name| desk.read(name) == "the user's own")
+        );
+        assert_eq!(desk.maps("out/observed").len(), 3);
+    }
+}
+
+#[test]
+fn check_counts_the_maps_that_a_run_writes() {
+    let desk = Desk::with_sample();
+    let ran = desk.ok(&[
+        "check",
+        "pipeline.toml",
+        "--set",
+        "allocation.seasonal=true",
+    ]);
+    desk.run("allocation.seasonal=true");
+    let maps = ["density", "observed", "eggs"].map(|folder| desk.maps(&format!("out/{folder}")));
+    assert_says(&ran.stdout, &[&format!(" {} maps,", maps.concat().len())]);
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn a_forecast_runs_on_the_weather_file_and_then_on_its_seasonal_means() {
     drop(map);
 
     desk.run("period.end=2025-03-01 forecast.weeks=1 allocation.scale=area");
-    assert_eq!(desk.files("out/eggs").last().unwrap(), "2025-W10.tif");
+    assert_eq!(desk.maps("out/eggs").last().unwrap(), "2025-W10.tif");
     assert_near(
         desk.raster("out/eggs/2025-W10.tif").mean(),
         number(&desk.table("out/series.csv")[76], "modelled"),

@@ -221,10 +221,10 @@ fn the_series_scales_to_seven_days_and_never_takes_unread_for_zero() {
     ];
     assert_eq!(shown, expected);
     assert_eq!(
-        desk.files("out/observed"),
+        desk.maps("out/observed"),
         ["2024-W02.tif", "2024-W04.tif", "2024-W05.tif"]
     );
-    assert_eq!(desk.files("out/eggs").len(), 4);
+    assert_eq!(desk.maps("out/eggs").len(), 4);
     let tracts = desk.table("out/tracts.csv");
     let bases: Vec<_> = tracts.iter().map(|tract| tract["basis"].as_str()).collect();
     assert_eq!(

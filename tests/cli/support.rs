@@ -122,6 +122,13 @@ impl Desk {
         names
     }
 
+    /// The GeoTIFFs among them.
+    pub fn maps(&self, folder: &str) -> Vec<String> {
+        let mut names = self.files(folder);
+        names.retain(|name| name.ends_with(".tif"));
+        names
+    }
+
     /// Checks, from the files alone, that each tract's cells average to its modelled eggs in every
     /// week. GDAL decides which tract holds a cell. Returns the number of means compared.
     pub fn assert_tracts_keep_their_eggs(&self, out: &str) -> usize {

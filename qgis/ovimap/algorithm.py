@@ -1,0 +1,104 @@
+"""What both algorithms share: the run, its results, and loading them."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any, Dict
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
+)
+
+from . import loading, program
+
+Values = Dict[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def __init__(self) -> None:
+        super().__init__()
+        self.to_load: Path | None = None
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def add_inputs(self) -> None:
+        raise NotImplementedError
+
+    def pipeline(
+        self,
+        parameters: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        scratch: Path,
+    ) -> Path:
+        """The pipeline file to run. Whatever is written to `scratch` is removed afterwards."""
+        raise NotImplementedError
+
+    def add_advanced(self, parameter: QgsProcessingParameterDefinition) -> None:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        self.addParameter(parameter)
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        self.add_inputs()
+        about = "Other pipeline keys, one KEY=VALUE a line"
+        self.add_advanced(
+            QgsProcessingParameterString("SETTINGS", about, multiLine=True, optional=True)
+        )
+        self.addParameter(QgsProcessingParameterBoolean("LOAD", "Load the weekly maps", True))
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
+        self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
+        self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
+
+    def folder(self, parameters: Values, context: QgsProcessingContext) -> Path:
+        chosen = self.parameterAsFileOutput(parameters, "OUTPUT", context)
+        return Path(chosen).absolute()
+
+    def prepareAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # Windows cannot replace a file that QGIS holds open.
+        if os.name == "nt" and context.project():
+            loading.unload(self.folder(parameters, context), context.project())
+        return True
+
+    def processAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        found, folder = program.find(), self.folder(parameters, context)
+        lines = self.parameterAsString(parameters, "SETTINGS", context).splitlines()
+        settings = [f"--set={line.strip()}" for line in lines if line.strip()]
+        with tempfile.TemporaryDirectory(prefix="ovimap") as scratch:
+            pipeline = self.pipeline(parameters, context, feedback, Path(scratch)).absolute()
+            summary = program.run(
+                found, ["run", str(pipeline), f"--out={folder}", *settings], feedback
+            )
+        if summary is None:
+            return {}
+        feedback.pushConsoleInfo(summary)
+        feedback.setProgress(100)
+        if self.parameterAsBoolean(parameters, "LOAD", context):
+            self.to_load = folder
+        return {
+            "OUTPUT": str(folder),
+            "REPORT": str(folder / "report.html"),
+            "PROJECT": str(folder / loading.PROJECT),
+        }
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        # Unlike the run, this is on the main thread, where the project may be changed.
+        if self.to_load and context.project():
+            loading.load(self.to_load, context.project())
+        return {}

@@ -1,0 +1,44 @@
+"""Saves a layer as QGIS shows it, with its selection, filter, joins and unsaved edits."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+
+
+def export(
+    source: QgsProcessingFeatureSource,
+    path: Path,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "GPKG"
+    # The user's own `fid` column may repeat, and may be the traps' id.
+    options.layerOptions = ["FID=ovimap_row", "SPATIAL_INDEX=NO"]
+    kind = QgsWkbTypes.flatType(QgsWkbTypes.linearType(source.wkbType()))
+    writer = QgsVectorFileWriter.create(
+        str(path), source.fields(), kind, source.sourceCrs(), context.transformContext(), options
+    )
+    # ovimap copes with invalid polygons itself; QGIS would stop at one, or skip it.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        if feedback.isCanceled():
+            break
+        if feature.hasGeometry():
+            geometry = feature.geometry()
+            geometry.convertToStraightSegment()
+            feature.setGeometry(geometry)
+        if not writer.addFeature(feature):
+            raise QgsProcessingException(f"{source.sourceName()}: {writer.errorMessage()}")
+    # Only deleting the writer closes its file.
+    del writer

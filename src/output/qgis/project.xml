@@ -1,0 +1,95 @@
+{% from "layers" import box, srs, raster, vector, node, capacity_style, key_style, outline_style, trap_style %}
+{% from "layout" import layout %}
+{# QGIS replaces an id of under eleven characters. #}
+{% set in_tracts = {"source": "./tracts.gpkg|layername=tracts", "geometry": "Polygon", "named_by": "tract"} %}
+{% set traps = {"id": "ovimap_traps", "name": t("traps"), "source": "./tracts.gpkg|layername=traps", "geometry": "Point", "named_by": "trap", "labelled": true} %}
+{% set outlines = dict(in_tracts, id="ovimap_outlines", name=t("layer_outlines"), labelled=true) %}
+{% set capacities = dict(in_tracts, id="ovimap_capacity", name=t("layer_capacity") ~ (" (" ~ capacity.unit ~ ")" if capacity else "")) %}
+{% set key = dict(in_tracts, id="ovimap_legend", name=t("layer_key")) %}
+{% set series = {"id": "ovimap_series", "name": t("layer_series"), "source": "./series.csv", "geometry": "No geometry", "named_by": "week"} %}
+{% set groups = [[t("layer_modelled"), modelled], [t("layer_observed"), observed]]|selectattr("1")|list %}
+<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
+<qgis version="3.22.0" projectname="{{ title }}">
+<title>{{ title }}</title>
+<projectCrs>{{ srs(crs) }}</projectCrs>
+<layer-tree-group>
+  {% if capacity %}
+  {{ node(traps) }}
+  {{ node(outlines) }}
+  {% endif %}
+  {# One at a time, or an unread week would show the modelled map under the name of the observed. #}
+  <layer-tree-group name="{{ t('layer_maps') }}" checked="Qt::Checked" expanded="1" mutually-exclusive="1" mutually-exclusive-child="0">
+    {% for name, layers in groups %}
+    <layer-tree-group name="{{ name }}" checked="Qt::{{ 'Checked' if loop.first else 'Unchecked' }}" expanded="0">
+      {% for layer in layers %}
+      {{ node(layer) }}
+      {% endfor %}
+    </layer-tree-group>
+    {% endfor %}
+    {% if capacity %}
+    {{ node(capacities, false) }}
+    {% endif %}
+    {% for layer in timeless %}
+    {{ node(layer, false) }}
+    {% endfor %}
+  </layer-tree-group>
+  {% if capacity %}
+  {{ node(key, true, true) }}
+  {{ node(series, false) }}
+  {% endif %}
+</layer-tree-group>
+<mapcanvas name="theMapCanvas" annotationsVisible="1">
+  <units>meters</units>
+  {{ box("extent", view) }}
+  <rotation>0</rotation>
+  <destinationsrs>{{ srs(crs) }}</destinationsrs>
+</mapcanvas>
+<projectlayers>
+{% for layer in modelled + observed + timeless %}
+{{ raster(layer, keys[layer.key], crs, extent) }}
+{% endfor %}
+{% if capacity %}
+{% call vector(traps, crs) %}{{ trap_style(trap_spacing_m) }}{% endcall +%}
+{% call vector(outlines, crs) %}{{ outline_style(tract_width_m) }}{% endcall +%}
+{% call vector(capacities, crs) %}{{ capacity_style(capacity.classes) }}{% endcall +%}
+{% call vector(key, crs) %}{{ key_style(keys.eggs.classes, ground) }}{% endcall +%}
+{% call vector(series, crs) %}{% endcall +%}
+{% endif %}
+</projectlayers>
+<properties>
+  <Paths><Absolute type="bool">false</Absolute></Paths>
+  <SpatialRefSys><ProjectionsEnabled type="int">1</ProjectionsEnabled></SpatialRefSys>
+  <Measurement><DistanceUnits type="QString">meters</DistanceUnits><AreaUnits type="QString">m2</AreaUnits></Measurement>
+  <TemporalControllerWidget><NavigationMode type="int">1</NavigationMode></TemporalControllerWidget>
+  <Variables>
+    <variableNames type="QStringList"><value>ovimap_start</value><value>ovimap_week</value><value>ovimap_weeks</value></variableNames>
+    <variableValues type="QStringList"><value>{{ first_day }}T00:00:00Z</value><value>{{ latest }}</value><value>{{ weeks }}</value></variableValues>
+  </Variables>
+  <TitleLabel>
+    <Enabled type="bool">true</Enabled>
+    <Label type="QString">[% with_variable('week', floor((epoch(@map_start_time) - epoch(to_datetime(@ovimap_start))) / 604800000 + 0.1), if(@week >= 0, array_get(string_to_array(@ovimap_weeks, '|'), @week), '')) %]</Label>
+    <BackgroundColor type="QString">255,255,255,220</BackgroundColor>
+    <Placement type="int">4</Placement>
+  </TitleLabel>
+</properties>
+<projectMetadata><title>{{ title }}</title></projectMetadata>
+<Layouts>
+{% if capacity %}
+  {# Traps too small to see on the page stay out of its legend. #}
+  {% set trap_entry = [[traps, {}]] if trap_spacing_m / page.metres_per_mm > 2 else [] %}
+  {% set grey = keys.eggs.classes|length %}
+  {% set grey_entry = [key, {"legend/node-order": grey, "legend/label-" ~ grey: t("no_capacity")}] %}
+  {% for name, layers in groups %}
+  {% set filter = "TRUE" if layers == modelled else "to_int(\"traps\") > 0" %}
+  {{ layout(name, page, [traps, outlines] + layers + [key], [[key, {}]] + trap_entry, keys.eggs.unit, version, {"series": series, "filter": filter, "latest": latest_days}) }}
+  {% endfor %}
+  {{ layout(t("layer_capacity"), page, [traps, outlines, capacities, key], [[capacities, {}], grey_entry] + trap_entry, capacity.unit, version) }}
+{% endif %}
+</Layouts>
+<ProjectViewSettings>
+  <DefaultViewExtent xmin="{{ view[0] }}" ymin="{{ view[1] }}" xmax="{{ view[2] }}" ymax="{{ view[3] }}">{{ srs(crs) }}</DefaultViewExtent>
+</ProjectViewSettings>
+<ProjectTimeSettings timeStep="1" timeStepUnit="wk" frameRate="1" cumulativeTemporalRange="0">
+  <TemporalRange><start>{{ first_day }}T00:00:00Z</start><end>{{ day_after }}T00:00:00Z</end></TemporalRange>
+</ProjectTimeSettings>
+</qgis>

@@ -1,0 +1,199 @@
+//! The data that the report's scripts draw.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use geo::InteriorPoint;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::shapes;
+use crate::domain::{DailyRecord, Reading, Season, Week, stats};
+use crate::error::Result;
+use crate::fit::WeekFit;
+use crate::input::crs::{Crs, Projection};
+use crate::output::picture::Picture;
+use crate::output::{Findings, Gallery, Look, Map, Scale, WeekLabel};
+
+/// Of all weekly pictures, and of the tracts' observed series. Together with the shapes they keep
+/// the page under 15 MB.
+const MOST_PICTURE_BYTES: usize = 7_000_000;
+const MOST_TRACT_WEEKS: usize = 600_000;
+
+pub fn of(findings: &Findings, look: &Look) -> Result<Value> {
+    let (fit, bounds) = (findings.fit, findings.gallery.thumbnail.bounds);
+    let readings = findings.survey.readings_by_tract(findings.tracts.len());
+    let observed_from = first_week_shown(&readings, findings.survey.weeks.len());
+    let traps = findings
+        .survey
+        .traps
+        .iter()
+        .zip(findings.survey.trap_totals());
+    let traps = traps.map(|(trap, (readings, eggs))| {
+        let [x, y] = shapes::on_page(trap.position, bounds);
+        json!([
+            trap.id,
+            trap.tract,
+            x,
+            y,
+            short(stats::ratio(eggs, readings as f64))
+        ])
+    });
+    let weeks: Vec<Week> = fit.series.iter().map(|fit| fit.week).collect();
+    Ok(json!({
+        "words": look.words.phrases,
+        "size": [bounds.width(), bounds.height()],
+        "weeks": series(findings, look),
+        "latest": fit.outlook.week,
+        "pictures": pictures(findings.gallery, &weeks, &look.eggs)?,
+        "tracts": tracts(findings, look, &readings, observed_from)?,
+        "observed_from": observed_from,
+        "traps": traps.collect::<Vec<_>>(),
+        "regression": fit.regression,
+    }))
+}
+
+/// Five significant digits, which is more than the page shows.
+fn short(value: impl Into<Option<f64>>) -> Value {
+    let rounded = value
+        .into()
+        .and_then(|value| format!("{value:.4e}").parse::<f64>().ok());
+    match rounded {
+        Some(whole) if whole.fract() == 0.0 && whole.abs() < 1e15 => (whole as i64).into(),
+        other => other.into(),
+    }
+}
+
+fn series(findings: &Findings, look: &Look) -> Vec<Value> {
+    let week = |(index, (fit, label)): (usize, (&WeekFit, &WeekLabel))| {
+        // A week with a day missing has no total, and is left blank rather than shown as dry.
+        let whole = |record: &DailyRecord| record.sum(fit.week.span());
+        json!({
+            "name": fit.week.to_string(),
+            "caption": look.words.caption(fit.week, label.is_forecast),
+            "start": fit.week.span().first,
+            "forecast": label.is_forecast,
+            "traps": fit.traps,
+            "thin": fit.thin,
+            "observed": short(fit.observed),
+            "modelled": short(fit.modelled.expected),
+            "band": [short(fit.modelled.lower), short(fit.modelled.upper)],
+            "ipo": short(fit.ipo),
+            "ido": short(fit.ido),
+            "rain": short(findings.rain.and_then(whole)),
+            "temperature": short(whole(findings.temperature).map(|sum| sum / 7.0)),
+            "unit": short(fit.unit),
+            "season": findings.fit.season(index) as usize,
+        })
+    };
+    findings
+        .fit
+        .series
+        .iter()
+        .zip(findings.labels)
+        .enumerate()
+        .map(week)
+        .collect()
+}
+
+fn first_week_shown(readings: &[Vec<&Reading>], weeks: usize) -> usize {
+    let read = readings
+        .iter()
+        .filter(|readings| !readings.is_empty())
+        .count();
+    weeks.saturating_sub((MOST_TRACT_WEEKS / read.max(1)).max(13))
+}
+
+/// Each is a list, in the order that `tracts.js` names.
+fn tracts(
+    findings: &Findings,
+    look: &Look,
+    readings: &[Vec<&Reading>],
+    from: usize,
+) -> Result<Vec<Value>> {
+    let to_degrees = Projection::new(findings.crs, &Crs::wgs84()?);
+    let paths = shapes::paths(findings.tracts, findings.gallery.thumbnail.bounds);
+    let tract = |(index, path): (usize, String)| {
+        let (tract, fit) = (&findings.tracts[index], &findings.fit.tracts[index]);
+        let centre = tract.shape.interior_point().filter(|_| !path.is_empty());
+        let centre = centre.and_then(|point| to_degrees.as_ref()?.apply(point.0));
+        let class = look.tables.as_ref().zip(fit.capacity);
+        json!([
+            tract.id,
+            path,
+            centre.map(|degrees| format!("{:.5}, {:.5}", degrees.y, degrees.x)),
+            fit.basis(),
+            fit.rank,
+            fit.traps,
+            short(fit.mean_eggs),
+            short(fit.capacity),
+            fit.interval.map(|ends| ends.map(short)),
+            class.map(|(tables, capacity)| tables.capacity.class_of(capacity)),
+            short(fit.capacity_own),
+            short(fit.recent.map(|recent| recent.ratio)),
+            u8::from(fit.recent.is_some_and(|recent| recent.is_focus)),
+            Season::BOTH.map(|season| short(findings.fit.tract_level(index, season))),
+            observed(&readings[index], from),
+        ])
+    };
+    Ok(paths.into_iter().enumerate().map(tract).collect())
+}
+
+/// The weekly means from week `from` on, between commas; nothing for a week not read.
+fn observed(readings: &[&Reading], from: usize) -> String {
+    let mut means = Vec::new();
+    for week in readings
+        .chunk_by(|a, b| a.week == b.week)
+        .filter(|week| week[0].week >= from)
+    {
+        means.resize(week[0].week - from, String::new());
+        means.push(short(stats::mean(week.iter().map(|reading| reading.eggs))).to_string());
+    }
+    means.join(",")
+}
+
+/// For each week, its observed and its modelled map as PNG in base 64.
+fn pictures(gallery: &Gallery, weeks: &[Week], scale: &Scale) -> Result<Vec<[Option<String>; 2]>> {
+    let (columns, rows) = (gallery.thumbnail.columns, gallery.thumbnail.rows);
+    let palette: Vec<[u8; 3]> = std::iter::once([255; 3]).chain(scale.colours()).collect();
+    let encoded = |map: Map, step: usize| {
+        let encode = |full: Vec<u8>| {
+            let (width, height) = (columns.div_ceil(step), rows.div_ceil(step));
+            let pixels = &if step == 1 {
+                full
+            } else {
+                resized(&full, [columns, rows], [width, height])
+            };
+            let picture = Picture {
+                width,
+                height,
+                pixels,
+                palette: &palette,
+                first_is_clear: true,
+            };
+            Ok(BASE64_STANDARD.encode(picture.png()?))
+        };
+        gallery.picture(map, scale).map(encode).transpose()
+    };
+    let mut step = 1;
+    loop {
+        let both = |&week: &Week| {
+            Ok([
+                encoded(Map::Observed(week), step)?,
+                encoded(Map::Eggs(week), step)?,
+            ])
+        };
+        let pictures: Vec<_> = weeks.par_iter().map(both).collect::<Result<_>>()?;
+        let bytes: usize = pictures.iter().flatten().flatten().map(String::len).sum();
+        if bytes <= MOST_PICTURE_BYTES || step >= 8 {
+            return Ok(pictures);
+        }
+        step *= 2;
+    }
+}
+
+fn resized(pixels: &[u8], [columns, rows]: [usize; 2], [width, height]: [usize; 2]) -> Vec<u8> {
+    let nearest = |index: usize, of: usize, among: usize| (2 * index + 1) * among / (2 * of);
+    let at = |pixel: usize| {
+        nearest(pixel / width, height, rows) * columns + nearest(pixel % width, width, columns)
+    };
+    (0..width * height).map(|pixel| pixels[at(pixel)]).collect()
+}

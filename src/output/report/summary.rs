@@ -1,0 +1,115 @@
+//! The facts behind the report's sentences and fixed tables.
+
+use serde_json::{Value, json};
+
+use crate::fit::{TractFit, WeekFit};
+use crate::output::{Findings, Look};
+
+/// Tracts in each list of those to visit.
+const LISTED: usize = 10;
+const FORECAST_WEEKS_SHOWN: usize = 4;
+
+pub fn area(findings: &Findings, look: &Look) -> Value {
+    let (survey, fit, words) = (findings.survey, findings.fit, &look.words);
+    let (outlook, latest) = (&fit.outlook, &fit.series[fit.outlook.week]);
+    let week = |fit: &WeekFit| {
+        json!({
+            "week": fit.week.to_string(),
+            "days": words.days_of(fit.week),
+            "traps": fit.traps,
+            "observed": fit.observed,
+            "ipo": fit.ipo.unwrap_or(0.0) / 100.0,
+            "expected": fit.modelled.expected,
+            "lower": fit.modelled.lower,
+            "upper": fit.modelled.upper,
+        })
+    };
+    let forecast = fit.series.iter().filter(|week| week.ahead.is_some());
+    json!({
+        "first": words.date(survey.period().first),
+        "last": words.date(survey.period().last),
+        "traps": survey.traps.len(),
+        "readings": findings.ledger.used.readings,
+        "tracts": findings.tracts.len(),
+        "hexagons": findings.tracts_are_hexagons,
+        "latest": week(latest),
+        "later_thin": survey.last_read_week() > outlook.week,
+        "outlook": outlook,
+        "forecast": forecast.take(FORECAST_WEEKS_SHOWN).map(week).collect::<Vec<_>>(),
+    })
+}
+
+pub fn visits(findings: &Findings) -> Value {
+    let (survey, fit) = (findings.survey, findings.fit);
+    let readings = survey.readings_by_tract(findings.tracts.len());
+    let greatest_first = |key: &dyn Fn(&TractFit) -> Option<f64>| {
+        let keyed = |(index, tract)| Some((key(tract)?, index));
+        let mut tracts: Vec<(f64, usize)> =
+            fit.tracts.iter().enumerate().filter_map(keyed).collect();
+        tracts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        tracts
+    };
+    let row = |&(_, index): &(f64, usize)| {
+        let tract = &fit.tracts[index];
+        json!({
+            "index": index,
+            "id": findings.tracts[index].id,
+            "traps": tract.traps,
+            "capacity": tract.capacity,
+            "interval": tract.interval,
+            "doubtful": tract.interval.is_none_or(|[low, _]| low <= fit.average_capacity),
+            "last_read": readings[index].last().map(|r| survey.week(r.week).to_string()),
+            "recent": tract.recent,
+        })
+    };
+    let lasting = greatest_first(&|tract| {
+        tract
+            .capacity
+            .filter(|_| tract.is_lasting_hotspot(fit.average_capacity))
+    });
+    let foci = greatest_first(&|tract| tract.recent.filter(|r| r.is_focus).map(|r| r.ratio));
+    json!({
+        "average": fit.average_capacity,
+        "lasting": lasting.iter().take(LISTED).map(row).collect::<Vec<_>>(),
+        "foci": foci.iter().take(LISTED).map(row).collect::<Vec<_>>(),
+        "all_foci": foci.len(),
+        "recent_from": survey.week(fit.recent_from).to_string(),
+    })
+}
+
+pub fn trust(findings: &Findings) -> Value {
+    let fit = findings.fit;
+    let tracts = |basis: &str, traps: fn(usize) -> bool| {
+        let those = fit.tracts.iter().filter(|tract| tract.basis() == basis);
+        those.filter(|tract| traps(tract.traps)).count()
+    };
+    let fitted = findings.labels.iter().filter(|label| !label.is_forecast);
+    json!({
+        "unseen": fit.unseen.as_ref().filter(|score| score.r2.is_some()),
+        "summed": findings.smoothing.is_none(),
+        "neighbours_r2": findings.smoothing.and_then(|chosen| chosen.leave_one_out_r2),
+        "cell": findings.grid.window.cell_m.to_string(),
+        "partly_expected": findings.smoothing.map(|chosen| chosen.partly_expected_weeks),
+        "several": tracts("traps", |traps| traps > 1),
+        "one": tracts("traps", |traps| traps == 1),
+        "neighbours": tracts("neighbours", |_| true),
+        "unsurveyed": tracts("unsurveyed", |_| true),
+        "unread_share": fit.unread_share,
+        "estimated_weeks": fitted.filter(|label| !label.has_measured_weather).count(),
+        "uses_rain": findings.model_uses_rain,
+        "warnings": findings.warnings,
+    })
+}
+
+pub fn ledger(findings: &Findings) -> Value {
+    let ledger = findings.ledger;
+    let groups = ledger.groups().map(|group| {
+        json!({"phrase": format!("{:?}", group.reason), "traps": group.traps, "tally": group.tally})
+    });
+    json!({
+        "read": {"traps": ledger.traps_read, "tally": ledger.read},
+        "used": {"traps": findings.survey.traps.len(), "tally": ledger.used},
+        "groups": groups.collect::<Vec<_>>(),
+        "unread": ledger.unread,
+    })
+}

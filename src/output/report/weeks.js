@@ -1,0 +1,46 @@
+// The week slider, with the observed and the modelled map side by side.
+
+const FRAME_MS = 500;
+const slider = byId("slider");
+const weekView = new View();
+const unreadNotice = html("div", { class: "notice" }, [phrase("not_read")]);
+const images = ["observed", "modelled"].map((kind) => {
+  const image = svg("image", { width: MAP_WIDTH, height: MAP_HEIGHT, preserveAspectRatio: "none" });
+  map(byId(`${kind}-map`), weekView, phrase(kind), [svg("path", { class: "ground", d: ALL_TRACTS }), image]);
+  return image;
+});
+byId("observed-map").append(unreadNotice);
+
+function showWeek() {
+  const [week, pictures] = [weeks[slider.value], data.pictures[slider.value]];
+  for (const [side, image] of images.entries()) {
+    image.style.display = pictures[side] ? "" : "none";
+    if (pictures[side]) image.setAttribute("href", `data:image/png;base64,${pictures[side]}`);
+  }
+  unreadNotice.hidden = week.traps > 0;
+  slider.setAttribute("aria-valuetext", week.caption);
+  byId("week-name").textContent = week.caption;
+  const thin = week.thin && week.traps > 0 ? ` (${phrase("thin").toLowerCase()})` : "";
+  byId("observed-name").textContent = `${phrase("observed")} · ${phrase("traps").toLowerCase()}: ${week.traps}${thin}`;
+  byId("modelled-name").textContent = week.forecast ? capitalised(phrase("forecast")) : phrase("modelled");
+}
+
+let player = null;
+function play(on) {
+  clearInterval(player);
+  const advance = () => {
+    slider.value = (slider.valueAsNumber + 1) % weeks.length;
+    showWeek();
+  };
+  player = on ? setInterval(advance, FRAME_MS) : null;
+  byId("play").textContent = phrase(on ? "pause" : "play");
+}
+
+slider.max = weeks.length - 1;
+slider.value = data.latest;
+slider.addEventListener("input", () => {
+  play(false);
+  showWeek();
+});
+byId("play").addEventListener("click", () => play(player === null));
+showWeek();

@@ -1,0 +1,152 @@
+//! The words, numbers and dates of the report, the project and the frames, in each language.
+
+use std::collections::BTreeMap;
+
+use chrono::{Datelike, NaiveDate};
+
+use crate::domain::Week;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Language {
+    English,
+    Portuguese,
+    Spanish,
+}
+
+impl Language {
+    pub const CODES: [(&str, Self); 3] = [
+        ("en", Self::English),
+        ("pt", Self::Portuguese),
+        ("es", Self::Spanish),
+    ];
+
+    fn source(self) -> &'static str {
+        match self {
+            Self::English => include_str!("en.toml"),
+            Self::Portuguese => include_str!("pt.toml"),
+            Self::Spanish => include_str!("es.toml"),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Words {
+    pub phrases: BTreeMap<String, String>,
+}
+
+impl Words {
+    pub fn new(language: Language) -> Result<Self> {
+        let phrases = toml::from_str(language.source())
+            .map_err(|cause| Error::System(format!("a translation is broken: {cause}")))?;
+        Ok(Self { phrases })
+    }
+
+    pub fn get<'a>(&'a self, key: &'a str) -> &'a str {
+        self.phrases.get(key).map_or(key, String::as_str)
+    }
+
+    /// The phrase with each `{name}` filled in. What is filled in is never read again, so braces
+    /// in a user's text stay as they are.
+    pub fn fill(&self, key: &str, value_of: impl Fn(&str) -> Option<String>) -> Option<String> {
+        let mut parts = self.phrases.get(key)?.split('{');
+        let mut text = parts.next()?.to_owned();
+        for part in parts {
+            let (name, rest) = part.split_once('}')?;
+            text += &value_of(name)?;
+            text += rest;
+        }
+        Some(text)
+    }
+
+    /// No more digits than counts can bear. No thousands mark, which half the readers would take
+    /// for a decimal one.
+    pub fn number(&self, value: f64) -> String {
+        let decimals = match value.abs() {
+            100.0.. | 0.0 => 0,
+            1.0.. => 1,
+            _ => 2,
+        };
+        self.rounded(value, decimals)
+    }
+
+    pub fn rounded(&self, value: f64, decimals: usize) -> String {
+        self.local(&format!("{value:.decimals$}"))
+    }
+
+    pub fn exact(&self, value: f64) -> String {
+        self.local(&value.to_string())
+    }
+
+    fn local(&self, number: &str) -> String {
+        number.replace('.', self.get("decimal_mark"))
+    }
+
+    pub fn date(&self, date: NaiveDate) -> String {
+        format!("{} {}", self.day_and_month(date), date.year())
+    }
+
+    fn day_and_month(&self, date: NaiveDate) -> String {
+        let month = self.get("months").split(' ').nth(date.month0() as usize);
+        format!("{} {}", date.day(), month.unwrap_or_default())
+    }
+
+    /// "11 Feb – 17 Feb 2024".
+    pub fn days_of(&self, week: Week) -> String {
+        let span = week.span();
+        let first = if span.first.year() == span.last.year() {
+            self.day_and_month(span.first)
+        } else {
+            self.date(span.first)
+        };
+        format!("{first} – {}", self.date(span.last))
+    }
+
+    /// "2024-W07 · 11 Feb – 17 Feb 2024 · forecast".
+    pub fn caption(&self, week: Week, is_forecast: bool) -> String {
+        let mut parts = vec![week.to_string(), self.days_of(week)];
+        parts.extend(is_forecast.then(|| self.get("forecast").to_owned()));
+        parts.join(" · ")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::domain::Calendar;
+
+    #[test]
+    fn every_language_has_the_same_phrases_with_the_same_blanks() {
+        let [english, others @ ..] = Language::CODES.map(|(_, language)| {
+            let words = Words::new(language).unwrap();
+            let blanks = |key: &String| {
+                let names = RefCell::new(BTreeSet::new());
+                let note = |name: &str| {
+                    names.borrow_mut().insert(name.to_owned());
+                    Some(String::new())
+                };
+                words.fill(key, note).unwrap();
+                (key.clone(), names.into_inner())
+            };
+            words.phrases.keys().map(blanks).collect::<BTreeSet<_>>()
+        });
+        for other in others {
+            let differences: Vec<_> = other.symmetric_difference(&english).collect();
+            assert!(differences.is_empty(), "{differences:?}");
+        }
+    }
+
+    #[test]
+    fn numbers_and_dates_follow_the_language() {
+        let words = Words::new(Language::Portuguese).unwrap();
+        let numbers = [1234.5, 12.34, 0.123, 0.0].map(|value| words.number(value));
+        assert_eq!(numbers, ["1234", "12,3", "0,12", "0"]);
+        assert_eq!(
+            words.caption(Calendar::Epi.week(2025, 1).unwrap(), true),
+            "2025-W01 · 29 dez 2024 – 4 jan 2025 · previsão"
+        );
+    }
+}

@@ -1,0 +1,99 @@
+//! The tract report as a spreadsheet, in which ids stay text and nothing is a formula.
+
+use chrono::Datelike;
+use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
+
+use super::sheet::{Cell, Table};
+use super::{Findings, Folder, Look, Product, tables};
+use crate::error::Result;
+
+/// Excel's own limits.
+const MOST_ROWS: usize = 1_048_575;
+const MOST_CHARACTERS: usize = 32_767;
+
+pub fn write(folder: &Folder, findings: &Findings, look: &Look) -> Result<()> {
+    let sheets = [
+        (
+            "tracts",
+            tables::of_tracts(findings.tracts, findings.grid, findings.fit),
+        ),
+        (
+            "series",
+            tables::of_series(&findings.fit.series, findings.labels),
+        ),
+        ("left_out", tables::of_left_out(findings.ledger)),
+    ];
+    let build = || -> Result<Vec<u8>, XlsxError> {
+        let mut book = Workbook::new();
+        // Not the clock's date, so that the same inputs give the same bytes.
+        let day = findings.survey.period().last;
+        let day = ExcelDateTime::from_ymd(day.year() as u16, day.month() as u8, day.day() as u8)?;
+        book.set_properties(&DocProperties::new().set_creation_datetime(&day));
+        for (name, table) in &sheets {
+            fill(book.add_worksheet().set_name(*name)?, table)?;
+        }
+        notes(book.add_worksheet(), &sheets[..2], look)?;
+        book.save_to_buffer()
+    };
+    folder.stage(Product::Workbook, |path| {
+        let bytes = build().map_err(|cause| cause.to_string())?;
+        std::fs::write(path, bytes).map_err(|cause| cause.to_string())
+    })
+}
+
+fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
+    // As text even after the cell is edited, so that a 15-digit code is never rounded.
+    let text = Format::new().set_num_format("@");
+    let (real, bold) = (
+        Format::new().set_num_format("0.00"),
+        Format::new().set_bold(),
+    );
+    for (column, header) in (0..).zip(&table.headers) {
+        sheet.write_string_with_format(0, column, *header, &bold)?;
+    }
+    let rows = &table.rows[..table.rows.len().min(MOST_ROWS)];
+    for (row, cells) in (1..).zip(rows) {
+        for (column, cell) in (0..).zip(cells) {
+            match *cell {
+                Cell::Text(ref value) => {
+                    sheet.write_string_with_format(row, column, fitted(value), &text)?
+                }
+                Cell::Count(Some(count)) => sheet.write_number(row, column, count as f64)?,
+                Cell::Real(Some(value)) => {
+                    sheet.write_number_with_format(row, column, value, &real)?
+                }
+                Cell::Count(None) | Cell::Real(None) => continue,
+            };
+        }
+    }
+    sheet.set_freeze_panes(1, 1)?;
+    sheet.autofilter(0, 0, rows.len() as u32, table.headers.len() as u16 - 1)?;
+    sheet.set_autofit_max_width(400).autofit();
+    Ok(())
+}
+
+fn notes(sheet: &mut Worksheet, sheets: &[(&str, Table)], look: &Look) -> Result<(), XlsxError> {
+    let bold = Format::new().set_bold();
+    sheet.set_name(look.words.get("sheet_notes"))?;
+    sheet.write_string_with_format(0, 0, fitted(&look.title), &bold)?;
+    let mut row = 0;
+    for (name, table) in sheets {
+        row += 2;
+        sheet.write_string_with_format(row, 0, *name, &bold)?;
+        for header in &table.headers {
+            let unit = |_: &str| Some(look.capacity_unit().to_owned());
+            if let Some(note) = look.words.fill(&format!("note_{header}"), unit) {
+                row += 1;
+                sheet
+                    .write_string(row, 0, *header)?
+                    .write_string(row, 1, note)?;
+            }
+        }
+    }
+    sheet.set_column_width(0, 16)?.set_column_width(1, 100)?;
+    Ok(())
+}
+
+fn fitted(text: &str) -> String {
+    text.chars().take(MOST_CHARACTERS).collect()
+}

@@ -1,0 +1,181 @@
+//! The last stage: what people open.
+
+use std::collections::BTreeSet;
+
+use serde_json::json;
+
+use super::climate::Climate;
+use super::{Progress, Settings, Study, record};
+use crate::density::Density;
+use crate::domain::Season;
+use crate::error::Result;
+use crate::fit::{Fit, ModelName};
+use crate::input::Intake;
+use crate::output::{
+    self, Findings, Folder, Gallery, Look, Map, Palette, Product, Scale, TableLook, WeekLabel,
+    Words, frames, qgis, report, workbook,
+};
+
+pub struct Publisher<'a> {
+    settings: &'a Settings,
+    study: &'a Study,
+    folder: &'a Folder,
+    gallery: Gallery,
+    pub look: Look,
+    /// Made by this run, or kept from an earlier one on the same grid and calendar.
+    maps: Vec<Map>,
+}
+
+impl<'a> Publisher<'a> {
+    pub fn new(
+        settings: &'a Settings,
+        study: &'a Study,
+        folder: &'a Folder,
+        gallery: Gallery,
+        fit: Option<&Fit>,
+    ) -> Result<Self> {
+        let words = Words::new(settings.report.language)?;
+        let title = words.fill("report_of", |_| settings.report.title.clone());
+        let kept = |product| {
+            let (_, run) = folder.earlier(product)?;
+            record::is_alike(run, settings, study).then_some(run)
+        };
+
+        let mut maps = vec![Map::Mean, Map::Radius];
+        maps.extend(Season::BOTH.map(Map::SeasonalMean));
+        let weeks = &study.horizon.weeks;
+        maps.extend(
+            study
+                .survey
+                .read_weeks()
+                .iter()
+                .map(|&week| Map::Observed(weeks[week])),
+        );
+        maps.extend(weeks.iter().copied().map(Map::Eggs));
+        maps.retain(|&map| {
+            folder.has_staged(Product::Raster(map)) || kept(Product::Raster(map)).is_some()
+        });
+        maps.sort();
+
+        let tables = match fit {
+            Some(fit) => Some(TableLook {
+                capacity: Scale::of(
+                    fit.tracts.iter().filter_map(|t| t.capacity),
+                    Palette::Capacity,
+                ),
+                relative: settings.model == ModelName::Lana,
+            }),
+            None => kept(Product::Layers)
+                .and_then(|run| serde_json::from_value(run["style"]["tables"].clone()).ok()),
+        };
+        let look = Look {
+            title: title.unwrap_or_else(|| words.get("report").to_owned()),
+            // From the counts alone, so that it does not depend on how far the run goes.
+            eggs: Scale::of(
+                gallery.sample(|map| matches!(map, Map::Observed(_))),
+                Palette::Eggs,
+            ),
+            radius: Scale::of(gallery.sample(|map| map == Map::Radius), Palette::Radius),
+            words,
+            tables,
+        };
+        Ok(Self {
+            settings,
+            study,
+            folder,
+            gallery,
+            look,
+            maps,
+        })
+    }
+
+    /// For `run.json`.
+    pub fn style(&self) -> serde_json::Value {
+        json!({"eggs": self.look.eggs, "tables": self.look.tables})
+    }
+
+    pub fn styles(&self) -> Result<()> {
+        qgis::write_styles(self.folder, &self.maps, &self.look)
+    }
+
+    pub fn project(&self) -> Result<()> {
+        let Study {
+            survey,
+            horizon,
+            tracts,
+            grid,
+            crs,
+            ..
+        } = self.study;
+        let mut forecast = BTreeSet::new();
+        for (index, &week) in horizon.weeks.iter().enumerate() {
+            let map = Product::Raster(Map::Eggs(week));
+            let kept = self
+                .folder
+                .earlier(map)
+                .filter(|_| !self.folder.has_staged(map));
+            if kept.map_or(horizon.ahead(index).is_some(), |(path, _)| {
+                output::is_forecast(&path)
+            }) {
+                forecast.insert(week);
+            }
+        }
+        let contents = qgis::Contents {
+            maps: &self.maps,
+            weeks: &horizon.weeks,
+            forecast,
+            survey,
+            tracts,
+            grid,
+            crs,
+        };
+        qgis::write_project(self.folder, &contents, &self.look)
+    }
+
+    pub fn reports(
+        &self,
+        climate: &Climate,
+        density: &Density,
+        (fit, labels): (&Fit, &[WeekLabel]),
+        intake: &Intake,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let study = self.study;
+        let findings = Findings {
+            survey: &study.survey,
+            tracts: &study.tracts,
+            tracts_are_hexagons: self.settings.tracts.is_none(),
+            grid: &study.grid,
+            crs: &study.crs,
+            ledger: &study.ledger,
+            temperature: &climate.weather.temperature,
+            rain: climate.rain.as_ref(),
+            model_uses_rain: climate.weather.rain.is_some(),
+            smoothing: density.chosen.as_ref(),
+            fit,
+            labels,
+            gallery: &self.gallery,
+            warnings: intake
+                .warnings
+                .iter()
+                .map(|text| without_folders(text, intake))
+                .collect(),
+        };
+        progress.begin("Writing the report", 1);
+        report::write(self.folder, &findings, &self.look)?;
+        workbook::write(self.folder, &findings, &self.look)?;
+        if self.settings.report.frames {
+            progress.begin("Drawing the frames", labels.len());
+            frames::write(self.folder, &findings, &self.look, &|| progress.step())?;
+        }
+        Ok(())
+    }
+}
+
+/// A report is passed on, and need not tell where its author keeps the files.
+fn without_folders(text: &str, intake: &Intake) -> String {
+    intake.files.iter().fold(text.to_owned(), |text, file| {
+        let name = file.path.file_name().unwrap_or_default();
+        text.replace(&*file.path.to_string_lossy(), &name.to_string_lossy())
+    })
+}

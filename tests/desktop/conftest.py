@@ -1,0 +1,131 @@
+"""Runs of ovimap on the synthetic sample, for the tests in real QGIS and Chromium."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+# Before QGIS starts: a zone far from UTC, with summer time.
+os.environ["TZ"] = "America/Santiago"
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+time.tzset()
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+TARGET = REPOSITORY / os.environ.get("CARGO_TARGET_DIR", "target")
+OVIMAP = TARGET / "debug" / "ovimap"
+SAMPLE = REPOSITORY / "pipelines" / "sample.toml"
+
+ODD_NAMES = {
+    "S01": "<script>alert(1)</script>",
+    "S02": 'A&B "x"',
+    "S03": "=1+1",
+    "S04": "330455705060001",
+    "S05": "São {tract} [% 1+1 %]",
+    "S06": "007",
+}
+ODD_TITLE = '</title><b>"Q&A" [% 2*3 %] {{ 7 }}'
+PRIVATE = ["Rua Secreta", "Maria Privada"]
+
+
+def run(pipeline, out, *settings):
+    arguments = [f"--set={setting}" for setting in settings]
+    subprocess.run([OVIMAP, "run", pipeline, "--out", out, *arguments], check=True)
+    return out
+
+
+def table(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    """With a forecast, and moved after it was made."""
+    home = tmp_path_factory.mktemp("sample")
+    made = run(SAMPLE, home / "out", "forecast.weeks=2", "output.frames=true")
+    return Path(shutil.move(made, home / "São João da Boa Vista"))
+
+
+@pytest.fixture(scope="session")
+def odd(tmp_path_factory):
+    """In Portuguese, with awkward names, private columns, an unread week and a new focus in S09."""
+    home = tmp_path_factory.mktemp("odd")
+    source = REPOSITORY / "sample_gis"
+    tracts = json.loads((source / "tracts.geojson").read_text())
+    for feature in tracts["features"]:
+        name = feature["properties"]["tract"]
+        feature["properties"] = {"tract": ODD_NAMES.get(name, name), "agente": PRIVATE[1]}
+    (home / "tracts.geojson").write_text(json.dumps(tracts))
+
+    plain = run(SAMPLE, home / "plain", "period.start=2025-03-01")
+    from osgeo import ogr
+
+    layers = ogr.Open(str(plain / "tracts.gpkg"))
+    rising = {trap["trap"] for trap in layers.GetLayer("traps") if trap["tract"] == "S09"}
+    lines = ["trap,week,eggs,endereco"]
+    for row in table(source / "counts.csv"):
+        rise = 5 if row["trap"] in rising and row["week"] >= "2025-W08" else 1
+        if row["eggs"] and row["week"] != "2024-W10":
+            lines.append(f"{row['trap']},{row['week']},{rise * int(row['eggs'])},{PRIVATE[0]}")
+    (home / "counts.csv").write_text("\n".join([*lines, f"@gone,2024-W11,5,{PRIVATE[0]}"]))
+    return run(
+        SAMPLE,
+        home / "out",
+        f"tracts.path={home / 'tracts.geojson'}",
+        f"traps.counts={home / 'counts.csv'}",
+        f"report.title={ODD_TITLE}",
+        "report.language=pt",
+    )
+
+
+@pytest.fixture(scope="session")
+def tainan(tmp_path_factory):
+    pipeline = REPOSITORY.parent / "shared/data/tainan/pipeline.toml"
+    if not pipeline.exists():
+        assert os.environ.get("OVIMAP_SHARED") != "required", f"{pipeline} is required"
+        pytest.skip("no ../shared/data/tainan")
+    out = run(pipeline, tmp_path_factory.mktemp("tainan"))
+    yield out
+    shutil.rmtree(out)
+
+
+@pytest.fixture(scope="session")
+def qgis(tmp_path_factory):
+    from qgis.core import QgsApplication
+
+    # Kept for good: QGIS crashes if it ends before the objects that it made.
+    QGIS.append(QgsApplication([], False, str(tmp_path_factory.mktemp("profile"))))
+    QGIS[0].initQgis()
+    return QGIS[0]
+
+
+QGIS = []
+
+
+@pytest.fixture
+def project(qgis):
+    from qgis.core import QgsProject
+
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from browser import Browser
+
+    started = Browser()
+    yield started
+    started.driver.quit()
+
+
+@pytest.fixture
+def browser(chromium):
+    """Fails the test on any console message or request."""
+    yield chromium
+    assert chromium.complaints() == []

@@ -1,0 +1,133 @@
+"""report.html, in Chromium."""
+
+import base64
+import io
+import re
+
+import pytest
+from conftest import ODD_NAMES, ODD_TITLE, SAMPLE, run, table
+from osgeo import gdal
+from PIL import Image
+from selenium.webdriver import ActionChains, Keys
+
+IDS = "#tract-table tbody th"
+
+
+def test_the_checks_for_errors_and_requests_can_fail(chromium, tmp_path):
+    (tmp_path / "page.html").write_text('<img src="absent.png"><script>broken()</script>')
+    complaints = chromium.open(tmp_path / "page.html").complaints()
+    assert (tmp_path / "absent.png").as_uri() in complaints
+    assert any("broken is not defined" in complaint for complaint in complaints)
+
+
+def test_it_opens_with_the_latest_week_and_the_tracts_to_visit(browser, sample, odd):
+    page = browser.open(sample / "report.html")
+    latest = [week for week in table(sample / "series.csv") if week["kind"] == "fitted"][-1]
+    assert latest["week"] in page.one("#latest").text
+    assert page.one("#latest .lead").text.startswith(f"{float(latest['observed']):.1f} eggs")
+    assert page.texts("#lasting a")[:2] == ["S01", "S06"]
+    assert page.texts("#foci a") == []
+    assert len(page.texts("#forecast p")) == 2
+
+    assert browser.open(odd / "report.html").texts("#foci a") == ["S09"]
+    page.one("#only-foci").click()
+    assert page.texts(IDS) == ["S09"]
+
+
+def test_the_slider_shows_each_weeks_maps_in_the_legends_classes(browser, sample):
+    page = browser.open(sample / "report.html")
+    labels = page.texts("#weekly .key li")[:-1]
+    breaks = [float(label.split()[-1]) for label in labels[:-1]]
+    for keys, week in [(Keys.HOME, "2023-W38"), (Keys.RIGHT * 20, "2024-W06")]:
+        page.one("#slider").send_keys(keys)
+        assert page.one("#week-name").text.startswith(week)
+        for side, folder in [("observed", "observed"), ("modelled", "eggs")]:
+            source = page.one(f"#{side}-map image").get_dom_attribute("href")
+            picture = Image.open(io.BytesIO(base64.b64decode(source.split(",")[1])))
+            cells = gdal.Open(str(sample / folder / f"{week}.tif")).ReadAsArray().ravel()
+            classes = [0 if v < 0 else 1 + sum(v > top for top in breaks) for v in cells]
+            assert list(picture.getdata()) == classes
+    page.one("#slider").send_keys(Keys.END)
+    assert page.one("#week-name").text.endswith("forecast")
+    assert page.one("#observed-map .notice").is_displayed()
+    assert not page.one("#observed-map image").is_displayed()
+
+
+def test_the_table_sorts_both_ways_and_finds_tracts_and_traps(browser, sample):
+    page, tracts = browser.open(sample / "report.html"), table(sample / "tracts.csv")
+
+    def by(column):
+        return [tract["tract"] for tract in sorted(tracts, key=lambda t: -float(t[column]))]
+
+    assert page.texts(IDS) == by("capacity")
+    page.one("[data-column=ratio] button").click()
+    assert page.texts(IDS) == by("recent_ratio") != by("capacity")
+    page.one("[data-column=ratio] button").click()
+    assert page.texts(IDS) == by("recent_ratio")[::-1]
+    page.one("#search").send_keys("s1")
+    assert page.texts(IDS) == ["S10"]
+    page.one("#search").send_keys(Keys.BACKSPACE * 2, "T01")
+    page.one(f"{IDS} button").click()
+    assert "T01 (" in page.one("#picked-about").text
+    page.one("#search").send_keys("x")
+    assert (page.texts(IDS), page.one("#rows").text) == ([], "No tract matches.")
+
+
+@pytest.mark.parametrize("settings", [[], ["allocation.seasonal=true"], ["preset=lana2011"]])
+def test_a_picked_tract_shows_its_own_series(browser, tmp_path, settings):
+    out = run(SAMPLE, tmp_path, *settings)
+    page = browser.open(out / "report.html")
+    page.one("#tract-map [data-tract='8']").click()
+    assert page.one("#picked-name").text == "Tract S09"
+    assert page.texts("[aria-current=true] th") == ["S09"]
+    weeks = {row["week"]: row for row in table(out / "tract_weeks.csv") if row["tract"] == "S09"}
+    chart = page.one("#picked-chart > svg")
+    page.driver.execute_script("arguments[0].scrollIntoView()", chart)
+    for offset in [-300, 50]:
+        ActionChains(page.driver).move_to_element_with_offset(chart, offset, 0).perform()
+        caption, *values = page.one("#picked-chart .tip").text.splitlines()
+        for value, column in zip(values, ["observed", "modelled"], strict=True):
+            expected = float(weeks[caption[:8]][column])
+            assert float(value.split()[-1]) == pytest.approx(expected, rel=0.005, abs=0.06)
+
+
+def test_picking_a_row_moves_the_map_to_it(browser, tainan):
+    assert (tainan / "report.html").stat().st_size < 15e6
+    page = browser.open(tainan / "report.html")
+    assert page.one("#rows").text == "1–15 of 4112"
+    whole = page.one("#tract-map .scale").text
+    page.one("#next").click()
+    name = page.texts(IDS)[0]
+    page.one(f"{IDS} button").click()
+    assert page.one("#picked-name").text == f"Tract {name}"
+    assert page.one("#rows").text == "16–30 of 4112"
+    assert page.one("#tract-map .scale").text != whole
+    frame, outline = page.one("#tract-map").rect, page.one("#tract-map .chosen").rect
+    assert 0 < outline["x"] - frame["x"] < frame["width"] - outline["width"]
+
+
+def test_users_text_is_shown_as_typed(browser, odd):
+    page = browser.open(odd / "report.html")
+    assert page.driver.title == page.one("h1").text == f"Ovos de Aedes: {ODD_TITLE}"
+    assert set(ODD_NAMES.values()) <= set(page.texts(IDS))
+    assert page.texts("#lasting a")[0] == ODD_NAMES["S01"]
+    assert page.one("#picked-name").text == f"Setor {ODD_NAMES['S01']}"
+    page.one("#search").send_keys("sao {")
+    assert page.texts(IDS) == [ODD_NAMES["S05"]]
+    assert "O código da armadilha não está" in page.one("#left-out").text
+    assert str(odd.parent) not in page.driver.page_source
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["report.language=es", "forecast.weeks=3", "tracts.path="],
+        ["report.language=pt", "period.start=2025-03-09"],
+        ["density.method=terraview", "model.name=lana", "fit.shrink=false", "fit.min_traps=9"],
+    ],
+)
+def test_unusual_runs_fit_a_phone_and_show_no_blank_value(browser, tmp_path, settings):
+    page = browser.open(run(SAMPLE, tmp_path, *settings) / "report.html", width=360)
+    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 360
+    assert not re.search(r"NaN|undefined|null|\bnone\b|Infinity|[{}]", page.one("main").text)
+    assert len(page.texts(".plot > svg")) == 7
