@@ -42,7 +42,7 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
         scratch: Path,
     ) -> Path:
-        """The pipeline file to run. Whatever is written to `scratch` is removed afterwards."""
+        """The pipeline file to run. The run starts in `scratch`, which is then removed."""
         raise NotImplementedError
 
     def add_advanced(self, parameter: QgsProcessingParameterDefinition) -> None:
@@ -79,9 +79,9 @@ class Algorithm(QgsProcessingAlgorithm):
         lines = self.parameterAsString(parameters, "SETTINGS", context).splitlines()
         settings = [f"--set={line.strip()}" for line in lines if line.strip()]
         with tempfile.TemporaryDirectory(prefix="ovimap") as scratch:
-            pipeline = self.pipeline(parameters, context, feedback, Path(scratch)).absolute()
+            pipeline = self.pipeline(parameters, context, feedback, Path(scratch))
             summary = program.run(
-                found, ["run", str(pipeline), f"--out={folder}", *settings], feedback
+                found, ["run", str(pipeline), f"--out={folder}", *settings], scratch, feedback
             )
         if summary is None:
             return {}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from qgis.core import (
     QgsFeatureRequest,
+    QgsFields,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
@@ -23,11 +24,19 @@ def export(
 ) -> None:
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
+    fields, taken = QgsFields(), {"ovimap_geometry"}
+    for field in source.fields():
+        # A GeoPackage cannot tell `Nome` from `NOME`.
+        while field.name().lower() in taken:
+            field.setName(f"{field.name()}_2")
+        taken.add(field.name().lower())
+        fields.append(field)
     # The user's own `fid` column may repeat, and may be the traps' id.
-    options.layerOptions = ["FID=ovimap_row", "SPATIAL_INDEX=NO"]
+    key = "ovimap_row" if "fid" in taken else "fid"
+    options.layerOptions = [f"FID={key}", "GEOMETRY_NAME=ovimap_geometry", "SPATIAL_INDEX=NO"]
     kind = QgsWkbTypes.flatType(QgsWkbTypes.linearType(source.wkbType()))
     writer = QgsVectorFileWriter.create(
-        str(path), source.fields(), kind, source.sourceCrs(), context.transformContext(), options
+        str(path), fields, kind, source.sourceCrs(), context.transformContext(), options
     )
     # ovimap copes with invalid polygons itself; QGIS would stop at one, or skip it.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 
 from qgis.core import (
@@ -98,7 +99,9 @@ class MapLayers(Algorithm):
         for name, key in LAYERS.items():
             source = self.parameterAsSource(parameters, name, context)
             if source is not None:
-                path = scratch / f"{name.lower()}.gpkg"
+                # Messages name this file, so it is named for the layer.
+                layer = re.sub(r"[^\w -]", "_", source.sourceName())[:60]
+                path = scratch / f"{name.lower()} ({layer}).gpkg"
                 export(source, path, context, feedback)
                 keys[key] = path.name
             elif parameters.get(name):
@@ -112,6 +115,6 @@ class MapLayers(Algorithm):
 
         # JSON's strings and numbers are also TOML's.
         lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()]
-        pipeline = scratch / "pipeline.toml"
-        pipeline.write_text("\n".join(lines), encoding="utf-8")
+        pipeline = Path("pipeline.toml")
+        (scratch / pipeline).write_text("\n".join(lines), encoding="utf-8")
         return pipeline

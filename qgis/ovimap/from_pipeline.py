@@ -32,4 +32,4 @@ class RunPipeline(Algorithm):
         feedback: QgsProcessingFeedback,
         scratch: Path,
     ) -> Path:
-        return Path(self.parameterAsFile(parameters, "PIPELINE", context))
+        return Path(self.parameterAsFile(parameters, "PIPELINE", context)).absolute()

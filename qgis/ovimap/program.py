@@ -40,16 +40,19 @@ def find() -> str:
     for candidate in candidates:
         found = shutil.which(str(candidate))
         if found:
-            return found
+            return os.path.abspath(found)
     where = f"at {chosen}" if chosen else "on this computer"
     raise QgsProcessingException(f"The ovimap program was not found {where}. {HOW_TO_GET}")
 
 
-def run(program: str, arguments: list[str], feedback: QgsProcessingFeedback) -> str | None:
+def run(
+    program: str, arguments: list[str], folder: str, feedback: QgsProcessingFeedback
+) -> str | None:
     """Returns the program's summary, or None if the user cancelled."""
     try:
         process = subprocess.Popen(
             [program, *arguments],
+            cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -86,6 +89,8 @@ def run(program: str, arguments: list[str], feedback: QgsProcessingFeedback) -> 
             _show(line, feedback)
     if process.wait() != 0:
         stopped = f"ovimap stopped with status {process.returncode}."
+        if any("pipeline file" in line for line in error):
+            error.append("Such keys also go under Advanced Parameters, as KEY=VALUE.")
         raise QgsProcessingException("\n".join(error) or stopped)
     return "\n".join(iter(summary.get, None))
 

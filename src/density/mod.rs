@@ -88,14 +88,20 @@ pub fn estimate<E: Send>(
     let tuning_weeks = full
         .iter()
         .step_by(full.len().div_ceil(TUNING_WEEKS).max(1));
-    let tuning_sets: Vec<_> = tuning_weeks.map(|&week| counts(survey, week)).collect();
-    let for_weeks = tuning::best(&candidates, &tuning_sets);
     let stand_ins = StandIns::new(survey, balance);
+    let samples = |week: usize| {
+        let mut samples = counts(survey, week);
+        samples.extend(stand_ins.in_week(week));
+        samples
+    };
+    // With the stand-ins, or one even district would choose a pull that flattens all of them.
+    let tuning_sets: Vec<_> = tuning_weeks
+        .map(|week| (samples(*week), traps(week)))
+        .collect();
+    let for_weeks = tuning::best(&candidates, &tuning_sets);
     for batch in weeks.chunks(grid.maps_at_once()) {
         batch.par_iter().try_for_each(|&week| {
-            let mut samples = counts(survey, week);
-            samples.extend(stand_ins.in_week(week));
-            weekly(week, &Ratio::new(&samples, &for_weeks).map(grid))
+            weekly(week, &Ratio::new(&samples(week), &for_weeks).map(grid))
         })?;
     }
 
@@ -273,5 +279,34 @@ mod tests {
         let (density, weeks) = run(&survey, Method::TerraView);
         let halved: Vec<f32> = weeks[1].1.iter().map(|value| value / 2.0).collect();
         assert_eq!(density.mean, halved);
+    }
+
+    #[test]
+    fn districts_read_strictly_in_turn_keep_their_own_counts() {
+        let place = |trap: usize| {
+            (
+                (trap % 2 * 3000 + trap / 2 % 10 * 100) as f64,
+                (trap / 20 * 100) as f64,
+            )
+        };
+        let places: Vec<_> = (0..200).map(place).collect();
+        let survey = survey(&places, 12, |trap, week| {
+            let noise = [0.5, 1.0, 1.5][(trap * trap / 7 + week / 2) % 3];
+            (trap % 2 == week % 2).then_some([10.0, 80.0][trap % 2] * noise)
+        });
+        let tracts = [0.0, 3000.0].map(|x| rectangle("", (x, 0.0), (x + 900.0, 900.0)));
+        let grid = grid(&tracts);
+        let check = |week: usize, map: &[f32]| {
+            let read = grid.tract_means(map, 2)[week % 2].unwrap();
+            assert_near(read, survey.week_mean(week).unwrap(), 0.25);
+            Ok::<_, Infallible>(())
+        };
+        let Ok(_) = estimate(
+            &survey,
+            &Balance::of(&survey),
+            &grid,
+            Method::Adaptive,
+            check,
+        );
     }
 }

@@ -56,11 +56,12 @@ fn scale(radii: &[Radius], pulls: &[f64]) -> Vec<Setting> {
     radii.iter().flat_map(with).collect()
 }
 
-/// The one combination with the least relative error over all `sets`.
-pub fn best(candidates: &Candidates, sets: &[Vec<Sample>]) -> Smoothing {
+/// The one combination with the least relative error over all `sets`. Each has the number of its
+/// first samples that are scored; the others only help to predict.
+pub fn best(candidates: &Candidates, sets: &[(Vec<Sample>, usize)]) -> Smoothing {
     let errors: Vec<Vec<f64>> = sets
         .par_iter()
-        .filter_map(|set| errors(candidates, set))
+        .filter_map(|(set, scored)| errors(candidates, set, *scored))
         .collect();
     let total = |combination: usize| errors.iter().map(|set| set[combination]).sum::<f64>();
     // The margin keeps rounding from choosing between combinations that are really tied.
@@ -79,7 +80,7 @@ pub fn best(candidates: &Candidates, sets: &[Vec<Sample>]) -> Smoothing {
 /// All settings, each by the likelihood of its combinations. On a few hundred traps the single
 /// best one is mostly luck, and their average predicts better.
 pub fn average(candidates: &Candidates, samples: &[Sample]) -> Smoothing {
-    let Some(errors) = errors(candidates, samples) else {
+    let Some(errors) = errors(candidates, samples, samples.len()) else {
         return best(candidates, &[]);
     };
     let least = errors
@@ -128,7 +129,7 @@ impl Candidates {
 }
 
 /// Each combination's leave-one-out error over that of the plain mean.
-fn errors(candidates: &Candidates, samples: &[Sample]) -> Option<Vec<f64>> {
+fn errors(candidates: &Candidates, samples: &[Sample], scored: usize) -> Option<Vec<f64>> {
     let spread = spread(samples)?;
     let left_out = LeftOut::new(samples, &candidates.0, |trap| trap);
     let mut estimates = vec![left_out.means.clone()];
@@ -144,7 +145,7 @@ fn errors(candidates: &Candidates, samples: &[Sample]) -> Option<Vec<f64>> {
     Some(
         estimates
             .into_iter()
-            .map(|e| squared_error(samples, e) / spread)
+            .map(|e| squared_error(&samples[..scored], e) / spread)
             .collect(),
     )
 }
@@ -184,8 +185,8 @@ mod tests {
     fn a_real_pattern_is_followed_and_noise_is_smoothed_away() {
         let waves = samples(|_, x| 50.0 + 40.0 * (x / 200.0).sin());
         let noise = samples(|index, _| (index * index * 31 % 101) as f64);
-        assert!(best(&adaptive(), std::slice::from_ref(&waves))[1][0].pull < 1.0);
-        assert!(best(&adaptive(), std::slice::from_ref(&noise))[1][0].pull > 3.0);
+        assert!(best(&adaptive(), &[(waves.clone(), waves.len())])[1][0].pull < 1.0);
+        assert!(best(&adaptive(), &[(noise.clone(), noise.len())])[1][0].pull > 3.0);
 
         let averaged = |samples: &[Sample]| {
             let smoothing = average(&adaptive(), samples);

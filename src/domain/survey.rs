@@ -157,12 +157,26 @@ impl Survey {
             .collect()
     }
 
-    /// The last week that is not thin.
+    /// The last week that is not thin or, once a smaller round has become the routine, the last
+    /// that is not thin for that round.
     pub fn last_full_week(&self) -> usize {
-        self.thin_weeks()
+        const ROUTINE_WEEKS: usize = 4;
+        const FEWEST_TRAPS: f64 = 3.0;
+        let full = self
+            .thin_weeks()
             .iter()
             .rposition(|&thin| !thin)
-            .unwrap_or(0)
+            .unwrap_or(0);
+        let traps = |&week: &usize| self.readings_in(week).len() as f64;
+        let mut later = self.read_weeks();
+        later.retain(|&week| week > full);
+        let least = THIN_SHARE * stats::median(later.iter().map(traps)).unwrap_or(0.0);
+        later.retain(|week| traps(week) >= least.max(FEWEST_TRAPS));
+        later
+            .last()
+            .copied()
+            .filter(|_| later.len() >= ROUTINE_WEEKS)
+            .unwrap_or(full)
     }
 
     pub fn period(&self) -> DateSpan {

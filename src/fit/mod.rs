@@ -164,7 +164,7 @@ pub fn fit(
         score: Score::of(&series, |week| Some(series[week].modelled.expected)),
         unseen: (!timeline.unseen.is_empty())
             .then(|| Score::of(&series, |week| timeline.unseen.get(&week).copied())),
-        outlook: Outlook::of(survey, inputs.balance),
+        outlook: Outlook::of(survey, inputs.balance.dispersion),
         recent_from: recent::first_week(survey),
         dry_ratio: lana_parameter(&timeline, model, "dry_ratio"),
         account: timeline.account,

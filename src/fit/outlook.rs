@@ -1,28 +1,27 @@
 //! Where the area stands: its latest well-read week against the usual, and the trend.
 //!
-//! Every comparison is for the traps of that latest week, so that a change of district is not
-//! taken for a change in eggs.
+//! Each trap is compared with itself, so that a change of district is not taken for a change in
+//! eggs.
 
 use serde::Serialize;
 
-use super::points::Panel;
 use super::recent::RECENT_WEEKS;
-use crate::density::Balance;
 use crate::domain::{Survey, stats};
 
 const WEEKS_IN_A_YEAR: f64 = 365.25 / 7.0;
 /// Weeks this near the same date of an earlier year count as the same time of year.
 const SAME_TIME_WEEKS: f64 = 2.5;
-/// A smaller ratio is no news, however many traps show it.
+/// A smaller ratio is no news, however many traps show it; nor are fewer eggs per trap.
 const LEAST_RATIO: f64 = 1.2;
+const LEAST_EGGS: f64 = 0.5;
 /// The ends of a 90% interval, in standard deviations.
 const DEVIATIONS: f64 = 1.645;
 
 #[derive(Debug, Serialize)]
 pub struct Outlook {
-    /// The latest week that is not thin.
+    /// The latest well-read week.
     pub week: usize,
-    /// That week against the usual; `None` when it is the only one.
+    /// That week against the usual; `None` when most of its traps have no past.
     pub usual: Option<Comparison>,
     /// Whether the usual is the same time of earlier years, or else all the earlier weeks.
     pub by_earlier_years: bool,
@@ -30,7 +29,7 @@ pub struct Outlook {
     pub trend: Option<Comparison>,
 }
 
-/// In eggs per trap per week.
+/// In eggs per trap per week, over the traps that were read both times.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Comparison {
     pub now: f64,
@@ -46,34 +45,20 @@ pub enum Verdict {
     Below,
 }
 
-/// A well-read week.
-struct Level {
-    weeks_ago: usize,
-    /// Of the average trap.
-    eggs: f64,
-    noise: f64,
-}
-
 impl Outlook {
-    pub fn of(survey: &Survey, balance: &Balance) -> Self {
-        let (latest, thin) = (survey.last_full_week(), survey.thin_weeks());
-        let level = |week: usize| {
-            let panel = Panel::of(survey, week, balance);
-            Some(Level {
-                weeks_ago: latest - week,
-                eggs: stats::ratio(survey.week_mean(week)?, panel.multiple)?,
-                noise: panel.noise,
-            })
+    /// A count with mean μ has variance `dispersion · μ^1.5`.
+    pub fn of(survey: &Survey, dispersion: f64) -> Self {
+        let latest = survey.last_full_week();
+        let totals = |is_in: fn(usize) -> bool| {
+            let those = survey.keeping(|r| latest.checked_sub(r.week).is_some_and(is_in));
+            those.trap_totals()
         };
-        let full = (0..=latest).filter(|&week| !thin[week]);
-        let levels: Vec<Level> = full.filter_map(level).collect();
-        let those = |keep: fn(usize) -> bool| -> Vec<&Level> {
-            let kept = levels.iter().filter(|level| keep(level.weeks_ago));
-            kept.collect()
+        let against = |now, before| {
+            let (read, before) = (survey.readings_in(latest), totals(before));
+            let with_a_past = read.iter().filter(|r| before[r.trap].0 > 0).count();
+            Comparison::of(&totals(now), &before, dispersion)
+                .filter(|_| 2 * with_a_past >= read.len())
         };
-        let multiple = Panel::of(survey, latest, balance).multiple;
-        let against = |now, before| Comparison::of(&those(now), &those(before), multiple);
-
         let in_earlier_years = against(|ago| ago == 0, is_years_ago);
         Self {
             week: latest,
@@ -90,22 +75,35 @@ fn is_years_ago(weeks: usize) -> bool {
 }
 
 impl Comparison {
-    fn of(now: &[&Level], before: &[&Level], multiple: f64) -> Option<Self> {
-        let mean = |levels: &[&Level]| stats::mean(levels.iter().map(|level| level.eggs));
-        let noise = |levels: &[&Level]| {
-            levels.iter().map(|level| level.noise).sum::<f64>() / levels.len().pow(2) as f64
+    /// From each trap's `(readings, eggs)`.
+    fn of(now: &[(usize, f64)], before: &[(usize, f64)], dispersion: f64) -> Option<Self> {
+        let trap = |(&(reads, eggs), &(past_reads, past_eggs)): (&(usize, f64), &(usize, f64))| {
+            let (reads, past_reads) = (reads as f64, past_reads as f64);
+            let means = [
+                stats::ratio(eggs, reads)?,
+                stats::ratio(past_eggs, past_reads)?,
+            ];
+            let pooled = (eggs + past_eggs) / (reads + past_reads);
+            Some((
+                means,
+                dispersion * pooled.powf(1.5) * (1.0 / reads + 1.0 / past_reads),
+            ))
         };
-        let (a, b) = (mean(now)?, mean(before)?);
-        let variance = (noise(now) + noise(before)) * a.midpoint(b).powf(1.5);
-        let exceeds = |a: f64, b: f64| a > LEAST_RATIO * b && a - b > DEVIATIONS * variance.sqrt();
+        let shared: Vec<_> = now.iter().zip(before).filter_map(trap).collect();
+        let mean = |side: usize| stats::mean(shared.iter().map(|(means, _)| means[side]));
+        let (now, before) = (mean(0)?, mean(1)?);
+        let noise = shared.iter().map(|trap| trap.1).sum::<f64>().sqrt() / shared.len() as f64;
+        let exceeds =
+            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > LEAST_EGGS.max(DEVIATIONS * noise);
+        let verdict = match (exceeds(now, before), exceeds(before, now)) {
+            (true, _) => Verdict::Above,
+            (_, true) => Verdict::Below,
+            _ => Verdict::Alike,
+        };
         Some(Self {
-            now: multiple * a,
-            before: multiple * b,
-            verdict: match (exceeds(a, b), exceeds(b, a)) {
-                (true, _) => Verdict::Above,
-                (_, true) => Verdict::Below,
-                _ => Verdict::Alike,
-            },
+            now,
+            before,
+            verdict,
         })
     }
 }
@@ -117,7 +115,7 @@ mod tests {
 
     fn outlook(weeks: usize, eggs: impl Fn(usize, usize) -> Option<f64>) -> Outlook {
         let survey = survey(&[(0.0, 0.0); 20], weeks, eggs);
-        Outlook::of(&survey, &Balance::of(&survey))
+        Outlook::of(&survey, crate::density::Balance::of(&survey).dispersion)
     }
 
     #[test]
@@ -157,6 +155,36 @@ mod tests {
             assert_eq!(comparison.verdict, Verdict::Alike);
             assert_near(comparison.before, 90.0, 0.02);
         }
+    }
+
+    #[test]
+    fn a_district_without_a_past_is_compared_with_nothing() {
+        let moved = outlook(60, |trap, week| match trap {
+            0..8 => (week < 57).then_some(20.0),
+            _ => (week >= 57).then_some(80.0),
+        });
+        assert!(!moved.by_earlier_years && moved.trend.is_none());
+        assert_eq!(moved.usual.unwrap().before, 80.0);
+    }
+
+    #[test]
+    fn a_programme_that_has_shrunk_still_has_a_latest_week() {
+        let shrunk = outlook(40, |trap, week| match week {
+            0..34 => Some(20.0),
+            _ => (trap < 5).then_some(100.0),
+        });
+        assert_eq!(
+            (shrunk.week, shrunk.usual.unwrap().verdict),
+            (39, Verdict::Above)
+        );
+    }
+
+    #[test]
+    fn two_eggs_in_winter_are_no_rise() {
+        let winter = outlook(12, |trap, week| {
+            Some(if (trap, week) == (0, 11) { 2.0 } else { 0.0 })
+        });
+        assert_eq!(winter.usual.unwrap().verdict, Verdict::Alike);
     }
 
     #[test]

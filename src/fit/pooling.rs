@@ -106,6 +106,15 @@ impl Pool {
         ]
     }
 
+    /// The low end that `estimate` would have if the area's own level were known.
+    pub fn low_beside_others(&self, estimate: &Estimate) -> f64 {
+        let half = (estimate.high / estimate.low).ln() / 2.0;
+        let own = (half * half - Z_90 * Z_90 * self.shared_variance)
+            .max(0.0)
+            .sqrt();
+        estimate.low * (half - own).exp()
+    }
+
     pub fn estimate(&self, tract: &Evidence) -> Estimate {
         let posterior = |spreads: Spreads| {
             let (shape, total) = tract.totals(spreads);

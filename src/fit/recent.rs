@@ -4,8 +4,7 @@ use super::{Inputs, Pattern, TractFit};
 use crate::domain::{Daily, Reading, Survey, stats};
 
 pub const RECENT_WEEKS: usize = 4;
-/// A tract read this often in this many of the last weeks shows whether it is still hot.
-const COOLING_READINGS: usize = 6;
+/// These last weeks show whether a tract is still hot.
 const COOLING_WEEKS: usize = 26;
 /// Imaginary readings, just as modelled, that steady a ratio.
 const STEADYING_READINGS: f64 = 4.0;
@@ -85,8 +84,7 @@ pub fn compare(
         }
     }
     for (fit, late) in fits.iter_mut().zip(late) {
-        fit.late_level =
-            stats::ratio(late.eggs, late.unit).filter(|_| late.readings >= COOLING_READINGS);
+        fit.late_level = stats::ratio(late.eggs, late.unit);
     }
 
     let mut past = vec![Total::default(); survey.traps.len()];

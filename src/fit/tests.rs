@@ -639,6 +639,24 @@ fn a_lasting_hotspot_has_traps_and_has_not_cooled() {
 }
 
 #[test]
+fn a_short_survey_doubts_the_level_but_not_which_tract_is_hot() {
+    let random = &mut stats::random(1, "short");
+    let town = Town::tropical(3, |_| 5, 12, random);
+    let survey = town.survey(|trap, _| {
+        Some(count(
+            if town.traps[trap].1 == 4 { 70.0 } else { 30.0 },
+            random,
+        ))
+    });
+    let fit = town.fit(&survey, AUTO, DEFAULTS);
+    assert!(fit.tracts[4].interval.unwrap()[0] < fit.average_capacity);
+    let sure: Vec<_> = (0..9)
+        .filter(|&tract| fit.tracts[tract].is_surely_high)
+        .collect();
+    assert_eq!(sure, [4]);
+}
+
+#[test]
 fn foci_are_the_tracts_that_rose_and_seldom_a_house_that_was_always_hot() {
     let random = &mut stats::random(1, "foci");
     let town = Town::tropical(14, |tract| 1 + tract % 3, 52, random);

@@ -7,6 +7,9 @@ use super::pooling::{Evidence, Pool};
 use super::{Inputs, Options, Recent};
 use crate::domain::{Tract, stats};
 
+/// A hotspot has at least this many times the average.
+const HOTSPOT_RATIO: f64 = 1.1;
+
 #[derive(Clone, Debug, Default)]
 pub struct TractFit {
     pub traps: usize,
@@ -15,6 +18,9 @@ pub struct TractFit {
     pub capacity: Option<f64>,
     /// The ends of its 90% interval.
     pub interval: Option<[f64; 2]>,
+    /// Whether even the interval's low end is above the average trap, leaving aside the doubt that
+    /// all tracts share.
+    pub is_surely_high: bool,
     pub capacity_own: Option<f64>,
     /// 1 is the greatest capacity; equal capacities share a rank.
     pub rank: Option<usize>,
@@ -27,12 +33,8 @@ impl TractFit {
     /// Above `average` by its own traps, and not only in the past. Tracts without traps do not
     /// count, or one hot house would fill a list with its neighbours.
     pub fn is_lasting_hotspot(&self, average: f64) -> bool {
-        // Rounding alone must not make one in a town where all tracts are alike.
-        let is_above = |level: f64| level > 1.001 * average;
-        [self.capacity, self.capacity_own]
-            .iter()
-            .all(|level| level.is_some_and(is_above))
-            && self.late_level.is_none_or(is_above)
+        let is_above = |level: Option<f64>| level > Some(HOTSPOT_RATIO * average);
+        is_above(self.capacity) && is_above(self.capacity_own) && self.late_level > Some(average)
     }
 
     pub fn basis(&self) -> &'static str {
@@ -94,6 +96,7 @@ pub fn capacities(
         } else {
             continue;
         };
+        fit.is_surely_high = pool.low_beside_others(&estimate) > 1.0;
         fit.interval = Some([estimate.low, estimate.high].map(|end| end * average_capacity));
     }
     rank(&mut fits);

@@ -46,7 +46,11 @@ impl Templates {
                 (Some(value), Some(decimals)) => for_numbers.rounded(value, decimals),
             },
         );
-        templates.add_filter("percent", |share: f64| format!("{:.0}%", 100.0 * share));
+        templates.add_filter("percent", |share: f64| match 100.0 * share {
+            percent if percent > 0.0 && percent < 1.0 => "<1%".to_owned(),
+            percent if percent > 99.0 && percent < 100.0 => ">99%".to_owned(),
+            percent => format!("{percent:.0}%"),
+        });
         for (name, source) in sources {
             templates.add_template(name, source).map_err(broken)?;
         }

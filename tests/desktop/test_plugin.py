@@ -10,6 +10,8 @@ import frames
 import pytest
 from conftest import OVIMAP, REPOSITORY, SAMPLE, run, table
 from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -118,6 +120,22 @@ def test_a_selection_is_heeded_and_the_weather_may_be_a_file(processing, project
     processing.run("ovimap:map_layers", {**parameters, "WEATHER_FILE": weather})
     assert json.loads((tmp_path / "run.json").read_text())["counts"]["used"]["traps"] == 12
     assert len(project.mapLayers()) == 2
+
+
+def test_unused_columns_do_no_harm_and_messages_name_the_layer(processing, project, tmp_path):
+    fields = ["fid", "geom", "Obs", "OBS", "week", "eggs"]
+    uri = "Point?crs=EPSG:4326" + "".join(f"&field={name}:string" for name in fields)
+    traps = QgsVectorLayer(uri, "Ovos/2024", "memory")
+    for week, eggs in [("2024-W01", "5"), ("2024-W02", "-1")]:
+        feature = QgsFeature(traps.fields())
+        feature.setAttributes(["a", "b", "c", "d", week, eggs])
+        feature.setGeometry(QgsGeometry.fromWkt("POINT (-43.26 -22.87)"))
+        traps.dataProvider().addFeature(feature)
+    weather = str(REPOSITORY / "sample_gis/weather.csv")
+    parameters = {"TRAPS": traps, "WEATHER_FILE": weather, "OUTPUT": str(tmp_path)}
+    processing.run("ovimap:map_layers", parameters)
+    [negative] = table(tmp_path / "left_out.csv")
+    assert negative["source"] == "traps (Ovos_2024).gpkg, feature 2"
 
 
 def test_cancel_stops_the_program_and_leaves_no_results(processing, project, tmp_path):

@@ -35,7 +35,7 @@ pub fn write(folder: &Folder, findings: &Findings, look: &Look) -> Result<()> {
         "data": inline_json(&figures::of(findings, look)?),
         "area": summary::area(findings, look),
         "visit": summary::visits(findings),
-        "trust": summary::trust(findings),
+        "trust": summary::trust(findings, look),
         "ledger": summary::ledger(findings),
         "regression": findings.fit.regression,
         "capacity_unit": look.capacity_unit(),

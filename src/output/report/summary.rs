@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::domain::Survey;
 use crate::fit::{TractFit, WeekFit};
 use crate::output::{Findings, Look};
 
@@ -24,19 +25,30 @@ pub fn area(findings: &Findings, look: &Look) -> Value {
             "upper": fit.modelled.upper,
         })
     };
+    let first_read = survey.readings().first().map_or(0, |reading| reading.week);
     let forecast = fit.series.iter().filter(|week| week.ahead.is_some());
     json!({
-        "first": words.date(survey.period().first),
-        "last": words.date(survey.period().last),
+        "first": words.date(survey.week(first_read).span().first),
+        "last": words.date(survey.week(survey.last_read_week()).span().last),
         "traps": survey.traps.len(),
         "readings": findings.ledger.used.readings,
         "tracts": findings.tracts.len(),
         "hexagons": findings.tracts_are_hexagons,
         "latest": week(latest),
+        "dominant": dominant_trap(survey, outlook.week),
         "later_thin": survey.last_read_week() > outlook.week,
         "outlook": outlook,
         "forecast": forecast.take(FORECAST_WEEKS_SHOWN).map(week).collect::<Vec<_>>(),
     })
+}
+
+/// The trap that has most of a week's eggs, where that is remarkable.
+fn dominant_trap(survey: &Survey, week: usize) -> Option<Value> {
+    let readings = survey.readings_in(week);
+    let most = readings.iter().max_by(|a, b| a.eggs.total_cmp(&b.eggs))?;
+    let share = most.eggs / readings.iter().map(|reading| reading.eggs).sum::<f64>();
+    (readings.len() >= 10 && most.eggs >= 100.0 && share > 0.5)
+        .then(|| json!({"id": survey.traps[most.trap].id, "share": share}))
 }
 
 pub fn visits(findings: &Findings) -> Value {
@@ -57,7 +69,7 @@ pub fn visits(findings: &Findings) -> Value {
             "traps": tract.traps,
             "capacity": tract.capacity,
             "interval": tract.interval,
-            "doubtful": tract.interval.is_none_or(|[low, _]| low <= fit.average_capacity),
+            "doubtful": !tract.is_surely_high,
             "last_read": readings[index].last().map(|r| survey.week(r.week).to_string()),
             "recent": tract.recent,
         })
@@ -77,7 +89,7 @@ pub fn visits(findings: &Findings) -> Value {
     })
 }
 
-pub fn trust(findings: &Findings) -> Value {
+pub fn trust(findings: &Findings, look: &Look) -> Value {
     let fit = findings.fit;
     let tracts = |basis: &str, traps: fn(usize) -> bool| {
         let those = fit.tracts.iter().filter(|tract| tract.basis() == basis);
@@ -88,7 +100,7 @@ pub fn trust(findings: &Findings) -> Value {
         "unseen": fit.unseen.as_ref().filter(|score| score.r2.is_some()),
         "summed": findings.smoothing.is_none(),
         "neighbours_r2": findings.smoothing.and_then(|chosen| chosen.leave_one_out_r2),
-        "cell": findings.grid.window.cell_m.to_string(),
+        "cell": look.words.exact(findings.grid.window.cell_m),
         "partly_expected": findings.smoothing.map(|chosen| chosen.partly_expected_weeks),
         "several": tracts("traps", |traps| traps > 1),
         "one": tracts("traps", |traps| traps == 1),

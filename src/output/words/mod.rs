@@ -63,7 +63,8 @@ impl Words {
     /// for a decimal one.
     pub fn number(&self, value: f64) -> String {
         let decimals = match value.abs() {
-            100.0.. | 0.0 => 0,
+            ..0.005 => return "0".to_owned(),
+            100.0.. => 0,
             1.0.. => 1,
             _ => 2,
         };
@@ -142,7 +143,7 @@ mod tests {
     #[test]
     fn numbers_and_dates_follow_the_language() {
         let words = Words::new(Language::Portuguese).unwrap();
-        let numbers = [1234.5, 12.34, 0.123, 0.0].map(|value| words.number(value));
+        let numbers = [1234.5, 12.34, 0.123, -0.001].map(|value| words.number(value));
         assert_eq!(numbers, ["1234", "12,3", "0,12", "0"]);
         assert_eq!(
             words.caption(Calendar::Epi.week(2025, 1).unwrap(), true),
