@@ -25,6 +25,12 @@ pub enum Error {
         .0.display()
     )]
     Busy(PathBuf),
+    #[error("the disk of {} has {free_mb} MB free, and the results need about {needed_mb} MB more\n  Free some space, choose another folder with --out, or make grid.cell larger.", path.display())]
+    NoRoom {
+        path: PathBuf,
+        free_mb: u64,
+        needed_mb: u64,
+    },
     /// GDAL or the operating system failed at something that no input explains.
     #[error("{0}")]
     System(String),
@@ -43,13 +49,19 @@ impl Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Spot {
     Line(usize),
+    /// Of a spreadsheet.
+    Row(usize),
     Feature(usize),
+    /// Of a JSON list.
+    Record(usize),
 }
 
 impl fmt::Display for Spot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Line(number) => write!(f, "line {number}"),
+            Self::Row(number) => write!(f, "row {number}"),
+            Self::Record(number) => write!(f, "record {number}"),
             Self::Feature(number) => write!(f, "feature {number}"),
         }
     }
@@ -66,6 +78,11 @@ pub enum Place {
 impl Place {
     pub fn file(path: &Path) -> Self {
         Self::File(path.to_owned())
+    }
+
+    /// For a fault that is in none of the files alone.
+    pub fn among(paths: &[PathBuf]) -> Self {
+        Self::Argument(some_of(paths.iter().map(|path| path.display()), 3))
     }
 
     pub fn within(path: &Path, spot: Spot) -> Self {

@@ -12,10 +12,18 @@ thread_local! {
     static FAILURE: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
-/// Keeps GDAL's messages off standard error, and remembers each thread's first failure.
+/// Keeps GDAL off the network and its messages off standard error, and remembers each thread's first
+/// failure.
+#[allow(unsafe_code, reason = "the gdal crate wraps neither switch")]
 pub fn capture() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
+        // SAFETY: each only sets a flag. The first stops PROJ from fetching datum grids, whatever the
+        // environment says; the second has curves read as lines.
+        unsafe {
+            gdal_sys::OSRSetPROJEnableNetwork(0);
+            gdal_sys::OGRSetNonLinearGeometriesEnabledFlag(0);
+        }
         gdal::config::set_error_handler(|kind, _, message| {
             if matches!(kind, CplErrType::Failure | CplErrType::Fatal) {
                 FAILURE.with_borrow_mut(|first| {

@@ -14,6 +14,7 @@ mod error;
 mod fit;
 mod gdal_errors;
 mod input;
+mod limits;
 mod output;
 mod pipeline;
 mod population;

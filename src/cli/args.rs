@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::pipeline::Part;
+use crate::pipeline::{Part, Subject};
 
 /// Weekly mosquito-egg maps and a carrying capacity per tract, from ovitraps and weather.
 #[derive(Parser)]
@@ -31,6 +31,16 @@ pub enum Command {
     /// Score the model, its forecasts and the map on weeks and traps they have not seen
     #[command(after_help = "Example:\n  ovimap evaluate city.toml --only forecasts")]
     Evaluate(Evaluate),
+    /// Print one file as it is understood, as CSV
+    #[command(
+        after_help = "Example:\n  ovimap inspect counts eggs.xlsx --set traps.columns.eggs=total"
+    )]
+    Inspect(Inspect),
+    /// Look at your files, and write and print a commented pipeline that runs on them
+    #[command(
+        after_help = "Example:\n  ovimap init --traps eggs.xlsx --tracts tracts.zip --weather 2023.csv 2024.csv"
+    )]
+    Init(Init),
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
     Sample(Sample),
@@ -106,4 +116,42 @@ pub struct Sample {
     /// Replace files that are there and differ
     #[arg(long)]
     pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// What the file holds
+    #[arg(value_name = "KIND")]
+    pub subject: Subject,
+    /// Several are read as one
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// A key of the pipeline file, such as tracts.crs=EPSG:31983; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// The traps' positions, with or without their counts
+    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    pub traps: Vec<PathBuf>,
+    /// The counts, if they are in another table
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub counts: Vec<PathBuf>,
+    /// Polygons; without them, hexagons stand in
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub tracts: Vec<PathBuf>,
+    /// Hourly, daily or weekly weather
+    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    pub weather: Vec<PathBuf>,
+    /// Where to write the pipeline
+    #[arg(long, value_name = "FILE", default_value = "pipeline.toml")]
+    pub out: PathBuf,
+    /// Replace that file if it exists
+    #[arg(long)]
+    pub force: bool,
+    /// A key to write into it, such as traps.date_order=dmy; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
 }

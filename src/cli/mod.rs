@@ -2,6 +2,7 @@
 
 mod args;
 mod console;
+mod init;
 mod scores;
 mod summary;
 
@@ -44,6 +45,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Run(args) => on_threads(&args.threads, || run(&args, &console)),
         Command::Evaluate(args) => on_threads(&args.threads, || evaluate(&args, &console)),
         Command::Check(args) => check(&args, &console),
+        Command::Inspect(args) => inspect(&args, &console).map_err(without_a_file),
+        Command::Init(args) => init::run(&args, &console).map_err(without_a_file),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
         }
@@ -113,6 +116,28 @@ fn run(args: &args::Run, console: &Console) -> Result<String> {
 fn check(args: &args::Check, console: &Console) -> Result<String> {
     let (settings, study, intake) = prepare(&args.pipeline, None, true, console)?;
     Ok(summary::of_check(&settings, &study, &intake, args.all))
+}
+
+fn inspect(args: &args::Inspect, console: &Console) -> Result<String> {
+    let mut intake = Intake::default();
+    let table = pipeline::inspect(args.subject, &args.files, &args.set, &mut intake);
+    for (path, columns) in &intake.columns {
+        console.message("columns", &format!("{}: {columns}", path.display()));
+    }
+    console.warnings(&intake.warnings);
+    Ok(table?.to_csv())
+}
+
+/// Says how to set a key where there is no pipeline file.
+fn without_a_file(mut error: Error) -> Error {
+    if let Error::Input { mend, .. } = &mut error
+        && ["traps.", "tracts.", "weather.", "period."]
+            .iter()
+            .any(|key| mend.contains(key))
+    {
+        *mend += "\n  With this command, give a key as --set KEY=VALUE.";
+    }
+    error
 }
 
 fn evaluate(args: &args::Evaluate, console: &Console) -> Result<String> {

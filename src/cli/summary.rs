@@ -115,20 +115,20 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
 }
 
 pub fn of_sample(dir: &Path) -> String {
-    let pipeline = dir
-        .join("pipelines")
-        .join("sample.toml")
-        .display()
-        .to_string();
-    let plain = pipeline
+    let pipeline = quoted(&dir.join("pipelines").join("sample.toml"));
+    format!("Wrote the synthetic sample. To map it:\n  ovimap run {pipeline}")
+}
+
+/// As one word of a shell command.
+pub fn quoted(path: &Path) -> String {
+    let text = path.display().to_string();
+    match text
         .chars()
-        .all(|c| c.is_alphanumeric() || "/\\:._-".contains(c));
-    let quoted = if plain {
-        pipeline
-    } else {
-        format!("'{}'", pipeline.replace('\'', r"'\''"))
-    };
-    format!("Wrote the synthetic sample. To map it:\n  ovimap run {quoted}")
+        .all(|c| c.is_alphanumeric() || "/\\:._-".contains(c))
+    {
+        true => text,
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
 }
 
 /// `listed` is how many entries to show for each reason that something was left out.
@@ -204,15 +204,19 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
     let thin = survey.thin_weeks();
     page.add(
         "Period",
-        format!(
-            "{} to {} ({}): {}, {} with readings, {} of those thin",
-            weeks[0],
-            weeks[weeks.len() - 1],
-            survey.period(),
-            plural(weeks.len(), "week"),
-            read.len(),
-            read.iter().filter(|&&week| thin[week]).count()
-        ),
+        if !study.is_dated {
+            "one survey, without dates".to_owned()
+        } else {
+            format!(
+                "{} to {} ({}): {}, {} with readings, {} of those thin",
+                weeks[0],
+                weeks[weeks.len() - 1],
+                survey.period(),
+                plural(weeks.len(), "week"),
+                read.len(),
+                read.iter().filter(|&&week| thin[week]).count()
+            )
+        },
     );
     if let Some(climate) = &study.climate {
         let temperature = &climate.weather.temperature;

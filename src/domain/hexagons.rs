@@ -12,8 +12,8 @@ pub const WIDTH_M: f64 = 500.0;
 /// The hexagons that may come within `reach_m` of a point, from north to south.
 ///
 /// The lattice is anchored at the CRS's origin, so a hexagon keeps its place and id when traps
-/// are added.
-pub fn around(points: &[Coord], reach_m: f64) -> Vec<Tract> {
+/// are added. The search stops once it has `enough`.
+pub fn around(points: &[Coord], reach_m: f64, enough: usize) -> Vec<Tract> {
     let side = WIDTH_M / 3f64.sqrt();
     // In these steps every corner has whole coordinates, so neighbours share theirs exactly.
     let at = |x: i64, y: i64| Coord::from((x as f64 * WIDTH_M / 2.0, y as f64 * side / 2.0));
@@ -25,6 +25,9 @@ pub fn around(points: &[Coord], reach_m: f64) -> Vec<Tract> {
 
     let mut found = BTreeSet::new();
     for point in points {
+        if found.len() >= enough {
+            break;
+        }
         for row in steps(point.y, 1.5 * side) {
             for column in steps(point.x, WIDTH_M) {
                 let (x, y) = centre(row, column);
@@ -56,7 +59,7 @@ mod tests {
     #[test]
     fn hexagons_are_500_m_across_and_cover_the_reach_once() {
         let trap = Coord::from((-1234.5, 7_469_321.0));
-        let hexagons = around(&[trap], 700.0);
+        let hexagons = around(&[trap], 700.0, 999);
         assert_eq!(hexagons[0].shape.bounding_rect().unwrap().width(), 500.0);
         for step in 0..2000 {
             let (angle, distance) = (f64::from(step), f64::from(step) * 0.35);

@@ -18,6 +18,16 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     values.get(values.len() / 2).copied()
 }
 
+/// The commonest value, the greatest of any that tie, and how often it comes.
+pub fn commonest(values: impl Iterator<Item = usize>) -> (usize, usize) {
+    let mut counts = std::collections::BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
+    counts
+        .into_iter()
+        .max_by_key(|&(_, count)| count)
+        .unwrap_or_default()
+}
+
 pub fn ratio(numerator: f64, denominator: f64) -> Option<f64> {
     Some(numerator / denominator).filter(|ratio| ratio.is_finite())
 }

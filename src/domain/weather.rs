@@ -119,9 +119,13 @@ impl DailyRecord {
         self.span.len() < 365
     }
 
+    pub fn on(&self, day: NaiveDate) -> Option<f64> {
+        self.days.get(&day).copied()
+    }
+
     /// `None` unless every day of `span` was measured.
     pub fn sum(&self, span: DateSpan) -> Option<f64> {
-        span.days().map(|day| self.days.get(&day)).sum()
+        span.days().map(|day| self.on(day)).sum()
     }
 
     /// The stretches of `span` without a measurement.

@@ -9,16 +9,59 @@ use crate::error::{Error, Result, some_of};
 /// From a role's key to the header that the pipeline file names for it.
 pub type Names = BTreeMap<&'static str, String>;
 
+#[derive(Clone, Copy)]
 pub struct Role {
     /// Its key under `columns`.
     pub key: &'static str,
-    /// Its usual headers as [`simplify`] gives them, the surest first, with spaces between.
+    /// Its usual headers as [`simplify`] or [`essence`] gives them, the surest first, with spaces
+    /// between.
     pub usual: &'static str,
+}
+
+/// Words that a header may have or lack without changing its meaning.
+const FILLERS: &str = "de da do del dos das la el of the";
+const UNITS: &str = "c f degc degf celsius fahrenheit mm in inch inches m deg dd";
+
+impl Role {
+    pub const fn new(key: &'static str, usual: &'static str) -> Self {
+        Self { key, usual }
+    }
+}
+
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|listed| listed == word)
+}
+
+/// Whether `header` is one that the user named, or a usual one for any of `roles`.
+pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
+    let forms = [simplify(header), essence(header)];
+    let is_named =
+        |name: &String| name == header || (!forms[0].is_empty() && simplify(name) == forms[0]);
+    names.values().any(is_named)
+        || roles
+            .iter()
+            .any(|role| forms.iter().any(|form| is_among(form, role.usual)))
+}
+
+/// As [`simplify`], also without fillers and a last word for a unit: `Nº de ovos` is `noovos`, and
+/// `temp_c` is `temp`.
+fn essence(header: &str) -> String {
+    let mut words = words(header);
+    words.retain(|word| !is_among(word, FILLERS));
+    if words.len() > 1 && words.last().is_some_and(|word| is_among(word, UNITS)) {
+        words.pop();
+    }
+    words.concat()
 }
 
 /// Lower case without accents, units in brackets or punctuation: `Precipitação (mm)` becomes
 /// `precipitacao`.
 pub fn simplify(header: &str) -> String {
+    words(header).concat()
+}
+
+/// The words that [`simplify`] joins.
+pub fn words(header: &str) -> Vec<String> {
     let mut depth = 0usize;
     let outside_brackets = |c: &char| {
         depth = match c {
@@ -29,8 +72,12 @@ pub fn simplify(header: &str) -> String {
         depth == 0
     };
     let ascii = deunicode::deunicode(header).to_lowercase();
-    let kept = ascii.chars().filter(outside_brackets);
-    kept.filter(char::is_ascii_alphanumeric).collect()
+    let kept: String = ascii.chars().filter(outside_brackets).collect();
+    let words = kept.split(|c: char| !c.is_ascii_alphanumeric());
+    words
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 pub struct Columns<'a> {
@@ -39,7 +86,9 @@ pub struct Columns<'a> {
     /// The pipeline file's prefix for these names, such as `traps.columns`.
     section: &'static str,
     simple: Vec<String>,
+    essences: Vec<String>,
     taken: Vec<String>,
+    guesses: Vec<String>,
 }
 
 impl<'a> Columns<'a> {
@@ -53,7 +102,9 @@ impl<'a> Columns<'a> {
                 .iter()
                 .map(|header| simplify(header))
                 .collect(),
+            essences: table.headers.iter().map(|header| essence(header)).collect(),
             taken: Vec::new(),
+            guesses: Vec::new(),
         }
     }
 
@@ -70,6 +121,39 @@ impl<'a> Columns<'a> {
             ),
             None => self.usual(role)?,
         };
+        Ok(self.take(role, found))
+    }
+
+    /// Whether [`Self::find`] would find one column or several.
+    pub fn has(&self, role: &Role) -> bool {
+        let found = self
+            .names
+            .get(role.key)
+            .map_or_else(|| self.usual(role), |name| self.named(role, name));
+        !matches!(found, Ok(None))
+    }
+
+    /// As [`Self::find`]; else, with a warning, the only header with one of the words in `with` and
+    /// none of those in `without`.
+    pub fn find_or_guess(
+        &mut self,
+        role: &Role,
+        with: &str,
+        without: &str,
+    ) -> Result<Option<usize>> {
+        if let Some(column) = self.find(role)? {
+            return Ok(Some(column));
+        }
+        let fits = |column: usize| {
+            let words = words(&self.table.headers[column]);
+            let has = |list| words.iter().any(|word| is_among(word, list));
+            has(with) && !has(without)
+        };
+        let found = self.only(role, fits).ok().flatten();
+        self.guesses.extend(found.map(|column| {
+            let (header, key, section) = (&self.table.headers[column], role.key, self.section);
+            format!("column \"{header}\" is taken for `{key}`. Name the right one in {section}.{key}, even if it is this.")
+        }));
         Ok(self.take(role, found))
     }
 
@@ -103,6 +187,9 @@ impl<'a> Columns<'a> {
 
     /// Records the choices, for `ovimap check` to show.
     pub fn report(self, intake: &mut Intake) {
+        for guess in self.guesses {
+            intake.warn_of(&self.table.path, guess);
+        }
         if !self.taken.is_empty() {
             intake
                 .columns
@@ -136,9 +223,11 @@ impl<'a> Columns<'a> {
                 .any(|(key, name)| *key != role.key && name == header)
         };
         for usual in role.usual.split_whitespace() {
-            let fits = |column: usize| self.simple[column] == usual && !given_another_role(column);
-            if let Some(column) = self.only(role, fits)? {
-                return Ok(Some(column));
+            for forms in [&self.simple, &self.essences] {
+                let fits = |column: usize| forms[column] == usual && !given_another_role(column);
+                if let Some(column) = self.only(role, fits)? {
+                    return Ok(Some(column));
+                }
             }
         }
         Ok(None)
@@ -174,7 +263,7 @@ impl<'a> Columns<'a> {
         )
     }
 
-    fn listing(&self) -> String {
+    pub fn listing(&self) -> String {
         let headers = self
             .table
             .headers
@@ -212,6 +301,7 @@ mod tests {
             find(&["chuva", "PRECIPITAÇÃO (mm)"], None).unwrap(),
             Some(1)
         );
+        assert_eq!(find(&["wind", "chuva_mm"], None).unwrap(), Some(1));
         assert_eq!(find(&["wind"], None).unwrap(), None);
     }
 

@@ -4,7 +4,7 @@ use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use geo::{Distance, Geodesic};
 use geo_types::{Coord, Point};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 
 /// A CRS is true to scale where a metre on the map is within this of a metre on the ground.
 pub const SCALE_TOLERANCE: f64 = 0.005;
@@ -90,6 +90,13 @@ impl Crs {
         &self.0
     }
 
+    pub fn is_true_to_scale(&self, degrees: Coord) -> bool {
+        self.is_metric()
+            && self
+                .scale_error(degrees)
+                .is_some_and(|error| error <= SCALE_TOLERANCE)
+    }
+
     /// How far a metre on the map is from a metre on the ground, as a share, at a place given in
     /// degrees. `None` where the CRS cannot show that place.
     pub fn scale_error(&self, degrees: Coord) -> Option<f64> {
@@ -135,6 +142,21 @@ pub struct Projection {
 }
 
 impl Projection {
+    /// As [`Self::new`], for the layer in `file`.
+    pub fn between(from: &Crs, to: &Crs, file: Place) -> Result<Self> {
+        Self::new(from, to).ok_or_else(|| {
+            let problem = format!(
+                "its CRS, {}, cannot be transformed to {}",
+                from.name(),
+                to.name()
+            );
+            file.error(
+                problem,
+                "Save the layer again in WGS 84 or in the local UTM zone.",
+            )
+        })
+    }
+
     pub fn new(from: &Crs, to: &Crs) -> Option<Self> {
         let transform = (from != to).then(|| CoordTransform::new(&from.0, &to.0));
         Some(Self {

@@ -1,12 +1,15 @@
 //! Reads files, and remembers what was read and what deserves a warning.
 
-use std::io::ErrorKind;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::WINDOWS_1252;
 use sha2::{Digest, Sha256};
 
-use crate::error::{Place, Result};
+use super::text;
+use crate::error::{Place, Result, Spot};
+use crate::limits::{self, Limit};
 
 pub struct InputFile {
     pub path: PathBuf,
@@ -24,16 +27,23 @@ pub struct Intake {
 
 impl Intake {
     pub fn warn(&mut self, warning: impl Into<String>) {
-        self.warnings.push(warning.into());
+        let warning = warning.into();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn warn_of(&mut self, path: &Path, warning: impl std::fmt::Display) {
         self.warn(format!("{}: {warning}", path.display()));
     }
 
-    pub fn bytes(&mut self, path: &Path) -> Result<Vec<u8>> {
-        let bytes = std::fs::read(path).map_err(|cause| {
+    pub fn bytes(&mut self, path: &Path, limit: &Limit) -> Result<Vec<u8>> {
+        let unreadable = |cause: std::io::Error| {
             let (problem, mend) = match cause.kind() {
+                _ if path.to_string_lossy().contains(char::is_control) => (
+                    "there is no such file".to_owned(),
+                    "Between double quotes \\ starts a code, such as \\t. Write the path with / instead.",
+                ),
                 ErrorKind::NotFound => (
                     "there is no such file".to_owned(),
                     "Check the path. In a pipeline file, paths are relative to that file.",
@@ -44,7 +54,21 @@ impl Intake {
                 ),
             };
             Place::file(path).error(problem, mend)
-        })?;
+        };
+        let file = File::open(path).map_err(unreadable)?;
+        let about = file.metadata().map_err(unreadable)?;
+        limit.check(about.len(), || Place::file(path))?;
+        // A pipe or a device states no size, and may have no end.
+        let limit = if about.is_file() || limit.most < limits::TREE_BYTES.most {
+            limit
+        } else {
+            &limits::PIPE_BYTES
+        };
+        let mut bytes = Vec::with_capacity(about.len() as usize);
+        file.take(limit.most + 1)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
+        limit.check(bytes.len(), || Place::file(path))?;
         self.files.push(InputFile {
             path: path.to_owned(),
             bytes: bytes.len(),
@@ -53,16 +77,51 @@ impl Intake {
         Ok(bytes)
     }
 
-    /// The file as text, with every line ending in `\n`.
-    pub fn text(&mut self, path: &Path) -> Result<String> {
-        let text = decode(&self.bytes(path)?, WINDOWS_1252);
-        if text.contains('\0') {
-            return Err(Place::file(path).error(
-                "this is not a text file",
-                "Save it as UTF-8 text; a spreadsheet as CSV.",
-            ));
+    /// A file of settings.
+    pub fn settings(&mut self, path: &Path) -> Result<String> {
+        let bytes = self.bytes(path, &limits::PIPELINE_BYTES)?;
+        self.text(path, &bytes)
+    }
+
+    /// The `bytes` of `path` as text, with every line ending in `\n`.
+    pub fn text(&mut self, path: &Path, bytes: &[u8]) -> Result<String> {
+        let not_text = || {
+            Place::file(path).error(
+                "this is not a text file, nor any other kind that ovimap reads",
+                "Save it as CSV, or as a GeoPackage.",
+            )
+        };
+        // Told at the start, so that a large file of something else is not decoded first.
+        if bytes[..bytes.len().min(4096)]
+            .windows(4)
+            .any(|four| four == [0; 4])
+            && !bytes[..bytes.len().min(4096)].contains(&b'\n')
+        {
+            return Err(not_text());
         }
-        Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+        let mut text = if let Some(encoding) = text::unmarked_utf16(bytes) {
+            encoding.decode(bytes).0.into_owned()
+        } else {
+            let legacy = text::guess(bytes);
+            if legacy != WINDOWS_1252 && !bytes.contains(&0) {
+                let name = legacy.name();
+                self.warn_of(path, format!("it is not UTF-8, and was read as {name}. If names come out wrong, save it as UTF-8."));
+            }
+            text::decode(bytes, legacy)
+        };
+        // Old programs end a file with these.
+        text.truncate(text.trim_end_matches('\u{1a}').len());
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        match text.find('\0').map(|at| text[..at].matches('\n').count()) {
+            None => Ok(text),
+            Some(0) => Err(not_text()),
+            Some(before) => Err(Place::within(path, Spot::Line(before + 1)).error(
+                "there is a NUL character, so the file is damaged or is not text",
+                "Open it in a spreadsheet, check that line, and save it as CSV.",
+            )),
+        }
     }
 
     pub fn hash(bytes: &[u8]) -> String {
@@ -70,31 +129,5 @@ impl Intake {
             .iter()
             .map(|byte| format!("{byte:02x}"))
             .collect()
-    }
-}
-
-/// By the byte-order mark, else as UTF-8 if it is that, else in the `legacy` code page.
-pub fn decode(bytes: &[u8], legacy: &'static Encoding) -> String {
-    match (Encoding::for_bom(bytes), std::str::from_utf8(bytes)) {
-        (None, Ok(text)) => text.to_owned(),
-        _ => legacy.decode(bytes).0.into_owned(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_same_word_is_read_from_each_encoding() {
-        let forms: [&[u8]; 4] = [
-            "São".as_bytes(),
-            b"\xef\xbb\xbfS\xc3\xa3o",
-            b"S\xe3o",
-            b"\xff\xfeS\0\xe3\0o\0",
-        ];
-        for bytes in forms {
-            assert_eq!(decode(bytes, WINDOWS_1252), "São");
-        }
     }
 }

@@ -5,18 +5,25 @@
 //! format needs only a new reader under `layer/`.
 
 mod columns;
+mod coordinates;
 mod counts;
 pub mod crs;
 mod dates;
 mod intake;
 mod layer;
 mod numbers;
+mod positions;
+#[cfg(test)]
+mod properties;
 mod table;
+mod text;
 pub mod tracts;
 pub mod traps;
 pub mod weather;
+mod weeks;
 
 pub use columns::Names;
 pub use counts::Count;
 pub use dates::{DateOrder, YEARS};
 pub use intake::Intake;
+pub use layer::Files;

@@ -1,28 +1,79 @@
 //! Numbers as people type them.
 
-/// Compared in lower case. The last are what spreadsheets and dBase write.
-const MISSING: [&str; 16] = [
-    "", "na", "n/a", "n.a.", "nan", "nd", "n/d", "s/d", "null", "none", "-", "--", "–", "—",
-    "#n/a", "#n/d",
-];
+use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
+use super::columns::{is_among, simplify};
+use super::table::Table;
+
+/// As [`simplify`] gives them.
+const MISSING: &str = "na nan nd ni nr sd si null nulo none missing nodata notread lost semdado semdados \
+    semleitura seminformacao naolida naolido naoinformado perdida perdido extraviada sindato sindatos \
+    sinlectura noleida";
+
+/// A blank, a dash or the like, a usual word for no value, or a spreadsheet's error such as `#N/A`.
 pub fn is_missing(text: &str) -> bool {
-    MISSING
-        .iter()
-        .any(|missing| text.eq_ignore_ascii_case(missing))
+    if text.bytes().any(|byte| byte.is_ascii_digit()) {
+        return text.starts_with('#') && text.ends_with('!');
+    }
+    text.chars().all(|c| "-–—.*?_ ".contains(c))
+        || (text.starts_with('#') && text.ends_with(['!', '?']))
+        || is_among(&simplify(text), MISSING)
+}
+
+/// Whether `text` is one of the user's own `marks` for no value.
+pub fn is_listed(text: &str, marks: &[String]) -> bool {
+    let is_alike = |mark: &String| {
+        mark.to_lowercase() == text.to_lowercase()
+            || parse(mark).is_some_and(|number| parse(text) == Some(number))
+    };
+    marks.iter().any(is_alike)
+}
+
+/// With ASCII digits and sign, and no spaces between thousands.
+fn plain(text: &str) -> Cow<'_, str> {
+    if text
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b".,+-".contains(&byte))
+        && !text.ends_with('-')
+    {
+        return text.into();
+    }
+    // Compatibility forms would also turn 2² into 22.
+    let narrow = |c: char| {
+        if c.is_whitespace() || ('\u{ff01}'..='\u{ff5e}').contains(&c) {
+            c.nfkc().next().unwrap_or(c)
+        } else {
+            c
+        }
+    };
+    let text: String = text.chars().map(narrow).collect();
+    let text = text.replace(['\u{2212}', '–'], "-");
+    let negative = text
+        .strip_suffix('-')
+        .or_else(|| text.strip_prefix('(')?.strip_suffix(')'));
+    let text = negative.map_or(text.clone(), |size| format!("-{size}"));
+    let (whole, fraction) = text.split_at(text.find(['.', ',']).unwrap_or(text.len()));
+    ungrouped(whole, ' ')
+        .map_or(text.clone(), |whole| whole + fraction)
+        .into()
 }
 
 /// A finite number with a decimal point or comma. A mark that repeats, or comes before the other
 /// mark, groups thousands.
 pub fn parse(text: &str) -> Option<f64> {
-    let text = text.replace('\u{2212}', "-");
+    if let Ok(number) = text.parse::<f64>() {
+        return number.is_finite().then_some(number);
+    }
+    let text = plain(text);
     let marks: Vec<char> = text.chars().filter(|c| matches!(c, '.' | ',')).collect();
     let plain = match marks[..] {
         [] | [_] => text.replace(',', "."),
         [first, .., last] => {
             let (whole, fraction) = match text.rsplit_once(last) {
                 Some(parts) if first != last => parts,
-                _ => (text.as_str(), "0"),
+                _ => (&*text, "0"),
             };
             format!("{}.{fraction}", ungrouped(whole, first)?)
         }
@@ -34,6 +85,56 @@ pub fn parse(text: &str) -> Option<f64> {
 pub fn parse_as_thousands(text: &str) -> Option<f64> {
     let mark = text.chars().find(|c| matches!(c, '.' | ','))?;
     ungrouped(text, mark)?.parse().ok()
+}
+
+/// Some columns of a table, in which a number like `1.234` has one meaning.
+pub struct Marks<'a> {
+    /// The first such number, and how many there are.
+    pub doubtful: Option<(&'a str, usize)>,
+    /// Numbers without any mark.
+    pub whole: usize,
+    /// Whether the other numbers show that its mark groups thousands, or is the decimal one.
+    pub groups_thousands: Option<bool>,
+}
+
+impl<'a> Marks<'a> {
+    pub fn of(table: &'a Table, columns: &[usize]) -> Self {
+        let mut marks = Self {
+            doubtful: None,
+            whole: 0,
+            groups_thousands: None,
+        };
+        // For the point and the comma: whether it was seen as the decimal mark.
+        let mut is_decimal = [false; 2];
+        let index = |mark: &str| usize::from(mark == ",");
+        let mut doubtful_marks = [false; 2];
+        for (row, &column) in table
+            .rows
+            .iter()
+            .flat_map(|row| columns.iter().map(move |c| (row, c)))
+        {
+            let text = row.cell(column);
+            let found: Vec<&str> = text.matches(['.', ',']).collect();
+            match found[..] {
+                _ if parse(text).is_none() => {}
+                [] => marks.whole += 1,
+                _ if row.is_typed(column) => {}
+                [mark] if parse_as_thousands(text).is_some() => {
+                    marks.doubtful.get_or_insert((text, 0)).1 += 1;
+                    doubtful_marks[index(mark)] = true;
+                }
+                [mark] => is_decimal[index(mark)] = true,
+                [first, ..] => is_decimal[1 - index(first)] = true,
+            }
+        }
+        let own = usize::from(!doubtful_marks[0]);
+        marks.groups_thousands = match (is_decimal[own], is_decimal[1 - own]) {
+            (true, _) => Some(false),
+            (false, true) if !doubtful_marks[1 - own] => Some(true),
+            _ => None,
+        };
+        marks
+    }
 }
 
 fn ungrouped(text: &str, mark: char) -> Option<String> {
@@ -58,6 +159,10 @@ mod tests {
             (",8", 0.8),
             ("−22.87", -22.87),
             ("1e3", 1000.0),
+            ("1\u{a0}234,5", 1234.5),
+            ("４７", 47.0),
+            ("(43.2)", -43.2),
+            ("43.2-", -43.2),
             ("7.469.500,25", 7_469_500.25),
             ("7,469,500", 7_469_500.0),
         ];
@@ -68,8 +173,30 @@ mod tests {
 
     #[test]
     fn what_is_no_number_is_never_zero() {
-        for text in ["", "NA", "abc", "12 eggs", "inf", "1e999", "1.2.3", "1,2.3"] {
+        for text in [
+            "", "NA", "abc", "12 eggs", "inf", "1e999", "1.2.3", "1,2.3", "12 5", "2²", "3-4",
+        ] {
             assert_eq!(parse(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn the_usual_words_for_no_value_are_missing_and_no_others() {
+        for text in [
+            "",
+            "N/A",
+            "s/d",
+            "—",
+            "#DIV/0!",
+            "#N/D",
+            "Sem leitura",
+            "não lida",
+            "...",
+        ] {
+            assert!(is_missing(text), "{text}");
+        }
+        for text in ["0", "many", "x", "#7", "sem ovos", "(lots)", "+", "∞"] {
+            assert!(!is_missing(text), "{text}");
         }
     }
 

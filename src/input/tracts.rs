@@ -1,48 +1,106 @@
 //! The tracts' layer.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
 
-use geo::CoordsIter;
+use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
 
 use super::columns::{Columns, Role};
-use super::crs::Crs;
-use super::layer::{self, Choice, Kind, Shape};
+use super::crs::{Crs, Projection};
+use super::layer::{self, Files, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
 use super::{Intake, Names};
 use crate::domain::Tract;
-use crate::error::{Result, plural, some_of};
+use crate::error::{Place, Result, plural, some_of};
 
-const ID: Role = Role {
-    key: "id",
-    usual: "tract tractid cdsetor cdgeocodi setor codsetor geocodigo geoid cvegeo ageb sector id \
-            code codigo cod name nome nombre",
-};
+const ID: Role = Role::new(
+    "id",
+    "tract tractid cdsetor cdgeocodi setor codsetor geocodigo geoid cvegeo ageb sector id code codigo cod \
+     name nome nombre",
+);
 
 #[derive(Clone, Debug)]
 pub struct Source {
-    pub path: PathBuf,
-    pub layer: Option<String>,
+    pub files: Files,
     pub id: Option<String>,
     pub crs: Option<Crs>,
 }
 
-/// The tracts, still in their file's CRS, and that CRS.
+/// The tracts, still in their first file's CRS, and that CRS.
 pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
-    let choice = Choice {
-        kind: Kind::Polygons,
-        name: source.layer.as_deref(),
-        key: "tracts.layer",
-    };
-    let layer = layer::read(&source.path, choice, intake)?;
-    let table = &layer.table;
-    let ids = ids(table, source, intake)?;
+    let names: Names = source
+        .id
+        .iter()
+        .map(|name| (ID.key, name.clone()))
+        .collect();
+    let (mut all, mut crs, mut rows_before) = (Vec::new(), None, 0);
+    for layer in layer::read(&source.files, wanted(&names), intake)? {
+        let ids = ids(&layer.table, &names, rows_before, intake)?;
+        rows_before += ids.len();
+        let tracts = of_layer(&layer, ids, intake)?;
+        let corners: Vec<Coord> = tracts
+            .iter()
+            .filter_map(|t| t.shape.coords_iter().next())
+            .collect();
+        let own = layer.resolve_crs(&corners, source.crs.as_ref(), "tracts", intake)?;
+        let onto = Projection::between(
+            &own,
+            crs.get_or_insert(own.clone()),
+            Place::file(&layer.table.path),
+        )?;
+        // An impossible corner stays impossible, and its tract is listed later.
+        let moved = |corner| onto.apply(corner).unwrap_or((f64::NAN, f64::NAN).into());
+        all.extend(tracts.into_iter().map(|Tract { id, shape }| Tract {
+            id,
+            shape: shape.map_coords(moved),
+        }));
+    }
+    Ok((
+        joined(all, source, intake),
+        crs.map_or_else(Crs::wgs84, Ok)?,
+    ))
+}
 
-    let mut tracts: Vec<Tract> = Vec::new();
-    let mut known: HashMap<&str, usize> = HashMap::new();
-    let (mut empty, mut repeated) = (Vec::new(), Vec::new());
-    for ((row, shape), id) in table.rows.iter().zip(&layer.shapes).zip(&ids) {
+/// The first column that could be the id, in a layer that has none by a usual name.
+pub fn likely_id(source: &Source) -> Option<String> {
+    let names = Names::new();
+    let layers = layer::read(&source.files, wanted(&names), &mut Intake::default()).ok()?;
+    let table = &layers.first()?.table;
+    let is_id = |&column: &usize| {
+        let is_measure = |row: &Row| row.is_typed(column) && row.cell(column).contains('.');
+        is_distinct(table, column)
+            && !table.rows.iter().any(|row| {
+                is_measure(row) || row.cell(column).len() > 80 || table.id(row, column).is_err()
+            })
+    };
+    let usual = Columns::new(table, &names, "tracts")
+        .find(&ID)
+        .ok()
+        .flatten();
+    let found = (0..table.headers.len())
+        .find(is_id)
+        .filter(|_| !usual.is_some_and(|column| is_distinct(table, column)));
+    Some(table.headers[found?].clone())
+}
+
+fn wanted(names: &Names) -> Wanted<'_> {
+    Wanted {
+        kind: Kind::Polygons,
+        roles: &[ID],
+        names,
+        fits: &|_| false,
+    }
+}
+
+fn is_distinct(table: &Table, column: usize) -> bool {
+    let mut seen = HashSet::from([""]);
+    table.column(column).all(|id| seen.insert(id))
+}
+
+fn of_layer(layer: &Layer, ids: Vec<String>, intake: &mut Intake) -> Result<Vec<Tract>> {
+    let table = &layer.table;
+    let (mut tracts, mut empty) = (Vec::new(), Vec::new());
+    for ((row, shape), id) in table.rows.iter().zip(&layer.shapes).zip(ids) {
         let parts = match shape {
             Shape::Polygons(parts) => parts.as_slice(),
             _ => &[],
@@ -51,20 +109,8 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
         let shape = MultiPolygon(parts.cloned().collect());
         if shape.0.is_empty() {
             empty.push(format!("{} ({id})", row.spot));
-        } else if let Some(&index) = known.get(id.as_str()) {
-            repeated.push(id);
-            let parts = &mut tracts[index].shape.0;
-            let new: Vec<_> = shape
-                .into_iter()
-                .filter(|part| !parts.contains(part))
-                .collect();
-            parts.extend(new);
         } else {
-            known.insert(id, tracts.len());
-            tracts.push(Tract {
-                id: id.clone(),
-                shape,
-            });
+            tracts.push(Tract { id, shape });
         }
     }
     if tracts.is_empty() {
@@ -76,68 +122,68 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
     if !empty.is_empty() {
         let count = plural(empty.len(), "feature");
         intake.warn_of(
-            &source.path,
+            &table.path,
             format!("left out {count} without a polygon: {}.", some_of(empty, 5)),
         );
     }
+    Ok(tracts)
+}
+
+/// One tract for each id.
+fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tract> {
+    let (mut tracts, mut repeated): (Vec<Tract>, _) = (Vec::new(), Vec::new());
+    let mut known: HashMap<String, usize> = HashMap::new();
+    for feature in features {
+        if let Some(&index) = known.get(&feature.id) {
+            let parts = &mut tracts[index].shape.0;
+            let new: Vec<_> = feature
+                .shape
+                .into_iter()
+                .filter(|part| !parts.contains(part))
+                .collect();
+            parts.extend(new);
+            repeated.push(feature.id);
+        } else {
+            known.insert(feature.id.clone(), tracts.len());
+            tracts.push(feature);
+        }
+    }
     if !repeated.is_empty() {
         repeated.dedup();
-        intake.warn_of(
-            &source.path,
-            format!(
-                "features that share an id were joined into one tract: {}.",
-                some_of(repeated, 5)
-            ),
-        );
+        let (files, ids) = (source.files.place(), some_of(repeated, 5));
+        intake.warn(format!(
+            "{files}: features that share an id were joined into one tract: {ids}."
+        ));
     }
-    let corners: Vec<Coord> = tracts
-        .iter()
-        .filter_map(|t| t.shape.coords_iter().next())
-        .collect();
-    let crs = layer.resolve_crs(&corners, source.crs.as_ref(), "tracts", intake)?;
-    Ok((tracts, crs))
+    tracts
 }
 
 /// Each row's id: from the id column, else its number.
-fn ids(table: &Table, source: &Source, intake: &mut Intake) -> Result<Vec<String>> {
-    let names: Names = source
-        .id
-        .iter()
-        .map(|name| (ID.key, name.clone()))
-        .collect();
-    let mut columns = Columns::new(table, &names, "tracts");
-    let distinct = |column: usize| {
-        let mut seen = HashSet::from([""]);
-        table.rows.iter().all(|row| seen.insert(row.cell(column)))
-    };
+fn ids(
+    table: &Table,
+    names: &Names,
+    rows_before: usize,
+    intake: &mut Intake,
+) -> Result<Vec<String>> {
+    let mut columns = Columns::new(table, names, "tracts");
     // A guessed column that repeats may name districts: joining by it would lose the tracts.
     let found = columns
         .find(&ID)?
-        .filter(|&column| source.id.is_some() || distinct(column));
+        .filter(|&column| !names.is_empty() || is_distinct(table, column));
     let Some(column) = found else {
         intake.warn_of(&table.path, "the tracts are numbered in the file's order. To use their own ids, name the column in tracts.id.");
         return Ok((1..=table.rows.len())
-            .map(|number| number.to_string())
+            .map(|number| (rows_before + number).to_string())
             .collect());
     };
     columns.report(intake);
-    let id = |row: &Row| match id_in(table, row, column)? {
-        "" => Ok(format!("({})", row.spot)),
-        id => Ok(id.to_owned()),
+    let id = |row: &Row| {
+        let id = table.id(row, column)?;
+        Ok(if id.is_empty() {
+            format!("({})", row.spot)
+        } else {
+            id
+        })
     };
     table.rows.iter().map(id).collect()
-}
-
-/// An id, unless a spreadsheet has rounded it to something like `3.30456E+14`.
-pub(super) fn id_in<'a>(table: &Table, row: &'a Row, column: usize) -> Result<&'a str> {
-    let id = row.cell(column);
-    if (id.contains("E+") || id.contains("e+")) && super::numbers::parse(id).is_some() {
-        return Err(table.cell_error(
-            row,
-            column,
-            "is an id that a spreadsheet has rounded, so different ids may now be equal",
-            "Export the original again, with that column formatted as text.",
-        ));
-    }
-    Ok(id)
 }

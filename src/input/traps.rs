@@ -1,55 +1,54 @@
 //! Where the traps stand, joined to their counts.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
 
 use geo_types::Coord;
 
 use super::columns::{Columns, Role};
-use super::counts::{self, Count};
-use super::crs::Crs;
-use super::layer::{self, Choice, Kind, Layer, Shape};
-use super::table::{Row, Table};
-use super::tracts::id_in;
-use super::{DateOrder, Intake, Names, numbers};
+use super::counts::{self, Counts, Rules};
+use super::crs::{Crs, Projection};
+use super::dates::{self, OrderHints};
+use super::layer::{self, Files, Kind, Layer, Wanted};
+use super::table::Table;
+use super::{DateOrder, Intake, Names, positions};
 use crate::domain::Calendar;
-use crate::error::{Place, Result, some_of};
+use crate::error::{Place, Result, plural, some_of};
+use crate::limits;
 
 /// The keys of `traps.columns`.
-pub const ROLES: [&str; 8] = [
+pub const ROLES: [&str; 9] = [
     "id",
     "x",
     "y",
+    "position",
     "eggs",
     "installed",
     "collected",
     "week",
     "year",
 ];
+const SECTION: &str = "traps.columns";
 
-const ID: Role = Role {
-    key: "id",
-    usual: "ovitrapwebsiteid trap trapid idtrap ovitrap ovitrapid ovitrampa ovitrampaid idovitrampa \
-            armadilha idarmadilha trampa idtrampa id code codigo name nome nombre",
-};
-const X: Role = Role {
-    key: "x",
-    usual: "longitude lon long lng longitud x easting",
-};
-const Y: Role = Role {
-    key: "y",
-    usual: "latitude lat latitud y northing",
-};
+const ID: Role = Role::new(
+    "id",
+    "ovitrapwebsiteid trap trapid idtrap ovitrap ovitrapid folioovitrampas folioovitrampa ovitrampa \
+     ovitrampaid idovitrampa armadilha idarmadilha trampa idtrampa trapcode trapno trapnumber \
+     codigoovitrampa codovitrampa numeroovitrampa noovitrampa codigoarmadilha codarmadilha \
+     numeroarmadilha noarmadilha codigotrampa id code codigo name nome nombre",
+);
 
 #[derive(Clone, Debug)]
 pub struct Source {
-    pub path: PathBuf,
-    pub layer: Option<String>,
-    pub counts: Option<PathBuf>,
-    pub counts_layer: Option<String>,
+    pub files: Files,
+    /// Without paths when the counts are in `files`.
+    pub counts: Files,
     pub crs: Option<Crs>,
     pub columns: Names,
     pub date_order: Option<DateOrder>,
+    /// Of weeks that are given by their number alone.
+    pub year: Option<i32>,
+    /// The user's own marks for a trap that was not read.
+    pub missing: Vec<String>,
 }
 
 /// A trap's id at one position.
@@ -72,98 +71,222 @@ pub enum Position {
 pub struct Records {
     pub crs: Crs,
     pub sites: Vec<Site>,
-    /// Each with the index of its site.
-    pub counts: Vec<(usize, Count)>,
-    /// Cells where a count could stand and none does.
-    pub unread: usize,
-    pub counts_path: PathBuf,
+    pub counts: Counts,
     /// Counts in a second table know only an id, not which of its sites they are from.
     pub joined: bool,
 }
 
+/// A table with each row's id and position.
+struct Listing<'a> {
+    table: &'a Table,
+    columns: Columns<'a>,
+    ids: Vec<String>,
+    positions: Vec<Option<Coord>>,
+}
+
 pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<Records> {
-    let choice = |kind, name, key| Choice { kind, name, key };
-    let points = choice(Kind::Points, source.layer.as_deref(), "traps.layer");
-    let layer = layer::read(&source.path, points, intake)?;
-    let plain = choice(
-        Kind::Table,
-        source.counts_layer.as_deref(),
-        "traps.counts_layer",
-    );
-    let second = source
-        .counts
-        .as_deref()
-        .map(|path| layer::read(path, plain, intake));
-    let second = second.transpose()?.map(|layer| layer.table);
+    let layers = source.open(&source.files, Kind::Points, intake)?;
+    let second = source.open(&source.counts, Kind::Table, intake)?;
+    let joined_to = second.first().map(|layer| &layer.table);
 
-    let mut columns = Columns::new(&layer.table, &source.columns, "traps.columns");
-    let id = match &second {
-        Some(second) => Some(join_column(&mut columns, second)?),
-        None => columns.find(&ID)?,
-    };
-    let positions = positions(&layer, &mut columns)?;
-    let known: Vec<Coord> = positions.iter().copied().flatten().collect();
-    let crs = layer.resolve_crs(&known, source.crs.as_ref(), "traps", intake)?;
-    let (mut sites, row_sites) = sites(&layer.table, id, &positions)?;
-
-    let table = second.as_ref().unwrap_or(&layer.table);
-    let row_sites = match &second {
-        None => row_sites,
-        Some(second) => {
-            let own = Columns::new(second, &source.columns, "traps.columns");
-            std::mem::replace(&mut columns, own).report(intake);
-            join(second, join_column(&mut columns, &layer.table)?, &mut sites)?
+    let mut crs: Option<Crs> = None;
+    let mut listings = Vec::new();
+    for layer in &layers {
+        let mut listing = Listing::of_traps(layer, joined_to, source, intake)?;
+        let known: Vec<Coord> = listing.positions.iter().copied().flatten().collect();
+        let own = layer.resolve_crs(&known, source.crs.as_ref(), "traps", intake)?;
+        let onto = Projection::between(
+            &own,
+            crs.get_or_insert(own.clone()),
+            Place::file(&layer.table.path),
+        )?;
+        for position in listing.positions.iter_mut().flatten() {
+            // An impossible one stays impossible, and is listed later.
+            *position = onto.apply(*position).unwrap_or(*position);
         }
-    };
-    let (counts, unread) = counts::read(table, &mut columns, source, calendar, intake)?;
-    columns.report(intake);
-    let places: HashSet<_> = known.iter().map(|&point| bits(point)).collect();
-    if second.is_none() && sites.len() == counts.len() && sites.len() > 2 * places.len() {
-        intake.warn_of(&source.path, "every reading has its own id, though many share a place. If that column numbers rows and not traps, set traps.columns.id.");
+        listings.push(listing);
+    }
+    let (mut sites, mut row_sites) = sites(&listings)?;
+
+    if let Some(first) = layers.first().filter(|_| joined_to.is_some()) {
+        listings
+            .drain(..)
+            .for_each(|listing| listing.columns.report(intake));
+        for layer in &second {
+            listings.push(Listing::of(&layer.table, Some(&first.table), source)?);
+        }
+        row_sites = join(&listings, &mut sites, intake)?;
+    }
+    let counts = counts_of(listings, &row_sites, source, calendar, intake)?;
+
+    let places: HashSet<_> = sites
+        .iter()
+        .filter_map(|site| site.position.at().map(bits))
+        .collect();
+    if joined_to.is_none()
+        && counts.undated.is_none()
+        && sites.len() == counts.found.len()
+        && sites.len() > 2 * places.len()
+    {
+        intake.warn(format!("{}: every reading has its own id, though many share a place. If that column numbers rows and not traps, set traps.columns.id.", source.files.place()));
     }
     Ok(Records {
-        crs,
+        crs: crs.map_or_else(Crs::wgs84, Ok)?,
         sites,
-        counts: counts
-            .into_iter()
-            .map(|(row, count)| (row_sites[row], count))
-            .collect(),
-        unread,
-        counts_path: table.path.clone(),
-        joined: second.is_some(),
+        counts,
+        joined: joined_to.is_some(),
     })
 }
 
-fn join_column(columns: &mut Columns, other: &Table) -> Result<usize> {
-    let found = columns.find_shared(&ID, other)?;
-    found.ok_or_else(|| columns.missing(&ID, "the trap's id, which joins traps to counts"))
+/// The traps alone, each in its own file's CRS.
+pub fn read_sites(source: &Source, intake: &mut Intake) -> Result<Vec<Site>> {
+    let layers = source.open(&source.files, Kind::Points, intake)?;
+    let listing = |layer| Listing::of_traps(layer, None, source, intake);
+    let listings: Vec<Listing> = layers.iter().map(listing).collect::<Result<_>>()?;
+    let (sites, _) = sites(&listings)?;
+    listings
+        .into_iter()
+        .for_each(|listing| listing.columns.report(intake));
+    Ok(sites)
 }
 
-fn positions(layer: &Layer, columns: &mut Columns) -> Result<Vec<Option<Coord>>> {
-    let table = &layer.table;
-    let point = |shape: &Shape| match *shape {
-        Shape::Point(point) if point.x.is_finite() && point.y.is_finite() => Some(point),
-        _ => None,
+/// The counts alone, with the sites that they index.
+pub fn read_counts(
+    source: &Source,
+    calendar: Calendar,
+    intake: &mut Intake,
+) -> Result<(Vec<Site>, Counts)> {
+    let layers = source.open(&source.counts, Kind::Table, intake)?;
+    let mut listings = Vec::new();
+    for layer in &layers {
+        let mut listing = Listing::of(&layer.table, None, source)?;
+        if listing.ids.iter().all(String::is_empty) {
+            listing.positions =
+                positions::read(layer, source.crs.as_ref(), &mut listing.columns, intake)
+                    .map_err(|_| listing.columns.missing(&ID, "the trap's id"))?;
+        }
+        listings.push(listing);
+    }
+    let (sites, row_sites) = sites(&listings)?;
+    Ok((
+        sites,
+        counts_of(listings, &row_sites, source, calendar, intake)?,
+    ))
+}
+
+impl Source {
+    fn open(&self, files: &Files, kind: Kind, intake: &mut Intake) -> Result<Vec<Layer>> {
+        let roles = [
+            &[ID, positions::X, positions::Y, positions::POSITION][..],
+            &counts::ROLES,
+        ]
+        .concat();
+        let fits = |table: &Table| {
+            let columns = Columns::new(table, &self.columns, SECTION);
+            match kind {
+                Kind::Points => positions::are_in(&columns),
+                _ => counts::are_in(table, &columns),
+            }
+        };
+        layer::read(
+            files,
+            Wanted {
+                kind,
+                roles: &roles,
+                names: &self.columns,
+                fits: &fits,
+            },
+            intake,
+        )
+    }
+}
+
+impl Position {
+    pub fn at(self) -> Option<Coord> {
+        match self {
+            Self::At(point) => Some(point),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Listing<'a> {
+    /// Without positions. It needs ids if it is `joined_to` another table.
+    fn of(table: &'a Table, joined_to: Option<&Table>, source: &'a Source) -> Result<Self> {
+        let mut columns = Columns::new(table, &source.columns, SECTION);
+        let id = match joined_to {
+            None => columns.find(&ID)?,
+            Some(other) => {
+                let found = columns.find_shared(&ID, other)?;
+                Some(found.ok_or_else(|| {
+                    columns.missing(&ID, "the trap's id, which joins traps to counts")
+                })?)
+            }
+        };
+        let ids = table
+            .rows
+            .iter()
+            .map(|row| id.map_or(Ok(String::new()), |column| table.id(row, column)));
+        Ok(Self {
+            table,
+            columns,
+            ids: ids.collect::<Result<_>>()?,
+            positions: vec![None; table.rows.len()],
+        })
+    }
+
+    fn of_traps(
+        layer: &'a Layer,
+        joined_to: Option<&Table>,
+        source: &'a Source,
+        intake: &mut Intake,
+    ) -> Result<Self> {
+        let mut listing = Self::of(&layer.table, joined_to, source)?;
+        listing.positions =
+            positions::read(layer, source.crs.as_ref(), &mut listing.columns, intake)?;
+        Ok(listing)
+    }
+}
+
+fn counts_of(
+    listings: Vec<Listing>,
+    row_sites: &[Vec<usize>],
+    source: &Source,
+    calendar: Calendar,
+    intake: &mut Intake,
+) -> Result<Counts> {
+    let tables = listings.iter().map(|listing| listing.table);
+    let in_other_files = (listings.len() > 1)
+        .then(|| dates::order_among(tables))
+        .flatten();
+    let order = OrderHints {
+        stated: source.date_order,
+        in_other_files,
+        section: "traps",
     };
-    let positions: Vec<Option<Coord>> = if layer.shapes.is_empty() {
-        let x = columns
-            .find(&X)?
-            .ok_or_else(|| columns.missing(&X, "the longitude or x"))?;
-        let y = columns
-            .find(&Y)?
-            .ok_or_else(|| columns.missing(&Y, "the latitude or y"))?;
-        let at =
-            |row: &Row| Some((numbers::parse(row.cell(x))?, numbers::parse(row.cell(y))?).into());
-        table.rows.iter().map(at).collect()
-    } else {
-        layer.shapes.iter().map(point).collect()
+    let (mut counts, rules) = (
+        Counts::default(),
+        Rules {
+            source,
+            calendar,
+            order,
+        },
+    );
+    for (mut listing, sites) in listings.into_iter().zip(row_sites) {
+        counts.read(listing.table, sites, &mut listing.columns, &rules, intake)?;
+        listing.columns.report(intake);
+    }
+    // A trap read twice is more than one survey, whose dates must be somewhere.
+    let mut seen = HashSet::new();
+    let is_one_survey = |counts: &Counts, seen: &mut HashSet<usize>| {
+        counts
+            .found
+            .iter()
+            .all(|(site, count)| count.exposure.is_none() && seen.insert(*site))
     };
-    match table.rows.first() {
-        Some(first) if positions.iter().all(Option::is_none) => Err(table.place(first).error(
-            "neither this nor any other trap has a position",
-            "Give traps.path a layer of points, or a table with decimal coordinates such as -22.8712.",
-        )),
-        _ => Ok(positions),
+    match counts.undated.take() {
+        Some(error) if !is_one_survey(&counts, &mut seen) => Err(error),
+        undated => Ok(Counts { undated, ..counts }),
     }
 }
 
@@ -171,70 +294,120 @@ fn bits(point: Coord) -> (u64, u64) {
     (point.x.to_bits(), point.y.to_bits())
 }
 
-/// The distinct sites, and the site of each row.
-fn sites(
-    table: &Table,
-    id: Option<usize>,
-    positions: &[Option<Coord>],
-) -> Result<(Vec<Site>, Vec<usize>)> {
-    let mut ids = Vec::new();
+/// The distinct sites, and for each table the site of each row.
+fn sites(listings: &[Listing]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
     // `None` once an id has been seen at two positions.
     let mut only_position: HashMap<&str, Option<Coord>> = HashMap::new();
-    for (row, &position) in table.rows.iter().zip(positions) {
-        let id = id.map_or(Ok(""), |column| id_in(table, row, column))?;
+    for (id, &position) in listings
+        .iter()
+        .flat_map(|listing| listing.ids.iter().zip(&listing.positions))
+    {
         if position.is_some() && !id.is_empty() {
             let only = only_position.entry(id).or_insert(position);
             *only = only.filter(|_| *only == position);
         }
-        ids.push(id);
     }
 
-    let (mut sites, mut row_sites) = (Vec::new(), Vec::new());
+    let (mut sites, mut all) = (Vec::new(), Vec::new());
     let mut known = HashMap::new();
-    for ((row, id), position) in table.rows.iter().zip(ids).zip(positions) {
-        // People write a trap's coordinates on its first row only.
-        let position = position.or_else(|| *only_position.get(id)?);
-        row_sites.push(*known.entry((id, position.map(bits))).or_insert_with(|| {
-            sites.push(Site {
-                id: match position {
-                    Some(Coord { x, y }) if id.is_empty() => format!("at {x} {y}"),
-                    _ => id.to_owned(),
-                },
-                position: position.map_or(Position::Missing, Position::At),
-                place: table.place(row),
-            });
-            sites.len() - 1
-        }));
+    for Listing {
+        table,
+        ids,
+        positions,
+        ..
+    } in listings
+    {
+        let mut row_sites = Vec::new();
+        for ((row, id), position) in table.rows.iter().zip(ids).zip(positions) {
+            // People write a trap's coordinates on its first row only.
+            let position = position.or_else(|| *only_position.get(id.as_str())?);
+            row_sites.push(*known.entry((id, position.map(bits))).or_insert_with(|| {
+                sites.push(Site {
+                    id: match position {
+                        Some(Coord { x, y }) if id.is_empty() => format!("at {x} {y}"),
+                        _ => id.clone(),
+                    },
+                    position: position.map_or(Position::Missing, Position::At),
+                    place: table.place(row),
+                });
+                sites.len() - 1
+            }));
+        }
+        limits::TRAPS.check(only_position.len(), || Place::file(&table.path))?;
+        all.push(row_sites);
     }
-    Ok((sites, row_sites))
+    Ok((sites, all))
 }
 
-/// The site of each row of the counts' table. An id that no site has gets one, unlisted.
-fn join(table: &Table, column: usize, sites: &mut Vec<Site>) -> Result<Vec<usize>> {
+/// An id as a spreadsheet or another typist might leave it: `007`, `7.0` and `7` are alike, and so
+/// are `t01` and `T01`.
+fn loosely(id: &str) -> String {
+    let id = id.strip_suffix(".0").unwrap_or(id);
+    let is_number = id.bytes().all(|byte| byte.is_ascii_digit());
+    if is_number && !id.is_empty() {
+        format!("0{}", id.trim_start_matches('0'))
+    } else {
+        id.to_lowercase()
+    }
+}
+
+/// For each table of counts, the site of each row. An id that no site has gets one, unlisted.
+fn join(
+    listings: &[Listing],
+    sites: &mut Vec<Site>,
+    intake: &mut Intake,
+) -> Result<Vec<Vec<usize>>> {
     let listed = sites.len();
     let mut known: HashMap<String, usize> = sites.iter().map(|s| s.id.clone()).zip(0..).collect();
-    let mut row_sites = Vec::new();
-    for row in &table.rows {
-        let id = id_in(table, row, column)?;
-        row_sites.push(*known.entry(id.to_owned()).or_insert_with(|| {
-            sites.push(Site {
-                id: id.to_owned(),
-                position: Position::Unlisted,
-                place: table.place(row),
-            });
-            sites.len() - 1
-        }));
+    let mut alike: HashMap<String, Option<usize>> = HashMap::new();
+    for (id, &site) in &known {
+        alike
+            .entry(loosely(id))
+            .and_modify(|only| *only = None)
+            .or_insert(Some(site));
     }
-    if row_sites.iter().all(|&site| site >= listed) {
-        let ids = |sites: &[Site]| some_of(sites.iter().map(|site| format!("\"{}\"", site.id)), 3);
-        return Err(table.error(
-            format!(
-                "none of its ids ({}) is among the traps' ({})",
-                ids(&sites[listed..]),
-                ids(&sites[..listed])
-            ),
-            "Spell the ids alike in both files, or name their column in traps.columns.id.",
-        ));
+
+    let mut all = Vec::new();
+    for Listing { table, ids, .. } in listings {
+        let (mut row_sites, mut respelt, unlisted) = (Vec::new(), Vec::new(), sites.len());
+        for (row, id) in table.rows.iter().zip(ids) {
+            row_sites.push(*known.entry(id.clone()).or_insert_with(|| {
+                if let Some(&Some(site)) = alike.get(&loosely(id)) {
+                    respelt.push(format!("\"{id}\" as \"{}\"", sites[site].id));
+                    return site;
+                }
+                sites.push(Site {
+                    id: id.clone(),
+                    position: Position::Unlisted,
+                    place: table.place(row),
+                });
+                sites.len() - 1
+            }));
+        }
+        limits::TRAPS.check(known.len(), || Place::file(&table.path))?;
+        if !respelt.is_empty() {
+            let count = plural(respelt.len(), "id");
+            intake.warn_of(
+                &table.path,
+                format!(
+                    "took {count} for a trap's that differs only in case or zeros: {}.",
+                    some_of(respelt, 3)
+                ),
+            );
+        }
+        if row_sites.iter().all(|&site| site >= listed) {
+            let ids =
+                |sites: &[Site]| some_of(sites.iter().map(|site| format!("\"{}\"", site.id)), 3);
+            return Err(table.error(
+                format!(
+                    "none of its ids ({}) is among the traps' ({})",
+                    ids(&sites[unlisted..]),
+                    ids(&sites[..listed])
+                ),
+                "Spell the ids alike in both files, or name their column in traps.columns.id.",
+            ));
+        }
+        all.push(row_sites);
     }
-    Ok(row_sites)
+    Ok(all)
 }

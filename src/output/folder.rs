@@ -3,17 +3,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::manifest::{self, Manifest, Record};
+use super::journal::{self, absent_is_fine};
+use super::manifest::{self, Manifest, Print, Record};
 use super::{Map, Product};
 use crate::domain::Week;
 use crate::error::{Error, Place, Result, plural, some_of};
-use crate::input::Intake;
 
+const ELSEWHERE: &str = "Move it away, or choose another folder with --out or output.dir.";
 const OWN: &str = ".ovimap";
+const STAGING: &str = ".ovimap/unfinished";
+/// Earlier results, from when they are replaced until all the new ones are in place.
+const PREVIOUS: &str = ".ovimap/previous";
 
 pub struct Folder {
     root: PathBuf,
@@ -22,6 +25,7 @@ pub struct Folder {
     earlier: Manifest,
     /// Those that no run may do without, which `open` found free to write.
     results: Vec<Product>,
+    inputs: Vec<PathBuf>,
     /// The system releases it however the process ends.
     _lock: File,
 }
@@ -42,26 +46,21 @@ impl Folder {
     /// Claims `root` for a run that will write `results`, unless that would destroy a file that
     /// is not an earlier result.
     pub fn open(root: &Path, results: Vec<Product>, inputs: &[&Path]) -> Result<Self> {
-        let own = root.join(OWN);
-        let is_ours = own.is_dir() || Manifest::read(root).is_some();
         let inputs: Vec<PathBuf> = inputs
             .iter()
             .filter_map(|path| path.canonicalize().ok())
             .collect();
-        let mend = "Choose another folder with --out or output.dir.";
         if root.exists() && !root.is_dir() {
-            return Err(Place::file(root).error("the output folder is a file", mend));
+            return Err(Place::file(root).error("the output folder is a file", ELSEWHERE));
         }
-        for name in names(&results).chain([manifest::NAME.into()]) {
-            let path = root.join(name);
-            let problem = match path.canonicalize() {
-                Ok(real) if inputs.contains(&real) => "the run would overwrite this input",
-                Ok(_) if !is_ours => {
-                    "the run would overwrite this file, which ovimap did not write"
-                }
-                _ => continue,
-            };
-            return Err(Place::file(&path).error(problem, mend));
+        let own = root.join(OWN);
+        // Before the lock too, so that a refusal leaves no trace in a stranger's folder.
+        if !own.is_dir() {
+            refuse_overwriting(
+                root,
+                &results,
+                &inputs,
+                Manifest::read(root)?.is_some())?;
         }
 
         let failed = |cause| Error::write(root, cause);
@@ -71,16 +70,39 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::Busy(root.to_owned()));
         }
-        let staging = own.join("unfinished");
-        absent_is_fine(fs::remove_dir_all(&staging)).map_err(failed)?;
+        journal::recover(root)?;
+        clear_leftovers(root).map_err(failed)?;
+        let earlier = Manifest::read(root)?;
+        refuse_overwriting(root, &results, &inputs, true)?;
         Ok(Self {
             root: root.to_owned(),
-            staging,
+            staging: root.join(STAGING),
             staged: Mutex::default(),
-            earlier: Manifest::read(root).unwrap_or_default(),
+            earlier: earlier.unwrap_or_default(),
             results,
+            inputs,
             _lock: lock,
         })
+    }
+
+    /// Fails if the disk is known to have less room than `bytes`.
+    pub fn needs_room(&self, bytes: u64) -> Result<()> {
+        // Some network drives report no size at all.
+        match fs4::statvfs(&self.root).map(|disk| (disk.total_space(), disk.available_space())) {
+            Ok((1.., free)) if free < bytes => Err(Error::NoRoom {
+                path: self.root.clone(),
+                free_mb: free / 1_000_000,
+                needed_mb: bytes.div_ceil(1_000_000),
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn staged_bytes(&self, product: Product) -> u64 {
+        self.staging
+            .join(product.name())
+            .metadata()
+            .map_or(0, |about| about.len())
     }
 
     /// Has `write` make `product` at a temporary path.
@@ -129,12 +151,15 @@ impl Folder {
         for &product in self.staged().iter() {
             let name = product.name();
             let is_ours = self.results.contains(&product) || self.earlier.files.contains_key(&name);
-            if !is_ours && self.root.join(&name).exists() {
+            let path = self.root.join(&name);
+            if (!is_ours && path.symlink_metadata().is_ok()) || self.is_untouchable(&name) {
                 plan.spared.push(name);
                 continue;
             }
-            if self.is_edited(&name) {
-                plan.set_aside.insert(name.clone(), self.free_name(&name));
+            // Without a run.json to tell, all in our own folder is taken for ours.
+let is_unlisted = !self.earlier.files.is_empty() && !self.earlier.files.contains_key(&name) && path.exists();
+if is_unlisted || self.is_edited(&name) {
+plan.set_aside.insert(name.clone(), self.free_name(&name));
             }
             plan.written.push(product);
         }
@@ -158,8 +183,8 @@ impl Folder {
             .filter(|&name| !written.contains(name))
         {
             if Product::names_a_weekly_file(name) && !current.contains(name) {
-                plan.stale
-                    .extend((!self.is_edited(name)).then(|| name.clone()));
+                let is_as_written = !self.is_edited(name) && !self.is_untouchable(name);
+                plan.stale.extend(is_as_written.then(|| name.clone()));
             } else if self.root.join(name).exists() {
                 plan.kept.push(name.clone());
             }
@@ -168,9 +193,12 @@ impl Folder {
     }
 
     fn is_edited(&self, name: &str) -> bool {
-        let as_written = self.earlier.sha256.get(name);
-        as_written
-            .is_some_and(|hash| hash_of(&self.root.join(name)).is_some_and(|now| now != *hash))
+        self.earlier.is_edited(&self.root, name)
+    }
+
+    fn is_untouchable(&self, name: &str) -> bool {
+        let real = self.root.join(name).canonicalize();
+        real.is_ok_and(|real| real.is_dir() || self.inputs.contains(&real))
     }
 
     fn free_name(&self, name: &str) -> String {
@@ -182,34 +210,59 @@ impl Folder {
     }
 
     pub fn commit(&self, plan: &Plan, record: Record) -> Result<()> {
-        let hash = |product: &Product| {
-            let path = self.staging.join(product.name());
-            (
-                product.name(),
-                product.is_editable().then(|| hash_of(&path)).flatten(),
-            )
-        };
-        let written: Vec<_> = plan.written.iter().map(hash).collect();
-        let json = format!("{:#}\n", self.earlier.updated(record, &written, &plan.kept));
+        let print = |name: String| (name.clone(), Print::of(&self.staging.join(name)));
+        let written = names(&plan.written).map(print).collect();
+        let json = format!("{:#}\n", self.earlier.updated(record, written, &plan.kept));
         self.stage_as(manifest::NAME, |path| {
             fs::write(path, json).map_err(|e| e.to_string())
         })?;
-        for (name, copy) in &plan.set_aside {
-            let copy = self.root.join(copy);
-            fs::rename(self.root.join(name), &copy).map_err(|cause| Error::write(&copy, cause))?;
-        }
-        for name in &plan.stale {
-            let path = self.root.join(name);
-            absent_is_fine(fs::remove_file(&path)).map_err(|cause| Error::write(&path, cause))?;
-        }
-        for name in names(&plan.written).chain([manifest::NAME.into()]) {
-            let path = self.root.join(&name);
-            create_parent(&path)
-                .and_then(|()| fs::rename(self.staging.join(name), &path))
-                .map_err(|cause| Error::write(&path, cause))?;
-        }
-        Ok(())
+
+        let retire = |name: &str| {
+            let to = plan
+                .set_aside
+                .get(name)
+                .cloned()
+                .unwrap_or_else(|| format!("{PREVIOUS}/{name}"));
+            self.root
+                .join(name)
+                .symlink_metadata()
+                .is_ok()
+                .then(|| (name.to_owned(), to))
+        };
+        let install = |name: &str| Some((format!("{STAGING}/{name}"), name.to_owned()));
+        // run.json goes first and comes last, so that it never vouches for a mix of two runs.
+        let mut moves = vec![retire(manifest::NAME)];
+        moves.extend(plan.stale.iter().map(|name| retire(name)));
+        moves.extend(names(&plan.written).flat_map(|name| [retire(&name), install(&name)]));
+        moves.push(install(manifest::NAME));
+        journal::apply(&self.root, &moves.into_iter().flatten().collect::<Vec<_>>())
     }
+}
+
+fn refuse_overwriting(
+    root: &Path,
+    results: &[Product],
+    inputs: &[PathBuf],
+    is_ours: bool,
+) -> Result<()> {
+    for name in names(results).chain([manifest::NAME.into()]) {
+        let path = root.join(&name);
+        let problem = match path.canonicalize() {
+            Ok(real) if inputs.contains(&real) => "the run would overwrite this input",
+            Ok(real) if !is_ours || real.is_dir() => {
+                "the run would overwrite this file, which ovimap did not write"
+            }
+            _ => continue,
+        };
+        return Err(Place::file(&path).error(problem, ELSEWHERE));
+    }
+    Ok(())
+}
+
+fn clear_leftovers(root: &Path) -> std::io::Result<()> {
+    [STAGING, PREVIOUS]
+        .iter()
+        .try_for_each(|name| absent_is_fine(fs::remove_dir_all(root.join(name))))
 }
 
 impl Plan {
@@ -224,7 +277,7 @@ impl Plan {
         });
         let set_aside = (!self.set_aside.is_empty()).then(|| {
             let copies = some_of(self.set_aside.values(), 3);
-            format!("what you changed since the last run is kept as {copies}.")
+            format!("what you changed or added since the last run is kept as {copies}.")
         });
         [kept, spared, set_aside].into_iter().flatten()
     }
@@ -232,8 +285,10 @@ impl Plan {
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        // Whatever stays is removed by the next run.
-        let _ = fs::remove_dir_all(&self.staging);
+        // An open journal still needs them. Whatever stays is removed by the next run.
+        if !journal::is_open(&self.root) {
+            let _ = clear_leftovers(&self.root);
+        }
     }
 }
 
@@ -241,20 +296,6 @@ fn names(products: &[Product]) -> impl Iterator<Item = String> {
     products.iter().map(|product| product.name())
 }
 
-fn hash_of(path: &Path) -> Option<String> {
-    Some(Intake::hash(&fs::read(path).ok()?))
-}
-
 fn create_parent(path: &Path) -> std::io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)
-}
-
-fn absent_is_fine(removal: std::io::Result<()>) -> std::io::Result<()> {
-    removal.or_else(|cause| {
-        if cause.kind() == ErrorKind::NotFound {
-            Ok(())
-        } else {
-            Err(cause)
-        }
-    })
 }

@@ -1,4 +1,4 @@
-//! The part of `run.json` that says which run made each file.
+//! The part of `run.json` that says which run made each file, and how it was then.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,8 +6,12 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::error::{Place, Result};
+use crate::input::Intake;
+use crate::limits;
+
 pub const NAME: &str = "run.json";
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u64 = 1;
 
 /// A run's own account of itself.
 pub struct Record {
@@ -21,47 +25,81 @@ pub struct Manifest {
     runs: BTreeMap<String, Value>,
     /// From a file's name to the id of its run.
     pub files: BTreeMap<String, String>,
-    /// Of the files that people edit, as they were written.
     #[serde(default)]
-    pub sha256: BTreeMap<String, String>,
+    as_written: BTreeMap<String, Print>,
+}
+
+/// Tells a file from one that the user has changed or put in its place.
+#[derive(Clone, Deserialize, PartialEq, Serialize)]
+pub struct Print {
+    bytes: u64,
+    /// Not of maps, which are many and large; nor of a GeoPackage, which QGIS alters by opening it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sha256: Option<String>,
+}
+
+impl Print {
+    pub fn of(path: &Path) -> Option<Self> {
+        let bytes = path.metadata().ok()?.len();
+        let is_hashed = path
+            .extension()
+            .is_some_and(|kind| kind != "tif" && kind != "gpkg");
+        let content =
+            (is_hashed && bytes < limits::TREE_BYTES.most).then(|| std::fs::read(path).ok());
+        Some(Self {
+            bytes,
+            sha256: content.flatten().map(|content| Intake::hash(&content)),
+        })
+    }
 }
 
 impl Manifest {
     /// `None` when the folder has no `run.json` of ours.
-    pub fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(folder.join(NAME)).ok()?).ok()
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(NAME);
+        let bytes = path
+            .is_file()
+            .then(|| Intake::default().bytes(&path, &limits::TREE_BYTES).ok());
+        let json: Value =
+            serde_json::from_slice(&bytes.flatten().unwrap_or_default()).unwrap_or_default();
+        if json["versions"]["ovimap"].is_string() && json["version"].as_u64() > Some(FORMAT_VERSION)
+        {
+            return Err(Place::file(&path).error(
+                "a newer ovimap wrote this folder",
+                "Install that version, or choose another folder with --out.",
+            ));
+        }
+        Ok(serde_json::from_value(json).ok())
     }
 
     pub fn run_of(&self, name: &str) -> Option<&Value> {
         self.runs.get(self.files.get(name)?)
     }
 
-    /// The whole of `run.json`, after `record`'s run has left `kept` and written `written`, some
-    /// with their hash.
+    pub fn is_edited(&self, folder: &Path, name: &str) -> bool {
+        let is_other = |then: &Print| Print::of(&folder.join(name)).is_some_and(|now| now != *then);
+        self.as_written.get(name).is_some_and(is_other)
+    }
+
+    /// The whole of `run.json`, after `record`'s run has written `written` and left `kept`.
     pub fn updated(
         &self,
         record: Record,
-        written: &[(String, Option<String>)],
+        written: Vec<(String, Option<Print>)>,
         kept: &[String],
     ) -> Value {
-        let (mut files, mut sha256) = (self.files.clone(), self.sha256.clone());
+        let (mut files, mut as_written) = (self.files.clone(), self.as_written.clone());
         files.retain(|name, _| kept.contains(name));
-        sha256.retain(|name, _| kept.contains(name));
-        for (name, hash) in written {
+        as_written.retain(|name, _| kept.contains(name));
+        for (name, print) in written {
             files.insert(name.clone(), record.id.clone());
-            sha256.extend(hash.clone().map(|hash| (name.clone(), hash)));
+            as_written.extend(print.map(|print| (name, print)));
         }
         let mut runs = self.runs.clone();
         runs.retain(|id, _| files.values().any(|run| run == id));
-        let about =
-            ["versions", "settings", "period", "grid", "style"].map(|key| (key, &record.body[key]));
-        runs.insert(
-            record.id.clone(),
-            about
-                .into_iter()
-                .map(|(key, value)| (key, value.clone()))
-                .collect(),
-        );
+        let about = ["versions", "settings", "period", "grid", "style"]
+            .map(|key| (key, record.body[key].clone()));
+        runs.insert(record.id.clone(), about.into_iter().collect());
 
         let parts = [
             json!({"version": FORMAT_VERSION, "run": record.id}),
@@ -69,7 +107,7 @@ impl Manifest {
             json!(Self {
                 runs,
                 files,
-                sha256
+                as_written
             }),
         ];
         let fields = parts.into_iter().filter_map(|part| match part {

@@ -5,6 +5,7 @@ mod folder;
 pub mod frames;
 mod gallery;
 mod geotiff;
+mod journal;
 mod manifest;
 mod picture;
 mod product;

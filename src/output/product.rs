@@ -93,11 +93,6 @@ impl Product {
         }
     }
 
-    /// Whether people open it, change it and save it in place.
-    pub fn is_editable(self) -> bool {
-        matches!(self, Self::Project | Self::Workbook | Self::Style(_))
-    }
-
     /// Whether `name` is exactly that of one week's file, and so cannot lead out of the folder.
     pub fn names_a_weekly_file(name: &str) -> bool {
         let digits_as_zero = name.replace(|c: char| c.is_ascii_digit(), "0");

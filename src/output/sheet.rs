@@ -10,12 +10,22 @@ pub enum Cell {
     Real(Option<f64>),
 }
 
+#[derive(Default)]
 pub struct Table {
     pub headers: Vec<&'static str>,
     pub rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
+    /// Without a last line end.
+    pub fn to_csv(&self) -> String {
+        let line = |row: &Vec<Cell>| row.iter().map(Cell::in_csv).collect::<Vec<_>>().join(",");
+        let lines: Vec<String> = std::iter::once(self.headers.join(","))
+            .chain(self.rows.iter().map(line))
+            .collect();
+        lines.join("\n")
+    }
+
     pub fn write_csv(&self, path: &Path) -> Result<(), String> {
         write_csv(path, &self.headers, &self.rows)
     }

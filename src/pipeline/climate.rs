@@ -101,7 +101,7 @@ impl Climate {
 }
 
 pub fn no_laying(survey: &Survey, settings: &Settings) -> Error {
-    settings.weather.place().error(
+    settings.weather.files.place().error(
         format!("at these temperatures the model lays no eggs from {}, so no capacity can be fitted", survey.period()),
         "Check the temperature's column and unit. The paper's laying curve is zero outside 17.2 to 32.3 °C; model.name = \"auto\" copes with cold winters.",
     )
@@ -129,7 +129,7 @@ fn usable_rain(
         }
         Ok(rain)
     } else if settings.model == ModelName::Weather {
-        Err(settings.weather.place().error(
+        Err(settings.weather.files.place().error(
             format!("the weather model needs rain, and there is none for {dates}"),
             "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
         ))
@@ -146,7 +146,7 @@ fn seasons(weather: &Weather, survey: &Survey, settings: &Settings) -> Result<Op
     }
     let from_rain = || Seasons::from_rain(weather.rain.as_ref()?);
     let seasons = wanted.seasons.or_else(from_rain).ok_or_else(|| {
-        settings.weather.place().error(
+        settings.weather.files.place().error(
             "the wet season cannot be found without rain for all twelve months",
             "Name its months in the pipeline file, such as seasons.wet_months = [11, 12, 1, 2, 3].",
         )
@@ -165,6 +165,14 @@ fn seasons(weather: &Weather, survey: &Survey, settings: &Settings) -> Result<Op
     }
 }
 
+/// Whether `period` starts too long before the `covered` days, and ends too long after them.
+pub fn overhangs(period: DateSpan, covered: DateSpan) -> [bool; 2] {
+    [
+        period.first < add_days(covered.first, -GRACE_DAYS),
+        period.last > add_days(covered.last, GRACE_DAYS),
+    ]
+}
+
 fn check_cover(
     record: &DailyRecord,
     period: DateSpan,
@@ -180,14 +188,15 @@ fn check_cover(
         true => format!(", or change period.{key}"),
         false => format!(", or set period.{key}. The {which} reading is in {reading}"),
     };
-    let otherwise = if period.first < add_days(covered.first, -GRACE_DAYS) {
+    let [early, late] = overhangs(period, covered);
+    let otherwise = if early {
         narrow(
             "start",
             settings.period.start.is_some(),
             earliest,
             "earliest",
         )
-    } else if period.last > add_days(covered.last, GRACE_DAYS) {
+    } else if late {
         narrow("end", settings.period.end.is_some(), latest, "latest")
     } else if 2 * missing > period.len() {
         ", or use another station".to_owned()
@@ -199,7 +208,7 @@ fn check_cover(
         }
         return Ok(());
     };
-    Err(settings.weather.place().error(
+    Err(settings.weather.files.place().error(
         format!("the weather ({covered}) does not cover the period ({period}): there is no temperature for {dates}"),
         format!("Add weather for those dates{otherwise}."),
     ))

@@ -1,5 +1,8 @@
 //! Warnings about data and results that are allowed, but likely to mislead.
 
+use geo::{Distance, Haversine};
+use geo_types::{Coord, Point};
+
 use super::{Settings, Study};
 use crate::allocate::Scale;
 use crate::domain::{DailyRecord, DateSpan, Survey};
@@ -9,7 +12,12 @@ use crate::input::traps::Records;
 
 /// Counts so far above the rest that they may be a code, such as 9999, or a slip.
 pub fn of_counts(records: &Records) -> Option<String> {
-    let mut counts: Vec<_> = records.counts.iter().map(|(_, count)| count).collect();
+    let mut counts: Vec<_> = records
+        .counts
+        .found
+        .iter()
+        .map(|(_, count)| count)
+        .collect();
     counts.sort_by(|a, b| b.eggs.total_cmp(&a.eggs));
     let high = counts.get((counts.len() / 200).max(3))?.eggs;
     let suspect = counts
@@ -19,7 +27,7 @@ pub fn of_counts(records: &Records) -> Option<String> {
     (suspect > 0).then(|| {
         format!(
             "{}: {} eggs is over ten times nearly all other counts ({} like it in all). It is used as it stands; if it is a slip, or a code for \"not read\", correct it or empty the cell.",
-            Place::within(&records.counts_path, counts[0].spot),
+            records.counts.place(counts[0].origin),
             counts[0].eggs,
             plural(suspect, "reading")
         )
@@ -50,6 +58,24 @@ pub fn of_temperature(record: &DailyRecord) -> Option<String> {
         stuck[0].1,
         DateSpan { first, last }
     ))
+}
+
+/// A station far from the traps: the wrong file or, without tracts to tell, swapped coordinates.
+pub fn of_station(station: Coord, traps: Coord) -> Option<String> {
+    const FAR_KM: f64 = 200.0;
+    let km = |from: Coord| Haversine.distance(Point(from), Point(station)) / 1000.0;
+    let hint = match km((traps.y, traps.x).into()) < FAR_KM {
+        true => {
+            "It would be near them if their longitude and latitude were swapped: check traps.columns.x and y"
+        }
+        false => "Check that it is the right one",
+    };
+    (km(traps) > FAR_KM).then(|| {
+        format!(
+            "the weather station is {:.0} km from the traps. {hint}.",
+            km(traps)
+        )
+    })
 }
 
 pub fn of_fit(settings: &Settings, study: &Study, fit: &Fit) -> impl Iterator<Item = String> {

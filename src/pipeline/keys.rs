@@ -13,6 +13,7 @@ use toml::de::DeTable;
 
 use crate::error::{Error, Place, Result, Spot};
 use crate::input::YEARS;
+use crate::limits;
 
 struct Entry {
     value: Value,
@@ -39,6 +40,12 @@ impl Keys {
                 "Write `key = value`, each key once, with text in straight quotes and / in paths.",
             )
         };
+        // Text copied from a web page has no-break spaces, which TOML allows only inside quotes.
+        let respaced = text
+            .parse::<toml::Table>()
+            .is_err()
+            .then(|| text.replace('\u{a0}', "  "));
+        let text = respaced.as_deref().unwrap_or(text);
         let table: toml::Table = text.parse().map_err(invalid)?;
         let spans = DeTable::parse(text).map_err(invalid)?;
         let mut keys = Self {
@@ -60,6 +67,7 @@ impl Keys {
                     "Write KEY=VALUE, such as grid.cell=20.",
                 ));
             };
+            limits::NESTING.check(key.matches('.').count(), || place.clone())?;
             let value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
             keys.insert(key.trim().to_owned(), value, &|_| place.clone());
         }
@@ -166,12 +174,19 @@ impl Keys {
             .iter()
             .map(|(name, _)| format!("\"{name}\""))
             .collect();
-        self.get(key, &names.join(" or "), |value| {
-            let chosen = options
-                .iter()
-                .find(|(name, _)| Some(*name) == value.as_str());
-            chosen.map(|&(_, option)| option)
-        })
+        let chosen = self.get(key, &names.join(" or "), |value| {
+            let chosen = options.iter().find(|(name, _)| {
+                value
+                    .as_str()
+                    .is_some_and(|text| text.trim().eq_ignore_ascii_case(name))
+            });
+            chosen.copied()
+        })?;
+        // As it is spelt here, so that runs can be compared.
+        Ok(chosen.map(|(name, option)| {
+            self.record(key, name);
+            option
+        }))
     }
 
     /// As [`Self::choice`], with `options[default]` for a key that is not set.
@@ -195,24 +210,42 @@ impl Keys {
             .map(|path| self.locate(key, &path)))
     }
 
-    pub fn paths(&mut self, key: &str) -> Result<Vec<PathBuf>> {
+    /// One text, or a list of them.
+    pub fn texts(&mut self, key: &str, noun: &str) -> Result<Vec<String>> {
+        let with_decimals =
+            |value: &Value| text(value).or(value.as_float().map(|number| number.to_string()));
         let found = self.get(
             key,
-            "a path in quotes, or a list of them",
+            &format!("{noun} in quotes, or a list of them"),
             |value| match value {
-                Value::Array(items) => items.iter().map(text).collect(),
-                one => Some(vec![text(one)?]),
+                Value::Array(items) => items.iter().map(with_decimals).collect(),
+                one => Some(vec![with_decimals(one)?]),
             },
         )?;
-        let paths = found.into_iter().flatten().filter(|path| !path.is_empty());
-        Ok(paths.map(|path| self.locate(key, &path)).collect())
+        Ok(found
+            .into_iter()
+            .flatten()
+            .filter(|text| !text.is_empty())
+            .collect())
+    }
+
+    pub fn paths(&mut self, key: &str) -> Result<Vec<PathBuf>> {
+        let texts = self.texts(key, "a path")?;
+        Ok(texts.iter().map(|path| self.locate(key, path)).collect())
     }
 
     /// A path in the file is relative to the file; one on the command line is left as it is.
     pub fn locate(&self, key: &str, path: &str) -> PathBuf {
-        match (self.place(key), self.path.parent()) {
+        let from = |path: &str| match (self.place(key), self.path.parent()) {
             (Place::Argument(_), _) | (_, None) => path.into(),
             (_, Some(folder)) => folder.join(path),
+        };
+        // A pipeline written on Windows.
+        let with_slashes: PathBuf = from(&path.replace('\\', "/"));
+        if with_slashes.exists() && !from(path).exists() {
+            with_slashes
+        } else {
+            from(path)
         }
     }
 
@@ -244,6 +277,12 @@ impl Keys {
             format!("unknown key {key}"),
             format!("Did you mean {nearest}?"),
         )
+    }
+
+    pub fn into_values(self) -> impl Iterator<Item = (String, Value)> {
+        self.entries
+            .into_iter()
+            .map(|(key, entry)| (key, entry.value))
     }
 
     pub fn into_resolved(self) -> Json {

@@ -2,7 +2,10 @@
 
 mod climate;
 mod doubts;
+mod init;
+mod inspect;
 mod keys;
+mod painter;
 mod placing;
 mod publish;
 mod record;
@@ -12,6 +15,8 @@ mod screening;
 mod settings;
 mod study;
 
+pub use init::Draft;
+pub use inspect::{Subject, inspect};
 pub use run::{Outcome, Progress, Stage, maps, run};
 pub use scores::{Part, Scores};
 pub use settings::Settings;

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use geo::{Distance, Haversine, MapCoords};
-use geo_types::{Coord, Point};
+use geo::{Centroid, Contains, Distance, Haversine, Intersects, MapCoords};
+use geo_types::{Coord, Point, Rect};
 
 use super::Settings;
 use crate::domain::ledger::Reason;
 use crate::domain::{Tract, TractIndex, stats};
-use crate::error::{Error, Place, Result, plural, some_of};
+use crate::error::{Place, Result, plural, some_of};
 use crate::input::Intake;
 use crate::input::crs::{Crs, Projection, SCALE_TOLERANCE};
 use crate::input::traps::{Position, Records};
@@ -23,22 +23,67 @@ pub type Located = Result<Coord, Reason>;
 
 pub struct Placed {
     pub crs: Crs,
-    /// The longitude of the middle of the traps.
-    pub longitude: f64,
+    /// Of the traps, in degrees.
+    pub middle: Coord,
     /// `None` when hexagons are to stand in.
     pub tracts: Option<Vec<Tract>>,
     pub sites: Vec<Located>,
 }
 
+/// Where most traps miss the tracts but would meet them with x and y swapped, they are swapped.
 pub fn place(
     records: &Records,
     tracts: Option<(Vec<Tract>, Crs)>,
     settings: &Settings,
     intake: &mut Intake,
 ) -> Result<Placed> {
-    let traps_file = || Place::file(&settings.traps.path);
-    let to_degrees = projection(&records.crs, &Crs::wgs84()?, traps_file())?;
+    let attempt = |swapped| {
+        let mut own = Intake::default();
+        let placed = place_as(records, swapped, tracts.as_ref(), settings, &mut own);
+        let usable = placed
+            .iter()
+            .flat_map(|placed| &placed.sites)
+            .flatten()
+            .count();
+        (placed, usable, own.warnings)
+    };
+    let located = records
+        .sites
+        .iter()
+        .filter_map(|site| site.position.at())
+        .count();
+    let mut best = attempt(false);
+    if tracts.is_some() && best.1 < located {
+        let (swapped, files) = (attempt(true), settings.traps.files.place());
+        if 2 * swapped.1 > located && swapped.1 > 2 * best.1 {
+            intake.warn(format!("{files}: the traps meet the tracts only with x and y swapped, and are taken so. If it is the tracts that are swapped, save them again."));
+            best = swapped;
+        } else if let (Ok(one), Ok(other)) = (&best.0, &swapped.0) {
+            let pairs = records.sites.iter().zip(one.sites.iter().zip(&other.sites));
+            let mendable: Vec<_> = pairs
+                .filter(|(_, (one, other))| one.is_err() && other.is_ok())
+                .map(|(site, _)| &site.id)
+                .collect();
+            if !mendable.is_empty() {
+                intake.warn(format!("{files}: some traps would meet the tracts with x and y swapped, and are left out until that is mended: {}.", some_of(mendable, 5)));
+            }
+        }
+    }
+    intake.warnings.extend(best.2);
+    best.0
+}
+
+fn place_as(
+    records: &Records,
+    swapped: bool,
+    tracts: Option<&(Vec<Tract>, Crs)>,
+    settings: &Settings,
+    intake: &mut Intake,
+) -> Result<Placed> {
+    let traps_file = || settings.traps.files.place();
+    let to_degrees = Projection::between(&records.crs, &Crs::wgs84()?, traps_file())?;
     let stated = |position| match position {
+        Position::At(Coord { x, y }) if swapped => Ok(Coord { x: y, y: x }),
         Position::At(point) => Ok(point),
         Position::Missing => Err(Reason::NoPosition),
         Position::Unlisted => Err(Reason::Unlisted),
@@ -67,8 +112,8 @@ pub fn place(
         ));
     };
 
-    let crs = grid_crs(settings, tracts.as_ref().map(|(_, crs)| crs), middle)?;
-    let to_grid = projection(&records.crs, &crs, traps_file())?;
+    let crs = grid_crs(settings, tracts.map(|(_, crs)| crs), middle)?;
+    let to_grid = Projection::between(&records.crs, &crs, traps_file())?;
     let project = |(site, degrees): (&crate::input::traps::Site, &Located)| {
         (*degrees)?;
         let point = to_grid
@@ -82,16 +127,17 @@ pub fn place(
     let tracts = match tracts.zip(settings.tracts.as_ref()) {
         None => None,
         Some(((tracts, from), source)) => {
-            let to_grid = projection(&from, &crs, Place::file(&source.path))?;
-            let tracts = project_tracts(tracts, &to_grid, &source.path, intake);
+            let to_grid = Projection::between(from, &crs, source.files.place())?;
+            let tracts = project_tracts(tracts, &to_grid, &source.files.place(), intake);
+            warn_of_overlaps(&tracts, &source.files.place(), intake);
             drop_far_from(&tracts, &mut sites, settings.grid.reach.tolerance_m());
             if sites.iter().all(Result::is_err) {
                 return Err(traps_file().error(
                     format!(
                         "no trap is in or near a tract of {}; the traps lie around longitude {:.3}, latitude {:.3}",
-                        source.path.display(), middle.x, middle.y
+                        source.files.place(), middle.x, middle.y
                     ),
-                    "Check that longitude and latitude are not swapped, and check traps.crs and tracts.crs.",
+                    "Check that both files are of the same place, and check traps.crs and tracts.crs.",
                 ));
             }
             Some(tracts)
@@ -104,23 +150,9 @@ pub fn place(
     warn_of_distortion(&crs, &usable.collect::<Vec<_>>(), intake);
     Ok(Placed {
         crs,
-        longitude: middle.x,
+        middle,
         tracts,
         sites,
-    })
-}
-
-fn projection(from: &Crs, to: &Crs, file: Place) -> Result<Projection, Error> {
-    Projection::new(from, to).ok_or_else(|| {
-        let problem = format!(
-            "its CRS, {}, cannot be transformed to {}",
-            from.name(),
-            to.name()
-        );
-        file.error(
-            problem,
-            "Save the layer again in WGS 84 or in the local UTM zone.",
-        )
     })
 }
 
@@ -131,17 +163,11 @@ fn middle(degrees: &[Located]) -> Option<Coord> {
 }
 
 fn grid_crs(settings: &Settings, of_tracts: Option<&Crs>, middle: Coord) -> Result<Crs> {
-    let true_to_scale = |crs: &&Crs| {
-        crs.is_metric()
-            && crs
-                .scale_error(middle)
-                .is_some_and(|error| error <= SCALE_TOLERANCE)
-    };
     let chosen = settings
         .grid
         .crs
         .as_ref()
-        .or(of_tracts.filter(true_to_scale));
+        .or(of_tracts.filter(|crs| crs.is_true_to_scale(middle)));
     chosen.cloned().map_or_else(|| Crs::utm_at(middle), Ok)
 }
 
@@ -165,29 +191,53 @@ fn warn_of_distortion(crs: &Crs, degrees: &[Coord], intake: &mut Intake) {
 }
 
 fn project_tracts(
-    tracts: Vec<Tract>,
+    tracts: &[Tract],
     to_grid: &Projection,
-    path: &std::path::Path,
+    files: &Place,
     intake: &mut Intake,
 ) -> Vec<Tract> {
     let (mut kept, mut failed) = (Vec::new(), Vec::new());
     for Tract { id, shape } in tracts {
         match shape.try_map_coords(|corner| to_grid.apply(corner).ok_or(())) {
-            Ok(shape) => kept.push(Tract { id, shape }),
+            Ok(shape) => kept.push(Tract {
+                id: id.clone(),
+                shape,
+            }),
             Err(()) => failed.push(id),
         }
     }
     if !failed.is_empty() {
         let count = plural(failed.len(), "tract");
-        intake.warn_of(
-            path,
-            format!(
-                "left out {count} with impossible coordinates: {}.",
-                some_of(failed, 5)
-            ),
-        );
+        intake.warn(format!(
+            "{files}: left out {count} with impossible coordinates: {}.",
+            some_of(failed, 5)
+        ));
     }
     kept
+}
+
+/// Slivers along shared edges are usual and harmless, so only a tract's middle is tested.
+fn warn_of_overlaps(tracts: &[Tract], files: &Place, intake: &mut Intake) {
+    let index = TractIndex::new(tracts);
+    let covering = |(own, tract): (usize, &Tract)| {
+        let middle = tract
+            .shape
+            .centroid()
+            .filter(|middle| tract.shape.intersects(middle))?
+            .0;
+        let other = index
+            .meeting(Rect::new(middle, middle))
+            .into_iter()
+            .find(|&other| other != own && index.shape(other).contains(&middle))?;
+        Some(format!("{} with {}", tract.id, tracts[other].id))
+    };
+    let overlaps: Vec<String> = tracts.iter().enumerate().filter_map(covering).collect();
+    if !overlaps.is_empty() {
+        intake.warn(format!(
+            "{files}: some tracts overlap, and the smaller has the ground: {}.",
+            some_of(overlaps, 3)
+        ));
+    }
 }
 
 fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {

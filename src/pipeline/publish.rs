@@ -72,7 +72,9 @@ impl<'a> Publisher<'a> {
             title: title.unwrap_or_else(|| words.get("report").to_owned()),
             // From the counts alone, so that it does not depend on how far the run goes.
             eggs: Scale::of(
-                gallery.sample(|map| matches!(map, Map::Observed(_))),
+                gallery.sample(|map| {
+                    matches!(map, Map::Observed(_)) || (map == Map::Mean && !study.is_dated)
+                }),
                 Palette::Eggs,
             ),
             radius: Scale::of(gallery.sample(|map| map == Map::Radius), Palette::Radius),

@@ -29,7 +29,7 @@ pub fn of(
         "versions": versions,
         "settings": settings.resolved,
         "inputs": inputs,
-        "period": {"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()},
+        "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
         "grid": grid(study),
         "style": style,
         "counts": counts(study),

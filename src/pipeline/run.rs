@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::climate::{self, Climate};
+use super::painter::Painter;
 use super::publish::Publisher;
 use super::{Settings, Study, doubts, record};
 use crate::allocate::{Allocator, Scale};
@@ -11,7 +12,7 @@ use crate::domain::{Season, Seasons, Week};
 use crate::error::Result;
 use crate::fit::{self, Fit, Pattern, Surface, Timeline};
 use crate::input::Intake;
-use crate::output::{Collector, Folder, Map, Product, Rasters, WeekLabel, tables};
+use crate::output::{Folder, Map, Product, WeekLabel, tables};
 
 /// The last stage to run.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -42,19 +43,6 @@ struct Run<'a> {
     progress: &'a dyn Progress,
 }
 
-/// Writes maps, and keeps a small copy of each.
-struct Painter<'a> {
-    rasters: Rasters<'a>,
-    copies: Collector,
-}
-
-impl Painter<'_> {
-    fn write(&self, map: Map, label: Option<WeekLabel>, values: &[f32]) -> Result<()> {
-        self.copies.add(map, values);
-        self.rasters.write(map, label, values)
-    }
-}
-
 /// A mean map for the wet and for the dry season.
 struct SeasonalMaps {
     seasons: Seasons,
@@ -80,10 +68,7 @@ pub fn run(
         study,
         balance: Balance::of(&study.survey),
         folder: &folder,
-        painter: Painter {
-            rasters: Rasters::new(&folder, &study.grid, study.crs.wkt()?),
-            copies: Collector::new(&study.grid, 2 * study.horizon.weeks.len()),
-        },
+        painter: Painter::new(&folder, study, maps.len())?,
         progress,
     };
 
@@ -104,7 +89,7 @@ pub fn run(
     }
 
     let fit = fitted.as_ref().map(|(_, fit, _)| fit);
-    let publisher = Publisher::new(settings, study, &folder, run.painter.copies.finish(), fit)?;
+    let publisher = Publisher::new(settings, study, &folder, run.painter.finish(), fit)?;
     publisher.styles()?;
     // An earlier project would otherwise list maps that this run removes.
     if until == Stage::Publish || folder.earlier(Product::Project).is_some() {
@@ -129,7 +114,11 @@ pub fn run(
 pub fn maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map> {
     let (weeks, read) = (&study.horizon.weeks, study.survey.read_weeks());
     let mut maps = vec![Map::Mean, Map::Radius];
-    maps.extend(read.iter().map(|&week| Map::Observed(weeks[week])));
+    maps.extend(
+        read.iter()
+            .filter(|_| study.is_dated)
+            .map(|&week| Map::Observed(weeks[week])),
+    );
     if until >= Stage::Fit && settings.seasonal.allocation {
         maps.extend(Season::BOTH.map(Map::SeasonalMean));
     }
@@ -156,7 +145,7 @@ fn results(maps: &[Map], until: Stage) -> Vec<Product> {
 impl Run<'_> {
     fn map_density(&self) -> Result<Density> {
         let Study { survey, grid, .. } = self.study;
-        let (painter, progress) = (&self.painter, self.progress);
+        let (painter, progress, is_dated) = (&self.painter, self.progress, self.study.is_dated);
         progress.begin("Mapping the counts", survey.read_weeks().len() + 1);
         let density = density::estimate(
             survey,
@@ -164,6 +153,9 @@ impl Run<'_> {
             grid,
             self.settings.density,
             |week, map| {
+                if !is_dated {
+                    return Ok(());
+                }
                 painter
                     .write(Map::Observed(survey.weeks[week]), None, map)
                     .inspect(|()| progress.step())

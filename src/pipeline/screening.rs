@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use chrono::NaiveDate;
 use geo_types::Coord;
 
 use super::Settings;
 use super::placing::Located;
+use super::settings::Period;
 use crate::domain::ledger::{Discards, Ledger, Reason};
-use crate::domain::{Exposure, Reading, Survey, Trap, Week};
+use crate::domain::{Calendar, Exposure, Reading, Survey, Trap, Week};
 use crate::error::{Error, Place, Result, Spot, plural, some_of};
 use crate::input::traps::Records;
 use crate::input::{Count, Intake};
+use crate::limits;
 
 /// Positions of one id this close are one place: a phone's fix wanders that much.
 const SAME_PLACE_M: f64 = 30.0;
@@ -30,7 +33,7 @@ struct Candidate {
 struct Dated {
     exposure: Exposure,
     eggs: f64,
-    spot: Spot,
+    origin: (usize, Spot),
 }
 
 pub struct Screened {
@@ -47,16 +50,13 @@ pub fn screen(
     settings: &Settings,
     intake: &mut Intake,
 ) -> Result<Screened> {
-    let candidates = candidates(records, sites, intake);
+    let candidates = candidates(records, sites, intake)?;
     let mut ledger = Ledger {
         traps_read: candidates.len(),
-        unread: records.unread,
+        unread: records.counts.unread,
         ..Ledger::default()
     };
-    records
-        .counts
-        .iter()
-        .for_each(|(_, count)| ledger.read.add(count.eggs));
+    (records.counts.found.iter()).for_each(|(_, count)| ledger.read.add(count.eggs));
 
     let mut discards = Discards::default();
     let mut kept = Vec::new();
@@ -78,7 +78,19 @@ pub fn screen(
         return Err(nothing_usable(records, &ledger));
     };
     let bound = |date: Option<_>, count| date.map_or(week_of(count), |date| calendar.week_of(date));
-    let weeks = bound(settings.period.start, earliest).through(bound(settings.period.end, latest));
+    let period = records.counts.undated.is_none().then_some(settings.period);
+    let weeks = bound(period.and_then(|p| p.start), earliest)
+        .through(bound(period.and_then(|p| p.end), latest));
+    // The end that is farther from most readings is the one to look at.
+    let is_late = 2 * all()
+        .filter(|count| week_of(count) < weeks[weeks.len() / 2])
+        .count()
+        > all().count();
+    limits::WEEKS.check(weeks.len(), || {
+        records
+            .counts
+            .place(if is_late { latest } else { earliest }.origin)
+    })?;
     all().for_each(|count| ledger.used.add(count.eggs));
 
     let (mut traps, mut readings) = (Vec::new(), Vec::new());
@@ -94,17 +106,17 @@ pub fn screen(
     }
     if readings.len() < ledger.used.readings {
         let merged = plural(ledger.used.readings - readings.len(), "reading");
-        intake.warn_of(&records.counts_path, format!("{merged} fell in the same week as another of the same trap, and each such week became one reading."));
+        intake.warn(format!("{}: {merged} fell in the same week as another of the same trap, and each such week became one reading.", records.counts.files()));
     }
     Ok(Screened {
         survey: Survey::new(weeks, traps, readings),
-        ends: [earliest, latest].map(|count| Place::within(&records.counts_path, count.spot)),
+        ends: [earliest, latest].map(|count| records.counts.place(count.origin)),
         ledger,
     })
 }
 
 /// One candidate for each id and place, in order of id, so that the order of rows cannot matter.
-fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Vec<Candidate> {
+fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Result<Vec<Candidate>> {
     let mut by_site: Vec<Candidate> = (records.sites.iter().zip(sites))
         .map(|(site, &position)| Candidate {
             id: site.id.clone(),
@@ -113,7 +125,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Vec<
             counts: Vec::new(),
         })
         .collect();
-    for &(site, count) in &records.counts {
+    for &(site, count) in &records.counts.found {
         by_site[site].counts.push(count);
     }
     let mut by_id: BTreeMap<String, Vec<Candidate>> = BTreeMap::new();
@@ -123,7 +135,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Vec<
 
     let (mut all, mut moved) = (Vec::new(), Vec::new());
     for (id, sites) in by_id {
-        let mut places = distinct_places(sites);
+        let mut places = distinct_places(sites)?;
         let usable = places.iter().filter(|place| place.position.is_ok()).count();
         if records.joined && places.len() > 1 {
             // The counts name only the id, so they go with its one usable place or with none.
@@ -145,16 +157,17 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Vec<
         all.extend(places);
     }
     if !moved.is_empty() {
-        intake.warn_of(&records.counts_path, format!(
-            "some ids stand at places over {SAME_PLACE_M} m apart, and each place counts as a trap: {}.",
-            some_of(moved, 5)
-        ));
+        intake.warn(format!(
+"{}: some ids stand at places over {SAME_PLACE_M} m apart, and each place counts as a trap: {}.",
+            records.counts.files(), some_of(moved, 5)
+));
     }
-    all
+    limits::TRAPS.check(all.len(), || records.counts.files())?;
+    Ok(all)
 }
 
 /// Joins the sites of one id that are near each other. The usable, most read place is first.
-fn distinct_places(mut sites: Vec<Candidate>) -> Vec<Candidate> {
+fn distinct_places(mut sites: Vec<Candidate>) -> Result<Vec<Candidate>> {
     sites.sort_by_key(|site| {
         let at = site
             .position
@@ -169,10 +182,13 @@ fn distinct_places(mut sites: Vec<Candidate>) -> Vec<Candidate> {
         };
         match places.iter_mut().find(same) {
             Some(place) => place.counts.extend(site.counts),
-            None => places.push(site),
+            None => {
+                limits::PLACES.check(places.len() + 1, || site.place.clone())?;
+                places.push(site);
+            }
         }
     }
-    places
+    Ok(places)
 }
 
 /// The trap's counts that can be used, in order of date. The others go to `discards`.
@@ -188,22 +204,25 @@ fn usable_counts(
         trap.counts.iter().for_each(|count| tally.add(count.eggs));
         return Vec::new();
     }
-    let mut discard = |reason, spot, eggs| {
+    let mut discard = |reason, origin, eggs| {
         // One line for the trap is enough where there is no row to mend.
         let place = match reason {
             Reason::OutsidePeriod => trap.place.clone(),
-            _ => Place::within(&records.counts_path, spot),
+            _ => records.counts.place(origin),
         };
         discards.entry(reason, &trap.id, &place).add(eggs);
     };
     let mut sound = Vec::new();
     for count in &trap.counts {
-        match dated(count, settings) {
+        match dated(
+            count,
+            records.counts.undated.is_none().then_some(settings.period),
+        ) {
             Ok(count) => sound.push(count),
-            Err(reason) => discard(reason, count.spot, count.eggs),
+            Err(reason) => discard(reason, count.origin, count.eggs),
         }
     }
-    sound.sort_by_key(|count| (count.exposure.middle(), count.exposure, count.spot));
+    sound.sort_by_key(|count| (count.exposure.middle(), count.exposure, count.origin));
 
     let mut usable = Vec::new();
     for twins in sound.chunk_by(|a, b| a.exposure == b.exposure) {
@@ -215,14 +234,22 @@ fn usable_counts(
         };
         others
             .iter()
-            .for_each(|twin| discard(reason, twin.spot, twin.eggs));
+            .for_each(|twin| discard(reason, twin.origin, twin.eggs));
     }
     usable
 }
 
-fn dated(count: &Count, settings: &Settings) -> Result<Dated, Reason> {
-    let exposure = count.exposure.ok_or(Reason::NoDate)?;
-    let period = settings.period;
+/// `period` is `None` for one survey without dates.
+fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
+    let any_week = Exposure::week_from(NaiveDate::default());
+    let exposure = period
+        .map_or(Some(any_week), |_| count.exposure)
+        .ok_or(Reason::NoDate)?;
+    let period = period.unwrap_or(Period {
+        calendar: Calendar::Epi,
+        start: None,
+        end: None,
+    });
     let week_of = |date| period.calendar.week_of(date);
     let week = week_of(exposure.middle());
     if !(1..=LONGEST_EXPOSURE_DAYS).contains(&exposure.days()) {
@@ -237,7 +264,7 @@ fn dated(count: &Count, settings: &Settings) -> Result<Dated, Reason> {
         Ok(Dated {
             exposure,
             eggs: count.eggs,
-            spot: count.spot,
+            origin: count.origin,
         })
     }
 }
@@ -259,14 +286,10 @@ fn merge(counts: &[Dated], trap: usize, weeks: &[Week], week: Week) -> Reading {
 }
 
 fn nothing_usable(records: &Records, ledger: &Ledger) -> Error {
-    let days = || {
-        records
-            .counts
-            .iter()
-            .filter_map(|(_, count)| Some(count.exposure?.middle()))
-    };
+    let days =
+        || (records.counts.found.iter()).filter_map(|(_, count)| Some(count.exposure?.middle()));
     let why = ledger.groups().max_by_key(|group| group.tally.readings);
-    let file = Place::file(&records.counts_path);
+    let file = records.counts.files();
     match (why, days().min().zip(days().max())) {
         (Some(group), Some((first, last))) if group.reason == Reason::OutsidePeriod => file.error(
             format!("no reading is in the period: the readings run from {first} to {last}"),

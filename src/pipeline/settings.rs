@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::fit::ModelName;
 use crate::input::crs::Crs;
 use crate::input::weather::Unit;
-use crate::input::{DateOrder, Intake, Names, tracts, traps, weather};
+use crate::input::{DateOrder, Files, Intake, Names, YEARS, tracts, traps, weather};
 use crate::output::Language;
 use crate::population::lana::{Crowding, Lana, Laying};
 use crate::{density, fit};
@@ -82,16 +82,36 @@ impl Settings {
         out: Option<&Path>,
         intake: &mut Intake,
     ) -> Result<Self> {
-        let keys = Keys::parse(path, &intake.text(path)?, overrides)?;
-        Self::from_keys(path, keys, out, intake)
+        let text = intake.settings(path)?;
+        Self::parse(path, &text, overrides, out, intake)
     }
 
-    fn from_keys(
+    /// With `files` in every role, for reading them alone.
+    pub fn for_files(files: &[impl AsRef<Path>], overrides: &[String]) -> Result<Self> {
+        let text = "traps.path = '-'\ntracts.path = '-'";
+        let mut settings = Self::parse("".as_ref(), text, overrides, None, &mut Intake::default())?;
+        let roles = [
+            &mut settings.traps.files,
+            &mut settings.traps.counts,
+            &mut settings.weather.files,
+        ];
+        for role in roles
+            .into_iter()
+            .chain(settings.tracts.as_mut().map(|tracts| &mut tracts.files))
+        {
+            role.paths = files.iter().map(|file| file.as_ref().to_owned()).collect();
+        }
+        Ok(settings)
+    }
+
+    pub fn parse(
         path: &Path,
-        mut keys: Keys,
+        text: &str,
+        overrides: &[String],
         out: Option<&Path>,
         intake: &mut Intake,
     ) -> Result<Self> {
+        let mut keys = Keys::parse(path, text, overrides)?;
         let k = &mut keys;
         let version = k.whole("version", 1..=u64::MAX, FORMAT_VERSION)?;
         if version > FORMAT_VERSION {
@@ -156,9 +176,8 @@ impl Settings {
                 format!("Set it, as in {key} = {example}."),
             )
         };
-        let traps = traps.ok_or_else(|| missing("traps.path", "\"traps.csv\""))?;
-        if weather.paths.is_empty() {
-            return Err(missing("weather.path", "\"weather.csv\""));
+        if traps.files.paths.is_empty() {
+            return Err(missing("traps.path", "\"traps.csv\""));
         }
         let density = density.ok_or_else(|| missing("density.radius", "200 (metres)"))?;
         if fixed.is_some_and(|fixed| fixed != density) {
@@ -189,33 +208,39 @@ impl Settings {
     }
 }
 
-fn traps(k: &mut Keys) -> Result<Option<traps::Source>> {
-    let path = k.path("traps.path")?;
-    let source = traps::Source {
-        path: path.clone().unwrap_or_default(),
-        layer: k.text("traps.layer")?,
-        counts: k.path("traps.counts")?,
-        counts_layer: k.text("traps.counts_layer")?,
+fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
+    Ok(Files {
+        paths: k.paths(path_key)?,
+        layers: k.texts(layer_key, "a name")?,
+        layer_key,
+    })
+}
+
+fn traps(k: &mut Keys) -> Result<traps::Source> {
+    let year = |value: &toml::Value| {
+        keys::text(value)?
+            .parse()
+            .ok()
+            .filter(|year| YEARS.contains(year))
+    };
+    Ok(traps::Source {
+        files: files(k, "traps.path", "traps.layer")?,
+        counts: files(k, "traps.counts", "traps.counts_layer")?,
         crs: crs(k, "traps.crs")?,
         columns: columns(k, "traps", &traps::ROLES)?,
         date_order: date_order(k, "traps.date_order")?,
-    };
-    Ok(path.map(|_| source))
+        year: k.get("traps.year", "a year like 2024", year)?,
+        missing: k.texts("traps.missing", "a mark")?,
+    })
 }
 
 fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
-    let path = k.path("tracts.path")?;
-    let (layer, id, crs) = (
-        k.text("tracts.layer")?,
-        k.text("tracts.id")?,
-        crs(k, "tracts.crs")?,
-    );
-    Ok(path.map(|path| tracts::Source {
-        path,
-        layer,
-        id,
-        crs,
-    }))
+    let source = tracts::Source {
+        files: files(k, "tracts.path", "tracts.layer")?,
+        id: k.text("tracts.id")?,
+        crs: crs(k, "tracts.crs")?,
+    };
+    Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
 }
 
 fn weather(k: &mut Keys) -> Result<weather::Source> {
@@ -227,8 +252,8 @@ fn weather(k: &mut Keys) -> Result<weather::Source> {
     ];
     let rains = [("mm", Unit::Metric), ("inches", Unit::Inches), tenths];
     Ok(weather::Source {
-        paths: k.paths("weather.path")?,
-        layer: k.text("weather.layer")?,
+        files: files(k, "weather.path", "weather.layer")?,
+        missing: k.texts("weather.missing", "a mark")?,
         columns: columns(k, "weather", &weather::ROLES)?,
         temperature_unit: k.choice("weather.units.temperature", &temperatures)?,
         rain_unit: k.choice("weather.units.rain", &rains)?,
@@ -374,12 +399,7 @@ mod tests {
     fn load(text: &str, overrides: &[&str]) -> Result<Settings> {
         let path = Path::new("city/pipeline.toml");
         let overrides: Vec<String> = overrides.iter().map(ToString::to_string).collect();
-        Settings::from_keys(
-            path,
-            Keys::parse(path, text, &overrides)?,
-            None,
-            &mut Intake::default(),
-        )
+        Settings::parse(path, text, &overrides, None, &mut Intake::default())
     }
 
     fn refusal(text: &str, overrides: &[&str]) -> String {
@@ -412,10 +432,13 @@ mod tests {
             &["traps.counts=my counts.csv", "weather.path=['a', 'b']"],
         )
         .unwrap();
-        assert_eq!(settings.traps.path, Path::new("city/a.csv"));
+        assert_eq!(settings.traps.files.paths, [Path::new("city/a.csv")]);
         assert_eq!(settings.out, Path::new("city/out"));
-        assert_eq!(settings.traps.counts.unwrap(), Path::new("my counts.csv"));
-        assert_eq!(settings.weather.paths, [Path::new("a"), Path::new("b")]);
+        assert_eq!(settings.traps.counts.paths, [Path::new("my counts.csv")]);
+        assert_eq!(
+            settings.weather.files.paths,
+            [Path::new("a"), Path::new("b")]
+        );
     }
 
     #[test]

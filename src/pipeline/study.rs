@@ -8,10 +8,13 @@ use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Place, Result, plural, some_of};
 use crate::input::crs::Crs;
 use crate::input::{self, Intake};
+use crate::limits;
 
 pub struct Study {
     pub crs: Crs,
     pub survey: Survey,
+    /// Otherwise it is one survey, whose one week is a stand-in that no output shows.
+    pub is_dated: bool,
     pub horizon: Horizon,
     pub tracts: Vec<Tract>,
     pub grid: Grid,
@@ -22,7 +25,16 @@ pub struct Study {
 
 impl Study {
     pub fn prepare(settings: &Settings, with_weather: bool, intake: &mut Intake) -> Result<Self> {
-        let records = input::traps::read(&settings.traps, settings.period.calendar, intake)?;
+        if with_weather && settings.weather.files.paths.is_empty() {
+            return Err(Place::file(&settings.path).error(
+                "weather.path is not set",
+                "Set it, as in weather.path = \"weather.csv\".",
+            ));
+        }
+        let mut records = input::traps::read(&settings.traps, settings.period.calendar, intake)?;
+        if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
+            return Err(undated);
+        }
         let tracts = settings
             .tracts
             .as_ref()
@@ -39,7 +51,18 @@ impl Study {
         let horizon = Horizon::new(&survey, settings.forecast_weeks);
         let mut climate = None;
         if with_weather {
-            let weather = input::weather::read(&settings.weather, placed.longitude, intake)?;
+            let found = input::weather::read(
+                &settings.weather,
+                Some(placed.middle.x),
+                settings.period.calendar,
+                intake,
+            )?;
+            intake.warnings.extend(
+                found
+                    .station
+                    .and_then(|at| doubts::of_station(at, placed.middle)),
+            );
+            let weather = found.into_weather()?;
             intake
                 .warnings
                 .extend(doubts::of_temperature(&weather.temperature));
@@ -74,6 +97,7 @@ impl Study {
         }
         Ok(Self {
             crs: placed.crs,
+            is_dated: records.counts.undated.is_none(),
             survey,
             horizon,
             tracts,
@@ -98,7 +122,7 @@ fn lay_grid(tracts: &[Tract], survey: &mut Survey, settings: &Settings) -> Resul
                 "Make grid.cell smaller or grid.reach longer, and check that the traps are in the tracts.",
             ),
             GridFault::TooLarge => (
-                "the map would be too large",
+                "the map would be too large, past ovimap's limit of 8000 tiles of 256 × 256 cells and 500000 cells a side",
                 "Make grid.cell larger or grid.reach shorter, or run distant towns separately.",
             ),
         };
@@ -108,7 +132,14 @@ fn lay_grid(tracts: &[Tract], survey: &mut Survey, settings: &Settings) -> Resul
 
 /// The hexagons that have a mapped cell or a trap, and the grid on them.
 fn on_hexagons(survey: &mut Survey, settings: &Settings) -> Result<(Vec<Tract>, Grid)> {
-    let mut tracts = hexagons::around(&survey.positions(), settings.grid.reach.tolerance_m());
+    let reach_m = settings.grid.reach.tolerance_m();
+    let mut tracts = hexagons::around(
+        &survey.positions(),
+        reach_m,
+        limits::HEXAGONS.most as usize + 1,
+    );
+    limits::HEXAGONS.check(tracts.len(), || Place::file(&settings.path))?;
+
     let mut needed = lay_grid(&tracts, survey, settings)?.cells_per_tract(tracts.len());
     for tract in survey.traps.iter().filter_map(|trap| trap.tract) {
         needed[tract] += 1;

@@ -80,8 +80,7 @@ fn a_wrong_file_or_setting_is_named_with_its_mend() {
         ),
         ("traps.counts=", &["traps.csv", "traps.counts"]),
         (
-            "traps.columns.x=latitude traps.columns.y=longitude",
-            &["traps.csv", "swapped"],
+            "traps.crs=31983", &["traps.csv", "no trap is in or near a tract"],
         ),
         (
             "tracts.path=traps.shp tracts.id=trap",

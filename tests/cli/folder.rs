@@ -74,7 +74,7 @@ fn a_folder_from_before_there_were_projects_opens_and_keeps_the_users_own() {
     let desk = Desk::with_sample();
     desk.run(&format!("{FOUR_WEEKS} --until fit"));
     let mut record = desk.json("out/run.json");
-    record.as_object_mut().unwrap().remove("sha256").unwrap();
+    record.as_object_mut().unwrap().remove("as_written").unwrap();
     let files = record["files"].as_object_mut().unwrap();
     files.retain(|name, _| !name.ends_with(".qml"));
     desk.write("out/run.json", record.to_string());
@@ -92,6 +92,27 @@ fn a_folder_from_before_there_were_projects_opens_and_keeps_the_users_own() {
         );
         assert_eq!(desk.maps("out/observed").len(), 3);
     }
+}
+
+#[test]
+fn a_file_that_is_no_longer_ours_is_neither_removed_nor_lost() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    desk.write("out/eggs/2024-W01.tif", "replaced");
+    desk.write("out/eggs/2024-W05.tif", "added");
+    desk.edit("out/tracts.csv", |text| text.replacen("S01", "X01", 1));
+    desk.run("period.start=2024-01-07 period.end=2024-02-03");
+    assert_eq!(desk.read("out/eggs/2024-W01.tif"), "replaced");
+    assert_eq!(desk.read("out/eggs/2024-W05.edited-1.tif"), "added");
+    assert!(desk.read("out/tracts.edited-1.csv").contains("X01"));
+}
+
+#[test]
+fn a_newer_versions_folder_is_left_alone() {
+    let desk = Desk::with_sample();
+    desk.run(FOUR_WEEKS);
+    desk.edit("out/run.json", |text| text.replacen("\"version\": 1", "\"version\": 2", 1));
+    assert_says(&desk.attempt(FOUR_WEEKS).stderr, &["a newer ovimap"]);
 }
 
 #[test]

@@ -6,7 +6,8 @@
 use csv::StringRecord;
 use encoding_rs::Encoding;
 
-use crate::input::intake::decode;
+use crate::input::table::typed;
+use crate::input::text::decode;
 
 pub struct Dbf {
     pub headers: Vec<String>,
@@ -14,13 +15,20 @@ pub struct Dbf {
     pub records: Vec<Option<StringRecord>>,
 }
 
+fn number(bytes: &[u8], at: usize, length: usize) -> Option<usize> {
+    let little_endian = bytes.get(at..at + length)?.iter().rev();
+    Some(little_endian.fold(0, |sum, &byte| sum << 8 | usize::from(byte)))
+}
+
+/// The records that the header states, if the file is long enough to hold them.
+pub fn rows(bytes: &[u8]) -> Option<usize> {
+    number(bytes, 4, 4).filter(|&count| count <= bytes.len())
+}
+
 /// `None` when the file is damaged. Text that is not UTF-8 is taken to be in `legacy`.
 pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
-    let number = |at: usize, length: usize| {
-        let little_endian = bytes.get(at..at + length)?.iter().rev();
-        Some(little_endian.fold(0, |sum, &byte| sum << 8 | usize::from(byte)))
-    };
-    let (count, header_length, record_length) = (number(4, 4)?, number(8, 2)?, number(10, 2)?);
+    let (count, header_length, record_length) =
+        (rows(bytes)?, number(bytes, 8, 2)?, number(bytes, 10, 2)?);
     let text = |bytes: &[u8]| {
         let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
         match std::str::from_utf8(bytes) {
@@ -34,6 +42,9 @@ pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
     let fields: Vec<&[u8]> = (bytes.get(32..header_length)?.chunks_exact(32))
         .take_while(|field| field[0] != b'\r')
         .collect();
+    if fields.len() >= record_length.max(1) {
+        return None;
+    }
 
     let body = bytes
         .get(header_length..)?
@@ -44,7 +55,7 @@ pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
         let mut cells = StringRecord::new();
         for field in &fields {
             let (cell, after) = rest.split_at_checked(usize::from(field[16]))?;
-            cells.push_field(tidy(text(cell).trim(), field[11]));
+            cells.push_field(&tidy(text(cell).trim(), field[11]));
             rest = after;
         }
         records.push((flag != b'*').then_some(cells));
@@ -60,14 +71,14 @@ pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
 
 /// Empties the format's own marks for null, and drops a number's padding, so that the id
 /// `12.000` joins `12`.
-fn tidy(cell: &str, kind: u8) -> &str {
+fn tidy(cell: &str, kind: u8) -> String {
     match kind {
-        b'N' | b'F' if cell.starts_with('*') => "",
+        b'N' | b'F' if cell.starts_with('*') => String::new(),
         b'N' | b'F' if cell.contains('.') && !cell.contains(['e', 'E']) => {
-            cell.trim_end_matches('0').trim_end_matches('.')
+            typed(cell.trim_end_matches('0').trim_end_matches('.'))
         }
-        b'D' if cell == "00000000" => "",
-        _ => cell,
+        b'D' if cell == "00000000" => String::new(),
+        _ => cell.to_owned(),
     }
 }
 
@@ -97,7 +108,12 @@ mod tests {
         let row = |cells: [&str; 2]| Some(StringRecord::from(cells.to_vec()));
         assert_eq!(
             dbf.records,
-            [row(["São", "10"]), None, row(["x", ""]), row(["y", "NA"])]
+            [
+                row(["São", &typed(10)]),
+                None,
+                row(["x", ""]),
+                row(["y", "NA"])
+            ]
         );
     }
 

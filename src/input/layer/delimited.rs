@@ -1,85 +1,112 @@
 //! CSV and its kin, with any usual separator and with or without title lines.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use csv::StringRecord;
+use crate::domain::stats;
 
+use super::{File, Wanted, header};
 use crate::error::{Place, Result, Spot};
 use crate::input::Intake;
 use crate::input::table::{Row, Table};
+use crate::limits;
 
 /// The comma is last, so that it loses a tie: it may be a decimal mark.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
 const ROWS_TO_JUDGE_BY: usize = 200;
 
-pub fn read(path: &Path, intake: &mut Intake) -> Result<Table> {
-    parse(path, &intake.text(path)?)
+pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Table>> {
+    let text = intake.text(&file.path, &file.bytes)?;
+    parse(&file.path, &text, wanted, intake)
 }
 
-fn parse(path: &Path, text: &str) -> Result<Table> {
-    let separator = separator(text);
-    let mut rows: Vec<Row> = rows(text, separator).collect();
-    let usual = commonest(
-        rows.iter()
-            .take(ROWS_TO_JUDGE_BY)
-            .map(|row| extent(&row.cells)),
-    )
-    .0;
-    let filled = |row: &Row| {
-        row.cells
-            .iter()
-            .filter(|cell| !cell.trim().is_empty())
-            .count()
-    };
-    let Some(at) = rows.iter().position(|row| 2 * filled(row) > usual) else {
-        let mend = "Give a table whose first row names its columns.";
-        return Err(Place::file(path).error("the file has no header", mend));
-    };
-    let body = rows.split_off(at + 1);
-    let header = &rows[at].cells;
-
-    for row in &body {
-        let place = || Place::within(path, row.spot);
-        if extent(&row.cells) > header.len() {
-            return Err(place().error(
-                format!(
-                    "the row has {} cells, but the header has {}",
-                    extent(&row.cells),
-                    header.len()
-                ),
-                "Put quotes around any cell that holds the separator, such as a decimal comma.",
-            ));
-        }
-        let is_a_row = |line: &str| line.split(char::from(separator)).count() >= usual.max(2);
-        if row
-            .cells
-            .iter()
-            .any(|cell| cell.lines().skip(1).any(is_a_row))
-        {
-            return Err(place().error(
-                "a quotation mark opens here and swallows the rows below",
-                "Close the quotation mark or remove it.",
-            ));
-        }
+fn parse(path: &Path, text: &str, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Table>> {
+    let place = || Place::file(path);
+    limits::ROWS.check(text.lines().filter(|line| !line.is_empty()).count(), place)?;
+    for separator in SEPARATORS {
+        let count = |line: &str| line.bytes().filter(|&byte| byte == separator).count();
+        limits::COLUMNS.check(
+            text.lines()
+                .take(ROWS_TO_JUDGE_BY)
+                .map(count)
+                .max()
+                .unwrap_or(0),
+            place,
+        )?;
     }
-    Ok(Table {
-        path: path.to_owned(),
-        headers: header.iter().map(|name| name.trim().to_owned()).collect(),
-        rows: body,
+    let (text, separator) = match separator(text, wanted) {
+        Some(separator) => (Cow::from(text), separator),
+        None => (
+            text.lines()
+                .map(|line| line.split_whitespace().collect::<Vec<_>>().join("\t") + "\n")
+                .collect(),
+            b'\t',
+        ),
+    };
+    limits::TABLE_CELLS.check(
+        text.bytes().filter(|&byte| byte == separator).count(),
+        place,
+    )?;
+    let rows: Vec<Row> = rows(&text, separator).collect();
+    refuse_open_quotes(path, &rows, separator)?;
+    header::tables(path, rows, wanted, intake)
+}
+
+fn refuse_open_quotes(path: &Path, rows: &[Row], separator: u8) -> Result<()> {
+    let usual = header::usual_extent(rows).max(2);
+    let is_a_row = |line: &str| line.split(char::from(separator)).count() >= usual;
+    let swallows = |row: &&Row| {
+        row.cells.as_slice().contains('\n')
+            && row
+                .cells
+                .iter()
+                .any(|cell| cell.lines().skip(1).any(is_a_row))
+    };
+    rows.iter().find(swallows).map_or(Ok(()), |row| {
+        Err(Place::within(path, row.spot).error(
+            "a quotation mark opens here and swallows the rows below",
+            "Close the quotation mark or remove it.",
+        ))
     })
 }
 
-/// The one that cuts the most rows into the same number of cells.
-fn separator(text: &str) -> u8 {
-    let agreeing = |&separator: &u8| {
-        let widths = rows(text, separator)
+/// The one that shows the most known headers and then cuts the most rows into the same number of
+/// cells. `None` when only spaces part the columns.
+fn separator(text: &str, wanted: Wanted) -> Option<u8> {
+    let merit = |separator: u8| {
+        let rows: Vec<Row> = rows(text, separator)
             .take(ROWS_TO_JUDGE_BY)
-            .map(|row| row.cells.len());
-        Reverse(commonest(widths.filter(|&width| width > 1)).1)
+            .filter(|row| row.cells.len() > 1)
+            .collect();
+        let known = |row: &Row| {
+            row.filled()
+                .take(100)
+                .filter(|cell| wanted.knows(cell))
+                .count()
+        };
+        let agreeing = stats::commonest(rows.iter().map(|row| row.cells.len())).1;
+        (
+            rows.iter()
+                .take(30)
+                .map(known)
+                .max()
+                .filter(|&known| known > 1),
+            agreeing,
+        )
     };
-    SEPARATORS.into_iter().min_by_key(agreeing).unwrap_or(b',')
+    let best = SEPARATORS
+        .into_iter()
+        .map(|separator| (merit(separator), separator))
+        .min_by_key(|&(merit, _)| Reverse(merit))?;
+    let spaced = text.lines().take(30).any(|line| {
+        line.split_whitespace()
+            .filter(|word| wanted.knows(word))
+            .count()
+            > 1
+            && !line.contains(char::from(best.1))
+    });
+    (best.0.0.is_some() || !spaced).then_some(best.1)
 }
 
 /// The rows that are not blank, each with the line it starts on.
@@ -91,7 +118,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         .from_reader(text.as_bytes());
     // Reading valid UTF-8 from memory with ragged rows allowed cannot fail.
     let records = reader.into_records().flatten();
-    records.filter(|cells| extent(cells) > 0).map(move |cells| {
+    let rows = records.map(move |cells| {
         // The reader's position is before any empty lines that it skipped.
         let line = cells.position().map_or(0, |position| {
             let ahead = text.bytes().skip(position.byte() as usize);
@@ -101,23 +128,8 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
             spot: Spot::Line(line),
             cells,
         }
-    })
-}
-
-/// The number of cells up to the last that is not blank.
-fn extent(cells: &StringRecord) -> usize {
-    let blank = cells.iter().rev().take_while(|cell| cell.trim().is_empty());
-    cells.len() - blank.count()
-}
-
-/// The commonest value, and how often it comes.
-fn commonest(values: impl Iterator<Item = usize>) -> (usize, usize) {
-    let mut counts = BTreeMap::new();
-    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
-    counts
-        .into_iter()
-        .max_by_key(|&(_, count)| count)
-        .unwrap_or_default()
+    });
+    rows.filter(|row| row.extent() > 0)
 }
 
 #[cfg(test)]
@@ -125,7 +137,13 @@ mod tests {
     use super::*;
 
     fn table(text: &str) -> Result<Table> {
-        parse("t.csv".as_ref(), text)
+        let wanted = Wanted {
+            kind: super::super::Kind::Table,
+            roles: &[],
+            names: &Default::default(),
+            fits: &|_| true,
+        };
+        Ok(parse("t.csv".as_ref(), text, wanted, &mut Intake::default())?.remove(0))
     }
 
     #[test]

@@ -1,19 +1,34 @@
 //! One reader for each format, all giving a [`Layer`].
 
+mod archive;
+mod choice;
 mod dbf;
 mod delimited;
-mod geojson;
-mod geopackage;
+mod file;
+mod gpx;
+mod header;
+mod json;
+mod kml;
+mod ogr;
 mod shapefile;
+mod spreadsheet;
+mod totals;
+mod xml;
 
+use std::collections::HashMap;
 use std::path::Path;
 
+use csv::StringRecord;
 use geo_types::{Coord, LineString, Polygon};
 
 use super::Intake;
 use super::crs::{Crs, is_in_degrees};
 use super::table::Table;
 use crate::error::{Place, Result};
+use crate::limits;
+use choice::Choice;
+pub use choice::{Files, Kind, Wanted};
+use file::{File, Format};
 
 pub struct Layer {
     pub table: Table,
@@ -41,13 +56,28 @@ impl Shape {
         }
     }
 
-    /// The polygons among a collection's members, as left by a tool that repairs geometry.
+    /// The polygons among a collection's members, as left by a tool that repairs geometry; or its
+    /// only member.
     fn of_members(members: impl Iterator<Item = Self>) -> Self {
-        let polygons = members.flat_map(|member| match member {
+        let members: Vec<Self> = members.collect();
+        if let [only] = &members[..] {
+            return only.clone();
+        }
+        let polygons = members.into_iter().flat_map(|member| match member {
             Self::Polygons(polygons) => polygons,
             _ => Vec::new(),
         });
         Self::Polygons(polygons.collect())
+    }
+}
+
+impl Kind {
+    fn suits(self, shape: &Shape) -> bool {
+        match shape {
+            Shape::Point(_) => self != Self::Polygons,
+            Shape::Polygons(parts) => self == Self::Polygons && !parts.is_empty(),
+            Shape::Missing | Shape::Other => false,
+        }
     }
 }
 
@@ -56,49 +86,96 @@ fn polygon(mut rings: impl Iterator<Item = LineString>) -> Option<Polygon> {
     Some(Polygon::new(rings.next()?, rings.collect()))
 }
 
-/// Which layer to take from a file that has several.
-#[derive(Clone, Copy)]
-pub struct Choice<'a> {
-    pub kind: Kind,
-    pub name: Option<&'a str>,
-    /// The pipeline key that gives `name`.
-    pub key: &'static str,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Points,
-    Polygons,
-    Table,
-}
-
-pub fn read(path: &Path, choice: Choice, intake: &mut Intake) -> Result<Layer> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy();
-    let layer = match extension.to_lowercase().as_str() {
-        "shp" => shapefile::read(path, intake)?,
-        "geojson" | "json" => geojson::read(path, intake)?,
-        "gpkg" => geopackage::read(path, choice, intake)?,
-        "xls" | "xlsx" | "ods" | "kml" | "kmz" | "gpx" | "fgb" | "zip" | "dbf" | "shx" | "prj" => {
-            return Err(Place::file(path).error(
-                format!("ovimap does not read .{extension} files"),
-                "Give a CSV file, a Shapefile's .shp, a GeoJSON file or a GeoPackage.",
-            ));
-        }
-        _ => Layer {
-            table: delimited::read(path, intake)?,
-            shapes: Vec::new(),
-            crs: None,
-        },
+/// The layers that are `wanted` in all the files, none of them empty.
+pub fn read(files: &Files, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Layer>> {
+    let choice = Choice {
+        wanted,
+        layers: &files.layers,
+        key: files.layer_key,
     };
-    if layer.table.rows.is_empty() {
-        return Err(layer
-            .table
-            .error("the file has no rows", "Give a file that holds the data."));
+    let mut all = Vec::new();
+    for path in &files.paths {
+        let mut layers = of_file(&File::open(path, intake)?, choice, intake)?;
+        layers.retain(|layer| !layer.table.rows.is_empty());
+        if layers.is_empty() {
+            return Err(
+                Place::file(path).error("the file has no rows", "Give a file that holds the data.")
+            );
+        }
+        all.extend(layers);
     }
-    Ok(layer)
+    Ok(all)
+}
+
+fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer>> {
+    let plain = |tables: Vec<Table>| tables.into_iter().map(Layer::plain).collect();
+    match file.format()? {
+        Format::Shapefile => Ok(vec![shapefile::read(file, intake)?]),
+        Format::Dbf => Ok(vec![Layer::plain(shapefile::read_table(file, intake)?)]),
+        Format::Ogr(driver) => ogr::read(file, driver, choice),
+        Format::Json => Ok(vec![json::read(file, intake)?]),
+        Format::Xml => xml::read(file, choice, intake).map(|layer| vec![layer]),
+        Format::Xls => spreadsheet::read_xls(file, choice, intake).map(plain),
+        Format::Zip => archive::read(file, choice, intake),
+        Format::Text => delimited::read(file, choice.wanted, intake).map(plain),
+    }
+}
+
+/// Gathers features whose attributes may differ from one to the next.
+#[derive(Default)]
+struct Features {
+    headers: Vec<String>,
+    columns: HashMap<String, usize>,
+    records: Vec<StringRecord>,
+    shapes: Vec<Shape>,
+}
+
+impl Features {
+    fn push(
+        &mut self,
+        path: &Path,
+        attributes: impl IntoIterator<Item = (String, String)>,
+        shape: Shape,
+    ) -> Result<()> {
+        let mut cells = Vec::new();
+        for (name, value) in attributes {
+            let column = *self.columns.entry(name).or_insert_with_key(|name| {
+                self.headers.push(name.trim().to_owned());
+                self.headers.len() - 1
+            });
+            cells.resize(cells.len().max(column + 1), String::new());
+            cells[column] = value;
+        }
+        self.records.push(StringRecord::from(cells));
+        self.shapes.push(shape);
+        check_size(path, self.records.len(), self.headers.len())
+    }
+
+    fn into_layer(self, path: &Path, crs: Option<Crs>) -> Layer {
+        Layer {
+            table: Table::of_features(path, self.headers, self.records),
+            shapes: self.shapes,
+            crs,
+        }
+    }
+}
+
+fn check_size(path: &Path, rows: usize, columns: usize) -> Result<()> {
+    let place = || Place::file(path);
+    limits::COLUMNS.check(columns, place)?;
+    limits::ROWS.check(rows, place)?;
+    limits::TABLE_CELLS.check(rows.saturating_mul(columns), place)
 }
 
 impl Layer {
+    fn plain(table: Table) -> Self {
+        Self {
+            table,
+            shapes: Vec::new(),
+            crs: None,
+        }
+    }
+
     /// The CRS of `points`: the file's, else the pipeline's, else WGS 84 if they look like degrees.
     pub fn resolve_crs(
         &self,
@@ -142,7 +219,7 @@ impl Layer {
                         "coordinates such as x = {}, y = {} are not a longitude and a latitude",
                         point.x, point.y
                     ),
-                    mend + " If they are degrees, check that the two are not swapped.",
+                    mend + " If they are degrees, check that they have not lost their decimal point.",
                 ))
             }
             _ => Ok(crs),

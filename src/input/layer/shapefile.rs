@@ -1,7 +1,7 @@
 //! ESRI Shapefiles.
 
 use std::io::Cursor;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ::shapefile::record::traits::HasXY;
 use ::shapefile::{PolygonRing, Shape as Record, ShapeReader};
@@ -10,26 +10,25 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use geo::{Area, Intersects};
 use geo_types::{Coord, LineString, Polygon};
 
-use super::{Layer, Shape, dbf};
+use super::{File, Layer, Shape, check_size, dbf};
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::input::crs::Crs;
 use crate::input::table::Table;
 
-pub fn read(path: &Path, intake: &mut Intake) -> Result<Layer> {
-    let mut shapes = shapes(path, intake)?;
-    let (headers, records) = match sidecar(path, "dbf") {
+pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
+    let path = &file.path;
+    let mut shapes = shapes(file, intake)?;
+    let (headers, records) = match file.sidecar("dbf", intake)? {
         Some(table) => {
-            let legacy = code_page(path, intake)?;
-            let dbf = dbf::parse(&intake.bytes(&table)?, legacy);
-            let dbf = dbf.ok_or_else(|| damaged(&table, "it is cut short"))?;
+            let dbf = attributes(&table, intake)?;
             if dbf.records.len() != shapes.len() {
                 let counts = format!(
                     "it has {} rows for {} shapes",
                     dbf.records.len(),
                     shapes.len()
                 );
-                return Err(damaged(&table, counts));
+                return Err(damaged(&table.path, counts));
             }
             (dbf.headers, dbf.records)
         }
@@ -47,8 +46,8 @@ pub fn read(path: &Path, intake: &mut Intake) -> Result<Layer> {
     drop_deleted(&mut table.rows, &live);
     drop_deleted(&mut shapes, &live);
 
-    let crs = match sidecar(path, "prj") {
-        Some(prj) => Crs::parse(&intake.text(&prj)?),
+    let crs = match file.sidecar("prj", intake)? {
+        Some(prj) => Crs::parse(&intake.text(&prj.path, &prj.bytes).unwrap_or_default()),
         None => None,
     };
     if crs.is_none() {
@@ -62,9 +61,20 @@ fn drop_deleted<T>(items: &mut Vec<T>, live: &[bool]) {
     items.retain(|_| live.next() == Some(&true));
 }
 
-fn sidecar(path: &Path, extension: &str) -> Option<PathBuf> {
-    let paths = [extension, &extension.to_uppercase()].map(|e| path.with_extension(e));
-    paths.into_iter().find(|path| path.is_file())
+/// A `.dbf` alone.
+pub fn read_table(file: &File, intake: &mut Intake) -> Result<Table> {
+    let dbf = attributes(file, intake)?;
+    Ok(Table::of_features(
+        &file.path,
+        dbf.headers,
+        dbf.records.into_iter().flatten().collect(),
+    ))
+}
+
+fn attributes(file: &File, intake: &mut Intake) -> Result<dbf::Dbf> {
+    check_size(&file.path, dbf::rows(&file.bytes).unwrap_or(0), 1)?;
+    let dbf = dbf::parse(&file.bytes, code_page(file, intake)?);
+    dbf.ok_or_else(|| damaged(&file.path, "it is cut short"))
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -75,11 +85,11 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 /// What `.cpg` says. It is consulted only for text that is not UTF-8, so a claim of UTF-8 is wrong.
-fn code_page(path: &Path, intake: &mut Intake) -> Result<&'static Encoding> {
-    let Some(cpg) = sidecar(path, "cpg") else {
+fn code_page(file: &File, intake: &mut Intake) -> Result<&'static Encoding> {
+    let Some(cpg) = file.sidecar("cpg", intake)? else {
         return Ok(WINDOWS_1252);
     };
-    let text = intake.text(&cpg)?;
+    let text = intake.text(&cpg.path, &cpg.bytes).unwrap_or_default();
     let label = match text.trim().trim_start_matches("ANSI ") {
         "932" => "shift_jis".to_owned(),
         "936" => "gbk".to_owned(),
@@ -93,16 +103,19 @@ fn code_page(path: &Path, intake: &mut Intake) -> Result<&'static Encoding> {
     Ok(legacy.unwrap_or(WINDOWS_1252))
 }
 
-fn shapes(path: &Path, intake: &mut Intake) -> Result<Vec<Shape>> {
-    let main = Cursor::new(intake.bytes(path)?);
-    let reader = match sidecar(path, "shx") {
-        Some(index) => ShapeReader::with_shx(main, Cursor::new(intake.bytes(&index)?)),
+fn shapes(file: &File, intake: &mut Intake) -> Result<Vec<Shape>> {
+    let main = Cursor::new(&file.bytes);
+    let reader = match file.sidecar("shx", intake)? {
+        Some(index) => ShapeReader::with_shx(main, Cursor::new(index.bytes)),
         None => ShapeReader::new(main),
     };
-    let records = reader
-        .and_then(ShapeReader::read)
-        .map_err(|cause| damaged(path, cause))?;
-    Ok(records.iter().map(shape).collect())
+    let mut reader = reader.map_err(|cause| damaged(&file.path, cause))?;
+    let mut shapes = Vec::new();
+    for record in reader.iter_shapes() {
+        shapes.push(shape(&record.map_err(|cause| damaged(&file.path, cause))?));
+        check_size(&file.path, shapes.len(), 1)?;
+    }
+    Ok(shapes)
 }
 
 fn shape(record: &Record) -> Shape {

@@ -1,4 +1,4 @@
-//! GeoPackage, through GDAL.
+//! GeoPackage and FlatGeobuf, through GDAL.
 
 use std::path::Path;
 
@@ -8,31 +8,79 @@ use gdal::vector::{Geometry, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wk
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use geo_types::{Coord, LineString};
 
-use super::{Choice, Kind, Layer, Shape, polygon};
-use crate::error::{Place, Result, some_of};
+use super::{Choice, File, Kind, Layer, Shape, check_size, polygon};
+use crate::error::{Error, Place, Result};
 use crate::gdal_errors;
-use crate::input::Intake;
 use crate::input::crs::Crs;
-use crate::input::table::Table;
+use crate::input::table::{Table, typed};
 
-pub fn read(path: &Path, choice: Choice, intake: &mut Intake) -> Result<Layer> {
-    // This also keeps GDAL to real files: it would take a path like /vsicurl/… for a URL.
-    intake.bytes(path)?;
-    let unreadable = |cause: String| {
-        Place::file(path).error(
-            format!("this is not a readable GeoPackage: {cause}"),
-            "Export the layer again.",
-        )
+pub const GEOPACKAGE: &str = "GPKG";
+pub const FLATGEOBUF: &str = "FlatGeobuf";
+
+fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error {
+    let format = if driver == GEOPACKAGE {
+        "GeoPackage"
+    } else {
+        driver
     };
+    Place::file(path).error(
+        format!("this is not a readable {format}: {cause}"),
+        "Export the layer again.",
+    )
+}
+
+/// Only `driver` may open the file, and only by a real path: others follow links to the network.
+pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
     let options = DatasetOptions {
         open_flags: GdalOpenFlags::GDAL_OF_VECTOR,
-        allowed_drivers: Some(&["GPKG"]),
+        allowed_drivers: Some(&[driver]),
         ..DatasetOptions::default()
     };
-    let dataset =
-        Dataset::open_ex(path, options).map_err(|_| unreadable("GDAL cannot open it".into()))?;
-    let mut layer = choose(&dataset, choice, path)?;
+    let (real, _copy) = file.on_disk(if driver == GEOPACKAGE {
+        ".gpkg"
+    } else {
+        ".fgb"
+    })?;
+    let dataset = Dataset::open_ex(real, options)
+        .map_err(|_| unreadable(&file.path, driver, "GDAL cannot open it"))?;
+    let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
+    let kind = choice.wanted.kind;
+    let suits = |index: usize| {
+        let geometry = dataset.layer(index).ok().and_then(|layer| {
+            layer
+                .defn()
+                .geom_fields()
+                .next()
+                .map(|field| field.field_type())
+        });
+        Ok(match geometry.map(geometry_type_flatten) {
+            None => kind == Kind::Table,
+            Some(Wkb::wkbPoint | Wkb::wkbMultiPoint) => kind == Kind::Points,
+            Some(Wkb::wkbPolygon | Wkb::wkbMultiPolygon) => kind == Kind::Polygons,
+            Some(other) => other == Wkb::wkbUnknown && kind != Kind::Table,
+        })
+    };
+    let chosen = choice.among(&file.path, "layer", &names, suits)?;
+    let read = |&index: &usize| {
+        let path = if chosen.len() > 1 {
+            file.part(&names[index])
+        } else {
+            file.path.clone()
+        };
+        let layer = dataset
+            .layer(index)
+            .map_err(|cause| unreadable(&path, driver, cause))?;
+        of_layer(&dataset, layer, &path, driver)
+    };
+    chosen.iter().map(read).collect()
+}
 
+fn of_layer(
+    dataset: &Dataset,
+    mut layer: gdal::vector::Layer,
+    path: &Path,
+    driver: &str,
+) -> Result<Layer> {
     let fields: Vec<_> = layer
         .defn()
         .fields()
@@ -40,7 +88,10 @@ pub fn read(path: &Path, choice: Choice, intake: &mut Intake) -> Result<Layer> {
         .collect();
     let mut headers: Vec<String> = fields.iter().map(|(name, _)| name.clone()).collect();
     // A column called id is often made the table's key, which GDAL does not list as a field.
-    let key = key_column(&dataset, &layer.name());
+    let key = (driver == GEOPACKAGE)
+        .then(|| key_column(dataset, &layer.name()))
+        .flatten();
+    let mut within_limits = Ok(());
     let features = gdal_errors::checked(|| {
         let feature = |feature: Feature| {
             let cell = |(index, (_, kind)): (usize, &(String, OGRFieldType::Type))| {
@@ -55,9 +106,19 @@ pub fn read(path: &Path, choice: Choice, intake: &mut Intake) -> Result<Layer> {
             );
             (cells, feature.geometry().map_or(Shape::Missing, shape))
         };
-        Ok(layer.features().map(feature).unzip())
+        let allowed = (1..).take_while(|&rows| {
+            within_limits = check_size(path, rows, fields.len());
+            within_limits.is_ok()
+        });
+        Ok(layer
+            .features()
+            .zip(allowed)
+            .map(|(one, _)| feature(one))
+            .unzip())
     });
-    let (records, mut shapes): (Vec<_>, Vec<_>) = features.map_err(unreadable)?;
+    let (records, mut shapes): (Vec<_>, Vec<_>) =
+        features.map_err(|cause| unreadable(path, driver, cause))?;
+    within_limits?;
     headers.extend(key);
     if layer.defn().geom_fields().next().is_none() {
         shapes.clear();
@@ -78,50 +139,10 @@ fn key_column(dataset: &Dataset, table: &str) -> Option<String> {
     (name != "fid").then_some(name)
 }
 
-fn choose<'a>(
-    dataset: &'a Dataset,
-    choice: Choice,
-    path: &Path,
-) -> Result<gdal::vector::Layer<'a>> {
-    let fits = |layer: &gdal::vector::Layer| {
-        let geometry = layer
-            .defn()
-            .geom_fields()
-            .next()
-            .map(|f| geometry_type_flatten(f.field_type()));
-        match (choice.name, geometry) {
-            (Some(name), _) => layer.name() == name,
-            (None, _) if dataset.layer_count() == 1 => true,
-            (None, None) => choice.kind == Kind::Table,
-            (None, Some(Wkb::wkbPoint | Wkb::wkbMultiPoint)) => choice.kind == Kind::Points,
-            (None, Some(Wkb::wkbPolygon | Wkb::wkbMultiPolygon)) => choice.kind == Kind::Polygons,
-            (None, Some(other)) => other == Wkb::wkbUnknown && choice.kind != Kind::Table,
-        }
-    };
-    let mut fitting = dataset.layers().filter(fits);
-    match (fitting.next(), fitting.next()) {
-        (Some(layer), None) => Ok(layer),
-        _ => {
-            let names = some_of(
-                dataset
-                    .layers()
-                    .map(|layer| format!("\"{}\"", layer.name())),
-                20,
-            );
-            Err(Place::file(path).error(
-                format!("cannot tell which layer to read; its layers are {names}"),
-                format!("Set {} to one of them.", choice.key),
-            ))
-        }
-    }
-}
-
 fn text(feature: &Feature, index: usize, kind: OGRFieldType::Type) -> String {
     // As text, GDAL would round a real to 15 digits and write a long id with an exponent.
     let text = if kind == OGRFieldType::OFTReal {
-        feature
-            .field_as_double(index)
-            .map(|real| real.map(|real| real.to_string()))
+        feature.field_as_double(index).map(|real| real.map(typed))
     } else {
         feature.field_as_string(index)
     };

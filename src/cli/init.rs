@@ -1,0 +1,57 @@
+//! Saves the pipeline that `ovimap init` drafts.
+
+use super::args::Init;
+use super::console::Console;
+use super::summary::quoted;
+use crate::error::{Error, Place, Result};
+use crate::input::Intake;
+use crate::pipeline::Draft;
+
+pub fn run(args: &Init, console: &Console) -> Result<String> {
+    let path = &args.out;
+    // An empty one is what `ovimap init > pipeline.toml` finds.
+    if !args.force && path.metadata().is_ok_and(|about| about.len() > 0) {
+        return Err(Place::file(path).error(
+            "this file exists",
+            "Replace it with --force, or choose another name with --out.",
+        ));
+    }
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder).map_err(|cause| Error::write(path, cause))?;
+    }
+    let files = [
+        ("traps.path", &args.traps[..]),
+        ("traps.counts", &args.counts),
+        ("tracts.path", &args.tracts),
+        ("weather.path", &args.weather),
+    ];
+    let (mut draft, mut intake) = (Draft::new(path, &files, &args.set)?, Intake::default());
+    let text = draft.complete(&mut intake);
+    console.warnings(&intake.warnings);
+    let text = text?;
+    let real = path.canonicalize().ok();
+    if intake
+        .files
+        .iter()
+        .any(|file| file.path.canonicalize().ok() == real)
+    {
+        return Err(Place::file(path).error(
+            "this is one of the inputs",
+            "Choose another name with --out.",
+        ));
+    }
+    std::fs::write(path, &text).map_err(|cause| Error::write(path, cause))?;
+
+    for (key, why) in &draft.guesses {
+        console.message("guessed", &format!("{key} = {}: {why}.", draft.value(key)));
+    }
+    console.message(
+        "wrote",
+        &format!(
+            "{}. To make the maps:\n  ovimap run {}",
+            path.display(),
+            quoted(path)
+        ),
+    );
+    Ok(text.trim_end().to_owned())
+}

@@ -1,0 +1,176 @@
+//! Coordinates as people type them.
+
+use geo_types::Coord;
+
+use super::numbers;
+
+/// Which coordinate a hemisphere's letter makes it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Axis {
+    Longitude,
+    Latitude,
+}
+
+/// Decimal, or in degrees, minutes and seconds, with a sign or a hemisphere: `22°52'10.5"S`,
+/// `S 22 52,175`, `-22:52:10`. O is west and L is east.
+fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
+    if let Some(number) = numbers::parse(text) {
+        return Some((number, None));
+    }
+    let mut text = text
+        .trim()
+        .replace(['\u{2212}', '–'], "-")
+        .replace(['º', '˚'], "°");
+    // In `22d52m10s` the s is for seconds, not for south.
+    if text.contains('d') && text.contains('m') {
+        text = text.replace(['d', 'm'], " ").replacen('s', " ", 1);
+    }
+    let text = text.to_uppercase();
+    let is_letter = char::is_alphabetic;
+    let (south_or_west, axis) = match text
+        .split(|c| !is_letter(c))
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()[..]
+    {
+        [] => (false, None),
+        ["N"] => (false, Some(Axis::Latitude)),
+        ["S"] => (true, Some(Axis::Latitude)),
+        ["E" | "L"] => (false, Some(Axis::Longitude)),
+        ["W" | "O"] => (true, Some(Axis::Longitude)),
+        _ => return None,
+    };
+    let size = text.trim_matches(|c: char| is_letter(c) || c == ' ');
+    let is_negative = size.starts_with('-');
+    if is_negative && axis.is_some() && !south_or_west {
+        return None;
+    }
+    let parts = size
+        .trim_start_matches(['-', '+'])
+        .split(|c: char| c.is_whitespace() || "°'\"′″’”´`:".contains(c));
+    let part = |part: &str| {
+        part.replace(',', ".")
+            .parse::<f64>()
+            .ok()
+            .filter(|number| *number >= 0.0)
+    };
+    let parts: Vec<f64> = parts
+        .filter(|part| !part.is_empty())
+        .map(part)
+        .collect::<Option<_>>()?;
+    let (_, larger) = parts.split_last()?;
+    let is_sound = parts.len() <= 3
+        && larger.iter().all(|part| part.fract() == 0.0)
+        && parts[1..].iter().all(|&part| part <= 60.0);
+    let degrees: f64 = parts
+        .iter()
+        .zip([1.0, 60.0, 3600.0])
+        .map(|(part, per)| part / per)
+        .sum();
+    is_sound.then_some((
+        if is_negative || south_or_west {
+            -degrees
+        } else {
+            degrees
+        },
+        axis,
+    ))
+}
+
+/// Hemispheres outrank the columns' names.
+pub fn from_two(x: &str, y: &str) -> Option<Coord> {
+    match (angle(x)?, angle(y)?) {
+        ((_, Some(one)), (_, Some(other))) if one == other => None,
+        ((y, Some(Axis::Latitude)), (x, _))
+        | ((y, _), (x, Some(Axis::Longitude)))
+        | ((x, _), (y, _)) => Some(Coord { x, y }),
+    }
+}
+
+/// `POINT (x y)`, or a latitude and then a longitude, as web maps copy them.
+pub fn from_one(text: &str) -> Option<Coord> {
+    if text.to_uppercase().starts_with("POINT") {
+        let mut numbers = text
+            .split_once('(')?
+            .1
+            .split([' ', ')'])
+            .filter(|part| !part.is_empty());
+        return Some(
+            (
+                numbers::parse(numbers.next()?)?,
+                numbers::parse(numbers.next()?)?,
+            )
+                .into(),
+        );
+    }
+    let text = text.trim_matches(['(', ')', '[', ']']);
+    let halves = |separator: &str| {
+        text.split_once(separator)
+            .filter(|(_, rest)| !rest.contains(separator))
+    };
+    let has_points = text.matches('.').count() == 2;
+    let (latitude, longitude) = [";", ", ", " "]
+        .into_iter()
+        .find_map(halves)
+        .or(halves(",").filter(|_| has_points))?;
+    from_two(longitude.trim(), latitude.trim())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_usual_spellings_give_one_place() {
+        let place = Some(Coord {
+            x: -43.2625,
+            y: -22.875,
+        });
+        let rounded = |at: Option<Coord>| {
+            at.map(|at| Coord {
+                x: (at.x * 1e8).round() / 1e8,
+                y: (at.y * 1e8).round() / 1e8,
+            })
+        };
+        for (x, y) in [
+            ("43°15'45\"W", "22°52'30\"S"),
+            ("43º 15’ 45,0” O", "22º52,5'S"),
+            ("W 43 15 45", "s 22 52.5"),
+            ("-43:15:45", "−22°52′30″"),
+            ("43d15m45sW", "22d52m30sS"),
+            ("22.875° S", "43.2625 W"),
+        ] {
+            assert_eq!(rounded(from_two(x, y)), place, "{x} {y}");
+        }
+        for text in [
+            "-22.875, -43.2625",
+            "(-22.875,-43.2625)",
+            "-22,875; -43,2625",
+            "POINT Z (-43.2625 -22.875 9)",
+            "22°52'30\"S 43°15'45\"W",
+        ] {
+            assert_eq!(rounded(from_one(text)), place, "{text}");
+        }
+        assert_eq!(
+            from_two("-0°30'", "0°30'S"),
+            Some(Coord { x: -0.5, y: -0.5 })
+        );
+    }
+
+    #[test]
+    fn what_is_no_angle_is_no_place() {
+        for text in [
+            "",
+            "S",
+            "22°75'S",
+            "22.5°30'S",
+            "-22°30'N",
+            "22°S W",
+            "1 2 3 4",
+            "43°W",
+            "Rua 7",
+        ] {
+            assert_eq!(from_two("43°W", text), None, "{text}");
+        }
+        assert_eq!(from_one("-22,875"), None);
+    }
+}

@@ -1,0 +1,223 @@
+//! Egg counts and their dates, from a row per reading or a column per week.
+
+mod timing;
+mod wide;
+
+use super::Intake;
+use super::columns::{Columns, Role};
+use super::dates::OrderHints;
+use super::numbers::{self, Marks};
+use super::table::{Row, Table};
+use super::traps::Source;
+use crate::domain::{Calendar, Exposure};
+use crate::error::{Error, Place, Result, Spot};
+use crate::limits;
+use timing::Timing;
+
+/// No paddle holds this many: such a number is an id or a date in the wrong column.
+const MOST_EGGS: f64 = 1e6;
+
+const EGGS: Role = Role::new(
+    "eggs",
+    "eggs ovos huevos eggcount neggs numbereggs noeggs numeggs totaleggs quantidadeovos qtdovos qtdeovos \
+     numovos numeroovos noovos totalovos contagemovos numerohuevos nohuevos numhuevos cantidadhuevos \
+     totalhuevos quantidadedeovos numerodeovos numerodehuevos huevecillos count counts \
+     contagem conteo",
+);
+const EGG_WORDS: &str = "eggs egg ovos huevos";
+/// With these, a column is about eggs but does not count them all.
+const NOT_COUNTS: &str = "mean media promedio average index indice density densidade densidad hatched \
+    eclodidos eclosionados viable viaveis viables positive positiva has tem com con percent pct";
+
+pub const ROLES: [Role; 6] = [
+    EGGS,
+    timing::INSTALLED,
+    timing::COLLECTED,
+    timing::DATE,
+    timing::WEEK,
+    timing::YEAR,
+];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Count {
+    /// `None` when the row gives no date.
+    pub exposure: Option<Exposure>,
+    /// As counted, over the whole exposure.
+    pub eggs: f64,
+    /// Which of the tables of counts it is in, and where.
+    pub origin: (usize, Spot),
+}
+
+/// What is the same for every table.
+pub struct Rules<'a> {
+    pub source: &'a Source,
+    pub calendar: Calendar,
+    pub order: OrderHints,
+}
+
+#[derive(Default)]
+pub struct Counts {
+    /// Each with the index of its site.
+    pub found: Vec<(usize, Count)>,
+    /// Cells where a count could stand and none does.
+    pub unread: usize,
+    pub tables: Vec<std::path::PathBuf>,
+    /// The error to give if dates are needed, when a table has no column for them.
+    pub undated: Option<Error>,
+}
+
+pub fn are_in(table: &Table, columns: &Columns) -> bool {
+    columns.has(&EGGS)
+        || table
+            .headers
+            .iter()
+            .filter(|header| wide::is_dated(header))
+            .count()
+            > 1
+}
+
+impl Counts {
+    pub fn place(&self, (table, spot): (usize, Spot)) -> Place {
+        Place::within(&self.tables[table], spot)
+    }
+
+    pub fn files(&self) -> Place {
+        Place::among(&self.tables)
+    }
+
+    /// Adds the counts of `table`, whose rows are at `sites`.
+    pub fn read(
+        &mut self,
+        table: &Table,
+        sites: &[usize],
+        columns: &mut Columns,
+        rules: &Rules,
+        intake: &mut Intake,
+    ) -> Result<()> {
+        self.tables.push(table.path.clone());
+        let weekly = if columns.is_named(&EGGS) {
+            Vec::new()
+        } else {
+            wide::find(table, columns, rules)?
+        };
+        // Beside a column per week, one called "eggs" is their total.
+        let column = match weekly.len() {
+            0 => columns.find_or_guess(&EGGS, EGG_WORDS, NOT_COUNTS)?,
+            1 => columns.find(&EGGS)?,
+            _ => None,
+        };
+        let cells =
+            table
+                .rows
+                .len()
+                .saturating_mul(if column.is_some() { 1 } else { weekly.len() });
+        limits::READINGS.check(self.found.len().saturating_add(cells), || {
+            Place::file(&table.path)
+        })?;
+
+        if let Some(column) = column {
+            let timing = Timing::new(table, columns, rules)?;
+            if timing.is_none() {
+                self.undated = Some(timing::missing(columns));
+            }
+            let eggs = EggColumns::new(table, &[column], rules.source, intake);
+            for (row, &site) in table.rows.iter().zip(sites) {
+                let exposure = || {
+                    timing
+                        .as_ref()
+                        .map_or(Ok(None), |timing| timing.exposure(row))
+                };
+                self.add(site, row, eggs.get(row, column)?, exposure)?;
+            }
+        } else if weekly.is_empty() {
+            return Err(columns.missing(&EGGS, "the eggs, nor is any named for a week like 2024-W07 (counts in a second table need traps.counts)"));
+        } else {
+            columns.note(format!("eggs = {} dated columns", weekly.len()));
+            let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
+            let eggs = EggColumns::new(table, &indices, rules.source, intake);
+            for (row, &site) in table.rows.iter().zip(sites) {
+                for week in &weekly {
+                    let exposure = || week.exposure(table, row, rules.calendar).map(Some);
+                    self.add(site, row, eggs.get(row, week.column)?, exposure)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        site: usize,
+        row: &Row,
+        eggs: Option<f64>,
+        exposure: impl FnOnce() -> Result<Option<Exposure>>,
+    ) -> Result<()> {
+        match eggs {
+            None => self.unread += 1,
+            Some(eggs) => {
+                let origin = (self.tables.len() - 1, row.spot);
+                self.found.push((
+                    site,
+                    Count {
+                        exposure: exposure()?,
+                        eggs,
+                        origin,
+                    },
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Reads columns of counts, all with one meaning for a number like `1.234`.
+struct EggColumns<'a> {
+    table: &'a Table,
+    missing: &'a [String],
+    thousands: bool,
+}
+
+impl<'a> EggColumns<'a> {
+    fn new(table: &'a Table, columns: &[usize], source: &'a Source, intake: &mut Intake) -> Self {
+        let marks = Marks::of(table, columns);
+        let guess = |(example, count): (&str, usize)| {
+            // Eggs come whole, and seldom in thousands.
+            let thousands = count <= marks.whole;
+            let meaning = if thousands {
+                "grouping thousands"
+            } else {
+                "a decimal mark"
+            };
+            intake.warn_of(
+                &table.path,
+                format!("in counts like {example}, the mark is taken as {meaning}."),
+            );
+            thousands
+        };
+        let thousands = marks.groups_thousands.or_else(|| marks.doubtful.map(guess));
+        Self {
+            table,
+            missing: &source.missing,
+            thousands: thousands == Some(true),
+        }
+    }
+
+    fn get(&self, row: &Row, column: usize) -> Result<Option<f64>> {
+        let text = row.cell(column);
+        if numbers::is_missing(text) || numbers::is_listed(text, self.missing) {
+            return Ok(None);
+        }
+        let grouped =
+            numbers::parse_as_thousands(text).filter(|_| self.thousands && !row.is_typed(column));
+        match grouped.or_else(|| numbers::parse(text)) {
+            // Adding zero turns -0 into 0.
+            Some(eggs) if eggs.abs() < MOST_EGGS => Ok(Some(eggs + 0.0)),
+            _ => Err(self.table.cell_error(
+                row,
+                column,
+                "is not a count of eggs",
+                "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.",
+            )),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! Tables with a column for each week or collection date.
+
+use super::Rules;
+use super::timing::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
+use crate::domain::{Calendar, Exposure};
+use crate::error::{Place, Result};
+use crate::input::columns::Columns;
+use crate::input::table::{Row, Table};
+use crate::input::{dates, weeks};
+
+/// Fewer columns named `1`, `2` or `X1` are likelier something else than weeks.
+const FEWEST_BARE: usize = 3;
+
+pub struct WeekOfEggs {
+    pub column: usize,
+    when: When,
+}
+
+enum When {
+    Known(Exposure),
+    /// A week's number, so many years after the one in the row's `year_column`.
+    InYearOfRow {
+        week: u32,
+        year_column: usize,
+        later: i32,
+    },
+}
+
+/// dBase and R put a letter before a name that starts with a digit.
+fn unprefixed(header: &str) -> &str {
+    let rest = header.trim_start_matches(['d', 'D', 'x', 'X', '_']);
+    let rest = ["ovos", "eggs", "huevos"].iter().fold(rest, |rest, word| {
+        match rest.split_at_checked(word.len()) {
+            Some((start, end)) if start.eq_ignore_ascii_case(word) => {
+                end.trim_start_matches([' ', '_'])
+            }
+            _ => rest,
+        }
+    });
+    if rest.starts_with(|c: char| c.is_ascii_digit()) {
+        rest
+    } else {
+        header
+    }
+}
+
+pub fn is_dated(header: &str) -> bool {
+    let date = unprefixed(header);
+    dates::is_date(date)
+        || dates::serial(date).is_some()
+        || weeks::label(header).is_some()
+        || weeks::bare(header).is_some()
+}
+
+pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<WeekOfEggs>> {
+    let place = || Place::file(&table.path);
+    let dated = table
+        .headers
+        .iter()
+        .map(|header| (unprefixed(header), place));
+    let order = dates::order(dated, rules.order)?;
+    let mut found = Vec::new();
+    for (column, header) in table.headers.iter().enumerate() {
+        let text = unprefixed(header);
+        let exposure = if let Some(date) =
+            dates::parse(text, order).or_else(|| Some(dates::serial(text)?.0))
+        {
+            Exposure::week_before(date)
+        } else if dates::is_date(text) {
+            let problem = format!(
+                "column \"{header}\" has its day and month in another order than the others"
+            );
+            return Err(table.error(problem, "Write dates like 2024-02-19."));
+        } else if let Some(label) = weeks::label(header) {
+            whole_week(rules.calendar, label, place())?
+        } else {
+            continue;
+        };
+        found.push(WeekOfEggs {
+            column,
+            when: When::Known(exposure),
+        });
+    }
+    if found.len() > 1 {
+        refuse_slips(table, &found)?;
+    } else if ![WEEK, DATE, COLLECTED, INSTALLED]
+        .iter()
+        .any(|role| columns.has(role))
+    {
+        let bare = without_years(table, columns, rules)?;
+        if !bare.is_empty() {
+            return Ok(bare);
+        }
+    }
+    Ok(found)
+}
+
+/// A mistyped week between two others would drop out without a word.
+fn refuse_slips(table: &Table, found: &[WeekOfEggs]) -> Result<()> {
+    let shape =
+        |column: usize| table.headers[column].replace(|c: char| c.is_ascii_digit() || c == ' ', "");
+    for pair in found.windows(2) {
+        let (before, after) = (pair[0].column, pair[1].column);
+        let is_slip =
+            |&column: &usize| shape(column) == shape(before) && !table.headers[column].is_empty();
+        if let Some(column) = (before + 1..after).find(is_slip) {
+            let problem = format!(
+                "column \"{}\" stands among the weeks, but is no week or date",
+                table.headers[column]
+            );
+            return Err(table.error(problem, "Correct its name."));
+        }
+    }
+    Ok(())
+}
+
+/// Columns like `SE 1`, `SE 2`. A fall in their numbers starts the next year.
+fn without_years(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<WeekOfEggs>> {
+    let numbered = |(column, header): (usize, &String)| Some((column, weeks::bare(header)?));
+    let numbered: Vec<_> = table
+        .headers
+        .iter()
+        .enumerate()
+        .filter_map(numbered)
+        .collect();
+    if numbered.len() < FEWEST_BARE {
+        return Ok(Vec::new());
+    }
+    let year_column = columns.find(&YEAR)?;
+    let (mut found, mut later, mut previous) = (Vec::new(), 0, None);
+    // Columns from the latest week back would look like a new year at every step.
+    let is_reversed = numbered.is_sorted_by(|a, b| a.1 > b.1);
+    for (column, week) in numbered {
+        later += i32::from(
+            !is_reversed
+                && previous
+                    .replace(week)
+                    .is_some_and(|previous| week <= previous),
+        );
+        let when = match (year_column, rules.source.year) {
+            (Some(year_column), _) => When::InYearOfRow {
+                week,
+                year_column,
+                later,
+            },
+            (None, Some(year)) => When::Known(whole_week(
+                rules.calendar,
+                (year + later, week),
+                Place::file(&table.path),
+            )?),
+            (None, None) => {
+                let problem = format!(
+                    "columns like \"{}\" are weeks without a year",
+                    table.headers[column]
+                );
+                return Err(table.error(
+                    problem,
+                    "Set traps.year to the year of the first, or name them like 2024-W07.",
+                ));
+            }
+        };
+        found.push(WeekOfEggs { column, when });
+    }
+    Ok(found)
+}
+
+fn whole_week(calendar: Calendar, label: (i32, u32), place: Place) -> Result<Exposure> {
+    Ok(Exposure::week_from(
+        weeks::in_calendar(calendar, label, || place)?.span().first,
+    ))
+}
+
+impl WeekOfEggs {
+    pub fn exposure(&self, table: &Table, row: &Row, calendar: Calendar) -> Result<Exposure> {
+        match self.when {
+            When::Known(exposure) => Ok(exposure),
+            When::InYearOfRow {
+                week,
+                year_column,
+                later,
+            } => {
+                let year = weeks::year(row.cell(year_column));
+                let year = year.ok_or_else(|| {
+                    table.cell_error(row, year_column, "is not a year", "Write years like 2024.")
+                })?;
+                whole_week(calendar, (year + later, week), table.place(row))
+            }
+        }
+    }
+}

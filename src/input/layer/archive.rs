@@ -1,0 +1,234 @@
+//! Zip archives: zipped layers, KMZ, and the packaging of spreadsheets. Nothing is unpacked to disk
+//! under a name from the archive.
+
+use std::cell::RefCell;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use zip::ZipArchive;
+
+use super::file::extension;
+use super::{Choice, File, Kind, Layer, of_file, spreadsheet};
+use crate::error::{Error, Place, Result};
+use crate::input::Intake;
+use crate::limits;
+
+const LAYERS: [&str; 8] = ["shp", "gpkg", "geojson", "json", "kml", "kmz", "gpx", "fgb"];
+const TABLES: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xls", "ods"];
+/// Real tables shrink under a hundred times; deflate's best, on one repeated byte, is a thousand.
+const GREATEST_RATIO: u64 = 500;
+const HARMLESS_BYTES: u64 = 50_000_000;
+
+/// What a member needs of its archive.
+pub trait Members {
+    /// The member that messages call `path`.
+    fn unpack(&self, path: &Path) -> Result<Option<Vec<u8>>>;
+}
+
+struct Archive<'a> {
+    path: &'a Path,
+    zip: RefCell<ZipArchive<Cursor<&'a [u8]>>>,
+    names: Vec<String>,
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Place::file(path).error(
+        format!("it cannot be unpacked: {cause}"),
+        "Save or download it again, without a password.",
+    )
+}
+
+impl<'a> Archive<'a> {
+    fn open(file: &'a File) -> Result<Self> {
+        let (path, place) = (&file.path, || Place::file(&file.path));
+        let mut zip =
+            ZipArchive::new(Cursor::new(&file.bytes[..])).map_err(|cause| damaged(path, cause))?;
+        limits::PACKED_FILES.check(zip.len(), place)?;
+        let (mut names, mut total) = (Vec::new(), 0u64);
+        for index in 0..zip.len() {
+            let member = zip
+                .by_index_raw(index)
+                .map_err(|cause| damaged(path, cause))?;
+            total = total.saturating_add(member.size());
+            names.push(
+                member
+                    .name()
+                    .map_err(|cause| damaged(path, cause))?
+                    .into_owned(),
+            );
+        }
+        limits::UNPACKED_BYTES.check(total, place)?;
+        if total > HARMLESS_BYTES.max(GREATEST_RATIO * file.bytes.len() as u64) {
+            let problem = format!(
+                "it would unpack to over {GREATEST_RATIO} times its size, which is ovimap's limit"
+            );
+            return Err(place().error(problem, "Check that it is the right file."));
+        }
+        Ok(Self {
+            path,
+            zip: RefCell::new(zip),
+            names,
+        })
+    }
+
+    /// Never more than the size that the archive states, which is the one that was checked.
+    fn copy(&self, index: usize, into: &mut impl io::Write) -> Result<()> {
+        let mut zip = self.zip.borrow_mut();
+        let member = zip
+            .by_index(index)
+            .map_err(|cause| damaged(self.path, cause))?;
+        let size = member.size();
+        match io::copy(&mut member.take(size + 1), into) {
+            Ok(found) if found == size => Ok(()),
+            Ok(_) => Err(damaged(
+                self.path,
+                "a file in it is not of the size that it states",
+            )),
+            Err(cause) => Err(damaged(self.path, cause)),
+        }
+    }
+
+    fn path_of(&self, name: &str) -> std::path::PathBuf {
+        self.path.join(name.trim_start_matches('/'))
+    }
+}
+
+impl Members for Archive<'_> {
+    fn unpack(&self, path: &Path) -> Result<Option<Vec<u8>>> {
+        let Some(index) = self
+            .names
+            .iter()
+            .position(|name| self.path_of(name) == path)
+        else {
+            return Ok(None);
+        };
+        let mut bytes = Vec::new();
+        self.copy(index, &mut bytes)?;
+        Ok(Some(bytes))
+    }
+}
+
+pub fn read(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer>> {
+    let archive = Archive::open(file)?;
+    let has = |name: &str| {
+        archive
+            .names
+            .iter()
+            .any(|other| other.replace('\\', "/").eq_ignore_ascii_case(name))
+    };
+    let is_ods = has("content.xml") && has("mimetype");
+    if is_ods || has("xl/workbook.xml") {
+        // The spreadsheet's reader unpacks without a limit.
+        (0..archive.names.len()).try_for_each(|index| archive.copy(index, &mut io::sink()))?;
+        let tables = match is_ods {
+            true => spreadsheet::read_ods(
+                file,
+                &archive
+                    .unpack(&archive.path_of("content.xml"))?
+                    .unwrap_or_default(),
+                choice,
+                intake,
+            ),
+            false => spreadsheet::read_xlsx(file, choice, intake),
+        };
+        return Ok(tables?.into_iter().map(Layer::plain).collect());
+    }
+
+    let is_data = |name: &&String| {
+        let (kind, is_hidden) = (
+            extension(name.as_ref()),
+            name.rsplit('/')
+                .next()
+                .is_some_and(|name| name.starts_with('.')),
+        );
+        let is_table = TABLES.contains(&kind.as_str()) && choice.wanted.kind != Kind::Polygons;
+        // One archive may hold a KMZ, but that KMZ no further one.
+        let is_too_deep = file.archive.is_some() && kind != "kml";
+        !is_hidden && !is_too_deep && (is_table || LAYERS.contains(&kind.as_str()))
+    };
+    let members: Vec<&String> = archive.names.iter().filter(is_data).collect();
+    match members[..] {
+        [] => Err(Place::file(&file.path).error(
+            "it holds no layer or table that ovimap reads",
+            "Unpack it, and give the file that you need. Archives inside archives are not opened.",
+        )),
+        [only] => read_member(
+            &archive,
+            only,
+            Choice {
+                layers: if names_of(&members) == choice.layers {
+                    &[]
+                } else {
+                    choice.layers
+                },
+                ..choice
+            },
+            intake,
+        ),
+        _ => {
+            let inner = Choice {
+                layers: &[],
+                ..choice
+            };
+            let suits = |index: usize| {
+                let layers = read_member(&archive, members[index], inner, &mut Intake::default());
+                Ok(layers.is_ok_and(|layers| layers.iter().any(|layer| suits(layer, inner))))
+            };
+            let chosen = choice.among(&file.path, "layer", &names_of(&members), suits)?;
+            let layers = chosen
+                .into_iter()
+                .map(|index| read_member(&archive, members[index], inner, intake));
+            Ok(layers
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .flatten()
+                .collect())
+        }
+    }
+}
+
+fn read_member(
+    archive: &Archive,
+    name: &str,
+    choice: Choice,
+    intake: &mut Intake,
+) -> Result<Vec<Layer>> {
+    let path = archive.path_of(name);
+    let bytes = archive.unpack(&path)?.unwrap_or_default();
+    of_file(
+        &File {
+            path,
+            bytes,
+            archive: Some(archive),
+        },
+        choice,
+        intake,
+    )
+}
+
+/// Without folder and extension, where that still tells them apart.
+fn names_of(members: &[&String]) -> Vec<String> {
+    let stem = |name: &String| {
+        Path::new(name)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
+    let stems: Vec<String> = members.iter().map(|name| stem(name)).collect();
+    let name = |(member, own): (&&String, &String)| match stems
+        .iter()
+        .filter(|other| *other == own)
+        .count()
+    {
+        1 => own.clone(),
+        _ => (*member).clone(),
+    };
+    members.iter().zip(&stems).map(name).collect()
+}
+
+fn suits(layer: &Layer, choice: Choice) -> bool {
+    let wanted = choice.wanted;
+    (wanted.fits)(&layer.table)
+        || (wanted.kind != Kind::Table && layer.shapes.iter().any(|shape| wanted.kind.suits(shape)))
+}

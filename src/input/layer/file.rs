@@ -1,0 +1,154 @@
+//! A file on disk or in an archive, and what kind it is.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::archive::Members;
+use super::ogr;
+use crate::error::{Error, Place, Result};
+use crate::input::Intake;
+use crate::limits;
+
+pub struct File<'a> {
+    /// In an archive, that archive's path and then the member's.
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub archive: Option<&'a dyn Members>,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Format {
+    Shapefile,
+    Dbf,
+    /// By GDAL's name for its driver.
+    Ogr(&'static str),
+    Json,
+    Xml,
+    Xls,
+    Zip,
+    Text,
+}
+
+pub fn extension(path: &Path) -> String {
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
+}
+
+impl File<'_> {
+    pub fn open(path: &Path, intake: &mut Intake) -> Result<Self> {
+        let is_tree = ["json", "geojson", "kml", "gpx"].contains(&extension(path).as_str());
+        let limit = if is_tree {
+            &limits::TREE_BYTES
+        } else {
+            &limits::FILE_BYTES
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            bytes: intake.bytes(path, limit)?,
+            archive: None,
+        })
+    }
+
+    /// By its first bytes, since systems export CSV as `.xls` and JSON as `.txt`; else by its name.
+    pub fn format(&self) -> Result<Format> {
+        let starts = |magic: &[u8]| self.bytes.starts_with(magic);
+        let is_mark =
+            |byte: &&u8| byte.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xff\xfe".contains(byte);
+        let text: Vec<u8> = self
+            .bytes
+            .iter()
+            .take(400)
+            .filter(|byte| !is_mark(byte))
+            .map(u8::to_ascii_lowercase)
+            .collect();
+        let begins = |starts: &[&str]| {
+            starts
+                .iter()
+                .any(|start| text.starts_with(start.as_bytes()))
+        };
+        Ok(match extension(&self.path).as_str() {
+            _ if starts(b"PK\x03\x04") || starts(b"PK\x05\x06") => Format::Zip,
+            _ if starts(b"\xd0\xcf\x11\xe0") => Format::Xls,
+            _ if starts(b"SQLite format 3") => Format::Ogr(ogr::GEOPACKAGE),
+            _ if starts(b"fgb\x03") => Format::Ogr(ogr::FLATGEOBUF),
+            _ if begins(&["{\"", "[{"]) => Format::Json,
+            _ if begins(&[
+                "<?xml",
+                "<kml",
+                "<gpx",
+                "<html",
+                "<table",
+                "<!doctype",
+                "<meta",
+                "<ogr",
+            ]) =>
+            {
+                Format::Xml
+            }
+            "shp" => Format::Shapefile,
+            "dbf" => Format::Dbf,
+            "gpkg" => Format::Ogr(ogr::GEOPACKAGE),
+            "fgb" => Format::Ogr(ogr::FLATGEOBUF),
+            "json" | "geojson" => Format::Json,
+            "kml" | "gpx" => Format::Xml,
+            "zip" | "kmz" | "xlsx" | "ods"
+                if !self.bytes.contains(&b'\n') || self.bytes.contains(&0) =>
+            {
+                Format::Zip
+            }
+            part @ ("shx" | "prj" | "cpg") => {
+                return Err(Place::file(&self.path).error(
+                    format!("a .{part} file is only a part of a Shapefile"),
+                    "Give the .shp file beside it.",
+                ));
+            }
+            _ => Format::Text,
+        })
+    }
+
+    /// The file beside it that has `extension`, in either case.
+    pub fn sidecar(&self, extension: &str, intake: &mut Intake) -> Result<Option<Self>> {
+        for path in [extension, &extension.to_uppercase()].map(|e| self.path.with_extension(e)) {
+            let bytes = match self.archive {
+                Some(archive) => archive.unpack(&path)?,
+                None => path
+                    .is_file()
+                    .then(|| intake.bytes(&path, &limits::FILE_BYTES))
+                    .transpose()?,
+            };
+            if let Some(bytes) = bytes {
+                return Ok(Some(Self {
+                    path,
+                    bytes,
+                    archive: self.archive,
+                }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// What messages call one of its sheets or layers.
+    pub fn part(&self, name: &str) -> PathBuf {
+        format!("{} [{name}]", self.path.display()).into()
+    }
+
+    /// An absolute path to it, and any temporary copy that must outlive the use of that path.
+    pub fn on_disk(&self, suffix: &str) -> Result<(PathBuf, Option<NamedTempFile>)> {
+        let real = self.path.canonicalize().ok().filter(|real| {
+            self.archive.is_none()
+                && real.is_file()
+                && real.to_string_lossy().to_lowercase().ends_with(suffix)
+        });
+        if let Some(real) = real {
+            return Ok((real, None));
+        }
+        let failed = |cause| Error::write(&std::env::temp_dir(), cause);
+        let mut copy = NamedTempFile::with_suffix(suffix).map_err(failed)?;
+        copy.write_all(&self.bytes).map_err(failed)?;
+        Ok((copy.path().to_owned(), Some(copy)))
+    }
+}

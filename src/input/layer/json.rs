@@ -1,0 +1,152 @@
+//! GeoJSON, including the older form that names a CRS; and lists of records, as from Conta Ovos.
+
+use std::path::Path;
+
+use ::geojson::feature::Id;
+use ::geojson::{Feature, Geometry, GeometryValue, Position};
+use geo_types::{Coord, LineString};
+use serde_json::{Map, Value};
+
+use super::{Features, File, Layer, Shape, polygon};
+use crate::error::{Place, Result, Spot};
+use crate::input::Intake;
+use crate::input::crs::Crs;
+use crate::input::table::typed;
+use crate::limits;
+
+const MEND: &str = "Export the layer again as GeoJSON.";
+
+pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
+    let path = &file.path;
+    limits::TREE_BYTES.check(file.bytes.len(), || Place::file(path))?;
+    let mut root: Value =
+        serde_json::from_str(&intake.text(path, &file.bytes)?).or_else(|cause| {
+            // The parser's own limit is the same.
+            if cause.to_string().starts_with("recursion limit") {
+                limits::NESTING.check(u64::MAX, || Place::file(path))?;
+            }
+            Err(Place::file(path).error(format!("this is not valid JSON: {cause}"), MEND))
+        })?;
+    let crs = crs(&root, path)?;
+    match root.get_mut("features").map(Value::take) {
+        Some(Value::Array(features)) => of_features(features, path, crs),
+        _ if root["type"] == "Feature" => of_features(vec![root], path, crs),
+        _ => of_records(root, path),
+    }
+}
+
+fn of_features(list: Vec<Value>, path: &Path, crs: Option<Crs>) -> Result<Layer> {
+    let mut features = Features::default();
+    for (index, feature) in list.into_iter().enumerate() {
+        let feature: Feature = serde_json::from_value(feature).map_err(|cause| {
+            Place::within(path, Spot::Feature(index + 1))
+                .error(format!("not a feature: {cause}"), MEND)
+        })?;
+        let mut properties = feature.properties.unwrap_or_default();
+        let has_id = properties
+            .keys()
+            .any(|name| name.eq_ignore_ascii_case("id"));
+        match feature.id.filter(|_| !has_id) {
+            Some(Id::String(id)) => properties.insert("id".into(), id.into()),
+            Some(Id::Number(id)) => properties.insert("id".into(), id.into()),
+            None => None,
+        };
+        features.push(
+            path,
+            texts(properties),
+            feature.geometry.as_ref().map_or(Shape::Missing, shape),
+        )?;
+    }
+    Ok(features.into_layer(path, crs))
+}
+
+/// A list of objects, alone or as the one such list in an object.
+fn of_records(root: Value, path: &Path) -> Result<Layer> {
+    let is_list = |value: &Value| {
+        value
+            .as_array()
+            .is_some_and(|list| list.iter().all(Value::is_object))
+    };
+    let mut lists = match root {
+        Value::Object(members) => members
+            .into_values()
+            .filter(|value| is_list(value) && !value[0].is_null())
+            .collect(),
+        other => Vec::from_iter(Some(other).filter(is_list)),
+    };
+    let (Some(Value::Array(records)), None) = (lists.pop(), lists.pop()) else {
+        return Err(Place::file(path).error(
+            "this is neither a GeoJSON feature collection nor a list of records",
+            MEND,
+        ));
+    };
+    let mut features = Features::default();
+    for record in records {
+        if let Value::Object(members) = record {
+            features.push(path, texts(members), Shape::Missing)?;
+        }
+    }
+    let mut table = features.into_layer(path, None).table;
+    table
+        .rows
+        .iter_mut()
+        .zip(1..)
+        .for_each(|(row, number)| row.spot = Spot::Record(number));
+    Ok(Layer::plain(table))
+}
+
+fn texts(members: Map<String, Value>) -> impl Iterator<Item = (String, String)> {
+    members.into_iter().map(|(name, value)| (name, text(value)))
+}
+
+fn crs(root: &Value, path: &Path) -> Result<Option<Crs>> {
+    let stated = &root["crs"];
+    if stated.is_null() {
+        return Ok(None);
+    }
+    let name = stated["properties"]
+        .get("name")
+        .or(stated["properties"].get("code"));
+    let crs = name.and_then(|name| Crs::parse(&text(name.clone())));
+    crs.map(Some).ok_or_else(|| {
+        let mend = "Remove the \"crs\" member, and state the CRS in the pipeline file.";
+        Place::file(path).error(format!("its CRS is not known: {stated}"), mend)
+    })
+}
+
+fn text(value: Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        Value::Number(number) if number.is_f64() => typed(number.as_f64().unwrap_or(f64::NAN)),
+        other => other.to_string(),
+    }
+}
+
+fn shape(geometry: &Geometry) -> Shape {
+    let coords = |positions: &[Position]| -> Vec<Coord> {
+        let coord = |position: &Position| match *position.as_slice() {
+            [x, y, ..] => Coord { x, y },
+            _ => (f64::NAN, f64::NAN).into(),
+        };
+        positions.iter().map(coord).collect()
+    };
+    let part =
+        |rings: &Vec<Vec<Position>>| polygon(rings.iter().map(|ring| LineString(coords(ring))));
+    match &geometry.value {
+        GeometryValue::Point { coordinates } => {
+            Shape::of_points(&coords(std::slice::from_ref(coordinates)))
+        }
+        GeometryValue::MultiPoint { coordinates } => Shape::of_points(&coords(coordinates)),
+        GeometryValue::Polygon { coordinates } => {
+            Shape::Polygons(part(coordinates).into_iter().collect())
+        }
+        GeometryValue::MultiPolygon { coordinates } => {
+            Shape::Polygons(coordinates.iter().filter_map(part).collect())
+        }
+        GeometryValue::GeometryCollection { geometries } => {
+            Shape::of_members(geometries.iter().map(shape))
+        }
+        _ => Shape::Other,
+    }
+}

@@ -1,0 +1,108 @@
+//! Where each row of a traps' layer stands.
+
+use geo_types::Coord;
+
+use super::columns::{Columns, Role};
+use super::crs::{Crs, is_in_degrees};
+use super::layer::{Layer, Shape};
+use super::numbers::{self, Marks};
+use super::table::{Row, Table};
+use super::{Intake, coordinates};
+use crate::error::Result;
+
+pub const X: Role = Role::new(
+    "x",
+    "longitude lon long lng longitud x easting coordx xcoord coordenadax posicionx pocisionx pointx utmx utme leste este decimallongitude",
+);
+pub const Y: Role = Role::new(
+    "y",
+    "latitude lat latitud y northing coordy ycoord coordenaday posiciony pocisiony pointy utmy utmn norte decimallatitude",
+);
+pub const POSITION: Role = Role::new(
+    "position",
+    "wkt geometry geom coordinates coordenadas coordenada latlon latlong latlng gps",
+);
+
+pub fn are_in(columns: &Columns) -> bool {
+    (columns.has(&X) && columns.has(&Y)) || columns.has(&POSITION)
+}
+
+/// One for each row, as the file has it, except that degrees are always longitude first.
+pub fn read(
+    layer: &Layer,
+    given: Option<&Crs>,
+    columns: &mut Columns,
+    intake: &mut Intake,
+) -> Result<Vec<Option<Coord>>> {
+    let table = &layer.table;
+    let point = |shape: &Shape| match *shape {
+        Shape::Point(point) if point.x.is_finite() && point.y.is_finite() => Some(point),
+        _ => None,
+    };
+    // A table that a GIS saved as a layer has shapes, but all are empty.
+    let has_shapes = layer.shapes.iter().any(|shape| *shape != Shape::Missing);
+    let mut positions: Vec<Option<Coord>> =
+        if has_shapes || (!layer.shapes.is_empty() && !are_in(columns)) {
+            layer.shapes.iter().map(point).collect()
+        } else {
+            in_columns(table, columns)?
+        };
+    let known: Vec<Coord> = positions.iter().copied().flatten().collect();
+    if let Some(first) = table.rows.first().filter(|_| known.is_empty()) {
+        return Err(table.place(first).error(
+            "neither this nor any other trap has a position",
+            "Give traps.path a layer of points, or a table with coordinates such as -22.8712.",
+        ));
+    }
+
+    let may_be_degrees = layer.crs.as_ref().or(given).is_none_or(Crs::is_geographic);
+    let mostly = |holds: &dyn Fn(Coord) -> bool| {
+        2 * known.iter().filter(|&&at| holds(at)).count() > known.len()
+    };
+    if may_be_degrees && mostly(&|at| !is_in_degrees(at) && is_in_degrees((at.y, at.x).into())) {
+        intake.warn_of(
+            &table.path,
+            "its latitudes are over 90, so longitude and latitude are taken as swapped.",
+        );
+        positions
+            .iter_mut()
+            .flatten()
+            .for_each(|at| *at = (at.y, at.x).into());
+    } else if may_be_degrees
+        && mostly(&|at| {
+            is_in_degrees(at) && at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0
+        })
+    {
+        intake.warn_of(&table.path, "its coordinates are whole degrees, so a trap may be 70 km from where it is mapped. Export it again with five decimals or more.");
+    }
+    Ok(positions)
+}
+
+fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>> {
+    let in_one = columns.is_named(&POSITION) || !(columns.has(&X) || columns.has(&Y));
+    if let Some(column) = if in_one {
+        columns.find(&POSITION)?
+    } else {
+        None
+    } {
+        return Ok(table.column(column).map(coordinates::from_one).collect());
+    }
+    let x = columns.find_or_guess(&X, "longitude longitud lon lng", "")?;
+    let x = x.ok_or_else(|| columns.missing(&X, "the longitude or x"))?;
+    let y = columns.find_or_guess(&Y, "latitude latitud lat", "")?;
+    let y = y.ok_or_else(|| columns.missing(&Y, "the latitude or y"))?;
+
+    // 678.300 beside 7.469.500 is in metres. Beside -22.871.200, -43.266 is still in degrees.
+    let grouped = Marks::of(table, &[x, y]).groups_thousands == Some(true);
+    let metres = |row: &Row, column: usize| {
+        let text = row.cell(column);
+        let thousands = numbers::parse_as_thousands(text)
+            .filter(|_| !row.is_typed(column) && !text.starts_with('-'));
+        thousands.or_else(|| numbers::parse(text))
+    };
+    let at = |row: &Row| match grouped {
+        true => Some((metres(row, x)?, metres(row, y)?).into()),
+        false => coordinates::from_two(row.cell(x), row.cell(y)),
+    };
+    Ok(table.rows.iter().map(at).collect())
+}

@@ -1,0 +1,307 @@
+//! Hourly, daily or weekly weather files, as one record of days.
+
+mod gauge;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use geo_types::Coord;
+
+use super::columns::{Columns, Role};
+use super::dates::{self, OrderHints};
+use super::layer::{self, Files, Kind, Wanted};
+use super::table::{Row, Table};
+use super::{DateOrder, Intake, Names};
+use crate::domain::{Calendar, DailyRecord, Weather, add_days, stats};
+use crate::error::{Error, Result};
+pub use gauge::Unit;
+use gauge::{Gauge, Gauges};
+use timing::{Moment, Timing};
+
+/// The keys of `weather.columns`.
+pub const ROLES: [&str; 11] = [
+    "date",
+    "year",
+    "month",
+    "day",
+    "day_of_year",
+    "week",
+    "hour",
+    "temperature",
+    "min",
+    "max",
+    "rain",
+];
+const SECTION: &str = "weather.columns";
+
+const TEMPERATURE: Role = Role::new(
+    "temperature",
+    "temperaturadoarbulbosecohoraria temperaturamediacompensadadiaria temperaturamediadiaria meantemperature \
+     temperaturemean temperaturamedia tempmedia tempmean meantemp tmean tmed tavg temperature2mmean tmedia \
+     tempmed tempavg avgtemp averagetemperature temperaturapromedio tempcompmedia tprom temperature \
+     temperatura temperature2m temp t2m airtemperature temperaturaar tempins",
+);
+const MIN: Role = Role::new(
+    "min",
+    "tmin tempmin mintemp mintemperature temperaturemin temperaturaminima temperaturaminimadiaria \
+     temperature2mmin t2mmin minimumtemperature tempminima temperaturamin tminima min minima",
+);
+const MAX: Role = Role::new(
+    "max",
+    "tmax tempmax maxtemp maxtemperature temperaturemax temperaturamaxima temperaturamaximadiaria \
+     temperature2mmax t2mmax maximumtemperature tempmaxima temperaturamax tmaxima max maxima",
+);
+const RAIN: Role = Role::new(
+    "rain",
+    "precipitacaototalhorario precipitacaototaldiario precipitation rain rainfall rainmm precipitationsum \
+     precipitacao precipitacion chuva lluvia prcp precip prectotcorr prectot rainsum totalprecipitation \
+     precipitacaototal precipitaciontotal pluviosidade prec pp ppt",
+);
+const RAIN_WORDS: &str = "rain rainfall precipitation precipitacao precipitacion chuva lluvia";
+const NOT_AMOUNTS: &str = "probability probabilidade probabilidad hours horas days dias max maxima rate flag quality attributes acumulada acumulado cumulative";
+
+/// A day counts when it has this share of the usual day's measurements.
+const COMPLETE_SHARE: f64 = 0.75;
+/// With means on fewer of the days that have extremes, the others take their midpoint.
+const STATED_SHARE: f64 = 0.9;
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub files: Files,
+    pub columns: Names,
+    /// `None`: as the header says or the values show.
+    pub temperature_unit: Option<Unit>,
+    pub rain_unit: Option<Unit>,
+    pub utc_offset_hours: Option<f64>,
+    pub date_order: Option<DateOrder>,
+    /// The user's own marks for no value.
+    pub missing: Vec<String>,
+}
+
+/// What the files hold, which may be rain alone.
+pub struct Observations {
+    /// Else the error to give if it is needed.
+    pub temperature: Result<DailyRecord>,
+    pub rain: Option<DailyRecord>,
+    /// In degrees, where a file states it.
+    pub station: Option<Coord>,
+}
+
+/// Values by local day and minute. A daily value has no minute.
+type Measurements = BTreeMap<NaiveDate, BTreeMap<Option<i64>, f64>>;
+
+/// What is the same for every table.
+struct Rules<'a> {
+    source: &'a Source,
+    calendar: Calendar,
+    order: OrderHints,
+    /// `None` when nothing tells the time zone.
+    offset_hours: Option<f64>,
+}
+
+/// The traps' `longitude`, or else the station's, gives the time zone of hourly files.
+pub fn read(
+    source: &Source,
+    longitude: Option<f64>,
+    calendar: Calendar,
+    intake: &mut Intake,
+) -> Result<Observations> {
+    let roles = [&[TEMPERATURE, MIN, MAX, RAIN][..], &timing::ROLES].concat();
+    let fits = |table: &Table| {
+        let columns = Columns::new(table, &source.columns, SECTION);
+        [TEMPERATURE, MIN, RAIN]
+            .iter()
+            .any(|role| columns.has(role))
+    };
+    let wanted = Wanted {
+        kind: Kind::Table,
+        roles: &roles,
+        names: &source.columns,
+        fits: &fits,
+    };
+    let layers = layer::read(&source.files, wanted, intake)?;
+    let tables = || layers.iter().map(|layer| &layer.table);
+    let station = tables().find_map(|table| {
+        Some(Coord {
+            x: table.fact("longitude")?,
+            y: table.fact("latitude")?,
+        })
+    });
+    let zone = longitude
+        .or(station.map(|at| at.x))
+        .filter(|east| east.abs() <= 180.0)
+        .map(|east| (east / 15.0).round());
+    let in_other_files = (layers.len() > 1)
+        .then(|| dates::order_among(tables()))
+        .flatten();
+    let rules = Rules {
+        source,
+        calendar,
+        order: OrderHints {
+            stated: source.date_order,
+            in_other_files,
+            section: "weather",
+        },
+        offset_hours: source.utc_offset_hours.or(zone),
+    };
+
+    // Files are pooled before days are formed, since a local day can span two yearly files.
+    let (mut temperatures, mut rains) = (Measurements::new(), Measurements::new());
+    let mut lack = None;
+    // Open-Meteo writes an hourly and a daily table, of which one may be all wind.
+    let is_beside_a_better = |table: &Table| {
+        !fits(table) && tables().any(|other| other.path == table.path && fits(other))
+    };
+    for table in tables().filter(|table| !is_beside_a_better(table)) {
+        lack = read_table(table, &rules, [&mut temperatures, &mut rains], intake)?.or(lack);
+    }
+    let none = || {
+        source.files.place().error(
+            "no day has a temperature",
+            "Give a file that measures it through the period.",
+        )
+    };
+    Ok(Observations {
+        temperature: days(&temperatures, |mean, _| mean).ok_or_else(|| lack.unwrap_or_else(none)),
+        rain: days(&rains, |mean, count| mean * count),
+        station,
+    })
+}
+
+impl Observations {
+    pub fn into_weather(self) -> Result<Weather> {
+        Ok(Weather {
+            temperature: self.temperature?,
+            rain: self.rain,
+        })
+    }
+}
+
+/// Returns the error to give for a table of rain alone, if no other has a temperature.
+fn read_table(
+    table: &Table,
+    rules: &Rules,
+    [temperatures, rains]: [&mut Measurements; 2],
+    intake: &mut Intake,
+) -> Result<Option<Error>> {
+    let mut columns = Columns::new(table, &rules.source.columns, SECTION);
+    let timing = Timing::new(table, &mut columns, rules, intake)?;
+    let mean = columns.find(&TEMPERATURE)?;
+    let stated = |column: usize| {
+        table
+            .column(column)
+            .filter(|text| gauge::is_given(text, &rules.source.missing))
+            .count() as f64
+    };
+    let mut probe = Columns::new(table, &rules.source.columns, SECTION);
+    let is_sparse = |mean| {
+        probe
+            .find(&MAX)
+            .ok()
+            .flatten()
+            .is_some_and(|max| stated(mean) < STATED_SHARE * stated(max))
+    };
+    let extremes = match mean.is_none_or(is_sparse) {
+        true => columns.find(&MIN)?.zip(columns.find(&MAX)?),
+        false => None,
+    };
+    let rain = columns.find_or_guess(&RAIN, RAIN_WORDS, NOT_AMOUNTS)?;
+    let lack = (mean.is_none() && extremes.is_none())
+        .then(|| columns.missing(&TEMPERATURE, "the temperature, or its minimum and maximum"));
+    if rain.is_none()
+        && let Some(lack) = lack
+    {
+        return Err(lack);
+    }
+    let gauges = Gauges::new(
+        table,
+        mean,
+        extremes,
+        rain,
+        rules.source,
+        &mut columns,
+        intake,
+    )?;
+    columns.report(intake);
+    // NASA POWER gives an hour's rain as a rate.
+    let rain_share = if timing.is_hourly() && table.preamble_has("(mm/day)") {
+        1.0 / 24.0
+    } else {
+        1.0
+    };
+
+    for (index, row) in table.rows.iter().enumerate() {
+        let get = |gauge: &Option<Gauge>| gauge.as_ref().map_or(Ok(None), |gauge| gauge.get(row));
+        let moment = timing.moment(row)?;
+        if moment.is_none() && index + 1 == table.rows.len() && index > 0 {
+            intake.warn(format!(
+                "{}: the last row has no date, and is skipped as a total.",
+                table.place(row)
+            ));
+            break;
+        }
+        let temperature = match get(&gauges.mean)? {
+            None => get(&gauges.min)?
+                .zip(get(&gauges.max)?)
+                .map(|(min, max)| min.midpoint(max)),
+            mean => mean,
+        };
+        let rain = get(&gauges.rain)?;
+        if temperature.is_none() && rain.is_none() {
+            continue;
+        }
+        let moment = moment.ok_or_else(|| {
+            table.place(row).error(
+                "the row has weather but no date",
+                "Add its date, or remove the row.",
+            )
+        })?;
+        let rain = rain.map(|mm| mm * rain_share / moment.days as f64);
+        for (value, into) in [(temperature, &mut *temperatures), (rain, &mut *rains)] {
+            value.map_or(Ok(()), |value| record(into, &moment, value, table, row))?;
+        }
+    }
+    Ok(lack)
+}
+
+fn record(
+    into: &mut Measurements,
+    moment: &Moment,
+    value: f64,
+    table: &Table,
+    row: &Row,
+) -> Result<()> {
+    for day in (0..moment.days).map(|later| add_days(moment.day, later)) {
+        if *into
+            .entry(day)
+            .or_default()
+            .entry(moment.minute)
+            .or_insert(value)
+            != value
+        {
+            return Err(table.place(row).error(
+                format!("{day} is given twice, with different weather"),
+                "Keep one station, and one row for each day or hour. If the rows are hours, name their column in weather.columns.hour.",
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Each complete day's value, as `total(mean, count)` of its measurements.
+fn days(measurements: &Measurements, total: impl Fn(f64, f64) -> f64) -> Option<DailyRecord> {
+    let hourly = measurements.values().filter(|day| !day.contains_key(&None));
+    let usual = stats::median(hourly.map(|day| day.len() as f64)).unwrap_or(0.0);
+    let day = |(&date, values): (&NaiveDate, &BTreeMap<Option<i64>, f64>)| {
+        let count = values.len() as f64;
+        let from_hours = || {
+            let mean = stats::mean(values.values().copied())?;
+            (count >= COMPLETE_SHARE * usual).then(|| total(mean, count))
+        };
+        Some((date, values.get(&None).copied().or_else(from_hours)?))
+    };
+    DailyRecord::new(measurements.iter().filter_map(day).collect())
+}

@@ -1,0 +1,178 @@
+//! Week labels as people type them.
+
+use super::columns::{is_among, words};
+use super::table::{Row, Table};
+use super::{YEARS, numbers};
+use crate::domain::{Calendar, Week};
+use crate::error::{Place, Result};
+
+const WORDS: &str = "w wk week s se sem semana epi ew epiweek iso epidemiologica epidemiological de of n no x eggs ovos huevos";
+
+/// The runs of digits in `text`, if all its words go with a week.
+fn digits(text: &str) -> Option<Vec<&str>> {
+    let goes_with_a_week = |word: &String| {
+        word.split(|c: char| c.is_ascii_digit())
+            .all(|part| part.is_empty() || is_among(part, WORDS))
+    };
+    let is_plain = text
+        .bytes()
+        .all(|byte| !byte.is_ascii_alphabetic() && byte.is_ascii() || byte == b'W');
+    (is_plain || words(text).iter().all(goes_with_a_week)).then(|| {
+        text.split(|c: char| !c.is_ascii_digit())
+            .filter(|run| !run.is_empty())
+            .collect()
+    })
+}
+
+/// `(year, week)` from `2024-W07`, `2024W7`, `2024_07`, `202407`, `SE 07/2024` and the like.
+pub fn label(text: &str) -> Option<(i32, u32)> {
+    let (year, week) = match digits(text.strip_suffix(".0").unwrap_or(text))?[..] {
+        [both] if both.len() == 6 => both.split_at(4),
+        [year, week] | [week, year] if year.len() == 4 && week.len() <= 2 => (year, week),
+        _ => return None,
+    };
+    Some((
+        year.parse().ok().filter(|year| YEARS.contains(year))?,
+        week.parse().ok()?,
+    ))
+}
+
+/// A week without its year: `7`, `SE 07` or `Semana 7`.
+pub fn bare(text: &str) -> Option<u32> {
+    let text = text.strip_suffix(".0").unwrap_or(text);
+    match digits(text)?[..] {
+        [week] if week.len() <= 2 && !text.starts_with('-') => {
+            week.parse().ok().filter(|week| (1..=53).contains(week))
+        }
+        _ => None,
+    }
+}
+
+/// The one year in `text`, as in `2024` or `Ovos 2024`.
+pub fn year(text: &str) -> Option<i32> {
+    let in_range = |number: f64| {
+        (number.fract() == 0.0 && YEARS.contains(&(number as i32))).then_some(number as i32)
+    };
+    let mut years = text
+        .split(|c: char| !c.is_ascii_digit())
+        .filter_map(|run| in_range(run.parse().ok()?));
+    let grouped = || in_range(numbers::parse_as_thousands(text)?);
+    years
+        .next()
+        .filter(|_| years.next().is_none())
+        .or_else(grouped)
+}
+
+pub fn in_calendar(
+    calendar: Calendar,
+    (year, number): (i32, u32),
+    place: impl FnOnce() -> Place,
+) -> Result<Week> {
+    calendar.week(year, number).ok_or_else(|| {
+        let (name, other) = match calendar {
+            Calendar::Epi => ("epidemiological", "iso"),
+            Calendar::Iso => ("ISO", "epi"),
+        };
+        place().error(
+            format!("{year} has no {name} week {number}"),
+            format!("Correct the week, or set period.weeks = \"{other}\" if the file counts weeks that way."),
+        )
+    })
+}
+
+/// A column of weeks, whose year is in the same cell, in another column or in the settings.
+pub struct WeekColumn<'a> {
+    table: &'a Table,
+    pub column: usize,
+    year_column: Option<usize>,
+    year: Option<i32>,
+    calendar: Calendar,
+    /// How to give the year.
+    mend: &'static str,
+}
+
+impl<'a> WeekColumn<'a> {
+    pub fn new(
+        table: &'a Table,
+        column: usize,
+        (year_column, year): (Option<usize>, Option<i32>),
+        calendar: Calendar,
+        mend: &'static str,
+    ) -> Result<Self> {
+        let decimals = |row: &Row| {
+            row.cell(column)
+                .split_once(['.', ','])
+                .filter(|(year, _)| year.len() == 4)
+                .map(|(_, week)| (week.len(), week.starts_with('0')))
+        };
+        let has_padded = table
+            .rows
+            .iter()
+            .any(|row| decimals(row) == Some((2, true)));
+        let cut = table.rows.iter().find(|row| {
+            matches!(decimals(row), Some((1, false))) && (has_padded || row.is_typed(column))
+        });
+        if let Some(row) = cut {
+            let problem = "is a week stored as a decimal number, which loses the 0 of week 10";
+            return Err(table.cell_error(row, column, problem, "Write weeks like 2024-W10."));
+        }
+        Ok(Self {
+            table,
+            column,
+            year_column,
+            year,
+            calendar,
+            mend,
+        })
+    }
+
+    pub fn get(&self, row: &Row) -> Result<Week> {
+        let text = row.cell(self.column);
+        let own_year = self
+            .year_column
+            .map_or(self.year, |column| year(row.cell(column)));
+        let label = label(text).or_else(|| own_year.zip(bare(text).or(text.parse().ok())));
+        let label = label.ok_or_else(|| {
+            self.table
+                .cell_error(row, self.column, "is not a week with its year", self.mend)
+        })?;
+        in_calendar(self.calendar, label, || self.table.place(row))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn week_labels_are_told_from_other_headers() {
+        for text in [
+            "2024-W07",
+            "2024w7",
+            "W2024_07",
+            "202407",
+            "202407.0",
+            "SE 07/2024",
+            "ovos_2024_07",
+            "Semana epidemiológica 7 de 2024",
+        ] {
+            assert_eq!(label(text), Some((2024, 7)), "{text}");
+        }
+        for text in [
+            "pop2010",
+            "temp_2024_07",
+            "2024-02-19",
+            "7",
+            "2024",
+            "第7週2024",
+        ] {
+            assert_eq!(label(text), None, "{text}");
+        }
+        assert_eq!(["7", "7.0", "SE 07", "Semana 7"].map(bare), [Some(7); 4]);
+        assert_eq!(["0", "54", "T07", "-7", "7.5"].map(bare), [None; 5]);
+        assert_eq!(
+            ["2024", "2.024", "Ovos 2024", "2023-2024"].map(year),
+            [Some(2024), Some(2024), Some(2024), None]
+        );
+    }
+}
