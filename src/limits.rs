@@ -41,9 +41,9 @@ pub const PACKED_FILES: Limit = limit(
 );
 pub const NESTING: Limit = limit(127, "levels of nesting", "Export the layer again.");
 pub const PARTS: Limit = limit(2_000, "tables, one below the other, in a file", SPLIT);
-pub const XML_PARTS: Limit = limit(
-    20_000_000,
-    "tags and texts in an XML file",
+pub const XML_TAGS: Limit = limit(
+    5_000_000,
+    "tags in an XML file",
     "Save the layer as a GeoPackage.",
 );
 pub const ROWS: Limit = limit(10_000_000, "rows in a table", SPLIT);

@@ -94,7 +94,9 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
             ),
         );
     }
-    page.add("", format!("observed/   {observed} of the counts"));
+    if study.is_dated {
+        page.add("", format!("observed/   {observed} of the counts"));
+    }
     if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
         page.add("", format!("            in {weeks} of them, districts that were not read show their expected eggs"));
     }

@@ -66,7 +66,7 @@ fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
         .zip([1.0, 60.0, 3600.0])
         .map(|(part, per)| part / per)
         .sum();
-    is_sound.then_some((
+    (is_sound && degrees <= 360.0).then_some((
         if is_negative || south_or_west {
             -degrees
         } else {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
 
-use super::columns::{Columns, Role};
+use super::columns::{Columns, Role, is_among, simplify};
 use super::crs::{Crs, Projection};
 use super::layer::{self, Files, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
@@ -18,6 +18,9 @@ const ID: Role = Role::new(
     "tract tractid cdsetor cdgeocodi setor codsetor geocodigo geoid cvegeo ageb sector id code codigo cod \
      name nome nombre",
 );
+
+/// These name a census tract even where they repeat, as for its islands.
+const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi";
 
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -66,7 +69,7 @@ pub fn likely_id(source: &Source) -> Option<String> {
     let names = Names::new();
     let layers = layer::read(&source.files, wanted(&names), &mut Intake::default()).ok()?;
     let table = &layers.first()?.table;
-    let is_id = |&column: &usize| {
+    let could_be = |&column: &usize| {
         let is_measure = |row: &Row| row.is_typed(column) && row.cell(column).contains('.');
         is_distinct(table, column)
             && !table.rows.iter().any(|row| {
@@ -78,8 +81,8 @@ pub fn likely_id(source: &Source) -> Option<String> {
         .ok()
         .flatten();
     let found = (0..table.headers.len())
-        .find(is_id)
-        .filter(|_| !usual.is_some_and(|column| is_distinct(table, column)));
+        .find(could_be)
+        .filter(|_| !usual.is_some_and(|column| is_id(table, column)));
     Some(table.headers[found?].clone())
 }
 
@@ -90,6 +93,11 @@ fn wanted(names: &Names) -> Wanted<'_> {
         names,
         fits: &|_| false,
     }
+}
+
+/// A guessed column that repeats may name districts: joining by it would lose the tracts.
+fn is_id(table: &Table, column: usize) -> bool {
+    is_among(&simplify(&table.headers[column]), SURE_IDS) || is_distinct(table, column)
 }
 
 fn is_distinct(table: &Table, column: usize) -> bool {
@@ -166,10 +174,9 @@ fn ids(
     intake: &mut Intake,
 ) -> Result<Vec<String>> {
     let mut columns = Columns::new(table, names, "tracts");
-    // A guessed column that repeats may name districts: joining by it would lose the tracts.
     let found = columns
         .find(&ID)?
-        .filter(|&column| !names.is_empty() || is_distinct(table, column));
+        .filter(|&column| !names.is_empty() || is_id(table, column));
     let Some(column) = found else {
         intake.warn_of(&table.path, "the tracts are numbered in the file's order. To use their own ids, name the column in tracts.id.");
         return Ok((1..=table.rows.len())

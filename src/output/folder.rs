@@ -56,11 +56,7 @@ impl Folder {
         let own = root.join(OWN);
         // Before the lock too, so that a refusal leaves no trace in a stranger's folder.
         if !own.is_dir() {
-            refuse_overwriting(
-                root,
-                &results,
-                &inputs,
-                Manifest::read(root)?.is_some())?;
+            refuse_overwriting(root, &results, &inputs, Manifest::read(root)?.is_some())?;
         }
 
         let failed = |cause| Error::write(root, cause);
@@ -157,9 +153,11 @@ impl Folder {
                 continue;
             }
             // Without a run.json to tell, all in our own folder is taken for ours.
-let is_unlisted = !self.earlier.files.is_empty() && !self.earlier.files.contains_key(&name) && path.exists();
-if is_unlisted || self.is_edited(&name) {
-plan.set_aside.insert(name.clone(), self.free_name(&name));
+            let is_unlisted = !self.earlier.files.is_empty()
+                && !self.earlier.files.contains_key(&name)
+                && path.exists();
+            if is_unlisted || self.is_edited(&name) {
+                plan.set_aside.insert(name.clone(), self.free_name(&name));
             }
             plan.written.push(product);
         }
@@ -298,4 +296,20 @@ fn names(products: &[Product]) -> impl Iterator<Item = String> {
 
 fn create_parent(path: &Path) -> std::io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_larger_than_the_disk_are_refused() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = Folder::open(root.path(), Vec::new(), &[]).unwrap();
+        assert!(folder.needs_room(1).is_ok());
+        assert!(matches!(
+            folder.needs_room(u64::MAX / 2),
+            Err(Error::NoRoom { .. })
+        ));
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use geo::{Area, BooleanOps, Centroid, GeodesicArea, MapCoords, Orient};
+use geo::{Area, BooleanOps, CoordsIter, GeodesicArea, MapCoords, Orient};
 use geo_types::MultiPolygon;
 
 use super::Settings;
@@ -114,10 +114,10 @@ fn of_tracts(source: &tracts::Source, intake: &mut Intake) -> Result<Table> {
             .try_map_coords(|corner| to_degrees.apply(corner).ok_or(()))
             .ok()
     };
-    let middle = tracts
+    let corner = tracts
         .iter()
-        .find_map(|tract| in_degrees(&tract.shape)?.centroid());
-    let is_planar = middle.is_some_and(|middle| crs.is_true_to_scale(middle.0));
+        .find_map(|tract| to_degrees.apply(tract.shape.coords_iter().next()?));
+    let is_planar = corner.is_some_and(|corner| crs.is_true_to_scale(corner));
     let area_m2 = |shape: &MultiPolygon| {
         in_degrees(shape)?;
         // As the maps see it: a ring that crosses itself holds both its loops, and ground that two

@@ -152,9 +152,13 @@ impl Keys {
             (least, most) => format!("a whole number from {least} to {most}"),
         };
         let whole = |value: &Value| {
-            u64::try_from(value.as_integer()?)
-                .ok()
-                .filter(|n| range.contains(n))
+            u64::try_from(
+                value
+                    .as_integer()
+                    .or_else(|| value.as_str()?.trim().parse().ok())?,
+            )
+            .ok()
+            .filter(|n| range.contains(n))
         };
         let found = self.get(key, &expected, whole)?;
         Ok(self.or(key, found, default))
@@ -304,6 +308,7 @@ pub fn number(value: &Value) -> Option<f64> {
     value
         .as_float()
         .or(value.as_integer().map(|number| number as f64))
+        .or_else(|| value.as_str()?.trim().parse().ok())
 }
 
 fn offset_of(table: &DeTable, dotted: &str) -> Option<usize> {

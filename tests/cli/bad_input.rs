@@ -80,7 +80,8 @@ fn a_wrong_file_or_setting_is_named_with_its_mend() {
         ),
         ("traps.counts=", &["traps.csv", "traps.counts"]),
         (
-            "traps.crs=31983", &["traps.csv", "no trap is in or near a tract"],
+            "traps.crs=31983",
+            &["traps.csv", "no trap is in or near a tract"],
         ),
         (
             "tracts.path=traps.shp tracts.id=trap",

@@ -42,6 +42,122 @@ fn montes_claros_is_accounted_for_and_keeps_its_eggs() {
     assert!(desk.assert_tracts_keep_their_eggs("out") > 49 * 500);
 }
 
+#[test]
+fn files_as_people_saved_them_give_their_known_results() {
+    let Some(data) = shared("") else { return };
+    let desk = Desk::new();
+    let inspect = |kind: &str, name: &str, settings: &[&str]| {
+        desk.ovimap(&[&["inspect", kind, &format!("{data}{name}")], settings].concat())
+    };
+    // For the second and the third column: how many have a value, and their sum.
+    let totals = |kind: &str, name: &str, settings: &[&str]| {
+        let ran = inspect(kind, name, settings);
+        assert_eq!(ran.status, Some(0), "{}", ran.stderr);
+        [1, 2].map(|column| {
+            let values = ran
+                .stdout
+                .lines()
+                .filter_map(|line| line.split(',').nth(column)?.parse::<f64>().ok());
+            values.fold((0, 0.0), |(count, sum), value| (count + 1, sum + value))
+        })
+    };
+    for (name, expected) in [
+        (
+            "dados_A608_D_2006-09-21_2023-09-28.csv",
+            "5902 23.37 21285.2",
+        ),
+        (
+            "POWER_Point_Daily_20080101_20241231_10M.csv",
+            "6210 14.88 14515.5",
+        ),
+        ("Seattle2014.csv", "365 12.83 1232.8"),
+    ] {
+        let [(days, degrees), (_, rain)] = totals("weather", &format!("saved_files/{name}"), &[]);
+        assert_eq!(
+            format!("{days} {:.2} {rain:.1}", degrees / f64::from(days)),
+            expected
+        );
+    }
+    let rain_only = "saved_files/dados_A801_H_2024-04-01_2024-05-31.csv";
+    assert_eq!(
+        totals("weather", rain_only, &[]).map(|(days, _)| days),
+        [0, 61]
+    );
+    let rio = inspect(
+        "weather",
+        "rio/dados_83743_D_1991-01-01_2017-04-04.csv",
+        &[],
+    )
+    .stdout;
+    assert_eq!(
+        rio.lines()
+            .filter(|day| day.starts_with("2007-01-") && day[10..].starts_with(",,"))
+            .count(),
+        31
+    );
+
+    assert_eq!(
+        totals("traps", "saved_files/DescargaOvitrampasMesFco.txt", &[])[0].0,
+        8963
+    );
+    assert_eq!(
+        totals("counts", "saved_files/aedes_aegypti.xlsx", &[])[1],
+        (99, 2205.0)
+    );
+    assert_eq!(
+        totals(
+            "tracts",
+            "saved_files/breedinghabitat-southwest-area.kml",
+            &[]
+        )[0]
+        .0,
+        23
+    );
+    for (name, crs, tracts) in [
+        (
+            "saved_files/shp_no_prj_no_dbf/tainan_town.shp",
+            "EPSG:3826",
+            37,
+        ),
+        ("rio/bairros-rio.json", "EPSG:31983", 162),
+    ] {
+        assert_says(
+            &inspect("tracts", name, &[]).stderr,
+            &["error", "tracts.crs"],
+        );
+        assert_eq!(
+            totals("tracts", name, &["--set", &format!("tracts.crs={crs}")])[0].0,
+            tracts
+        );
+    }
+    for (kind, name, status, message) in [
+        (
+            "weather",
+            "open-meteo-47.63N122.32W59m_SEA.csv",
+            2,
+            "\"wind_speed_10m_max (mp/h)\"",
+        ),
+        ("weather", "2015-weather.csv", 2, "no column holds the date"),
+        (
+            "traps",
+            "ReporteOvitrampasActivas11.csv",
+            0,
+            "whole degrees",
+        ),
+    ] {
+        let ran = inspect(kind, &format!("saved_files/{name}"), &[]);
+        assert_eq!(ran.status, Some(status));
+        assert_says(&ran.stderr, &[message]);
+    }
+    let ran = Desk::with_sample().ovimap(&[
+        "check",
+        "pipeline.toml",
+        "--set",
+        &format!("weather.path={data}{rain_only}"),
+    ]);
+    assert_says(&ran.stderr, &["no column holds the temperature"]);
+}
+
 /// The scores of one part of `ovimap evaluate`.
 fn scores(pipeline: &str, part: &str) -> serde_json::Value {
     let ran = Desk::new().ok(&["evaluate", pipeline, "--json", "--only", part]);

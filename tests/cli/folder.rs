@@ -74,7 +74,11 @@ fn a_folder_from_before_there_were_projects_opens_and_keeps_the_users_own() {
     let desk = Desk::with_sample();
     desk.run(&format!("{FOUR_WEEKS} --until fit"));
     let mut record = desk.json("out/run.json");
-    record.as_object_mut().unwrap().remove("as_written").unwrap();
+    record
+        .as_object_mut()
+        .unwrap()
+        .remove("as_written")
+        .unwrap();
     let files = record["files"].as_object_mut().unwrap();
     files.retain(|name, _| !name.ends_with(".qml"));
     desk.write("out/run.json", record.to_string());
@@ -111,7 +115,9 @@ fn a_file_that_is_no_longer_ours_is_neither_removed_nor_lost() {
 fn a_newer_versions_folder_is_left_alone() {
     let desk = Desk::with_sample();
     desk.run(FOUR_WEEKS);
-    desk.edit("out/run.json", |text| text.replacen("\"version\": 1", "\"version\": 2", 1));
+    desk.edit("out/run.json", |text| {
+        text.replacen("\"version\": 1", "\"version\": 2", 1)
+    });
     assert_says(&desk.attempt(FOUR_WEEKS).stderr, &["a newer ovimap"]);
 }
 

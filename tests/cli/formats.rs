@@ -6,7 +6,7 @@ use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
 use gdal::vector::{Feature, LayerAccess, LayerOptions, OGRFieldType};
 use gdal::{Dataset, DriverManager};
 
-use crate::support::{Desk, Row, assert_near, assert_says, number};
+use crate::support::{Desk, Row, assert_near, assert_says, number, zipped};
 
 type Fields = Vec<(String, Option<f64>)>;
 
@@ -65,7 +65,10 @@ fn convert(desk: &Desk, name: &str, target: &str, epsg: u32, extra: &dyn Fn(&str
 
 fn capacities(desk: &Desk, words: &str) -> Vec<Row> {
     desk.run(&format!("--until fit grid.crs=31983 {words}"));
-    desk.table("out/tracts.csv")
+    let mut tracts = desk.table("out/tracts.csv");
+    // FlatGeobuf sorts its features by place.
+    tracts.sort_by_key(|tract| tract["tract"].clone());
+    tracts
 }
 
 #[track_caller]
@@ -93,7 +96,51 @@ fn every_format_and_crs_gives_the_same_tracts() {
     convert(&desk, "tracts", "both.gpkg", 4674, &|_| Vec::new());
     convert(&desk, "traps", "sad69.shp", 29193, &|_| Vec::new());
     convert(&desk, "tracts", "named_crs.geojson", 31984, &|_| Vec::new());
+    for name in ["traps", "tracts"] {
+        for format in ["fgb", "kml"] {
+            convert(&desk, name, &format!("{name}.{format}"), 4326, &|_| {
+                Vec::new()
+            });
+        }
+    }
+    let members = [
+        "traps.shp",
+        "traps.dbf",
+        "traps.prj",
+        "tracts.shp",
+        "tracts.shx",
+        "tracts.dbf",
+        "tracts.prj",
+        "counts.csv",
+        "weather.csv",
+    ];
+    let members = members.map(|name| {
+        (
+            format!("data/{name}"),
+            std::fs::read(desk.path(name)).unwrap(),
+        )
+    });
+    let mut members: Vec<_> = members
+        .iter()
+        .map(|(name, bytes)| (name.as_str(), &bytes[..]))
+        .collect();
+    members.push(("__MACOSX/data/._traps.shp", b"?"));
+    desk.write("all.zip", zipped(&members));
+    desk.write(
+        "gpkg.zip",
+        zipped(&[("both.gpkg", &std::fs::read(desk.path("both.gpkg")).unwrap())]),
+    );
+    desk.write(
+        "swapped.csv",
+        desk.read("traps.csv")
+            .replacen("longitude,latitude", "latitude,longitude", 1),
+    );
     for words in [
+        "traps.path=traps.fgb tracts.path=tracts.kml",
+        "traps.path=traps.kml tracts.path=tracts.fgb",
+        "traps.path=all.zip traps.counts=all.zip tracts.path=all.zip weather.path=all.zip",
+        "traps.path=gpkg.zip tracts.path=gpkg.zip tracts.layer=tracts",
+        "traps.path=swapped.csv",
         "traps.path=traps.shp tracts.path=tracts.geojson",
         "traps.path=traps.geojson tracts.path=named_crs.geojson",
         "traps.path=both.gpkg tracts.path=both.gpkg",
@@ -101,6 +148,63 @@ fn every_format_and_crs_gives_the_same_tracts() {
     ] {
         assert_same(&capacities(&desk, words), &expected);
     }
+}
+
+#[test]
+fn several_files_are_read_as_one_and_ids_join_however_they_were_typed() {
+    let desk = Desk::with_sample();
+    let expected = capacities(&desk, "");
+    for (name, at) in [("counts", "T21,"), ("weather", "2024-01-01")] {
+        let text = desk.read(&format!("{name}.csv"));
+        let (first, rest) = text.split_at(text.find(at).unwrap());
+        desk.write(&format!("{name}1.csv"), first);
+        desk.write(
+            &format!("{name}2.csv"),
+            format!("{}\n{rest}", text.lines().next().unwrap())
+                .replace('T', "t")
+                .replace(',', ";"),
+        );
+    }
+    // The same traps twice, in two CRSs.
+    let words = "traps.path=['traps.shp','traps.csv'] traps.counts=['counts1.csv','counts2.csv'] weather.path=['weather2.csv','weather1.csv']";
+    assert_same(&capacities(&desk, words), &expected);
+}
+
+#[test]
+fn one_survey_without_dates_is_mapped_and_given_no_week() {
+    let desk = Desk::new();
+    desk.write("pipeline.toml", "traps.path = 'a.csv'");
+    desk.write(
+        "a.csv",
+        "Huevos_Aa,longitud,latitud\n10,-64.281,-23.241\n30,-64.282,-23.242\n",
+    );
+    assert_says(
+        &desk.run("--until density").stdout,
+        &["one survey, without dates"],
+    );
+    assert_near(desk.raster("out/density/mean.tif").mean(), 20.0, 0.02);
+    assert!(!desk.path("out/observed").exists() && desk.json("out/run.json")["period"].is_null());
+    assert_says(
+        &desk.attempt("weather.path=a.csv").stderr,
+        &["only for --until density"],
+    );
+}
+
+#[test]
+fn without_tracts_the_weather_station_shows_that_axes_are_swapped() {
+    let desk = Desk::with_sample();
+    desk.edit("weather.csv", |text| {
+        format!("Latitude: -22.9\nLongitude: -43.2\n\n{text}")
+    });
+    let check = || {
+        desk.ok(&["check", "pipeline.toml", "--set", "tracts.path="])
+            .stderr
+    };
+    assert!(!check().contains("station"));
+    desk.edit("traps.csv", |text| {
+        text.replacen("longitude,latitude", "latitude,longitude", 1)
+    });
+    assert_says(&check(), &["km from the traps", "swapped"]);
 }
 
 #[test]

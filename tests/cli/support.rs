@@ -90,6 +90,11 @@ impl Desk {
         self.ok(&arguments(words))
     }
 
+    /// Its words are as for [`Self::attempt`].
+    pub fn inspect(&self, words: &str) -> Ran {
+        self.ovimap(&[&["inspect"], &arguments(words)[2..]].concat())
+    }
+
     pub fn table(&self, name: &str) -> Vec<Row> {
         let mut reader = csv::Reader::from_path(self.path(name)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()
@@ -223,6 +228,17 @@ impl Raster {
         let (column, row) = ((index % self.size.0) as f64, (index / self.size.0) as f64);
         (west + (column + 0.5) * cell, north - (row + 0.5) * cell)
     }
+}
+
+pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        std::io::Write::write_all(&mut archive, bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }
 
 pub fn repository(name: &str) -> String {

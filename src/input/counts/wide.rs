@@ -83,6 +83,10 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
     }
     if found.len() > 1 {
         refuse_slips(table, &found)?;
+        found.sort_by_key(|week| match week.when {
+            When::Known(exposure) => Some(exposure),
+            When::InYearOfRow { .. } => None,
+        });
     } else if ![WEEK, DATE, COLLECTED, INSTALLED]
         .iter()
         .any(|role| columns.has(role))

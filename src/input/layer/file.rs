@@ -55,6 +55,12 @@ impl File<'_> {
 
     /// By its first bytes, since systems export CSV as `.xls` and JSON as `.txt`; else by its name.
     pub fn format(&self) -> Result<Format> {
+        if self.bytes.is_empty() {
+            return Err(Place::file(&self.path).error(
+                "the file is empty, with no header",
+                "Export or download it again.",
+            ));
+        }
         let starts = |magic: &[u8]| self.bytes.starts_with(magic);
         let is_mark =
             |byte: &&u8| byte.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xff\xfe".contains(byte);

@@ -84,7 +84,12 @@ fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
     let usual = usual_extent(rows);
     let is_wide = |row: &Row| 2 * row.filled().count() > usual;
     let merit = |(index, row): (usize, &Row)| {
-        let names = row.filled().take(200).filter(|cell| wanted.knows(cell)).collect::<HashSet<_>>().len();
+        let names = row
+            .filled()
+            .take(200)
+            .filter(|cell| wanted.knows(cell))
+            .collect::<HashSet<_>>()
+            .len();
         let has_values = row.filled().any(is_value);
         let dated = if has_values {
             0

@@ -14,19 +14,27 @@ use crate::input::crs::Crs;
 use crate::input::table::typed;
 use crate::limits;
 
-const MEND: &str = "Export the layer again as GeoJSON.";
+const MEND: &str = "Export or download it again.";
 
 pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
     let path = &file.path;
     limits::TREE_BYTES.check(file.bytes.len(), || Place::file(path))?;
+    let text = intake.text(path, &file.bytes)?;
+    // Python writes a missing number as NaN, which JSON does not have.
+    let lenient = |cause| {
+        serde_json::from_str(&text.replace(": NaN", ": null").replace(":NaN", ":null"))
+            .map_err(|_| cause)
+    };
     let mut root: Value =
-        serde_json::from_str(&intake.text(path, &file.bytes)?).or_else(|cause| {
-            // The parser's own limit is the same.
-            if cause.to_string().starts_with("recursion limit") {
-                limits::NESTING.check(u64::MAX, || Place::file(path))?;
-            }
-            Err(Place::file(path).error(format!("this is not valid JSON: {cause}"), MEND))
-        })?;
+        serde_json::from_str(&text)
+            .or_else(lenient)
+            .or_else(|cause: serde_json::Error| {
+                // The parser's own limit is the same.
+                if cause.to_string().starts_with("recursion limit") {
+                    limits::NESTING.check(u64::MAX, || Place::file(path))?;
+                }
+                Err(Place::file(path).error(format!("this is not valid JSON: {cause}"), MEND))
+            })?;
     let crs = crs(&root, path)?;
     match root.get_mut("features").map(Value::take) {
         Some(Value::Array(features)) => of_features(features, path, crs),

@@ -126,7 +126,8 @@ fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer
 struct Features {
     headers: Vec<String>,
     columns: HashMap<String, usize>,
-    records: Vec<StringRecord>,
+    /// Each feature's `(column, value)`: rows are filled out only once their size is known to be safe.
+    records: Vec<Vec<(usize, String)>>,
     shapes: Vec<Shape>,
 }
 
@@ -143,17 +144,28 @@ impl Features {
                 self.headers.push(name.trim().to_owned());
                 self.headers.len() - 1
             });
-            cells.resize(cells.len().max(column + 1), String::new());
-            cells[column] = value;
+            cells.push((column, value));
         }
-        self.records.push(StringRecord::from(cells));
+        self.records.push(cells);
         self.shapes.push(shape);
         check_size(path, self.records.len(), self.headers.len())
     }
 
     fn into_layer(self, path: &Path, crs: Option<Crs>) -> Layer {
+        let row = |values: Vec<(usize, String)>| {
+            let mut cells = Vec::new();
+            for (column, value) in values {
+                cells.resize(cells.len().max(column + 1), String::new());
+                cells[column] = value;
+            }
+            StringRecord::from(cells)
+        };
         Layer {
-            table: Table::of_features(path, self.headers, self.records),
+            table: Table::of_features(
+                path,
+                self.headers,
+                self.records.into_iter().map(row).collect(),
+            ),
             shapes: self.shapes,
             crs,
         }

@@ -42,6 +42,9 @@ pub fn read(file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
         Some(encoding) => text::decode(&file.bytes, encoding),
         None => intake.text(&file.path, &file.bytes)?,
     };
+    limits::XML_TAGS.check(text.bytes().filter(|&byte| byte == b'<').count(), || {
+        Place::file(&file.path)
+    })?;
     let root = parse(&text, file)?;
     match root.name.as_str() {
         "kml" | "Document" | "Folder" => kml::read(&root, file, choice, intake),
@@ -57,7 +60,7 @@ fn parse(text: &str, file: &File) -> Result<Element> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     let mut open: Vec<Element> = Vec::new();
-    for count in 0u64.. {
+    loop {
         let event = reader.read_event();
         let invalid = |cause: &dyn std::fmt::Display| {
             let before = text
@@ -72,7 +75,7 @@ fn parse(text: &str, file: &File) -> Result<Element> {
         match (event.map_err(|cause| invalid(&cause))?, open.last_mut()) {
             (Event::Start(tag), _) => {
                 limits::NESTING.check(open.len() + 1, || Place::file(&file.path))?;
-                limits::XML_PARTS.check(count, || Place::file(&file.path))?;
+
                 open.push(Element::new(&tag));
             }
             (Event::End(_), _) => match (open.pop(), open.last_mut()) {
@@ -93,7 +96,6 @@ fn parse(text: &str, file: &File) -> Result<Element> {
             _ => {}
         }
     }
-    Ok(Element::default())
 }
 
 impl Element {

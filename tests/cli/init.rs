@@ -1,0 +1,82 @@
+//! `ovimap init`.
+
+use std::fs;
+
+use crate::support::{Desk, assert_says};
+
+fn init(desk: &Desk, words: &str) -> crate::support::Ran {
+    desk.ovimap(&format!("init {words}").split(' ').collect::<Vec<_>>())
+}
+
+#[test]
+fn it_guesses_what_the_files_leave_open_and_the_pipeline_runs() {
+    let desk = Desk::with_sample();
+    fs::remove_file(desk.path("tracts.prj")).unwrap();
+    desk.edit("counts.csv", |text| text + "T01,2015-W53,4\n");
+    desk.edit("weather.csv", |text| {
+        text[..text.find("2025-01-01").unwrap()].to_owned()
+    });
+    let ran = init(
+        &desk,
+        "--traps traps.csv --counts counts.csv --tracts tracts.shp --weather weather.csv --out city/a.toml --set grid.cell=25",
+    );
+    let guesses = [
+        "period.weeks = \"iso\"",
+        "tracts.crs = \"EPSG:32723\"",
+        "period.start = 2022-09-19",
+        "period.end = 2024-12-29",
+    ];
+    assert_says(&ran.stderr, &guesses);
+    assert_eq!(ran.stdout, desk.read("city/a.toml"));
+    assert_says(
+        &ran.stdout,
+        &[
+            "path = \"../traps.csv\"",
+            "cell = 25",
+            "# Guessed: the file states no CRS",
+            "eggs = \"eggs\"",
+        ],
+    );
+    desk.ok(&["run", "city/a.toml"]);
+    assert_eq!(desk.table("city/out/tracts.csv").len(), 10);
+}
+
+#[test]
+fn it_writes_nothing_that_would_not_run_and_replaces_nothing_unasked() {
+    let desk = Desk::with_sample();
+    let (before, files) = (
+        desk.read("pipeline.toml"),
+        "--traps traps.csv --weather weather.csv",
+    );
+    let ran = init(&desk, &format!("{files} --counts counts.csv"));
+    assert_says(&ran.stderr, &["pipeline.toml: this file exists", "--force"]);
+    let ran = init(&desk, &format!("{files} --force"));
+    assert_eq!((ran.status, desk.read("pipeline.toml")), (Some(2), before));
+    let weather = desk.read("weather.csv");
+    init(
+        &desk,
+        &format!("{files} --counts counts.csv --force --out weather.csv"),
+    );
+    assert_eq!(desk.read("weather.csv"), weather);
+}
+
+#[test]
+fn awkward_file_names_stay_paths() {
+    let desk = Desk::with_sample();
+    let name = "it's \"a\" #1\\é.csv";
+    fs::rename(desk.path("counts.csv"), desk.path(name)).unwrap();
+    desk.ok(&[
+        "init",
+        "--traps",
+        "traps.shp",
+        "--counts",
+        name,
+        "--weather",
+        "weather.csv",
+        "--force",
+    ]);
+    assert_says(
+        &desk.ok(&["check", "pipeline.toml"]).stdout,
+        &["Used      40 traps, 2928 readings"],
+    );
+}
