@@ -20,6 +20,8 @@ pub struct Role {
 
 /// Words that a header may have or lack without changing its meaning.
 const FILLERS: &str = "de da do del dos das la el of the";
+/// In brackets, these are no unit: they change the meaning.
+const QUALIFIERS: &str = "max min maxima minima maximum minimum instalacao instalacion installation coleta colecta collection";
 const UNITS: &str = "c f degc degf celsius fahrenheit mm in inch inches m deg dd";
 
 impl Role {
@@ -71,7 +73,12 @@ pub fn words(header: &str) -> Vec<String> {
         };
         depth == 0
     };
-    let ascii = deunicode::deunicode(header).to_lowercase();
+    let mut ascii = deunicode::deunicode(header).to_lowercase();
+    if ascii.contains('(') {
+        for word in QUALIFIERS.split_whitespace() {
+            ascii = ascii.replace(&format!("({word})"), &format!(" {word} "));
+        }
+    }
     let kept: String = ascii.chars().filter(outside_brackets).collect();
     let words = kept.split(|c: char| !c.is_ascii_alphanumeric());
     words
@@ -88,7 +95,7 @@ pub struct Columns<'a> {
     simple: Vec<String>,
     essences: Vec<String>,
     taken: Vec<String>,
-    guesses: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Columns<'a> {
@@ -104,7 +111,7 @@ impl<'a> Columns<'a> {
                 .collect(),
             essences: table.headers.iter().map(|header| essence(header)).collect(),
             taken: Vec::new(),
-            guesses: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -150,15 +157,21 @@ impl<'a> Columns<'a> {
             has(with) && !has(without)
         };
         let found = self.only(role, fits).ok().flatten();
-        self.guesses.extend(found.map(|column| {
+        self.warnings.extend(found.map(|column| {
             let (header, key, section) = (&self.table.headers[column], role.key, self.section);
             format!("column \"{header}\" is taken for `{key}`. Name the right one in {section}.{key}, even if it is this.")
         }));
         Ok(self.take(role, found))
     }
 
-    /// For a role that two files share, whose name may be that of the other file's column.
-    pub fn find_shared(&mut self, role: &Role, other: &Table) -> Result<Option<usize>> {
+    /// For a role that two files share, whose name may be that of the other file's column. Rather
+    /// than one of the `vague` usual names, it takes the one that both files have.
+    pub fn find_shared(
+        &mut self,
+        role: &Role,
+        vague: &str,
+        other: &Table,
+    ) -> Result<Option<usize>> {
         let other = Columns::new(other, self.names, self.section);
         match self.names.get(role.key) {
             Some(name)
@@ -167,7 +180,19 @@ impl<'a> Columns<'a> {
                 let found = self.usual(role)?;
                 Ok(self.take(role, found))
             }
-            _ => self.find(role),
+            Some(_) => self.find(role),
+            None => {
+                let (own, theirs) = (self.usual(role)?, other.usual(role).ok().flatten());
+                let is_vague = own.is_some_and(|own| {
+                    is_among(&self.simple[own], vague) && !other.simple.contains(&self.simple[own])
+                });
+                let shared = theirs.filter(|_| is_vague).and_then(|theirs| {
+                    self.simple
+                        .iter()
+                        .position(|name| *name == other.simple[theirs])
+                });
+                Ok(self.take(role, shared.or(own)))
+            }
         }
     }
 
@@ -181,14 +206,18 @@ impl<'a> Columns<'a> {
         )
     }
 
+    pub fn warn(&mut self, text: String) {
+        self.warnings.push(text);
+    }
+
     pub fn note(&mut self, text: String) {
         self.taken.push(text);
     }
 
     /// Records the choices, for `ovimap check` to show.
     pub fn report(self, intake: &mut Intake) {
-        for guess in self.guesses {
-            intake.warn_of(&self.table.path, guess);
+        for warning in self.warnings {
+            intake.warn_of(&self.table.path, warning);
         }
         if !self.taken.is_empty() {
             intake

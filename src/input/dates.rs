@@ -263,10 +263,12 @@ pub fn time_of_day(text: &str, hhmm: bool) -> Option<Time> {
             is_local: false,
         });
     }
+    let letters: String = text.chars().filter(char::is_ascii_alphabetic).collect();
     let half = ["AM", "PM"]
         .iter()
-        .position(|half| text.to_uppercase().ends_with(half));
-    let text = text.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == ' ');
+        .position(|half| letters.to_uppercase().ends_with(half));
+    let text =
+        text.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c.is_whitespace() || c == '.');
     let ((hour, minute), zone): ((u16, u16), _) = match text.split_once(':') {
         Some((before, after)) => {
             let hour = before.rsplit([' ', 'T']).next()?;
@@ -377,6 +379,7 @@ mod tests {
             "13:00",
             "13",
             "1:00 PM",
+            "19/02/2024 01:00:00 p. m.",
             "2024-02-19T13:00:00Z",
             "45341.541667",
         ] {

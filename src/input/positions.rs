@@ -2,7 +2,7 @@
 
 use geo_types::Coord;
 
-use super::columns::{Columns, Role};
+use super::columns::{self, Columns, Role};
 use super::crs::{Crs, is_in_degrees};
 use super::layer::{Layer, Shape};
 use super::numbers::{self, Marks};
@@ -104,5 +104,24 @@ fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>
         true => Some((metres(row, x)?, metres(row, y)?).into()),
         false => coordinates::from_two(row.cell(x), row.cell(y)),
     };
-    Ok(table.rows.iter().map(at).collect())
+    let west = names_a_hemisphere(&table.headers[x], "w o west oeste");
+    let south = names_a_hemisphere(&table.headers[y], "s south sul sur");
+    let signed = |degrees: f64, is_negative: bool| {
+        if is_negative && degrees <= 180.0 {
+            -degrees.abs()
+        } else {
+            degrees
+        }
+    };
+    Ok(table
+        .rows
+        .iter()
+        .map(|row| at(row).map(|at: Coord| (signed(at.x, west), signed(at.y, south)).into()))
+        .collect())
+}
+
+/// `Longitud (O)` does; `Longitude (E/W)` does not.
+fn names_a_hemisphere(header: &str, names: &str) -> bool {
+    let words = columns::words(&header.replace(['(', '[', '°', 'º'], " "));
+    words.len() == 2 && columns::is_among(&words[1], names)
 }

@@ -217,7 +217,7 @@ impl<'a> Listing<'a> {
         let id = match joined_to {
             None => columns.find(&ID)?,
             Some(other) => {
-                let found = columns.find_shared(&ID, other)?;
+                let found = columns.find_shared(&ID, "id code codigo name nome nombre", other)?;
                 Some(found.ok_or_else(|| {
                     columns.missing(&ID, "the trap's id, which joins traps to counts")
                 })?)

@@ -1,5 +1,7 @@
 //! Week labels as people type them.
 
+use std::collections::BTreeSet;
+
 use super::columns::{is_among, words};
 use super::table::{Row, Table};
 use super::{YEARS, numbers};
@@ -63,6 +65,11 @@ pub fn year(text: &str) -> Option<i32> {
         .or_else(grouped)
 }
 
+/// Whether a column for `week` after one for `previous` is in the next year.
+pub fn starts_a_year(previous: u32, week: u32) -> bool {
+    previous > week + 26
+}
+
 pub fn in_calendar(
     calendar: Calendar,
     (year, number): (i32, u32),
@@ -115,6 +122,19 @@ impl<'a> WeekColumn<'a> {
         if let Some(row) = cut {
             let problem = "is a week stored as a decimal number, which loses the 0 of week 10";
             return Err(table.cell_error(row, column, problem, "Write weeks like 2024-W10."));
+        }
+        if year.is_some() && year_column.is_none() {
+            let numbers: BTreeSet<u32> = table.column(column).filter_map(bare).collect();
+            let has_a_gap = numbers
+                .iter()
+                .zip(numbers.iter().skip(1))
+                .any(|(a, b)| b - a > 8);
+            if has_a_gap && numbers.first() <= Some(&2) && numbers.last() >= Some(&51) {
+                return Err(table.error(
+                    "its weeks seem to run through a new year, so one year cannot date them all",
+                    mend,
+                ));
+            }
         }
         Ok(Self {
             table,

@@ -152,10 +152,7 @@ impl Folder {
                 plan.spared.push(name);
                 continue;
             }
-            // Without a run.json to tell, all in our own folder is taken for ours.
-            let is_unlisted = !self.earlier.files.is_empty()
-                && !self.earlier.files.contains_key(&name)
-                && path.exists();
+            let is_unlisted = !self.earlier.files.contains_key(&name) && path.exists();
             if is_unlisted || self.is_edited(&name) {
                 plan.set_aside.insert(name.clone(), self.free_name(&name));
             }
@@ -211,9 +208,11 @@ impl Folder {
         let print = |name: String| (name.clone(), Print::of(&self.staging.join(name)));
         let written = names(&plan.written).map(print).collect();
         let json = format!("{:#}\n", self.earlier.updated(record, written, &plan.kept));
-        self.stage_as(manifest::NAME, |path| {
-            fs::write(path, json).map_err(|e| e.to_string())
-        })?;
+        for name in [manifest::NAME, manifest::COPY] {
+            self.stage_as(name, |path| {
+                fs::write(path, &json).map_err(|e| e.to_string())
+            })?;
+        }
 
         let retire = |name: &str| {
             let to = plan
@@ -232,7 +231,11 @@ impl Folder {
         let mut moves = vec![retire(manifest::NAME)];
         moves.extend(plan.stale.iter().map(|name| retire(name)));
         moves.extend(names(&plan.written).flat_map(|name| [retire(&name), install(&name)]));
-        moves.push(install(manifest::NAME));
+        moves.extend([
+            retire(manifest::COPY),
+            install(manifest::COPY),
+            install(manifest::NAME),
+        ]);
         journal::apply(&self.root, &moves.into_iter().flatten().collect::<Vec<_>>())
     }
 }

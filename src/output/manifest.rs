@@ -1,7 +1,7 @@
 //! The part of `run.json` that says which run made each file, and how it was then.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -11,6 +11,8 @@ use crate::input::Intake;
 use crate::limits;
 
 pub const NAME: &str = "run.json";
+/// For when the user has deleted the visible one.
+pub const COPY: &str = ".ovimap/run.json";
 const FORMAT_VERSION: u64 = 1;
 
 /// A run's own account of itself.
@@ -56,7 +58,13 @@ impl Print {
 impl Manifest {
     /// `None` when the folder has no `run.json` of ours.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
-        let path = folder.join(NAME);
+        Self::read_file(folder.join(NAME))?.map_or_else(
+            || Self::read_file(folder.join(COPY)),
+            |found| Ok(Some(found)),
+        )
+    }
+
+    fn read_file(path: PathBuf) -> Result<Option<Self>> {
         let bytes = path
             .is_file()
             .then(|| Intake::default().bytes(&path, &limits::TREE_BYTES).ok());

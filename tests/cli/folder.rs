@@ -105,7 +105,9 @@ fn a_file_that_is_no_longer_ours_is_neither_removed_nor_lost() {
     desk.write("out/eggs/2024-W01.tif", "replaced");
     desk.write("out/eggs/2024-W05.tif", "added");
     desk.edit("out/tracts.csv", |text| text.replacen("S01", "X01", 1));
+    std::fs::remove_file(desk.path("out/run.json")).unwrap();
     desk.run("period.start=2024-01-07 period.end=2024-02-03");
+    assert_eq!(desk.maps("out/observed").len(), 4);
     assert_eq!(desk.read("out/eggs/2024-W01.tif"), "replaced");
     assert_eq!(desk.read("out/eggs/2024-W05.edited-1.tif"), "added");
     assert!(desk.read("out/tracts.edited-1.csv").contains("X01"));
@@ -214,6 +216,6 @@ fn a_failed_write_is_reported_and_leaves_the_earlier_results() {
                     desk.raster("out/density/mean.tif")
                 )
         );
-        assert_eq!(desk.files("out/.ovimap"), ["lock"]);
+        assert!(!desk.path("out/.ovimap/unfinished").exists());
     }
 }

@@ -171,6 +171,20 @@ fn several_files_are_read_as_one_and_ids_join_however_they_were_typed() {
 }
 
 #[test]
+fn files_are_joined_by_the_column_that_both_have() {
+    let desk = Desk::with_sample();
+    desk.write(
+        "traps.csv",
+        "id,codigo,lon,lat\n1,2,-43.2653,-22.8693\n2,1,-43.2575,-22.8711\n",
+    );
+    desk.write(
+        "counts.csv",
+        "codigo,week,eggs\n1,2024-W01,10\n2,2024-W01,90\n",
+    );
+    assert_eq!(capacities(&desk, "")[0]["mean_eggs"], "90");
+}
+
+#[test]
 fn one_survey_without_dates_is_mapped_and_given_no_week() {
     let desk = Desk::new();
     desk.write("pipeline.toml", "traps.path = 'a.csv'");

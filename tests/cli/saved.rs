@@ -51,6 +51,13 @@ fn every_layout_of_counts_gives_the_same_readings() {
         "trap,Total,25/02/2024,18/02/2024\na,1234,0,1234\nb,5,-,5\nMédia,620,0,620\n",
         "Ovitrampa;2024;;;Total\n;SE 7;SE 8;SE 9;\na;1234;0;;1234\nb;5;;;5\n",
         ";2024;;\nOvitrampa;7;8;9\na;1234;0;\nb;5;;\n",
+        "Armadilha;11/02/2024 a 17/02/2024;18/02/2024 a 24/02/2024\na;1234;0\nb;5;\n",
+        ";Data de instalação;\nArmadilha;11/02/2024;18/02/2024\na;1234;0\nb;5;\n",
+        "Armadilha;Data (instalação);Ovos\na;11/02/2024;1234\na;18/02/2024;0\nb;11/02/2024;5\n",
+        "Ovitrampa;SE 07/2024;;SE 08/2024;\n;Ovos;Larvas;Ovos;Larvas\na;1234;9;0;9\nb;5;9;;9\nIPO;100%;;0%;\nFonte sintética\n",
+        ";Fevereiro 2024;;\nOvitrampa;7;8;9\na;1234;0;\nb;5;;\n",
+        "prioridad,trap,week,eggs\nMedia,a,2024-W07,1234\nMedia,a,2024-W08,0\nAlta,b,2024-W07,5\n",
+        "id,ano,S1,S40,S7,S8\na,2024,,,1234,0\nb,2024,,,5,\n",
         "id,ano,S7,S8,S9\na,2024,1234,0,\nb,2024,5,,\n",
         r#"{"total": 3, "data": [
             {"ovitrap_website_id": "a", "ovitrap_id": 1, "date": "2024-02-11", "date_collect": null, "eggs": 1234, "year": 2024, "week": 1},
@@ -75,7 +82,19 @@ fn every_layout_of_counts_gives_the_same_readings() {
 
 #[test]
 fn what_is_truly_in_doubt_names_its_cause_and_its_setting() {
-    let cases: [(&str, &[&str]); 8] = [
+    let cases: [(&str, &[&str]); 11] = [
+        (
+            ";2023;;;\ntrap;51;52;1;2\na;1;2;3;4\n",
+            &["run through a new year"],
+        ),
+        (
+            ";Enero 2024;;\ntrap;8;15;22\na;1;2;3\n",
+            &["no week of that month"],
+        ),
+        (
+            "trap;ano;Semana 1;Semana 2;Semana 1;Semana 2\na;2024;1;2;3;4\n",
+            &["comes twice"],
+        ),
         (
             "trap,date,eggs\na,01/02/2024,1\na,08/02/2024,1\n",
             &["line 2", "traps.date_order", "--set"],
@@ -111,6 +130,33 @@ fn what_is_truly_in_doubt_names_its_cause_and_its_setting() {
 }
 
 #[test]
+fn columns_that_seem_to_matter_and_are_not_read_are_named() {
+    let desk = Desk::new();
+    desk.write(
+        "a.csv",
+        "trap,SE 01/2024,SE 02/2024,SE 03/2024 parcial\na,1,2,3\n",
+    );
+    assert_says(
+        &desk.inspect("counts a.csv").stderr,
+        &["not read: \"SE 03/2024 parcial\""],
+    );
+    desk.write(
+        "b.csv",
+        "trap,Date Set,Taken in,eggs\na,2024-02-19,2024-02-23,3\n",
+    );
+    assert_says(
+        &desk.inspect("counts b.csv").stderr,
+        &["\"Taken in\"", "traps.columns.collected"],
+    );
+    desk.write("c.csv", "trap,SE,eggs\na,52,1\na,1,2\n");
+    assert_refused(
+        &desk,
+        "counts c.csv traps.year=2023",
+        &["through a new year"],
+    );
+}
+
+#[test]
 fn a_trap_may_be_called_total() {
     let traps = "trap,lon,lat\na,-43.21,-22.81\nTotal,-43.22,-22.82\nb,-43.23,-22.83\nTotal,-129.66,-68.46\n";
     assert_reads(
@@ -127,6 +173,7 @@ fn every_spelling_of_a_position_gives_the_same_place() {
         "id;Latitud;Longitud\na;22°52'30\"S;103°15'0\"O\n",
         "id,longitude,latitude\na,-22.875,-103.25\n",
         "id,Coordenadas\na,\"-22.875, -103.25\"\n",
+        "id;Latitud S;Longitud (°O)\na;22.875;103.25\n",
         "WKT,id\n\"POINT (-103.25 -22.875)\",a\n",
         "<?xml version='1.0'?><gpx><wpt lat='-22.875' lon='-103.25'><ele>9</ele><name>a</name></wpt><trk/></gpx>",
         "<kml><Document><Folder><Placemark><name>a</name><MultiGeometry><Point><coordinates>-103.25, -22.875, 9</coordinates></Point></MultiGeometry></Placemark></Folder>\

@@ -19,7 +19,7 @@ pub const COLLECTED: Role = Role::new(
     "collected",
     "collected collection datecollect datecollected collectiondate datecollection datacoleta \
      datadacoleta datadecoleta dtcoleta coleta dataretirada datarecolhimento fechacolecta fechadecolecta \
-     fechalectura fecharecoleccion fechaderecoleccion fecharetiro",
+     fechalectura fecharecoleccion fechaderecoleccion fecharetiro dateretrieved retrievaldate pickupdate",
 );
 /// A date that does not say which it is.
 pub const DATE: Role = Role::new("collected", "date data fecha");
@@ -41,6 +41,23 @@ pub struct Timing<'a> {
 
 pub fn missing(columns: &Columns) -> Error {
     columns.missing(&COLLECTED, "the date or the week of each reading (one survey without dates is enough only for --until density)")
+}
+
+/// A column whose dates are some days, but not seven, after (`sign` 1) or before (-1) those in `known`.
+fn other_end(table: &Table, dates: &DateColumns, known: usize, sign: i64) -> Option<usize> {
+    let rows = &table.rows[..table.rows.len().min(50)];
+    let is_other_end = |&column: &usize| {
+        let days = |row| {
+            Some(sign * (dates.get(row, column).ok()?? - dates.get(row, known).ok()??).num_days())
+        };
+        let near: Vec<i64> = rows
+            .iter()
+            .filter_map(days)
+            .filter(|days| (1..=30).contains(days))
+            .collect();
+        2 * near.len() > rows.len() && near.iter().any(|&days| days != 7)
+    };
+    (0..table.headers.len()).find(is_other_end)
 }
 
 impl<'a> Timing<'a> {
@@ -69,9 +86,21 @@ impl<'a> Timing<'a> {
             let mend = "Write weeks like 2024-W07, give the year a column (traps.columns.year), or set traps.year.";
             WeekColumn::new(table, column, (columns.find(&YEAR)?, rules.source.year), rules.calendar, mend)
         });
+        let dates = DateColumns::new(table, &dated, rules.order)?;
+        if let (Some(only), None) | (None, Some(only)) = (installed, collected) {
+            let (role, sign) = if installed.is_some() {
+                (COLLECTED, 1)
+            } else {
+                (INSTALLED, -1)
+            };
+            if let Some(other) = other_end(table, &dates, only, sign) {
+                let (header, key) = (&table.headers[other], role.key);
+                columns.warn(format!("each trap is taken to have stood for seven days. If \"{header}\" is when it was {key}, set traps.columns.{key}."));
+            }
+        }
         Ok(Some(Self {
             rules,
-            dates: DateColumns::new(table, &dated, rules.order)?,
+            dates,
             installed,
             collected,
             weeks: weeks.transpose()?,

@@ -1,9 +1,11 @@
 //! Tables with a column for each week or collection date.
 
+use std::collections::HashSet;
+
 use super::Rules;
 use super::timing::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
-use crate::domain::{Calendar, Exposure};
-use crate::error::{Place, Result};
+use crate::domain::{Calendar, Exposure, add_days};
+use crate::error::{Place, Result, some_of};
 use crate::input::columns::Columns;
 use crate::input::table::{Row, Table};
 use crate::input::{dates, weeks};
@@ -62,10 +64,25 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let text = unprefixed(header);
-        let exposure = if let Some(date) =
-            dates::parse(text, order).or_else(|| Some(dates::serial(text)?.0))
+        let date = |text: &str| dates::parse(text, order).or_else(|| Some(dates::serial(text)?.0));
+        let ends = [" a ", " al ", " to ", " até ", " - ", " – "]
+            .into_iter()
+            .find_map(|word| text.split_once(word));
+        let exposure = if let Some((installed, last)) =
+            ends.and_then(|(first, last)| date(first).zip(date(last)))
         {
-            Exposure::week_before(date)
+            // Sunday to Saturday names a week's days; Monday to Monday, two visits.
+            let collected = add_days(last, i64::from((last - installed).num_days() % 7 == 6));
+            Exposure {
+                installed,
+                collected,
+            }
+        } else if let Some(date) = date(text) {
+            if header.to_lowercase().contains("instal") {
+                Exposure::week_from(date)
+            } else {
+                Exposure::week_before(date)
+            }
         } else if dates::is_date(text) {
             let problem = format!(
                 "column \"{header}\" has its day and month in another order than the others"
@@ -82,7 +99,7 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
         });
     }
     if found.len() > 1 {
-        refuse_slips(table, &found)?;
+        check_others(table, &found, columns)?;
         found.sort_by_key(|week| match week.when {
             When::Known(exposure) => Some(exposure),
             When::InYearOfRow { .. } => None,
@@ -93,14 +110,15 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
     {
         let bare = without_years(table, columns, rules)?;
         if !bare.is_empty() {
+            check_others(table, &bare, columns)?;
             return Ok(bare);
         }
     }
     Ok(found)
 }
 
-/// A mistyped week between two others would drop out without a word.
-fn refuse_slips(table: &Table, found: &[WeekOfEggs]) -> Result<()> {
+/// A mistyped or annotated week would drop out without a word.
+fn check_others(table: &Table, found: &[WeekOfEggs], columns: &mut Columns) -> Result<()> {
     let shape =
         |column: usize| table.headers[column].replace(|c: char| c.is_ascii_digit() || c == ' ', "");
     for pair in found.windows(2) {
@@ -115,10 +133,33 @@ fn refuse_slips(table: &Table, found: &[WeekOfEggs]) -> Result<()> {
             return Err(table.error(problem, "Correct its name."));
         }
     }
+    let start = |header: &str| {
+        header
+            .find(|c: char| c.is_ascii_digit())
+            .map(|digit| header[..digit].trim().to_lowercase())
+    };
+    let is_alike = |&(column, header): &(usize, &String)| {
+        found.iter().all(|week| week.column != column)
+            && start(header).is_some()
+            && start(header) == start(&table.headers[found[0].column])
+    };
+    let skipped: Vec<_> = table
+        .headers
+        .iter()
+        .enumerate()
+        .filter(is_alike)
+        .map(|(_, header)| format!("\"{header}\""))
+        .collect();
+    if !skipped.is_empty() {
+        columns.warn(format!(
+            "some columns begin like the weeks' but are no week or date, and are not read: {}.",
+            some_of(skipped, 5)
+        ));
+    }
     Ok(())
 }
 
-/// Columns like `SE 1`, `SE 2`. A fall in their numbers starts the next year.
+/// Columns like `SE 1`, `SE 2`. A fall from the last weeks to the first starts the next year.
 fn without_years(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<WeekOfEggs>> {
     let numbered = |(column, header): (usize, &String)| Some((column, weeks::bare(header)?));
     let numbered: Vec<_> = table
@@ -132,15 +173,27 @@ fn without_years(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<
     }
     let year_column = columns.find(&YEAR)?;
     let (mut found, mut later, mut previous) = (Vec::new(), 0, None);
-    // Columns from the latest week back would look like a new year at every step.
-    let is_reversed = numbered.is_sorted_by(|a, b| a.1 > b.1);
+    // Backwards, or sorted as text, a fall starts no year.
+    let is_one_year = numbered.is_sorted_by(|a, b| a.1 > b.1)
+        || numbered.is_sorted_by(|a, b| a.1.to_string() < b.1.to_string());
+    let mut seen = HashSet::new();
     for (column, week) in numbered {
         later += i32::from(
-            !is_reversed
+            !is_one_year
                 && previous
                     .replace(week)
-                    .is_some_and(|previous| week <= previous),
+                    .is_some_and(|previous| weeks::starts_a_year(previous, week)),
         );
+        if !seen.insert((later, week)) {
+            let problem = format!(
+                "column \"{}\" comes twice, so these are not the weeks of a year",
+                table.headers[column]
+            );
+            return Err(table.error(
+                problem,
+                "Name the columns like 2024-W07, or by their dates.",
+            ));
+        }
         let when = match (year_column, rules.source.year) {
             (Some(year_column), _) => When::InYearOfRow {
                 week,

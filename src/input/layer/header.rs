@@ -4,15 +4,15 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::headings::{continues, extend, inherit, is_dated, numbered_weeks};
 use super::{Wanted, totals};
 use crate::domain::stats;
 use crate::error::{Place, Result, Spot};
-use crate::input::columns::{is_among, simplify};
+
 use crate::input::table::{Row, Table};
-use crate::input::{Intake, dates, numbers, weeks};
+use crate::input::{Intake, numbers};
 
 const ROWS_TO_JUDGE_BY: usize = 200;
-const UNITS: &str = "c degc f degf celsius fahrenheit mm mmday mmdia in inch inches m deg degrees graus grados n un";
 
 pub fn usual_extent(rows: &[Row]) -> usize {
     // From the end too, since a short table may have more lines above it than in it.
@@ -71,10 +71,6 @@ pub fn tables(
     Ok(tables)
 }
 
-fn is_dated(cell: &str) -> bool {
-    dates::is_date(cell) || weeks::label(cell).is_some()
-}
-
 fn is_value(cell: &str) -> bool {
     numbers::parse(cell).is_some() && !is_dated(cell)
 }
@@ -110,38 +106,50 @@ fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
         .or_else(|| rows.iter().position(is_wide))
 }
 
-/// How many cells count up as weeks do.
-fn numbered_weeks(row: &Row) -> usize {
-    let numbers: Vec<u32> = row.filled().filter_map(weeks::bare).collect();
-    let rises = numbers
-        .windows(2)
-        .filter(|pair| (pair[0] + 1..=pair[0] + 2).contains(&pair[1]))
-        .count();
-    if 4 * (rises + 1) >= 3 * numbers.len() {
-        numbers.len()
-    } else {
-        0
-    }
-}
-
 fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) -> Result<Table> {
-    let header = rows.remove(0);
+    let mut header = rows.remove(0);
+    // A header lined up by eye with extra tabs, as in Mexico's weather files.
+    let cells = stats::commonest(
+        rows.iter()
+            .take(ROWS_TO_JUDGE_BY)
+            .map(|row| row.cells.len()),
+    )
+    .0;
+    if matches!(header.spot, Spot::Line(_))
+        && cells == header.filled().count()
+        && cells < header.extent()
+    {
+        let kept: Vec<usize> = (0..header.extent())
+            .filter(|&column| !header.cell(column).is_empty())
+            .collect();
+        let units = rows.first_mut().filter(|row| row.cells.len() > cells);
+        for row in units.into_iter().chain([&mut header]) {
+            row.cells = kept.iter().map(|&column| row.cell(column)).collect();
+        }
+    }
     let mut headers: Vec<String> = header
         .cells
         .iter()
         .map(|cell| cell.trim().to_owned())
         .collect();
+    let in_doubt = |row: &Row, problem: String| {
+        Place::within(path, row.spot).error(
+            problem,
+            "Name the columns like 2024-W07, or by their dates.",
+        )
+    };
     let above = preamble
         .last()
         .filter(|above| is_just_above(above, &header));
     if let Some(above) = above {
-        inherit(&mut headers, above);
+        inherit(&mut headers, above).map_err(|problem| in_doubt(&header, problem))?;
     }
     if rows
         .first()
         .is_some_and(|next| continues(&header, next, wanted))
     {
-        extend(&mut headers, &rows.remove(0), wanted);
+        extend(&mut headers, &rows.remove(0), wanted)
+            .map_err(|problem| in_doubt(&header, problem))?;
     }
 
     if let Spot::Row(_) = header.spot {
@@ -175,96 +183,4 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
 
 fn is_just_above(upper: &Row, lower: &Row) -> bool {
     matches!((upper.spot, lower.spot), (Spot::Line(a), Spot::Line(b)) | (Spot::Row(a), Spot::Row(b)) if a + 1 == b)
-}
-
-/// For each column, the nearest cell at or before it that is not blank, as under a merged heading.
-fn headings<'a>(cells: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'a str> {
-    cells
-        .map(str::trim)
-        .chain(std::iter::repeat(""))
-        .scan("", |heading, cell| {
-            *heading = if cell.is_empty() { heading } else { cell };
-            Some(*heading)
-        })
-}
-
-fn with_year(heading: &str, cell: &str) -> Option<String> {
-    Some(format!(
-        "{}-W{:02}",
-        weeks::year(heading)?,
-        weeks::bare(cell)?
-    ))
-}
-
-/// Takes years for numbered weeks from a row of headings, and names for columns that have none.
-fn inherit(headers: &mut [String], above: &Row) {
-    // A title in the first cell is no heading.
-    if above.extent() < 2 {
-        return;
-    }
-    let first = headers
-        .iter()
-        .position(|header| weeks::bare(header).is_some());
-    let has_years = first.is_some_and(|first| weeks::year(above.cell(first)).is_some());
-    for (column, (header, heading)) in headers
-        .iter_mut()
-        .zip(headings(above.cells.iter()))
-        .enumerate()
-    {
-        if header.is_empty() && above.filled().nth(1).is_some() {
-            *header = above.cell(column).to_owned();
-        } else if let Some(dated) = with_year(heading, header).filter(|_| has_years) {
-            *header = dated;
-        }
-    }
-}
-
-fn is_unit(cell: &str) -> bool {
-    !cell.contains(|c: char| c.is_ascii_digit())
-        && (cell.starts_with(['(', '[']) || is_among(&simplify(cell), UNITS))
-}
-
-/// Whether `next` is the header's second row: of units, of names, or of the weeks under a heading.
-fn continues(header: &Row, next: &Row, wanted: Wanted) -> bool {
-    let first = header
-        .cells
-        .iter()
-        .position(|cell| wanted.knows(cell.trim()))
-        .unwrap_or(0);
-    let starts_blank = next.cell(first).is_empty() || next.cell(first) == header.cell(first);
-    let has_digits = next
-        .filled()
-        .any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
-    let is_a_name = |cell: &str| is_unit(cell) || wanted.knows(cell);
-    let has_weeks =
-        numbered_weeks(next) >= 3 || next.filled().filter(|cell| is_dated(cell)).count() >= 3;
-    let lacks_names = (0..next.extent())
-        .any(|column| header.cell(column).is_empty() && !next.cell(column).is_empty());
-    (starts_blank && has_weeks && lacks_names)
-        || (!has_digits && (starts_blank || next.filled().all(is_a_name)))
-}
-
-fn extend(headers: &mut Vec<String>, below: &Row, wanted: Wanted) {
-    headers.resize(headers.len().max(below.extent()), String::new());
-    let above: Vec<String> = headings(headers.iter().map(String::as_str))
-        .take(headers.len())
-        .map(str::to_owned)
-        .collect();
-    for (column, (header, heading)) in headers.iter_mut().zip(above).enumerate() {
-        let cell = below.cell(column);
-        let both = format!("{heading} {cell}");
-        *header = match with_year(&heading, cell) {
-            Some(dated) => dated,
-            None if numbers::is_missing(cell) => continue,
-            None if is_unit(cell) => {
-                format!("{header} ({})", cell.trim_matches(['(', ')', '[', ']']))
-            }
-            None if wanted.knows(&both) => both,
-            None if is_dated(cell) || weeks::bare(cell).is_some() => cell.to_owned(),
-            // Under "Humidity", "min" is no temperature.
-            None if !header.is_empty() && wanted.knows(header) && !wanted.knows(cell) => continue,
-            None if wanted.knows(cell) && !is_among(&simplify(cell), "min max") => cell.to_owned(),
-            None => both,
-        };
-    }
 }

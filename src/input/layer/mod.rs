@@ -7,6 +7,7 @@ mod delimited;
 mod file;
 mod gpx;
 mod header;
+mod headings;
 mod json;
 mod kml;
 mod ogr;

@@ -5,17 +5,22 @@ use crate::input::columns::{is_among, words};
 use crate::input::table::{Row, Table};
 use crate::input::{Intake, numbers};
 
-const LABELS: &str =
-    "total totals totais totales subtotal sum soma suma somatorio mean average media promedio";
+const LABELS: &str = "total totals totais totales subtotal sum soma suma somatorio mean average media promedio ipo ido imo";
 /// What may stand beside a label.
 const QUALIFIERS: &str = "grand geral general gral sub de da do del of ovos eggs huevos semana week se w ano year anual mes month mensal mensual semanal weekly";
 
 pub fn remove(table: &mut Table, intake: &mut Intake) {
     let is_note = |row: &Row| {
+        let (text, first) = (
+            row.cell(0),
+            words(row.cell(0)).into_iter().next().unwrap_or_default(),
+        );
+        let is_marked =
+            text.contains([':', '`', '*']) || is_among(&first, "fonte fuente source nota note obs");
         table.headers.len() > 2
             && row.extent() == 1
-            && row.cell(0).contains([':', '`', '*'])
-            && row.cell(0).starts_with(|c: char| !c.is_ascii_digit())
+            && is_marked
+            && !text.starts_with(|c: char| c.is_ascii_digit())
     };
     let notes = table
         .rows
@@ -33,14 +38,28 @@ pub fn remove(table: &mut Table, intake: &mut Intake) {
     let columns: Vec<Column> = (0..table.headers.len())
         .map(|column| Column::of(&others, column))
         .collect();
-    // A trap may be named for a Total petrol station, or for the middle one of three.
+    let closing = table.rows.iter().rev().take(5).map(|row| row.spot).min();
     let is_ordinary = |row: &Row| {
-        let is_name = label(row).is_some_and(|words| words == ["total"]);
-        is_name
-            && columns
-                .iter()
-                .enumerate()
-                .all(|(index, column)| column.could_have(row.cell(index)))
+        let mut cells = columns
+            .iter()
+            .enumerate()
+            .map(|(index, column)| (column, row.cell(index)));
+        match label(row).as_deref() {
+            // A trap may be named for a Total petrol station.
+            Some([word]) if word == "total" => cells.all(|(column, cell)| column.could_have(cell)),
+            // "Media" is also a priority, or a part of town. A row of means comes once, at the end.
+            Some([word]) if word == "media" => {
+                let is_closing = Some(row.spot) >= closing
+                    && labelled.iter().all(|other| {
+                        other.spot == row.spot || other.filled().next() != row.filled().next()
+                    });
+                !is_closing
+                    && cells
+                        .take(2)
+                        .all(|(column, cell)| !cell.is_empty() || !column.is_always_filled)
+            }
+            _ => false,
+        }
     };
     let totals: Vec<_> = labelled
         .iter()

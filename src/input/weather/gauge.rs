@@ -148,7 +148,10 @@ impl<'a> Gauges<'a> {
                 );
                 // Whoever sets one unit and not the other means the default.
                 let unit = found
-                    .or(source.temperature_unit.map(|_| Unit::Metric))
+                    .or(source
+                        .temperature_unit
+                        .filter(|_| !thermometers.is_empty())
+                        .map(|_| Unit::Metric))
                     .ok_or_else(|| in_doubt(table, "rain", values))?;
                 shown.extend(
                     (unit != Unit::Metric || degrees != Unit::Metric)
@@ -253,6 +256,8 @@ fn rain_unit(
 
         None if layout == Layout::Ghcn && values.are_whole => None,
         None if layout == Layout::Ghcn && values.have_hundredths => Some(Unit::Inches),
+        // Alone in its file, it may be in inches as well as in mm.
+        None if values.have_hundredths && values.greatest < 8.0 => None,
         None | Some(Unit::Metric | Unit::Inches) => Some(Unit::Metric),
         Some(Unit::Tenths) if !values.are_whole => Some(Unit::Metric),
         Some(Unit::Tenths) => (is_noaa || values.greatest <= 0.0).then_some(Unit::Tenths),

@@ -41,18 +41,20 @@ const TEMPERATURE: Role = Role::new(
     "temperature",
     "temperaturadoarbulbosecohoraria temperaturamediacompensadadiaria temperaturamediadiaria meantemperature \
      temperaturemean temperaturamedia tempmedia tempmean meantemp tmean tmed tavg temperature2mmean tmedia \
-     tempmed tempavg avgtemp averagetemperature temperaturapromedio tempcompmedia tprom temperature \
+     tempmed temperatureaverage temperatureavg tempavg avgtemp averagetemperature temperaturapromedio tempcompmedia tprom temperature \
      temperatura temperature2m temp t2m airtemperature temperaturaar tempins",
 );
 const MIN: Role = Role::new(
     "min",
     "tmin tempmin mintemp mintemperature temperaturemin temperaturaminima temperaturaminimadiaria \
-     temperature2mmin t2mmin minimumtemperature tempminima temperaturamin tminima min minima",
+     temperature2mmin t2mmin minimumtemperature tempminima temperaturamin tminima temperatureminimum temperaturelow \
+     lowtemperature min minima",
 );
 const MAX: Role = Role::new(
     "max",
     "tmax tempmax maxtemp maxtemperature temperaturemax temperaturamaxima temperaturamaximadiaria \
-     temperature2mmax t2mmax maximumtemperature tempmaxima temperaturamax tmaxima max maxima",
+     temperature2mmax t2mmax maximumtemperature tempmaxima temperaturamax tmaxima temperaturemaximum temperaturehigh \
+     hightemperature max maxima",
 );
 const RAIN: Role = Role::new(
     "rain",

@@ -134,6 +134,10 @@ fn every_daily_layout_gives_the_same_two_days() {
         "Año;Mes;Día;Temperatura media;Lluvia_mm\n2024;febrero;19;25;12,7\n2024;feb;20;30;s/d\n",
         "date,temp,rain\n,°F,in\n45341,77,0.5\n45342,86,\nTotal,163,0.5\n",
         "Data,Temperatura,,Umidade,,Chuva\n,mín,máx,mín,máx,mm\n19 fev 2024,20,30,50,90,12.7\n20 fev 2024,25,35,50,90,\n,45,65,,,12.7\n",
+        "Date,Temperature,,,Precipitation\n,High,Low,Departure,\n2024-02-19,86,68,1.5,0.5\n2024-02-20,95,77,2,\n2024-02-21,,,,0.01\n",
+        "Data;Temperatura (máxima);Hora;Temperatura mínima;Chuva\n19/02/2024;30;01:00;20;12,7\n20/02/2024;35;15:00;25;\nFonte INMET\n",
+        "Data;Hora;Chuva;Temp Comp Media\n19/02/2024;0000;;25\n19/02/2024;1200;12.7;\n20/02/2024;0000;;30\n20/02/2024;1200;;\n",
+        "FECHA\t\tPRECIP\tEVAP\tTMAX\tTMIN\n\t\t(mm)\t(mm)\t(°C)\t(°C)\n2024-02-19\t12.7\t4.1\t30\t20\n2024-02-20\tNULO\t4\t35\t25\n",
         "date        temp_f  rain_in\n2024-02-19  77      0.5\n2024-02-20  86      NA\n",
     ] {
         assert_reads(file, "2024-02-19", "25.0/12.7 30.0/-");
@@ -155,6 +159,7 @@ fn units_are_asked_for_where_the_values_leave_doubt() {
         "date,temp\n2024-01-19,298.15\n",
         "weather.units.temperature",
     );
+    assert_asks("date,rain\n2024-01-19,1.25\n", "weather.units.rain");
     assert_asks(
         "date,rain\n2024-01-19,3\n",
         "no column holds the temperature",

@@ -76,13 +76,12 @@ impl<'a> Timing<'a> {
         intake: &mut Intake,
     ) -> Result<Self> {
         let day = Day::find(table, columns, rules)?;
-        let clock = Clock::find(table, &day, columns, rules, intake)?;
         let is_weekly = matches!(day, Day::Week(_));
         let mut timing = Self {
             table,
             calendar: rules.calendar,
             day,
-            clock,
+            clock: None,
             is_weekly,
         };
 
@@ -91,8 +90,20 @@ impl<'a> Timing<'a> {
             .iter()
             .filter_map(|row| timing.date(row).ok()?)
             .collect();
+        let rows = days.len();
         days.sort();
         days.dedup();
+        // With a row a day, a column of hours says when the maximum fell, or the gauge was read.
+        if 2 * rows >= 3 * days.len() {
+            timing.clock = Clock::find(
+                table,
+                &timing.day,
+                2 * rows > 5 * days.len(),
+                columns,
+                rules,
+                intake,
+            )?;
+        }
         let steps: Vec<i64> = days
             .windows(2)
             .map(|pair| (pair[1] - pair[0]).num_days())
@@ -262,9 +273,11 @@ impl<'a> Day<'a> {
 }
 
 impl Clock {
+    /// Two rows a day are not hourly, but parts of one daily record, which stay on their day.
     fn find(
         table: &Table,
         day: &Day,
+        is_hourly: bool,
         columns: &mut Columns,
         rules: &Rules,
         intake: &mut Intake,
@@ -306,7 +319,7 @@ impl Clock {
                 .fact("utc_offset_seconds")
                 .is_some_and(|seconds| seconds != 0.0);
         match rules.offset_hours {
-            _ if says_local && !clock.is_stated => columns.note("hours are local".into()),
+            _ if (says_local || !is_hourly) && !clock.is_stated => columns.note("hours are local".into()),
             Some(hours) => {
                 clock.offset_minutes = (hours * 60.0).round() as i64;
                 columns.note(format!("hours moved from UTC by {hours:+}"));

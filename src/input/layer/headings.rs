@@ -1,0 +1,154 @@
+//! Headers of two rows: headings over names, weeks or units.
+
+use super::Wanted;
+use crate::input::columns::{is_among, simplify, words};
+use crate::input::table::Row;
+use crate::input::{dates, numbers, weeks};
+
+const UNITS: &str = "c degc f degf celsius fahrenheit mm mmday mmdia in inch inches m deg degrees graus grados n un";
+
+pub fn is_dated(cell: &str) -> bool {
+    dates::is_date(cell) || weeks::label(cell).is_some()
+}
+
+/// How many cells count up as weeks do.
+pub fn numbered_weeks(row: &Row) -> usize {
+    let numbers: Vec<u32> = row.filled().filter_map(weeks::bare).collect();
+    let rises = numbers
+        .windows(2)
+        .filter(|pair| (pair[0] + 1..=pair[0] + 2).contains(&pair[1]))
+        .count();
+    if 4 * (rises + 1) >= 3 * numbers.len() {
+        numbers.len()
+    } else {
+        0
+    }
+}
+
+/// For each column, the nearest cell at or before it that is not blank, as under a merged heading.
+fn headings<'a>(cells: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'a str> {
+    cells
+        .map(str::trim)
+        .chain(std::iter::repeat(""))
+        .scan("", |heading, cell| {
+            *heading = if cell.is_empty() { heading } else { cell };
+            Some(*heading)
+        })
+}
+
+/// Dates the columns under their headings, from left to right.
+#[derive(Default)]
+struct Dater<'a> {
+    previous: Option<(&'a str, u32)>,
+}
+
+impl<'a> Dater<'a> {
+    /// The name that dates the column, if its heading adds to `cell`; an error says what is in doubt.
+    fn name(&mut self, heading: &'a str, cell: &str) -> Result<Option<String>, String> {
+        if is_dated(heading) && is_among(&simplify(cell), "eggs ovos huevos") {
+            return Ok(Some(heading.to_owned()));
+        }
+        if dates::is_date(cell) && heading.to_lowercase().contains("instal") {
+            return Ok(Some(format!("{cell} (installed)")));
+        }
+        let Some((year, week)) = weeks::year(heading).zip(weeks::bare(cell)) else {
+            return Ok(None);
+        };
+        let month = words(heading)
+            .iter()
+            .find_map(|word| dates::month_number(word));
+        if month
+            .is_some_and(|month| (f64::from(week) - 4.35 * (f64::from(month) - 0.5)).abs() > 3.5)
+        {
+            return Err(format!(
+                "\"{cell}\" under \"{heading}\" is no week of that month"
+            ));
+        }
+        match self.previous.replace((heading, week)) {
+            Some((same, previous))
+                if same == heading
+                    && previous > week
+                    && week <= 2
+                    && weeks::starts_a_year(previous, week) =>
+            {
+                Err(format!(
+                    "the weeks under \"{heading}\" run through a new year"
+                ))
+            }
+            _ => Ok(Some(format!("{year}-W{week:02}"))),
+        }
+    }
+}
+
+/// Takes dates from a row of headings `above`, and names for columns that have none.
+pub fn inherit(headers: &mut [String], above: &Row) -> Result<(), String> {
+    // A title in the first cell is no heading.
+    let cells = std::iter::once("").chain(above.cells.iter().skip(1));
+    let mut dater = Dater::default();
+    for (column, (header, heading)) in headers.iter_mut().zip(headings(cells)).enumerate() {
+        if header.is_empty() && above.filled().nth(1).is_some() {
+            *header = above.cell(column).to_owned();
+        } else if let Some(dated) = dater.name(heading, header)? {
+            *header = dated;
+        }
+    }
+    Ok(())
+}
+
+fn is_unit(cell: &str) -> bool {
+    !cell.contains(|c: char| c.is_ascii_digit())
+        && (cell.starts_with(['(', '[']) || is_among(&simplify(cell), UNITS))
+}
+
+/// Whether `next` is the header's second row: of units, of names, or of the weeks under a heading.
+pub fn continues(header: &Row, next: &Row, wanted: Wanted) -> bool {
+    let first = header
+        .cells
+        .iter()
+        .position(|cell| wanted.knows(cell.trim()))
+        .unwrap_or(0);
+    let starts_blank = next.cell(first).is_empty() || next.cell(first) == header.cell(first);
+    let has_digits = next
+        .filled()
+        .any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
+    let is_a_name = |cell: &str| is_unit(cell) || wanted.knows(cell);
+    let has_weeks =
+        numbered_weeks(next) >= 3 || next.filled().filter(|cell| is_dated(cell)).count() >= 3;
+    let lacks_names = (0..next.extent())
+        .any(|column| header.cell(column).is_empty() && !next.cell(column).is_empty());
+    (starts_blank && has_weeks && lacks_names)
+        || (!has_digits && (starts_blank || next.filled().all(is_a_name)))
+}
+
+/// Joins the header to its second row.
+pub fn extend(headers: &mut Vec<String>, below: &Row, wanted: Wanted) -> Result<(), String> {
+    headers.resize(headers.len().max(below.extent()), String::new());
+    let upper = headers.clone();
+    let mut dater = Dater::default();
+    for (column, (header, heading)) in headers
+        .iter_mut()
+        .zip(headings(upper.iter().map(String::as_str)))
+        .enumerate()
+    {
+        let (cell, next) = (below.cell(column), column + 1);
+        let is_shared = header.is_empty()
+            || (upper.get(next).is_some_and(String::is_empty) && !below.cell(next).is_empty());
+        let both = format!("{heading} {cell}");
+        *header = match dater.name(heading, cell)? {
+            Some(dated) => dated,
+            None if numbers::is_missing(cell) => continue,
+            None if is_unit(cell) => {
+                format!("{header} ({})", cell.trim_matches(['(', ')', '[', ']']))
+            }
+            None if wanted.knows(&both) => both,
+            None if is_dated(cell) || weeks::bare(cell).is_some() => cell.to_owned(),
+            None if !is_shared && wanted.knows(header) && !wanted.knows(cell) => continue,
+            // Under "Humidity", "min" is no temperature.
+            None if wanted.knows(cell) && !is_among(&simplify(cell), "min max minima maxima") => {
+                cell.to_owned()
+            }
+            None => both,
+        };
+    }
+    Ok(())
+}
