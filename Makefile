@@ -1,7 +1,8 @@
-.PHONY: run build install plugin test test-rust test-desktop lint kriging deps
+.PHONY: run build install plugin test test-rust test-desktop lint bench kriging deps
 
 # The gdal crate ships bindings up to GDAL 3.12; a newer one needs them generated.
 FEATURES = $$(pkg-config --atleast-version=3.13 gdal && echo --features bindgen)
+RELEASE = $${CARGO_TARGET_DIR:-target}/release/ovimap
 VENV = target/venv
 NODE = target/node
 PIPELINE = pipelines/sample.toml
@@ -40,8 +41,15 @@ lint: deps $(VENV)/installed $(NODE)/installed
 	$(VENV)/bin/mypy benches scripts qgis/ovimap
 	$(NODE)/node_modules/.bin/biome ci --error-on-warnings src
 
+# PARTS chooses among those that `benches/speed.py --help` lists. Only `spatstat` is left out by default.
+bench: build $(VENV)/installed
+	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
+	$(if $(filter spatstat,$(PARTS)),@sh scripts/install.sh spatstat)
+	cargo bench --locked $(FEATURES) --bench encode --no-run
+	$(VENV)/bin/python -B benches/speed.py $(PARTS) --ovimap "$(RELEASE)" --qgis-python $(QGIS_PYTHON)
+
 kriging: build $(VENV)/installed
-	$(VENV)/bin/python benches/kriging.py "$(PIPELINE)" --ovimap "$${CARGO_TARGET_DIR:-target}/release/ovimap"
+	$(VENV)/bin/python benches/kriging.py "$(PIPELINE)" --ovimap "$(RELEASE)"
 
 deps:
 	@sh scripts/install.sh gdal

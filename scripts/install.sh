@@ -2,6 +2,7 @@
 # Installs what is missing. `gdal`: its development files, pkg-config and a C compiler.
 # `python`: Python 3 with venv, for the linters, the benchmarks and the plugin's zip.
 # `node`: npm, for the linter of the pages' scripts. `desktop`: QGIS and Chromium, for their tests.
+# `slurm`: for the tests of `--slurm`. `spatstat`: a rival in the benchmark.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -27,6 +28,20 @@ node)
     apt="nodejs npm"
     dnf="nodejs npm"
     brew="node"
+    ;;
+slurm)
+    has sbatch && [ -x /usr/sbin/slurmctld ] && [ -x /usr/sbin/slurmd ] && exit 0
+    what="Slurm, for a one-node cluster in the tests"
+    apt="slurm-wlm"
+    dnf="slurm slurm-slurmctld slurm-slurmd"
+    brew=""
+    ;;
+spatstat)
+    has Rscript && Rscript -e "library(spatstat)" >/dev/null 2>&1 && exit 0
+    what="R with spatstat"
+    apt="r-cran-spatstat"
+    dnf="R-spatstat"
+    brew=""
     ;;
 desktop)
     has chromedriver && (cd / && "$QGIS_PYTHON" -c "import qgis.core, osgeo.gdal, numpy, openpyxl, PIL, pytest, selenium") 2>/dev/null && exit 0

@@ -21,5 +21,6 @@ mod population;
 #[cfg(test)]
 mod reference;
 mod sample;
+mod simd;
 
 pub use cli::main;

@@ -3,7 +3,8 @@
 
 mod sweep;
 
-use crate::domain::Grid;
+use crate::domain::{Grid, Recipe, Surface, Tile, stats};
+use crate::simd::vectorised;
 use sweep::Sweep;
 
 /// What a zone is.
@@ -22,64 +23,98 @@ pub enum Method {
 
 /// What all weeks share.
 pub struct Allocator<'a> {
-    grid: &'a Grid,
     scale: Scale,
-    /// Each cell's density over its zone's mean, or 1 throughout a zone without any.
-    relative: Vec<f32>,
+    density: &'a [f32],
+    /// For each zone, what brings its mean density to 1; `None` in a zone without any.
+    levelling: Vec<Option<f64>>,
     sweep: Option<Sweep>,
+    recipe: Recipe,
 }
 
 impl<'a> Allocator<'a> {
     pub fn new(
-        grid: &'a Grid,
-        density: &[f32],
+        grid: &Grid,
+        density: &'a [f32],
         tracts: usize,
         scale: Scale,
         method: Method,
     ) -> Self {
-        let zones = || grid.cell_tracts().map(|tract| scale.zone_of(tract));
         let mut totals = vec![(0.0, 0.0); tracts];
-        for (zone, &value) in zones().zip(density) {
-            totals[zone].0 += f64::from(value);
-            totals[zone].1 += 1.0;
+        let by_tract = grid
+            .tract_sums(density, tracts)
+            .into_iter()
+            .zip(grid.cells_per_tract(tracts));
+        for (tract, (sum, cells)) in by_tract.enumerate() {
+            let total = &mut totals[scale.zone_of(tract)];
+            *total = (total.0 + sum, total.1 + cells as f64);
         }
-        let relative: Vec<f32> = zones()
-            .zip(density)
-            .map(|(zone, &value)| match totals[zone] {
-                (sum, cells) if sum > 0.0 => (f64::from(value) * cells / sum) as f32,
-                _ => 1.0,
-            })
-            .collect();
-        let sweep = (method == Method::Sweep).then(|| Sweep::new(grid, zones(), &relative, tracts));
-        Self {
-            grid,
+        let mut allocator = Self {
             scale,
-            relative,
-            sweep,
+            density,
+            levelling: totals
+                .into_iter()
+                .map(|(sum, cells)| stats::ratio(cells, sum))
+                .collect(),
+            sweep: None,
+            recipe: Recipe::default()
+                .with(density)
+                .with_text(format!("{scale:?} {method:?}")),
+        };
+        if method == Method::Sweep {
+            let relative = grid.compute(allocator.surface(vec![Some(1.0); tracts]).paint);
+            let zones = grid.cell_tracts().map(|tract| scale.zone_of(tract));
+            allocator.sweep = Some(Sweep::new(grid, zones, &relative, tracts));
         }
+        allocator
     }
 
     /// One week's map from each zone's eggs per trap. A zone without a value gets NaN.
-    pub fn map(&self, zone_eggs: &[Option<f64>]) -> Vec<f32> {
-        self.grid.compute(|tile, mut cell, values| {
-            let mut values = values.iter_mut();
-            for run in &tile.runs {
-                let zone = self.scale.zone_of(run.tract);
-                let cells = cell..cell + run.columns.len();
-                cell = cells.end;
-                let targets = cells.zip(values.by_ref());
-                match (zone_eggs[zone], &self.sweep) {
-                    (None, _) => targets.for_each(|(_, value)| *value = f32::NAN),
-                    (Some(eggs), None) => targets.for_each(|(cell, value)| {
-                        *value = (eggs * f64::from(self.relative[cell])) as f32;
-                    }),
-                    (Some(eggs), Some(sweep)) => {
-                        let eggs_in = sweep.place(zone, eggs);
-                        targets.for_each(|(cell, value)| *value = eggs_in(cell) as f32);
+    pub fn surface(&self, zone_eggs: Vec<Option<f64>>) -> Surface<'_> {
+        let given: Vec<f64> = zone_eggs
+            .iter()
+            .map(|eggs| eggs.unwrap_or(f64::NAN))
+            .collect();
+        
+        let paint = move |tile: &Tile, first: usize, values: &mut [f32]| {
+            vectorised(
+                #[inline(always)]
+                || self.paint(&zone_eggs, tile, first, values),
+            );
+        };
+        Surface {
+            recipe: self.recipe.clone().with(&given),
+            paint: Box::new(paint),
+        }
+    }
+
+    #[inline(always)]
+    fn paint(
+        &self,
+        zone_eggs: &[Option<f64>],
+        tile: &Tile,
+        mut first: usize,
+        mut values: &mut [f32],
+    ) {
+        for run in &tile.runs {
+            let zone = self.scale.zone_of(run.tract);
+            let (own, rest) = values.split_at_mut(run.columns.len());
+            match (zone_eggs[zone], &self.sweep, self.levelling[zone]) {
+                (None, ..) => own.fill(f32::NAN),
+                (Some(eggs), Some(sweep), _) => {
+                    let eggs_in = sweep.place(zone, eggs);
+                    (first..)
+                        .zip(own)
+                        .for_each(|(cell, value)| *value = eggs_in(cell) as f32);
+                }
+                (Some(eggs), None, None) => own.fill(eggs as f32),
+                (Some(eggs), None, Some(levelling)) => {
+                    for (value, &density) in own.iter_mut().zip(&self.density[first..]) {
+                        *value = (eggs * levelling * f64::from(density)) as f32;
                     }
                 }
             }
-        })
+            (first, values) = (first + run.columns.len(), rest);
+        }
     }
 }
 
@@ -100,7 +135,11 @@ mod tests {
     fn row_of(density: &[f32], method: Method, eggs: f64) -> Vec<f32> {
         let width = density.len() as f64 * 10.0;
         let grid = grid(&[rectangle("a", (0.0, 0.0), (width, 10.0))]);
-        Allocator::new(&grid, density, 1, Scale::Tract, method).map(&[Some(eggs)])
+        grid.compute(
+            Allocator::new(&grid, density, 1, Scale::Tract, method)
+                .surface(vec![Some(eggs)])
+                .paint,
+        )
     }
 
     #[test]
@@ -136,11 +175,18 @@ mod tests {
         let density: Vec<f32> = grid.cells().map(|(r, c)| (r * c % 97) as f32).collect();
         for method in [Method::Proportional, Method::Sweep] {
             let by_tract = Allocator::new(&grid, &density, 2, Scale::Tract, method);
-            let means = grid.tract_means(&by_tract.map(&[Some(0.37), Some(480.0)]), 2);
+            let means = grid.tract_means(
+                &grid.compute(by_tract.surface(vec![Some(0.37), Some(480.0)]).paint),
+                2,
+            );
             assert_near(means[0].unwrap(), 0.37, 1e-6);
             assert_near(means[1].unwrap(), 480.0, 1e-6);
 
-            let map = Allocator::new(&grid, &density, 2, Scale::Area, method).map(&[Some(7.0)]);
+            let map = grid.compute(
+                Allocator::new(&grid, &density, 2, Scale::Area, method)
+                    .surface(vec![Some(7.0)])
+                    .paint,
+            );
             let total: f64 = map.iter().copied().map(f64::from).sum();
             assert_near(total / map.len() as f64, 7.0, 1e-6);
         }
@@ -155,7 +201,7 @@ mod tests {
         let density: Vec<f32> = cells["share"].iter().map(|&share| share as f32).collect();
         let allocator = Allocator::new(&grid, &density, 1, Scale::Area, Method::Sweep);
         for (eggs, column) in [(5.0, "sweep_5"), (40.0, "sweep_40")] {
-            let map = allocator.map(&[Some(eggs)]);
+            let map = grid.compute(allocator.surface(vec![Some(eggs)]).paint);
             assert_eq!(map.len(), cells[column].len());
             for (&found, &expected) in map.iter().zip(&cells[column]) {
                 assert_near(found.into(), expected, 1e-3);

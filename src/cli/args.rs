@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::pipeline::{Part, Subject};
+use crate::pipeline::{Part, Stage, Subject};
 
 /// Weekly mosquito-egg maps and a carrying capacity per tract, from ovitraps and weather.
 #[derive(Parser)]
@@ -66,6 +66,9 @@ pub struct Run {
     /// Stop after this stage
     #[arg(long, value_name = "STAGE")]
     pub until: Option<Until>,
+    /// Redo everything, even what has not changed since the last run
+    #[arg(long)]
+    pub force: bool,
     #[command(flatten)]
     pub threads: Threads,
 }
@@ -97,6 +100,16 @@ pub enum Until {
     Density,
     /// Those, and the tables
     Fit,
+}
+
+impl Until {
+    pub fn stage(until: Option<Self>) -> Stage {
+        match until {
+            Some(Self::Density) => Stage::Density,
+            Some(Self::Fit) => Stage::Fit,
+            None => Stage::Publish,
+        }
+    }
 }
 
 #[derive(Args)]

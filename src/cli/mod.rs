@@ -12,9 +12,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, plural};
 use crate::input::Intake;
-use crate::pipeline::{self, Part, Progress, Scores, Settings, Stage, Study};
+use crate::output::Scrutiny;
+use crate::pipeline::{self, Last, Part, Progress, Scores, Settings, Stage, Study};
 use args::{Cli, Command, Until};
 use console::Console;
 
@@ -75,46 +76,61 @@ fn on_threads(
     pool.install(work)
 }
 
-/// Reads everything, and shows the warnings even if that fails: they may explain why.
-fn prepare(
-    args: &args::Pipeline,
-    out: Option<&Path>,
-    with_weather: bool,
-    console: &Console,
-) -> Result<(Settings, Study, Intake)> {
+fn load(args: &args::Pipeline, out: Option<&Path>) -> Result<(Settings, Intake)> {
     let mut intake = Intake::default();
-    let settings = Settings::load(&args.path, &args.set, out, &mut intake)?;
-    console.begin("Reading the inputs", 1);
-    let study = Study::prepare(&settings, with_weather, &mut intake);
-    console.warnings(&intake.warnings);
-    Ok((settings, study?, intake))
-}
-
-fn run(args: &args::Run, console: &Console) -> Result<String> {
-    let until = match args.until {
-        Some(Until::Density) => Stage::Density,
-        Some(Until::Fit) => Stage::Fit,
-        None => Stage::Publish,
-    };
-    let (settings, study, mut intake) = prepare(
-        &args.pipeline,
-        args.out.as_deref(),
-        until > Stage::Density,
-        console,
-    )?;
-    let shown = intake.warnings.len();
-    let outcome = pipeline::run(&settings, &study, until, &mut intake, console)?;
-    console.warnings(&intake.warnings[shown..]);
-    Ok(summary::of_run(
-        &settings,
-        &study,
-        &outcome,
-        intake.warnings.len(),
+    Ok((
+        Settings::load(&args.path, &args.set, out, &mut intake)?,
+        intake,
     ))
 }
 
+/// Reads everything, and shows the warnings even if that fails: they may explain why.
+fn prepare(
+    settings: &Settings,
+    with_weather: bool,
+    intake: &mut Intake,
+    console: &Console,
+) -> Result<Study> {
+    console.begin("Reading the inputs", 1);
+    let study = Study::prepare(settings, with_weather, intake);
+    console.warnings(&intake.warnings);
+    study
+}
+
+fn run(args: &args::Run, console: &Console) -> Result<String> {
+    let until = Until::stage(args.until);
+    let (settings, mut intake) = load(&args.pipeline, args.out.as_deref())?;
+    if let Some(last) = (!args.force)
+        .then(|| Last::repeated_by(&settings, until, Scrutiny::Content))
+        .flatten()
+    {
+        console.warnings(&last.warnings);
+        console.message(
+            "reused",
+            "everything, since nothing has changed. --force redoes it.",
+        );
+        return Ok(last.summary);
+    }
+    let study = prepare(&settings, until > Stage::Density, &mut intake, console)?;
+    let shown = intake.warnings.len();
+    let outcome = pipeline::run(&settings, &study, (until, args.force), &mut intake, console)?;
+    console.warnings(&intake.warnings[shown..]);
+    if outcome.reused > 0 {
+        console.message(
+            "reused",
+            &format!("{} from an earlier run.", plural(outcome.reused, "map")),
+        );
+    }
+    let summary = summary::of_run(&settings, &study, &outcome, intake.warnings.len());
+    if outcome.is_repeatable {
+        Last::save(&settings, until, &intake, &summary);
+    }
+    Ok(summary)
+}
+
 fn check(args: &args::Check, console: &Console) -> Result<String> {
-    let (settings, study, intake) = prepare(&args.pipeline, None, true, console)?;
+    let (settings, mut intake) = load(&args.pipeline, None)?;
+    let study = prepare(&settings, true, &mut intake, console)?;
     Ok(summary::of_check(&settings, &study, &intake, args.all))
 }
 
@@ -141,7 +157,8 @@ fn without_a_file(mut error: Error) -> Error {
 }
 
 fn evaluate(args: &args::Evaluate, console: &Console) -> Result<String> {
-    let (settings, study, _) = prepare(&args.pipeline, None, true, console)?;
+    let (settings, mut intake) = load(&args.pipeline, None)?;
+    let study = prepare(&settings, true, &mut intake, console)?;
     let mut parts = Part::value_variants().to_vec();
     parts.retain(|part| args.only.is_empty() || args.only.contains(part));
     let scores = Scores::of(&settings, &study, &parts, console);

@@ -1,9 +1,13 @@
 //! The quartic kernel, and its sum over a tile.
+//!
+//! The sums use the processor's vector instructions, chosen at run time. No product is fused with a
+//! sum and no sum runs across lanes, so every processor gives the same bits.
 
 use geo_types::Coord;
-use ndarray::Array2;
+use pulp::Simd;
 
-use crate::domain::{Tile, Window};
+use super::lattice::{LANES, Plane};
+use crate::domain::Window;
 
 /// What one trap contributes to a surface.
 #[derive(Clone, Copy, Debug)]
@@ -13,55 +17,99 @@ pub struct Sample {
     pub eggs: f64,
     /// 1 for a trap that is as well known as the usual one.
     pub weight: f64,
+    /// Its index in the survey.
+    pub trap: usize,
 }
 
 /// `(1 - d²/r²)²` inside the radius, else 0.
+#[inline(always)]
 pub fn quartic(distance_squared: f64, radius_squared: f64) -> f64 {
     (1.0 - distance_squared / radius_squared).max(0.0).powi(2)
 }
 
-/// Sums of kernels over a tile: their weights, and their weights times a value.
+#[derive(Clone, Copy)]
+pub struct Kernel {
+    pub centre: Coord,
+    pub radius_m: f64,
+    pub weight: f32,
+    /// Times the weight.
+    pub value: f32,
+    /// Of the coarsest lattice that shows it well.
+    pub level: u32,
+}
+
+/// Sums of kernels: their weights, and their weights times a value.
 pub struct Sums {
-    window: Window,
-    pub weights: Array2<f32>,
-    pub values: Array2<f32>,
-    dx_squared: Vec<f32>,
+    pub weights: Plane,
+    pub values: Plane,
 }
 
 impl Sums {
-    pub fn new(tile: &Tile) -> Self {
+    /// On the lattice of `level`, which is no coarser than any kernel's. `kernels` go from the
+    /// coarsest to the finest.
+    #[inline(always)]
+    pub fn of<S: Simd>(simd: S, window: Window, kernels: &[Kernel], level: u32) -> Self {
+        let plane = Plane::new(
+            window,
+            kernels.first().map_or(level, |kernel| kernel.level),
+            0.0,
+        );
+        let mut sums = Self {
+            weights: plane.clone(),
+            values: plane,
+        };
+        let mut dx_squared = Vec::new();
+        for kernel in kernels {
+            sums = sums.refined_to(kernel.level);
+            sums.add(simd, kernel, &mut dx_squared);
+        }
+        sums.refined_to(level)
+    }
+
+    #[inline(always)]
+    fn refined_to(self, level: u32) -> Self {
         Self {
-            window: tile.window,
-            weights: tile.filled(0.0),
-            values: tile.filled(0.0),
-            dx_squared: Vec::new(),
+            weights: self.weights.refined_to(level),
+            values: self.values.refined_to(level),
         }
     }
 
-    pub fn add(&mut self, centre: Coord, radius_m: f64, weight: f64, value: f64) {
-        let window = self.window;
-        let mut rows = window.disc(centre, radius_m).peekable();
-        let (Some(_), Some(weights), Some(values)) = (
-            rows.peek(),
-            self.weights.as_slice_mut(),
-            self.values.as_slice_mut(),
-        ) else {
-            return;
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, kernel: &Kernel, dx_squared: &mut Vec<f32>) {
+        let (plane, step_m) = (&self.weights, self.weights.step_m());
+        // In steps from the first node. Taken in f64, since f32 cannot tell metres apart at a UTM
+        // northing.
+        let (x, y) = (
+            (kernel.centre.x - plane.x(0)) / step_m,
+            (plane.y(0) - kernel.centre.y) / step_m,
+        );
+        let (radius, width) = (kernel.radius_m / step_m, plane.width);
+        let within = |centre: f64, nodes: usize| {
+            ((centre - radius).ceil() as usize).min(nodes)
+                ..((centre + radius + 1.0) as usize).min(nodes)
         };
-        // Offsets are taken in f64 first: f32 cannot tell metres apart at a UTM northing.
-        let squared = |offset: f64| (offset / radius_m).powi(2) as f32;
-        self.dx_squared.clear();
-        self.dx_squared
-            .extend((0..window.columns).map(|column| squared(window.centre_x(column) - centre.x)));
-        let (weight, value) = (weight as f32, (weight * value) as f32);
-        for (row, columns) in rows {
-            let room = 1.0 - squared(window.centre_y(row) - centre.y);
-            let cells = row * window.columns + columns.start..row * window.columns + columns.end;
-            let sums = weights[cells.clone()].iter_mut().zip(&mut values[cells]);
-            for ((weights, values), dx_squared) in sums.zip(&self.dx_squared[columns]) {
-                let kernel = (room - dx_squared) * (room - dx_squared);
-                *weights += weight * kernel;
-                *values += value * kernel;
+        let (rows, columns) = (within(y, plane.rows), within(x, plane.columns));
+        let columns = columns.start / LANES * LANES..columns.end.next_multiple_of(LANES);
+
+        let squared = |node: usize, centre: f64| ((node as f64 - centre) / radius).powi(2) as f32;
+        dx_squared.clear();
+        dx_squared.extend(columns.clone().map(|column| squared(column, x)));
+        let (dx_squared, _) = S::as_simd_f32s(dx_squared);
+        let (weight, value, zero) = (
+            simd.splat_f32s(kernel.weight),
+            simd.splat_f32s(kernel.value),
+            simd.splat_f32s(0.0),
+        );
+        for row in rows {
+            let room = simd.splat_f32s(1.0 - squared(row, y));
+            let nodes = row * width + columns.start..row * width + columns.end;
+            let (weights, _) = S::as_mut_simd_f32s(&mut self.weights.values[nodes.clone()]);
+            let (values, _) = S::as_mut_simd_f32s(&mut self.values.values[nodes]);
+            for ((weights, values), &dx_squared) in weights.iter_mut().zip(values).zip(dx_squared) {
+                let inside = simd.max_f32s(simd.sub_f32s(room, dx_squared), zero);
+                let kernel = simd.mul_f32s(inside, inside);
+                *weights = simd.add_f32s(*weights, simd.mul_f32s(weight, kernel));
+                *values = simd.add_f32s(*values, simd.mul_f32s(value, kernel));
             }
         }
     }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::kernel::{Sample, quartic};
-use super::ratio::{Radius, Setting, Smoothing, most_neighbours, nearest_distances, totals};
+use super::nearby::Near;
+use super::ratio::{Radius, Setting, Smoothing, totals};
 
 pub struct LeftOut {
     /// At each trap, the mean of the other groups; its own group's where there is no other.
@@ -13,26 +14,31 @@ pub struct LeftOut {
 
 impl LeftOut {
     /// For the radii in `smoothing`. Samples with the same `group(index)` are left out together.
-    pub fn new(samples: &[Sample], smoothing: &Smoothing, group: impl Fn(usize) -> usize) -> Self {
+    pub fn new(
+        samples: &[Sample],
+        near: &[Near],
+        smoothing: &Smoothing,
+        group: impl Fn(usize) -> usize,
+    ) -> Self {
         let mut sums: Vec<(Radius, Vec<(f64, f64)>)> = Vec::new();
         for setting in smoothing.iter().flatten() {
             if sums.iter().all(|(radius, _)| *radius != setting.radius) {
                 sums.push((setting.radius, vec![(0.0, 0.0); samples.len()]));
             }
         }
-        let (index, distances) = nearest_distances(samples, most_neighbours(smoothing) + 1);
-        for (source, (sample, distances)) in samples.iter().zip(&distances).enumerate() {
+        for (source, (sample, Near { others, distances })) in samples.iter().zip(near).enumerate() {
             // With one of its k nearest gone, a trap's kernel widens to the next.
             let widened = |radius: Radius| radius.given(distances.get(1..).unwrap_or_default());
-            let reaches = sums
-                .iter()
-                .map(|&(radius, _)| widened(radius).max(radius.given(distances)));
-            let mut near = index.within(sample.position, reaches.fold(0.0, f64::max));
-            near.retain(|&(target, _)| group(target) != group(source));
             for (radius, sums) in &mut sums {
                 let (usual, widened) = (radius.given(distances), widened(*radius));
                 let kth = distances.get(radius.neighbours().saturating_sub(1));
-                for &(target, distance) in &near {
+                let reached = others
+                    .iter()
+                    .zip(distances)
+                    .take_while(|(_, distance)| **distance < usual.max(widened));
+                for (&target, &distance) in
+                    reached.filter(|(target, _)| group(**target) != group(source))
+                {
                     let among_nearest = kth.is_none_or(|&kth| distance <= kth);
                     let reach = if among_nearest { widened } else { usual };
                     let weight = sample.weight * quartic(distance * distance, reach * reach);
@@ -94,6 +100,7 @@ fn means_of_others(samples: &[Sample], group: impl Fn(usize) -> usize) -> Vec<f6
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::density::nearby::of_all;
     use crate::density::ratio::Ratio;
     use crate::density::tuning;
     use crate::domain::fixtures::{assert_near, scatter};
@@ -103,6 +110,7 @@ mod tests {
             position: (x, y).into(),
             eggs: x / 20.0 + (index * 37 % 11) as f64,
             weight: 1.0 / (1 + index % 3) as f64,
+            trap: index,
         };
         scatter(150, 2000.0, 2000.0)
             .into_iter()
@@ -111,14 +119,20 @@ mod tests {
             .collect()
     }
 
+    fn averaged(all: &[Sample]) -> Smoothing {
+        let candidates = tuning::adaptive();
+        tuning::average(&candidates, all, &of_all(all, &candidates.0))
+    }
+
     #[test]
     fn leaving_a_trap_out_equals_mapping_without_it() {
         let all = samples();
-        let smoothing = tuning::average(&tuning::adaptive(), &all);
-        let found = LeftOut::new(&all, &smoothing, |trap| trap).estimates(&smoothing);
+        let smoothing = averaged(&all);
+        let found = LeftOut::new(&all, &of_all(&all, &smoothing), &smoothing, |trap| trap)
+            .estimates(&smoothing);
         assert_near(
             found[0],
-            Ratio::new(&all[1..], &smoothing).at(all[0].position),
+            Ratio::new(&all[1..], &of_all(&all[1..], &smoothing), &smoothing).at(all[0].position),
             1e-9,
         );
     }
@@ -126,9 +140,10 @@ mod tests {
     #[test]
     fn a_groups_eggs_do_not_reach_its_own_traps() {
         let mut all = samples();
-        let smoothing = tuning::average(&tuning::adaptive(), &all);
+        let smoothing = averaged(&all);
         let at_first = |all: &[Sample]| {
-            LeftOut::new(all, &smoothing, |trap| trap / 50).estimates(&smoothing)[0]
+            LeftOut::new(all, &of_all(all, &smoothing), &smoothing, |trap| trap / 50)
+                .estimates(&smoothing)[0]
         };
         let before = at_first(&all);
         all[..50].iter_mut().for_each(|sample| sample.eggs = 900.0);

@@ -2,8 +2,11 @@
 
 mod balance;
 mod kernel;
+mod lattice;
 mod left_out;
 mod levels;
+mod nearby;
+mod painting;
 mod ratio;
 mod stand_ins;
 mod terraview;
@@ -15,10 +18,11 @@ use geo_types::Coord;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::domain::{Grid, Survey};
+use crate::domain::{Grid, Surface, Survey};
 pub use balance::{Balance, Level};
 use kernel::Sample;
 pub use levels::Levels;
+use nearby::Vicinity;
 use ratio::{Ratio, Smoothing};
 use stand_ins::StandIns;
 
@@ -35,7 +39,6 @@ pub enum Method {
 pub struct Density {
     /// The period's mean eggs per trap per week.
     pub mean: Vec<f32>,
-    pub radius_m: Vec<f32>,
     /// `None` for TerraView, which chooses nothing.
     pub chosen: Option<Chosen>,
     /// Behind the mean map; `None` for TerraView.
@@ -63,16 +66,26 @@ pub struct Chosen {
     pub partly_expected_weeks: usize,
 }
 
-/// Makes the mean and radius maps, and hands each read week's map to `weekly` as it is made.
+/// One of the maps that [`estimate`] makes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Output {
+    Mean,
+    /// The typical kernel radius in metres.
+    Radius,
+    Week(usize),
+}
+
+/// Hands `take` the mean and radius maps, and those of the read weeks that are `wanted`.
 pub fn estimate<E: Send>(
     survey: &Survey,
     balance: &Balance,
     grid: &Grid,
     method: Method,
-    weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
+    wanted: &[usize],
+    take: impl Fn(Output, Surface) -> Result<(), E> + Sync,
 ) -> Result<Density, E> {
     let candidates = match method {
-        Method::TerraView => return summed(survey, grid, weekly),
+        Method::TerraView => return summed(survey, grid, wanted, take),
         Method::Adaptive => tuning::adaptive_weekly(),
         Method::Fixed { radius_m } => tuning::fixed(radius_m),
     };
@@ -88,7 +101,12 @@ pub fn estimate<E: Send>(
     let tuning_weeks = full
         .iter()
         .step_by(full.len().div_ceil(TUNING_WEEKS).max(1));
-    let stand_ins = StandIns::new(survey, balance);
+    let vicinity = &Vicinity::new(&survey.positions());
+    let stand_ins = StandIns {
+        survey,
+        balance,
+        vicinity,
+    };
     let samples = |week: usize| {
         let mut samples = counts(survey, week);
         samples.extend(stand_ins.in_week(week));
@@ -98,20 +116,31 @@ pub fn estimate<E: Send>(
     let tuning_sets: Vec<_> = tuning_weeks
         .map(|week| (samples(*week), traps(week)))
         .collect();
-    let for_weeks = tuning::best(&candidates, &tuning_sets);
-    for batch in weeks.chunks(grid.maps_at_once()) {
-        batch.par_iter().try_for_each(|&week| {
-            weekly(week, &Ratio::new(&samples(week), &for_weeks).map(grid))
-        })?;
-    }
+    let (for_weeks, levels) = rayon::join(
+        || tuning::best(&candidates, &tuning_sets, vicinity),
+        || Levels::within(vicinity, survey, balance, method),
+    );
+    let mean = grid.compute(levels.ratio().surface(grid).paint);
 
-    let levels = Levels::new(survey, balance, method);
-    let surface = levels.surface();
+    // The slowest first, so that no thread is left with it at the end.
+    let mut outputs = vec![Output::Radius, Output::Mean];
+    outputs.extend(wanted.iter().copied().map(Output::Week));
+    let surface = |output| match output {
+        Output::Radius => levels.ratio().radii(grid),
+        Output::Mean => Surface::of_values(&mean),
+        Output::Week(week) => {
+            let samples = samples(week);
+            Ratio::new(&samples, &vicinity.around(&samples, &for_weeks), &for_weeks).surface(grid)
+        }
+    };
+    outputs
+        .into_par_iter()
+        .with_max_len(1)
+        .try_for_each(|output| take(output, surface(output)))?;
     Ok(Density {
-        mean: surface.map(grid),
-        radius_m: surface.radius_map(grid),
+        mean,
         chosen: Some(Chosen {
-            leave_one_out_r2: tuning::score(&levels.smoothing, &levels.samples),
+            leave_one_out_r2: levels.leave_one_out_r2(),
             mean: levels.smoothing.clone(),
             weekly: for_weeks,
             partly_expected_weeks: weeks
@@ -126,10 +155,15 @@ pub fn estimate<E: Send>(
 /// The mean map alone.
 pub fn mean_map(survey: &Survey, balance: &Balance, grid: &Grid, method: Method) -> Vec<f32> {
     if method == Method::TerraView {
-        let Ok(density) = summed(survey, grid, |_, _| Ok::<_, Infallible>(()));
+        let Ok(density) = summed(survey, grid, &[], |_, _| Ok::<_, Infallible>(()));
         return density.mean;
     }
-    Levels::new(survey, balance, method).surface().map(grid)
+    grid.compute(
+        Levels::new(survey, balance, method)
+            .ratio()
+            .surface(grid)
+            .paint,
+    )
 }
 
 /// What the mean map would show at `points`, without making it.
@@ -143,14 +177,15 @@ pub fn mean_at(survey: &Survey, grid: &Grid, method: Method, points: &[Coord]) -
         return terraview::mean_at(&weeks, grid, points);
     }
     let levels = Levels::new(survey, &Balance::of(survey), method);
-    let surface = levels.surface();
-    points.iter().map(|&point| surface.at(point)).collect()
+    let ratio = levels.ratio();
+    points.iter().map(|&point| ratio.at(point)).collect()
 }
 
 fn summed<E: Send>(
     survey: &Survey,
     grid: &Grid,
-    weekly: impl Fn(usize, &[f32]) -> Result<(), E> + Sync,
+    wanted: &[usize],
+    take: impl Fn(Output, Surface) -> Result<(), E> + Sync,
 ) -> Result<Density, E> {
     let weeks = survey.read_weeks();
     let mut eggs = vec![0.0; grid.cell_count()];
@@ -159,13 +194,20 @@ fn summed<E: Send>(
     // Without eggs a week's radius is only the upper bound, which says nothing of a place.
     let with_eggs = weeks.iter().copied().filter(has_eggs).count();
     let add = |sums: &mut [f64], map: &[f32]| {
-        let cells = sums.par_iter_mut().zip(map);
-        cells.for_each(|(sum, &value)| *sum += f64::from(value));
+        let parts = sums.par_chunks_mut(1 << 16).zip(map.par_chunks(1 << 16));
+        parts.for_each(|(sums, values)| {
+            sums.iter_mut()
+                .zip(values)
+                .for_each(|(sum, &value)| *sum += f64::from(value))
+        });
     };
     for batch in weeks.chunks(grid.maps_at_once().div_ceil(2)) {
         let one = |&week: &usize| {
             let map = terraview::map(&counts(survey, week), grid);
-            weekly(week, &map.eggs).map(|()| map)
+            if wanted.contains(&week) {
+                take(Output::Week(week), Surface::of_values(&map.eggs))?;
+            }
+            Ok(map)
         };
         let maps: Vec<_> = batch.par_iter().map(one).collect::<Result<_, E>>()?;
         // In the order of the weeks, so that rounding is the same at any thread count.
@@ -176,13 +218,16 @@ fn summed<E: Send>(
             }
         }
     }
-    let mean = |sums: Vec<f64>, count: usize| {
+    let mean = |sums: Vec<f64>, count: usize| -> Vec<f32> {
         let count = if count == 0 { weeks.len() } else { count };
         sums.iter().map(|sum| (sum / count as f64) as f32).collect()
     };
+    let (mean, radii) = (mean(eggs, weeks.len()), mean(radii, with_eggs));
+    [(Output::Mean, &mean), (Output::Radius, &radii)]
+        .into_par_iter()
+        .try_for_each(|(output, map)| take(output, Surface::of_values(map)))?;
     Ok(Density {
-        mean: mean(eggs, weeks.len()),
-        radius_m: mean(radii, with_eggs),
+        mean,
         chosen: None,
         levels: None,
     })
@@ -195,6 +240,7 @@ fn counts(survey: &Survey, week: usize) -> Vec<Sample> {
             position: survey.traps[reading.trap].position,
             eggs: reading.eggs,
             weight: 1.0,
+            trap: reading.trap,
         })
         .collect()
 }
@@ -206,17 +252,41 @@ mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, grid, rectangle, scatter, survey};
 
-    fn run(survey: &Survey, method: Method) -> (Density, Vec<(usize, Vec<f32>)>) {
-        let grid = grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]);
-        let weeks = Mutex::new(Vec::new());
-        let keep = |week, map: &[f32]| {
-            weeks.lock().unwrap().push((week, map.to_vec()));
-            Ok::<_, ()>(())
+    /// Also the radius map, and each week's map.
+    fn run_on(
+        grid: &Grid,
+        survey: &Survey,
+        method: Method,
+    ) -> (Density, Vec<f32>, Vec<(usize, Vec<f32>)>) {
+        let (radii, weeks) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+        let keep = |output, surface: Surface| {
+            let map = grid.compute(surface.paint);
+            match output {
+                Output::Week(week) => weeks.lock().unwrap().push((week, map)),
+                Output::Radius => *radii.lock().unwrap() = map,
+                Output::Mean => {}
+            }
+            Ok::<_, Infallible>(())
         };
-        let density = estimate(survey, &Balance::of(survey), &grid, method, keep).unwrap();
+        let Ok(density) = estimate(
+            survey,
+            &Balance::of(survey),
+            grid,
+            method,
+            &survey.read_weeks(),
+            keep,
+        );
         let mut weeks = weeks.into_inner().unwrap();
         weeks.sort_by_key(|week| week.0);
-        (density, weeks)
+        (density, radii.into_inner().unwrap(), weeks)
+    }
+
+    fn run(survey: &Survey, method: Method) -> (Density, Vec<f32>, Vec<(usize, Vec<f32>)>) {
+        run_on(
+            &grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]),
+            survey,
+            method,
+        )
     }
 
     #[test]
@@ -225,7 +295,7 @@ mod tests {
         positions.extend(scatter(40, 60.0, 60.0));
         let survey = survey(&positions, 3, |_, week| Some([10.0, 20.0, 60.0][week]));
         for method in [Method::Adaptive, Method::Fixed { radius_m: 150.0 }] {
-            let (density, weeks) = run(&survey, method);
+            let (density, _, weeks) = run(&survey, method);
             density
                 .mean
                 .iter()
@@ -244,7 +314,7 @@ mod tests {
             let is_hot = positions[trap].0 < 150.0;
             (is_hot || week == 0).then_some(if is_hot { 80.0 } else { 10.0 } * (week + 1) as f64)
         });
-        let (density, weeks) = run(&survey, Method::Adaptive);
+        let (density, _, weeks) = run(&survey, Method::Adaptive);
         assert_eq!(density.chosen.unwrap().partly_expected_weeks, 5);
         let far_east = 25 * 80 + 75;
         assert_near(
@@ -258,9 +328,8 @@ mod tests {
     #[test]
     fn a_fixed_radius_is_the_radius_everywhere() {
         let survey = survey(&scatter(9, 800.0, 500.0), 1, |trap, _| Some(trap as f64));
-        let (density, _) = run(&survey, Method::Fixed { radius_m: 120.0 });
-        density
-            .radius_m
+        let (_, radii, _) = run(&survey, Method::Fixed { radius_m: 120.0 });
+        radii
             .iter()
             .for_each(|&v| assert_near(v.into(), 120.0, 1e-5));
     }
@@ -271,12 +340,12 @@ mod tests {
             [Some(0.0), None, Some(trap as f64)][week]
         });
         for method in [Method::Adaptive, Method::TerraView] {
-            let (density, weeks) = run(&survey, method);
+            let (_, radii, weeks) = run(&survey, method);
             assert_eq!([weeks[0].0, weeks[1].0, weeks.len()], [0, 2, 2]);
             assert!(weeks[0].1.iter().all(|&value| value == 0.0));
-            assert!(density.radius_m.iter().all(|&radius| radius > 0.0));
+            assert!(radii.iter().all(|&radius| radius > 0.0));
         }
-        let (density, weeks) = run(&survey, Method::TerraView);
+        let (density, _, weeks) = run(&survey, Method::TerraView);
         let halved: Vec<f32> = weeks[1].1.iter().map(|value| value / 2.0).collect();
         assert_eq!(density.mean, halved);
     }
@@ -296,17 +365,9 @@ mod tests {
         });
         let tracts = [0.0, 3000.0].map(|x| rectangle("", (x, 0.0), (x + 900.0, 900.0)));
         let grid = grid(&tracts);
-        let check = |week: usize, map: &[f32]| {
-            let read = grid.tract_means(map, 2)[week % 2].unwrap();
+        for (week, map) in run_on(&grid, &survey, Method::Adaptive).2 {
+            let read = grid.tract_means(&map, 2)[week % 2].unwrap();
             assert_near(read, survey.week_mean(week).unwrap(), 0.25);
-            Ok::<_, Infallible>(())
-        };
-        let Ok(_) = estimate(
-            &survey,
-            &Balance::of(&survey),
-            &grid,
-            Method::Adaptive,
-            check,
-        );
+        }
     }
 }

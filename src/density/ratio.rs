@@ -3,11 +3,13 @@
 use geo_types::Coord;
 use serde::Serialize;
 
-use super::kernel::{Sample, Sums, quartic};
-use crate::domain::{Grid, Neighbours, stats};
+use super::kernel::{Kernel, Sample, quartic};
+use super::nearby::Near;
+use super::painting::{Group, Painting};
+use crate::domain::{Grid, Recipe, Surface, stats};
 
 const SMALLEST_RADIUS_M: f64 = 40.0;
-const LARGEST_RADIUS_M: f64 = 3000.0;
+pub const LARGEST_RADIUS_M: f64 = 3000.0;
 
 /// How a trap's kernel radius is set.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -75,12 +77,11 @@ struct Kernels<'a> {
 }
 
 impl<'a> Ratio<'a> {
-    pub fn new(samples: &'a [Sample], smoothing: &'a Smoothing) -> Self {
-        let (_, distances) = nearest_distances(samples, most_neighbours(smoothing));
+    pub fn new(samples: &'a [Sample], near: &[Near], smoothing: &'a Smoothing) -> Self {
         let kernels = |settings: &'a [Setting]| Kernels {
-            radii: distances
+            radii: near
                 .iter()
-                .map(|d| settings[0].radius.given(d))
+                .map(|near| settings[0].radius.given(&near.distances))
                 .collect(),
             settings,
         };
@@ -95,12 +96,12 @@ impl<'a> Ratio<'a> {
         }
     }
 
-    pub fn map(&self, grid: &Grid) -> Vec<f32> {
+    pub fn surface<'g>(&self, grid: &'g Grid) -> Surface<'g> {
         self.smooth(grid, self.mean(), |sample, _| sample.eggs)
     }
 
     /// The radii of the kernels that make up each cell's value, averaged with the same weights.
-    pub fn radius_map(&self, grid: &Grid) -> Vec<f32> {
+    pub fn radii<'g>(&self, grid: &'g Grid) -> Surface<'g> {
         let typical = |kernels: &Kernels| {
             let share: f64 = kernels.settings.iter().map(|setting| setting.share).sum();
             share * stats::mean(kernels.radii.iter().copied()).unwrap_or(LARGEST_RADIUS_M)
@@ -133,35 +134,55 @@ impl<'a> Ratio<'a> {
         stats::ratio(eggs, weight).unwrap_or(0.0)
     }
 
-    fn smooth(
+    fn smooth<'g>(
+        &self,
+        grid: &'g Grid,
+        far_from_traps: f64,
+        value: fn(&Sample, f64) -> f64,
+    ) -> Surface<'g> {
+        let (painting, recipe) = self.painting(grid, far_from_traps, value);
+        Surface {
+            recipe,
+            paint: Box::new(move |tile, _, cells| painting.paint(grid, tile, cells)),
+        }
+    }
+
+    fn painting(
         &self,
         grid: &Grid,
         far_from_traps: f64,
-        value: impl Fn(&Sample, f64) -> f64 + Sync,
-    ) -> Vec<f32> {
-        grid.compute(|tile, _, values| {
-            values.fill(far_from_traps as f32);
-            for scale in &self.scales {
-                let wider = values.to_vec();
-                values.fill(0.0);
-                for kernels in scale {
-                    let mut sums = Sums::new(tile);
-                    for (sample, &radius) in self.samples.iter().zip(&kernels.radii) {
-                        sums.add(
-                            sample.position,
-                            radius,
-                            sample.weight,
-                            value(sample, radius),
-                        );
-                    }
-                    for ((cell, value), &wider) in tile.cells().zip(values.iter_mut()).zip(&wider) {
-                        let sums = (sums.values[cell].into(), sums.weights[cell].into());
-                        let parts = kernels.settings.iter().map(|s| s.apply(sums, wider.into()));
-                        *value += parts.sum::<f64>() as f32;
-                    }
-                }
+        value: fn(&Sample, f64) -> f64,
+    ) -> (Painting, Recipe) {
+        let mut recipe = Recipe::default().with(&[far_from_traps]);
+        let mut scales = Vec::new();
+        for scale in &self.scales {
+            let mut groups = Vec::new();
+            for Kernels { radii, settings } in scale {
+                let kernel = |(sample, &radius_m): (&Sample, &f64)| Kernel {
+                    centre: sample.position,
+                    radius_m,
+                    weight: sample.weight as f32,
+                    value: (sample.weight * value(sample, radius_m)) as f32,
+                    level: 0,
+                };
+                let kernels = || self.samples.iter().zip(radii).map(kernel);
+                let numbers = kernels().map(|k| {
+                    [
+                        k.centre.x,
+                        k.centre.y,
+                        k.radius_m,
+                        k.weight.into(),
+                        k.value.into(),
+                    ]
+                });
+                recipe = recipe
+                    .with(&numbers.collect::<Vec<_>>())
+                    .with_text(format!("{} {settings:?}", scales.len()));
+                groups.push(Group::new(kernels(), settings, grid));
             }
-        })
+            scales.push(groups);
+        }
+        (Painting::new(far_from_traps, scales), recipe)
     }
 }
 
@@ -172,30 +193,11 @@ pub fn totals(samples: &[Sample]) -> (f64, f64) {
     })
 }
 
-pub fn most_neighbours(smoothing: &Smoothing) -> usize {
-    let counts = smoothing
-        .iter()
-        .flatten()
-        .map(|setting| setting.radius.neighbours());
-    counts.max().unwrap_or(0)
-}
-
-/// An index of the samples, and each one's distances to its `count` nearest others.
-pub fn nearest_distances(samples: &[Sample], count: usize) -> (Neighbours, Vec<Vec<f64>>) {
-    let positions: Vec<Coord> = samples.iter().map(|sample| sample.position).collect();
-    let index = Neighbours::new(&positions);
-    let others = |&position: &Coord| {
-        let found = index.nearest(position, count + 1).into_iter();
-        found.skip(1).map(|(_, distance)| distance).collect()
-    };
-    let distances = positions.iter().map(others).collect();
-    (index, distances)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::fixtures::{assert_near, grid, rectangle};
+    use crate::density::nearby;
+    use crate::domain::fixtures::{assert_near, grid, rectangle, scatter};
 
     #[test]
     fn a_cell_has_the_value_worked_by_hand() {
@@ -203,6 +205,7 @@ mod tests {
             position: (680_005.0 + x, 7_470_005.0).into(),
             eggs,
             weight: 1.0,
+            trap: 0,
         };
         let samples = [sample(0.0, 10.0), sample(50.0, 40.0), sample(900.0, 100.0)];
         let setting = |metres, pull, share| Setting {
@@ -216,12 +219,79 @@ mod tests {
             (680_000.0, 7_470_000.0),
             (680_500.0, 7_470_010.0),
         )]);
-        let surface = Ratio::new(&samples, &smoothing);
+        let surface = Ratio::new(&samples, &nearby::of_all(&samples, &smoothing), &smoothing);
+        let map = grid.compute(surface.surface(&grid).paint);
         let by_hand =
             0.75 * (10.0 + 0.5625 * 40.0 + 2.0 * 50.0) / (1.0 + 0.5625 + 2.0) + 0.25 * 30.0;
         assert_near(surface.at(samples[0].position), by_hand, 1e-12);
-        assert_near(surface.map(&grid)[0].into(), by_hand, 1e-6);
-        assert_eq!(surface.map(&grid)[49], 50.0);
+        assert_near(map[0].into(), by_hand, 1e-6);
+        assert_eq!(map[49], 50.0);
+    }
+
+    /// A town that is large enough for lattices, with a dense centre and very uneven counts.
+    fn town(pulls: [f64; 2]) -> (Vec<Sample>, Smoothing, Grid) {
+        let mut points = scatter(150, 7000.0, 5300.0);
+        points.extend(
+            scatter(90, 700.0, 700.0)
+                .iter()
+                .map(|(x, y)| (x + 2300.0, y + 2300.0)),
+        );
+        let sample = |(trap, at): (usize, (f64, f64))| Sample {
+            position: at.into(),
+            eggs: (trap * trap % 13).pow(3) as f64,
+            weight: 1.0,
+            trap,
+        };
+        let scale = |(k, pull)| {
+            vec![Setting {
+                radius: Radius::Neighbours(k),
+                pull,
+                share: 1.0,
+            }]
+        };
+        let grid = grid(&[rectangle("a", (0.0, 0.0), (7000.0, 5300.0))]);
+        (
+            points.into_iter().enumerate().map(sample).collect(),
+            [32, 8].into_iter().zip(pulls).map(scale).collect(),
+            grid,
+        )
+    }
+
+    #[test]
+    fn lattices_keep_within_a_third_of_a_percent_of_the_formula() {
+        for pulls in [[2.0, 0.1], [2.0, 1.0], [8.0, 10.0], [128.0, 100.0]] {
+            let (samples, smoothing, grid) = town(pulls);
+            let ratio = Ratio::new(&samples, &nearby::of_all(&samples, &smoothing), &smoothing);
+            let map = grid.compute(ratio.surface(&grid).paint);
+            let error = |((row, column), &value): ((usize, usize), &f32)| {
+                let exact =
+                    ratio.at((grid.window.centre_x(column), grid.window.centre_y(row)).into());
+                (f64::from(value) - exact).abs() / exact.max(ratio.mean())
+            };
+            let worst = grid
+                .cells()
+                .zip(&map)
+                .step_by(7)
+                .map(error)
+                .fold(0.0, f64::max);
+            assert!((1e-6..3.3e-3).contains(&worst), "{pulls:?}: {worst}");
+        }
+    }
+
+    #[test]
+    fn vector_instructions_and_the_portable_fallback_give_the_same_bits() {
+        let (samples, smoothing, grid) = town([2.0, 1.0]);
+        let ratio = Ratio::new(&samples, &nearby::of_all(&samples, &smoothing), &smoothing);
+        let mut kinds = vec![pulp::Arch::Scalar, pulp::Arch::new()];
+        #[cfg(target_arch = "x86_64")]
+        kinds.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
+        let with = |instructions| {
+            let (mut painting, _) = ratio.painting(&grid, 1.0, |sample, _| sample.eggs);
+            painting.instructions = instructions;
+            grid.compute(|tile, _, cells| painting.paint(&grid, tile, cells))
+        };
+        let maps: Vec<_> = kinds.into_iter().map(with).collect();
+        assert!(maps.iter().all(|map| *map == maps[0]) && maps[0][0] != maps[0][999]);
     }
 
     #[test]

@@ -5,44 +5,35 @@
 
 use super::Balance;
 use super::kernel::Sample;
-use crate::domain::{Neighbours, Survey};
+use super::nearby::Vicinity;
+use crate::domain::Survey;
 
 /// An unread trap is simply missing while one of this many around it was read.
 const NEIGHBOURS: usize = 4;
 
 pub struct StandIns<'a> {
-    survey: &'a Survey,
-    balance: &'a Balance,
-    /// For each trap, the nearest ones.
-    around: Vec<Vec<(usize, f64)>>,
+    pub survey: &'a Survey,
+    pub balance: &'a Balance,
+    pub vicinity: &'a Vicinity,
 }
 
-impl<'a> StandIns<'a> {
-    pub fn new(survey: &'a Survey, balance: &'a Balance) -> Self {
-        let positions = survey.positions();
-        let index = Neighbours::new(&positions);
-        let around = positions
-            .iter()
-            .map(|&at| index.nearest(at, NEIGHBOURS + 1))
-            .collect();
-        Self {
-            survey,
-            balance,
-            around,
-        }
-    }
-
+impl StandIns<'_> {
     /// Each such trap at its usual multiple of the week's eggs.
     pub fn in_week(&self, week: usize) -> impl Iterator<Item = Sample> {
-        let mut is_read = vec![false; self.around.len()];
+        let mut is_read = vec![false; self.survey.traps.len()];
         self.survey
             .readings_in(week)
             .iter()
             .for_each(|reading| is_read[reading.trap] = true);
         let is_far = move |&trap: &usize| {
-            !is_read[trap] && self.around[trap].iter().all(|&(other, _)| !is_read[other])
+            !is_read[trap]
+                && self
+                    .vicinity
+                    .nearest(trap)
+                    .take(NEIGHBOURS)
+                    .all(|other| !is_read[other])
         };
-        (0..self.around.len())
+        (0..self.survey.traps.len())
             .filter(is_far)
             .filter_map(move |trap| {
                 let level = self.balance.traps[trap]?;
@@ -50,6 +41,7 @@ impl<'a> StandIns<'a> {
                     position: self.survey.traps[trap].position,
                     eggs: level.steadied * self.balance.weeks[week]?,
                     weight: level.weight,
+                    trap,
                 })
             })
     }

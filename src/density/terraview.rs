@@ -4,15 +4,16 @@
 use std::f64::consts::PI;
 
 use geo_types::Coord;
-use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::kernel::{Sample, quartic};
+use super::lattice::Plane;
 use crate::domain::{Grid, Tile, stats};
+use crate::simd::vectorised;
 
 /// Up to this many cell-trap pairs, every cell is computed.
 const EXACT_PAIRS: usize = 100_000_000;
-/// Past it, cells are interpolated from a lattice with this many steps to the pilot radius.
+/// Past it, cells are interpolated from a lattice with at least this many steps to the pilot radius.
 const STEPS_PER_RADIUS: f64 = 48.0;
 /// The cells that stand in for all when only a few points are wanted.
 const PROBES: usize = 2000;
@@ -30,7 +31,7 @@ pub fn map(samples: &[Sample], grid: &Grid) -> WeekMap {
     } else {
         week.pilot_radius_m / STEPS_PER_RADIUS / grid.window.cell_m
     };
-    map_on_lattice(&week, grid, (stride as usize).max(1))
+    map_on_lattice(&week, grid, (stride as u32).clamp(1, 128).ilog2())
 }
 
 /// The mean over `weeks` at `points`. A spread of cells stands in for all of them in each week's
@@ -97,6 +98,47 @@ impl Week {
         3.0 / (PI * squared) * kernels.fold(0.0, |sum, kernel| sum + kernel)
     }
 
+    /// [`Self::intensity`] at the nodes of `like`, each with its own radius.
+    fn intensities(&self, like: &Plane, radius_m: impl Fn(usize) -> f64) -> Plane {
+        let mut plane = like.clone();
+        let xs: Vec<f64> = (0..like.columns).map(|column| like.x(column)).collect();
+        let (west, east) = (like.x(0), like.x(like.columns - 1));
+        for (row, values) in plane.values.chunks_exact_mut(like.width).enumerate() {
+            let squares: Vec<f64> = (0..like.columns)
+                .map(|column| radius_m(row * like.width + column).powi(2))
+                .collect();
+            let inverses: Vec<f64> = squares.iter().map(|square| 1.0 / square).collect();
+            let (y, farthest) = (like.y(row), squares.iter().copied().fold(0.0, f64::max));
+            let mut sums = vec![0.0; like.columns];
+            // Across the nodes and not the traps, so that every processor sums in the same order.
+            vectorised(
+                #[inline(always)]
+                || {
+                    for Sample { position, eggs, .. } in &self.with_eggs {
+                        let dy_squared = (position.y - y).powi(2);
+                        if dy_squared + (position.x.clamp(west, east) - position.x).powi(2)
+                            < farthest
+                        {
+                            for ((sum, x), inverse) in sums.iter_mut().zip(&xs).zip(&inverses) {
+                                let inside =
+                                    1.0 - ((position.x - x).powi(2) + dy_squared) * inverse;
+                                *sum += if inside > 0.0 {
+                                    eggs * (inside * inside)
+                                } else {
+                                    0.0
+                                };
+                            }
+                        }
+                    }
+                },
+            );
+            for ((value, sum), square) in values.iter_mut().zip(sums).zip(squares) {
+                *value = (3.0 / (PI * square) * sum) as f32;
+            }
+        }
+        plane
+    }
+
     fn pilot(&self, at: Coord) -> f64 {
         self.intensity(at, self.pilot_radius_m)
     }
@@ -123,17 +165,60 @@ impl Week {
 
 /// Of the positive values.
 fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    stats::mean(values.filter(|&value| value > 0.0).map(f64::ln)).map_or(0.0, f64::exp)
+    // A logarithm for each cell would cost more than the kernels.
+    let (mut logarithm, mut product, mut count) = (0.0, 1.0, 0.0);
+    for value in values.filter(|&value| value > 0.0) {
+        (product, count) = (product * value, count + 1.0);
+        if !(1e-200..1e200).contains(&product) {
+            (logarithm, product) = (logarithm + f64::ln(product), 1.0);
+        }
+    }
+    stats::ratio(logarithm + product.ln(), count).map_or(0.0, f64::exp)
 }
 
-fn map_on_lattice(week: &Week, grid: &Grid, stride: usize) -> WeekMap {
-    let lattice = Lattice { grid, stride };
-    let pilots = lattice.evaluate(|_, _, at| week.pilot(at));
-    let typical = geometric_mean(lattice.cells(&pilots).into_iter().map(f64::from));
-    let radii = lattice.evaluate(|tile, node, _| week.radius_m(pilots[tile][node], typical));
-    let values = lattice.evaluate(|tile, node, at| week.value(at, pilots[tile][node], typical));
+fn map_on_lattice(week: &Week, grid: &Grid, level: u32) -> WeekMap {
+    let on_tiles = |of: &(dyn Fn(usize, &Tile) -> Plane + Sync)| -> Vec<Plane> {
+        grid.tiles
+            .par_iter()
+            .enumerate()
+            .map(|(index, tile)| of(index, tile))
+            .collect()
+    };
+    let cells = |planes: &[Plane]| {
+        grid.compute(|tile, _, cells| {
+            planes[grid.tile_index(tile.block)]
+                .clone()
+                .into_cells(tile, cells)
+        })
+    };
+    let pilots = on_tiles(&|_, tile| {
+        week.intensities(&Plane::new(tile.window, level, 0.0), |_| {
+            week.pilot_radius_m
+        })
+    });
+    let typical = geometric_mean(cells(&pilots).into_iter().map(f64::from));
+    let radius_m =
+        |tile: usize, node: usize| week.radius_m(pilots[tile].values[node].into(), typical);
+    let radii = on_tiles(&|tile, _| {
+        let mut radii = pilots[tile].clone();
+        (0..)
+            .zip(&mut radii.values)
+            .for_each(|(node, radius)| *radius = radius_m(tile, node) as f32);
+        radii
+    });
+    let values = on_tiles(&|tile, _| {
+        // Where the pilot is 0 so is the value, as it is with any radius up to the pilot's.
+        let reach = |node: usize| {
+            if pilots[tile].values[node] > 0.0 {
+                radius_m(tile, node)
+            } else {
+                1e-3
+            }
+        };
+        week.intensities(&pilots[tile], reach)
+    });
 
-    let mut eggs = lattice.cells(&values);
+    let mut eggs = cells(&values);
     match week.scale(eggs.iter().copied().map(f64::from)) {
         Some(scale) => eggs
             .iter_mut()
@@ -142,52 +227,7 @@ fn map_on_lattice(week: &Week, grid: &Grid, stride: usize) -> WeekMap {
     }
     WeekMap {
         eggs,
-        radius_m: lattice.cells(&radii),
-    }
-}
-
-/// In each tile, every `stride`-th cell centre, running on to or past the tile's far edges.
-struct Lattice<'a> {
-    grid: &'a Grid,
-    stride: usize,
-}
-
-impl Lattice<'_> {
-    /// `value(tile, node, position)` at every node of every tile.
-    fn evaluate(
-        &self,
-        value: impl Fn(usize, (usize, usize), Coord) -> f64 + Sync,
-    ) -> Vec<Array2<f64>> {
-        let nodes = |cells: usize| (cells - 1).div_ceil(self.stride) + 1;
-        let tile = |(index, tile): (usize, &Tile)| {
-            let window = tile.window;
-            Array2::from_shape_fn((nodes(window.rows), nodes(window.columns)), |node| {
-                let x = window.centre_x(node.1 * self.stride);
-                value(
-                    index,
-                    node,
-                    (x, window.centre_y(node.0 * self.stride)).into(),
-                )
-            })
-        };
-        self.grid.tiles.par_iter().enumerate().map(tile).collect()
-    }
-
-    /// Bilinear interpolation to the mapped cells.
-    fn cells(&self, nodes: &[Array2<f64>]) -> Vec<f32> {
-        let between = |cell: usize| {
-            let along = (cell % self.stride) as f64 / self.stride as f64;
-            (cell / self.stride, cell.div_ceil(self.stride), along)
-        };
-        let steps: Vec<_> = (0..crate::domain::TILE).map(between).collect();
-        self.grid.compute(|tile, _, values| {
-            let nodes = &nodes[self.grid.tiles.partition_point(|t| t.block < tile.block)];
-            for ((row, column), value) in tile.cells().zip(values) {
-                let ((top, bottom, down), (left, right, across)) = (steps[row], steps[column]);
-                let on = |row| nodes[(row, left)] * (1.0 - across) + nodes[(row, right)] * across;
-                *value = (on(top) * (1.0 - down) + on(bottom) * down) as f32;
-            }
-        })
+        radius_m: cells(&radii),
     }
 }
 
@@ -201,6 +241,7 @@ mod tests {
             position: (x, y).into(),
             eggs,
             weight: 1.0,
+            trap: 0,
         }
     }
 
@@ -257,7 +298,7 @@ mod tests {
             .map(|(i, &(x, y))| sample(x, y, (i * i % 23) as f64))
             .collect();
         let (exact, coarse) = (
-            map_on_lattice(&Week::new(&samples, &grid), &grid, 1).eggs,
+            map_on_lattice(&Week::new(&samples, &grid), &grid, 0).eggs,
             map(&samples, &grid).eggs,
         );
         let peak = exact.iter().copied().fold(0.0, f32::max);

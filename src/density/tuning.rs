@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::kernel::Sample;
 use super::left_out::LeftOut;
+use super::nearby::{Near, Vicinity};
 use super::ratio::{Radius, Setting, Smoothing, totals};
 
 const LOCAL_PULLS: [f64; 6] = [0.1, 0.3, 1.0, 3.0, 10.0, 100.0];
@@ -16,7 +17,7 @@ const BASE_EVIDENCE: f64 = 12.0;
 const SMALLEST_SHARE: f64 = 0.002;
 
 /// For each scale, the settings to choose from.
-pub struct Candidates(Smoothing);
+pub struct Candidates(pub Smoothing);
 
 pub fn adaptive() -> Candidates {
     adaptive_with(&[32, 64, 128])
@@ -58,10 +59,21 @@ fn scale(radii: &[Radius], pulls: &[f64]) -> Vec<Setting> {
 
 /// The one combination with the least relative error over all `sets`. Each has the number of its
 /// first samples that are scored; the others only help to predict.
-pub fn best(candidates: &Candidates, sets: &[(Vec<Sample>, usize)]) -> Smoothing {
+pub fn best(
+    candidates: &Candidates,
+    sets: &[(Vec<Sample>, usize)],
+    vicinity: &Vicinity,
+) -> Smoothing {
     let errors: Vec<Vec<f64>> = sets
         .par_iter()
-        .filter_map(|(set, scored)| errors(candidates, set, *scored))
+        .filter_map(|(set, scored)| {
+            errors(
+                candidates,
+                set,
+                &vicinity.around(set, &candidates.0),
+                *scored,
+            )
+        })
         .collect();
     let total = |combination: usize| errors.iter().map(|set| set[combination]).sum::<f64>();
     // The margin keeps rounding from choosing between combinations that are really tied.
@@ -73,15 +85,14 @@ pub fn best(candidates: &Candidates, sets: &[(Vec<Sample>, usize)]) -> Smoothing
         }
     };
     let best = (0..errors.first().map_or(0, Vec::len)).fold(0, better);
-    let chosen = |(scale, index): (usize, usize)| vec![candidates.0[scale][index]];
-    candidates.members(best).map(chosen).collect()
+    candidates.alone(best)
 }
 
 /// All settings, each by the likelihood of its combinations. On a few hundred traps the single
 /// best one is mostly luck, and their average predicts better.
-pub fn average(candidates: &Candidates, samples: &[Sample]) -> Smoothing {
-    let Some(errors) = errors(candidates, samples, samples.len()) else {
-        return best(candidates, &[]);
+pub fn average(candidates: &Candidates, samples: &[Sample], near: &[Near]) -> Smoothing {
+    let Some(errors) = errors(candidates, samples, near, samples.len()) else {
+        return candidates.alone(0);
     };
     let least = errors
         .iter()
@@ -112,13 +123,19 @@ pub fn average(candidates: &Candidates, samples: &[Sample]) -> Smoothing {
 }
 
 /// The leave-one-out R² of `smoothing`, or `None` when all the traps are equal.
-pub fn score(smoothing: &Smoothing, samples: &[Sample]) -> Option<f64> {
+pub fn score(smoothing: &Smoothing, samples: &[Sample], near: &[Near]) -> Option<f64> {
     let spread = spread(samples)?;
-    let estimates = LeftOut::new(samples, smoothing, |trap| trap).estimates(smoothing);
+    let estimates = LeftOut::new(samples, near, smoothing, |trap| trap).estimates(smoothing);
     Some(1.0 - squared_error(samples, estimates) / spread)
 }
 
 impl Candidates {
+    fn alone(&self, combination: usize) -> Smoothing {
+        self.members(combination)
+            .map(|(scale, index)| vec![self.0[scale][index]])
+            .collect()
+    }
+
     /// `(scale, index)` of each setting in a combination. They count with the last scale fastest.
     fn members(&self, combination: usize) -> impl Iterator<Item = (usize, usize)> {
         (0..self.0.len()).map(move |scale| {
@@ -129,9 +146,14 @@ impl Candidates {
 }
 
 /// Each combination's leave-one-out error over that of the plain mean.
-fn errors(candidates: &Candidates, samples: &[Sample], scored: usize) -> Option<Vec<f64>> {
+fn errors(
+    candidates: &Candidates,
+    samples: &[Sample],
+    near: &[Near],
+    scored: usize,
+) -> Option<Vec<f64>> {
     let spread = spread(samples)?;
-    let left_out = LeftOut::new(samples, &candidates.0, |trap| trap);
+    let left_out = LeftOut::new(samples, near, &candidates.0, |trap| trap);
     let mut estimates = vec![left_out.means.clone()];
     for scale in &candidates.0 {
         let each = |wider: &Vec<f64>| {
@@ -173,6 +195,7 @@ mod tests {
             position: (x, y).into(),
             eggs: eggs(index, x),
             weight: 1.0,
+            trap: index,
         };
         scatter(120, 2000.0, 2000.0)
             .into_iter()
@@ -185,15 +208,22 @@ mod tests {
     fn a_real_pattern_is_followed_and_noise_is_smoothed_away() {
         let waves = samples(|_, x| 50.0 + 40.0 * (x / 200.0).sin());
         let noise = samples(|index, _| (index * index * 31 % 101) as f64);
-        assert!(best(&adaptive(), &[(waves.clone(), waves.len())])[1][0].pull < 1.0);
-        assert!(best(&adaptive(), &[(noise.clone(), noise.len())])[1][0].pull > 3.0);
+        let vicinity = Vicinity::new(
+            &waves
+                .iter()
+                .map(|sample| sample.position)
+                .collect::<Vec<_>>(),
+        );
+        assert!(best(&adaptive(), &[(waves.clone(), waves.len())], &vicinity)[1][0].pull < 1.0);
+        assert!(best(&adaptive(), &[(noise.clone(), noise.len())], &vicinity)[1][0].pull > 3.0);
 
         let averaged = |samples: &[Sample]| {
-            let smoothing = average(&adaptive(), samples);
+            let near = vicinity.around(samples, &adaptive().0);
+            let smoothing = average(&adaptive(), samples, &near);
             for scale in &smoothing {
                 assert_near(scale.iter().map(|setting| setting.share).sum(), 1.0, 1e-12);
             }
-            score(&smoothing, samples).unwrap()
+            score(&smoothing, samples, &near).unwrap()
         };
         assert!(averaged(&waves) > 0.8 && averaged(&noise).abs() < 0.1);
     }

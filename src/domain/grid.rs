@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use geo_types::{Coord, Rect};
-use ndarray::Array2;
 use rayon::prelude::*;
+
+use super::Recipe;
 
 /// The side of a tile, in cells. It is also the GeoTIFFs' block size.
 pub const TILE: usize = 256;
@@ -116,23 +117,38 @@ impl Tile {
         let cells = |run: &Run| std::iter::repeat(run.row).zip(run.columns.clone());
         self.runs.iter().flat_map(cells)
     }
-
-    /// A value for every cell of the tile, mapped or not.
-    pub fn filled<T: Clone>(&self, value: T) -> Array2<T> {
-        Array2::from_elem((self.window.rows, self.window.columns), value)
-    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub window: Window,
-    /// Only those with a mapped cell.
+    /// Only those with a mapped cell, row by row.
     pub tiles: Vec<Tile>,
 }
 
 impl Grid {
     pub fn cell_count(&self) -> usize {
         self.tiles.iter().map(Tile::cell_count).sum()
+    }
+
+    /// The index of the tile at `block`, or of the first after it.
+    pub fn tile_index(&self, block: (usize, usize)) -> usize {
+        self.tiles.partition_point(|tile| tile.block < block)
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        let with_tile = |recipe: Recipe, tile: &Tile| {
+            let runs = tile.runs.iter().map(|run| {
+                [run.row, run.columns.start, run.columns.end, run.tract].map(|n| n as u32)
+            });
+            recipe
+                .with(&[tile.block.0, tile.block.1])
+                .with(&runs.collect::<Vec<_>>())
+        };
+        self.tiles.iter().fold(
+            Recipe::default().with_text(format!("{:?}", self.window)),
+            with_tile,
+        )
     }
 
     /// Each tile with its part of a map.
@@ -190,13 +206,19 @@ impl Grid {
         cells
     }
 
-    /// The mean of `map` over each tract's cells.
-    pub fn tract_means(&self, map: &[f32], tracts: usize) -> Vec<Option<f64>> {
+    /// The sum of `map` over each tract's cells.
+    pub fn tract_sums(&self, mut map: &[f32], tracts: usize) -> Vec<f64> {
         let mut sums = vec![0.0; tracts];
-        for (tract, &value) in self.cell_tracts().zip(map) {
-            sums[tract] += f64::from(value);
+        for run in self.tiles.iter().flat_map(|tile| &tile.runs) {
+            let (own, rest) = map.split_at(run.columns.len());
+            sums[run.tract] += own.iter().map(|&value| f64::from(value)).sum::<f64>();
+            map = rest;
         }
-        let cells = self.cells_per_tract(tracts);
+        sums
+    }
+
+    pub fn tract_means(&self, map: &[f32], tracts: usize) -> Vec<Option<f64>> {
+        let (sums, cells) = (self.tract_sums(map, tracts), self.cells_per_tract(tracts));
         let mean = |(sum, cells): (f64, usize)| super::stats::ratio(sum, cells as f64);
         sums.into_iter().zip(cells).map(mean).collect()
     }

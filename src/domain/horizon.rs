@@ -19,6 +19,12 @@ impl Horizon {
         }
     }
 
+    /// The first of the latest `count` weeks before the forecast; or of all.
+    pub fn first_of_latest(&self, count: Option<usize>) -> usize {
+        let fitted = self.origin.map_or(self.weeks.len(), |origin| origin + 1);
+        count.map_or(0, |count| fitted.saturating_sub(count))
+    }
+
     /// How many weeks past the last count `week` is, if it is forecast.
     pub fn ahead(&self, week: usize) -> Option<usize> {
         week.checked_sub(self.origin?).filter(|&ahead| ahead > 0)

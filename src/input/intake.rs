@@ -20,6 +20,8 @@ pub struct InputFile {
 #[derive(Default)]
 pub struct Intake {
     pub files: Vec<InputFile>,
+    /// Files beside the inputs that would have been read, had they been there.
+    pub absent: Vec<PathBuf>,
     /// For each table, the columns that were taken and for what.
     pub columns: Vec<(PathBuf, String)>,
     pub warnings: Vec<String>,

@@ -6,7 +6,7 @@ use super::{Gallery, Map, Scale, WeekLabel, Words};
 use crate::density::Chosen;
 use crate::domain::ledger::Ledger;
 use crate::domain::{DailyRecord, Grid, Survey, Tract};
-use crate::fit::Fit;
+use crate::fit::{Fit, WeekFit};
 use crate::input::crs::Crs;
 
 pub struct Findings<'a> {
@@ -25,6 +25,16 @@ pub struct Findings<'a> {
     pub labels: &'a [WeekLabel],
     pub gallery: &'a Gallery,
     pub warnings: Vec<String>,
+}
+
+impl<'a> Findings<'a> {
+    /// Those that this run has mapped.
+    pub fn drawn_weeks(&self) -> impl Iterator<Item = &'a WeekFit> {
+        self.fit
+            .series
+            .iter()
+            .filter(|fit| self.gallery.receipts.contains_key(&Map::Eggs(fit.week)))
+    }
 }
 
 /// How results are shown, the same in every output.

@@ -1,39 +1,39 @@
 //! Small copies of a run's maps, taken as they are written, for the colour scale and the pictures.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
 
 use geo_types::{Coord, Rect};
+use half::f16;
+use half::vec::HalfFloatVecExt;
 
-use super::{Map, Scale};
+use super::{Map, Receipt, Scale};
 use crate::domain::{Grid, TILE};
 
 const LONGEST_SIDE: usize = 1600;
-/// Of one map, and of all together; only mapped pixels count.
+/// Only mapped ones count.
 const MOST_PIXELS: usize = 200_000;
-const MOST_PIXELS_IN_ALL: usize = 24_000_000;
 
 /// Which cell each pixel of a small copy shows: the mapped one nearest its centre.
 pub struct Thumbnail {
     pub columns: usize,
     pub rows: usize,
     pub bounds: Rect,
-    /// `(pixel, cell)`, row by row.
+    /// `(pixel, cell)`, in order of cell.
     cells: Vec<(usize, usize)>,
 }
 
-pub struct Collector {
-    thumbnail: Thumbnail,
-    maps: Mutex<BTreeMap<Map, Vec<f32>>>,
-}
-
+/// The copies are on disk, so that memory does not grow with the weeks.
 pub struct Gallery {
     pub thumbnail: Thumbnail,
-    maps: BTreeMap<Map, Vec<f32>>,
+    pub receipts: BTreeMap<Map, Receipt>,
 }
 
 impl Thumbnail {
-    fn new(grid: &Grid, most_pixels: usize) -> Self {
+    pub fn new(grid: &Grid) -> Self {
+        Self::within(grid, MOST_PIXELS)
+    }
+
+    fn within(grid: &Grid, most_pixels: usize) -> Self {
         let window = grid.window;
         let by_side = window.columns.max(window.rows).div_ceil(LONGEST_SIDE);
         let by_area = (grid.cell_count() as f64 / most_pixels as f64)
@@ -63,64 +63,63 @@ impl Thumbnail {
             .into_iter()
             .enumerate()
             .filter(|(_, (away, _))| *away != usize::MAX);
+        let mut cells: Vec<_> = found.map(|(pixel, (_, cell))| (pixel, cell)).collect();
+        cells.sort_unstable_by_key(|&(_, cell)| cell);
         let corner = Coord::from((window.bounds().min().x, window.bounds().max().y));
         let size = Coord::from((columns as f64, -(rows as f64))) * (step as f64 * window.cell_m);
         Self {
             columns,
             rows,
             bounds: Rect::new(corner, corner + size),
-            cells: found.map(|(pixel, (_, cell))| (pixel, cell)).collect(),
-        }
-    }
-}
-
-impl Collector {
-    /// `maps` is how many there may be.
-    pub fn new(grid: &Grid, maps: usize) -> Self {
-        Self {
-            thumbnail: Thumbnail::new(grid, MOST_PIXELS.min(MOST_PIXELS_IN_ALL / maps.max(1))),
-            maps: Mutex::default(),
+            cells,
         }
     }
 
-    pub fn add(&self, map: Map, values: &[f32]) {
-        let small = self
-            .thumbnail
-            .cells
+    /// Adds to `copy` what it shows of `values`, the cells from `first` on. Half floats have the ten
+    /// bits that rounded maps keep.
+    pub fn take(&self, first: usize, values: &[f32], copy: &mut Vec<f16>) {
+        let [from, to] = [first, first + values.len()]
+            .map(|end| self.cells.partition_point(|&(_, cell)| cell < end));
+        let shown: Vec<f32> = self.cells[from..to]
             .iter()
-            .map(|&(_, cell)| values[cell])
+            .map(|&(_, cell)| values[cell - first].clamp(0.0, f16::MAX.into()))
             .collect();
-        let mut maps = self.maps.lock().unwrap_or_else(PoisonError::into_inner);
-        maps.insert(map, small);
-    }
-
-    pub fn finish(self) -> Gallery {
-        Gallery {
-            thumbnail: self.thumbnail,
-            maps: self
-                .maps
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner),
-        }
+        copy.extend(Vec::<f16>::from_f32_slice(&shown));
     }
 }
 
 impl Gallery {
-    /// A few thousand values from all over each of those maps.
-    pub fn sample(&self, those: impl Fn(Map) -> bool) -> impl Iterator<Item = f64> {
-        let step = self.thumbnail.cells.len() / 2000 + 1;
-        let maps = self.maps.iter().filter(move |(map, _)| those(**map));
-        maps.flat_map(move |(_, values)| values.iter().step_by(step).map(|&v| f64::from(v)))
+    fn copy(&self, map: Map) -> Option<Vec<f16>> {
+        Some(self.receipts.get(&map)?.read()?.1)
+    }
+
+    /// About a thousand values from all over the map.
+    pub fn sample(&self, map: Map) -> Vec<f64> {
+        let copy = self.copy(map).unwrap_or_default();
+        copy.iter()
+            .step_by(copy.len() / 997 + 1)
+            .map(|value| value.to_f64())
+            .collect()
     }
 
     /// Row by row: 0 where nothing is mapped, else 1 more than the pixel's class.
     pub fn picture(&self, map: Map, scale: &Scale) -> Option<Vec<u8>> {
-        let values = self.maps.get(&map)?;
+        let values = self.copy(map)?;
+        // There are so few half floats that a table of their classes is quicker than a search.
+        let mut classes = vec![0; 1 << 16];
+        let mut from = 0;
+        for (class, limit) in (1..).zip(scale.breaks.iter().copied().chain([f64::MAX])) {
+            let bits = from..=f16::MAX.to_bits();
+            let to = from
+                + bits
+                    .take_while(|&bits| f16::from_bits(bits).to_f64() <= limit)
+                    .count() as u16;
+            classes[from.into()..to.into()].fill(class);
+            from = to;
+        }
         let mut pixels = vec![0; self.thumbnail.columns * self.thumbnail.rows];
-        for (&(pixel, _), &value) in self.thumbnail.cells.iter().zip(values) {
-            if !value.is_nan() {
-                pixels[pixel] = 1 + scale.class_of(value.into()) as u8;
-            }
+        for (&(pixel, _), value) in self.thumbnail.cells.iter().zip(values) {
+            pixels[pixel] = classes[usize::from(value.to_bits())];
         }
         Some(pixels)
     }
@@ -135,15 +134,16 @@ mod tests {
     fn a_pixel_shows_the_cell_at_its_centre_or_else_any_mapped_one() {
         // 300 by 31 cells, across two tiles; the last row of pixels holds one row of cells.
         let grid = grid(&[rectangle("a", (0.0, 0.0), (3000.0, 310.0))]);
-        let thumbnail = Thumbnail::new(&grid, 1100);
+        let thumbnail = Thumbnail::within(&grid, 1100);
         assert_eq!((thumbnail.columns, thumbnail.rows), (100, 11));
         assert_eq!(thumbnail.bounds, Rect::new((0.0, -20.0), (3000.0, 310.0)));
         let places: Vec<_> = grid.cells().collect();
-        let shown = thumbnail
+        let shown: BTreeMap<_, _> = thumbnail
             .cells
             .iter()
-            .map(|&(pixel, cell)| (pixel, places[cell]));
+            .map(|&(pixel, cell)| (pixel, places[cell]))
+            .collect();
         let expected = (0..1100).map(|p| (p, ((p / 100 * 3 + 1).min(30), p % 100 * 3 + 1)));
-        assert!(shown.eq(expected));
+        assert!(shown.into_iter().eq(expected));
     }
 }

@@ -5,53 +5,84 @@ use std::path::Path;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
-use super::{Folder, Map, Product, WeekLabel};
-use crate::domain::{Grid, TILE};
-use crate::error::Result;
+use super::encoding::{self, NODATA, Overview, Statistics};
+use super::{Map, WeekLabel};
+use crate::domain::{Grid, Paint, TILE};
 use crate::gdal_errors;
+use crate::simd::vectorised;
 
-const NODATA: f32 = -9999.0;
-
-pub struct Rasters<'a> {
-    folder: &'a Folder,
-    grid: &'a Grid,
-    crs_wkt: String,
+/// How maps are stored.
+#[derive(Clone, Copy, Debug)]
+pub struct Storage {
+    pub rounding: bool,
+    pub cog: bool,
 }
 
-impl<'a> Rasters<'a> {
-    pub fn new(folder: &'a Folder, grid: &'a Grid, crs_wkt: String) -> Self {
-        Self {
-            folder,
-            grid,
-            crs_wkt,
+pub struct Rasters<'a> {
+    pub grid: &'a Grid,
+    pub crs_wkt: String,
+    pub storage: Storage,
+}
+
+/// Higher levels than 1 take twice as long and save little. On rounded values, plain differences
+/// compress as well as the predictor for floats, in half the time. Tiles without a mapped cell are not stored.
+const SHARED_OPTIONS: [&str; 3] = ["COMPRESS=DEFLATE", "SPARSE_OK=TRUE", "BIGTIFF=IF_SAFER"];
+
+impl Rasters<'_> {
+    /// NaN becomes nodata. `seen` gets each tile's stored values, and the index of its first cell.
+    pub fn write(
+        &self,
+        path: &Path,
+        (map, label): (Map, Option<WeekLabel>),
+        paint: &Paint,
+        seen: &mut dyn FnMut(usize, &[f32]),
+    ) -> Result<(), String> {
+        let plain = if self.storage.cog {
+            path.with_extension("plain")
+        } else {
+            path.to_owned()
+        };
+        gdal_errors::checked(|| {
+            let mut dataset = self.create(&plain)?;
+            describe(&mut dataset, map, label)?;
+            self.fill(&mut dataset, paint, seen)?;
+            if self.storage.cog {
+                // That driver can only copy.
+let predictor = if self.storage.rounding { "PREDICTOR=STANDARD" } else { "PREDICTOR=FLOATING_POINT" };
+                let own = [
+                    "LEVEL=1",
+                    predictor,
+                    &format!("BLOCKSIZE={TILE}"),
+                    "OVERVIEWS=FORCE_USE_EXISTING",
+                ];
+                let options =
+                    RasterCreationOptions::from_iter(SHARED_OPTIONS.into_iter().chain(own));
+                dataset
+                    .create_copy(&DriverManager::get_driver_by_name("COG")?, path, &options)?
+                    .close()?;
+            }
+            dataset.close()
+        })?;
+        match self.storage.cog {
+            true => std::fs::remove_file(plain).map_err(|cause| cause.to_string()),
+            false => Ok(()),
         }
     }
 
-    /// NaN in `map` becomes nodata.
-    pub fn write(&self, which: Map, label: Option<WeekLabel>, map: &[f32]) -> Result<()> {
-        self.folder.stage(Product::Raster(which), |path| {
-            gdal_errors::checked(|| {
-                let mut dataset = self.create(path)?;
-                self.describe(&mut dataset, which, label, map)?;
-                self.fill(&dataset, map)?;
-                dataset.close()
-            })
-        })
-    }
-
     fn create(&self, path: &Path) -> gdal::errors::Result<Dataset> {
-        let options = RasterCreationOptions::from_iter([
+        let blocks = [
             "TILED=YES",
             &format!("BLOCKXSIZE={TILE}"),
             &format!("BLOCKYSIZE={TILE}"),
-            "COMPRESS=DEFLATE",
-            // Higher levels take twice as long and save little.
-            "ZLEVEL=1",
-            "PREDICTOR=3",
-            // Tiles without a mapped cell are not stored.
-            "SPARSE_OK=TRUE",
-            "BIGTIFF=IF_SAFER",
-        ]);
+        ];
+        let predictor = if self.storage.rounding { "PREDICTOR=2" } else { "PREDICTOR=3" };
+// A file that is only to be copied is not compressed.
+        let own: &[&str] = if self.storage.cog {
+            &SHARED_OPTIONS[1..]
+        } else {
+            &[&SHARED_OPTIONS[..], &["ZLEVEL=1", predictor]].concat()
+        };
+        let options = RasterCreationOptions::from_iter(blocks.iter().chain(own).copied());
         let (window, bounds) = (self.grid.window, self.grid.window.bounds());
         let driver = DriverManager::get_driver_by_name("GTiff")?;
         let mut dataset = driver.create_with_band_type_with_options::<f32, _>(
@@ -73,61 +104,108 @@ impl<'a> Rasters<'a> {
         Ok(dataset)
     }
 
-    fn describe(
+    fn fill(
         &self,
         dataset: &mut Dataset,
-        which: Map,
-        label: Option<WeekLabel>,
-        map: &[f32],
+        paint: &Paint,
+        seen: &mut dyn FnMut(usize, &[f32]),
     ) -> gdal::errors::Result<()> {
-        let eggs = "eggs per trap per week";
-        let (description, unit) = match which {
-            Map::Observed(week) => (format!("Observed eggs, {week}"), eggs),
-            Map::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
-            Map::SeasonalMean(season) => {
-                (format!("Mean eggs in the {} season", season.name()), eggs)
-            }
-            Map::Radius => ("Typical kernel radius".to_owned(), "metres"),
-            Map::Mean => ("Mean eggs over the period".to_owned(), eggs),
-        };
-        dataset.set_metadata_item("UNIT", unit, "")?;
-        if let Some(week) = which.week() {
-            dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
-            dataset.set_metadata_item("START", &week.span().first.to_string(), "")?;
-            dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
-        }
-        if let Some(label) = label {
-            dataset.set_metadata_item("KIND", label.kind(), "")?;
-            dataset.set_metadata_item("WEATHER", label.weather(), "")?;
-        }
-        let mut band = dataset.rasterband(1)?;
-        band.set_no_data_value(Some(NODATA.into()))?;
-        band.set_description(&description)?;
-        set_unit(&mut band, unit)?;
-        let cells = self.grid.window.columns as f64 * self.grid.window.rows as f64;
-        for (name, value) in statistics(map, cells).into_iter().flatten() {
-            band.set_metadata_item(&format!("STATISTICS_{name}"), &value.to_string(), "")?;
-        }
-        Ok(())
-    }
-
-    fn fill(&self, dataset: &Dataset, map: &[f32]) -> gdal::errors::Result<()> {
-        let mut band = dataset.rasterband(1)?;
+        let window = self.grid.window;
+        let factors = Overview::factors(window.columns.max(window.rows));
+        let (mut statistics, mut overview) = (Statistics::default(), Overview::default());
+        let mut values = vec![0.0; TILE * TILE];
         let mut block = Buffer::new((TILE, TILE), vec![NODATA; TILE * TILE]);
+        let mut band = dataset.rasterband(1)?;
         for (tile, part) in self.grid.parts() {
-            let cells = block.data_mut();
-            cells.fill(NODATA);
-            let mut values = map[part].iter();
-            for run in &tile.runs {
-                let row = &mut cells[run.row * TILE..][run.columns.clone()];
-                for (cell, &value) in row.iter_mut().zip(&mut values) {
-                    *cell = if value.is_nan() { NODATA } else { value };
-                }
-            }
+            let values = &mut values[..part.len()];
+            paint(tile, part.start, values);
+            vectorised(
+                #[inline(always)]
+                || {
+                    if self.storage.rounding {
+                        encoding::round(values);
+                    }
+                    statistics.add(values);
+                    encoding::lay_out(tile, values, block.data_mut());
+                    if !factors.is_empty() {
+                        overview.add(tile.block, block.data());
+                    }
+                },
+            );
+            seen(part.start, values);
             band.write_block((tile.block.1, tile.block.0), &mut block)?;
         }
+        for (name, value) in statistics
+            .named(window.columns as f64 * window.rows as f64)
+            .into_iter()
+            .flatten()
+        {
+            band.set_metadata_item(&format!("STATISTICS_{name}"), &value.to_string(), "")?;
+        }
+        self.add_overviews(dataset, overview, &factors)
+    }
+
+    fn add_overviews(
+        &self,
+        dataset: &mut Dataset,
+        mut overview: Overview,
+        factors: &[i32],
+    ) -> gdal::errors::Result<()> {
+        if factors.is_empty() {
+            return Ok(());
+        }
+        // Empty ones: GDAL would read the whole map back to fill them.
+        let settings = [
+            ("GDAL_TIFF_OVR_BLOCKSIZE", &*TILE.to_string()),
+            ("TIFF_USE_OVR", "NO"),
+            ("USE_RRD", "NO"),
+        ];
+        settings.iter().try_for_each(|(key, value)| {
+            gdal::config::set_thread_local_config_option(key, value)
+        })?;
+        dataset.build_overviews("NONE", factors, &[])?;
+        for level in 0..factors.len() {
+            if level > 0 {
+                overview = overview.halved();
+            }
+            let mut band = dataset.rasterband(1)?.overview(level)?;
+            for ((row, column), mut means) in overview.blocks() {
+                if self.storage.rounding {
+                    encoding::round(&mut means);
+                }
+                means
+                    .iter_mut()
+                    .for_each(|mean| *mean = if mean.is_nan() { NODATA } else { *mean });
+                band.write_block((column, row), &mut Buffer::new((TILE, TILE), means))?;
+            }
+        }
         Ok(())
     }
+}
+
+fn describe(dataset: &mut Dataset, map: Map, label: Option<WeekLabel>) -> gdal::errors::Result<()> {
+    let eggs = "eggs per trap per week";
+    let (description, unit) = match map {
+        Map::Observed(week) => (format!("Observed eggs, {week}"), eggs),
+        Map::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
+        Map::SeasonalMean(season) => (format!("Mean eggs in the {} season", season.name()), eggs),
+        Map::Radius => ("Typical kernel radius".to_owned(), "metres"),
+        Map::Mean => ("Mean eggs over the period".to_owned(), eggs),
+    };
+    dataset.set_metadata_item("UNIT", unit, "")?;
+    if let Some(week) = map.week() {
+        dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
+        dataset.set_metadata_item("START", &week.span().first.to_string(), "")?;
+        dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
+    }
+    if let Some(label) = label {
+        dataset.set_metadata_item("KIND", label.kind(), "")?;
+        dataset.set_metadata_item("WEATHER", label.weather(), "")?;
+    }
+    let mut band = dataset.rasterband(1)?;
+    band.set_no_data_value(Some(NODATA.into()))?;
+    band.set_description(&description)?;
+    set_unit(&mut band, unit)
 }
 
 /// Whether the map at `path` says that it is a forecast.
@@ -152,33 +230,4 @@ fn set_unit(band: &mut gdal::raster::RasterBand, unit: &str) -> gdal::errors::Re
     // A failure is logged, which the caller's `gdal_errors::checked` reports.
     unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), unit.as_ptr()) };
     Ok(())
-}
-
-/// GDAL's band statistics, exact, so that QGIS neither estimates them nor writes a side file.
-fn statistics(map: &[f32], cells: f64) -> Option<[(&'static str, f64); 5]> {
-    let mut values = map
-        .iter()
-        .filter(|value| !value.is_nan())
-        .map(|&value| f64::from(value));
-    let first = values.next()?;
-    let (mut least, mut most, mut count, mut sum, mut squares) = (first, first, 1.0, 0.0, 0.0);
-    for value in values {
-        (least, most) = (least.min(value), most.max(value));
-        // About the first value, so that a nearly flat map loses no digits.
-        let offset = value - first;
-        count += 1.0;
-        sum += offset;
-        squares += offset * offset;
-    }
-    let offset = sum / count;
-    Some([
-        ("MINIMUM", least),
-        ("MAXIMUM", most),
-        ("MEAN", first + offset),
-        (
-            "STDDEV",
-            (squares / count - offset * offset).max(0.0).sqrt(),
-        ),
-        ("VALID_PERCENT", 100.0 * count / cells),
-    ])
 }

@@ -1,6 +1,8 @@
 //! The part of `run.json` that says which run made each file, and how it was then.
 
 use std::collections::BTreeMap;
+use std::fs::{File, Metadata};
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -28,30 +30,46 @@ pub struct Manifest {
     /// From a file's name to the id of its run.
     pub files: BTreeMap<String, String>,
     #[serde(default)]
-    as_written: BTreeMap<String, Print>,
+    pub as_written: BTreeMap<String, Print>,
 }
 
 /// Tells a file from one that the user has changed or put in its place.
 #[derive(Clone, Deserialize, PartialEq, Serialize)]
 pub struct Print {
     bytes: u64,
-    /// Not of maps, which are many and large; nor of a GeoPackage, which QGIS alters by opening it.
+    /// Not of a GeoPackage, which QGIS alters by opening it.
     #[serde(skip_serializing_if = "Option::is_none")]
-    sha256: Option<String>,
+    crc32: Option<u32>,
 }
 
 impl Print {
     pub fn of(path: &Path) -> Option<Self> {
-        let bytes = path.metadata().ok()?.len();
-        let is_hashed = path
-            .extension()
-            .is_some_and(|kind| kind != "tif" && kind != "gpkg");
-        let content =
-            (is_hashed && bytes < limits::TREE_BYTES.most).then(|| std::fs::read(path).ok());
+        let bytes = path.metadata().ok().filter(Metadata::is_file)?.len();
+        if path.extension().is_some_and(|kind| kind == "gpkg") {
+            return Some(Self { bytes, crc32: None });
+        }
+        let (mut file, mut check) = (
+            BufReader::with_capacity(1 << 16, File::open(path).ok()?),
+            crc32fast::Hasher::new(),
+        );
+        while let part @ [_, ..] = file.fill_buf().ok()? {
+            check.update(part);
+            let read = part.len();
+            file.consume(read);
+        }
         Some(Self {
             bytes,
-            sha256: content.flatten().map(|content| Intake::hash(&content)),
+            crc32: Some(check.finalize()),
         })
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Whether two files that both have this print are known to be the same.
+    pub fn is_of_content(&self) -> bool {
+        self.crc32.is_some()
     }
 }
 
@@ -82,11 +100,6 @@ impl Manifest {
 
     pub fn run_of(&self, name: &str) -> Option<&Value> {
         self.runs.get(self.files.get(name)?)
-    }
-
-    pub fn is_edited(&self, folder: &Path, name: &str) -> bool {
-        let is_other = |then: &Print| Print::of(&folder.join(name)).is_some_and(|now| now != *then);
-        self.as_written.get(name).is_some_and(is_other)
     }
 
     /// The whole of `run.json`, after `record`'s run has written `written` and left `kept`.

@@ -1,15 +1,16 @@
 //! From results to files.
 
+mod encoding;
 mod findings;
 mod folder;
 pub mod frames;
 mod gallery;
 mod geotiff;
-mod journal;
 mod manifest;
 mod picture;
 mod product;
 pub mod qgis;
+pub mod receipts;
 pub mod report;
 mod scale;
 pub mod sheet;
@@ -20,10 +21,11 @@ mod words;
 pub mod workbook;
 
 pub use findings::{Findings, Look, TableLook};
-pub use folder::Folder;
-pub use gallery::{Collector, Gallery};
-pub use geotiff::{Rasters, is_forecast};
-pub use manifest::Record;
+pub use folder::{Folder, Scrutiny};
+pub use gallery::{Gallery, Thumbnail};
+pub use geotiff::{Rasters, Storage, is_forecast};
+pub use manifest::{Print, Record};
 pub use product::{Map, Product, WeekLabel};
+pub use receipts::Receipt;
 pub use scale::{Palette, Scale};
 pub use words::{Language, Words};

@@ -147,6 +147,11 @@ impl Keys {
     }
 
     pub fn whole(&mut self, key: &str, range: RangeInclusive<u64>, default: u64) -> Result<u64> {
+        let found = self.whole_if_set(key, range)?;
+        Ok(self.or(key, found, default))
+    }
+
+    pub fn whole_if_set(&mut self, key: &str, range: RangeInclusive<u64>) -> Result<Option<u64>> {
         let expected = match (*range.start(), *range.end()) {
             (least, u64::MAX) => format!("a whole number, {least} or more"),
             (least, most) => format!("a whole number from {least} to {most}"),
@@ -160,8 +165,7 @@ impl Keys {
             .ok()
             .filter(|n| range.contains(n))
         };
-        let found = self.get(key, &expected, whole)?;
-        Ok(self.or(key, found, default))
+        self.get(key, &expected, whole)
     }
 
     pub fn date(&mut self, key: &str) -> Result<Option<NaiveDate>> {

@@ -9,6 +9,7 @@ mod painter;
 mod placing;
 mod publish;
 mod record;
+mod reuse;
 mod run;
 mod scores;
 mod screening;
@@ -17,6 +18,7 @@ mod study;
 
 pub use init::Draft;
 pub use inspect::{Subject, inspect};
+pub use reuse::Last;
 pub use run::{Outcome, Progress, Stage, maps, run};
 pub use scores::{Part, Scores};
 pub use settings::Settings;

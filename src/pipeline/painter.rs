@@ -1,57 +1,119 @@
-//! Writes maps, keeps a small copy of each, and stops early if the disk will not hold them all.
+//! Writes maps, unless the folder has them already; and stops early if the disk will not hold them.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
-use super::Study;
+use super::{Settings, Study, reuse};
+use crate::domain::{Recipe, Surface};
 use crate::error::Result;
-use crate::output::{Collector, Folder, Gallery, Map, Product, Rasters, WeekLabel};
+use crate::output::{Folder, Gallery, Map, Print, Product, Rasters, Receipt, Thumbnail, WeekLabel};
 
-/// Of a map of counts, at the least; most take two or three times that.
-const BYTES_PER_CELL: f64 = 0.25;
+/// Less than even a smooth, rounded map takes.
+const LEAST_BYTES_PER_CELL: f64 = 0.1;
 /// Maps to write before their mean size speaks for the rest.
 const SAMPLED_MAPS: u64 = 4;
 
 pub struct Painter<'a> {
     folder: &'a Folder,
     rasters: Rasters<'a>,
-    copies: Collector,
+    thumbnail: Thumbnail,
+    /// Of what all the maps share.
+    recipe: Recipe,
+    may_reuse: bool,
     maps: u64,
-    maps_written: AtomicU64,
-    bytes_written: AtomicU64,
+    done: Mutex<Done>,
+}
+
+#[derive(Default)]
+struct Done {
+    receipts: BTreeMap<Map, Receipt>,
+    written: u64,
+    bytes: u64,
 }
 
 impl<'a> Painter<'a> {
-    /// For a run that writes so many `maps`.
-    pub fn new(folder: &'a Folder, study: &'a Study, maps: usize) -> Result<Self> {
-        folder
-            .needs_room((maps as f64 * study.grid.cell_count() as f64 * BYTES_PER_CELL) as u64)?;
+    /// For a run that makes so many `maps`.
+    pub fn new(
+        folder: &'a Folder,
+        settings: &Settings,
+        study: &'a Study,
+        maps: usize,
+        force: bool,
+    ) -> Result<Self> {
+        let (grid, crs_wkt, storage) = (&study.grid, study.crs.wkt()?, settings.storage);
+        let build = reuse::build();
+        let may_reuse = !force && build.is_some();
+        if !(may_reuse && folder.has_earlier_maps()) {
+            folder.needs_room(
+                (maps as f64 * grid.cell_count() as f64 * LEAST_BYTES_PER_CELL) as u64,
+            )?;
+        }
         Ok(Self {
             folder,
-            rasters: Rasters::new(folder, &study.grid, study.crs.wkt()?),
-            // The same however far the run goes, since the colours are chosen from these copies.
-            copies: Collector::new(&study.grid, 2 * study.horizon.weeks.len()),
+            recipe: grid
+                .recipe()
+                .with_text(format!("{build:?} {crs_wkt} {storage:?}")),
+            rasters: Rasters {
+                grid,
+                crs_wkt,
+                storage,
+            },
+            thumbnail: Thumbnail::new(grid),
+            may_reuse,
             maps: maps as u64,
-            maps_written: AtomicU64::new(0),
-            bytes_written: AtomicU64::new(0),
+            done: Mutex::default(),
         })
     }
 
-    pub fn write(&self, map: Map, label: Option<WeekLabel>, values: &[f32]) -> Result<()> {
-        self.copies.add(map, values);
-        self.rasters.write(map, label, values)?;
-        let size = self.folder.staged_bytes(Product::Raster(map));
-        let bytes = size + self.bytes_written.fetch_add(size, Ordering::Relaxed);
-        let written = 1 + self.maps_written.fetch_add(1, Ordering::Relaxed);
-        match written >= SAMPLED_MAPS {
-            // Three quarters, since later maps may be smaller.
+    pub fn write(&self, map: Map, label: Option<WeekLabel>, surface: Surface) -> Result<()> {
+        let recipe = self
+            .recipe
+            .clone()
+            .with_text(format!("{map:?} {label:?} {}", surface.recipe.name()));
+        let (product, receipt) = (
+            Product::Raster(map),
+            Receipt::new(self.folder.root(), map, &recipe.name()),
+        );
+        let earlier = self.may_reuse.then(|| receipt.read()).flatten();
+        let mut bytes = None;
+        if !earlier.is_some_and(|(print, _)| self.folder.adopt(product, &print)) {
+            let mut copy = Vec::new();
+            let seen = &mut |first, values: &[f32]| self.thumbnail.take(first, values, &mut copy);
+            self.folder.stage(product, |path| {
+                self.rasters.write(path, (map, label), &surface.paint, seen)
+            })?;
+            let print = self.folder.print_of(product);
+            bytes = print.as_ref().map(Print::bytes);
+            receipt.write(print, &copy)?;
+        }
+
+        let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        done.receipts.insert(map, receipt);
+        done.written += u64::from(bytes.is_some());
+        done.bytes += bytes.unwrap_or(0);
+        let seen = done.receipts.len() as u64;
+        match done.written >= SAMPLED_MAPS {
+            // Half, since later maps may be smaller or need no writing.
             true => self
                 .folder
-                .needs_room(bytes / written * self.maps.saturating_sub(written) / 4 * 3),
+                .needs_room(done.bytes / seen * self.maps.saturating_sub(seen) / 2),
             false => Ok(()),
         }
     }
 
-    pub fn finish(self) -> Gallery {
-        self.copies.finish()
+    /// With the number of maps that needed no writing.
+    pub fn finish(self) -> (Gallery, usize) {
+        let done = self
+            .done
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        let reused = done.receipts.len() - done.written as usize;
+        (
+            Gallery {
+                thumbnail: self.thumbnail,
+                receipts: done.receipts,
+            },
+            reused,
+        )
     }
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use serde_json::json;
 
 use super::climate::Climate;
-use super::{Progress, Settings, Study, record};
-use crate::density::Density;
-use crate::domain::Season;
+use super::{Progress, Settings, Study, record, run};
+use crate::density::{Balance, Density};
+use crate::domain::stats;
 use crate::error::Result;
 use crate::fit::{Fit, ModelName};
 use crate::input::Intake;
@@ -20,7 +20,7 @@ pub struct Publisher<'a> {
     settings: &'a Settings,
     study: &'a Study,
     folder: &'a Folder,
-    gallery: Gallery,
+    gallery: &'a Gallery,
     pub look: Look,
     /// Made by this run, or kept from an earlier one on the same grid and calendar.
     maps: Vec<Map>,
@@ -31,7 +31,8 @@ impl<'a> Publisher<'a> {
         settings: &'a Settings,
         study: &'a Study,
         folder: &'a Folder,
-        gallery: Gallery,
+        gallery: &'a Gallery,
+        balance: &Balance,
         fit: Option<&Fit>,
     ) -> Result<Self> {
         let words = Words::new(settings.report.language)?;
@@ -41,21 +42,10 @@ impl<'a> Publisher<'a> {
             record::is_alike(run, settings, study).then_some(run)
         };
 
-        let mut maps = vec![Map::Mean, Map::Radius];
-        maps.extend(Season::BOTH.map(Map::SeasonalMean));
-        let weeks = &study.horizon.weeks;
-        maps.extend(
-            study
-                .survey
-                .read_weeks()
-                .iter()
-                .map(|&week| Map::Observed(weeks[week])),
-        );
-        maps.extend(weeks.iter().copied().map(Map::Eggs));
+        let mut maps = run::all_maps(study);
         maps.retain(|&map| {
             folder.has_staged(Product::Raster(map)) || kept(Product::Raster(map)).is_some()
         });
-        maps.sort();
 
         let tables = match fit {
             Some(fit) => Some(TableLook {
@@ -68,16 +58,19 @@ impl<'a> Publisher<'a> {
             None => kept(Product::Layers)
                 .and_then(|run| serde_json::from_value(run["style"]["tables"].clone()).ok()),
         };
+        let mean = gallery.sample(Map::Mean);
+        let weeks = balance
+            .weeks
+            .iter()
+            .filter_map(|&eggs| stats::ratio(eggs?, balance.mean));
         let look = Look {
             title: title.unwrap_or_else(|| words.get("report").to_owned()),
-            // From the counts alone, so that it does not depend on how far the run goes.
+            // From the mean map and the weeks' means, so that it does not depend on which weeks are drawn.
             eggs: Scale::of(
-                gallery.sample(|map| {
-                    matches!(map, Map::Observed(_)) || (map == Map::Mean && !study.is_dated)
-                }),
+                weeks.flat_map(|times| mean.iter().map(move |eggs| times * eggs)),
                 Palette::Eggs,
             ),
-            radius: Scale::of(gallery.sample(|map| map == Map::Radius), Palette::Radius),
+            radius: Scale::of(gallery.sample(Map::Radius), Palette::Radius),
             words,
             tables,
         };
@@ -122,9 +115,10 @@ impl<'a> Publisher<'a> {
                 forecast.insert(week);
             }
         }
+        let first = self.maps.iter().filter_map(|map| map.week()).min();
         let contents = qgis::Contents {
             maps: &self.maps,
-            weeks: &horizon.weeks,
+            weeks: &horizon.weeks[horizon.weeks.partition_point(|&week| Some(week) < first)..],
             forecast,
             survey,
             tracts,
@@ -156,7 +150,7 @@ impl<'a> Publisher<'a> {
             smoothing: density.chosen.as_ref(),
             fit,
             labels,
-            gallery: &self.gallery,
+            gallery: self.gallery,
             warnings: intake
                 .warnings
                 .iter()
@@ -167,7 +161,7 @@ impl<'a> Publisher<'a> {
         report::write(self.folder, &findings, &self.look)?;
         workbook::write(self.folder, &findings, &self.look)?;
         if self.settings.report.frames {
-            progress.begin("Drawing the frames", labels.len());
+            progress.begin("Drawing the frames", findings.drawn_weeks().count());
             frames::write(self.folder, &findings, &self.look, &|| progress.step())?;
         }
         Ok(())

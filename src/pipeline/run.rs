@@ -7,12 +7,12 @@ use super::painter::Painter;
 use super::publish::Publisher;
 use super::{Settings, Study, doubts, record};
 use crate::allocate::{Allocator, Scale};
-use crate::density::{self, Balance, Density};
-use crate::domain::{Season, Seasons, Week};
+use crate::density::{self, Balance, Density, Output};
+use crate::domain::{self, Season, Seasons, Week};
 use crate::error::Result;
 use crate::fit::{self, Fit, Pattern, Surface, Timeline};
 use crate::input::Intake;
-use crate::output::{Folder, Map, Product, WeekLabel, tables};
+use crate::output::{Folder, Map, Product, WeekLabel, receipts, tables};
 
 /// The last stage to run.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -31,6 +31,9 @@ pub struct Outcome {
     pub smoothing: Option<density::Chosen>,
     pub fit: Option<Fit>,
     pub written: Vec<Product>,
+    /// Maps that an earlier run had made already.
+    pub reused: usize,
+    pub is_repeatable: bool,
 }
 
 /// What the stages share.
@@ -49,10 +52,11 @@ struct SeasonalMaps {
     maps: [Vec<f32>; 2],
 }
 
+/// With `force`, nothing from an earlier run is used.
 pub fn run(
     settings: &Settings,
     study: &Study,
-    until: Stage,
+    (until, force): (Stage, bool),
     intake: &mut Intake,
     progress: &dyn Progress,
 ) -> Result<Outcome> {
@@ -68,15 +72,17 @@ pub fn run(
         study,
         balance: Balance::of(&study.survey),
         folder: &folder,
-        painter: Painter::new(&folder, study, maps.len())?,
+        painter: Painter::new(&folder, settings, study, maps.len(), force)?,
         progress,
     };
 
     tables::left_out(&folder, &study.ledger)?;
-    let density = run.map_density()?;
+    let climate = study.climate.as_ref().filter(|_| until >= Stage::Fit);
+    let (density, timeline) = run.map_density(climate)?;
     let mut fitted = None;
-    if let Some(climate) = study.climate.as_ref().filter(|_| until >= Stage::Fit) {
-        let (fit, seasonal) = run.fit(climate, &density)?;
+    if let Some(climate) = climate {
+        let timeline = timeline.ok_or_else(|| climate::no_laying(&study.survey, settings))?;
+        let (fit, seasonal) = run.fit(climate, timeline, &density)?;
         let labels = labels(climate, &fit);
         tables::series(&folder, &fit.series, &labels)?;
         intake
@@ -89,7 +95,8 @@ pub fn run(
     }
 
     let fit = fitted.as_ref().map(|(_, fit, _)| fit);
-    let publisher = Publisher::new(settings, study, &folder, run.painter.finish(), fit)?;
+    let (gallery, reused) = run.painter.finish();
+    let publisher = Publisher::new(settings, study, &folder, &gallery, &run.balance, fit)?;
     publisher.styles()?;
     // An earlier project would otherwise list maps that this run removes.
     if until == Stage::Publish || folder.earlier(Product::Project).is_some() {
@@ -99,32 +106,51 @@ pub fn run(
         publisher.reports(climate, &density, (fit, labels), intake, progress)?;
     }
 
-    let plan = folder.plan(&study.horizon.weeks);
+    let plan = folder.plan(&all_maps(study));
     intake.warnings.extend(plan.warnings());
     let record = record::of(settings, study, &density, fit, publisher.style(), intake);
     folder.commit(&plan, record)?;
+    receipts::prune(folder.root(), &gallery.receipts);
     Ok(Outcome {
         smoothing: density.chosen,
         fit: fitted.map(|(_, fit, _)| fit),
+        reused,
+        is_repeatable: plan.is_repeatable(),
         written: plan.written,
     })
 }
 
-/// The maps that a run writes.
-pub fn maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map> {
-    let (weeks, read) = (&study.horizon.weeks, study.survey.read_weeks());
-    let mut maps = vec![Map::Mean, Map::Radius];
-    maps.extend(
-        read.iter()
-            .filter(|_| study.is_dated)
-            .map(|&week| Map::Observed(weeks[week])),
-    );
-    if until >= Stage::Fit && settings.seasonal.allocation {
-        maps.extend(Season::BOTH.map(Map::SeasonalMean));
-    }
-    if until == Stage::Publish {
+/// Every map that the period and its forecast can have.
+pub(super) fn all_maps(study: &Study) -> Vec<Map> {
+    let mut maps = vec![Map::Mean];
+    maps.extend(Season::BOTH.map(Map::SeasonalMean));
+    maps.push(Map::Radius);
+    if study.is_dated {
+        let weeks = &study.horizon.weeks;
+        maps.extend(
+            study
+                .survey
+                .read_weeks()
+                .iter()
+                .map(|&week| Map::Observed(weeks[week])),
+        );
         maps.extend(weeks.iter().copied().map(Map::Eggs));
     }
+    maps
+}
+
+/// The maps that a run writes.
+pub fn maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map> {
+    let first = study
+        .survey
+        .week(study.horizon.first_of_latest(settings.last_weeks));
+    let mut maps = all_maps(study);
+    maps.retain(|map| match *map {
+        Map::Mean | Map::Radius => true,
+        Map::SeasonalMean(_) => until >= Stage::Fit && settings.seasonal.allocation,
+        Map::Observed(week) => week >= first,
+        Map::Eggs(week) => week >= first && until == Stage::Publish,
+    });
     maps
 }
 
@@ -143,32 +169,50 @@ fn results(maps: &[Map], until: Stage) -> Vec<Product> {
 }
 
 impl Run<'_> {
-    fn map_density(&self) -> Result<Density> {
-        let Study { survey, grid, .. } = self.study;
-        let (painter, progress, is_dated) = (&self.painter, self.progress, self.study.is_dated);
-        progress.begin("Mapping the counts", survey.read_weeks().len() + 1);
-        let density = density::estimate(
+    /// The season needs no map, so it is fitted meanwhile.
+    fn map_density(&self, climate: Option<&Climate>) -> Result<(Density, Option<Timeline>)> {
+        let Study {
             survey,
-            &self.balance,
             grid,
+            horizon,
+            is_dated,
+            ..
+        } = self.study;
+        let (painter, progress, balance, method) = (
+            &self.painter,
+            self.progress,
+            &self.balance,
             self.settings.density,
-            |week, map| {
-                if !is_dated {
-                    return Ok(());
-                }
-                painter
-                    .write(Map::Observed(survey.weeks[week]), None, map)
-                    .inspect(|()| progress.step())
-            },
-        )?;
-        let maps = [(Map::Mean, &density.mean), (Map::Radius, &density.radius_m)];
-        maps.into_par_iter()
-            .try_for_each(|(map, values)| painter.write(map, None, values))?;
-        progress.step();
-        Ok(density)
+        );
+        let mut weeks = survey.read_weeks();
+        weeks
+            .retain(|&week| *is_dated && week >= horizon.first_of_latest(self.settings.last_weeks));
+        progress.begin("Mapping the counts", weeks.len() + 1);
+        let write = |output, surface: domain::Surface| {
+            let map = match output {
+                Output::Mean => Map::Mean,
+                Output::Radius => Map::Radius,
+                Output::Week(week) => Map::Observed(survey.weeks[week]),
+            };
+            painter.write(map, None, surface)?;
+            if map != Map::Radius {
+                progress.step();
+            }
+            Ok(())
+        };
+        let (density, timeline) = rayon::join(
+            || density::estimate(survey, balance, grid, method, &weeks, write),
+            || Timeline::fit(survey, balance, &climate?.drivers, climate?.model),
+        );
+        Ok((density?, timeline))
     }
 
-    fn fit(&self, climate: &Climate, density: &Density) -> Result<(Fit, Option<SeasonalMaps>)> {
+    fn fit(
+        &self,
+        climate: &Climate,
+        timeline: Timeline,
+        density: &Density,
+    ) -> Result<(Fit, Option<SeasonalMaps>)> {
         let (settings, balance) = (self.settings, &self.balance);
         let Study {
             survey,
@@ -178,8 +222,6 @@ impl Run<'_> {
             ..
         } = self.study;
         self.progress.begin("Fitting the model", 1);
-        let timeline = Timeline::fit(survey, balance, &climate.drivers, climate.model);
-        let timeline = timeline.ok_or_else(|| climate::no_laying(survey, settings))?;
         let surface = self.by_tract(&density.mean, balance);
         let seasons = climate.seasons.filter(|_| settings.seasonal.allocation);
         let (seasonal, pattern) = seasons
@@ -222,7 +264,11 @@ impl Run<'_> {
             let survey = survey.keeping(|reading| seasons.of(survey.week(reading.week)) == season);
             let balance = Balance::of(&survey);
             let map = density::mean_map(&survey, &balance, grid, self.settings.density);
-            self.painter.write(Map::SeasonalMean(season), None, &map)?;
+            self.painter.write(
+                Map::SeasonalMean(season),
+                None,
+                domain::Surface::of_values(&map),
+            )?;
             Ok((self.by_tract(&map, &balance), map))
         });
         let (wet, dry) = (wet?, dry?);
@@ -244,7 +290,8 @@ impl Run<'_> {
         let (scale, painter, progress) = (self.settings.scale, &self.painter, self.progress);
         let weeks = &self.study.horizon.weeks;
 
-        progress.begin("Mapping the model", weeks.len());
+        let first = self.study.horizon.first_of_latest(self.settings.last_weeks);
+        progress.begin("Mapping the model", weeks.len() - first);
         let along = |density: &[f32], applies: &dyn Fn(Week) -> bool| {
             let allocator = Allocator::new(grid, density, tracts, scale, self.settings.allocation);
             let write = |&week: &usize| {
@@ -254,17 +301,19 @@ impl Run<'_> {
                         .collect(),
                     Scale::Area => vec![Some(fit.series[week].modelled.expected)],
                 };
-                let map = allocator.map(&zone_eggs);
+
                 painter
-                    .write(Map::Eggs(weeks[week]), Some(labels[week]), &map)
+                    .write(
+                        Map::Eggs(weeks[week]),
+                        Some(labels[week]),
+                        allocator.surface(zone_eggs),
+                    )
                     .inspect(|()| progress.step())
             };
-            let weeks: Vec<usize> = (0..weeks.len())
+            let weeks: Vec<usize> = (first..weeks.len())
                 .filter(|&week| applies(weeks[week]))
                 .collect();
-            weeks
-                .chunks(grid.maps_at_once())
-                .try_for_each(|batch| batch.par_iter().try_for_each(write))
+            weeks.par_iter().with_max_len(1).try_for_each(write)
         };
         match seasonal {
             None => along(&density.mean, &|_| true),

@@ -13,7 +13,7 @@ use crate::fit::ModelName;
 use crate::input::crs::Crs;
 use crate::input::weather::Unit;
 use crate::input::{DateOrder, Files, Intake, Names, YEARS, tracts, traps, weather};
-use crate::output::Language;
+use crate::output::{Language, Storage};
 use crate::population::lana::{Crowding, Lana, Laying};
 use crate::{density, fit};
 
@@ -38,6 +38,9 @@ pub struct Settings {
     pub seasonal: Seasonal,
     pub forecast_weeks: usize,
     pub report: Report,
+    pub storage: Storage,
+    /// `None`: maps of all weeks.
+    pub last_weeks: Option<usize>,
     pub out: PathBuf,
     /// Every key in force, for `run.json`.
     pub resolved: serde_json::Value,
@@ -164,6 +167,13 @@ impl Settings {
                 .filter(|title| !title.trim().is_empty()),
             frames: k.flag("output.frames", false)?,
         };
+        let storage = Storage {
+            rounding: k.flag("output.rounding", true)?,
+            cog: k.flag("output.cog", false)?,
+        };
+        let last_weeks = k
+            .whole_if_set("output.last_weeks", 0..=u64::MAX)?
+            .map(|weeks| weeks as usize);
         let in_file = k.path("output.dir")?.unwrap_or_else(|| k.locate("", "out"));
         let out = out.map_or(in_file, Path::to_owned);
         k.record("output.dir", out.to_string_lossy());
@@ -202,6 +212,8 @@ impl Settings {
             seasonal,
             forecast_weeks,
             report,
+            storage,
+            last_weeks,
             out,
             resolved: keys.into_resolved(),
         })

@@ -121,10 +121,11 @@ impl File<'_> {
         for path in [extension, &extension.to_uppercase()].map(|e| self.path.with_extension(e)) {
             let bytes = match self.archive {
                 Some(archive) => archive.unpack(&path)?,
-                None => path
-                    .is_file()
-                    .then(|| intake.bytes(&path, &limits::FILE_BYTES))
-                    .transpose()?,
+                None if path.is_file() => Some(intake.bytes(&path, &limits::FILE_BYTES)?),
+                None => {
+                    intake.absent.push(path.clone());
+                    None
+                }
             };
             if let Some(bytes) = bytes {
                 return Ok(Some(Self {

@@ -113,7 +113,11 @@ fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer
     match file.format()? {
         Format::Shapefile => Ok(vec![shapefile::read(file, intake)?]),
         Format::Dbf => Ok(vec![Layer::plain(shapefile::read_table(file, intake)?)]),
-        Format::Ogr(driver) => ogr::read(file, driver, choice),
+        Format::Ogr(driver) => {
+            // Edits that QGIS has saved may still be in this file, which GDAL reads too.
+            file.sidecar("gpkg-wal", intake)?;
+            ogr::read(file, driver, choice)
+        }
         Format::Json => Ok(vec![json::read(file, intake)?]),
         Format::Xml => xml::read(file, choice, intake).map(|layer| vec![layer]),
         Format::Xls => spreadsheet::read_xls(file, choice, intake).map(plain),

@@ -26,6 +26,10 @@ pub fn write(
     look: &Look,
     step: &(dyn Fn() + Sync),
 ) -> Result<()> {
+    let drawn: Vec<&WeekFit> = findings.drawn_weeks().collect();
+    if drawn.is_empty() {
+        return Ok(());
+    }
     let sheet = Sheet::new(findings, look)?;
     let (width, height, palette) = (sheet.blank.width, sheet.blank.height, &sheet.palette);
     let frame = |fit: &WeekFit| {
@@ -57,8 +61,13 @@ pub fn write(
             let mut animation =
                 gif::Encoder::new(file, width as u16, height as u16, palette.as_flattened())?;
             animation.set_repeat(gif::Repeat::Infinite)?;
-            for weeks in findings.fit.series.chunks(BATCH) {
-                match weeks.par_iter().map(frame).collect::<Result<Vec<_>>>() {
+            for weeks in drawn.chunks(BATCH) {
+                match weeks
+                    .par_iter()
+                    .copied()
+                    .map(frame)
+                    .collect::<Result<Vec<_>>>()
+                {
                     Ok(frames) => frames
                         .iter()
                         .try_for_each(|f| animation.write_lzw_pre_encoded_frame(f))?,

@@ -27,7 +27,7 @@ const TEMPLATES: [(&str, &str); 5] = [
 pub struct Contents<'a> {
     /// In order.
     pub maps: &'a [Map],
-    /// Those of the period and its forecast.
+    /// From the first that has a map to the end of the forecast.
     pub weeks: &'a [Week],
     pub forecast: BTreeSet<Week>,
     pub survey: &'a Survey,
@@ -58,6 +58,7 @@ pub fn write_project(folder: &Folder, contents: &Contents, look: &Look) -> Resul
     };
     let caption = |&week: &Week| words.caption(week, contents.forecast.contains(&week));
     let latest = contents.survey.week(contents.survey.last_full_week());
+    let latest = weeks.first().map_or(latest, |&first| latest.max(first));
     let bounds = contents.grid.window.bounds();
     let context = json!({
         "title": look.title,

@@ -80,7 +80,7 @@
   {% set grey = keys.eggs.classes|length %}
   {% set grey_entry = [key, {"legend/node-order": grey, "legend/label-" ~ grey: t("no_capacity")}] %}
   {% for name, layers in groups %}
-  {% set filter = "TRUE" if layers == modelled else "to_int(\"traps\") > 0" %}
+  {% set filter = "\"week\" >= '" ~ weeks[:8] ~ "'" ~ ("" if layers == modelled else " AND to_int(\"traps\") > 0") %}
   {{ layout(name, page, [traps, outlines] + layers + [key], [[key, {}]] + trap_entry, keys.eggs.unit, version, {"series": series, "filter": filter, "latest": latest_days}) }}
   {% endfor %}
   {{ layout(t("layer_capacity"), page, [traps, outlines, capacities, key], [[capacities, {}], grey_entry] + trap_entry, capacity.unit, version) }}

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::shapes;
 use crate::domain::{DailyRecord, Reading, Season, Week, stats};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fit::WeekFit;
 use crate::input::crs::{Crs, Projection};
 use crate::output::picture::Picture;
@@ -173,21 +173,31 @@ fn pictures(gallery: &Gallery, weeks: &[Week], scale: &Scale) -> Result<Vec<[Opt
         };
         gallery.picture(map, scale).map(encode).transpose()
     };
-    let mut step = 1;
-    loop {
+    let all = |every: usize, step: usize| {
         let both = |&week: &Week| {
             Ok([
                 encoded(Map::Observed(week), step)?,
                 encoded(Map::Eggs(week), step)?,
             ])
         };
-        let pictures: Vec<_> = weeks.par_iter().map(both).collect::<Result<_>>()?;
+        let pictures: Vec<_> = weeks
+            .par_iter()
+            .step_by(every)
+            .map(both)
+            .collect::<Result<_>>()?;
         let bytes: usize = pictures.iter().flatten().flatten().map(String::len).sum();
-        if bytes <= MOST_PICTURE_BYTES || step >= 8 {
+        Ok::<_, Error>((pictures, every * bytes <= MOST_PICTURE_BYTES))
+    };
+    // A few weeks are tried first, so that a long survey is not drawn at every size.
+    let every = weeks.len() / 100 * 7 + 1;
+    for step in [1, 2, 4] {
+        if (every == 1 || all(every, step)?.1)
+            && let (pictures, true) = all(1, step)?
+        {
             return Ok(pictures);
         }
-        step *= 2;
     }
+    Ok(all(1, 8)?.0)
 }
 
 fn resized(pixels: &[u8], [columns, rows]: [usize; 2], [width, height]: [usize; 2]) -> Vec<u8> {

@@ -29,13 +29,16 @@ let player = null;
 function play(on) {
   clearInterval(player);
   const advance = () => {
-    slider.value = (slider.valueAsNumber + 1) % weeks.length;
+    slider.value = slider.value === slider.max ? slider.min : slider.valueAsNumber + 1;
     showWeek();
   };
   player = on ? setInterval(advance, FRAME_MS) : null;
   byId("play").textContent = phrase(on ? "pause" : "play");
 }
 
+const firstDrawn = data.pictures.findIndex(([, modelled]) => modelled);
+byId("weekly").hidden = firstDrawn < 0;
+slider.min = Math.max(0, firstDrawn);
 slider.max = weeks.length - 1;
 slider.value = data.latest;
 slider.addEventListener("input", () => {

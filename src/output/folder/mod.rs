@@ -1,16 +1,20 @@
 //! The output folder. Files are made in a hidden folder inside it and take their final names
 //! only when all are done, so a run that fails leaves the earlier results as they were.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod journal;
+mod plan;
+
+use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::journal::{self, absent_is_fine};
-use super::manifest::{self, Manifest, Print, Record};
-use super::{Map, Product};
-use crate::domain::Week;
-use crate::error::{Error, Place, Result, plural, some_of};
+use rayon::prelude::*;
+
+use super::Product;
+use super::manifest::{self, Manifest, Print};
+use crate::error::{Error, Place, Result};
+use journal::absent_is_fine;
 
 const ELSEWHERE: &str = "Move it away, or choose another folder with --out or output.dir.";
 const OWN: &str = ".ovimap";
@@ -21,7 +25,7 @@ const PREVIOUS: &str = ".ovimap/previous";
 pub struct Folder {
     root: PathBuf,
     staging: PathBuf,
-    staged: Mutex<BTreeSet<Product>>,
+    staged: Mutex<BTreeMap<Product, Ready>>,
     earlier: Manifest,
     /// Those that no run may do without, which `open` found free to write.
     results: Vec<Product>,
@@ -30,16 +34,17 @@ pub struct Folder {
     _lock: File,
 }
 
-/// What committing will do to the folder.
-#[derive(Default)]
-pub struct Plan {
-    pub written: Vec<Product>,
-    /// Not written, because a file of the user's has that name.
-    spared: Vec<String>,
-    /// From an earlier result that the user has changed to the name that it keeps.
-    set_aside: BTreeMap<String, String>,
-    stale: Vec<String>,
-    kept: Vec<String>,
+/// How closely files are looked at.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scrutiny {
+    Content,
+    Size,
+}
+
+/// A file that is ready, at its temporary path or already under its final name.
+struct Ready {
+    print: Option<Print>,
+    is_in_place: bool,
 }
 
 impl Folder {
@@ -67,7 +72,8 @@ impl Folder {
             return Err(Error::Busy(root.to_owned()));
         }
         journal::recover(root)?;
-        clear_leftovers(root).map_err(failed)?;
+        // What a killed run left unfinished stays for now: its maps may be of use.
+        absent_is_fine(fs::remove_dir_all(root.join(PREVIOUS))).map_err(failed)?;
         let earlier = Manifest::read(root)?;
         refuse_overwriting(root, &results, &inputs, true)?;
         Ok(Self {
@@ -94,11 +100,48 @@ impl Folder {
         }
     }
 
-    pub fn staged_bytes(&self, product: Product) -> u64 {
-        self.staging
-            .join(product.name())
-            .metadata()
-            .map_or(0, |about| about.len())
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// Whether the folder is at rest, and has every file as `run.json` says it was written.
+    pub fn is_intact(root: &Path, scrutiny: Scrutiny) -> bool {
+        let is_free = File::open(root.join(OWN).join("lock"))
+            .is_ok_and(|lock| !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)));
+        let is_as_written = |(name, print): (&String, &Print)| match scrutiny {
+            Scrutiny::Content => Print::of(&root.join(name)).as_ref() == Some(print),
+            Scrutiny::Size => root
+                .join(name)
+                .metadata()
+                .is_ok_and(|about| about.len() == print.bytes()),
+        };
+        let manifest = Manifest::read(root)
+            .ok()
+            .flatten()
+            .filter(|_| is_free && !root.join(STAGING).exists());
+        manifest.is_some_and(|manifest| manifest.as_written.par_iter().all(is_as_written))
+    }
+
+    pub fn has_earlier_maps(&self) -> bool {
+        !self.earlier.files.is_empty() || self.staging.exists()
+    }
+
+    /// Takes for `product` a file with this `print`, if an earlier run has left one.
+    pub fn adopt(&self, product: Product, print: &Print) -> bool {
+        let name = product.name();
+        let is_in = |folder: &Path| Print::of(&folder.join(&name)).as_ref() == Some(print);
+        let is_in_place = self.earlier.files.contains_key(&name) && is_in(&self.root);
+        let is_found = is_in_place || is_in(&self.staging);
+        if is_found {
+            self.staged().insert(
+                product,
+                Ready {
+                    print: Some(print.clone()),
+                    is_in_place,
+                },
+            );
+        }
+        is_found
     }
 
     /// Has `write` make `product` at a temporary path.
@@ -108,8 +151,19 @@ impl Folder {
         write: impl FnOnce(&Path) -> Result<(), String>,
     ) -> Result<()> {
         self.stage_as(&product.name(), write)?;
-        self.staged().insert(product);
+        let print = Print::of(&self.staging.join(product.name()));
+        self.staged().insert(
+            product,
+            Ready {
+                print,
+                is_in_place: false,
+            },
+        );
         Ok(())
+    }
+
+    pub fn print_of(&self, product: Product) -> Option<Print> {
+        self.staged().get(&product)?.print.clone()
     }
 
     pub fn stage_bytes(&self, product: Product, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -121,17 +175,18 @@ impl Folder {
     fn stage_as(&self, name: &str, write: impl FnOnce(&Path) -> Result<(), String>) -> Result<()> {
         let path = self.staging.join(name);
         create_parent(&path)
+            .and_then(|()| absent_is_fine(fs::remove_file(&path)))
             .map_err(|cause| cause.to_string())
             .and_then(|()| write(&path))
             .map_err(|cause| Error::write(&self.root.join(name), cause))
     }
 
-    fn staged(&self) -> MutexGuard<'_, BTreeSet<Product>> {
+    fn staged(&self) -> MutexGuard<'_, BTreeMap<Product, Ready>> {
         self.staged.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn has_staged(&self, product: Product) -> bool {
-        self.staged().contains(&product)
+        self.staged().contains_key(&product)
     }
 
     /// Where an earlier run left `product`, and what `run.json` says of that run.
@@ -139,104 +194,6 @@ impl Folder {
         let path = self.root.join(product.name());
         let run = self.earlier.run_of(&product.name())?;
         path.exists().then_some((path, run))
-    }
-
-    /// `weeks` are those of the period and its forecast.
-    pub fn plan(&self, weeks: &[Week]) -> Plan {
-        let mut plan = Plan::default();
-        for &product in self.staged().iter() {
-            let name = product.name();
-            let is_ours = self.results.contains(&product) || self.earlier.files.contains_key(&name);
-            let path = self.root.join(&name);
-            if (!is_ours && path.symlink_metadata().is_ok()) || self.is_untouchable(&name) {
-                plan.spared.push(name);
-                continue;
-            }
-            let is_unlisted = !self.earlier.files.contains_key(&name) && path.exists();
-            if is_unlisted || self.is_edited(&name) {
-                plan.set_aside.insert(name.clone(), self.free_name(&name));
-            }
-            plan.written.push(product);
-        }
-
-        let written: BTreeSet<String> = names(&plan.written).collect();
-        // An observed map is not among them: one that was not redone has lost its readings.
-        let of_week = |&week: &Week| {
-            let map = Map::Eggs(week);
-            [
-                Product::Raster(map),
-                Product::Style(map),
-                Product::Frame(week),
-            ]
-            .map(Product::name)
-        };
-        let current: BTreeSet<String> = weeks.iter().flat_map(of_week).collect();
-        for name in self
-            .earlier
-            .files
-            .keys()
-            .filter(|&name| !written.contains(name))
-        {
-            if Product::names_a_weekly_file(name) && !current.contains(name) {
-                let is_as_written = !self.is_edited(name) && !self.is_untouchable(name);
-                plan.stale.extend(is_as_written.then(|| name.clone()));
-            } else if self.root.join(name).exists() {
-                plan.kept.push(name.clone());
-            }
-        }
-        plan
-    }
-
-    fn is_edited(&self, name: &str) -> bool {
-        self.earlier.is_edited(&self.root, name)
-    }
-
-    fn is_untouchable(&self, name: &str) -> bool {
-        let real = self.root.join(name).canonicalize();
-        real.is_ok_and(|real| real.is_dir() || self.inputs.contains(&real))
-    }
-
-    fn free_name(&self, name: &str) -> String {
-        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
-        let mut copies = (1..).map(|copy: u64| format!("{stem}.edited-{copy}.{extension}"));
-        copies
-            .find(|name| !self.root.join(name).exists())
-            .unwrap_or_default()
-    }
-
-    pub fn commit(&self, plan: &Plan, record: Record) -> Result<()> {
-        let print = |name: String| (name.clone(), Print::of(&self.staging.join(name)));
-        let written = names(&plan.written).map(print).collect();
-        let json = format!("{:#}\n", self.earlier.updated(record, written, &plan.kept));
-        for name in [manifest::NAME, manifest::COPY] {
-            self.stage_as(name, |path| {
-                fs::write(path, &json).map_err(|e| e.to_string())
-            })?;
-        }
-
-        let retire = |name: &str| {
-            let to = plan
-                .set_aside
-                .get(name)
-                .cloned()
-                .unwrap_or_else(|| format!("{PREVIOUS}/{name}"));
-            self.root
-                .join(name)
-                .symlink_metadata()
-                .is_ok()
-                .then(|| (name.to_owned(), to))
-        };
-        let install = |name: &str| Some((format!("{STAGING}/{name}"), name.to_owned()));
-        // run.json goes first and comes last, so that it never vouches for a mix of two runs.
-        let mut moves = vec![retire(manifest::NAME)];
-        moves.extend(plan.stale.iter().map(|name| retire(name)));
-        moves.extend(names(&plan.written).flat_map(|name| [retire(&name), install(&name)]));
-        moves.extend([
-            retire(manifest::COPY),
-            install(manifest::COPY),
-            install(manifest::NAME),
-        ]);
-        journal::apply(&self.root, &moves.into_iter().flatten().collect::<Vec<_>>())
     }
 }
 
@@ -264,24 +221,6 @@ fn clear_leftovers(root: &Path) -> std::io::Result<()> {
     [STAGING, PREVIOUS]
         .iter()
         .try_for_each(|name| absent_is_fine(fs::remove_dir_all(root.join(name))))
-}
-
-impl Plan {
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let kept = (!self.kept.is_empty()).then(|| {
-            let files = plural(self.kept.len(), "file");
-            format!("the folder keeps {files} from an earlier run that this one did not redo; run.json says which.")
-        });
-        let spared = (!self.spared.is_empty()).then(|| {
-            let names = some_of(&self.spared, 3);
-            format!("ovimap did not write the folder's {names}, and leaves what is yours. Rename it to get ovimap's own.")
-        });
-        let set_aside = (!self.set_aside.is_empty()).then(|| {
-            let copies = some_of(self.set_aside.values(), 3);
-            format!("what you changed or added since the last run is kept as {copies}.")
-        });
-        [kept, spared, set_aside].into_iter().flatten()
-    }
 }
 
 impl Drop for Folder {

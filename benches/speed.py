@@ -1,0 +1,190 @@
+"""Measures ovimap beside its rivals and beside itself, and prints the ratios with their targets."""
+
+import argparse
+import csv
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from city import CORNER, CRS, City
+
+HERE = Path(__file__).resolve().parent
+TAINAN = HERE.parents[1] / "shared/data/tainan/pipeline.toml"
+REPEATS = 3
+SPATSTAT = """
+a <- commandArgs(TRUE); suppressMessages(library(spatstat)); d <- read.csv(a[1])
+w <- owin(as.numeric(a[2]) + c(0, 20000), as.numeric(a[3]) + c(0, 20000))
+p <- ppp(d$x, d$y, window = w)
+cat(system.time(densityAdaptiveKernel(p, weights = d$eggs, eps = 10))[["elapsed"]])
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    memory_mib: float
+    disk_mb: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.memory_mib:.0f} MiB, {self.disk_mb:.0f} MB"
+
+
+@dataclass(frozen=True)
+class Bench:
+    ovimap: str
+    qgis_python: str
+    scratch: Path
+
+    @property
+    def out(self) -> Path:
+        return self.scratch / "out"
+
+    def write(self, city: City) -> Path:
+        return city.write(self.scratch / "city")
+
+    def once(self, *words: str | Path) -> Cost:
+        """The whole process, from start to exit."""
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [self.ovimap, *words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status != 0:
+            raise SystemExit(f"ovimap {' '.join(map(str, words))} failed")
+        disk = sum(path.stat().st_size for path in self.out.rglob("*") if path.is_file())
+        return Cost(seconds, usage.ru_maxrss / 1024, disk / 1e6)
+
+    def run(self, pipeline: Path, *words: str, threads: int = 2, fresh: bool = True) -> Cost:
+        """The quickest of a few runs."""
+
+        def attempt() -> Cost:
+            if fresh:
+                shutil.rmtree(self.out, ignore_errors=True)
+                # Or this run would pay for writing out the last one's files.
+                os.sync()
+            return self.once("run", pipeline, "--out", self.out, f"--threads={threads}", *words)
+
+        return min((attempt() for _ in range(REPEATS)), key=lambda cost: cost.seconds)
+
+
+def show(what: str, ratio: float, target: str, details: object) -> None:
+    print(f"{what:58}{ratio:8.2f}  {target:8}{details}", flush=True)
+
+
+def seconds_from(*command: str | Path, **environment: str) -> float:
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    try:
+        return float(done.stdout)
+    except ValueError:
+        raise SystemExit(f"{command[0]} failed:\n{done.stderr}") from None
+
+
+def first_week(pipeline: Path) -> Path:
+    with open(pipeline.parent / "traps.csv") as traps, open(pipeline.parent / "counts.csv") as file:
+        places = {row["trap"]: f"{row['x']},{row['y']}" for row in csv.DictReader(traps)}
+        counts = list(csv.DictReader(file))
+    rows = [f"{places[c['trap']]},{c['eggs']}" for c in counts if c["date"] == counts[0]["date"]]
+    week = pipeline.parent / "week.csv"
+    week.write_text("\n".join(["x,y,eggs", *rows, ""]))
+    return week
+
+
+def city(bench: Bench) -> None:
+    for name, town in [("1,600 tracts", City()), ("one tract", City(many_tracts=False))]:
+        pipeline = bench.write(town)
+        script = [bench.qgis_python, HERE / "heatmap.py", first_week(pipeline), CRS]
+        qgis = seconds_from(*map(str, script), bench.scratch / "heat", QT_QPA_PLATFORM="offscreen")
+        density = bench.run(pipeline, "--until=density")
+        details = f"{density} for 52; QGIS {qgis:.3f} s for one"
+        show(f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 5", details)
+
+        full = bench.run(pipeline)
+        encode = ["cargo", "bench", "--quiet", "--bench", "encode", "--", str(bench.out)]
+        writing = min(seconds_from(*encode, RAYON_NUM_THREADS="2") for _ in range(REPEATS))
+        details = f"{full}; writing {writing:.2f} s"
+        show(f"{name}: full run over only writing", full.seconds / writing, "≤ 1.5", details)
+
+        again = bench.run(pipeline, fresh=False)
+        show(f"{name}: unchanged run over the first", again.seconds / full.seconds, "< 0.1", again)
+        single = bench.run(pipeline, threads=1)
+        show(f"{name}: one thread over two", single.seconds / full.seconds, "≥ 1.6", single)
+
+
+def weekly(bench: Bench) -> None:
+    pipeline = bench.write(City(weeks=53))
+    full = bench.run(pipeline)
+    latest = bench.run(pipeline, "--set=output.last_weeks=4")
+    show("output.last_weeks = 4 over a full run", latest.seconds / full.seconds, "", latest)
+    bench.run(bench.write(City()))
+    added = bench.once("run", bench.write(City(weeks=53)), "--out", bench.out, "--threads=2")
+    show("a week added to a folder, over a full run", added.seconds / full.seconds, "", added)
+    for setting in ["output.cog=true", "output.rounding=false"]:
+        other = bench.run(pipeline, f"--set={setting}")
+        show(f"{setting} over the default", other.seconds / full.seconds, "", other)
+
+
+def scaling(bench: Bench) -> None:
+    base = bench.run(bench.write(City()))
+    for name, town in [("weeks", City(weeks=520)), ("area and traps", City(side_m=63_250))]:
+        large = bench.run(bench.write(town))
+        show(f"ten times the {name}", large.seconds / base.seconds, "≤ 12", large)
+
+    # North-east, which makes the emptiest grid.
+    both = City(side_m=10_000, offsets_m=(0.0, 141_420.0))
+    alone = [bench.run(bench.write(replace(both, offsets_m=(at,)))) for at in both.offsets_m]
+    together = bench.run(bench.write(both))
+    for name, field in [("time", "seconds"), ("disk", "disk_mb")]:
+        ratio = getattr(together, field) / sum(getattr(cost, field) for cost in alone)
+        show(f"two towns 200 km apart over the two alone: {name}", ratio, "≈ 1", together)
+
+
+def tainan(bench: Bench) -> None:
+    if not TAINAN.exists():
+        print("SKIPPED: no ../shared/data/tainan")
+        return
+    default, summed = bench.run(TAINAN), bench.run(TAINAN, "--set=density.method=terraview")
+    details = f"{summed}; default {default}"
+    show("Tainan: terraview over the default", summed.seconds / default.seconds, "≤ 5", details)
+
+
+def towns(bench: Bench) -> None:
+    for side_km in [2, 5, 10]:
+        cost = bench.run(bench.write(City(side_m=1000.0 * side_km)), threads=1)
+        print(f"a town of {side_km**2} km² on one thread: {cost}", flush=True)
+
+
+def spatstat(bench: Bench) -> None:
+    pipeline = bench.write(City())
+    rival = seconds_from("Rscript", "-e", SPATSTAT, first_week(pipeline), *map(str, CORNER))
+    ours = bench.run(pipeline, "--until=density").seconds / 52
+    show("spatstat over ours, per map", rival / ours, "", f"spatstat {rival:.0f} s for one")
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {
+    part.__name__: part for part in [city, weekly, scaling, tainan, towns, spatstat]
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all but spatstat")
+    parser.add_argument("--ovimap", default="ovimap")
+    parser.add_argument("--qgis-python", default="/usr/bin/python3")
+    arguments = parser.parse_args()
+    names = arguments.parts or [name for name in PARTS if name != "spatstat"]
+    if unknown := set(names) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    print(f"{'':58}{'ratio':>8}  {'target':8}time, memory, disk")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in names:
+            PARTS[name](Bench(arguments.ovimap, arguments.qgis_python, Path(scratch)))
+
+
+if __name__ == "__main__":
+    main()

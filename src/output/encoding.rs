@@ -1,0 +1,237 @@
+//! A map's values as they are stored: rounded, counted, and averaged into overviews.
+
+use std::collections::BTreeMap;
+
+use crate::domain::{TILE, Tile};
+
+pub const NODATA: f32 = -9999.0;
+/// Of a float's 23. Rounding to ten is at most 2⁻¹¹ off, or 0.049%.
+const KEPT_BITS: u32 = 10;
+/// An overview at half the size would add a quarter to every write, and spare a reader little.
+const FIRST_FACTOR: usize = 4;
+const SMALL: usize = TILE / FIRST_FACTOR;
+const LANES: usize = 16;
+
+#[inline(always)]
+pub fn round(values: &mut [f32]) {
+    const DROPPED: u32 = 23 - KEPT_BITS;
+    for value in values {
+        let rounded =
+            f32::from_bits(value.to_bits().wrapping_add(1 << (DROPPED - 1)) >> DROPPED << DROPPED);
+        // Not NaN; nor a number so small that it has too few bits, or so large that it would overflow.
+        *value = if (f32::MIN_POSITIVE..1e38).contains(&value.abs()) {
+            rounded
+        } else {
+            *value
+        };
+    }
+}
+
+/// GDAL's band statistics, exact, so that QGIS neither estimates them nor writes a side file.
+#[derive(Default)]
+pub struct Statistics {
+    /// Sums are taken about the first value, so that a nearly flat map loses no digits.
+    first: Option<f32>,
+    ends: Option<(f32, f32)>,
+    count: usize,
+    sum: f64,
+    squares: f64,
+}
+
+impl Statistics {
+    #[inline(always)]
+    pub fn add(&mut self, values: &[f32]) {
+        let has_gaps = values
+            .iter()
+            .fold(false, |found, value| found | value.is_nan());
+        let kept: Vec<f32> = if has_gaps {
+            values
+                .iter()
+                .copied()
+                .filter(|value| !value.is_nan())
+                .collect()
+        } else {
+            Vec::new()
+        };
+        let values = if has_gaps { &kept } else { values };
+        let Some(&own_first) = values.first() else {
+            return;
+        };
+        let first = *self.first.get_or_insert(own_first);
+
+        // In a fixed number of lanes, which vectorises and still sums alike on every processor.
+        let (whole, rest) = values.as_chunks::<LANES>();
+        let mut last = [first; LANES];
+        last[..rest.len()].copy_from_slice(rest);
+        let (mut least, mut most, mut sums, mut squares) =
+            ([first; LANES], [first; LANES], [0.0; LANES], [0.0; LANES]);
+        for chunks in [whole, &[last]] {
+            for chunk in chunks {
+                for lane in 0..LANES {
+                    let (value, offset) = (chunk[lane], f64::from(chunk[lane]) - f64::from(first));
+                    least[lane] = if value < least[lane] {
+                        value
+                    } else {
+                        least[lane]
+                    };
+                    most[lane] = if value > most[lane] {
+                        value
+                    } else {
+                        most[lane]
+                    };
+                    sums[lane] += offset;
+                    squares[lane] += offset * offset;
+                }
+            }
+        }
+        let (low, high) = self.ends.unwrap_or((first, first));
+        self.ends = Some((
+            least.into_iter().fold(low, f32::min),
+            most.into_iter().fold(high, f32::max),
+        ));
+        self.count += values.len();
+        self.sum += sums.iter().sum::<f64>();
+        self.squares += squares.iter().sum::<f64>();
+    }
+
+    /// By GDAL's names, for a raster of so many `cells`.
+    pub fn named(&self, cells: f64) -> Option<[(&'static str, f64); 5]> {
+        let ((least, most), count) = (self.ends?, self.count as f64);
+        let offset = self.sum / count;
+        Some([
+            ("MINIMUM", least.into()),
+            ("MAXIMUM", most.into()),
+            ("MEAN", f64::from(self.first?) + offset),
+            (
+                "STDDEV",
+                (self.squares / count - offset * offset).max(0.0).sqrt(),
+            ),
+            ("VALID_PERCENT", 100.0 * count / cells),
+        ])
+    }
+}
+
+/// Lays a tile's mapped cells out as a whole block. NaN becomes nodata.
+#[inline(always)]
+pub fn lay_out(tile: &Tile, mut values: &[f32], block: &mut [f32]) {
+    if values.len() < block.len() {
+        block.fill(NODATA);
+    }
+    for run in &tile.runs {
+        let (own, rest) = values.split_at(run.columns.len());
+        for (cell, &value) in block[run.row * TILE..][run.columns.clone()]
+            .iter_mut()
+            .zip(own)
+        {
+            *cell = if value.is_nan() { NODATA } else { value };
+        }
+        values = rest;
+    }
+}
+
+/// One overview: for each of its blocks with a mapped cell, each pixel's sum and count of cells.
+#[derive(Default)]
+pub struct Overview(BTreeMap<(usize, usize), [Vec<f32>; 2]>);
+
+impl Overview {
+    /// The factors for a raster whose longer side has so many cells.
+    pub fn factors(side: usize) -> Vec<i32> {
+        let factors = std::iter::successors(Some(FIRST_FACTOR), |factor| Some(2 * factor));
+        let is_useful = |&factor: &usize| side > 2 * TILE && side > TILE * factor / 2;
+        factors
+            .take_while(is_useful)
+            .map(|factor| factor as i32)
+            .collect()
+    }
+
+    fn block(&mut self, at: (usize, usize)) -> &mut [Vec<f32>; 2] {
+        self.0
+            .entry(at)
+            .or_insert_with(|| [vec![0.0; TILE * TILE], vec![0.0; TILE * TILE]])
+    }
+
+    /// Adds the raster's block at `(row, column)` to the first overview.
+    #[inline(always)]
+    pub fn add(&mut self, (row, column): (usize, usize), block: &[f32]) {
+        let corner = row % FIRST_FACTOR * SMALL * TILE + column % FIRST_FACTOR * SMALL;
+        let totals = self.block((row / FIRST_FACTOR, column / FIRST_FACTOR));
+        for (small_row, rows) in block.chunks_exact(FIRST_FACTOR * TILE).enumerate() {
+            let (mut sums, mut counts) = ([0.0; TILE], [0.0; TILE]);
+            for cells in rows.chunks_exact(TILE) {
+                for ((sum, count), &cell) in sums.iter_mut().zip(&mut counts).zip(cells) {
+                    *sum += if cell == NODATA { 0.0 } else { cell };
+                    *count += if cell == NODATA { 0.0 } else { 1.0 };
+                }
+            }
+            for (totals, columns) in totals.iter_mut().zip([&sums, &counts]) {
+                let pixels = totals[corner + small_row * TILE..][..SMALL].iter_mut();
+                for (pixel, [a, b, c, d]) in pixels.zip(columns.as_chunks::<FIRST_FACTOR>().0) {
+                    *pixel = (a + b) + (c + d);
+                }
+            }
+        }
+    }
+
+    pub fn halved(&self) -> Self {
+        let mut next = Self::default();
+        for (&(row, column), fine) in &self.0 {
+            let corner = (row % 2 * TILE + column % 2) * TILE / 2;
+            for (coarse, fine) in next.block((row / 2, column / 2)).iter_mut().zip(fine) {
+                for (out, rows) in coarse[corner..]
+                    .chunks_mut(TILE)
+                    .zip(fine.chunks_exact(2 * TILE))
+                {
+                    let (upper, lower) = rows.as_chunks::<2>().0.split_at(TILE / 2);
+                    for ((pixel, [a, b]), [c, d]) in out.iter_mut().zip(upper).zip(lower) {
+                        *pixel = (a + b) + (c + d);
+                    }
+                }
+            }
+        }
+        next
+    }
+
+    /// Each block's place, and the means of its pixels' mapped cells.
+    pub fn blocks(&self) -> impl Iterator<Item = ((usize, usize), Vec<f32>)> {
+        let mean = |(&sum, &count): (&f32, &f32)| if count > 0.0 { sum / count } else { f32::NAN };
+        self.0
+            .iter()
+            .map(move |(&at, [sums, counts])| (at, sums.iter().zip(counts).map(mean).collect()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_is_within_a_twentieth_of_a_percent_and_keeps_zero_and_gaps() {
+        let exact: Vec<f32> = (0..200_000)
+            .map(|n| (n as f32 / 1999.0 - 95.0).exp())
+            .collect();
+        let mut stored = exact.clone();
+        round(&mut stored);
+        let worst = exact
+            .iter()
+            .zip(&stored)
+            .map(|(a, b)| ((a - b) / a).abs())
+            .fold(0.0, f32::max);
+        assert!((4e-4..5e-4).contains(&worst), "{worst}");
+        let mut special = [0.0, f32::NAN, f32::MAX];
+        round(&mut special);
+        assert!(special[0] == 0.0 && special[1].is_nan() && special[2] == f32::MAX);
+    }
+
+    #[test]
+    fn statistics_skip_gaps_and_span_tiles() {
+        let mut statistics = Statistics::default();
+        statistics.add(&[f32::NAN; 3]);
+        assert!(statistics.named(8.0).is_none());
+        statistics.add(&[4.0, f32::NAN, 2.0]);
+        statistics.add(&[4.0, 4.0, 5.0, 5.0, 7.0, 9.0]);
+        assert_eq!(
+            statistics.named(16.0).unwrap().map(|(_, value)| value),
+            [2.0, 9.0, 5.0, 2.0, 50.0]
+        );
+    }
+}
