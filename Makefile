@@ -26,6 +26,7 @@ plugin:
 test: test-rust test-desktop
 
 test-rust: deps
+	@[ "$$(uname)" != Linux ] || sh scripts/install.sh slurm
 	cargo test --locked $(FEATURES)
 
 test-desktop: deps

@@ -12,7 +12,6 @@ use rayon::prelude::*;
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 type Blocks = Vec<((usize, usize), Buffer<f32>)>;
 
-const TILE: usize = 256;
 const OPTIONS: [&str; 5] = [
     "TILED=YES",
     "COMPRESS=DEFLATE",
@@ -32,9 +31,9 @@ struct Raster {
 }
 
 fn blocks(band: &RasterBand) -> Result<Blocks> {
-    let (columns, rows) = band.size();
-    let places = (0..rows.div_ceil(TILE))
-        .flat_map(|row| (0..columns.div_ceil(TILE)).map(move |column| (column, row)));
+    let ((columns, rows), (side, _)) = (band.size(), band.block_size());
+    let places = (0..rows.div_ceil(side))
+        .flat_map(|row| (0..columns.div_ceil(side)).map(move |column| (column, row)));
     places.map(|at| Ok((at, band.read_block(at)?))).collect()
 }
 
@@ -94,6 +93,7 @@ fn main() -> Result<()> {
     else {
         return Ok(());
     };
+    gdal::config::set_config_option("GDAL_TIFF_OVR_BLOCKSIZE", "64")?;
     let mut paths = Vec::new();
     for part in ["density", "observed", "eggs"] {
         for entry in std::fs::read_dir(folder.join(part))? {

@@ -18,7 +18,9 @@ def main(points: str, crs: str, output: str) -> None:
     with open(points, newline="") as file:
         for row in csv.DictReader(file):
             feature = QgsFeature(layer.fields())
-            feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(float(row["x"]), float(row["y"]))))
+            feature.setGeometry(
+                QgsGeometry.fromPointXY(QgsPointXY(float(row["x"]), float(row["y"])))
+            )
             feature.setAttributes([float(row["eggs"])])
             layer.dataProvider().addFeature(feature)
     layer.updateExtents()

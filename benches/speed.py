@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -45,7 +46,7 @@ class Bench:
         return self.scratch / "out"
 
     def write(self, city: City) -> Path:
-        return city.write(self.scratch / "city")
+        return aside(city.write, self.scratch / "city")
 
     def once(self, *words: str | Path) -> Cost:
         """The whole process, from start to exit."""
@@ -73,6 +74,12 @@ class Bench:
         return min((attempt() for _ in range(REPEATS)), key=lambda cost: cost.seconds)
 
 
+def aside(work: Callable[[Path], Path], path: Path) -> Path:
+    """In another process, since a child's peak memory starts at its parent's."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(work, path).result()
+
+
 def show(what: str, ratio: float, target: str, details: object) -> None:
     print(f"{what:58}{ratio:8.2f}  {target:8}{details}", flush=True)
 
@@ -98,11 +105,13 @@ def first_week(pipeline: Path) -> Path:
 def city(bench: Bench) -> None:
     for name, town in [("1,600 tracts", City()), ("one tract", City(many_tracts=False))]:
         pipeline = bench.write(town)
-        script = [bench.qgis_python, HERE / "heatmap.py", first_week(pipeline), CRS]
+        script = [bench.qgis_python, HERE / "heatmap.py", aside(first_week, pipeline), CRS]
         qgis = seconds_from(*map(str, script), bench.scratch / "heat", QT_QPA_PLATFORM="offscreen")
         density = bench.run(pipeline, "--until=density")
         details = f"{density} for 52; QGIS {qgis:.3f} s for one"
-        show(f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 5", details)
+        show(
+            f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 5", details
+        )
 
         full = bench.run(pipeline)
         encode = ["cargo", "bench", "--quiet", "--bench", "encode", "--", str(bench.out)]
@@ -161,7 +170,7 @@ def towns(bench: Bench) -> None:
 
 def spatstat(bench: Bench) -> None:
     pipeline = bench.write(City())
-    rival = seconds_from("Rscript", "-e", SPATSTAT, first_week(pipeline), *map(str, CORNER))
+    rival = seconds_from("Rscript", "-e", SPATSTAT, aside(first_week, pipeline), *map(str, CORNER))
     ours = bench.run(pipeline, "--until=density").seconds / 52
     show("spatstat over ours, per map", rival / ours, "", f"spatstat {rival:.0f} s for one")
 

@@ -8,6 +8,7 @@
 
 mod allocate;
 mod cli;
+mod cluster;
 mod density;
 mod domain;
 mod error;

@@ -74,7 +74,7 @@ impl<'a> Allocator<'a> {
             .iter()
             .map(|eggs| eggs.unwrap_or(f64::NAN))
             .collect();
-        
+
         let paint = move |tile: &Tile, first: usize, values: &mut [f32]| {
             vectorised(
                 #[inline(always)]

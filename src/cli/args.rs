@@ -31,6 +31,11 @@ pub enum Command {
     /// Score the model, its forecasts and the map on weeks and traps they have not seen
     #[command(after_help = "Example:\n  ovimap evaluate city.toml --only forecasts")]
     Evaluate(Evaluate),
+    /// Run many pipelines, here or on a Slurm cluster, and end with a table of all
+    #[command(
+        after_help = "Example:\n  ovimap batch towns/*.toml --slurm --sbatch=--time=10 --set output.last_weeks=4"
+    )]
+    Batch(Batch),
     /// Print one file as it is understood, as CSV
     #[command(
         after_help = "Example:\n  ovimap inspect counts eggs.xlsx --set traps.columns.eggs=total"
@@ -167,4 +172,41 @@ pub struct Init {
     /// A key to write into it, such as traps.date_order=dmy; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Batch {
+    #[arg(value_name = "PIPELINE.toml", required = true)]
+    pub pipelines: Vec<PathBuf>,
+    /// Write each one's results in a folder of its name here, instead of in its output.dir
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Override a key of every file; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Redo everything, even what has not changed since the last run
+    #[arg(long)]
+    pub force: bool,
+    /// Print the table as CSV
+    #[arg(long)]
+    pub csv: bool,
+    #[command(flatten)]
+    pub threads: Threads,
+    #[command(flatten)]
+    pub cluster: Cluster,
+}
+
+#[derive(Args)]
+pub struct Cluster {
+    /// Submit the work as a Slurm job array, and wait for it
+    #[arg(long)]
+    pub slurm: bool,
+    /// An option for sbatch, such as --sbatch=--partition=short; may be repeated
+    #[arg(
+        long,
+        value_name = "OPTION",
+        requires = "slurm",
+        allow_hyphen_values = true
+    )]
+    pub sbatch: Vec<String>,
 }

@@ -1,6 +1,7 @@
 //! Arguments in, text and an exit status out.
 
 mod args;
+mod batch;
 mod console;
 mod init;
 mod scores;
@@ -46,6 +47,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Run(args) => on_threads(&args.threads, || run(&args, &console)),
         Command::Evaluate(args) => on_threads(&args.threads, || evaluate(&args, &console)),
         Command::Check(args) => check(&args, &console),
+        Command::Batch(args) => batch::run(&args, &console),
         Command::Inspect(args) => inspect(&args, &console).map_err(without_a_file),
         Command::Init(args) => init::run(&args, &console).map_err(without_a_file),
         Command::Sample(args) => {

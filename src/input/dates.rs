@@ -82,7 +82,7 @@ pub fn month_number(word: &str) -> Option<u32> {
 fn with_month_name(text: &str) -> Option<NaiveDate> {
     const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun segunda \
         terca quarta quinta sexta sabado domingo feira lunes martes miercoles jueves viernes";
-    if text.len() > 60 || !text.contains(char::is_alphabetic) {
+    if text.len() > 60 || text.chars().filter(|c| c.is_alphabetic()).count() < 3 {
         return None;
     }
     let words = words(text);

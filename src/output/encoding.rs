@@ -9,7 +9,8 @@ pub const NODATA: f32 = -9999.0;
 const KEPT_BITS: u32 = 10;
 /// An overview at half the size would add a quarter to every write, and spare a reader little.
 const FIRST_FACTOR: usize = 4;
-const SMALL: usize = TILE / FIRST_FACTOR;
+/// The side of an overview's blocks. Small ones keep the land between two towns out of them too.
+pub const SMALL: usize = TILE / FIRST_FACTOR;
 const LANES: usize = 16;
 
 #[inline(always)]
@@ -147,14 +148,13 @@ impl Overview {
     fn block(&mut self, at: (usize, usize)) -> &mut [Vec<f32>; 2] {
         self.0
             .entry(at)
-            .or_insert_with(|| [vec![0.0; TILE * TILE], vec![0.0; TILE * TILE]])
+            .or_insert_with(|| [vec![0.0; SMALL * SMALL], vec![0.0; SMALL * SMALL]])
     }
 
-    /// Adds the raster's block at `(row, column)` to the first overview.
+    /// Adds one of the raster's blocks to the first overview.
     #[inline(always)]
-    pub fn add(&mut self, (row, column): (usize, usize), block: &[f32]) {
-        let corner = row % FIRST_FACTOR * SMALL * TILE + column % FIRST_FACTOR * SMALL;
-        let totals = self.block((row / FIRST_FACTOR, column / FIRST_FACTOR));
+    pub fn add(&mut self, at: (usize, usize), block: &[f32]) {
+        let totals = self.block(at);
         for (small_row, rows) in block.chunks_exact(FIRST_FACTOR * TILE).enumerate() {
             let (mut sums, mut counts) = ([0.0; TILE], [0.0; TILE]);
             for cells in rows.chunks_exact(TILE) {
@@ -164,7 +164,7 @@ impl Overview {
                 }
             }
             for (totals, columns) in totals.iter_mut().zip([&sums, &counts]) {
-                let pixels = totals[corner + small_row * TILE..][..SMALL].iter_mut();
+                let pixels = totals[small_row * SMALL..][..SMALL].iter_mut();
                 for (pixel, [a, b, c, d]) in pixels.zip(columns.as_chunks::<FIRST_FACTOR>().0) {
                     *pixel = (a + b) + (c + d);
                 }
@@ -175,13 +175,13 @@ impl Overview {
     pub fn halved(&self) -> Self {
         let mut next = Self::default();
         for (&(row, column), fine) in &self.0 {
-            let corner = (row % 2 * TILE + column % 2) * TILE / 2;
+            let corner = (row % 2 * SMALL + column % 2) * SMALL / 2;
             for (coarse, fine) in next.block((row / 2, column / 2)).iter_mut().zip(fine) {
                 for (out, rows) in coarse[corner..]
-                    .chunks_mut(TILE)
-                    .zip(fine.chunks_exact(2 * TILE))
+                    .chunks_mut(SMALL)
+                    .zip(fine.chunks_exact(2 * SMALL))
                 {
-                    let (upper, lower) = rows.as_chunks::<2>().0.split_at(TILE / 2);
+                    let (upper, lower) = rows.as_chunks::<2>().0.split_at(SMALL / 2);
                     for ((pixel, [a, b]), [c, d]) in out.iter_mut().zip(upper).zip(lower) {
                         *pixel = (a + b) + (c + d);
                     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
-use super::encoding::{self, NODATA, Overview, Statistics};
+use super::encoding::{self, NODATA, Overview, SMALL, Statistics};
 use super::{Map, WeekLabel};
 use crate::domain::{Grid, Paint, TILE};
 use crate::gdal_errors;
@@ -48,7 +48,11 @@ impl Rasters<'_> {
             self.fill(&mut dataset, paint, seen)?;
             if self.storage.cog {
                 // That driver can only copy.
-let predictor = if self.storage.rounding { "PREDICTOR=STANDARD" } else { "PREDICTOR=FLOATING_POINT" };
+                let predictor = if self.storage.rounding {
+                    "PREDICTOR=STANDARD"
+                } else {
+                    "PREDICTOR=FLOATING_POINT"
+                };
                 let own = [
                     "LEVEL=1",
                     predictor,
@@ -75,8 +79,12 @@ let predictor = if self.storage.rounding { "PREDICTOR=STANDARD" } else { "PREDIC
             &format!("BLOCKXSIZE={TILE}"),
             &format!("BLOCKYSIZE={TILE}"),
         ];
-        let predictor = if self.storage.rounding { "PREDICTOR=2" } else { "PREDICTOR=3" };
-// A file that is only to be copied is not compressed.
+        let predictor = if self.storage.rounding {
+            "PREDICTOR=2"
+        } else {
+            "PREDICTOR=3"
+        };
+        // A file that is only to be copied is not compressed.
         let own: &[&str] = if self.storage.cog {
             &SHARED_OPTIONS[1..]
         } else {
@@ -156,7 +164,7 @@ let predictor = if self.storage.rounding { "PREDICTOR=STANDARD" } else { "PREDIC
         }
         // Empty ones: GDAL would read the whole map back to fill them.
         let settings = [
-            ("GDAL_TIFF_OVR_BLOCKSIZE", &*TILE.to_string()),
+            ("GDAL_TIFF_OVR_BLOCKSIZE", &*SMALL.to_string()),
             ("TIFF_USE_OVR", "NO"),
             ("USE_RRD", "NO"),
         ];
@@ -176,7 +184,7 @@ let predictor = if self.storage.rounding { "PREDICTOR=STANDARD" } else { "PREDIC
                 means
                     .iter_mut()
                     .for_each(|mean| *mean = if mean.is_nan() { NODATA } else { *mean });
-                band.write_block((column, row), &mut Buffer::new((TILE, TILE), means))?;
+                band.write_block((column, row), &mut Buffer::new((SMALL, SMALL), means))?;
             }
         }
         Ok(())

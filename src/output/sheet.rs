@@ -17,6 +17,33 @@ pub struct Table {
 }
 
 impl Table {
+    /// In columns, for a terminal.
+    pub fn aligned(&self) -> String {
+        let plain = |cell: &Cell| match cell {
+            Cell::Text(text) => text.replace('\n', " "),
+            number => number.in_csv().into_owned(),
+        };
+        let mut lines: Vec<Vec<String>> =
+            vec![self.headers.iter().map(ToString::to_string).collect()];
+        lines.extend(self.rows.iter().map(|row| row.iter().map(plain).collect()));
+        let width = |column: usize| {
+            lines
+                .iter()
+                .map(|line| line[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..self.headers.len()).map(width).collect();
+        let padded = |line: &Vec<String>| {
+            let cells = line
+                .iter()
+                .zip(&widths)
+                .map(|(cell, &width)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count()));
+            cells.collect::<String>().trim_end().to_owned()
+        };
+        lines.iter().map(padded).collect::<Vec<_>>().join("\n")
+    }
+
     /// Without a last line end.
     pub fn to_csv(&self) -> String {
         let line = |row: &Vec<Cell>| row.iter().map(Cell::in_csv).collect::<Vec<_>>().join(",");

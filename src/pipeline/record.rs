@@ -96,7 +96,7 @@ fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
         "spread": {"between_houses": fit.spreads[0], "between_tracts": fit.spreads[1]},
         "in_sample": fit.score,
         "unseen_blocks": fit.unseen,
-        "outlook": {"week": fit.series[fit.outlook.week].week.to_string(), "usual": fit.outlook.usual, "by_earlier_years": fit.outlook.by_earlier_years, "trend": fit.outlook.trend},
+        "outlook": {"week": fit.series[fit.outlook.week].week.to_string(), "observed": fit.series[fit.outlook.week].observed, "usual": fit.outlook.usual, "by_earlier_years": fit.outlook.by_earlier_years, "trend": fit.outlook.trend},
         "split_half": fit.split_half,
         "regression": fit.regression,
         "morans_i": fit.moran,

@@ -67,6 +67,32 @@ fn a_run_killed_at_any_stage_leaves_the_earlier_results_as_they_were() {
 }
 
 #[test]
+fn a_killed_run_resumes_and_ends_as_an_unbroken_one() {
+    let desk = Desk::with_sample();
+    let mut child = started(&desk, "Mapping the model: 20");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let resumed = desk.run("grid.cell=2").stderr;
+    let count = resumed
+        .split("reused: ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
+    assert!(count.parse::<usize>().unwrap() >= 100, "{resumed}");
+    let maps = || {
+        snapshot(&desk.path("out/eggs"))
+            .into_iter()
+            .chain(snapshot(&desk.path("out/observed")))
+            .collect::<Vec<_>>()
+    };
+    let before = maps();
+    desk.run("grid.cell=2 --force");
+    assert!(before.len() == 312 && before == maps());
+}
+
+#[test]
 fn a_second_run_is_turned_away_and_harms_nothing() {
     let desk = Desk::with_sample();
     let mut first = started(&desk, "Mapping the counts: 20");

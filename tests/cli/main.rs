@@ -1,6 +1,8 @@
 //! The `ovimap` binary, run as a user runs it, in temporary folders.
 
 mod bad_input;
+#[cfg(target_os = "linux")]
+mod batch;
 mod cities;
 mod evaluate;
 mod folder;
@@ -13,6 +15,9 @@ mod limits;
 mod models;
 mod planted;
 mod properties;
+mod reuse;
 mod sample;
 mod saved;
+#[cfg(target_os = "linux")]
+mod slurm;
 mod support;

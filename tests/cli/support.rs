@@ -14,6 +14,17 @@ pub struct Ran {
     pub stderr: String,
 }
 
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        Self {
+            status: output.status.code(),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
 /// A temporary working directory.
 pub struct Desk(tempfile::TempDir);
 
@@ -61,16 +72,7 @@ impl Desk {
     }
 
     pub fn ovimap(&self, args: &[&str]) -> Ran {
-        let output = self
-            .command(env!("CARGO_BIN_EXE_ovimap"))
-            .args(args)
-            .output()
-            .unwrap();
-        Ran {
-            status: output.status.code(),
-            stdout: String::from_utf8(output.stdout).unwrap(),
-            stderr: String::from_utf8(output.stderr).unwrap(),
-        }
+        Ran::of(self.command(env!("CARGO_BIN_EXE_ovimap")).args(args))
     }
 
     #[track_caller]

@@ -156,6 +156,12 @@ def test_a_run_that_stops_early_leaves_a_project_of_the_maps_that_remain(project
     assert density("period.start=2025-03-09", "grid.cell=20") == [["observed/2025-W11"]]
 
 
+def test_the_frames_start_at_the_first_week_that_was_mapped(project, tmp_path):
+    opened(project, run(SAMPLE, tmp_path, "output.last_weeks=2", "output.cog=true"))
+    assert frames.each_frame(project) == [["eggs/2025-W10"], ["eggs/2025-W11"]]
+    assert project.layoutManager().layoutByName("Observed eggs").atlas().updateFeatures() == 2
+
+
 def test_tainan_opens_with_one_week_a_frame(project, tainan):
     assert all(layer.isValid() for layer in opened(project, tainan).mapLayers().values())
     assert project.crs().authid() == "EPSG:32651"

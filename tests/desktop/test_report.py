@@ -53,6 +53,13 @@ def test_the_slider_shows_each_weeks_maps_in_the_legends_classes(browser, sample
     assert not page.one("#observed-map image").is_displayed()
 
 
+def test_the_slider_spans_only_the_weeks_that_were_mapped(browser, tmp_path):
+    page = browser.open(run(SAMPLE, tmp_path, "output.last_weeks=3") / "report.html")
+    page.one("#slider").send_keys(Keys.HOME)
+    assert page.one("#week-name").text.startswith("2025-W09")
+    assert page.one("#modelled-map image").is_displayed()
+
+
 def test_the_table_sorts_both_ways_and_finds_tracts_and_traps(browser, sample):
     page, tracts = browser.open(sample / "report.html"), table(sample / "tracts.csv")
 
@@ -123,6 +130,7 @@ def test_users_text_is_shown_as_typed(browser, odd):
     [
         ["report.language=es", "forecast.weeks=3", "tracts.path="],
         ["report.language=pt", "period.start=2025-03-09"],
+        ["output.last_weeks=0"],
         ["density.method=terraview", "model.name=lana", "fit.shrink=false", "fit.min_traps=9"],
     ],
 )

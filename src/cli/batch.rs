@@ -1,0 +1,255 @@
+//! `ovimap batch`: many pipelines, and one table of how they went.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::args::Batch;
+use super::console::Console;
+use crate::cluster::{self, Ended, Slurm, Task};
+use crate::error::{Error, Place, Result, plural};
+use crate::input::Intake;
+use crate::output::Scrutiny;
+use crate::output::sheet::{Cell, Table};
+use crate::pipeline::{Last, Progress, Settings, Stage};
+
+const HEADERS: [&str; 9] = [
+    "pipeline", "status", "traps", "weeks", "latest", "eggs", "trend", "warnings", "result",
+];
+const SLURM_FOLDER: &str = ".ovimap-batch";
+
+enum State {
+    /// With its output folder.
+    Waiting(PathBuf),
+    Done(PathBuf),
+    Unchanged(PathBuf),
+    Failed {
+        is_bad_input: bool,
+        why: String,
+    },
+}
+
+pub fn run(args: &Batch, console: &Console) -> Result<String> {
+    let say = |text: &str| console.message("slurm", text);
+    let mut options = args.cluster.sbatch.clone();
+    options.extend(
+        args.threads
+            .threads
+            .map(|threads| format!("--cpus-per-task={threads}")),
+    );
+    let slurm = args
+        .cluster
+        .slurm
+        .then(|| Slurm::open(SLURM_FOLDER.as_ref(), options, &say))
+        .transpose()?;
+
+    let mut folders = BTreeMap::new();
+    let mut states: Vec<State> = args
+        .pipelines
+        .iter()
+        .map(|path| state_of(path, args, &mut folders))
+        .collect();
+    let task = |(path, state): (&PathBuf, &State)| match state {
+        State::Waiting(out) => Some(task(path, out, args)),
+        _ => None,
+    };
+    let tasks: Vec<Task> = args
+        .pipelines
+        .iter()
+        .zip(&states)
+        .filter_map(task)
+        .collect();
+    if !tasks.is_empty() {
+        console.begin(
+            &format!("Running {}", plural(tasks.len(), "pipeline")),
+            tasks.len(),
+        );
+        let ended = match &slurm {
+            Some(slurm) => slurm.run(&tasks, console, &say)?,
+            None => cluster::run_here(&tasks, console)?,
+        };
+        let waiting = states
+            .iter_mut()
+            .filter(|state| matches!(state, State::Waiting(_)));
+        waiting
+            .zip(&ended)
+            .for_each(|(state, ended)| state.end(ended));
+    }
+
+    let table = Table {
+        headers: HEADERS.into(),
+        rows: args.pipelines.iter().zip(&states).map(row).collect(),
+    };
+    let text = if args.csv {
+        table.to_csv()
+    } else {
+        table.aligned()
+    };
+    let failures: Vec<bool> = states.iter().filter_map(State::is_bad_input).collect();
+    if failures.is_empty() {
+        return Ok(text);
+    }
+    console.result(&text)?;
+    let problem = format!(
+        "{} of {} failed",
+        failures.len(),
+        plural(states.len(), "pipeline")
+    );
+    let mend = "Mend them and call again: only what failed or has changed is redone.";
+    Err(match failures.iter().all(|&is_bad_input| is_bad_input) {
+        true => Place::Argument("batch".into()).error(problem, mend),
+        false => Error::System(format!("batch: {problem}\n  {mend}")),
+    })
+}
+
+/// `folders` are the output folders so far, each with its pipeline.
+fn state_of<'a>(path: &'a Path, args: &Batch, folders: &mut BTreeMap<PathBuf, &'a Path>) -> State {
+    let out = args
+        .out
+        .as_ref()
+        .map(|parent| parent.join(own_name(path, &args.pipelines)));
+    let failed = |why: String| State::Failed {
+        is_bad_input: true,
+        why: why.replace("\n  ", " – "),
+    };
+    let settings = match Settings::load(path, &args.set, out.as_deref(), &mut Intake::default()) {
+        Ok(settings) => settings,
+        Err(error) => return failed(error.to_string()),
+    };
+    let other = *folders.entry(resolved(&settings.out)).or_insert(path);
+    if !std::ptr::eq(other, path) {
+        return failed(format!(
+            "its output folder is also that of {}\n  Give each its own output.dir, or use --out.",
+            other.display()
+        ));
+    }
+    // A login node should not read a whole state's maps.
+    let scrutiny = if args.cluster.slurm {
+        Scrutiny::Size
+    } else {
+        Scrutiny::Content
+    };
+    match !args.force && Last::repeated_by(&settings, Stage::Publish, scrutiny).is_some() {
+        true => State::Unchanged(settings.out),
+        false => State::Waiting(settings.out),
+    }
+}
+
+/// Its file's name, or its folder's too where others have the same.
+fn own_name(path: &Path, all: &[PathBuf]) -> PathBuf {
+    let stem = PathBuf::from(path.file_stem().unwrap_or_default());
+    match all
+        .iter()
+        .filter(|other| other.file_stem() == path.file_stem())
+        .count()
+    {
+        1 => stem,
+        _ => Path::new(
+            resolved(path)
+                .parent()
+                .and_then(Path::file_name)
+                .unwrap_or_default(),
+        )
+        .join(stem),
+    }
+}
+
+/// Absolute and without links, as far as it exists.
+fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let real = |existing: &Path| {
+        Some(
+            existing
+                .canonicalize()
+                .ok()?
+                .join(path.strip_prefix(existing).ok()?),
+        )
+    };
+    path.ancestors().find_map(real).unwrap_or(path.clone())
+}
+
+fn task(path: &Path, out: &Path, args: &Batch) -> Task {
+    // With `./`, a name that starts with a dash is no option.
+    let is_dashed = path.as_os_str().as_encoded_bytes().starts_with(b"-");
+    let mut task: Task = vec![
+        "run".into(),
+        if is_dashed {
+            Path::new(".").join(path).into()
+        } else {
+            path.into()
+        },
+    ];
+    if args.out.is_some() {
+        task.push([OsString::from("--out="), out.into()].into_iter().collect());
+    }
+    task.extend(
+        args.set
+            .iter()
+            .map(|setting| format!("--set={setting}").into()),
+    );
+    task.extend(args.force.then(|| "--force".into()));
+    let threads = args.threads.threads.filter(|_| !args.cluster.slurm);
+    task.extend(threads.map(|threads| format!("--threads={threads}").into()));
+    task
+}
+
+impl State {
+    fn end(&mut self, ended: &Ended) {
+        if let Self::Waiting(out) = self {
+            *self = ended
+                .failure()
+                .map_or(Self::Done(out.clone()), |why| Self::Failed {
+                    is_bad_input: ended.status == Some(2),
+                    why,
+                });
+        }
+    }
+
+    fn is_bad_input(&self) -> Option<bool> {
+        match *self {
+            Self::Failed { is_bad_input, .. } => Some(is_bad_input),
+            _ => None,
+        }
+    }
+}
+
+fn row((path, state): (&PathBuf, &State)) -> Vec<Cell> {
+    let recorded = |out: &Path| {
+        std::fs::read(out.join("run.json"))
+            .ok()
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+    };
+    let (status, run, result): (_, Option<Value>, _) = match state {
+        State::Done(out) | State::Waiting(out) => {
+            ("done", recorded(out), out.display().to_string())
+        }
+        State::Unchanged(out) => ("unchanged", recorded(out), out.display().to_string()),
+        State::Failed { why, .. } => ("failed", None, why.clone()),
+    };
+    let run = run.unwrap_or_default();
+    let count = |value: &Value| Cell::Count(value.as_u64().map(|count| count as usize));
+    let outlook = &run["fit"]["outlook"];
+    let trend = match outlook["trend"]["verdict"].as_str() {
+        Some("above") => "rising",
+        Some("below") => "falling",
+        Some(_) => "steady",
+        None => "",
+    };
+    vec![
+        Cell::text(path.display()),
+        Cell::text(status),
+        count(&run["counts"]["used"]["traps"]),
+        count(&run["period"]["weeks"]),
+        Cell::text(outlook["week"].as_str().unwrap_or_default()),
+        Cell::Real(
+            outlook["observed"]
+                .as_f64()
+                .map(|eggs| (10.0 * eggs).round() / 10.0),
+        ),
+        Cell::text(trend),
+        Cell::Count(run["warnings"].as_array().map(Vec::len)),
+        Cell::Text(result),
+    ]
+}
