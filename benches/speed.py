@@ -61,6 +61,9 @@ class Bench:
         disk = sum(path.stat().st_size for path in self.out.rglob("*") if path.is_file())
         return Cost(seconds, usage.ru_maxrss / 1024, disk / 1e6)
 
+    def best(self, *words: str | Path) -> Cost:
+        return min((self.once(*words) for _ in range(REPEATS)), key=lambda cost: cost.seconds)
+
     def run(self, pipeline: Path, *words: str, threads: int = 2, fresh: bool = True) -> Cost:
         """The quickest of a few runs."""
 
@@ -168,6 +171,15 @@ def towns(bench: Bench) -> None:
         print(f"a town of {side_km**2} km² on one thread: {cost}", flush=True)
 
 
+def treehole(bench: Bench) -> None:
+    example = HERE.parent / "pipelines/treehole"
+    inputs = ["--weather", example / "rain.csv", "--catches", example / "catches.csv"]
+    words = ["treehole", "sensitivity", "--species=furcifer", *map(str, inputs)]
+    two, one = (bench.best(*words, f"--threads={threads}").seconds for threads in [2, 1])
+    details = f"1,280 runs of three years in {two:.2f} s on two"
+    show("treehole sensitivity: one thread over two", one / two, "", details)
+
+
 def spatstat(bench: Bench) -> None:
     pipeline = bench.write(City())
     rival = seconds_from("Rscript", "-e", SPATSTAT, aside(first_week, pipeline), *map(str, CORNER))
@@ -176,7 +188,7 @@ def spatstat(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in [city, weekly, scaling, tainan, towns, spatstat]
+    part.__name__: part for part in [city, weekly, scaling, tainan, towns, treehole, spatstat]
 }
 
 

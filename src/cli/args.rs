@@ -46,6 +46,9 @@ pub enum Command {
         after_help = "Example:\n  ovimap init --traps eggs.xlsx --tracts tracts.zip --weather 2023.csv 2024.csv"
     )]
     Init(Init),
+    /// The rain-driven model of mosquitoes that breed in tree holes (Schaeffer et al. 2008)
+    #[command(subcommand)]
+    Treehole(super::treehole::Command),
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
     Sample(Sample),

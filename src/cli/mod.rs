@@ -6,6 +6,7 @@ mod console;
 mod init;
 mod scores;
 mod summary;
+mod treehole;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -50,6 +51,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Batch(args) => batch::run(&args, &console),
         Command::Inspect(args) => inspect(&args, &console).map_err(without_a_file),
         Command::Init(args) => init::run(&args, &console).map_err(without_a_file),
+        Command::Treehole(command) => treehole::run(&command, &console).map_err(without_a_file),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
         }
@@ -76,6 +78,17 @@ fn on_threads(
         .build()
         .map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
     pool.install(work)
+}
+
+/// Shows the warnings even if `work` fails: they may explain why.
+fn with_warnings(
+    console: &Console,
+    work: impl FnOnce(&mut Intake) -> Result<String>,
+) -> Result<String> {
+    let mut intake = Intake::default();
+    let text = work(&mut intake);
+    console.warnings(&intake.warnings);
+    text
 }
 
 fn load(args: &args::Pipeline, out: Option<&Path>) -> Result<(Settings, Intake)> {
@@ -149,7 +162,7 @@ fn inspect(args: &args::Inspect, console: &Console) -> Result<String> {
 /// Says how to set a key where there is no pipeline file.
 fn without_a_file(mut error: Error) -> Error {
     if let Error::Input { mend, .. } = &mut error
-        && ["traps.", "tracts.", "weather.", "period."]
+        && ["traps.", "tracts.", "weather.", "period.", "catches."]
             .iter()
             .any(|key| mend.contains(key))
     {

@@ -65,6 +65,7 @@ fn weeks(scores: &WeekScores) -> String {
         ("constant", scores.constant),
         ("yearly sine wave", scores.sine),
         ("lana", scores.lana),
+        ("treehole", scores.treehole),
     ];
     let coverage = percent(scores.ovimap.band_coverage);
     format!(

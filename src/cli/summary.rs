@@ -220,20 +220,27 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
             )
         },
     );
-    if let Some(climate) = &study.climate {
-        let temperature = &climate.weather.temperature;
-        let rain = climate.rain.as_ref();
+    if let Some(weather) = study.climate.as_ref().map(|climate| &climate.read)
+        && let Some(record) = weather.records().next()
+    {
+        let mean = weather
+            .temperature
+            .as_ref()
+            .and_then(|celsius| stats::mean(celsius.values()));
         page.add(
             "Weather",
             format!(
-                "{}: {}, mean {:.2} °C, {}",
-                temperature.span(),
-                plural(temperature.values().len(), "day"),
-                stats::mean(temperature.values()).unwrap_or(0.0),
-                rain.map_or("no rain data".into(), |rain| format!(
-                    "{:.1} mm of rain",
-                    rain.values().sum::<f64>()
-                ))
+                "{}: {}, {}, {}",
+                record.span(),
+                plural(record.values().len(), "day"),
+                mean.map_or("no temperature".into(), |mean| format!("mean {mean:.2} °C")),
+                weather
+                    .rain
+                    .as_ref()
+                    .map_or("no rain data".into(), |rain| format!(
+                        "{:.1} mm of rain",
+                        rain.values().sum::<f64>()
+                    ))
             ),
         );
     }

@@ -252,12 +252,11 @@ mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, grid, rectangle, scatter, survey};
 
+    /// With the radius, and each week's map.
+    type Maps = (Density, Vec<f32>, Vec<(usize, Vec<f32>)>);
+
     /// Also the radius map, and each week's map.
-    fn run_on(
-        grid: &Grid,
-        survey: &Survey,
-        method: Method,
-    ) -> (Density, Vec<f32>, Vec<(usize, Vec<f32>)>) {
+    fn run_on(grid: &Grid, survey: &Survey, method: Method) -> Maps {
         let (radii, weeks) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
         let keep = |output, surface: Surface| {
             let map = grid.compute(surface.paint);
@@ -281,7 +280,7 @@ mod tests {
         (density, radii.into_inner().unwrap(), weeks)
     }
 
-    fn run(survey: &Survey, method: Method) -> (Density, Vec<f32>, Vec<(usize, Vec<f32>)>) {
+    fn run(survey: &Survey, method: Method) -> Maps {
         run_on(
             &grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]),
             survey,

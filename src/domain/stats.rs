@@ -3,6 +3,7 @@
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use sha2::{Digest, Sha256};
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values
@@ -51,6 +52,20 @@ pub fn weighted_mean(pairs: impl IntoIterator<Item = (f64, f64)>) -> Option<f64>
     let add = |(sum, total), (value, weight)| (sum + weight * value, total + weight);
     let (sum, total) = pairs.into_iter().fold((0.0, 0.0), add);
     ratio(sum, total)
+}
+
+/// The quantile of Student's t.
+pub fn student(probability: f64, freedom: f64) -> Option<f64> {
+    Some(
+        StudentsT::new(0.0, 1.0, freedom)
+            .ok()?
+            .inverse_cdf(probability),
+    )
+}
+
+/// Rounded to one or more significant `digits`.
+pub fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 /// Weights that sum to 1, from their logarithms.

@@ -16,21 +16,28 @@ const SEASON_DAYS: usize = 15;
 #[derive(Clone, Debug)]
 pub struct Weather {
     /// °C.
-    pub temperature: DailyRecord,
+    pub temperature: Option<DailyRecord>,
     /// mm.
     pub rain: Option<DailyRecord>,
 }
 
 impl Weather {
+    pub fn records(&self) -> impl Iterator<Item = &DailyRecord> {
+        self.temperature.iter().chain(&self.rain)
+    }
+
     /// What was known on the evening of `last`.
     pub fn until(&self, last: NaiveDate) -> Option<Self> {
         let cut = |record: &DailyRecord| {
             DailyRecord::new(record.days().filter(|&(day, _)| day <= last).collect())
         };
-        Some(Self {
-            temperature: cut(&self.temperature)?,
+        let known = Self {
+            temperature: self.temperature.as_ref().and_then(cut),
             rain: self.rain.as_ref().and_then(cut),
-        })
+        };
+        let is_enough =
+            known.temperature.is_some() || (self.temperature.is_none() && known.rain.is_some());
+        is_enough.then_some(known)
     }
 }
 
@@ -42,6 +49,13 @@ pub struct Daily {
 }
 
 impl Daily {
+    pub fn span(&self) -> DateSpan {
+        DateSpan {
+            first: self.first,
+            last: add_days(self.first, self.values.len() as i64 - 1),
+        }
+    }
+
     /// The days of `span` that the series has.
     fn within(&self, span: DateSpan) -> &[f64] {
         let index = |date: NaiveDate| {

@@ -67,6 +67,7 @@ pub fn of(survey: &Survey, points: &[Point], drivers: &Drivers, model: Model) ->
     let members = match model.name {
         ModelName::Lana => vec![Member::Lana],
         ModelName::Weather => vec![Member::Weather],
+        ModelName::Treehole => vec![Member::Treehole],
         ModelName::Auto => candidates(survey, points, drivers, &mut reasons),
     };
     let trial = |member: Member| {
@@ -77,7 +78,7 @@ pub fn of(survey: &Survey, points: &[Point], drivers: &Drivers, model: Model) ->
         })
     };
     let trials: Vec<Trial> = members.into_par_iter().filter_map(trial).collect();
-    let knows_rain = |trial: &Trial| trial.member == Member::Weather && drivers.forcing.has_rain();
+    let knows_rain = |trial: &Trial| trial.member == Member::Weather && drivers.rain.is_some();
     let preference = |trial: &Trial| {
         if knows_rain(trial) {
             RAIN_PREFERENCE
@@ -139,7 +140,7 @@ fn candidates(
     drivers: &Drivers,
     reasons: &mut Vec<String>,
 ) -> Vec<Member> {
-    if !drivers.forcing.has_rain() {
+    if drivers.rain.is_none() {
         reasons.push(
             "There is no rain for the period, so the weather model uses temperature alone.".into(),
         );
@@ -152,6 +153,7 @@ fn candidates(
         return vec![Member::Weather, Member::Constant];
     }
     let mut members = vec![Member::Weather, Member::Lana, Member::Constant];
+
     if shows_the_season(survey, points) {
         members.insert(1, Member::Seasonal);
     } else {

@@ -12,6 +12,7 @@ use super::search::{self, Misfit};
 use super::{Model, ModelName};
 use crate::domain::{Daily, Season, stats};
 use crate::population::Drivers;
+use crate::population::treehole::{Species, Unknowns};
 
 /// Past this many times the greatest week read, a curve is extrapolating. A population that grows
 /// out of winter looks the same for months whether it will level off at twice the counts or at fifty.
@@ -23,6 +24,7 @@ const PEAK_DOUBT: f64 = 0.4;
 pub enum Member {
     Weather,
     Lana,
+    Treehole,
     /// A constant plus one yearly sine wave.
     Seasonal,
     Constant,
@@ -39,6 +41,7 @@ impl Member {
         match self {
             Self::Weather => "weather",
             Self::Lana => "lana",
+            Self::Treehole => "treehole",
             Self::Seasonal => "seasonal",
             Self::Constant => "constant",
         }
@@ -49,6 +52,7 @@ impl Member {
         let mut curve = match self {
             Self::Weather => weather(points, drivers),
             Self::Lana => lana(points, drivers, model),
+            Self::Treehole => treehole(points, drivers, model.species),
             Self::Seasonal => seasonal(points, drivers),
             Self::Constant => {
                 let warmth = drivers.warmth();
@@ -114,9 +118,53 @@ fn regress(points: &[Point], shape: &Daily, transform: fn(f64) -> f64) -> (Optio
 }
 
 fn weather(points: &[Point], drivers: &Drivers) -> Option<Curve> {
-    let (forcing, parameters) = (&drivers.forcing, drivers.forcing.parameters());
+    let forcing = drivers.forcing.as_ref()?;
+    let parameters = forcing.parameters();
+    let value = |index: usize, free| (parameters[index].name, parameters[index].value(free));
+    searched(
+        points,
+        drivers,
+        parameters.len(),
+        |free| forcing.laid(free),
+        value,
+    )
+}
+
+fn treehole(points: &[Point], drivers: &Drivers, species: Species) -> Option<Curve> {
+    let (rain, unknowns) = (drivers.rain.as_ref()?, Unknowns::of(species));
+    let laid = |free: &[f64]| {
+        let mut values: Vec<f64> = unknowns
+            .species(free)
+            .simulate(&rain.values)
+            .map(|day| day.laid)
+            .collect();
+        if !values.iter().all(|eggs| *eggs < 1e100) {
+            values.fill(0.0);
+        }
+        Daily {
+            first: rain.first,
+            values,
+        }
+    };
+    let value = |index: usize, free| {
+        (
+            unknowns.each[index].parameter.name,
+            unknowns.each[index].value(free),
+        )
+    };
+    searched(points, drivers, unknowns.each.len(), laid, value)
+}
+
+/// A model with `count` free numbers, each of which `value` turns into a named parameter.
+fn searched(
+    points: &[Point],
+    drivers: &Drivers,
+    count: usize,
+    laid: impl Fn(&[f64]) -> Daily,
+    value: impl Fn(usize, f64) -> (&'static str, f64),
+) -> Option<Curve> {
     let misfit = |free: &[f64]| {
-        let laid = forcing.laid(free);
+        let laid = laid(free);
         // On square roots, so that one peak does not decide everything.
         let (root_scale, errors) = regress(points, &laid, f64::sqrt);
         let peak = root_scale.unwrap_or(0.0).powi(2) * laid.greatest_week(drivers.year);
@@ -127,26 +175,29 @@ fn weather(points: &[Point], drivers: &Drivers) -> Option<Curve> {
             oddity: excess / PEAK_DOUBT,
         }
     };
-    let free = search::most_probable(parameters.len(), misfit);
-    let laid = forcing.laid(&free);
+    let free = search::most_probable(count, misfit);
+    let laid = laid(&free);
     let scale = matching_total(points, &laid)?;
-    let values = parameters
-        .iter()
-        .zip(free)
-        .map(|(parameter, free)| (parameter.name, parameter.value(free)));
-    Some(Curve::new(laid, scale, values))
+    Some(Curve::new(
+        laid,
+        scale,
+        free.into_iter()
+            .enumerate()
+            .map(|(index, free)| value(index, free)),
+    ))
 }
 
 fn lana(points: &[Point], drivers: &Drivers, model: Model) -> Option<Curve> {
+    let temperature = drivers.temperature.as_ref()?;
     let laid = |dry_ratio: f64| {
         let is_dry = |day| {
             model
                 .seasons
                 .is_some_and(|seasons| seasons.on(day) == Season::Dry)
         };
-        model.lana.laid_within(&drivers.temperature, |day| {
-            if is_dry(day) { dry_ratio } else { 1.0 }
-        })
+        model
+            .lana
+            .laid_within(temperature, |day| if is_dry(day) { dry_ratio } else { 1.0 })
     };
     let regressed = |laid: &Daily| regress(points, laid, std::convert::identity);
     let dry_ratio = model.seasons.map(|_| {

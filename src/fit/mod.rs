@@ -2,6 +2,7 @@
 
 mod blend;
 mod capacity;
+pub mod catches;
 mod checks;
 pub mod evaluate;
 mod members;
@@ -14,6 +15,7 @@ mod recent;
 mod residuals;
 mod search;
 mod series;
+mod solver;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -26,6 +28,7 @@ use crate::density::Balance;
 use crate::domain::{Daily, Horizon, Season, Seasons, Survey, Tract, stats};
 use crate::population::Drivers;
 use crate::population::lana::Lana;
+use crate::population::treehole::Species;
 pub use blend::Account;
 pub use capacity::Method;
 use capacity::Sums;
@@ -47,12 +50,15 @@ pub enum ModelName {
     Auto,
     Lana,
     Weather,
+    Treehole,
 }
 
 impl ModelName {
     pub fn capacity_unit(self) -> &'static str {
         match self {
-            Self::Auto | Self::Weather => "eggs per trap per week in a typical year",
+            Self::Auto | Self::Weather | Self::Treehole => {
+                "eggs per trap per week in a typical year"
+            }
             Self::Lana => "the relative unit of Lana et al. 2011",
         }
     }
@@ -62,6 +68,7 @@ impl ModelName {
 pub struct Model {
     pub name: ModelName,
     pub lana: Lana,
+    pub species: Species,
     /// Gives `lana` a capacity for each season.
     pub seasons: Option<Seasons>,
 }

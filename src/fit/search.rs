@@ -1,10 +1,9 @@
 //! The most probable parameters of a model, under a wide prior about the middle of their bounds.
 
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
-use nalgebra::{DMatrix, DVector, Dyn, Owned};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+use super::solver::{self, squares};
 use crate::domain::stats;
 
 /// The prior's standard deviation, on a scale where the bounds are at infinity. It is nearly
@@ -28,7 +27,7 @@ pub struct Misfit {
 pub fn most_probable(count: usize, misfit: impl Fn(&[f64]) -> Misfit) -> Vec<f64> {
     let mut best = vec![0.0; count];
     let evidence = EVIDENCE_PER_WEEK * misfit(&best).errors.len() as f64;
-    let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
+
     let noise = |free: &[f64]| (squares(&misfit(free).errors) / evidence).sqrt();
     if noise(&best) < 1e-9 {
         return best;
@@ -51,66 +50,18 @@ pub fn most_probable(count: usize, misfit: impl Fn(&[f64]) -> Misfit) -> Vec<f64
         }
     }
     for _ in 0..TURNS {
-        let problem = Problem {
-            noise: noise(&best).max(1e-9),
-            free: best.into(),
-            misfit: &misfit,
-        };
-        let solver = LevenbergMarquardt::new().with_ftol(1e-4).with_patience(3);
-        // Whatever stops the solver, it leaves the best point that it reached.
-        best = solver.minimize(problem).0.free.data.into();
+        let noise = noise(&best).max(1e-9);
+        best = solver::minimise(best, 3, |free| {
+            let Misfit { errors, oddity } = misfit(free);
+            let data = errors
+                .into_iter()
+                .map(|error| error / noise)
+                .chain([oddity]);
+            data.chain(free.iter().map(|free| free / PRIOR_WIDTH))
+                .collect()
+        });
     }
     best
-}
-
-struct Problem<F> {
-    free: DVector<f64>,
-    noise: f64,
-    misfit: F,
-}
-
-impl<F: Fn(&[f64]) -> Misfit> Problem<F> {
-    fn at(&self, free: &DVector<f64>) -> DVector<f64> {
-        let Misfit { errors, oddity } = (self.misfit)(free.as_slice());
-        let data = errors
-            .into_iter()
-            .map(|error| error / self.noise)
-            .chain([oddity]);
-        data.chain(free.iter().map(|free| free / PRIOR_WIDTH))
-            .collect::<Vec<_>>()
-            .into()
-    }
-}
-
-impl<F: Fn(&[f64]) -> Misfit> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<F> {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
-
-    fn set_params(&mut self, free: &DVector<f64>) {
-        self.free.clone_from(free);
-    }
-
-    fn params(&self) -> DVector<f64> {
-        self.free.clone()
-    }
-
-    fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.at(&self.free))
-    }
-
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        const STEP: f64 = 1e-5;
-        let here = self.at(&self.free);
-        let slope = |index: usize| {
-            let mut beside = self.free.clone();
-            beside[index] += STEP;
-            (self.at(&beside) - &here) / STEP
-        };
-        Some(DMatrix::from_columns(
-            &(0..self.free.len()).map(slope).collect::<Vec<_>>(),
-        ))
-    }
 }
 
 #[cfg(test)]

@@ -17,6 +17,7 @@ use crate::domain::{DailyRecord, Weather, Week};
 const AUTO: Model = Model {
     name: ModelName::Auto,
     lana: Lana::PRINTED,
+    species: Species::AFRICANUS,
     seasons: None,
 };
 const LANA: Model = Model {
@@ -58,7 +59,7 @@ fn weather(mean: f64, swing: f64, random: &mut ChaCha8Rng) -> Weather {
         (day, f64::from(wet) * 15.0 * random.sample::<f64, _>(Exp1))
     };
     Weather {
-        temperature: DailyRecord::new(celsius).unwrap(),
+        temperature: DailyRecord::new(celsius),
         rain: DailyRecord::new(days().map(rain).collect()),
     }
 }
@@ -192,6 +193,7 @@ impl Town {
             grid: &grid(&self.tracts),
             weather: &self.weather,
             drivers: &self.drivers,
+            for_rivals: &self.drivers,
             model: AUTO,
             density: density::Method::Adaptive,
             seed: 1,
@@ -232,7 +234,7 @@ fn interval_coverage(
             cv => Gamma::new(cv.powi(-2), cv * cv).unwrap().sample(random),
         };
         let houses: Vec<f64> = town.traps.iter().map(|t| planted[t.1] * house()).collect();
-        let unit = town.weekly(&Lana::PRINTED.laid(&town.drivers.temperature));
+        let unit = town.weekly(&Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()));
         let survey = town.survey(|trap, week| Some(count(houses[trap] * unit[week], random)));
         let fits = town.fit(&survey, LANA, options).tracts;
         let inside = |(fit, planted): (TractFit, f64)| {
@@ -443,11 +445,16 @@ fn auto_relies_on_the_model_that_made_the_counts_and_keeps_its_unit() {
     let random = &mut stats::random(1, "auto");
     let town = Town::tropical(1, |_| 3, 104, random);
     let made_by = [
-        ("lana", Lana::PRINTED.laid(&town.drivers.temperature)),
+        (
+            "lana",
+            Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()),
+        ),
         (
             "weather",
             town.drivers
                 .forcing
+                .as_ref()
+                .unwrap()
                 .laid(&[-1.0, 0.5, 1.0, -1.0, -1.0, -1.0, 0.0, -1.0, 1.0]),
         ),
     ];
@@ -469,7 +476,7 @@ fn auto_relies_on_the_model_that_made_the_counts_and_keeps_its_unit() {
 fn a_temperate_winter_without_readings_has_no_eggs_and_ends_nothing() {
     let random = &mut stats::random(1, "winter");
     let town = Town::new(1, |_| 30, 156, weather(12.0, 13.0, random), random);
-    let celsius = town.weekly(&town.drivers.temperature);
+    let celsius = town.weekly(town.drivers.temperature.as_ref().unwrap());
     let truth =
         |week: usize| 4.0 * (celsius[week.saturating_sub(3)].min(celsius[week]) - 15.0).max(0.0);
     let survey = town.survey(|_, week| (celsius[week] > 14.0).then(|| count(truth(week), random)));
@@ -494,7 +501,7 @@ fn short_surveys(weeks: usize) -> Vec<[f64; 3]> {
         let random = &mut stats::random(month as u64, "short");
         let first = month * 13 / 3;
         let town = Town::new(2, |_| 10, 104, weather(17.0, 8.0, random), random);
-        let celsius = town.weekly(&town.drivers.temperature);
+        let celsius = town.weekly(town.drivers.temperature.as_ref().unwrap());
         let truth = |week: usize| {
             1.0 + 5.0 * (celsius[week.saturating_sub(3)].min(celsius[week]) - 13.0).max(0.0)
         };
@@ -559,7 +566,8 @@ fn lanas_two_capacities_are_recovered() {
             120.0
         }
     };
-    let eggs = town.weekly(&Lana::PRINTED.laid_within(&town.drivers.temperature, capacity));
+    let eggs = town
+        .weekly(&Lana::PRINTED.laid_within(town.drivers.temperature.as_ref().unwrap(), capacity));
     let model = Model {
         seasons: Some(seasons),
         ..LANA

@@ -35,6 +35,10 @@ impl Intake {
         }
     }
 
+    pub fn paths(&self) -> Vec<&Path> {
+        self.files.iter().map(|file| file.path.as_path()).collect()
+    }
+
     pub fn warn_of(&mut self, path: &Path, warning: impl std::fmt::Display) {
         self.warn(format!("{}: {warning}", path.display()));
     }

@@ -4,6 +4,8 @@
 //! the format has them. Columns, numbers and dates are understood once, after that, so a new
 //! format needs only a new reader under `layer/`.
 
+mod amounts;
+pub mod catches;
 mod columns;
 mod coordinates;
 mod counts;

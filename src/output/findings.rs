@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Gallery, Map, Scale, WeekLabel, Words};
 use crate::density::Chosen;
 use crate::domain::ledger::Ledger;
-use crate::domain::{DailyRecord, Grid, Survey, Tract};
+use crate::domain::{Grid, Survey, Tract, Weather};
 use crate::fit::{Fit, WeekFit};
 use crate::input::crs::Crs;
 
@@ -16,8 +16,7 @@ pub struct Findings<'a> {
     pub grid: &'a Grid,
     pub crs: &'a Crs,
     pub ledger: &'a Ledger,
-    pub temperature: &'a DailyRecord,
-    pub rain: Option<&'a DailyRecord>,
+    pub weather: &'a Weather,
     pub model_uses_rain: bool,
     pub smoothing: Option<&'a Chosen>,
     pub fit: &'a Fit,

@@ -20,12 +20,45 @@ const FORMAT_VERSION: u64 = 1;
 /// A run's own account of itself.
 pub struct Record {
     /// The same for the same version, settings and inputs.
-    pub id: String,
-    pub body: Value,
+    id: String,
+    body: Value,
+}
+
+impl Record {
+    /// With the fields of `own`, between those that every run has.
+    pub fn new(settings: &Value, own: Value, intake: &Intake) -> Self {
+        let inputs: Vec<Value> = (intake.files.iter())
+            .map(|file| json!({"path": file.path.to_string_lossy(), "bytes": file.bytes, "sha256": file.sha256}))
+            .collect();
+        let versions = json!({
+            "ovimap": env!("CARGO_PKG_VERSION"),
+            "gdal": gdal::version_info("RELEASE_NAME"),
+        });
+        let identity = json!([versions, settings, inputs]).to_string();
+        Self {
+            id: Intake::hash(identity.as_bytes())[..12].to_owned(),
+            body: merged([
+                json!({"versions": versions, "settings": settings, "inputs": inputs}),
+                own,
+                json!({"warnings": intake.warnings}),
+            ]),
+        }
+    }
+}
+
+fn merged(parts: [Value; 3]) -> Value {
+    let fields = parts.into_iter().filter_map(|part| match part {
+        Value::Object(fields) => Some(fields),
+        _ => None,
+    });
+    Value::Object(fields.flatten().collect())
 }
 
 #[derive(Default, Deserialize, Serialize)]
 pub struct Manifest {
+    /// `None` for `run`.
+    #[serde(default, skip_serializing)]
+    pub command: Option<String>,
     runs: BTreeMap<String, Value>,
     /// From a file's name to the id of its run.
     pub files: BTreeMap<String, String>,
@@ -119,22 +152,18 @@ impl Manifest {
         let mut runs = self.runs.clone();
         runs.retain(|id, _| files.values().any(|run| run == id));
         let about = ["versions", "settings", "period", "grid", "style"]
-            .map(|key| (key, record.body[key].clone()));
-        runs.insert(record.id.clone(), about.into_iter().collect());
+            .map(|key| Some((key, record.body.get(key)?.clone())));
+        runs.insert(record.id.clone(), about.into_iter().flatten().collect());
 
-        let parts = [
+        merged([
             json!({"version": FORMAT_VERSION, "run": record.id}),
             record.body,
             json!(Self {
+                command: None,
                 runs,
                 files,
                 as_written
             }),
-        ];
-        let fields = parts.into_iter().filter_map(|part| match part {
-            Value::Object(fields) => Some(fields),
-            _ => None,
-        });
-        Value::Object(fields.flatten().collect())
+        ])
     }
 }

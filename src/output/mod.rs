@@ -1,5 +1,6 @@
 //! From results to files.
 
+mod bundle;
 mod encoding;
 mod findings;
 mod folder;
@@ -7,6 +8,7 @@ pub mod frames;
 mod gallery;
 mod geotiff;
 mod manifest;
+pub mod page;
 mod picture;
 mod product;
 pub mod qgis;
@@ -16,10 +18,12 @@ mod scale;
 pub mod sheet;
 pub mod tables;
 mod templates;
+pub mod treehole;
 pub mod vector;
 mod words;
 pub mod workbook;
 
+pub use bundle::Bundle;
 pub use findings::{Findings, Look, TableLook};
 pub use folder::{Folder, Scrutiny};
 pub use gallery::{Gallery, Thumbnail};

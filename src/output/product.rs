@@ -72,6 +72,8 @@ pub enum Product {
     Workbook,
     Frame(Week),
     Animation,
+    /// Of a command other than `run`.
+    Named(&'static str),
 }
 
 impl Product {
@@ -90,6 +92,7 @@ impl Product {
             Self::Workbook => "report.xlsx".into(),
             Self::Frame(week) => format!("frames/{week}.png"),
             Self::Animation => "frames/animation.gif".into(),
+            Self::Named(name) => name.into(),
         }
     }
 

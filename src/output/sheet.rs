@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use crate::domain::stats;
+
 #[derive(Clone, Debug)]
 pub enum Cell {
     Text(String),
@@ -71,13 +73,23 @@ impl Cell {
         Self::Real(Some(value))
     }
 
+    /// For people to read.
+    pub fn short(&self) -> String {
+        match *self {
+            Self::Text(ref text) => text.clone(),
+            Self::Count(Some(count)) => count.to_string(),
+            Self::Real(Some(value)) => digits(value, 3),
+            Self::Count(None) | Self::Real(None) => "–".into(),
+        }
+    }
+
     fn in_csv(&self) -> Cow<'_, str> {
         match self {
             // A spreadsheet would run it as a formula; the apostrophe keeps it text.
             Self::Text(text) if is_formula(text) => quoted(&format!("'{text}")).into_owned().into(),
             Self::Text(text) => quoted(text),
             Self::Count(Some(count)) => count.to_string().into(),
-            Self::Real(Some(value)) => digits(*value).into(),
+            Self::Real(Some(value)) => digits(*value, 9).into(),
             Self::Count(None) | Self::Real(None) => "".into(),
         }
     }
@@ -97,9 +109,9 @@ fn is_formula(text: &str) -> bool {
     text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !negative_number
 }
 
-/// Nine significant digits, not a fixed number of decimals: a winter week may be far under one egg.
-fn digits(value: f64) -> String {
-    let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);
+/// Significant digits, not a fixed number of decimals: a winter week may be far under one egg.
+fn digits(value: f64, count: usize) -> String {
+    let rounded = stats::significant(value, count);
     if rounded != 0.0 && rounded.abs() < 1e-6 {
         format!("{rounded:e}")
     } else {
@@ -146,7 +158,7 @@ mod tests {
 
     #[test]
     fn small_numbers_keep_their_digits() {
-        let shown = [1.0 / 3.0, 12.0, 1.234_567_891_2e-9, -0.0].map(digits);
+        let shown = [1.0 / 3.0, 12.0, 1.234_567_891_2e-9, -0.0].map(|value| digits(value, 9));
         assert_eq!(shown, ["0.333333333", "12", "1.23456789e-9", "0"]);
     }
 }

@@ -1,22 +1,25 @@
 //! Checks that the weather covers the period and suits the model, and prepares it for the model.
 
-use super::Settings;
+use super::{Settings, doubts};
 use crate::domain::{
     DailyRecord, DateSpan, Horizon, Season, Seasons, Survey, Weather, add_days, stats,
 };
 use crate::error::{Error, Place, Result, plural, some_of};
 use crate::fit::{self, Model, ModelName};
 use crate::input::Intake;
+use crate::input::weather::Observations;
 use crate::population::Drivers;
 
 /// How far the period may run past either end of the weather.
 const GRACE_DAYS: i64 = 7;
 
 pub struct Climate {
-    /// What the model uses: no rain for `lana`, nor if it misses most of the period.
+    /// What the model uses: no temperature for `treehole`; no rain for `lana`, nor if it misses
+    /// most of the period.
     pub weather: Weather,
     /// As read, used or not.
-    pub rain: Option<DailyRecord>,
+    pub read: Weather,
+    period: DateSpan,
     pub drivers: Drivers,
     pub model: Model,
     /// `None` unless the model or the allocation is seasonal.
@@ -26,7 +29,7 @@ pub struct Climate {
 impl Climate {
     /// `ends` are where the earliest and the latest reading stand.
     pub fn new(
-        mut weather: Weather,
+        found: Observations,
         survey: &Survey,
         horizon: &Horizon,
         ends: &[Place; 2],
@@ -34,17 +37,33 @@ impl Climate {
         intake: &mut Intake,
     ) -> Result<Self> {
         let period = survey.period();
-        check_cover(&weather.temperature, period, ends, settings, intake)?;
-        if weather.temperature.is_shorter_than_a_year() {
-            intake.warn(format!(
-                "the weather covers under a year ({}), so the days that the model needs outside it take the mean of the nearest 30. The first weeks are less sure; add the year before if you can.",
-                weather.temperature.span()
-            ));
+        let by_rain = settings.model == ModelName::Treehole;
+        let read = Weather {
+            temperature: if by_rain {
+                found.temperature.ok()
+            } else {
+                Some(found.temperature?)
+            },
+            rain: found.rain,
+        };
+        let mut weather = Weather {
+            temperature: read.temperature.clone().filter(|_| !by_rain),
+            rain: None,
+        };
+        if let Some(temperature) = &weather.temperature {
+            intake.warnings.extend(doubts::of_temperature(temperature));
         }
-        let seasons = seasons(&weather, survey, settings)?;
-        let rain = weather.rain.take();
+        let leading = if by_rain {
+            (&read.rain, "rain")
+        } else {
+            (&read.temperature, "temperature")
+        };
+        if let (Some(record), quantity) = leading {
+            check_cover((record, quantity), period, ends, settings, intake)?;
+        }
+        let seasons = seasons(&read, survey, settings)?;
         if settings.model != ModelName::Lana {
-            weather.rain = usable_rain(rain.clone(), period, settings, intake)?;
+            weather.rain = usable_rain(read.rain.clone(), period, settings, intake)?;
         }
 
         let collected = survey
@@ -59,10 +78,12 @@ impl Climate {
         let climate = Self {
             drivers: Drivers::new(&weather, period, last.fold(period.last, Ord::max)),
             weather,
-            rain,
+            read,
+            period,
             model: Model {
                 name: settings.model,
                 lana: settings.lana,
+                species: settings.species,
                 seasons: seasons.filter(|_| settings.seasonal.model),
             },
             seasons,
@@ -73,9 +94,23 @@ impl Climate {
 
     /// Whether the weather file has all of `days`, and not seasonal means in their place.
     pub fn is_measured(&self, days: DateSpan) -> bool {
-        (self.weather.rain.iter())
-            .chain([&self.weather.temperature])
+        self.weather
+            .records()
             .all(|record| record.gaps(days).is_empty())
+    }
+
+    /// With every record that covers most of the period.
+    pub fn for_rivals(&self) -> Drivers {
+        let usable = |record: &Option<DailyRecord>| {
+            record
+                .clone()
+                .filter(|record| covers_most(&record.gaps(self.period), self.period))
+        };
+        let weather = Weather {
+            temperature: usable(&self.read.temperature),
+            rain: usable(&self.read.rain),
+        };
+        Drivers::new(&weather, self.period, self.drivers.days.last)
     }
 
     fn check_warmth(
@@ -84,7 +119,9 @@ impl Climate {
         settings: &Settings,
         intake: &mut Intake,
     ) -> Result<()> {
-        let celsius = &self.drivers.temperature;
+        let Some(celsius) = &self.drivers.temperature else {
+            return Ok(());
+        };
         if self.model.name == ModelName::Lana && !fit::lays(survey, &self.model.lana.laid(celsius))
         {
             return Err(no_laying(survey, settings));
@@ -101,6 +138,15 @@ impl Climate {
 }
 
 pub fn no_laying(survey: &Survey, settings: &Settings) -> Error {
+    if settings.model == ModelName::Treehole {
+        return settings.weather.files.place().error(
+            format!(
+                "under this rain the species lays no eggs from {}, so no capacity can be fitted",
+                survey.period()
+            ),
+            "Check the rain's column and unit, and model.species.",
+        );
+    }
     settings.weather.files.place().error(
         format!("at these temperatures the model lays no eggs from {}, so no capacity can be fitted", survey.period()),
         "Check the temperature's column and unit. The paper's laying curve is zero outside 17.2 to 32.3 °C; model.name = \"auto\" copes with cold winters.",
@@ -109,6 +155,10 @@ pub fn no_laying(survey: &Survey, settings: &Settings) -> Error {
 
 fn missing_days(gaps: &[DateSpan]) -> usize {
     gaps.iter().map(|gap| gap.len()).sum()
+}
+
+fn covers_most(gaps: &[DateSpan], period: DateSpan) -> bool {
+    2 * missing_days(gaps) <= period.len()
 }
 
 /// The rain, unless it misses most of the period.
@@ -120,7 +170,7 @@ fn usable_rain(
 ) -> Result<Option<DailyRecord>> {
     let gaps = rain.as_ref().map_or(vec![period], |rain| rain.gaps(period));
     let (missing, dates) = (missing_days(&gaps), some_of(&gaps, 6));
-    if 2 * missing <= period.len() {
+    if covers_most(&gaps, period) {
         if missing > 0 {
             intake.warn(format!(
                 "the rain was taken from its seasonal mean for {} without it: {dates}.",
@@ -128,9 +178,16 @@ fn usable_rain(
             ));
         }
         Ok(rain)
-    } else if settings.model == ModelName::Weather {
+    } else if settings.model != ModelName::Auto {
         Err(settings.weather.files.place().error(
-            format!("the weather model needs rain, and there is none for {dates}"),
+            format!(
+                "the {} model needs rain, and there is none for {dates}",
+                if settings.model == ModelName::Weather {
+                    "weather"
+                } else {
+                    "treehole"
+                }
+            ),
             "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
         ))
     } else {
@@ -173,8 +230,9 @@ pub fn overhangs(period: DateSpan, covered: DateSpan) -> [bool; 2] {
     ]
 }
 
+/// `record` is the one that the model cannot do without.
 fn check_cover(
-    record: &DailyRecord,
+    (record, quantity): (&DailyRecord, &str),
     period: DateSpan,
     [earliest, latest]: &[Place; 2],
     settings: &Settings,
@@ -198,18 +256,22 @@ fn check_cover(
         )
     } else if late {
         narrow("end", settings.period.end.is_some(), latest, "latest")
-    } else if 2 * missing > period.len() {
+    } else if !covers_most(&gaps, period) {
         ", or use another station".to_owned()
     } else {
-        if missing > 0 {
+        // `usable_rain` tells of the rain's gaps.
+        if missing > 0 && quantity != "rain" {
             intake.warn(format!(
                 "the temperature was estimated for {days} without one: {dates}."
             ));
         }
+        if record.is_shorter_than_a_year() {
+            intake.warn(format!("the weather covers under a year ({covered}), so the days that the model needs outside it take the mean of the nearest 30. The first weeks are less sure; add the year before if you can."));
+        }
         return Ok(());
     };
     Err(settings.weather.files.place().error(
-        format!("the weather ({covered}) does not cover the period ({period}): there is no temperature for {dates}"),
+        format!("the weather ({covered}) does not cover the period ({period}): there is no {quantity} for {dates}"),
         format!("Add weather for those dates{otherwise}."),
     ))
 }

@@ -10,6 +10,7 @@ use super::keys::{self, Keys};
 use super::{Settings, Study, climate};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
+use crate::fit::ModelName;
 use crate::input::crs::{Crs, Projection};
 use crate::input::{Intake, tracts, traps, weather};
 
@@ -233,13 +234,18 @@ impl Draft {
         let study = Study::prepare(&settings, false, quiet)
             .ok()
             .filter(|study| study.is_dated);
-        let temperature = weather::read(&settings.weather, None, calendar, quiet)
-            .and_then(|found| found.temperature);
-        let (Some(study), Ok(temperature)) = (study, temperature) else {
+        let leading = |found: weather::Observations| match settings.model {
+            ModelName::Treehole => found.rain,
+            _ => found.temperature.ok(),
+        };
+        let record = weather::read(&settings.weather, None, calendar, quiet)
+            .ok()
+            .and_then(leading);
+        let (Some(study), Some(record)) = (study, record) else {
             return;
         };
 
-        let (period, covered) = (study.survey.period(), temperature.span());
+        let (period, covered) = (study.survey.period(), record.span());
         let whole_weeks = [
             (
                 "period.start",

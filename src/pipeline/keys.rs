@@ -146,6 +146,27 @@ impl Keys {
         })
     }
 
+    pub fn number_or(
+        &mut self,
+        key: &str,
+        range: RangeInclusive<f64>,
+        default: f64,
+    ) -> Result<f64> {
+        let found = self.number(key, range)?;
+        Ok(self.or(key, found, default))
+    }
+
+    /// Refuses a file of a later format than `newest`.
+    pub fn version(&mut self, newest: u64) -> Result<()> {
+        match self.whole("version", 1..=u64::MAX, newest)? {
+            version if version > newest => Err(self.place("version").error(
+                format!("the file has version {version}, and this ovimap reads version {newest}"),
+                "Install a newer ovimap.",
+            )),
+            _ => Ok(()),
+        }
+    }
+
     pub fn whole(&mut self, key: &str, range: RangeInclusive<u64>, default: u64) -> Result<u64> {
         let found = self.whole_if_set(key, range)?;
         Ok(self.or(key, found, default))

@@ -14,7 +14,9 @@ mod run;
 mod scores;
 mod screening;
 mod settings;
+mod species;
 mod study;
+pub mod treehole;
 
 pub use init::Draft;
 pub use inspect::{Subject, inspect};
@@ -22,4 +24,5 @@ pub use reuse::Last;
 pub use run::{Outcome, Progress, Stage, maps, run};
 pub use scores::{Part, Scores};
 pub use settings::Settings;
+pub use species::SpeciesFile;
 pub use study::Study;

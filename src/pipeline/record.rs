@@ -16,31 +16,17 @@ pub fn of(
     style: Value,
     intake: &Intake,
 ) -> Record {
-    let inputs: Vec<Value> = (intake.files.iter())
-        .map(|file| json!({"path": file.path.to_string_lossy(), "bytes": file.bytes, "sha256": file.sha256}))
-        .collect();
-    let versions = json!({
-        "ovimap": env!("CARGO_PKG_VERSION"),
-        "gdal": gdal::version_info("RELEASE_NAME"),
-    });
-    let identity = json!([versions, settings.resolved, inputs]).to_string();
     let period = study.survey.period();
     let body = json!({
-        "versions": versions,
-        "settings": settings.resolved,
-        "inputs": inputs,
-        "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
-        "grid": grid(study),
-        "style": style,
-        "counts": counts(study),
-        "density": density.chosen,
-        "fit": fitted.map(|fit| fit_of(settings, study, fit)),
-        "warnings": intake.warnings,
+
+    "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
+    "grid": grid(study),
+    "style": style,
+    "counts": counts(study),
+    "density": density.chosen,
+    "fit": fitted.map(|fit| fit_of(settings, study, fit)),
     });
-    Record {
-        id: Intake::hash(identity.as_bytes())[..12].to_owned(),
-        body,
-    }
+    Record::new(&settings.resolved, body, intake)
 }
 
 /// Whether the maps of an earlier `run` can stand beside this one's: same cells, same weeks.

@@ -61,12 +61,7 @@ pub fn run(
     progress: &dyn Progress,
 ) -> Result<Outcome> {
     let maps = maps(settings, study, until);
-    let inputs: Vec<_> = intake
-        .files
-        .iter()
-        .map(|file| file.path.as_path())
-        .collect();
-    let folder = Folder::open(&settings.out, results(&maps, until), &inputs)?;
+    let folder = Folder::open(&settings.out, None, results(&maps, until), &intake.paths())?;
     let run = Run {
         settings,
         study,

@@ -43,6 +43,7 @@ impl Scores {
             grid: &study.grid,
             weather: &climate.weather,
             drivers: &climate.drivers,
+            for_rivals: &climate.for_rivals(),
             model: climate.model,
             density: settings.density,
             seed: settings.fit.seed,

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use chrono::NaiveDate;
 
 use super::keys::{self, Keys};
+use super::species::{self, SpeciesFile};
 use crate::allocate::{self, Scale};
 use crate::domain::mask::Reach;
 use crate::domain::{Calendar, Seasons};
@@ -15,6 +16,7 @@ use crate::input::weather::Unit;
 use crate::input::{DateOrder, Files, Intake, Names, YEARS, tracts, traps, weather};
 use crate::output::{Language, Storage};
 use crate::population::lana::{Crowding, Lana, Laying};
+use crate::population::treehole::Species;
 use crate::{density, fit};
 
 const FORMAT_VERSION: u64 = 1;
@@ -32,6 +34,7 @@ pub struct Settings {
     pub density: density::Method,
     pub model: ModelName,
     pub lana: Lana,
+    pub species: Species,
     pub fit: fit::Options,
     pub scale: Scale,
     pub allocation: allocate::Method,
@@ -116,15 +119,7 @@ impl Settings {
     ) -> Result<Self> {
         let mut keys = Keys::parse(path, text, overrides)?;
         let k = &mut keys;
-        let version = k.whole("version", 1..=u64::MAX, FORMAT_VERSION)?;
-        if version > FORMAT_VERSION {
-            return Err(k.place("version").error(
-                format!(
-                    "the file has version {version}, and this ovimap reads version {FORMAT_VERSION}"
-                ),
-                "Install a newer ovimap.",
-            ));
-        }
+        k.version(FORMAT_VERSION)?;
         let paper = k.choice("preset", &[("lana2011", ())])?.is_some();
         // Where the preset differs, its choice is the second.
         let default = usize::from(paper);
@@ -144,10 +139,11 @@ impl Settings {
                 ("auto", ModelName::Auto),
                 ("lana", ModelName::Lana),
                 ("weather", ModelName::Weather),
+                ("treehole", ModelName::Treehole),
             ],
             default,
         )?;
-        let (lana, fit) = (lana(k)?, fit(k, paper)?);
+        let (lana, species, fit) = (lana(k)?, species(k, model, intake)?, fit(k, paper)?);
         let scale = k.choice_or(
             "allocation.scale",
             &[("tract", Scale::Tract), ("area", Scale::Area)],
@@ -206,6 +202,7 @@ impl Settings {
             density,
             model,
             lana,
+            species,
             fit,
             scale,
             allocation,
@@ -255,7 +252,7 @@ fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
     Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
 }
 
-fn weather(k: &mut Keys) -> Result<weather::Source> {
+pub(super) fn weather(k: &mut Keys) -> Result<weather::Source> {
     let tenths = ("tenths", Unit::Tenths);
     let temperatures = [
         ("celsius", Unit::Metric),
@@ -274,12 +271,16 @@ fn weather(k: &mut Keys) -> Result<weather::Source> {
     })
 }
 
-fn period(k: &mut Keys) -> Result<Period> {
-    let calendar = k.choice_or(
+pub(super) fn calendar(k: &mut Keys) -> Result<Calendar> {
+    k.choice_or(
         "period.weeks",
         &[("epi", Calendar::Epi), ("iso", Calendar::Iso)],
         0,
-    )?;
+    )
+}
+
+fn period(k: &mut Keys) -> Result<Period> {
+    let calendar = calendar(k)?;
     let (start, end) = (k.date("period.start")?, k.date("period.end")?);
     match start.zip(end) {
         Some((start, end)) if end < start => Err(k.place("period.end").error(
@@ -295,7 +296,7 @@ fn period(k: &mut Keys) -> Result<Period> {
 }
 
 fn grid(k: &mut Keys, paper: bool) -> Result<GridSettings> {
-    let cell_m = k.number("grid.cell", 0.1..=10_000.0)?;
+    let cell_m = k.number_or("grid.cell", 0.1..=10_000.0, 10.0)?;
     let expected = format!("\"tract\", or metres from 1 to {LONGEST_REACH_M}");
     let reach = k.get("grid.reach", &expected, |value| match keys::number(value) {
         Some(metres) => (1.0..=LONGEST_REACH_M)
@@ -314,7 +315,7 @@ fn grid(k: &mut Keys, paper: bool) -> Result<GridSettings> {
     }
     let metric = |value: &toml::Value| Crs::parse(&keys::text(value)?).filter(Crs::is_metric);
     Ok(GridSettings {
-        cell_m: k.or("grid.cell", cell_m, 10.0),
+        cell_m,
         reach,
         crs: k.get(
             "grid.crs",
@@ -334,6 +335,17 @@ fn lana(k: &mut Keys) -> Result<Lana> {
         crowding: k.choice_or("model.crowding", &crowding, 0)?,
         laying: k.choice_or("model.laying", &laying, 0)?,
     })
+}
+
+fn species(k: &mut Keys, model: ModelName, intake: &mut Intake) -> Result<Species> {
+    const KEY: &str = "model.species";
+    let given = k.text(KEY)?;
+    if given.is_some() && model != ModelName::Treehole {
+        intake.warn("model.species makes no map unless model.name is \"treehole\".");
+    }
+    let name = k.or(KEY, given, "africanus".into());
+    let mut keys = species::keys(&name, &k.locate(KEY, &name), k.place(KEY), &[], intake)?;
+    Ok(SpeciesFile::read(&mut keys, intake)?.species)
 }
 
 fn seasonal(k: &mut Keys, model: ModelName) -> Result<Seasonal> {
@@ -384,14 +396,14 @@ fn crs(k: &mut Keys, key: &str) -> Result<Option<Crs>> {
     })
 }
 
-fn date_order(k: &mut Keys, key: &str) -> Result<Option<DateOrder>> {
+pub(super) fn date_order(k: &mut Keys, key: &str) -> Result<Option<DateOrder>> {
     k.choice(
         key,
         &[("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)],
     )
 }
 
-fn columns(k: &mut Keys, section: &str, roles: &[&'static str]) -> Result<Names> {
+pub(super) fn columns(k: &mut Keys, section: &str, roles: &[&'static str]) -> Result<Names> {
     let mut names = Names::new();
     for &role in roles {
         names.extend(

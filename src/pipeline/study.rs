@@ -62,12 +62,8 @@ impl Study {
                     .station
                     .and_then(|at| doubts::of_station(at, placed.middle)),
             );
-            let weather = found.into_weather()?;
-            intake
-                .warnings
-                .extend(doubts::of_temperature(&weather.temperature));
             climate = Some(Climate::new(
-                weather,
+                found,
                 &survey,
                 &horizon,
                 &screened.ends,

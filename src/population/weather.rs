@@ -113,10 +113,6 @@ impl Forcing {
         }
     }
 
-    pub fn has_rain(&self) -> bool {
-        self.has_rain
-    }
-
     /// Those that can be fitted with this weather.
     pub fn parameters(&self) -> &'static [Parameter] {
         &PARAMETERS[..PARAMETERS.len() - if self.has_rain { 0 } else { WITHOUT_RAIN.len() }]

@@ -1,6 +1,7 @@
 //! The synthetic sample. `ovimap sample . --force` in a checkout remakes `sample_gis/`.
 
 mod neighbourhood;
+pub mod savannah;
 
 use std::fs;
 use std::path::Path;
@@ -16,21 +17,20 @@ use crate::output::sheet::{Cell, write_csv};
 use crate::output::vector::{self, Layer};
 use neighbourhood::{Neighbourhood, level_at};
 
-const TEXTS: [(&str, &str); 3] = [
-    (
-        "pipelines/sample.toml",
-        include_str!("../../pipelines/sample.toml"),
-    ),
-    (
-        "pipelines/lana2011.toml",
-        include_str!("../../pipelines/lana2011.toml"),
-    ),
-    (
-        "sample_gis/README.md",
-        include_str!("../../sample_gis/README.md"),
-    ),
+macro_rules! texts {
+    ($($name:literal,)*) => { &[$(($name, include_str!(concat!("../../", $name)))),*] };
+}
+
+const TEXTS: &[(&str, &str)] = texts![
+    "pipelines/sample.toml",
+    "pipelines/lana2011.toml",
+    "pipelines/treehole.toml",
+    "pipelines/treehole/README.md",
+    "pipelines/treehole/bamboo.toml",
+    "sample_gis/README.md",
 ];
-const FOLDERS: [&str; 2] = ["pipelines", "sample_gis"];
+/// Each after the one that holds it.
+const FOLDERS: [&str; 3] = ["pipelines", "pipelines/treehole", "sample_gis"];
 
 /// Writes `sample_gis/` and `pipelines/` under `dir`. A file that is there and differs may hold
 /// the user's edits, so only `force` replaces it.
@@ -43,6 +43,9 @@ pub fn write(dir: &Path, force: bool) -> Result<()> {
     for folder in FOLDERS {
         for entry in fs::read_dir(scratch.path().join(folder)).map_err(failed)? {
             let entry = entry.map_err(failed)?;
+            if entry.path().is_dir() {
+                continue;
+            }
             files.push((
                 dir.join(folder).join(entry.file_name()),
                 fs::read(entry.path()).map_err(failed)?,
@@ -72,6 +75,7 @@ fn generate(dir: &Path) -> Result<(), Box<dyn std::error::Error>> {
     TEXTS
         .iter()
         .try_for_each(|(name, text)| fs::write(dir.join(name), text))?;
+    savannah::write(&dir.join("pipelines/treehole"))?;
     let dir = &dir.join("sample_gis");
     let town = Neighbourhood::generate();
     let crs = Crs::epsg(neighbourhood::EPSG)?;

@@ -21,3 +21,4 @@ mod saved;
 #[cfg(target_os = "linux")]
 mod slurm;
 mod support;
+mod treehole;

@@ -20,6 +20,15 @@ fn the_generator_remakes_the_committed_sample() {
         );
     }
     let bytes = |path| std::fs::read(path).unwrap();
+    for name in [
+        "pipelines/treehole/rain.csv",
+        "pipelines/treehole/catches.csv",
+    ] {
+        assert!(
+            bytes(made.path(name)) == bytes(repository(name).into()),
+            "{name} differs"
+        );
+    }
     for name in ["traps.shp", "tracts.shp"] {
         assert!(
             bytes(made.path("sample_gis").join(name)) == bytes(committed.path(name)),

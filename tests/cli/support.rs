@@ -15,6 +15,12 @@ pub struct Ran {
 }
 
 impl Ran {
+    #[track_caller]
+    pub fn succeeded(self) -> Self {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self
+    }
+
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         Self {
@@ -82,6 +88,10 @@ impl Desk {
         ran
     }
 
+    pub fn words(&self, words: &str) -> Ran {
+        self.ovimap(&words.split_whitespace().collect::<Vec<_>>())
+    }
+
     /// Runs `pipeline.toml`. A word with `=` is a setting; any other is passed as it is.
     pub fn attempt(&self, words: &str) -> Ran {
         self.ovimap(&arguments(words))
@@ -98,8 +108,7 @@ impl Desk {
     }
 
     pub fn table(&self, name: &str) -> Vec<Row> {
-        let mut reader = csv::Reader::from_path(self.path(name)).unwrap();
-        reader.deserialize().map(Result::unwrap).collect()
+        rows(&self.read(name))
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {
@@ -230,6 +239,11 @@ impl Raster {
         let (column, row) = ((index % self.size.0) as f64, (index / self.size.0) as f64);
         (west + (column + 0.5) * cell, north - (row + 0.5) * cell)
     }
+}
+
+pub fn rows(csv: &str) -> Vec<Row> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    reader.deserialize().map(Result::unwrap).collect()
 }
 
 pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {

@@ -94,7 +94,7 @@ impl Evaluation<'_> {
                 self.survey.readings().len() as f64,
             ),
             Accuracy::of(between.filter_map(tracked)).r2,
-            self.blocks_from(kept)
+            self.blocks_from(kept, None)
                 .and_then(|scores| scores.ovimap.accuracy.r2),
             folds.and_then(map),
         ]

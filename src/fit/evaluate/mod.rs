@@ -25,6 +25,8 @@ pub struct Evaluation<'a> {
     pub grid: &'a Grid,
     pub weather: &'a Weather,
     pub drivers: &'a Drivers,
+    /// With the weather that the pipeline's own model has no use for.
+    pub for_rivals: &'a Drivers,
     pub model: Model,
     pub density: density::Method,
     pub seed: u64,

@@ -4,9 +4,9 @@ mod timing;
 mod wide;
 
 use super::Intake;
+use super::amounts::Amounts;
 use super::columns::{Columns, Role};
 use super::dates::OrderHints;
-use super::numbers::{self, Marks};
 use super::table::{Row, Table};
 use super::traps::Source;
 use crate::domain::{Calendar, Exposure};
@@ -120,25 +120,25 @@ impl Counts {
             if timing.is_none() {
                 self.undated = Some(timing::missing(columns));
             }
-            let eggs = EggColumns::new(table, &[column], rules.source, intake);
+            let eggs = Amounts::new(table, &[column], &rules.source.missing, intake);
             for (row, &site) in table.rows.iter().zip(sites) {
                 let exposure = || {
                     timing
                         .as_ref()
                         .map_or(Ok(None), |timing| timing.exposure(row))
                 };
-                self.add(site, row, eggs.get(row, column)?, exposure)?;
+                self.add(site, row, eggs_in(&eggs, row, column)?, exposure)?;
             }
         } else if weekly.is_empty() {
             return Err(columns.missing(&EGGS, "the eggs, nor is any named for a week like 2024-W07 (counts in a second table need traps.counts)"));
         } else {
             columns.note(format!("eggs = {} dated columns", weekly.len()));
             let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
-            let eggs = EggColumns::new(table, &indices, rules.source, intake);
+            let eggs = Amounts::new(table, &indices, &rules.source.missing, intake);
             for (row, &site) in table.rows.iter().zip(sites) {
                 for week in &weekly {
                     let exposure = || week.exposure(table, row, rules.calendar).map(Some);
-                    self.add(site, row, eggs.get(row, week.column)?, exposure)?;
+                    self.add(site, row, eggs_in(&eggs, row, week.column)?, exposure)?;
                 }
             }
         }
@@ -170,54 +170,12 @@ impl Counts {
     }
 }
 
-/// Reads columns of counts, all with one meaning for a number like `1.234`.
-struct EggColumns<'a> {
-    table: &'a Table,
-    missing: &'a [String],
-    thousands: bool,
-}
-
-impl<'a> EggColumns<'a> {
-    fn new(table: &'a Table, columns: &[usize], source: &'a Source, intake: &mut Intake) -> Self {
-        let marks = Marks::of(table, columns);
-        let guess = |(example, count): (&str, usize)| {
-            // Eggs come whole, and seldom in thousands.
-            let thousands = count <= marks.whole;
-            let meaning = if thousands {
-                "grouping thousands"
-            } else {
-                "a decimal mark"
-            };
-            intake.warn_of(
-                &table.path,
-                format!("in counts like {example}, the mark is taken as {meaning}."),
-            );
-            thousands
-        };
-        let thousands = marks.groups_thousands.or_else(|| marks.doubtful.map(guess));
-        Self {
-            table,
-            missing: &source.missing,
-            thousands: thousands == Some(true),
-        }
-    }
-
-    fn get(&self, row: &Row, column: usize) -> Result<Option<f64>> {
-        let text = row.cell(column);
-        if numbers::is_missing(text) || numbers::is_listed(text, self.missing) {
-            return Ok(None);
-        }
-        let grouped =
-            numbers::parse_as_thousands(text).filter(|_| self.thousands && !row.is_typed(column));
-        match grouped.or_else(|| numbers::parse(text)) {
-            // Adding zero turns -0 into 0.
-            Some(eggs) if eggs.abs() < MOST_EGGS => Ok(Some(eggs + 0.0)),
-            _ => Err(self.table.cell_error(
-                row,
-                column,
-                "is not a count of eggs",
-                "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.",
-            )),
-        }
-    }
+fn eggs_in(amounts: &Amounts, row: &Row, column: usize) -> Result<Option<f64>> {
+    let mend = "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.";
+    amounts.get(
+        row,
+        column,
+        |eggs| eggs.abs() < MOST_EGGS,
+        ("is not a count of eggs", mend),
+    )
 }

@@ -15,7 +15,7 @@ use super::dates::{self, OrderHints};
 use super::layer::{self, Files, Kind, Wanted};
 use super::table::{Row, Table};
 use super::{DateOrder, Intake, Names};
-use crate::domain::{Calendar, DailyRecord, Weather, add_days, stats};
+use crate::domain::{Calendar, DailyRecord, add_days, stats};
 use crate::error::{Error, Result};
 pub use gauge::Unit;
 use gauge::{Gauge, Gauges};
@@ -171,15 +171,6 @@ pub fn read(
         rain: days(&rains, |mean, count| mean * count),
         station,
     })
-}
-
-impl Observations {
-    pub fn into_weather(self) -> Result<Weather> {
-        Ok(Weather {
-            temperature: self.temperature?,
-            rain: self.rain,
-        })
-    }
 }
 
 /// Returns the error to give for a table of rain alone, if no other has a temperature.

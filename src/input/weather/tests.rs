@@ -24,7 +24,17 @@ fn weather(files: &[&[u8]], change: impl Fn(&mut Source)) -> Result<Weather> {
         date_order: None,
     };
     change(&mut source);
-    read(&source, Some(-43.8), Calendar::Epi, &mut Intake::default())?.into_weather()
+    let found = read(&source, Some(-43.8), Calendar::Epi, &mut Intake::default())?;
+    Ok(Weather {
+        temperature: found.temperature?,
+        rain: found.rain,
+    })
+}
+
+#[derive(Debug)]
+struct Weather {
+    temperature: DailyRecord,
+    rain: Option<DailyRecord>,
 }
 
 /// A synthetic day in INMET's layout: 20 °C and 0.5 mm an hour before 03:00 UTC, then 26 °C

@@ -49,8 +49,13 @@ struct Ready {
 
 impl Folder {
     /// Claims `root` for a run that will write `results`, unless that would destroy a file that
-    /// is not an earlier result.
-    pub fn open(root: &Path, results: Vec<Product>, inputs: &[&Path]) -> Result<Self> {
+    /// is not an earlier result. `command` is `None` for the maps'.
+    pub fn open(
+        root: &Path,
+        command: Option<&str>,
+        results: Vec<Product>,
+        inputs: &[&Path],
+    ) -> Result<Self> {
         let inputs: Vec<PathBuf> = inputs
             .iter()
             .filter_map(|path| path.canonicalize().ok())
@@ -75,6 +80,17 @@ impl Folder {
         // What a killed run left unfinished stays for now: its maps may be of use.
         absent_is_fine(fs::remove_dir_all(root.join(PREVIOUS))).map_err(failed)?;
         let earlier = Manifest::read(root)?;
+        if let Some(other) = earlier
+            .as_ref()
+            .map(|earlier| earlier.command.as_deref())
+            .filter(|&other| other != command)
+        {
+            let problem = format!(
+                "the folder holds the results of `ovimap {}`",
+                other.unwrap_or("run")
+            );
+            return Err(Place::file(root).error(problem, "Choose another folder with --out."));
+        }
         refuse_overwriting(root, &results, &inputs, true)?;
         Ok(Self {
             root: root.to_owned(),
@@ -247,7 +263,7 @@ mod tests {
     #[test]
     fn results_larger_than_the_disk_are_refused() {
         let root = tempfile::tempdir().unwrap();
-        let folder = Folder::open(root.path(), Vec::new(), &[]).unwrap();
+        let folder = Folder::open(root.path(), None, Vec::new(), &[]).unwrap();
         assert!(folder.needs_room(1).is_ok());
         assert!(matches!(
             folder.needs_room(u64::MAX / 2),

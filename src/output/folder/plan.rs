@@ -157,6 +157,11 @@ impl Plan {
             let files = plural(self.kept.len(), "file");
             format!("the folder keeps {files} from an earlier run that this one did not redo; run.json says which.")
         });
+        kept.into_iter().chain(self.warnings_of_own_files())
+    }
+
+    /// Of the user's files.
+    pub fn warnings_of_own_files(&self) -> impl Iterator<Item = String> {
         let spared = (!self.spared.is_empty()).then(|| {
             let names = some_of(&self.spared, 3);
             format!("ovimap did not write the folder's {names}, and leaves what is yours. Rename it to get ovimap's own.")
@@ -165,6 +170,6 @@ impl Plan {
             let copies = some_of(self.set_aside.values(), 3);
             format!("what you changed or added since the last run is kept as {copies}.")
         });
-        [kept, spared, set_aside].into_iter().flatten()
+        [spared, set_aside].into_iter().flatten()
     }
 }

@@ -129,12 +129,14 @@ function legend({ title, marks }) {
       [0, 0, 10],
       [20, 0, 10],
     ],
+    bars: [[0, 10]],
     shade: [[0, 20]],
   };
   const entries = marks.filter(({ name, points }) => name && points.some((point) => point[1] !== null));
   const entry = (mark) => {
     const sample = { ...mark, radius: 3, points: samples[mark.kind] ?? [[10, 5]] };
-    const picture = svg("svg", { viewBox: "0 0 20 10" }, [drawMark(sample, Number, Number, [0, 10])]);
+    const across = mark.kind === "bars" ? (at) => 10 + 15 * at : Number;
+    const picture = svg("svg", { viewBox: "0 0 20 10" }, [drawMark(sample, across, Number, [0, 10])]);
     return html("span", {}, [picture, mark.name]);
   };
   return html("div", { class: "legend" }, [html("b", {}, [title]), ...entries.map(entry)]);
@@ -144,23 +146,25 @@ function drawPlot(element, chart) {
   const [width, height] = [Math.max(element.clientWidth, 200), chart.height];
   const bottom = height - MARGIN.bottom - (chart.x.title ? 16 : 0);
   const [low, high] = valueRange(chart);
-  const across = (width - MARGIN.left - MARGIN.right) / (chart.x.to - chart.x.from);
+  const levels = roundTicks(low, high, height / 40);
+  const indent = Math.max(MARGIN.left, ...levels.map(([, label]) => 8 + 7 * label.length));
+  const across = (width - indent - MARGIN.right) / (chart.x.to - chart.x.from);
   const up = (bottom - MARGIN.top) / (high - low);
-  const x = (value) => MARGIN.left + (value - chart.x.from) * across;
+  const x = (value) => indent + (value - chart.x.from) * across;
   const y = (value) => bottom - (value - low) * up;
   const text = (left, top, anchor, label) => svg("text", { x: left, y: top, "text-anchor": anchor }, [label]);
 
   const parts = [];
-  for (const [value, label] of roundTicks(low, high, height / 40)) {
-    parts.push(svg("path", { d: `M${MARGIN.left} ${y(value)}H${width - MARGIN.right}`, stroke: "#e6e8ec" }));
-    parts.push(text(MARGIN.left - 6, y(value) + 4, "end", label));
+  for (const [value, label] of levels) {
+    parts.push(svg("path", { d: `M${indent} ${y(value)}H${width - MARGIN.right}`, stroke: "#e6e8ec" }));
+    parts.push(text(indent - 6, y(value) + 4, "end", label));
   }
-  for (const [value, label] of chart.x.ticks(width - MARGIN.left)) {
+  for (const [value, label] of chart.x.ticks(width - indent)) {
     parts.push(svg("path", { d: `M${x(value)} ${bottom}v4`, stroke: COLOURS.grey }));
     parts.push(text(Math.min(x(value), width - 3.4 * label.length), bottom + 15, "middle", label));
   }
-  if (chart.x.title) parts.push(text((MARGIN.left + width) / 2, height - 3, "middle", chart.x.title));
-  parts.push(svg("path", { d: `M${MARGIN.left} ${bottom}H${width - MARGIN.right}`, stroke: COLOURS.grey }));
+  if (chart.x.title) parts.push(text((indent + width) / 2, height - 3, "middle", chart.x.title));
+  parts.push(svg("path", { d: `M${indent} ${bottom}H${width - MARGIN.right}`, stroke: COLOURS.grey }));
   parts.push(...chart.marks.map((mark) => drawMark(mark, x, y, [low, high])));
   const cursor = svg("path", { fill: "none", stroke: COLOURS.grey });
   const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": chart.title }, [
@@ -174,8 +178,7 @@ function drawPlot(element, chart) {
     const frame = picture.getBoundingClientRect();
     const [left, top] = [event.clientX - frame.left, event.clientY - frame.top];
     const distance = (a, b) => Math.hypot(x(a) - left, y(b) - top);
-    const found =
-      event.type === "pointerleave" ? null : chart.tip?.(chart.x.from + (left - MARGIN.left) / across, distance);
+    const found = event.type === "pointerleave" ? null : chart.tip?.(chart.x.from + (left - indent) / across, distance);
     tip.hidden = !found;
     cursor.setAttribute("d", found ? `M${x(found.x)} ${MARGIN.top}V${bottom}` : "");
     if (!found) return;

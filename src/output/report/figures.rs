@@ -78,8 +78,8 @@ fn series(findings: &Findings, look: &Look) -> Vec<Value> {
             "band": [short(fit.modelled.lower), short(fit.modelled.upper)],
             "ipo": short(fit.ipo),
             "ido": short(fit.ido),
-            "rain": short(findings.rain.and_then(whole)),
-            "temperature": short(whole(findings.temperature).map(|sum| sum / 7.0)),
+            "rain": short(findings.weather.rain.as_ref().and_then(whole)),
+            "temperature": short(findings.weather.temperature.as_ref().and_then(whole).map(|sum| sum / 7.0)),
             "unit": short(fit.unit),
             "season": findings.fit.season(index) as usize,
         })

@@ -8,18 +8,14 @@ mod summary;
 use serde_json::json;
 
 use super::templates::{Templates, inline_json};
-use super::{Findings, Folder, Look, Product};
+use super::{Findings, Folder, Look, Product, page};
 use crate::error::Result;
 
-const TEMPLATES: [(&str, &str); 2] = [
-    ("page", include_str!("../page/page.html")),
-    ("report", include_str!("report.html")),
-];
-const STYLES: [&str; 2] = [include_str!("../page/page.css"), include_str!("report.css")];
+const TEMPLATES: [(&str, &str); 2] = [page::FRAME, ("report", include_str!("report.html"))];
+const STYLES: [&str; 2] = [page::STYLE, include_str!("report.css")];
 /// They share one scope, in this order.
-const SCRIPTS: [&str; 6] = [
-    include_str!("../page/base.js"),
-    include_str!("../page/plot.js"),
+const SCRIPTS: [&str; 5] = [
+    page::SCRIPT,
     include_str!("map.js"),
     include_str!("charts.js"),
     include_str!("tracts.js"),

@@ -1,0 +1,189 @@
+//! Offline pages of plots and tables, for the commands other than `run`.
+
+use chrono::NaiveDate;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::sheet::{Cell, Table};
+use super::templates::{Templates, inline_json};
+use super::{Language, Words};
+use crate::domain::stats;
+use crate::error::Result;
+
+/// What every page starts with, the tract report too.
+pub(super) const FRAME: (&str, &str) = ("page", include_str!("page.html"));
+pub(super) const STYLE: &str = include_str!("page.css");
+pub(super) const SCRIPT: &str = concat!(include_str!("base.js"), include_str!("plot.js"));
+
+#[derive(Default)]
+pub struct Page {
+    pub title: String,
+    pub about: String,
+    pub sections: Vec<Section>,
+    /// A script of the page's own, and what it finds in `data.own`.
+    pub own: Option<(&'static str, Value)>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Section {
+    pub id: &'static str,
+    pub heading: &'static str,
+    pub text: Vec<String>,
+    pub charts: Vec<Chart>,
+    /// Whether the charts stand two by two.
+    pub in_pairs: bool,
+    pub table: Option<Shown>,
+}
+
+#[derive(Serialize)]
+pub struct Chart {
+    title: String,
+    x: Axis,
+    marks: Vec<Mark>,
+}
+
+#[derive(Clone, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Axis {
+    /// x counts the days from `first`.
+    Dates { first: NaiveDate, days: usize },
+    Numbers {
+        from: f64,
+        to: f64,
+        title: &'static str,
+    },
+    /// x is an index.
+    Names(Vec<String>),
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Colour {
+    Ink,
+    Blue,
+    Sky,
+    Orange,
+    Green,
+    Grey,
+}
+
+#[derive(Serialize)]
+pub struct Mark {
+    kind: &'static str,
+    colour: Colour,
+    /// Empty for none in the legend.
+    name: String,
+    dashed: bool,
+    points: Vec<Vec<f64>>,
+}
+
+/// A table as text.
+#[derive(Serialize)]
+pub struct Shown {
+    headers: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Chart {
+    pub fn new(title: impl Into<String>, x: &Axis, marks: impl IntoIterator<Item = Mark>) -> Self {
+        Self {
+            title: title.into(),
+            x: x.clone(),
+            marks: marks.into_iter().collect(),
+        }
+    }
+}
+
+impl Mark {
+    /// `kind` is one of those in `plot.js`. A y that is NaN makes a gap.
+    pub fn new<const N: usize>(
+        kind: &'static str,
+        colour: Colour,
+        name: &str,
+        points: impl IntoIterator<Item = [f64; N]>,
+    ) -> Self {
+        let short = |point: [f64; N]| {
+            point
+                .iter()
+                .enumerate()
+                .map(|(index, &value)| stats::significant(value, if index == 0 { 7 } else { 4 }))
+                .collect()
+        };
+        Self {
+            kind,
+            colour,
+            name: name.to_owned(),
+            dashed: false,
+            points: points.into_iter().map(short).collect(),
+        }
+    }
+
+    /// With x = 0, 1, 2 and so on.
+    pub fn series(
+        kind: &'static str,
+        colour: Colour,
+        name: &str,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        Self::new(
+            kind,
+            colour,
+            name,
+            values.into_iter().enumerate().map(|(x, y)| [x as f64, y]),
+        )
+    }
+
+    pub fn dashed(self) -> Self {
+        Self {
+            dashed: true,
+            ..self
+        }
+    }
+}
+
+impl From<&Table> for Shown {
+    fn from(table: &Table) -> Self {
+        Self {
+            headers: table
+                .headers
+                .iter()
+                .map(|header| header.replace('_', " "))
+                .collect(),
+            rows: table
+                .rows
+                .iter()
+                .map(|row| row.iter().map(Cell::short).collect())
+                .collect(),
+        }
+    }
+}
+
+impl Page {
+    pub fn render(self, warnings: &[String]) -> Result<String> {
+        let words = Words::new(Language::English)?;
+        let (script, own) = self.own.unwrap_or_default();
+        let charts: Vec<&Chart> = self
+            .sections
+            .iter()
+            .flat_map(|section| &section.charts)
+            .collect();
+        let data = json!({
+            "words": {"months": words.get("months"), "decimal_mark": words.get("decimal_mark")},
+            "charts": charts,
+            "own": own,
+        });
+        let outline = |s: &Section| json!({"id": s.id, "heading": s.heading, "text": s.text, "charts": s.charts.len(), "in_pairs": s.in_pairs, "table": s.table});
+        let context = json!({
+            "title": self.title,
+            "about": self.about,
+            "sections": self.sections.iter().map(outline).collect::<Vec<_>>(),
+            "warnings": warnings,
+            "version": env!("CARGO_PKG_VERSION"),
+            "styles": STYLE,
+            "scripts": ([SCRIPT, include_str!("figures.js"), script].concat()),
+            "data": inline_json(&data),
+        });
+        Templates::new(&[FRAME, ("figures", include_str!("figures.html"))], &words)?
+            .render("figures", context)
+    }
+}

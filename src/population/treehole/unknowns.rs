@@ -1,0 +1,99 @@
+//! The climate parameters as free numbers for a solver: any number is within bounds, and 0 is the
+//! species' own value.
+
+use super::{CLIMATE, Parameter, Species};
+
+/// In the order of `CLIMATE`. Evaporation's are for the whole mouth, so that they suit any hole.
+const BOUNDS: [(f64, f64); 8] = [
+    (0.005, 2.0),
+    (0.05, 10.0),
+    (0.5, 100.0),
+    (0.1, 5.0),
+    (0.002, 1.0),
+    (0.1, 15.0),
+    (0.01, 20.0),
+    (0.01, 2.0),
+];
+/// A start on a bound could never leave it.
+const MARGIN: f64 = 0.02;
+
+pub struct Unknown {
+    pub parameter: Parameter,
+    pub low: f64,
+    pub high: f64,
+    /// The logit of where the species' own value lies between their logarithms.
+    centre: f64,
+}
+
+pub struct Unknowns {
+    species: Species,
+    pub each: Vec<Unknown>,
+}
+
+impl Unknown {
+    pub fn value(&self, free: f64) -> f64 {
+        self.low * (self.high / self.low).powf(1.0 / (1.0 + (-free - self.centre).exp()))
+    }
+
+    /// The inverse of `value`, but never quite on a bound.
+    pub fn free(&self, value: f64) -> f64 {
+        let along =
+            ((value / self.low).ln() / (self.high / self.low).ln()).clamp(MARGIN, 1.0 - MARGIN);
+        (along / (1.0 - along)).ln() - self.centre
+    }
+}
+
+impl Unknowns {
+    pub fn of(species: Species) -> Self {
+        let unknown = |(parameter, (low, high)): (Parameter, (f64, f64))| {
+            let unit = if parameter.name == "evaporation" {
+                species.hole.mouth_mm2()
+            } else {
+                1.0
+            };
+            let mut unknown = Unknown {
+                parameter,
+                low: low / unit,
+                high: high / unit,
+                centre: 0.0,
+            };
+            unknown.centre = unknown.free(parameter.of(species));
+            unknown
+        };
+        let acting = CLIMATE
+            .into_iter()
+            .zip(BOUNDS)
+            .filter(|(parameter, _)| parameter.acts_on(&species));
+        Self {
+            species,
+            each: acting.map(unknown).collect(),
+        }
+    }
+
+    pub fn species(&self, free: &[f64]) -> Species {
+        let mut species = self.species;
+        for (unknown, &free) in self.each.iter().zip(free) {
+            unknown.parameter.set(&mut species, unknown.value(free));
+        }
+        species
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::assert_near;
+
+    #[test]
+    fn zero_is_the_species_itself_and_no_number_leaves_the_bounds() {
+        for ((_, species), count) in Species::KNOWN.into_iter().zip([6, 8]) {
+            let unknowns = Unknowns::of(species);
+            assert_eq!(unknowns.each.len(), count);
+            for unknown in &unknowns.each {
+                assert_near(unknown.value(0.0), unknown.parameter.of(species), 1e-12);
+                assert_near(unknown.value(1e9), unknown.high, 1e-12);
+                assert_near(unknown.value(-1e9), unknown.low, 1e-12);
+            }
+        }
+    }
+}
