@@ -6,6 +6,7 @@
 
 #![deny(unsafe_code)]
 
+mod agents;
 mod allocate;
 mod cli;
 mod cluster;

@@ -80,6 +80,17 @@ pub const WEEKS: Limit = limit(
     "Correct the date, or set period.start and period.end.",
 );
 
+const SMALLER: &str = "Take a part of the city, with stratum.path and stratum.only.";
+pub const PREMISES: Limit = limit(1_000_000, "premises", SMALLER);
+pub const CONTAINERS: Limit = limit(500_000, "containers", SMALLER);
+pub const PEOPLE: Limit = limit(5_000_000, "people", SMALLER);
+pub const OUTLINED_CELLS: Limit = limit(25_000_000, "cells in a map that is the stratum", SMALLER);
+pub const OUTLINE_STRIPS: Limit = limit(
+    200_000,
+    "strips of cells in a map that is the stratum",
+    SMALLER,
+);
+
 impl Limit {
     pub fn check(&self, found: impl TryInto<u64>, place: impl FnOnce() -> Place) -> Result<()> {
         let Self { most, what, mend } = self;

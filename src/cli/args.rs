@@ -49,6 +49,9 @@ pub enum Command {
     /// The rain-driven model of mosquitoes that breed in tree holes (Schaeffer et al. 2008)
     #[command(subcommand)]
     Treehole(super::treehole::Command),
+    /// The agent model of containers, mosquitoes, people and health agents (Borges et al. 2015)
+    #[command(subcommand)]
+    Agents(super::agents::Command),
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
     Sample(Sample),
@@ -212,4 +215,14 @@ pub struct Cluster {
         allow_hyphen_values = true
     )]
     pub sbatch: Vec<String>,
+}
+
+impl Cluster {
+    /// For `sbatch`.
+    pub fn options(&self, threads: &Threads) -> Vec<String> {
+        let cpus = threads
+            .threads
+            .map(|threads| format!("--cpus-per-task={threads}"));
+        self.sbatch.iter().cloned().chain(cpus).collect()
+    }
 }

@@ -33,12 +33,7 @@ enum State {
 
 pub fn run(args: &Batch, console: &Console) -> Result<String> {
     let say = |text: &str| console.message("slurm", text);
-    let mut options = args.cluster.sbatch.clone();
-    options.extend(
-        args.threads
-            .threads
-            .map(|threads| format!("--cpus-per-task={threads}")),
-    );
+    let options = args.cluster.options(&args.threads);
     let slurm = args
         .cluster
         .slurm

@@ -1,5 +1,6 @@
 //! Arguments in, text and an exit status out.
 
+mod agents;
 mod args;
 mod batch;
 mod console;
@@ -52,6 +53,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Inspect(args) => inspect(&args, &console).map_err(without_a_file),
         Command::Init(args) => init::run(&args, &console).map_err(without_a_file),
         Command::Treehole(command) => treehole::run(&command, &console).map_err(without_a_file),
+        Command::Agents(command) => agents::run(&command, &console),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
         }

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use geo::BoundingRect;
-use geo_types::{Coord, Polygon, Rect};
+use geo_types::{Coord, MultiPolygon, Polygon, Rect};
 use rayon::prelude::*;
 
 use super::grid::Run;
-use super::{Grid, TILE, Tile, TractIndex, Trap, Window};
+use super::{Grid, TILE, Tile, Tract, TractIndex, Trap, Window};
 
 /// Tiles that may hold a mapped cell: 50,000 km² at 10 m.
 const MOST_TILES: usize = 8_000;
@@ -57,6 +57,20 @@ pub fn grid(
     let window = tighten(loose, &mask.tiles(loose, &boxes)?).ok_or(GridFault::NoCells)?;
     let tiles = mask.tiles(window, &boxes)?;
     Ok(Grid { window, tiles })
+}
+
+/// The cells whose centres `shape` holds; `None` for none, or too many.
+pub fn of_shape(shape: &MultiPolygon, cell_m: f64) -> Option<Grid> {
+    let whole = [Tract {
+        id: String::new(),
+        shape: shape.clone(),
+    }];
+    let trap = Trap {
+        id: String::new(),
+        position: Coord::zero(),
+        tract: Some(0),
+    };
+    grid(&TractIndex::new(&whole), &[trap], cell_m, Reach::Tract).ok()
 }
 
 struct Mask<'a> {
@@ -218,7 +232,7 @@ mod tests {
     use geo_types::polygon;
 
     use super::*;
-    use crate::domain::Tract;
+
     use crate::domain::fixtures::rectangle;
 
     fn build(tracts: &[Tract], traps: &[(f64, f64)], reach: Reach) -> Result<Grid, GridFault> {

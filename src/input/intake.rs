@@ -35,6 +35,18 @@ impl Intake {
         }
     }
 
+    /// For a page, which is passed on and need not tell where its author keeps the files.
+    pub fn warnings_without_folders(&self) -> Vec<String> {
+        let bare = |text: String, file: &InputFile| {
+            let name = file.path.file_name().unwrap_or_default();
+            text.replace(&*file.path.to_string_lossy(), &name.to_string_lossy())
+        };
+        self.warnings
+            .iter()
+            .map(|text| self.files.iter().fold(text.clone(), bare))
+            .collect()
+    }
+
     pub fn paths(&self) -> Vec<&Path> {
         self.files.iter().map(|file| file.path.as_path()).collect()
     }

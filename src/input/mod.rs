@@ -14,9 +14,11 @@ mod dates;
 mod intake;
 mod layer;
 mod numbers;
+pub mod places;
 mod positions;
 #[cfg(test)]
 mod properties;
+pub mod raster;
 mod table;
 mod text;
 pub mod tracts;

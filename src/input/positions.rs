@@ -1,4 +1,4 @@
-//! Where each row of a traps' layer stands.
+//! Where each row of a layer of points stands.
 
 use geo_types::Coord;
 
@@ -28,8 +28,10 @@ pub fn are_in(columns: &Columns) -> bool {
 }
 
 /// One for each row, as the file has it, except that degrees are always longitude first.
+/// Messages call a row by `noun`, and its keys by `section`.
 pub fn read(
     layer: &Layer,
+    (noun, section): (&str, &str),
     given: Option<&Crs>,
     columns: &mut Columns,
     intake: &mut Intake,
@@ -50,8 +52,8 @@ pub fn read(
     let known: Vec<Coord> = positions.iter().copied().flatten().collect();
     if let Some(first) = table.rows.first().filter(|_| known.is_empty()) {
         return Err(table.place(first).error(
-            "neither this nor any other trap has a position",
-            "Give traps.path a layer of points, or a table with coordinates such as -22.8712.",
+            format!("neither this nor any other {noun} has a position"),
+            format!("Give {section}.path a layer of points, or a table with coordinates such as -22.8712."),
         ));
     }
 
@@ -73,7 +75,7 @@ pub fn read(
             is_in_degrees(at) && at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0
         })
     {
-        intake.warn_of(&table.path, "its coordinates are whole degrees, so a trap may be 70 km from where it is mapped. Export it again with five decimals or more.");
+        intake.warn_of(&table.path, format!("its coordinates are whole degrees, so a {noun} may be 70 km from where it is mapped. Export it again with five decimals or more."));
     }
     Ok(positions)
 }

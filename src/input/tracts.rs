@@ -24,6 +24,9 @@ const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi";
 
 #[derive(Clone, Debug)]
 pub struct Source {
+    /// Of its keys.
+    pub section: &'static str,
+    pub needs_ids: bool,
     pub files: Files,
     pub id: Option<String>,
     pub crs: Option<Crs>,
@@ -38,14 +41,14 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
         .collect();
     let (mut all, mut crs, mut rows_before) = (Vec::new(), None, 0);
     for layer in layer::read(&source.files, wanted(&names), intake)? {
-        let ids = ids(&layer.table, &names, rows_before, intake)?;
+        let ids = ids(&layer.table, source, &names, rows_before, intake)?;
         rows_before += ids.len();
-        let tracts = of_layer(&layer, ids, intake)?;
+        let tracts = of_layer(&layer, source.section, ids, intake)?;
         let corners: Vec<Coord> = tracts
             .iter()
             .filter_map(|t| t.shape.coords_iter().next())
             .collect();
-        let own = layer.resolve_crs(&corners, source.crs.as_ref(), "tracts", intake)?;
+        let own = layer.resolve_crs(&corners, source.crs.as_ref(), source.section, intake)?;
         let onto = Projection::between(
             &own,
             crs.get_or_insert(own.clone()),
@@ -105,7 +108,12 @@ fn is_distinct(table: &Table, column: usize) -> bool {
     table.column(column).all(|id| seen.insert(id))
 }
 
-fn of_layer(layer: &Layer, ids: Vec<String>, intake: &mut Intake) -> Result<Vec<Tract>> {
+fn of_layer(
+    layer: &Layer,
+    section: &str,
+    ids: Vec<String>,
+    intake: &mut Intake,
+) -> Result<Vec<Tract>> {
     let table = &layer.table;
     let (mut tracts, mut empty) = (Vec::new(), Vec::new());
     for ((row, shape), id) in table.rows.iter().zip(&layer.shapes).zip(ids) {
@@ -124,7 +132,14 @@ fn of_layer(layer: &Layer, ids: Vec<String>, intake: &mut Intake) -> Result<Vec<
     if tracts.is_empty() {
         return Err(table.error(
             "the file holds no polygons",
-            "Give tracts.path a layer of polygons, or remove it to use hexagons.",
+            format!(
+                "Give {section}.path a layer of polygons{}.",
+                if section == "tracts" {
+                    ", or remove it to use hexagons"
+                } else {
+                    ""
+                }
+            ),
         ));
     }
     if !empty.is_empty() {
@@ -169,16 +184,19 @@ fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tra
 /// Each row's id: from the id column, else its number.
 fn ids(
     table: &Table,
+    source: &Source,
     names: &Names,
     rows_before: usize,
     intake: &mut Intake,
 ) -> Result<Vec<String>> {
-    let mut columns = Columns::new(table, names, "tracts");
+    let mut columns = Columns::new(table, names, source.section);
     let found = columns
         .find(&ID)?
         .filter(|&column| !names.is_empty() || is_id(table, column));
     let Some(column) = found else {
-        intake.warn_of(&table.path, "the tracts are numbered in the file's order. To use their own ids, name the column in tracts.id.");
+        if source.needs_ids {
+            intake.warn_of(&table.path, format!("the tracts are numbered in the file's order. To use their own ids, name the column in {}.id.", source.section));
+        }
         return Ok((1..=table.rows.len())
             .map(|number| (rows_before + number).to_string())
             .collect());

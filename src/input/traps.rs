@@ -161,9 +161,14 @@ pub fn read_counts(
     for layer in &layers {
         let mut listing = Listing::of(&layer.table, None, source)?;
         if listing.ids.iter().all(String::is_empty) {
-            listing.positions =
-                positions::read(layer, source.crs.as_ref(), &mut listing.columns, intake)
-                    .map_err(|_| listing.columns.missing(&ID, "the trap's id"))?;
+            listing.positions = positions::read(
+                layer,
+                ("trap", "traps"),
+                source.crs.as_ref(),
+                &mut listing.columns,
+                intake,
+            )
+            .map_err(|_| listing.columns.missing(&ID, "the trap's id"))?;
         }
         listings.push(listing);
     }
@@ -242,8 +247,13 @@ impl<'a> Listing<'a> {
         intake: &mut Intake,
     ) -> Result<Self> {
         let mut listing = Self::of(&layer.table, joined_to, source)?;
-        listing.positions =
-            positions::read(layer, source.crs.as_ref(), &mut listing.columns, intake)?;
+        listing.positions = positions::read(
+            layer,
+            ("trap", "traps"),
+            source.crs.as_ref(),
+            &mut listing.columns,
+            intake,
+        )?;
         Ok(listing)
     }
 }

@@ -7,7 +7,7 @@ use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
 use super::encoding::{self, NODATA, Overview, SMALL, Statistics};
 use super::{Map, WeekLabel};
-use crate::domain::{Grid, Paint, TILE};
+use crate::domain::{Grid, Paint, TILE, Week};
 use crate::gdal_errors;
 use crate::simd::vectorised;
 
@@ -33,7 +33,7 @@ impl Rasters<'_> {
     pub fn write(
         &self,
         path: &Path,
-        (map, label): (Map, Option<WeekLabel>),
+        caption: &Caption,
         paint: &Paint,
         seen: &mut dyn FnMut(usize, &[f32]),
     ) -> Result<(), String> {
@@ -44,7 +44,7 @@ impl Rasters<'_> {
         };
         gdal_errors::checked(|| {
             let mut dataset = self.create(&plain)?;
-            describe(&mut dataset, map, label)?;
+            describe(&mut dataset, caption)?;
             self.fill(&mut dataset, paint, seen)?;
             if self.storage.cog {
                 // That driver can only copy.
@@ -191,17 +191,44 @@ impl Rasters<'_> {
     }
 }
 
-fn describe(dataset: &mut Dataset, map: Map, label: Option<WeekLabel>) -> gdal::errors::Result<()> {
-    let eggs = "eggs per trap per week";
-    let (description, unit) = match map {
-        Map::Observed(week) => (format!("Observed eggs, {week}"), eggs),
-        Map::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
-        Map::SeasonalMean(season) => (format!("Mean eggs in the {} season", season.name()), eggs),
-        Map::Radius => ("Typical kernel radius".to_owned(), "metres"),
-        Map::Mean => ("Mean eggs over the period".to_owned(), eggs),
-    };
+/// What a file says of itself.
+pub struct Caption {
+    pub description: String,
+    pub unit: &'static str,
+    pub week: Option<Week>,
+    pub label: Option<WeekLabel>,
+}
+
+impl Caption {
+    pub fn of(map: Map, label: Option<WeekLabel>) -> Self {
+        let eggs = "eggs per trap per week";
+        let (description, unit) = match map {
+            Map::Observed(week) => (format!("Observed eggs, {week}"), eggs),
+            Map::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
+            Map::SeasonalMean(season) => {
+                (format!("Mean eggs in the {} season", season.name()), eggs)
+            }
+            Map::Radius => ("Typical kernel radius".to_owned(), "metres"),
+            Map::Mean => ("Mean eggs over the period".to_owned(), eggs),
+        };
+        Self {
+            description,
+            unit,
+            week: map.week(),
+            label,
+        }
+    }
+}
+
+fn describe(dataset: &mut Dataset, caption: &Caption) -> gdal::errors::Result<()> {
+    let Caption {
+        ref description,
+        unit,
+        week,
+        label,
+    } = *caption;
     dataset.set_metadata_item("UNIT", unit, "")?;
-    if let Some(week) = map.week() {
+    if let Some(week) = week {
         dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
         dataset.set_metadata_item("START", &week.span().first.to_string(), "")?;
         dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
@@ -212,7 +239,7 @@ fn describe(dataset: &mut Dataset, map: Map, label: Option<WeekLabel>) -> gdal::
     }
     let mut band = dataset.rasterband(1)?;
     band.set_no_data_value(Some(NODATA.into()))?;
-    band.set_description(&description)?;
+    band.set_description(description)?;
     set_unit(&mut band, unit)
 }
 

@@ -1,5 +1,6 @@
 //! From results to files.
 
+pub mod agents;
 mod bundle;
 mod encoding;
 mod findings;
@@ -27,7 +28,7 @@ pub use bundle::Bundle;
 pub use findings::{Findings, Look, TableLook};
 pub use folder::{Folder, Scrutiny};
 pub use gallery::{Gallery, Thumbnail};
-pub use geotiff::{Rasters, Storage, is_forecast};
+pub use geotiff::{Caption, Rasters, Storage, is_forecast};
 pub use manifest::{Print, Record};
 pub use product::{Map, Product, WeekLabel};
 pub use receipts::Receipt;

@@ -78,6 +78,9 @@ impl Cell {
         match *self {
             Self::Text(ref text) => text.clone(),
             Self::Count(Some(count)) => count.to_string(),
+            Self::Real(Some(value)) if (100.0..1e12).contains(&value.abs()) => {
+                format!("{value:.0}")
+            }
             Self::Real(Some(value)) => digits(value, 3),
             Self::Count(None) | Self::Real(None) => "–".into(),
         }

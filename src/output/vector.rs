@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use gdal::vector::{Feature, LayerAccess, LayerOptions, OGRFieldType, ToGdal};
+use gdal::vector::{Feature, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType, ToGdal};
 use gdal::{Dataset, DriverManager};
 use geo_types::Geometry;
 
@@ -32,6 +32,61 @@ pub fn write(path: &Path, driver: &str, options: &[&str], layers: &[Layer]) -> R
         }
         dataset.close()
     })
+}
+
+/// A GeoPackage with `(layer, QML)` in the table that QGIS takes its default styles from.
+pub fn write_styled(
+    path: &Path,
+    layers: &[Layer],
+    styles: &[(&str, String)],
+) -> Result<(), String> {
+    gdal_errors::checked(|| {
+        let mut dataset = DriverManager::get_driver_by_name("GPKG")?.create_vector_only(path)?;
+        let mut transaction = dataset.start_transaction()?;
+        add_layers(&mut transaction, &[], layers)?;
+        add_styles(&mut transaction, styles)?;
+        transaction.commit()?;
+        dataset.close()
+    })
+}
+
+fn add_styles(dataset: &mut Dataset, styles: &[(&str, String)]) -> gdal::errors::Result<()> {
+    const TEXTS: [&str; 10] = [
+        "f_table_name",
+        "f_geometry_column",
+        "styleName",
+        "styleQML",
+        "f_table_catalog",
+        "f_table_schema",
+        "styleSLD",
+        "description",
+        "owner",
+        "ui",
+    ];
+    let options = LayerOptions {
+        name: "layer_styles",
+        ty: OGRwkbGeometryType::wkbNone,
+        options: Some(&["FID=id"]),
+        ..LayerOptions::default()
+    };
+    let table = dataset.create_layer(options)?;
+    table.create_defn_fields(&TEXTS.map(|name| (name, OGRFieldType::OFTString)))?;
+    table.create_defn_fields(&[
+        ("useAsDefault", OGRFieldType::OFTInteger),
+        ("update_time", OGRFieldType::OFTDateTime),
+    ])?;
+    for (layer, qml) in styles {
+        let mut feature = Feature::new(table.defn())?;
+        let values = [*layer, "geom", layer, qml]
+            .into_iter()
+            .chain(std::iter::repeat(""));
+        (0..TEXTS.len())
+            .zip(values)
+            .try_for_each(|(field, value)| feature.set_field_string(field, value))?;
+        feature.set_field_integer(TEXTS.len(), 1)?;
+        feature.create(&table)?;
+    }
+    Ok(())
 }
 
 fn add_layers(

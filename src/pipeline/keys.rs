@@ -2,7 +2,7 @@
 //!
 //! The keys that are asked for are the known ones, so there is no second list to keep in step.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
@@ -30,9 +30,18 @@ pub struct Keys {
 
 impl Keys {
     pub fn parse(path: &Path, text: &str, overrides: &[String]) -> Result<Self> {
+        // Text copied from a web page has no-break spaces, which TOML allows only inside quotes.
+        let respaced = text
+            .parse::<toml::Table>()
+            .is_err()
+            .then(|| text.replace('\u{a0}', "  "));
+        let text = respaced.as_deref().unwrap_or(text);
+        let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let at = |offset: usize| {
-            let breaks = text.bytes().take(offset).filter(|&byte| byte == b'\n');
-            Place::within(path, Spot::Line(breaks.count() + 1))
+            Place::within(
+                path,
+                Spot::Line(breaks.partition_point(|&at| at < offset) + 1),
+            )
         };
         let invalid = |cause: toml::de::Error| {
             cause.span().map_or(Place::file(path), |span| at(span.start)).error(
@@ -40,12 +49,6 @@ impl Keys {
                 "Write `key = value`, each key once, with text in straight quotes and / in paths.",
             )
         };
-        // Text copied from a web page has no-break spaces, which TOML allows only inside quotes.
-        let respaced = text
-            .parse::<toml::Table>()
-            .is_err()
-            .then(|| text.replace('\u{a0}', "  "));
-        let text = respaced.as_deref().unwrap_or(text);
         let table: toml::Table = text.parse().map_err(invalid)?;
         let spans = DeTable::parse(text).map_err(invalid)?;
         let mut keys = Self {
@@ -75,14 +78,74 @@ impl Keys {
     }
 
     fn insert(&mut self, key: String, value: Value, place: &dyn Fn(&str) -> Place) {
-        if let Value::Table(table) = value {
-            for (inner, value) in table {
-                self.insert(format!("{key}.{inner}"), value, place);
+        match value {
+            Value::Table(table) => table
+                .into_iter()
+                .for_each(|(inner, value)| self.insert(format!("{key}.{inner}"), value, place)),
+            // The tables of a list are numbered from 1, so that `--set` can reach them.
+            Value::Array(items) if !items.is_empty() && items.iter().all(Value::is_table) => {
+                (1..).zip(items).for_each(|(number, item): (usize, _)| {
+                    self.insert(format!("{key}.{number}"), item, place)
+                });
             }
-        } else {
-            let place = place(&key);
-            self.entries.insert(key, Entry { value, place });
+            _ => {
+                let place = place(&key);
+                self.entries.insert(key, Entry { value, place });
+            }
         }
+    }
+
+    /// Takes from `base` the keys that are not set here, but for `own`. A list of tables in this
+    /// file replaces the whole of the other's.
+    pub fn inherit(&mut self, base: Self, own: &[&str]) {
+        fn list_of(key: &str) -> Option<&str> {
+            key.split_once('.')
+                .filter(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()))
+                .map(|(list, _)| list)
+        }
+        let in_file = self
+            .entries
+            .iter()
+            .filter(|(_, entry)| !matches!(entry.place, Place::Argument(_)));
+        let lists: HashSet<String> = in_file
+            .filter_map(|(key, _)| list_of(key).map(str::to_owned))
+            .collect();
+        for (key, entry) in base.entries {
+            if !own.contains(&&*key) && !list_of(&key).is_some_and(|list| lists.contains(list)) {
+                self.entries.entry(key).or_insert(entry);
+            }
+        }
+    }
+
+    pub fn file(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.contains_key(key)
+    }
+
+    fn under(&self, prefix: &str) -> impl Iterator<Item = &Entry> {
+        // In ASCII, `/` follows `.`.
+        self.entries
+            .range(format!("{prefix}.")..format!("{prefix}/"))
+            .map(|(_, entry)| entry)
+    }
+
+    /// The prefix of each table in the list `key`.
+    pub fn items(&self, key: &str) -> Vec<String> {
+        let prefixes = (1..).map(|number: usize| format!("{key}.{number}"));
+        prefixes
+            .take_while(|prefix| self.under(prefix).next().is_some())
+            .collect()
+    }
+
+    /// Where one of those tables starts.
+    pub fn place_of_item(&self, prefix: &str) -> Place {
+        self.under(prefix)
+            .map(|entry| entry.place.clone())
+            .min()
+            .unwrap_or(Place::file(&self.path))
     }
 
     /// Where `key` was set, or the file if it was not.
@@ -265,9 +328,11 @@ impl Keys {
 
     /// A path in the file is relative to the file; one on the command line is left as it is.
     pub fn locate(&self, key: &str, path: &str) -> PathBuf {
-        let from = |path: &str| match (self.place(key), self.path.parent()) {
-            (Place::Argument(_), _) | (_, None) => path.into(),
-            (_, Some(folder)) => folder.join(path),
+        let from = |path: &str| match self.place(key) {
+            Place::Argument(_) => path.into(),
+            Place::File(file) | Place::Within(file, _) => {
+                file.parent().unwrap_or("".as_ref()).join(path)
+            }
         };
         // A pipeline written on Windows.
         let with_slashes: PathBuf = from(&path.replace('\\', "/"));
@@ -280,10 +345,8 @@ impl Keys {
 
     /// Fails on the first key that nobody asked for.
     pub fn refuse_unknown(&self) -> Result<()> {
-        let unknown = self
-            .entries
-            .iter()
-            .find(|(key, _)| !self.known.contains(key));
+        let known: HashSet<&String> = self.known.iter().collect();
+        let unknown = self.entries.iter().find(|(key, _)| !known.contains(key));
         unknown.map_or(Ok(()), |(key, entry)| Err(self.unknown(key, entry)))
     }
 
@@ -341,7 +404,14 @@ fn offset_of(table: &DeTable, dotted: &str) -> Option<usize> {
         .split_once('.')
         .map_or((dotted, None), |(a, b)| (a, Some(b)));
     let (key, value) = table.iter().find(|(key, _)| key.get_ref() == first)?;
-    rest.map_or(Some(key.span().start), |rest| {
-        offset_of(value.get_ref().as_table()?, rest)
-    })
+    let Some(rest) = rest else {
+        return Some(key.span().start);
+    };
+    match value.get_ref().as_array().zip(rest.split_once('.')) {
+        Some((items, (number, rest))) => {
+            let item = items.get(number.parse::<usize>().ok()?.checked_sub(1)?)?;
+            offset_of(item.get_ref().as_table()?, rest)
+        }
+        None => offset_of(value.get_ref().as_table()?, rest),
+    }
 }

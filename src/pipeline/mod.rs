@@ -11,6 +11,7 @@ mod publish;
 mod record;
 mod reuse;
 mod run;
+mod scenario;
 mod scores;
 mod screening;
 mod settings;
@@ -20,8 +21,9 @@ pub mod treehole;
 
 pub use init::Draft;
 pub use inspect::{Subject, inspect};
-pub use reuse::Last;
+pub use reuse::{Last, build};
 pub use run::{Outcome, Progress, Stage, maps, run};
+pub use scenario::Scenario;
 pub use scores::{Part, Scores};
 pub use settings::Settings;
 pub use species::SpeciesFile;

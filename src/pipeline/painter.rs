@@ -6,7 +6,9 @@ use std::sync::{Mutex, PoisonError};
 use super::{Settings, Study, reuse};
 use crate::domain::{Recipe, Surface};
 use crate::error::Result;
-use crate::output::{Folder, Gallery, Map, Print, Product, Rasters, Receipt, Thumbnail, WeekLabel};
+use crate::output::{
+    Caption, Folder, Gallery, Map, Print, Product, Rasters, Receipt, Thumbnail, WeekLabel,
+};
 
 /// Less than even a smooth, rounded map takes.
 const LEAST_BYTES_PER_CELL: f64 = 0.1;
@@ -80,7 +82,8 @@ impl<'a> Painter<'a> {
             let mut copy = Vec::new();
             let seen = &mut |first, values: &[f32]| self.thumbnail.take(first, values, &mut copy);
             self.folder.stage(product, |path| {
-                self.rasters.write(path, (map, label), &surface.paint, seen)
+                self.rasters
+                    .write(path, &Caption::of(map, label), &surface.paint, seen)
             })?;
             let print = self.folder.print_of(product);
             bytes = print.as_ref().map(Print::bytes);

@@ -150,11 +150,7 @@ impl<'a> Publisher<'a> {
             fit,
             labels,
             gallery: self.gallery,
-            warnings: intake
-                .warnings
-                .iter()
-                .map(|text| without_folders(text, intake))
-                .collect(),
+            warnings: intake.warnings_without_folders(),
         };
         progress.begin("Writing the report", 1);
         report::write(self.folder, &findings, &self.look)?;
@@ -165,12 +161,4 @@ impl<'a> Publisher<'a> {
         }
         Ok(())
     }
-}
-
-/// A report is passed on, and need not tell where its author keeps the files.
-fn without_folders(text: &str, intake: &Intake) -> String {
-    intake.files.iter().fold(text.to_owned(), |text, file| {
-        let name = file.path.file_name().unwrap_or_default();
-        text.replace(&*file.path.to_string_lossy(), &name.to_string_lossy())
-    })
 }

@@ -217,7 +217,7 @@ impl Settings {
     }
 }
 
-fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
+pub(super) fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
     Ok(Files {
         paths: k.paths(path_key)?,
         layers: k.texts(layer_key, "a name")?,
@@ -245,6 +245,8 @@ fn traps(k: &mut Keys) -> Result<traps::Source> {
 
 fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
     let source = tracts::Source {
+        section: "tracts",
+        needs_ids: true,
         files: files(k, "tracts.path", "tracts.layer")?,
         id: k.text("tracts.id")?,
         crs: crs(k, "tracts.crs")?,
@@ -390,7 +392,7 @@ fn fit(k: &mut Keys, paper: bool) -> Result<fit::Options> {
     })
 }
 
-fn crs(k: &mut Keys, key: &str) -> Result<Option<Crs>> {
+pub(super) fn crs(k: &mut Keys, key: &str) -> Result<Option<Crs>> {
     k.get(key, "a known CRS, like \"EPSG:31983\"", |value| {
         Crs::parse(&keys::text(value)?)
     })

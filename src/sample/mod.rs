@@ -27,6 +27,14 @@ const TEXTS: &[(&str, &str)] = texts![
     "pipelines/treehole.toml",
     "pipelines/treehole/README.md",
     "pipelines/treehole/bamboo.toml",
+    "pipelines/pupal_productivity.toml",
+    "pipelines/pupal_uniform.toml",
+    "pipelines/pupal_full.toml",
+    "pipelines/pupal_fixed_only.toml",
+    "pipelines/visits_random.toml",
+    "pipelines/visits_productivity.toml",
+    "pipelines/visits_hotspot.toml",
+    "pipelines/sample_agents.toml",
     "sample_gis/README.md",
 ];
 /// Each after the one that holds it.

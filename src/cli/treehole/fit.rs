@@ -137,7 +137,7 @@ pub fn run(args: &Fit, intake: &mut Intake) -> Result<String> {
         bundle.table(parameters_file, &estimates)?;
         bundle.table(catches_file, &compared)?;
         bundle.table(days_file, &simulation.table())?;
-        bundle.text(page_file, &page.render(&intake.warnings)?)?;
+        bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
         site.resolved["until"] = json!(args.until);
         site.resolved["weighting"] = format!("{:?}", args.weighting).to_lowercase().into();
         bundle.commit(

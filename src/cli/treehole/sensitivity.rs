@@ -85,7 +85,7 @@ pub fn run(args: &Sensitivity, intake: &mut Intake) -> Result<String> {
         bundle.table(indices_file, &table)?;
         bundle.table(biological_file, &treehole::runs(biological))?;
         bundle.table(estimated_file, &treehole::runs(estimated))?;
-        bundle.text(page_file, &page.render(&intake.warnings)?)?;
+        bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
         bundle.commit(
             &site.resolved,
             json!({"scale": analysis.scale, "catches": adults.len(), "zeros_left_out": zeros}),

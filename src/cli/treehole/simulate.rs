@@ -36,7 +36,7 @@ pub fn run(args: &Simulate, intake: &mut Intake) -> Result<String> {
             own: None,
         };
         bundle.table(TABLE, &table)?;
-        bundle.text(PAGE, &page.render(&intake.warnings)?)?;
+        bundle.text(PAGE, &page.render(&intake.warnings_without_folders())?)?;
         site.resolved["rain_factor"] = factor.into();
         bundle.commit(&site.resolved, Value::Null, intake)?;
     }

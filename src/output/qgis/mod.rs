@@ -10,17 +10,18 @@ use serde_json::{Value, json};
 
 use super::scale::GROUND;
 use super::templates::Templates;
-use super::{Folder, Look, Map, Product};
+use super::{Folder, Look, Map, Product, Scale, Words};
 use crate::domain::{Grid, Neighbours, Survey, Tract, Week, add_days, stats};
 use crate::error::Result;
 use crate::input::crs::Crs;
 use page::Page;
 
+pub(super) const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
 const TEMPLATES: [(&str, &str); 5] = [
     ("project", include_str!("project.xml")),
     ("layers", include_str!("layers.xml")),
     ("layout", include_str!("layout.xml")),
-    ("symbols", include_str!("symbols.xml")),
+    SYMBOLS,
     ("style", include_str!("style.xml")),
 ];
 
@@ -38,9 +39,10 @@ pub struct Contents<'a> {
 
 /// QGIS applies `name.qml` to a `name.tif` that is opened alone.
 pub fn write_styles(folder: &Folder, maps: &[Map], look: &Look) -> Result<()> {
-    let templates = Templates::new(&TEMPLATES, &look.words)?;
-    let [eggs, radius] =
-        [Map::Mean, Map::Radius].map(|map| templates.render("style", key(map, look)));
+    let [eggs, radius] = [Map::Mean, Map::Radius].map(|map| {
+        let (scale, unit) = look.scale_of(map);
+        raster_style(scale, unit, &look.words)
+    });
     let (eggs, radius) = (eggs?, radius?);
     maps.iter().try_for_each(|&map| {
         folder.stage_bytes(
@@ -48,6 +50,10 @@ pub fn write_styles(folder: &Folder, maps: &[Map], look: &Look) -> Result<()> {
             if map == Map::Radius { &radius } else { &eggs },
         )
     })
+}
+
+pub(super) fn raster_style(scale: &Scale, unit: &str, words: &Words) -> Result<String> {
+    Templates::new(&TEMPLATES, words)?.render("style", key_of(scale, unit, words))
 }
 
 pub fn write_project(folder: &Folder, contents: &Contents, look: &Look) -> Result<()> {
@@ -93,7 +99,11 @@ pub fn write_project(folder: &Folder, contents: &Contents, look: &Look) -> Resul
 
 fn key(map: Map, look: &Look) -> Value {
     let (scale, unit) = look.scale_of(map);
-    json!({"classes": scale.classes(&look.words), "unit": unit, "top": scale.breaks.last()})
+    key_of(scale, unit, &look.words)
+}
+
+fn key_of(scale: &Scale, unit: &str, words: &Words) -> Value {
+    json!({"classes": scale.classes(words), "unit": unit, "top": scale.breaks.last()})
 }
 
 fn raster(map: Map, contents: &Contents, look: &Look) -> Value {

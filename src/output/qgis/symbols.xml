@@ -38,14 +38,14 @@
 </symbol>
 {%- endmacro %}
 
-{% macro labels(field, within_scale, bold) %}
+{% macro labels(field, within_scale, bold, gap_mm=1.2) %}
 <labeling type="simple">
   <settings>
     <text-style fieldName="{{ field }}" isExpression="0" allowHtml="0" fontFamily="Sans Serif" fontSize="8" fontSizeUnit="Point" fontWeight="{{ 75 if bold else 50 }}" textColor="20,20,20,255" textOpacity="1" multilineHeight="1">
       <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
     </text-style>
     <text-format/>
-    <placement placement="0" dist="{{ 0 if bold else 1.2 }}" distUnits="MM" centroidInside="1" priority="5"/>
+    <placement placement="0" dist="{{ 0 if bold else gap_mm }}" distUnits="MM" centroidInside="1" priority="5"/>
     <rendering drawLabels="1" scaleVisibility="1" scaleMin="0" scaleMax="{{ within_scale|int }}" obstacle="0" fontMaxPixelSize="10000"/>
   </settings>
 </labeling>

@@ -1,0 +1,126 @@
+//! `ovimap agents compare`.
+
+use std::path::Path;
+
+use super::args::Compare;
+use super::replicate;
+use crate::agents::{Mean, TOTAL_MEASURES};
+use crate::cli::console::Console;
+use crate::domain::stats;
+use crate::error::{Place, Result, plural};
+use crate::input::Intake;
+use crate::output::agents::CAUTION;
+use crate::output::sheet::{Cell, Table};
+use crate::pipeline::Scenario;
+
+/// The first of the totals: up to the visits, which show whether the effort was the same.
+const MEASURES: usize = 4;
+
+pub fn run(args: &Compare, console: &Console) -> Result<String> {
+    let load = |path: &Path, overrides: &[String]| {
+        let mut intake = Intake::default();
+        let scenario = Scenario::load(path, overrides, &mut intake);
+        intake.warnings.iter().for_each(|warning| {
+            console.message("warning", &format!("{}: {warning}", path.display()))
+        });
+        scenario
+    };
+    let for_a = args.common.overrides();
+    let a = load(&args.a, &for_a)?;
+    let (replications, days) = (a.experiment.replications, a.experiment.rules.days);
+    let for_b = [
+        &for_a[..],
+        &[
+            format!("run.replications={replications}"),
+            format!("run.seed={}", a.experiment.seed),
+        ],
+    ]
+    .concat();
+    let b = load(&args.b, &for_b)?;
+    if b.experiment.rules.days != days {
+        return Err(Place::file(&args.b).error(
+            format!(
+                "it runs {} days and the other {days}, so their totals do not compare",
+                b.experiment.rules.days
+            ),
+            format!("Give both the same, as with --set run.days={days}."),
+        ));
+    }
+    if replications < 2 {
+        return Err(Place::file(&args.a).error(
+            "one replication gives no interval",
+            "Give --replications 100 or more.",
+        ));
+    }
+    let [of_a, of_b] = [
+        replicate(&a, &for_a, &args.common, console)?.totals(),
+        replicate(&b, &for_b, &args.common, console)?.totals(),
+    ];
+
+    // Replications of one number share their seed, so they are compared in pairs.
+    let difference = |measure: usize| {
+        Mean::of(
+            &of_b[measure]
+                .iter()
+                .zip(&of_a[measure])
+                .map(|(b, a)| b - a)
+                .collect::<Vec<_>>(),
+        )
+    };
+    let row = |measure: usize| {
+        let ([a, b], difference) = (
+            [&of_a, &of_b].map(|totals| Mean::of(&totals[measure]).mean),
+            difference(measure),
+        );
+        let percent = difference
+            .mean
+            .zip(a)
+            .and_then(|(difference, a)| stats::ratio(100.0 * difference, a));
+        let cell = |value| {
+            if args.csv {
+                Cell::Real(value)
+            } else {
+                Cell::Text(Cell::Real(value).short())
+            }
+        };
+        std::iter::once(Cell::text(TOTAL_MEASURES[measure]))
+            .chain(
+                [
+                    a,
+                    b,
+                    difference.mean,
+                    difference.low,
+                    difference.high,
+                    percent,
+                ]
+                .map(cell),
+            )
+            .collect()
+    };
+    let table = Table {
+        headers: vec!["measure", "a", "b", "difference", "low", "high", "percent"],
+        rows: (0..MEASURES).map(row).collect(),
+    };
+    if args.csv {
+        return Ok(table.to_csv());
+    }
+    let verdict = |measure: usize| match difference(measure) {
+        Mean {
+            high: Some(high), ..
+        } if high < 0.0 => format!("B has fewer {}", TOTAL_MEASURES[measure]),
+        Mean { low: Some(low), .. } if low > 0.0 => {
+            format!("B has more {}", TOTAL_MEASURES[measure])
+        }
+        _ => format!("No difference in {} is shown", TOTAL_MEASURES[measure]),
+    };
+    Ok(format!(
+        "A: {}\nB: {}\nMeans of {} of {}. The difference is B less A, with its 95% interval.\n\n{}\n\n{}. {}.\n{CAUTION}",
+        a.name,
+        b.name,
+        plural(replications, "replication"),
+        plural(days.into(), "day"),
+        table.aligned(),
+        verdict(0),
+        verdict(1)
+    ))
+}

@@ -1,0 +1,258 @@
+//! Layers of premises and of containers.
+
+use geo::Centroid;
+use geo_types::{Coord, MultiPolygon};
+
+use super::amounts::Amounts;
+use super::columns::{Columns, Role, is_among, simplify};
+use super::crs::Crs;
+use super::layer::{self, Files, Kind, Layer, Shape, Wanted};
+use super::table::{Row, Table};
+use super::{Intake, Names, numbers, positions};
+use crate::error::{Place, Result};
+use crate::limits::{self, Limit};
+
+const TYPE: Role = Role::new(
+    "type",
+    "type containertype tipo tipodeposito tiporecipiente class classe clase kind",
+);
+const PRODUCTIVITY: Role = Role::new(
+    "productivity",
+    "productivity pupalproductivity produtividade productividad",
+);
+const REMOVABLE: Role = Role::new("removable", "removable removivel removible eliminable");
+/// Not `capacity`, which in a survey is litres.
+const CAPACITY: Role = Role::new("capacity", "eggcapacity");
+const OWNER: Role = Role::new(
+    "premises",
+    "premises premise premisesid imovel idimovel predio vivienda house houseid",
+);
+const RESIDENTS: Role = Role::new(
+    "residents",
+    "residents people population moradores pessoas habitantes residentes personas",
+);
+const YES: &str = "true t 1 yes y sim si s verdadeiro verdadero";
+const NO: &str = "false f 0 no n nao falso";
+
+/// What a layer is of.
+pub struct Subject {
+    pub section: &'static str,
+    columns_section: &'static str,
+    noun: &'static str,
+    id: Role,
+    roles: &'static [Role],
+    limit: &'static Limit,
+}
+
+pub const PREMISES: Subject = Subject {
+    section: "premises",
+    columns_section: "premises.columns",
+    noun: "premises",
+    id: Role::new(
+        "id",
+        "premises premise premisesid imovel idimovel predio vivienda house houseid id code codigo",
+    ),
+    roles: &[RESIDENTS],
+    limit: &limits::PREMISES,
+};
+pub const CONTAINERS: Subject = Subject {
+    section: "containers",
+    columns_section: "containers.columns",
+    noun: "container",
+    id: Role::new("id", "container containerid id code codigo"),
+    roles: &[TYPE, PRODUCTIVITY, REMOVABLE, CAPACITY, OWNER],
+    limit: &limits::CONTAINERS,
+};
+
+pub struct Source {
+    pub subject: &'static Subject,
+    pub files: Files,
+    pub crs: Option<Crs>,
+    pub columns: Names,
+}
+
+/// As far as its row tells.
+#[derive(Clone)]
+pub struct Entry {
+    pub place: Place,
+    pub id: Option<String>,
+    pub position: Option<Coord>,
+    pub residents: Option<usize>,
+    pub kind: Option<String>,
+    pub productivity: Option<f64>,
+    pub capacity: Option<f64>,
+    pub is_removable: Option<bool>,
+    pub premises: Option<String>,
+}
+
+impl Entry {
+    pub fn new(place: Place, position: Option<Coord>) -> Self {
+        Self {
+            place,
+            position,
+            id: None,
+            residents: None,
+            kind: None,
+            productivity: None,
+            capacity: None,
+            is_removable: None,
+            premises: None,
+        }
+    }
+}
+
+impl Subject {
+    fn all_roles(&self) -> Vec<Role> {
+        [
+            &[self.id, positions::X, positions::Y, positions::POSITION],
+            self.roles,
+        ]
+        .concat()
+    }
+
+    /// The keys of its `columns`.
+    pub fn keys(&self) -> Vec<&'static str> {
+        self.all_roles().iter().map(|role| role.key).collect()
+    }
+}
+
+/// Each layer's entries, in its own CRS. A polygon, such as a building's, stands at its centroid.
+pub fn read(source: &Source, intake: &mut Intake) -> Result<Vec<(Vec<Entry>, Crs)>> {
+    let wanted = Wanted {
+        kind: Kind::Points,
+        roles: &source.subject.all_roles(),
+        names: &source.columns,
+        fits: &|table| {
+            positions::are_in(&Columns::new(
+                table,
+                &source.columns,
+                source.subject.columns_section,
+            ))
+        },
+    };
+    let mut layers = layer::read(&source.files, wanted, intake)?;
+    for shape in layers.iter_mut().flat_map(|layer| &mut layer.shapes) {
+        if let Shape::Polygons(parts) = shape {
+            *shape = MultiPolygon(std::mem::take(parts))
+                .centroid()
+                .map_or(Shape::Missing, |centre| Shape::Point(centre.0));
+        }
+    }
+    source.subject.limit.check(
+        layers
+            .iter()
+            .map(|layer| layer.table.rows.len())
+            .sum::<usize>(),
+        || source.files.place(),
+    )?;
+    layers
+        .iter()
+        .map(|layer| of_layer(layer, source, intake))
+        .collect()
+}
+
+fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<Entry>, Crs)> {
+    let (table, subject) = (&layer.table, source.subject);
+    let mut columns = Columns::new(table, &source.columns, subject.columns_section);
+    let found = positions::read(
+        layer,
+        (subject.noun, subject.section),
+        source.crs.as_ref(),
+        &mut columns,
+        intake,
+    )?;
+    let crs = layer.resolve_crs(
+        &found.iter().copied().flatten().collect::<Vec<_>>(),
+        source.crs.as_ref(),
+        subject.section,
+        intake,
+    )?;
+    let id = columns.find(&subject.id)?;
+    let mut find = |role: Role| match subject.roles.iter().any(|own| own.key == role.key) {
+        true => columns.find(&role),
+        false => Ok(None),
+    };
+    let (kind, productivity, removable) = (find(TYPE)?, find(PRODUCTIVITY)?, find(REMOVABLE)?);
+    let (capacity, owner, residents) = (find(CAPACITY)?, find(OWNER)?, find(RESIDENTS)?);
+    columns.report(intake);
+    let amounts = Amounts::new(
+        table,
+        &[capacity, residents]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>(),
+        &[],
+        intake,
+    );
+
+    let entry = |(row, position): (&Row, Option<Coord>)| {
+        let text = |column: Option<usize>| {
+            Ok(column
+                .map(|column| table.id(row, column))
+                .transpose()?
+                .filter(|text| !text.is_empty()))
+        };
+        let amount = |column: Option<usize>, is_possible: fn(f64) -> bool, problem| {
+            column.map_or(Ok(None), |column| {
+                amounts.get(
+                    row,
+                    column,
+                    is_possible,
+                    (problem, "Correct it, or leave the cell empty."),
+                )
+            })
+        };
+        Ok(Entry {
+            place: table.place(row),
+            position,
+            id: text(id)?,
+            kind: text(kind)?,
+            premises: text(owner)?,
+            residents: amount(
+                residents,
+                |count| (0.0..=1e5).contains(&count) && count.fract() == 0.0,
+                "is not a number of residents",
+            )?
+            .map(|count| count as usize),
+            capacity: amount(
+                capacity,
+                |eggs| (1.0..=1e9).contains(&eggs),
+                "is not a capacity of one egg or more",
+            )?,
+            productivity: productivity.map_or(Ok(None), |column| percentage(table, row, column))?,
+            is_removable: removable.map_or(Ok(None), |column| yes_or_no(table, row, column))?,
+        })
+    };
+    Ok((
+        table
+            .rows
+            .iter()
+            .zip(found)
+            .map(entry)
+            .collect::<Result<_>>()?,
+        crs,
+    ))
+}
+
+fn percentage(table: &Table, row: &Row, column: usize) -> Result<Option<f64>> {
+    let text = row.cell(column);
+    match numbers::parse(text.trim_end_matches('%').trim()) {
+        Some(percent) if (0.0..=100.0).contains(&percent) => Ok(Some(percent + 0.0)),
+        _ if numbers::is_missing(text) => Ok(None),
+        _ => Err(table.cell_error(row, column, "is not a percentage from 0 to 100", "Write the percentage of its eggs that become pupae, or leave the cell empty to take its type's.")),
+    }
+}
+
+fn yes_or_no(table: &Table, row: &Row, column: usize) -> Result<Option<bool>> {
+    let word = simplify(row.cell(column));
+    match [YES, NO].map(|words| is_among(&word, words)) {
+        [false, false] if numbers::is_missing(row.cell(column)) => Ok(None),
+        [false, false] => Err(table.cell_error(
+            row,
+            column,
+            "is neither yes nor no",
+            "Write yes or no, or leave the cell empty to take its type's.",
+        )),
+        [is_yes, _] => Ok(Some(is_yes)),
+    }
+}

@@ -1,0 +1,97 @@
+//! The results of `ovimap agents run`.
+
+mod layers;
+mod page;
+mod replay;
+mod tables;
+
+use super::Bundle;
+use crate::agents::{CONTAINER_MEASURES, DAILY_MEASURES, Experiment, Mean, Summary, TYPE_MEASURES};
+use crate::error::Result;
+use crate::input::crs::Crs;
+pub use replay::replay;
+
+pub const NAMES: [&str; 8] = [
+    "daily.csv",
+    "containers.csv",
+    "types.csv",
+    "replications.csv",
+    "containers.gpkg",
+    "adults.tif",
+    "adults.qml",
+    "report.html",
+];
+pub const CAUTION: &str = "The model is not validated against field data. Use it to compare scenarios, not to predict cases.";
+
+pub struct Results<'a> {
+    pub name: &'a str,
+    pub experiment: &'a Experiment,
+    pub crs: &'a Crs,
+    summary: &'a Summary,
+    days: Vec<[Mean; DAILY_MEASURES.len()]>,
+    containers: Vec<[Mean; CONTAINER_MEASURES.len()]>,
+    types: Vec<[Mean; TYPE_MEASURES.len()]>,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(
+        name: &'a str,
+        experiment: &'a Experiment,
+        crs: &'a Crs,
+        summary: &'a Summary,
+    ) -> Self {
+        Self {
+            name,
+            experiment,
+            crs,
+            summary,
+            days: summary.days(),
+            containers: summary.containers(),
+            types: summary.types(),
+        }
+    }
+
+    pub fn write(
+        &self,
+        bundle: &Bundle,
+        replay: serde_json::Value,
+        warnings: &[String],
+    ) -> Result<()> {
+        let [
+            daily,
+            containers,
+            types,
+            replications,
+            layers,
+            map,
+            style,
+            report,
+        ] = NAMES;
+        let sheet = self.containers();
+        bundle.file(daily, |path| self.daily().write(path))?;
+        bundle.file(containers, |path| sheet.write(path))?;
+        bundle.file(types, |path| self.types().write(path))?;
+        bundle.table(replications, &self.replications())?;
+        self.write_layers(bundle, layers, sheet)?;
+        self.write_map(bundle, [map, style])?;
+        bundle.text(report, &self.page(replay).render(warnings)?)
+    }
+
+    pub fn about(&self) -> String {
+        let Experiment {
+            world,
+            rules,
+            replications,
+            seed,
+        } = self.experiment;
+        let area = geo::Area::unsigned_area(&world.stratum.shape);
+        format!(
+            "{} of {} from seed {seed}: {}, {} premises and {} people on {area:.0} m².",
+            crate::error::plural(*replications, "replication"),
+            crate::error::plural(rules.days.into(), "day"),
+            crate::error::plural(world.containers.len(), "container"),
+            world.premises.len(),
+            world.people()
+        )
+    }
+}

@@ -1,0 +1,273 @@
+//! A scenario's stratum and its CRS, and what stands inside it.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use geo::indexed::IntervalTreeMultiPolygon;
+use geo::orient::Direction;
+use geo::{Contains, CoordsIter, Intersects, MapCoords, Orient};
+use geo_types::{Coord, MultiPolygon, Rect};
+
+use crate::agents::Stratum;
+use crate::error::{Error, Place, Result, some_of};
+use crate::input::crs::{Crs, Projection};
+use crate::input::places::{self, Entry, Subject};
+use crate::input::raster::Raster;
+use crate::input::{Files, Intake, tracts};
+use crate::pipeline::keys::Keys;
+use crate::pipeline::settings;
+
+/// For a stratum that is nowhere: metres from where the equator meets the prime meridian, at sea.
+const NOWHERE: &str = "+proj=tmerc +lat_0=0 +lon_0=0 +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m";
+
+/// With its position in the stratum's CRS.
+pub type Placed = (Entry, Coord);
+
+pub struct Plan {
+    sides_m: [Option<f64>; 2],
+    source: tracts::Source,
+    /// Ids of the features to take; empty for all.
+    only: Vec<String>,
+    density: Option<PathBuf>,
+    seed: u64,
+}
+
+pub struct Ground {
+    pub stratum: Stratum,
+    pub crs: Crs,
+    /// That of the scenario's own coordinates.
+    pub stated_crs: Crs,
+    pub density: Option<Raster>,
+    /// For what is made up. It is not the run's, so that other replications meet the same stratum.
+    pub seed: u64,
+    is_real: bool,
+    index: IntervalTreeMultiPolygon<f64>,
+}
+
+impl Plan {
+    pub fn read(k: &mut Keys) -> Result<Self> {
+        let only = k.texts("stratum.only", "an id")?;
+        Ok(Self {
+            sides_m: [
+                k.number("stratum.width_m", 10.0..=50_000.0)?,
+                k.number("stratum.height_m", 10.0..=50_000.0)?,
+            ],
+            source: tracts::Source {
+                section: "stratum",
+                needs_ids: !only.is_empty(),
+                files: settings::files(k, "stratum.path", "stratum.layer")?,
+                id: k.text("stratum.id")?,
+                crs: settings::crs(k, "stratum.crs")?,
+            },
+            only,
+            density: k.path("containers.density")?,
+            seed: k.whole("stratum.seed", 0..=u64::MAX, 1)?,
+        })
+    }
+
+    fn polygons(&self, k: &Keys, intake: &mut Intake) -> Result<(MultiPolygon, Crs)> {
+        let (mut features, crs) = tracts::read(&self.source, intake)?;
+        if let Some(absent) = self
+            .only
+            .iter()
+            .find(|id| features.iter().all(|feature| feature.id != **id))
+        {
+            let ids = some_of(features.iter().map(|feature| &feature.id), 5);
+            return Err(k.place("stratum.only").error(
+                format!("no polygon has the id \"{absent}\"; the ids are {ids}"),
+                "Correct it, or name the column of ids in stratum.id.",
+            ));
+        }
+        features.retain(|feature| self.only.is_empty() || self.only.contains(&feature.id));
+        Ok((
+            features
+                .into_iter()
+                .flat_map(|feature| feature.shape)
+                .collect(),
+            crs,
+        ))
+    }
+}
+
+pub fn source(
+    k: &mut Keys,
+    subject: &'static Subject,
+    layer_key: &'static str,
+) -> Result<places::Source> {
+    let section = subject.section;
+    Ok(places::Source {
+        subject,
+        files: settings::files(k, &format!("{section}.path"), layer_key)?,
+        crs: settings::crs(k, &format!("{section}.crs"))?,
+        columns: settings::columns(k, section, &subject.keys())?,
+    })
+}
+
+pub fn unfit(path: &Path) -> Error {
+    Place::file(path).error(
+        "the stratum must hold the centre of a 10 m cell, and its box may have up to 2500 km²",
+        "Check its size and its CRS. stratum.only takes some polygons of a layer.",
+    )
+}
+
+/// In its own CRS if that is in metres and true to scale, else in the local UTM zone.
+fn projected(shape: &MultiPolygon, stated: &Crs, place: Place) -> Result<(MultiPolygon, Crs)> {
+    let impossible = || {
+        place.clone().error(
+            format!(
+                "the stratum has no possible coordinates in {}",
+                stated.name()
+            ),
+            "Check the file, and stratum.crs.",
+        )
+    };
+    let to_degrees = Projection::between(stated, &Crs::wgs84()?, place.clone())?;
+    let corner = shape
+        .coords_iter()
+        .next()
+        .and_then(|corner| to_degrees.apply(corner))
+        .ok_or_else(impossible)?;
+    let crs = if stated.is_true_to_scale(corner) {
+        stated.clone()
+    } else {
+        Crs::utm_at(corner)?
+    };
+    let onto = Projection::between(stated, &crs, place.clone())?;
+    let moved = shape
+        .try_map_coords(|corner| onto.apply(corner).ok_or(()))
+        .map_err(|()| impossible())?;
+    Ok((geo::unary_union(&moved.orient(Direction::Default)), crs))
+}
+
+impl Ground {
+    pub fn new(plan: Plan, k: &Keys, intake: &mut Intake) -> Result<Self> {
+        let density = plan
+            .density
+            .as_ref()
+            .map(|path| Raster::open(path, intake))
+            .transpose()?;
+        let files = &plan.source.files;
+        let real = match (
+            plan.sides_m,
+            files.paths.is_empty(),
+            density.as_ref().zip(plan.density.as_ref()),
+        ) {
+            ([Some(_), Some(_)], true, None) => None,
+            ([None, None], false, _) => Some((plan.polygons(k, intake)?, files.place())),
+            ([None, None], true, Some((map, path))) => {
+                Some(((map.outline()?, map.crs.clone()), Place::file(path)))
+            }
+            _ => {
+                return Err(k.place("stratum.width_m").error(
+                    "the stratum is not given, or is given in two ways",
+                    "Set stratum.width_m and stratum.height_m for a made-up one. For a real one set stratum.path, containers.density, or both.",
+                ));
+            }
+        };
+        let (shape, crs) = match &real {
+            Some(((shape, stated), place)) => projected(shape, stated, place.clone())?,
+            None => {
+                let crs = Crs::parse(NOWHERE).ok_or_else(|| {
+                    Error::System(
+                        "GDAL does not know transverse Mercator; is PROJ installed?".into(),
+                    )
+                })?;
+                (
+                    Rect::new(
+                        Coord::zero(),
+                        plan.sides_m.map(Option::unwrap_or_default).into(),
+                    )
+                    .to_polygon()
+                    .into(),
+                    crs,
+                )
+            }
+        };
+        Ok(Self {
+            index: IntervalTreeMultiPolygon::new(&shape),
+            stratum: Stratum::new(shape, &[]).ok_or_else(|| unfit(k.file()))?,
+            is_real: real.is_some(),
+            stated_crs: real.map_or_else(|| crs.clone(), |((_, stated), _)| stated),
+            crs,
+            density,
+            seed: plan.seed,
+        })
+    }
+
+    /// Not its very edge.
+    pub fn surrounds(&self, point: Coord) -> bool {
+        self.index.contains(&point)
+    }
+
+    pub fn holds(&self, point: Coord) -> bool {
+        self.surrounds(point) || self.stratum.shape.intersects(&point)
+    }
+
+    /// The entries of a layer that are inside, and the others.
+    pub fn read(
+        &self,
+        source: &places::Source,
+        intake: &mut Intake,
+    ) -> Result<(Vec<Placed>, Vec<Entry>)> {
+        let (files, section) = (source.files.place(), source.subject.section);
+        if !self.is_real {
+            return Err(files.error(
+                "a made-up stratum is nowhere, so no layer can stand in it",
+                "Set stratum.path to a polygon, instead of its width and height.",
+            ));
+        }
+        let (mut inside, mut outside) = (Vec::new(), Vec::new());
+        for (entries, crs) in places::read(source, intake)? {
+            let onto = Projection::between(&crs, &self.crs, files.clone())?;
+            for entry in entries {
+                match entry
+                    .position
+                    .and_then(|at| onto.apply(at))
+                    .filter(|&at| self.holds(at))
+                {
+                    Some(at) => inside.push((entry, at)),
+                    None => outside.push(entry),
+                }
+            }
+        }
+        if inside.is_empty() {
+            return Err(files.error(format!("none of these {section} is in the stratum"), format!("Check that both are of the same place, that x and y are not swapped, and {section}.crs.")));
+        }
+        if let Some(first) = outside.first() {
+            let (count, all) = (outside.len(), outside.len() + inside.len());
+            intake.warn(format!("left out {count} of {all} {section} that are outside the stratum or have no position; the first is in {}.", first.place));
+        }
+        Ok((inside, outside))
+    }
+}
+
+/// Each one's own id, or else its number; all are numbered if any id repeats.
+pub fn ids<'a>(
+    entries: impl Iterator<Item = &'a Entry> + Clone,
+    files: &Files,
+    section: &str,
+    intake: &mut Intake,
+) -> Vec<String> {
+    let own = |(index, entry): (usize, &Entry)| {
+        entry.id.clone().unwrap_or_else(|| (index + 1).to_string())
+    };
+    let (ids, mut seen) = (
+        entries.clone().enumerate().map(own).collect::<Vec<_>>(),
+        BTreeSet::new(),
+    );
+    match ids.iter().zip(entries).find(|(id, _)| !seen.insert(*id)) {
+        None => ids,
+        Some((id, entry)) => {
+            let mend = if files.paths.is_empty() {
+                String::new()
+            } else {
+                format!(" Name the column of their own ids in {section}.columns.id.")
+            };
+            intake.warn(format!(
+                "{}: the id \"{id}\" repeats, so the {section} are numbered in order.{mend}",
+                entry.place
+            ));
+            (1..=ids.len()).map(|number| number.to_string()).collect()
+        }
+    }
+}

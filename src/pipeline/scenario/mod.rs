@@ -1,0 +1,142 @@
+//! Scenario files, for the agent model.
+
+mod containers;
+mod ground;
+mod premises;
+mod rules;
+
+use std::path::{Path, PathBuf};
+
+use super::keys::Keys;
+use crate::agents::{Experiment, Explosion, Stratum, World};
+use crate::error::{Error, Place, Result};
+use crate::input::Intake;
+use crate::input::crs::Crs;
+use crate::limits;
+use ground::Ground;
+
+const FORMAT_VERSION: u64 = 1;
+const MOST_REPLICATIONS: u64 = 1_000_000;
+const MOST_EXTENDED: usize = 10;
+/// Of containers within reach of each other: 400 MB.
+const MOST_PAIRS: usize = 100_000_000;
+const ADULTS_PER_CONTAINER: usize = 4;
+
+pub struct Scenario {
+    pub path: PathBuf,
+    pub name: String,
+    pub experiment: Experiment,
+    pub crs: Crs,
+    pub out: PathBuf,
+    /// Every key in force, for `run.json`.
+    pub resolved: serde_json::Value,
+    /// Of all that the results depend on.
+    pub fingerprint: String,
+}
+
+impl Scenario {
+    /// `overrides` are `KEY=VALUE`.
+    pub fn load(path: &Path, overrides: &[String], intake: &mut Intake) -> Result<Self> {
+        let mut keys = extended(path, overrides, 0, intake)?;
+        let k = &mut keys;
+        let stem = path.file_stem().unwrap_or_default();
+        let name = k
+            .text("name")?
+            .unwrap_or_else(|| stem.to_string_lossy().into_owned());
+        let out = k
+            .path("output.dir")?
+            .unwrap_or_else(|| k.locate("", "out").join(stem));
+        let replications = k.whole("run.replications", 1..=MOST_REPLICATIONS, 100)? as usize;
+        let seed = k.whole("run.seed", 0..=u64::MAX, 1)?;
+        let (site, homes, sources) = (
+            ground::Plan::read(k)?,
+            premises::Plan::read(k)?,
+            containers::Plan::read(k)?,
+        );
+        let (mut rules, first_adults) = rules::read(k, intake)?;
+        k.refuse_unknown()?;
+
+        let ground = Ground::new(site, k, intake)?;
+        let (premises, left_out) = homes.lay(&ground, k, intake)?;
+        let (containers, types) = sources.lay(&ground, (&premises, &left_out), k, intake)?;
+        rules.mosquitoes.count = k.or(
+            "mosquitoes.count",
+            first_adults,
+            ADULTS_PER_CONTAINER * containers.len(),
+        );
+        if rules.mosquitoes.count > rules.mosquitoes.limit {
+            return Err(k.place("mosquitoes.limit").error(
+                "there are more adults on the first day than mosquitoes.limit",
+                "Lower mosquitoes.count, or raise the limit.",
+            ));
+        }
+        let points: Vec<_> = (premises.iter().map(|p| p.position))
+            .chain(containers.iter().map(|c| c.position))
+            .collect();
+        let stratum =
+            Stratum::new(ground.stratum.shape, &points).ok_or_else(|| ground::unfit(path))?;
+        let world = World::new(stratum, premises, containers, types, &rules, MOST_PAIRS).ok_or_else(|| {
+            Place::file(path).error(
+                format!("over {MOST_PAIRS} pairs of containers are within reach of each other, which is ovimap's limit"),
+                "Take a smaller stratum, fewer containers, or a shorter mosquitoes.range_m or health.hotspot_m.",
+            )
+        })?;
+        limits::PEOPLE.check(world.people(), || Place::file(path))?;
+        if world.people() == 0 {
+            return Err(k.place("premises.residents").error(
+                "nobody lives in the stratum, so no female could lay",
+                "Give the premises residents.",
+            ));
+        }
+
+        let resolved = keys.into_resolved();
+        let hashes: Vec<&str> = intake.files.iter().map(|file| &*file.sha256).collect();
+        let identity = serde_json::json!([env!("CARGO_PKG_VERSION"), resolved, hashes]).to_string();
+        Ok(Self {
+            path: path.to_owned(),
+            name,
+            experiment: Experiment {
+                world,
+                rules,
+                seed,
+                replications,
+            },
+            crs: ground.crs,
+            out,
+            resolved,
+            fingerprint: Intake::hash(identity.as_bytes())[..16].to_owned(),
+        })
+    }
+
+    pub fn explosion(&self) -> impl Fn(Explosion) -> Error {
+        |Explosion { day }| {
+            let limit = self.experiment.rules.mosquitoes.limit;
+            Place::file(&self.path).error(
+                format!("the population explodes: on day {day} the adult females pass mosquitoes.limit, which is {limit}"),
+                "Lower containers.capacity so that crowding holds them, shorten run.days, or raise the limit.",
+            )
+        }
+    }
+}
+
+/// The file's keys, over those of the file that it `extends`.
+fn extended(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake) -> Result<Keys> {
+    let mut keys = Keys::parse(path, &intake.settings(path)?, overrides)?;
+    keys.version(FORMAT_VERSION)?;
+    if let Some(base) = keys.path("extends")? {
+        if depth == MOST_EXTENDED {
+            return Err(keys.place("extends").error(
+                format!(
+                    "the scenarios extend each other over {MOST_EXTENDED} deep, perhaps in a circle"
+                ),
+                "Remove one `extends`.",
+            ));
+        }
+        // Or it would take the other's name, and write over its results.
+        keys.inherit(
+            extended(&base, &[], depth + 1, intake)?,
+            &["name", "output.dir"],
+        );
+    }
+    Ok(keys)
+}
