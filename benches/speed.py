@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import json
 import os
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from city import CORNER, CRS, City
+from strata import PAPER, tiled
 
 HERE = Path(__file__).resolve().parent
 TAINAN = HERE.parents[1] / "shared/data/tainan/pipeline.toml"
@@ -180,6 +182,27 @@ def treehole(bench: Bench) -> None:
     show("treehole sensitivity: one thread over two", one / two, "", details)
 
 
+def agents(bench: Bench) -> None:
+    def run(scenario: Path, *words: str) -> tuple[Cost, str]:
+        shutil.rmtree(bench.out, ignore_errors=True)
+        cost = bench.best("agents", "run", scenario, "--out", bench.out, "--threads=2", *words)
+        record = json.loads((bench.out / "run.json").read_text())
+        adults, people = record["results"]["adults"]["mean"], record["results"]["people"]
+        days = record["settings"]["run"]["days"] * record["settings"]["run"]["replications"]
+        rate = (adults + people) * days / cost.seconds / 1e6
+        return cost, f"{cost}; {adults:.0f} adults, {people} people, {rate:.0f}M agent-days/s"
+
+    paper, details = run(PAPER)
+    show("agents: the paper's 1,500 replications, over 10 s", paper.seconds / 10, "≤ 1", details)
+    large, details = run(tiled(bench.scratch, 5, 2))
+    show("agents: a stratum ten times larger", large.seconds / paper.seconds, "≤ 12", details)
+    # A container for each premises, which is nearly five times the paper scenario's.
+    year = ["--replications=1", "--set=run.days=365", "--set=premises.count=10000"]
+    team = ["--set=health.agents=2", "--set=health.strategy=hotspot"]
+    town, details = run(tiled(bench.scratch, 28, 28, shrink=0.47), *year, *team)
+    show("agents: 10,000 premises for a year, over 1 GiB", town.memory_mib / 1024, "≤ 1", details)
+
+
 def spatstat(bench: Bench) -> None:
     pipeline = bench.write(City())
     rival = seconds_from("Rscript", "-e", SPATSTAT, aside(first_week, pipeline), *map(str, CORNER))
@@ -188,7 +211,8 @@ def spatstat(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in [city, weekly, scaling, tainan, towns, treehole, spatstat]
+    part.__name__: part
+    for part in [city, weekly, scaling, tainan, towns, treehole, agents, spatstat]
 }
 
 

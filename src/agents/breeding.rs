@@ -38,6 +38,8 @@ pub struct Breeding<'a> {
     /// For each container, a ring with a place for each day from laying to emergence.
     cohorts: Vec<u64>,
     ring: usize,
+    /// Makes half of the eggs hatch at a container's capacity.
+    halving: f64,
 }
 
 fn thinned(count: u64, chance: f64, random: &mut Random) -> u64 {
@@ -61,6 +63,7 @@ impl<'a> Breeding<'a> {
             sites: world.containers.iter().map(site).collect(),
             cohorts: vec![0; ring * world.containers.len()],
             ring,
+            halving: own.crowding.recip().exp2() - 1.0,
         }
     }
 
@@ -94,7 +97,7 @@ impl<'a> Breeding<'a> {
         site.pupae_produced += cohorts[pupating];
 
         // Crowding comes before productivity, so that a full container still yields in proportion to it.
-        let room = about.capacity / (about.capacity + site.eggs as f64);
+        let room = (1.0 + self.halving * site.eggs as f64 / about.capacity).powf(-own.crowding);
         let spared = if site.is_treated(day) {
             1.0 - self.rules.health.efficacy
         } else {

@@ -21,6 +21,8 @@ pub struct Health<'a> {
     rules: &'a Rules,
     /// For each premises, the first day on which it may be visited.
     due: Vec<Day>,
+    /// Where each agent who has worked ended.
+    ends: Vec<Spot>,
     /// Of the agents at work today.
     pub routes: Vec<Vec<Spot>>,
     pub work: Work,
@@ -32,6 +34,7 @@ impl<'a> Health<'a> {
             world,
             rules,
             due: vec![0; world.premises.len()],
+            ends: Vec::new(),
             routes: Vec::new(),
             work: Work::default(),
         }
@@ -52,18 +55,21 @@ impl<'a> Health<'a> {
         let mut targets = self.targets(day, breeding, random);
         // Each agent takes a strip of the stratum, and always walks to the nearest premises left in it.
         targets.sort_by(|&a, &b| homes[a].0.total_cmp(&homes[b].0).then(a.cmp(&b)));
-        for strip in targets.chunks_mut(own.visits_per_day) {
-            let mut route: Vec<Spot> = Vec::new();
+        for (agent, strip) in targets.chunks_mut(own.visits_per_day).enumerate() {
+            if agent == self.ends.len() {
+                self.ends.push(homes[strip[0]]);
+            }
+            let mut route = vec![self.ends[agent]];
             for done in 0..strip.len() {
-                if let Some(&at) = route.last() {
-                    let distance = |index: &usize| homes[strip[*index]].squared_distance(at);
-                    let nearest = (done..strip.len())
-                        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                        .unwrap_or(done);
-                    self.work.walked_m += f64::from(distance(&nearest).sqrt());
-                    strip.swap(done, nearest);
-                }
-                route.push(homes[strip[done]]);
+                let distance =
+                    |index: &usize| homes[strip[*index]].squared_distance(self.ends[agent]);
+                let nearest = (done..strip.len())
+                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                    .unwrap_or(done);
+                self.work.walked_m += f64::from(distance(&nearest).sqrt());
+                strip.swap(done, nearest);
+                self.ends[agent] = homes[strip[done]];
+                route.push(self.ends[agent]);
                 self.visit(strip[done], day, people, breeding, random);
             }
             self.routes.push(route);

@@ -13,14 +13,18 @@ const YARD_M: f64 = 5.0;
 pub fn lots(stratum: &Stratum, count: usize, holds: impl Fn(Coord) -> bool) -> Option<Vec<Coord>> {
     let (window, corner) = (stratum.grid.window, stratum.grid.window.bounds().min());
     let lattice = |spacing: f64| -> Vec<Coord> {
-        let steps = move |cell: usize| {
-            let [from, to] =
-                [cell, cell + 1].map(|edge| (edge as f64 * CELL_M / spacing - 0.5).ceil() as usize);
-            (from..to).map(move |step| (step as f64 + 0.5) * spacing)
+        let steps = move |cell: usize, cells: usize| {
+            // Centred, so that no row of lots lies on the edge of a box.
+            let side = cells as f64 * CELL_M;
+            let first = (side - ((side / spacing).round().max(1.0) - 1.0) * spacing) / 2.0;
+            let [from, to] = [cell, cell + 1]
+                .map(|edge| ((edge as f64 * CELL_M - first) / spacing).ceil() as usize);
+            (from..to).map(move |step| first + step as f64 * spacing)
         };
         let of_cell = |(row, column): (usize, usize)| {
-            steps(window.rows - 1 - row)
-                .flat_map(move |y| steps(column).map(move |x| corner + (x, y).into()))
+            steps(window.rows - 1 - row, window.rows).flat_map(move |y| {
+                steps(column, window.columns).map(move |x| corner + (x, y).into())
+            })
         };
         stratum
             .grid

@@ -38,6 +38,8 @@ pub struct Breeding {
     pub egg_days: u16,
     pub larva_days: u16,
     pub pupa_days: u16,
+    /// At 1 a container's larvae level off however many eggs it gets; under 1 they still grow slowly.
+    pub crowding: f64,
     /// The chance that a pupa becomes an adult.
     pub emergence: f64,
     /// Whether the removable containers are gone before the first day.

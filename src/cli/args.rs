@@ -184,7 +184,7 @@ pub struct Init {
 pub struct Batch {
     #[arg(value_name = "PIPELINE.toml", required = true)]
     pub pipelines: Vec<PathBuf>,
-    /// Write each one's results in a folder of its name here, instead of in its output.dir
+    /// Write the results of towns/a.toml in DIR/towns/a, instead of in its output.dir
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Override a key of every file; may be repeated

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use serde_json::Value;
 
@@ -101,10 +101,7 @@ pub fn run(args: &Batch, console: &Console) -> Result<String> {
 
 /// `folders` are the output folders so far, each with its pipeline.
 fn state_of<'a>(path: &'a Path, args: &Batch, folders: &mut BTreeMap<PathBuf, &'a Path>) -> State {
-    let out = args
-        .out
-        .as_ref()
-        .map(|parent| parent.join(own_name(path, &args.pipelines)));
+    let out = args.out.as_ref().map(|parent| parent.join(own_name(path)));
     let failed = |why: String| State::Failed {
         is_bad_input: true,
         why: why.replace("\n  ", " – "),
@@ -132,23 +129,17 @@ fn state_of<'a>(path: &'a Path, args: &Batch, folders: &mut BTreeMap<PathBuf, &'
     }
 }
 
-/// Its file's name, or its folder's too where others have the same.
-fn own_name(path: &Path, all: &[PathBuf]) -> PathBuf {
-    let stem = PathBuf::from(path.file_stem().unwrap_or_default());
-    match all
-        .iter()
-        .filter(|other| other.file_stem() == path.file_stem())
-        .count()
-    {
-        1 => stem,
-        _ => Path::new(
-            resolved(path)
-                .parent()
-                .and_then(Path::file_name)
-                .unwrap_or_default(),
-        )
-        .join(stem),
-    }
+/// Its path without the extension, from the working directory if it is inside: no other pipeline has
+/// that, whichever are run with it.
+fn own_name(path: &Path) -> PathBuf {
+    let path = resolved(path).with_extension("");
+    let parts = path
+        .strip_prefix(resolved(".".as_ref()))
+        .unwrap_or(&path)
+        .components();
+    parts
+        .filter(|part| matches!(part, Component::Normal(_)))
+        .collect()
 }
 
 /// Absolute and without links, as far as it exists.

@@ -168,7 +168,8 @@ fn without_a_file(mut error: Error) -> Error {
             .iter()
             .any(|key| mend.contains(key))
     {
-        *mend += "\n  With this command, give a key as --set KEY=VALUE.";
+        *mend = mend.replace(" in the pipeline file", "")
+            + "\n  With this command, give a key as --set KEY=VALUE.";
     }
     error
 }

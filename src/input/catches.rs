@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 
 use super::amounts::Amounts;
-use super::columns::{Columns, Role};
+use super::columns::{self, Columns, Role, is_among, simplify};
 use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Files, Kind, Wanted};
 use super::table::Table;
@@ -21,12 +21,16 @@ const DATE: Role = Role::new(
     "date",
     "date data fecha catchdate datacoleta datacaptura fechacolecta fechacaptura collected",
 );
+const FEMALES: Role = Role::new("catch", "females female femeas femea hembras hembra");
+/// Where no column is of females.
 const CATCH: Role = Role::new(
     "catch",
-    "catch catches females femeas hembras adults adultos captura capturas mosquitoes mosquitos abundance \
-     abundancia count counts",
+    "catch catches adults adultos captura capturas mosquitoes mosquitos abundance abundancia count counts",
 );
-const CATCH_WORDS: &str = "catch caught females femeas hembras adults adultos mosquitoes mosquitos";
+const CATCH_WORDS: &str = "catch caught adults adultos mosquitoes mosquitos";
+const MALE_WORDS: &str = "males male machos macho";
+/// Rows that differ in one of these are not of one population.
+const GROUPS: &str = "sex sexo species especie especies";
 const NOT_A_CATCH: (&str, &str) = (
     "is not a catch",
     "Write the number of females, or leave the cell empty for a day without a catch. If that is what it means, list it in catches.missing.",
@@ -44,9 +48,13 @@ pub struct Source {
 pub fn read(source: &Source, intake: &mut Intake) -> Result<DailyRecord> {
     let wanted = Wanted {
         kind: Kind::Table,
-        roles: &[DATE, CATCH],
+        roles: &[DATE, FEMALES, CATCH],
         names: &source.columns,
-        fits: &|table| Columns::new(table, &source.columns, SECTION).has(&CATCH),
+        fits: &|table| {
+            [FEMALES, CATCH]
+                .iter()
+                .any(|role| Columns::new(table, &source.columns, SECTION).has(role))
+        },
     };
     let mut days = BTreeMap::new();
     for layer in layer::read(&source.files, wanted, intake)? {
@@ -85,7 +93,18 @@ fn read_table(
     let date = columns
         .find(&DATE)?
         .ok_or_else(|| columns.missing(&DATE, "the date"))?;
-    let catch = columns.find_or_guess(&CATCH, CATCH_WORDS, "males machos")?;
+    let mentions = |list| {
+        table
+            .headers
+            .iter()
+            .flat_map(|header| columns::words(header))
+            .any(|word| is_among(&word, list))
+    };
+    let catch = match mentions(FEMALES.usual) || mentions(MALE_WORDS) {
+        true => columns.find_or_guess(&FEMALES, FEMALES.usual, "")?,
+        false => columns.find_or_guess(&CATCH, CATCH_WORDS, "")?,
+    };
+    refuse_mixed(table)?;
     let catch = catch.ok_or_else(|| columns.missing(&CATCH, "the females caught"))?;
     columns.report(intake);
     let order = OrderHints {
@@ -111,6 +130,28 @@ fn read_table(
             days.entry(dates.get(row, date)?.ok_or_else(undated)?)
                 .or_default()
                 .push(caught);
+        }
+    }
+    Ok(())
+}
+
+fn refuse_mixed(table: &Table) -> Result<()> {
+    for column in (0..table.headers.len())
+        .filter(|&column| is_among(&simplify(&table.headers[column]), GROUPS))
+    {
+        let mut stated = table
+            .rows
+            .iter()
+            .map(|row| (row, simplify(row.cell(column))))
+            .filter(|(_, group)| !group.is_empty());
+        let first = stated.next().map(|(_, group)| group);
+        if let Some((row, _)) = stated.find(|(_, group)| Some(group) != first.as_ref()) {
+            return Err(table.cell_error(
+                row,
+                column,
+                "differs from the rows above",
+                "Keep only the rows of one species' females.",
+            ));
         }
     }
     Ok(())

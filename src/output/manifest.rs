@@ -151,8 +151,15 @@ impl Manifest {
         }
         let mut runs = self.runs.clone();
         runs.retain(|id, _| files.values().any(|run| run == id));
-        let about = ["versions", "settings", "period", "grid", "style"]
-            .map(|key| Some((key, record.body.get(key)?.clone())));
+        let about = [
+            "versions",
+            "settings",
+            "period",
+            "grid",
+            "style",
+            "mapped_weeks",
+        ]
+        .map(|key| Some((key, record.body.get(key)?.clone())));
         runs.insert(record.id.clone(), about.into_iter().flatten().collect());
 
         merged([

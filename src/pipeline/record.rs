@@ -4,9 +4,11 @@ use serde_json::{Value, json};
 
 use super::{Settings, Study};
 use crate::density::Density;
+use crate::domain::{Survey, Week};
+use crate::error::some_of;
 use crate::fit::Fit;
 use crate::input::Intake;
-use crate::output::Record;
+use crate::output::{Folder, Map, Product, Record};
 
 pub fn of(
     settings: &Settings,
@@ -22,6 +24,7 @@ pub fn of(
     "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
     "grid": grid(study),
     "style": style,
+    "mapped_weeks": study.is_dated.then(|| mapped_weeks(settings, study)),
     "counts": counts(study),
     "density": density.chosen,
     "fit": fitted.map(|fit| fit_of(settings, study, fit)),
@@ -37,6 +40,52 @@ pub fn is_alike(run: &Value, settings: &Settings, study: &Study) -> bool {
         .iter()
         .all(same)
         && run["settings"]["period"]["weeks"] == settings.resolved["period"]["weeks"]
+}
+
+/// Tells one week's counts from any others.
+fn print_of(survey: &Survey, week: usize) -> String {
+    let counts: Vec<_> = survey
+        .readings_in(week)
+        .iter()
+        .map(|reading| (&survey.traps[reading.trap].id, reading.eggs))
+        .collect();
+    Intake::hash(json!(counts).to_string().as_bytes())[..8].to_owned()
+}
+
+fn mapped_weeks(settings: &Settings, study: &Study) -> Value {
+    let weeks = study
+        .horizon
+        .weeks
+        .iter()
+        .enumerate()
+        .skip(study.horizon.first_of_latest(settings.last_weeks));
+    weeks
+        .map(|(index, week)| (week.to_string(), print_of(&study.survey, index)))
+        .collect()
+}
+
+/// A warning of the maps that are kept from before their week's counts were what they are now.
+pub fn outdated_maps(folder: &Folder, study: &Study) -> Option<String> {
+    let is_outdated = |&(index, &week): &(usize, &Week)| {
+        [Map::Observed(week), Map::Eggs(week)]
+            .map(Product::Raster)
+            .into_iter()
+            .any(|map| {
+                let earlier = folder.earlier(map).filter(|_| !folder.has_staged(map));
+                let then =
+                    earlier.and_then(|(_, run)| run["mapped_weeks"][week.to_string()].as_str());
+                then.is_some_and(|then| then != print_of(&study.survey, index))
+            })
+    };
+    let weeks: Vec<_> = study
+        .horizon
+        .weeks
+        .iter()
+        .enumerate()
+        .filter(is_outdated)
+        .map(|(_, week)| week)
+        .collect();
+    (!weeks.is_empty()).then(|| format!("the maps kept for {} are from before those weeks' counts changed or came in. Run once without output.last_weeks or --until to redo them.", some_of(weeks, 8)))
 }
 
 fn grid(study: &Study) -> Value {

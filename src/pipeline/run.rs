@@ -102,7 +102,9 @@ pub fn run(
     }
 
     let plan = folder.plan(&all_maps(study));
-    intake.warnings.extend(plan.warnings());
+    intake
+        .warnings
+        .extend(plan.warnings().chain(record::outdated_maps(&folder, study)));
     let record = record::of(settings, study, &density, fit, publisher.style(), intake);
     folder.commit(&plan, record)?;
     receipts::prune(folder.root(), &gallery.receipts);

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use chrono::NaiveDate;
+
 use super::keys::{self, Keys};
 use crate::error::{Place, Result};
 use crate::input::Intake;
@@ -14,6 +16,8 @@ pub struct SpeciesFile {
     pub species: Species,
     /// The catch for each adult of one hole, where it has been fitted.
     pub scale: Option<f64>,
+    /// The first day of the simulation that the scale belongs to.
+    pub start: Option<NaiveDate>,
 }
 
 /// The keys of the known species that `name` spells, or else of the file at `path`.
@@ -76,6 +80,7 @@ impl SpeciesFile {
         let scale = k.get("scale", "a number above 0", |value| {
             keys::number(value).filter(|scale| scale.is_finite() && *scale > 0.0)
         })?;
+        let start = k.date("scale_start")?;
         k.refuse_unknown()?;
         if let Some(key) = unset.first().filter(|_| base.is_none()) {
             return Err(k.place(key).error(
@@ -94,6 +99,7 @@ impl SpeciesFile {
             name,
             species,
             scale,
+            start,
         })
     }
 
@@ -135,6 +141,12 @@ impl SpeciesFile {
             self.scale
                 .map(|scale| line("scale", scale, "the catch for each adult of one hole")),
         );
+        text.extend(self.start.map(|day| {
+            format!(
+                "{:34} # the first day of the simulation that it belongs to",
+                format!("scale_start = {day}")
+            )
+        }));
         text.push(format!(
             "\n[biology]\nneeds_drying = {}",
             species.needs_drying

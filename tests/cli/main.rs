@@ -1,5 +1,6 @@
 //! The `ovimap` binary, run as a user runs it, in temporary folders.
 
+mod agents;
 mod bad_input;
 #[cfg(target_os = "linux")]
 mod batch;

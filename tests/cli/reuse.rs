@@ -161,6 +161,31 @@ fn last_weeks_maps_only_those_but_fits_on_all_and_keeps_earlier_maps() {
 }
 
 #[test]
+fn kept_maps_whose_counts_have_changed_or_come_in_are_named() {
+    let desk = Desk::with_sample();
+    desk.run(&format!("{BASE} period.end=2025-03-01 forecast.weeks=2"));
+    let unchanged = desk.run(&format!(
+        "{BASE} period.end=2025-03-01 forecast.weeks=2 output.last_weeks=1"
+    ));
+    assert!(!unchanged.stderr.contains("the maps kept"));
+    desk.edit("counts.csv", |text| {
+        text.replace("T05,2025-W03,", "T05,2025-W03,1")
+    });
+    assert_says(
+        &desk.run(&format!("{BASE} output.last_weeks=1")).stderr,
+        &["the maps kept for 2025-W03, 2025-W10 are"],
+    );
+
+    desk.write("out/observed/2025-W03.tif.ovr", "of the old map");
+    assert!(!desk.run(BASE).stderr.contains("the maps kept"));
+    assert_eq!(
+        desk.read("out/observed/2025-W03.tif.edited-1.ovr"),
+        "of the old map"
+    );
+    assert!(!desk.path("out/observed/2025-W03.tif.ovr").exists());
+}
+
+#[test]
 fn large_maps_are_rounded_within_a_twentieth_of_a_percent_and_have_overviews() {
     let desk = Desk::with_sample();
     for (out, settings) in [

@@ -208,11 +208,11 @@ fn simulate_repeats_the_curve_of_a_fit_that_never_saw_the_later_catches() {
         } else {
             row["catch"].replace('.', ",")
         };
-        format!("{};{catch}\r\n", date.format("%d/%m/%Y"))
+        format!("{};{catch};77\r\n", date.format("%d/%m/%Y"))
     };
     desk.edit("catches.csv", |text| {
         format!(
-            "Data;Fêmeas\r\n{}",
+            "Data;N fêmeas;Mosquitos\r\n{}",
             rows(&text).into_iter().map(line).collect::<String>()
         )
     });
@@ -222,6 +222,80 @@ fn simulate_repeats_the_curve_of_a_fit_that_never_saw_the_later_catches() {
     assert_says(
         &other.stderr,
         &["explains little of the catches after --until"],
+    );
+}
+
+#[test]
+fn a_fit_claims_nothing_at_a_bound_for_the_wrong_species_or_from_another_start() {
+    let desk = example();
+    let wrong = ok(
+        &desk,
+        &format!(
+            "{} --until 2022-12-31",
+            FIT.replace("africanus", "furcifer")
+        ),
+    );
+    assert_says(
+        &wrong.stderr,
+        &["--species africanus explains these catches far better"],
+    );
+    assert!(!wrong.stdout.contains("; between"));
+    desk.write("fitted.toml", wrong.stdout);
+    assert_says(
+        &ok(
+            &desk,
+            "simulate --species fitted.toml --weather rain.csv --start 2022-01-01",
+        )
+        .stderr,
+        &["from 2021-01-01"],
+    );
+
+    // Another collector, in the second year only.
+    let raised = |row: Row| {
+        format!(
+            "{},{}\n",
+            row["date"],
+            number(&row, "catch")
+                * if row["date"].starts_with("2022") {
+                    9.0
+                } else {
+                    1.0
+                }
+        )
+    };
+    desk.edit("catches.csv", |text| {
+        format!(
+            "date,catch\n{}",
+            rows(&text).into_iter().map(raised).collect::<String>()
+        )
+    });
+    assert_says(&ok(&desk, FIT).stderr, &["long streaks"]);
+
+    let days = rows(
+        &ok(
+            &desk,
+            "simulate --species africanus --weather rain.csv --set climate.evaporation=1e-6",
+        )
+        .stdout,
+    );
+    let lines: String = days
+        .iter()
+        .skip(30)
+        .step_by(30)
+        .map(|day| format!("{},{}\n", day["date"], adults(day)))
+        .collect();
+    desk.write("catches.csv", format!("date,catch\n{lines}"));
+    let stopped = ok(&desk, FIT);
+    assert_says(&stopped.stderr, &["a bound stopped evaporation"]);
+    assert!(!stopped.stdout.contains("; between"));
+    ok(
+        &desk,
+        &format!("{FIT} --set climate.evaporation=2e-6 --out freed"),
+    );
+    assert_near(
+        number(&desk.table("freed/parameters.csv")[0], "value"),
+        1e-6,
+        0.01,
     );
 }
 
@@ -275,7 +349,20 @@ fn bad_input_is_refused_and_leaves_the_earlier_results() {
     desk.write("minus.csv", "date,catch\n2021-06-01,-1\n");
     desk.write("old.csv", "date,catch\n1990-06-01,1\n");
     desk.write("both.csv", "date,africanus,furcifer\n2021-06-01,1,2\n");
+    desk.write(
+        "sexes.csv",
+        "date,sex,count\n2021-06-01,F,1\n2021-06-01,M,2\n",
+    );
+    desk.write("males.csv", "date,males,count\n2021-06-01,1,3\n");
     for (words, said) in [
+        (
+            FIT.replace("catches.csv", "sexes.csv"),
+            "one species' females",
+        ),
+        (
+            FIT.replace("catches.csv", "males.csv"),
+            "catches.columns.catch",
+        ),
         (format!("{simulate} negative.csv"), "line 3"),
         (format!("{simulate} warm.csv"), "there is no rain"),
         (
@@ -321,6 +408,18 @@ fn bad_input_is_refused_and_leaves_the_earlier_results() {
         assert_says(&ran.stderr, &[said]);
     }
     assert_eq!(desk.read("out/simulation.csv"), before);
+}
+
+#[test]
+fn rain_of_999_mm_is_a_missing_day() {
+    let desk = Desk::new();
+    desk.write(
+        "rain.csv",
+        "date,rain\n2024-01-01,3\n2024-01-02,999\n2024-01-03,1\n",
+    );
+    let ran = ok(&desk, "simulate --species africanus --weather rain.csv");
+    assert_says(&ran.stderr, &["1 day without it: 2024-01-02"]);
+    assert_eq!(rows(&ran.stdout)[1]["rain"], "2");
 }
 
 #[test]

@@ -58,7 +58,12 @@ fn run_one(args: &Run, intake: &mut Intake, console: &Console) -> Result<String>
         args.out.as_ref().unwrap_or(&scenario.out),
     );
     let bundle = Bundle::open(out, "agents", &agents::NAMES, intake)?;
-    let summary = replicate(&scenario, &overrides, &args.common, console)?;
+    // Meanwhile, or one long replication would take twice the time.
+    let mut replay = Ok(Value::Null);
+    let summary = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| replay = agents::replay(experiment));
+        replicate(&scenario, &overrides, &args.common, console)
+    })?;
     let totals = summary.totals();
     if totals[0].iter().all(|&pupae| pupae == 0.0) {
         intake.warn("no replication produced a pupa. Check that there are adults, people within their range, containers with a productivity, and enough days.");
@@ -73,7 +78,7 @@ fn run_one(args: &Run, intake: &mut Intake, console: &Console) -> Result<String>
     let results = Results::new(&scenario.name, experiment, &scenario.crs, &summary);
     results.write(
         &bundle,
-        agents::replay(experiment).map_err(scenario.explosion())?,
+        replay.map_err(scenario.explosion())?,
         &intake.warnings_without_folders(),
     )?;
     let mut record: Value = TOTAL_MEASURES

@@ -21,7 +21,7 @@ const NAMES: [&str; 5] = [
     "fitted_days.csv",
     "fit.html",
 ];
-const PINNED: &str = "A parameter is pinned down when the catches rule out both half and twice its value, with the others fitted again.";
+const PINNED: &str = "A parameter is pinned down when the catches rule out both half and twice its value, with the others fitted again. That takes the species' biology and its hole for right.";
 
 #[derive(Serialize)]
 struct Score {
@@ -64,8 +64,16 @@ pub fn run(args: &Fit, intake: &mut Intake) -> Result<String> {
             .and_then(|score| score.r2)
             .filter(|&r2| r2 < 0.3)
         {
-            intake.warn(format!("the model explains little of the catches {which} (R² {r2:.2}). Check the rain's station, and try the other species as a start."));
+            intake.warn(format!("the model explains little of the catches {which} (R² {r2:.2}).  Check the species and the rain's station."));
         }
+    }
+    if !fitted.bounded.is_empty() {
+        intake.warn(format!("a bound stopped {}, so the other values make up for it and none has an interval. To move a bound, set the species' own value near or past it.", fitted.bounded.join(", ")));
+    }
+    if let Some(better) = fitted.better {
+        intake.warn(format!("--species {better} explains these catches far better, so no value here has an interval. Check the species."));
+    } else if fitted.has_streaks {
+        intake.warn("the model is too high and too low in long streaks, so it misses something, and no value has an interval. Check the species, its hole and the rain's station.");
     }
     let loose: Vec<&str> = fitted
         .estimates
@@ -86,11 +94,11 @@ pub fn run(args: &Fit, intake: &mut Intake) -> Result<String> {
         name: site.file.name.clone(),
         species: fitted.species,
         scale: Some(fitted.scale),
+        start: Some(site.rain.first),
     };
     let text = format!(
-        "# {}\n# The scale belongs to a simulation that starts on {}.\n# {PINNED}\n{}",
+        "# {}\n# {PINNED}\n{}",
         lines.join("\n# "),
-        site.rain.first,
         file.to_toml(|name| fitted
             .estimates
             .iter()

@@ -43,7 +43,7 @@ pub fn run(args: &Sensitivity, intake: &mut Intake) -> Result<String> {
     };
     let analysis = sensitivity::analyse(species, catches).ok_or_else(|| {
         Place::among(&args.common.weather).error(
-            "under this rain the model has no adults on the days compared, or more than a number can hold",
+            "no day can be compared: the rain is too short or gives no adults, or they grow past what a number can hold",
             "Check the rain's column and unit, and give a few years of it.",
         )
     })?;

@@ -15,6 +15,10 @@ const PAGE: &str = "simulation.html";
 pub fn run(args: &Simulate, intake: &mut Intake) -> Result<String> {
     let (mut site, bundle) = args.common.read(&[], &[TABLE, PAGE], intake)?;
     let (species, factor) = (site.file.species, args.rain_factor);
+    if let Some(start) = site.file.start.filter(|&start| start != site.rain.first) {
+        intake.warn(format!("the species' scale belongs to a simulation from {start}, and this one starts on {}, so it is not used.", site.rain.first));
+        site.file.scale = None;
+    }
     let mut rain = site.rain.clone();
     rain.values.iter_mut().for_each(|mm| *mm *= factor);
     let simulation = Simulation::new(species, &rain);

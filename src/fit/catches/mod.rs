@@ -26,6 +26,8 @@ const STARTS: usize = 7;
 /// The noise is measured from the errors, which depend on the fit, so the two take turns.
 const TURNS: usize = 3;
 const PATIENCE: usize = 8;
+/// In twice the logarithm of the evidence: odds of 150 to 1.
+const DECISIVE: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Weighting {
@@ -50,6 +52,12 @@ pub struct Fitted {
     pub scale: f64,
     /// The climate parameters, and last the scale.
     pub estimates: Vec<Estimate>,
+    /// The parameters that a bound has stopped.
+    pub bounded: Vec<&'static str>,
+    /// Whether the errors run in longer streaks than chance makes.
+    pub has_streaks: bool,
+    /// The known species with the other kind of eggs, if it explains the catches far better.
+    pub better: Option<&'static str>,
 }
 
 impl Catches<'_> {
@@ -80,21 +88,51 @@ struct Problem<'a> {
 /// `None` when no parameters give adults on the days of the catches.
 pub fn fit(species: Species, catches: Catches, weighting: Weighting) -> Option<Fitted> {
     let unknowns = Unknowns::of(species);
-    let (problem, minima) = search(&unknowns, catches, weighting)?;
+    let (surprise, problem, minima) = search(&unknowns, catches, weighting)?;
+    let rival = Species::KNOWN
+        .into_iter()
+        .find(|(_, other)| other.needs_drying != species.needs_drying);
+    let is_better = |(_, other): &(&str, Species)| {
+        search(&Unknowns::of(*other), catches, weighting)
+            .is_some_and(|found| found.0 + DECISIVE < surprise)
+    };
+    let better = rival.filter(is_better).map(|(name, _)| name);
     let (species, scale) = problem.solution(&minima[0])?;
+    let stopped = unknowns
+        .each
+        .iter()
+        .filter(|unknown| unknown.is_on_a_bound(unknown.parameter.of(species)));
+    let bounded: Vec<_> = stopped.map(|unknown| unknown.parameter.name).collect();
+    let errors = problem.errors(&species, None);
+    let persistence =
+        errors.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>() / squares(&errors);
+    // Catches without noise leave only the solver's own, smooth error.
+    let size = squares(&problem.errors(&species, Some(0.0)));
+    let has_streaks =
+        persistence > 1.645 / (errors.len() as f64).sqrt() && squares(&errors) > 1e-6 * size;
+    let mut estimates = profile::estimates(&problem, &minima, species, scale);
+    // An interval takes the model for right, and the search for free.
+    if has_streaks || better.is_some() || !bounded.is_empty() {
+        estimates.iter_mut().for_each(|estimate| {
+            (estimate.low, estimate.high, estimate.is_pinned) = (None, None, false)
+        });
+    }
     Some(Fitted {
         species,
         scale,
-        estimates: profile::estimates(&problem, &minima, species, scale),
+        estimates,
+        bounded,
+        has_streaks,
+        better,
     })
 }
 
-/// The likeliest noise and prior, and the minima found: first the best under them.
+/// The least surprise, the noise and prior that give it, and the minima found: first the best under them.
 fn search<'a>(
     unknowns: &'a Unknowns,
     catches: Catches<'a>,
     weighting: Weighting,
-) -> Option<(Problem<'a>, Vec<Vec<f64>>)> {
+) -> Option<(f64, Problem<'a>, Vec<Vec<f64>>)> {
     // The starts are part of the method, not a source of chance.
     let random = &mut stats::random(0, "starts");
     let trial = |number: usize| -> Vec<f64> {
@@ -145,8 +183,7 @@ fn search<'a>(
         solved
     };
     let solved: Vec<_> = noises.into_par_iter().flat_map_iter(solve).collect();
-    let (_, problem, minima) = solved.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some((problem, minima))
+    solved.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 impl Problem<'_> {

@@ -70,7 +70,7 @@ fn two_years_of_noisy_catches_predict_the_third_years_true_curve() {
     for ((name, species), apart) in cases {
         let scores = |seed| {
             let (case, unknowns) = (Case::new(species, seed, apart, 0.2), Unknowns::of(species));
-            let (problem, minima) = search(&unknowns, case.catches(), Weighting::Auto).unwrap();
+            let (_, problem, minima) = search(&unknowns, case.catches(), Weighting::Auto).unwrap();
             [&minima[0], &vec![0.0; minima[0].len()]].map(|free| {
                 let (species, scale) = problem.solution(free).unwrap();
                 case.third_year(species, scale)

@@ -11,6 +11,8 @@ use crate::input::{Intake, numbers};
 const SENTINELS: [f64; 8] = [-9999.0, -999.0, -999.9, -99.9, -99.0, 9999.9, 999.9, 9999.0];
 /// GSOD's, for rain in inches.
 const NO_INCHES: f64 = 99.99;
+/// In tenths it is a possible day.
+const NO_MM: f64 = 999.0;
 /// Too little rain to measure.
 const TRACES: &str = "t tr trace inap ip";
 
@@ -310,6 +312,9 @@ impl Gauge<'_> {
                 );
             }
             Some(number) if number == NO_INCHES && self.unit == Unit::Inches => return Ok(None),
+            Some(NO_MM) if self.quantity == Quantity::Rain && self.unit == Unit::Metric => {
+                return Ok(None);
+            }
             Some(number) => number,
         };
         let value = match self.unit {
@@ -323,7 +328,11 @@ impl Gauge<'_> {
                 "is not a possible temperature",
                 "Correct it, list it in weather.missing, or set weather.units.temperature to \"fahrenheit\" or \"tenths\".",
             ),
-            Quantity::Rain if !(0.0..=2000.0).contains(&value) => error(
+            Quantity::Rain if value < 0.0 => error(
+                "is not a possible amount of rain, since it is negative",
+                "Correct it. If it means no value, list it in weather.missing.",
+            ),
+            Quantity::Rain if value > 2000.0 => error(
                 "is not a possible amount of rain",
                 "Correct it, list it in weather.missing, or set weather.units.rain to \"inches\" or \"tenths\".",
             ),

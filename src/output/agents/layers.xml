@@ -29,7 +29,7 @@
   {% for class in classes %}
     {% set along = loop.index / loop.length %}
     {% set colour = class.rgb|join(",") ~ ",255" %}
-    {{ dot(loop.index0, "circle", colour, spacing_m * (0.1 + 0.3 * along), 2 + 4 * along) if layer == "containers" else line(loop.index0, colour, 0.15 + 0.35 * along) }}
+    {{ dot(loop.index0, "circle", colour, spacing_m * (0.1 + 0.3 * along), 2 + 4 * along) if layer == "containers" else line(loop.index0, "23,42,120," ~ (70 + 185 * along)|int, 0.1 + 0.4 * along) }}
   {% endfor %}
   </symbols>
 </renderer-v2>

@@ -19,6 +19,12 @@ impl Results<'_> {
                     .zip(self.days.iter().filter_map(move |day| Some(day[column?])))
             };
             let number = |value: Option<f64>| value.unwrap_or(f64::NAN);
+            // It would hide the Breteau index wherever no premises have two containers.
+            let style = if measure == "house_index" {
+                Mark::dashed
+            } else {
+                std::convert::identity
+            };
             [
                 Mark::new(
                     "band",
@@ -26,12 +32,12 @@ impl Results<'_> {
                     "",
                     days().map(|(day, mean)| [day, number(mean.low), number(mean.high)]),
                 ),
-                Mark::new(
+                style(Mark::new(
                     "line",
                     colour,
                     name,
                     days().map(|(day, mean)| [day, number(mean.mean)]),
-                ),
+                )),
             ]
         });
         Chart::new(
@@ -156,8 +162,8 @@ impl Results<'_> {
                     self.chart(
                         "For each 100 premises",
                         &[
-                            ("house_index", Blue, "House index"),
                             ("breteau_index", Orange, "Breteau index"),
+                            ("house_index", Blue, "House index"),
                         ],
                     ),
                     self.chart("Container index, %", &[("container_index", Blue, "")]),

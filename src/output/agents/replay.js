@@ -5,7 +5,7 @@ const FRAME_MS = 150;
 // A dot is a line of no length: its cap gives the shape, and its width the size in pixels.
 const crowding = containers.length > 400 ? 0.5 : 1;
 const KINDS = {
-  n: ["Container", COLOURS.sky, 14 * crowding, "square"],
+  n: ["Container", "#e2b93b", 14 * crowding, "square"],
   p: ["with larvae or pupae", COLOURS.blue, 14 * crowding, "square"],
   t: ["treated", COLOURS.green, 14 * crowding, "square"],
   r: ["removed", "#c9cdd4", 14 * crowding, "square"],
@@ -38,7 +38,7 @@ const ground = svg("path", {
 const barMetres = roundStep((unitMetres * size[0]) / 3);
 const bar = [
   svg("path", { d: `M0 ${size[1] + 35}h${barMetres / unitMetres}`, ...stroke(COLOURS.ink, 3, "butt") }),
-  svg("text", { x: barMetres / unitMetres + 12, y: size[1] + 44, "font-size": 26 }, [`${barMetres} m`]),
+  svg("text", { x: barMetres / unitMetres + 12, y: size[1] + 45, style: "font-size: 30px" }, [`${barMetres} m`]),
 ];
 const map = svg(
   "svg",
@@ -68,7 +68,7 @@ function show(index) {
   }
   routes.setAttribute("d", rounds.map((round) => `M${round}m-14 0a14 14 0 1 0 28 0a14 14 0 1 0-28 0`).join(""));
   slider.value = index;
-  const sample = isThinned ? " Only a sample is drawn." : "";
+  const sample = isThinned ? " Where there are many, only a sample is drawn." : "";
   caption.textContent = `Day ${day}. Adult females: ${counts[0]}, infected: ${counts[1]}. Infected people: ${counts[2]}.${sample}`;
 }
 

@@ -26,22 +26,28 @@ pub fn replay(experiment: &Experiment) -> Result<Value, Explosion> {
     };
     let frame = |now: &Simulation| {
         let (day, adults, people) = (now.day, &now.mosquitoes.adults, &now.people.each);
-        let mosquitoes = |infected: bool| {
-            flat(
+        // The few infected are thinned apart from the many others.
+        let those = |infected: bool, all: &mut dyn Iterator<Item = (Spot, bool)>| {
+            let spots: Vec<Spot> = all
+                .filter(|&(_, is)| is == infected)
+                .map(|(at, _)| at)
+                .collect();
+            flat(&mut spots.iter().copied().step_by(stride(spots.len())))
+        };
+        let mosquitoes = |infected| {
+            those(
+                infected,
                 &mut adults
                     .iter()
-                    .step_by(stride(adults.len()))
-                    .filter(|adult| adult.infection.is_carried(day) == infected)
-                    .map(|adult| adult.at),
+                    .map(|adult| (adult.at, adult.infection.is_carried(day))),
             )
         };
-        let residents = |infected: bool| {
-            flat(
+        let residents = |infected| {
+            those(
+                infected,
                 &mut people
                     .iter()
-                    .step_by(stride(people.len()))
-                    .filter(|person| person.infection.is_carried(day) == infected)
-                    .map(|person| person.at),
+                    .map(|person| (person.at, person.infection.is_carried(day))),
             )
         };
         let states = now

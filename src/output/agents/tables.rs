@@ -205,17 +205,23 @@ impl Results<'_> {
                 Cell::text(if container.is_removable { "yes" } else { "no" }),
                 Cell::real(container.productivity),
             ];
-            [&names[..], &about, &shown(self.containers[index][1])].concat()
+            [
+                &names[..1],
+                &shown(self.containers[index][1]),
+                &names[1..],
+                &about,
+            ]
+            .concat()
         };
         Table {
             headers: vec![
                 "container",
+                "pupae, %",
+                "its 95% interval",
                 "type",
                 "premises",
                 "removable",
                 "productivity, %",
-                "pupae, %",
-                "its 95% interval",
             ],
             rows: self.ranked().into_iter().take(count).map(row).collect(),
         }

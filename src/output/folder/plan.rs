@@ -88,6 +88,16 @@ impl Folder {
             } else if is_unlisted || is_edited(&name) {
                 plan.set_aside.insert(name.clone(), self.free_name(&name));
             }
+            // GDAL would show the old map's overviews as the new one's.
+            let overviews = format!("{}.ovr", product.name());
+            if !plan.unchanged.contains(&product.name())
+                && self.root.join(&overviews).is_file()
+                && !self.is_untouchable(&overviews)
+            {
+                plan.set_aside
+                    .insert(overviews.clone(), self.free_name(&overviews));
+                plan.stale.push(overviews);
+            }
             plan.written.push(product);
         }
         plan

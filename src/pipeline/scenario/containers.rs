@@ -88,7 +88,7 @@ impl Plan {
                 .filter(|&count| count > 0),
             types,
             productivity: k.number("containers.productivity", 0.0..=100.0)?,
-            capacity: k.number_or("containers.capacity", 1.0..=1e9, 60.0)?,
+            capacity: k.number_or("containers.capacity", 1.0..=1e9, 40.0)?,
         })
     }
 

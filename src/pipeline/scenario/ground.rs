@@ -18,7 +18,7 @@ use crate::pipeline::keys::Keys;
 use crate::pipeline::settings;
 
 /// For a stratum that is nowhere: metres from where the equator meets the prime meridian, at sea.
-const NOWHERE: &str = "+proj=tmerc +lat_0=0 +lon_0=0 +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m";
+const NOWHERE: &str = r#"PROJCS["Made-up stratum",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",0],PARAMETER["scale_factor",1],PARAMETER["false_easting",0],PARAMETER["false_northing",0],UNIT["metre",1]]"#;
 
 /// With its position in the stratum's CRS.
 pub type Placed = (Entry, Coord);

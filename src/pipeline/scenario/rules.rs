@@ -63,6 +63,7 @@ fn breeding(k: &mut Keys) -> Result<Breeding> {
         egg_days: k.whole("immature.egg_days", 1..=30, 3)? as u16,
         larva_days: k.whole("immature.larva_days", 1..=30, 7)? as u16,
         pupa_days: k.whole("immature.pupa_days", 1..=30, 2)? as u16,
+        crowding: k.number_or("immature.crowding", 0.1..=3.0, 0.75)?,
         emergence: chance(k, "immature.emergence", 1.0)?,
         fixed_only: k.flag("containers.fixed_only", false)?,
         return_chance: chance(k, "containers.return_chance", 0.0)?,

@@ -35,11 +35,19 @@ impl Unknown {
         self.low * (self.high / self.low).powf(1.0 / (1.0 + (-free - self.centre).exp()))
     }
 
+    /// From 0 at the lower bound to 1 at the upper, in the logarithm.
+    fn along(&self, value: f64) -> f64 {
+        (value / self.low).ln() / (self.high / self.low).ln()
+    }
+
     /// The inverse of `value`, but never quite on a bound.
-    pub fn free(&self, value: f64) -> f64 {
-        let along =
-            ((value / self.low).ln() / (self.high / self.low).ln()).clamp(MARGIN, 1.0 - MARGIN);
+    fn free(&self, value: f64) -> f64 {
+        let along = self.along(value).clamp(MARGIN, 1.0 - MARGIN);
         (along / (1.0 - along)).ln() - self.centre
+    }
+
+    pub fn is_on_a_bound(&self, value: f64) -> bool {
+        !(MARGIN / 2.0..1.0 - MARGIN / 2.0).contains(&self.along(value))
     }
 }
 
@@ -51,13 +59,22 @@ impl Unknowns {
             } else {
                 1.0
             };
-            let mut unknown = Unknown {
-                parameter,
-                low: low / unit,
-                high: high / unit,
-                centre: 0.0,
-            };
-            unknown.centre = unknown.free(parameter.of(species));
+            let (own, mut unknown) = (
+                parameter.of(species),
+                Unknown {
+                    parameter,
+                    low: low / unit,
+                    high: high / unit,
+                    centre: 0.0,
+                },
+            );
+            // A species near or past a bound moves it, which is how a user does.
+            if own > 0.0 && own < 2.0 * unknown.low {
+                unknown.low = (own / 10.0).max(*parameter.kind.range().start());
+            } else if own > unknown.high / 2.0 {
+                unknown.high = (own * 10.0).min(*parameter.kind.range().end());
+            }
+            unknown.centre = unknown.free(own);
             unknown
         };
         let acting = CLIMATE
