@@ -8,8 +8,8 @@ import re
 import shutil
 import subprocess
 import threading
-from collections.abc import Iterable
 from pathlib import Path
+from typing import IO
 
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
@@ -103,9 +103,10 @@ def _environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if not is_bundled(name, value)}
 
 
-def _forward(stream: Iterable[str], lines: queue.Queue[str | None]) -> None:
-    for line in stream:
-        lines.put(line.rstrip("\r\n"))
+def _forward(stream: IO[str], lines: queue.Queue[str | None]) -> None:
+    with stream:
+        for line in stream:
+            lines.put(line.rstrip("\r\n"))
     lines.put(None)
 
 

@@ -54,7 +54,7 @@ impl<'a> Breeding<'a> {
         let own = &rules.breeding;
         let ring = usize::from(own.egg_days + own.larva_days + own.pupa_days);
         let site = |container: &super::Container| Site {
-            is_present: !(own.fixed_only && container.is_removable),
+            is_present: !container.is_removed,
             ..Site::default()
         };
         Self {

@@ -42,8 +42,6 @@ pub struct Breeding {
     pub crowding: f64,
     /// The chance that a pupa becomes an adult.
     pub emergence: f64,
-    /// Whether the removable containers are gone before the first day.
-    pub fixed_only: bool,
     /// The daily chance that a removed container is back.
     pub return_chance: f64,
 }

@@ -23,6 +23,8 @@ pub struct Container {
     /// With this many eggs in it, half hatch.
     pub capacity: f64,
     pub is_removable: bool,
+    /// Gone before the first day.
+    pub is_removed: bool,
     pub position: Coord,
     pub premises: usize,
 }

@@ -164,6 +164,24 @@ impl<'a> Columns<'a> {
         Ok(self.take(role, found))
     }
 
+    /// As [`Self::find`]; else the one whose usual name a Shapefile has cut to ten characters.
+    pub fn find_or_cut(&mut self, role: &Role) -> Result<Option<usize>> {
+        if let Some(column) = self.find(role)? {
+            return Ok(Some(column));
+        }
+        let is_cut = |column: usize| {
+            let (header, simple) = (&self.table.headers[column], &self.simple[column]);
+            header.len() == 10
+                && simple.len() >= 8
+                && role
+                    .usual
+                    .split_whitespace()
+                    .any(|usual| usual.starts_with(simple))
+        };
+        let found = self.only(role, is_cut)?;
+        Ok(self.take(role, found))
+    }
+
     /// For a role that two files share, whose name may be that of the other file's column. Rather
     /// than one of the `vague` usual names, it takes the one that both files have.
     pub fn find_shared(

@@ -80,6 +80,8 @@ pub struct Entry {
     pub residents: Option<usize>,
     pub kind: Option<String>,
     pub productivity: Option<f64>,
+    /// Whether that was written with `%`.
+    pub is_in_percent: bool,
     pub capacity: Option<f64>,
     pub is_removable: Option<bool>,
     pub premises: Option<String>,
@@ -94,6 +96,7 @@ impl Entry {
             residents: None,
             kind: None,
             productivity: None,
+            is_in_percent: false,
             capacity: None,
             is_removable: None,
             premises: None,
@@ -169,7 +172,7 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
     )?;
     let id = columns.find(&subject.id)?;
     let mut find = |role: Role| match subject.roles.iter().any(|own| own.key == role.key) {
-        true => columns.find(&role),
+        true => columns.find_or_cut(&role),
         false => Ok(None),
     };
     let (kind, productivity, removable) = (find(TYPE)?, find(PRODUCTIVITY)?, find(REMOVABLE)?);
@@ -220,6 +223,7 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
                 "is not a capacity of one egg or more",
             )?,
             productivity: productivity.map_or(Ok(None), |column| percentage(table, row, column))?,
+            is_in_percent: productivity.is_some_and(|column| row.cell(column).ends_with('%')),
             is_removable: removable.map_or(Ok(None), |column| yes_or_no(table, row, column))?,
         })
     };

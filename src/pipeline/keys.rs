@@ -24,6 +24,8 @@ pub struct Keys {
     path: PathBuf,
     entries: BTreeMap<String, Entry>,
     known: Vec<String>,
+    /// The keys that were given as whole lists of tables.
+    lists: Vec<String>,
     /// Every value in force, defaults included, nested as in the file.
     resolved: Json,
 }
@@ -55,6 +57,7 @@ impl Keys {
             path: path.to_owned(),
             entries: BTreeMap::new(),
             known: Vec::new(),
+            lists: Vec::new(),
             resolved: Json::Null,
         };
         for (key, value) in table {
@@ -84,6 +87,8 @@ impl Keys {
                 .for_each(|(inner, value)| self.insert(format!("{key}.{inner}"), value, place)),
             // The tables of a list are numbered from 1, so that `--set` can reach them.
             Value::Array(items) if !items.is_empty() && items.iter().all(Value::is_table) => {
+                self.entries.retain(|other, _| !is_under(other, &key));
+                self.lists.push(key.clone());
                 (1..).zip(items).for_each(|(number, item): (usize, _)| {
                     self.insert(format!("{key}.{number}"), item, place)
                 });
@@ -95,23 +100,11 @@ impl Keys {
         }
     }
 
-    /// Takes from `base` the keys that are not set here, but for `own`. A list of tables in this
-    /// file replaces the whole of the other's.
+    /// Takes from `base` the keys that are not set here, but for `own`. A list of tables
+    /// here replaces the whole of the other's.
     pub fn inherit(&mut self, base: Self, own: &[&str]) {
-        fn list_of(key: &str) -> Option<&str> {
-            key.split_once('.')
-                .filter(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()))
-                .map(|(list, _)| list)
-        }
-        let in_file = self
-            .entries
-            .iter()
-            .filter(|(_, entry)| !matches!(entry.place, Place::Argument(_)));
-        let lists: HashSet<String> = in_file
-            .filter_map(|(key, _)| list_of(key).map(str::to_owned))
-            .collect();
         for (key, entry) in base.entries {
-            if !own.contains(&&*key) && !list_of(&key).is_some_and(|list| lists.contains(list)) {
+            if !own.contains(&&*key) && !self.lists.iter().any(|list| is_under(&key, list)) {
                 self.entries.entry(key).or_insert(entry);
             }
         }
@@ -121,8 +114,9 @@ impl Keys {
         &self.path
     }
 
+    /// Whether it is set, or any key under it.
     pub fn has(&self, key: &str) -> bool {
-        self.entries.contains_key(key)
+        self.entries.contains_key(key) || self.under(key).next().is_some()
     }
 
     fn under(&self, prefix: &str) -> impl Iterator<Item = &Entry> {
@@ -355,10 +349,10 @@ impl Keys {
         // The last part counts twice, which finds a key that stands in the wrong section.
         let distance = |known: &&String| {
             let apart = strsim::damerau_levenshtein;
-            let inside = known
-                .strip_prefix(key)
-                .is_some_and(|rest| rest.starts_with('.'));
-            (!inside, apart(known, key) + apart(&last(known), &last(key)))
+            (
+                !is_under(known, key),
+                apart(known, key) + apart(&last(known), &last(key)),
+            )
         };
         let nearest = self
             .known
@@ -380,6 +374,11 @@ impl Keys {
     pub fn into_resolved(self) -> Json {
         self.resolved
     }
+}
+
+fn is_under(key: &str, prefix: &str) -> bool {
+    key.strip_prefix(prefix)
+        .is_some_and(|rest| rest.starts_with('.'))
 }
 
 /// Unquoted numbers and dates pass as text, since `--set tracts.id=2010` cannot mean otherwise.

@@ -15,6 +15,7 @@ mod scenario;
 mod scores;
 mod screening;
 mod settings;
+mod sources;
 mod species;
 mod study;
 pub mod treehole;

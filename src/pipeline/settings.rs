@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use chrono::NaiveDate;
 
 use super::keys::{self, Keys};
+use super::sources::{calendar, tracts, traps, weather};
 use super::species::{self, SpeciesFile};
 use crate::allocate::{self, Scale};
 use crate::domain::mask::Reach;
@@ -12,8 +13,8 @@ use crate::domain::{Calendar, Seasons};
 use crate::error::Result;
 use crate::fit::ModelName;
 use crate::input::crs::Crs;
-use crate::input::weather::Unit;
-use crate::input::{DateOrder, Files, Intake, Names, YEARS, tracts, traps, weather};
+
+use crate::input::{Intake, tracts, traps, weather};
 use crate::output::{Language, Storage};
 use crate::population::lana::{Crowding, Lana, Laying};
 use crate::population::treehole::Species;
@@ -217,70 +218,6 @@ impl Settings {
     }
 }
 
-pub(super) fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
-    Ok(Files {
-        paths: k.paths(path_key)?,
-        layers: k.texts(layer_key, "a name")?,
-        layer_key,
-    })
-}
-
-fn traps(k: &mut Keys) -> Result<traps::Source> {
-    let year = |value: &toml::Value| {
-        keys::text(value)?
-            .parse()
-            .ok()
-            .filter(|year| YEARS.contains(year))
-    };
-    Ok(traps::Source {
-        files: files(k, "traps.path", "traps.layer")?,
-        counts: files(k, "traps.counts", "traps.counts_layer")?,
-        crs: crs(k, "traps.crs")?,
-        columns: columns(k, "traps", &traps::ROLES)?,
-        date_order: date_order(k, "traps.date_order")?,
-        year: k.get("traps.year", "a year like 2024", year)?,
-        missing: k.texts("traps.missing", "a mark")?,
-    })
-}
-
-fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
-    let source = tracts::Source {
-        section: "tracts",
-        needs_ids: true,
-        files: files(k, "tracts.path", "tracts.layer")?,
-        id: k.text("tracts.id")?,
-        crs: crs(k, "tracts.crs")?,
-    };
-    Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
-}
-
-pub(super) fn weather(k: &mut Keys) -> Result<weather::Source> {
-    let tenths = ("tenths", Unit::Tenths);
-    let temperatures = [
-        ("celsius", Unit::Metric),
-        ("fahrenheit", Unit::Fahrenheit),
-        tenths,
-    ];
-    let rains = [("mm", Unit::Metric), ("inches", Unit::Inches), tenths];
-    Ok(weather::Source {
-        files: files(k, "weather.path", "weather.layer")?,
-        missing: k.texts("weather.missing", "a mark")?,
-        columns: columns(k, "weather", &weather::ROLES)?,
-        temperature_unit: k.choice("weather.units.temperature", &temperatures)?,
-        rain_unit: k.choice("weather.units.rain", &rains)?,
-        utc_offset_hours: k.number("weather.utc_offset", -14.0..=14.0)?,
-        date_order: date_order(k, "weather.date_order")?,
-    })
-}
-
-pub(super) fn calendar(k: &mut Keys) -> Result<Calendar> {
-    k.choice_or(
-        "period.weeks",
-        &[("epi", Calendar::Epi), ("iso", Calendar::Iso)],
-        0,
-    )
-}
-
 fn period(k: &mut Keys) -> Result<Period> {
     let calendar = calendar(k)?;
     let (start, end) = (k.date("period.start")?, k.date("period.end")?);
@@ -390,30 +327,6 @@ fn fit(k: &mut Keys, paper: bool) -> Result<fit::Options> {
         min_traps: k.whole("fit.min_traps", 1..=u64::MAX, if paper { 2 } else { 1 })? as usize,
         shrink: k.flag("fit.shrink", !paper)?,
     })
-}
-
-pub(super) fn crs(k: &mut Keys, key: &str) -> Result<Option<Crs>> {
-    k.get(key, "a known CRS, like \"EPSG:31983\"", |value| {
-        Crs::parse(&keys::text(value)?)
-    })
-}
-
-pub(super) fn date_order(k: &mut Keys, key: &str) -> Result<Option<DateOrder>> {
-    k.choice(
-        key,
-        &[("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)],
-    )
-}
-
-pub(super) fn columns(k: &mut Keys, section: &str, roles: &[&'static str]) -> Result<Names> {
-    let mut names = Names::new();
-    for &role in roles {
-        names.extend(
-            k.text(&format!("{section}.columns.{role}"))?
-                .map(|name| (role, name)),
-        );
-    }
-    Ok(names)
 }
 
 #[cfg(test)]

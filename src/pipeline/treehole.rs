@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 
 use super::species::{self, SpeciesFile};
-use super::{keys::Keys, settings};
+use super::{keys::Keys, sources};
 use crate::domain::{Daily, DailyRecord, DateSpan};
 use crate::error::{Place, Result, plural, some_of};
 use crate::input::{self, Files, Intake, catches};
@@ -41,7 +41,7 @@ impl Site {
             intake,
         )?;
         let k = &mut keys;
-        let (mut weather, calendar) = (settings::weather(k)?, settings::calendar(k)?);
+        let (mut weather, calendar) = (sources::weather(k)?, sources::calendar(k)?);
         if !weather.files.paths.is_empty() {
             return Err(k.place("weather.path").error(
                 "weather.path is not a key here",
@@ -101,8 +101,8 @@ fn catches_source(k: &mut Keys, paths: &[PathBuf]) -> Result<catches::Source> {
             layers: k.texts("catches.layer", "a name")?,
             layer_key: "catches.layer",
         },
-        columns: settings::columns(k, "catches", &catches::ROLES)?,
-        date_order: settings::date_order(k, "catches.date_order")?,
+        columns: sources::columns(k, "catches", &catches::ROLES)?,
+        date_order: sources::date_order(k, "catches.date_order")?,
         missing: k.texts("catches.missing", "a mark")?,
     })
 }

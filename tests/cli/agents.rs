@@ -265,6 +265,85 @@ fn real_layers_are_read_as_they_were_saved() {
 }
 
 #[test]
+fn cut_names_are_known_and_a_surveys_house_numbers_are_not_ovimaps() {
+    let desk = surveyed();
+    let traps = desk.table("sample_gis/traps.csv");
+    let at = format!("{},{}", traps[1]["longitude"], traps[1]["latitude"]);
+    desk.write(
+        "survey/containers.csv",
+        format!("id,tipo_depos,productivi,imovel,lon,lat\nc,B,0.9%,1,{at}\n"),
+    );
+    let first = |words: &str| {
+        let ran = ok(&desk, words);
+        assert_says(
+            &ran.stderr,
+            &["no container is of the type \"d1\"", "the greatest is 0.9%"],
+        );
+        desk.table("out/scenario/containers.csv").remove(0)
+    };
+    // One id repeats, so the houses are numbered; the second is still the one called 1.
+    desk.edit("survey/houses.csv", |text| {
+        text.replace("T02", "1").replace("T04", "T03")
+    });
+    let row = first("run scenario.toml");
+    assert_eq!(
+        [&row["type"], &row["productivity"], &row["premises"]],
+        ["B", "0.9", "2"]
+    );
+
+    desk.write(
+        "scenario.toml",
+        "extends = 'survey/base.toml'\npremises.count = 300",
+    );
+    let lot = first("run scenario.toml").remove("premises").unwrap();
+    let (_, home) = places(&desk, "out/scenario", "premises")
+        .into_iter()
+        .find(|place| place.0 == lot)
+        .unwrap();
+    let (_, at) = places(&desk, "out/scenario", "containers")[0];
+    assert!((home.0 - at.0).hypot(home.1 - at.1) < 20.0);
+}
+
+#[test]
+fn a_scenario_that_extends_another_can_change_or_remove_one_container_and_starts_alike() {
+    let desk = sample();
+    let base = "extends = 'pipelines/pupal_productivity.toml'\nrun.replications = 20\n";
+    desk.write(
+        "one.toml",
+        format!("{base}container.2.productivity = 0\ncontainers.removed = 1\npremises.layer = 'x'"),
+    );
+    assert_says(
+        &ok(&desk, "run one.toml").stderr,
+        &["premises.layer is not used"],
+    );
+    let containers = desk.table("out/one/containers.csv");
+    assert_eq!(
+        (
+            containers.len(),
+            [&containers[0]["positive"], &containers[1]["pupae"]]
+        ),
+        (13, [&"0".to_owned(); 2])
+    );
+
+    // No egg is laid, so the adults are the first ones.
+    let list = |count: usize| {
+        format!(
+            "stratum = {{ width_m = 50, height_m = 50 }}\nrun.days = 9\nmosquitoes.batches = 0\n{}",
+            "[[container]]\nx = 1\ny = 1\ntype = 'B'\nproductivity = 5\n".repeat(count)
+        )
+    };
+    desk.write("a.toml", list(3));
+    desk.write("b.toml", list(1));
+    let adults = &rows(&ok(&desk, "compare a.toml b.toml --csv").stdout)[2];
+    assert_eq!([&adults["a"], &adults["b"]], ["12", "12"]);
+    desk.write("b.toml", format!("premises.residents = 9\n{}", list(1)));
+    assert_says(
+        &ok(&desk, "compare a.toml b.toml").stderr,
+        &["15 people and 12 adult females, and B with 45 and 4"],
+    );
+}
+
+#[test]
 fn scattered_containers_follow_a_runs_map() {
     let desk = sample();
     let scatter = "run pipelines/sample_agents.toml --replications 2 --set run.days=20 --set containers.count=4000";
@@ -338,6 +417,16 @@ fn impossible_settings_and_an_explosion_are_refused_and_leave_the_earlier_result
         (set("run.days=0"), "from 1 to"),
         (set("version=2"), "newer"),
         (set("containers.count=5"), "no type to scatter"),
+        (
+            set("containers.count=5 type=[{name='a',share=1},{name='b'}]"),
+            "has no share",
+        ),
+        (set("containers.removed=14"), "no container has the id"),
+        (set("stratum.only=S01"), "Set stratum.path"),
+        (
+            set("stratum.width_m=50000 stratum.height_m=50000"),
+            "50 by 50 km",
+        ),
         (
             set("containers.path=survey/containers.csv"),
             "made-up stratum",

@@ -64,7 +64,7 @@ def test_qgis_opens_the_layers_and_the_map_with_their_styles(qgis, once):
         for feature in layer.getFeatures():
             context.expressionContext().setFeature(feature)
             colours[feature["container"]] = (
-                renderer.symbolForFeature(feature, context).color().name()
+                renderer.symbolForFeature(feature, context).color().rgba()
             )
         renderer.stopRender(context)
         assert len(colours) == 13 and ODD_ID in colours and len(set(colours.values())) > 2

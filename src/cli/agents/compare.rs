@@ -28,15 +28,28 @@ pub fn run(args: &Compare, console: &Console) -> Result<String> {
     let for_a = args.common.overrides();
     let a = load(&args.a, &for_a)?;
     let (replications, days) = (a.experiment.replications, a.experiment.rules.days);
-    let for_b = [
-        &for_a[..],
-        &[
-            format!("run.replications={replications}"),
-            format!("run.seed={}", a.experiment.seed),
-        ],
-    ]
-    .concat();
-    let b = load(&args.b, &for_b)?;
+    let mut for_b = for_a.clone();
+    for_b.extend([
+        format!("run.replications={replications}"),
+        format!("run.seed={}", a.experiment.seed),
+    ]);
+    let mut b = load(&args.b, &for_b)?;
+    let start = |scenario: &Scenario| {
+        (
+            scenario.experiment.world.people(),
+            scenario.experiment.rules.mosquitoes.count,
+        )
+    };
+    let (people, adults) = start(&a);
+    // Or a container left out would take its share of the first adults with it.
+    if !b.sets_adults && start(&b).0 == people && start(&b).1 != adults {
+        for_b.push(format!("mosquitoes.count={adults}"));
+        b = Scenario::load(&args.b, &for_b, &mut Intake::default())?;
+    }
+    if start(&b) != start(&a) {
+        let (others, their_adults) = start(&b);
+        console.message("warning", &format!("A starts with {people} people and {adults} adult females, and B with {others} and {their_adults}. That is part of the difference."));
+    }
     if b.experiment.rules.days != days {
         return Err(Place::file(&args.b).error(
             format!(

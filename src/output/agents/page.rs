@@ -157,7 +157,7 @@ impl Results<'_> {
             plots(
                 "indices",
                 "Indices",
-                "In Brazil a house index under 1% is satisfactory, up to 3.9% an alert, and above that a risk. These count every larva, as no survey does.",
+                "One larva makes a container positive, and nearly all within a female's range have one. So the first three mostly count containers, do not compare with a survey's, and hardly show a larvicide. The pupae do.",
                 vec![
                     self.chart(
                         "For each 100 premises",

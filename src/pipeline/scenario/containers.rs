@@ -1,12 +1,14 @@
 //! A scenario's containers: listed in it, from a layer, or scattered; and their types.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use geo_types::Coord;
 
 use super::ground::{self, Ground, Placed};
-use crate::agents::{Container, Premises, layout};
-use crate::domain::{Neighbours, stats};
+use super::premises::Homes;
+use super::scatter;
+use crate::agents::Container;
+
 use crate::error::{Place, Result};
 use crate::input::Intake;
 use crate::input::crs::Projection;
@@ -25,8 +27,6 @@ const CLASSES: [(&str, bool); 7] = [
     ("e", false),
 ];
 const UNTYPED: &str = "unspecified";
-/// Past this, the nearest premises are hardly a container's own.
-const FAR_M: f64 = 100.0;
 
 pub struct Plan {
     source: places::Source,
@@ -39,6 +39,9 @@ pub struct Plan {
     /// Of every container, whatever it says itself.
     productivity: Option<f64>,
     capacity: f64,
+    /// Those that are gone before the first day: the removable ones, and some by id.
+    fixed_only: bool,
+    removed: BTreeSet<String>,
 }
 
 /// The keys that a type and a container both have, under `prefix`.
@@ -89,21 +92,37 @@ impl Plan {
             types,
             productivity: k.number("containers.productivity", 0.0..=100.0)?,
             capacity: k.number_or("containers.capacity", 1.0..=1e9, 40.0)?,
+            fixed_only: k.flag("containers.fixed_only", false)?,
+            removed: k
+                .texts("containers.removed", "an id")?
+                .into_iter()
+                .collect(),
         })
     }
 
-    /// With the names of their types. `left_out` are the ids of premises outside the stratum.
+    /// With the names of their types.
     pub fn lay(
         &self,
         ground: &Ground,
-        (premises, left_out): (&[Premises], &[String]),
+        homes: &Homes,
         k: &Keys,
         intake: &mut Intake,
     ) -> Result<(Vec<Container>, Vec<String>)> {
         let types = self.types_by_name()?;
         let mut entries = self.of_list(ground)?;
-        entries.extend(self.of_layer(ground, intake)?);
-        entries.extend(self.of_scatter(ground, premises, k, intake)?);
+        entries.extend(self.of_layer(ground, homes, intake)?);
+        let mut owners = homes.owners(&entries, intake);
+        for (placed, owner) in scatter::containers(
+            self.scattered,
+            &self.types,
+            ground,
+            &homes.premises,
+            k,
+            intake,
+        )? {
+            entries.push(placed);
+            owners.push(owner);
+        }
         limits::CONTAINERS.check(entries.len(), || Place::file(k.file()))?;
         if entries.is_empty() {
             return Err(Place::file(k.file()).error("there are no containers", "List them as [[container]], give containers.path, or scatter containers.count of them."));
@@ -114,7 +133,12 @@ impl Plan {
             "containers",
             intake,
         );
-        let owners = owners(&entries, premises, left_out, intake)?;
+        if let Some(absent) = self.removed.iter().find(|id| !ids.contains(id)) {
+            return Err(k.place("containers.removed").error(
+                format!("no container has the id \"{absent}\""),
+                "Give ids as containers.csv has them.",
+            ));
+        }
 
         let (mut names, mut known, mut containers) = (Vec::new(), HashMap::new(), Vec::new());
         for (((entry, position), id), premises) in entries.into_iter().zip(ids).zip(owners) {
@@ -131,17 +155,19 @@ impl Plan {
                 .iter()
                 .find(|class| class.0 == key)
                 .map(|class| class.1);
+            let is_removable = (entry
+                .is_removable
+                .or_else(|| of_type?.is_removable)
+                .or(by_class))
+            .ok_or_else(|| lacks("whether it is removable", "removable = true"))?;
             containers.push(Container {
                 productivity: (self
                     .productivity
                     .or(entry.productivity)
                     .or_else(|| of_type?.productivity))
                 .ok_or_else(|| lacks("its productivity", "productivity = 12.5 (percent)"))?,
-                is_removable: (entry
-                    .is_removable
-                    .or_else(|| of_type?.is_removable)
-                    .or(by_class))
-                .ok_or_else(|| lacks("whether it is removable", "removable = true"))?,
+                is_removable,
+                is_removed: (self.fixed_only && is_removable) || self.removed.contains(&id),
                 capacity: entry
                     .capacity
                     .or_else(|| of_type?.capacity)
@@ -154,6 +180,21 @@ impl Plan {
                 position,
                 premises,
             });
+        }
+        let idle = self
+            .types
+            .iter()
+            .filter_map(|(entry, _)| entry.kind.as_ref())
+            .filter(|name| !known.contains_key(&name.trim().to_lowercase()));
+        for name in idle.filter(|_| self.scattered.is_none()) {
+            intake.warn(format!("no container is of the type \"{name}\"."));
+        }
+        let greatest = containers
+            .iter()
+            .map(|container| container.productivity)
+            .fold(0.0, f64::max);
+        if greatest > 0.0 && greatest < 1.0 {
+            intake.warn(format!("productivities are percentages, and the greatest is {greatest}%. For a third of the eggs, write 33."));
         }
         Ok((containers, names))
     }
@@ -189,7 +230,7 @@ impl Plan {
         self.listed.iter().map(placed).collect()
     }
 
-    fn of_layer(&self, ground: &Ground, intake: &mut Intake) -> Result<Vec<Placed>> {
+    fn of_layer(&self, ground: &Ground, homes: &Homes, intake: &mut Intake) -> Result<Vec<Placed>> {
         if self.source.files.paths.is_empty() {
             return Ok(Vec::new());
         }
@@ -198,6 +239,7 @@ impl Plan {
             .iter()
             .map(|(entry, _)| entry)
             .chain(&outside)
+            .filter(|entry| !entry.is_in_percent)
             .filter_map(|entry| entry.productivity)
             .fold(0.0, f64::max);
         // A spreadsheet shows 32.9% and stores 0.329.
@@ -209,136 +251,17 @@ impl Plan {
                 "Set containers.productivity_unit to \"fraction\" if 1 means every egg, or to \"percent\" if 100 does.",
             ));
         }
-        inside
-            .iter_mut()
-            .filter_map(|(entry, _)| entry.productivity.as_mut())
-            .for_each(|productivity| *productivity *= unit);
+        for (entry, _) in &mut inside {
+            entry.productivity = entry.productivity.map(|value| {
+                if entry.is_in_percent {
+                    value
+                } else {
+                    value * unit
+                }
+            });
+            // A survey's house numbers are not those of made-up lots.
+            entry.premises.take_if(|_| homes.are_made_up);
+        }
         Ok(inside)
     }
-
-    fn of_scatter(
-        &self,
-        ground: &Ground,
-        premises: &[Premises],
-        k: &Keys,
-        intake: &mut Intake,
-    ) -> Result<Vec<Placed>> {
-        let Some(count) = self.scattered else {
-            return match ground.density {
-                Some(_) => Err(k.place("containers.density").error(
-                    "there is a map to scatter containers by, but no number of them",
-                    "Set containers.count.",
-                )),
-                None => Ok(Vec::new()),
-            };
-        };
-        let place = k.place("containers.count");
-        let are_equal = self.types.iter().all(|(_, share)| share.is_none());
-        let shares: Vec<f64> = self
-            .types
-            .iter()
-            .map(|(_, share)| share.unwrap_or(are_equal.into()))
-            .collect();
-        if !shares.iter().any(|&share| share > 0.0) {
-            return Err(place.error(
-                "there is no type to scatter",
-                "Add a [[type]] with its name, productivity, removable and share.",
-            ));
-        }
-        let homes: Vec<Coord> = premises.iter().map(|premises| premises.position).collect();
-        let (weights, random) = (
-            weights(ground, &homes, k, intake)?,
-            &mut stats::random(ground.seed, "containers"),
-        );
-        let scattered = layout::scatter(
-            count,
-            (&homes, &weights),
-            &shares,
-            |point| ground.surrounds(point),
-            random,
-        )
-        .ok_or_else(|| {
-            k.place("containers.density").error(
-                "the map has no eggs at any of the premises",
-                "Check that it is of the same place as the stratum.",
-            )
-        })?;
-        let entry = |one: layout::Scattered| {
-            let of_type = &self.types[one.kind].0;
-            (
-                Entry {
-                    kind: of_type.kind.clone(),
-                    premises: Some(premises[one.premises].id.clone()),
-                    ..Entry::new(of_type.place.clone(), None)
-                },
-                one.position,
-            )
-        };
-        Ok(scattered.into_iter().map(entry).collect())
-    }
-}
-
-/// The map's eggs at each home. Where it has none, its mean: not mapped is not free of eggs.
-fn weights(ground: &Ground, homes: &[Coord], k: &Keys, intake: &mut Intake) -> Result<Vec<f64>> {
-    let Some(map) = &ground.density else {
-        return Ok(vec![1.0; homes.len()]);
-    };
-    let onto = Projection::between(&ground.crs, &map.crs, k.place("containers.density"))?;
-    let eggs: Vec<Option<f64>> = homes
-        .iter()
-        .map(|&home| onto.apply(home).map_or(Ok(None), |at| map.at(at)))
-        .collect::<Result<_>>()?;
-    let (mean, unmapped) = (
-        stats::mean(eggs.iter().copied().flatten()),
-        eggs.iter().filter(|eggs| eggs.is_none()).count(),
-    );
-    if mean.is_some() && unmapped > 0 {
-        intake.warn(format!("containers.density does not map {unmapped} of the {} premises, which take the mean of the others.", homes.len()));
-    }
-    Ok(eggs
-        .into_iter()
-        .map(|eggs| eggs.or(mean).unwrap_or(0.0))
-        .collect())
-}
-
-/// Each one's premises: those that it names, or else the nearest.
-fn owners(
-    entries: &[Placed],
-    premises: &[Premises],
-    left_out: &[String],
-    intake: &mut Intake,
-) -> Result<Vec<usize>> {
-    let mut by_id: HashMap<&str, Option<usize>> = left_out.iter().map(|id| (&**id, None)).collect();
-    by_id.extend(
-        premises
-            .iter()
-            .enumerate()
-            .map(|(index, premises)| (&*premises.id, Some(index))),
-    );
-    let neighbours = Neighbours::new(
-        &premises
-            .iter()
-            .map(|premises| premises.position)
-            .collect::<Vec<_>>(),
-    );
-    let (mut owners, mut far, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
-    for (entry, at) in entries {
-        let named = entry.premises.as_deref().map(|id| by_id.get(id).copied());
-        unknown.extend((named == Some(None)).then_some(entry));
-        let owner = named
-            .flatten()
-            .flatten()
-            .or_else(|| Some(neighbours.nearest(*at, 1).first()?.0))
-            .unwrap_or(0);
-        let apart = premises[owner].position - *at;
-        far.extend((apart.x.hypot(apart.y) > FAR_M).then_some(entry));
-        owners.push(owner);
-    }
-    if let Some(first) = unknown.first() {
-        intake.warn(format!("{} of the containers name premises that are not listed, and go to the nearest; the first is in {}.", unknown.len(), first.place));
-    }
-    if let Some(first) = far.first() {
-        intake.warn(format!("{} of the containers are over {FAR_M} m from their premises, with which they are counted and visited; the first is in {}.", far.len(), first.place));
-    }
-    Ok(owners)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::orient::Direction;
-use geo::{Contains, CoordsIter, Intersects, MapCoords, Orient};
+use geo::{BoundingRect, Contains, CoordsIter, Intersects, MapCoords, Orient};
 use geo_types::{Coord, MultiPolygon, Rect};
 
 use crate::agents::Stratum;
@@ -15,7 +15,7 @@ use crate::input::places::{self, Entry, Subject};
 use crate::input::raster::Raster;
 use crate::input::{Files, Intake, tracts};
 use crate::pipeline::keys::Keys;
-use crate::pipeline::settings;
+use crate::pipeline::sources;
 
 /// For a stratum that is nowhere: metres from where the equator meets the prime meridian, at sea.
 const NOWHERE: &str = r#"PROJCS["Made-up stratum",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",0],PARAMETER["scale_factor",1],PARAMETER["false_easting",0],PARAMETER["false_northing",0],UNIT["metre",1]]"#;
@@ -55,9 +55,9 @@ impl Plan {
             source: tracts::Source {
                 section: "stratum",
                 needs_ids: !only.is_empty(),
-                files: settings::files(k, "stratum.path", "stratum.layer")?,
+                files: sources::files(k, "stratum.path", "stratum.layer")?,
                 id: k.text("stratum.id")?,
-                crs: settings::crs(k, "stratum.crs")?,
+                crs: sources::crs(k, "stratum.crs")?,
             },
             only,
             density: k.path("containers.density")?,
@@ -97,17 +97,24 @@ pub fn source(
     let section = subject.section;
     Ok(places::Source {
         subject,
-        files: settings::files(k, &format!("{section}.path"), layer_key)?,
-        crs: settings::crs(k, &format!("{section}.crs"))?,
-        columns: settings::columns(k, section, &subject.keys())?,
+        files: sources::files(k, &format!("{section}.path"), layer_key)?,
+        crs: sources::crs(k, &format!("{section}.crs"))?,
+        columns: sources::columns(k, section, &subject.keys())?,
     })
 }
 
-pub fn unfit(path: &Path) -> Error {
-    Place::file(path).error(
-        "the stratum must hold the centre of a 10 m cell, and its box may have up to 2500 km²",
-        "Check its size and its CRS. stratum.only takes some polygons of a layer.",
-    )
+/// As [`Stratum::new`], for the scenario at `path`.
+pub fn stratum(shape: MultiPolygon, points: &[Coord], path: &Path) -> Result<Stratum> {
+    let (width, height) = shape
+        .bounding_rect()
+        .map_or((0.0, 0.0), |bounds| (bounds.width(), bounds.height()));
+    Stratum::new(shape, points).ok_or_else(|| match width * height > 1e9 {
+        true => Place::file(path).error(
+            format!("the box around the stratum is {:.0} by {:.0} km, and ovimap's limit is 2500 km²", width / 1e3, height / 1e3),
+            "Take the built-up part: some polygons with stratum.only, or the mapped cells of containers.density without stratum.path.",
+        ),
+        false => Place::file(path).error(format!("the stratum, {width:.0} by {height:.0} m, holds the centre of no 10 m cell"), "Check its size and its CRS."),
+    })
 }
 
 /// In its own CRS if that is in metres and true to scale, else in the local UTM zone.
@@ -147,6 +154,12 @@ impl Ground {
             .map(|path| Raster::open(path, intake))
             .transpose()?;
         let files = &plan.source.files;
+        if files.paths.is_empty() && !plan.only.is_empty() {
+            return Err(k.place("stratum.only").error(
+                "stratum.only picks polygons of a layer, and there is none",
+                "Set stratum.path.",
+            ));
+        }
         let real = match (
             plan.sides_m,
             files.paths.is_empty(),
@@ -185,7 +198,7 @@ impl Ground {
         };
         Ok(Self {
             index: IntervalTreeMultiPolygon::new(&shape),
-            stratum: Stratum::new(shape, &[]).ok_or_else(|| unfit(k.file()))?,
+            stratum: stratum(shape, &[], k.file())?,
             is_real: real.is_some(),
             stated_crs: real.map_or_else(|| crs.clone(), |((_, stated), _)| stated),
             crs,

@@ -4,11 +4,12 @@ mod containers;
 mod ground;
 mod premises;
 mod rules;
+mod scatter;
 
 use std::path::{Path, PathBuf};
 
 use super::keys::Keys;
-use crate::agents::{Experiment, Explosion, Stratum, World};
+use crate::agents::{Experiment, Explosion, World};
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::input::crs::Crs;
@@ -21,11 +22,19 @@ const MOST_EXTENDED: usize = 10;
 /// Of containers within reach of each other: 400 MB.
 const MOST_PAIRS: usize = 100_000_000;
 const ADULTS_PER_CONTAINER: usize = 4;
+/// A scenario that sets one of a pair does not take the other from the one that it extends.
+const ALTERNATIVES: [(&str, &str); 3] = [
+    ("premises.path", "premises.count"),
+    ("stratum.path", "stratum.width_m"),
+    ("stratum.path", "stratum.height_m"),
+];
 
 pub struct Scenario {
     pub path: PathBuf,
     pub name: String,
     pub experiment: Experiment,
+    /// Whether the first day's adults were set, and not worked out from the containers.
+    pub sets_adults: bool,
     pub crs: Crs,
     pub out: PathBuf,
     /// Every key in force, for `run.json`.
@@ -42,6 +51,7 @@ impl Scenario {
         let stem = path.file_stem().unwrap_or_default();
         let name = k
             .text("name")?
+            .filter(|name| !name.trim().is_empty())
             .unwrap_or_else(|| stem.to_string_lossy().into_owned());
         let out = k
             .path("output.dir")?
@@ -55,10 +65,12 @@ impl Scenario {
         );
         let (mut rules, first_adults) = rules::read(k, intake)?;
         k.refuse_unknown()?;
+        warn_of_idle_keys(k, intake);
 
         let ground = Ground::new(site, k, intake)?;
-        let (premises, left_out) = homes.lay(&ground, k, intake)?;
-        let (containers, types) = sources.lay(&ground, (&premises, &left_out), k, intake)?;
+        let homes = homes.lay(&ground, k, intake)?;
+        let (containers, types) = sources.lay(&ground, &homes, k, intake)?;
+        let premises = homes.premises;
         rules.mosquitoes.count = k.or(
             "mosquitoes.count",
             first_adults,
@@ -73,8 +85,7 @@ impl Scenario {
         let points: Vec<_> = (premises.iter().map(|p| p.position))
             .chain(containers.iter().map(|c| c.position))
             .collect();
-        let stratum =
-            Stratum::new(ground.stratum.shape, &points).ok_or_else(|| ground::unfit(path))?;
+        let stratum = ground::stratum(ground.stratum.shape, &points, path)?;
         let world = World::new(stratum, premises, containers, types, &rules, MOST_PAIRS).ok_or_else(|| {
             Place::file(path).error(
                 format!("over {MOST_PAIRS} pairs of containers are within reach of each other, which is ovimap's limit"),
@@ -101,6 +112,7 @@ impl Scenario {
                 seed,
                 replications,
             },
+            sets_adults: first_adults.is_some(),
             crs: ground.crs,
             out,
             resolved,
@@ -119,6 +131,19 @@ impl Scenario {
     }
 }
 
+fn warn_of_idle_keys(k: &Keys, intake: &mut Intake) {
+    for section in ["stratum", "premises", "containers"]
+        .into_iter()
+        .filter(|section| !k.has(&format!("{section}.path")))
+    {
+        let keys = ["layer", "crs", "id", "columns", "productivity_unit"]
+            .map(|key| format!("{section}.{key}"));
+        for key in keys.iter().filter(|key| k.has(key)) {
+            intake.warn(format!("{key} is not used without {section}.path."));
+        }
+    }
+}
+
 /// The file's keys, over those of the file that it `extends`.
 fn extended(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake) -> Result<Keys> {
     let mut keys = Keys::parse(path, &intake.settings(path)?, overrides)?;
@@ -133,10 +158,16 @@ fn extended(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake
             ));
         }
         // Or it would take the other's name, and write over its results.
-        keys.inherit(
-            extended(&base, &[], depth + 1, intake)?,
-            &["name", "output.dir"],
-        );
+        let mut own = vec!["name", "output.dir"];
+        for (one, other) in ALTERNATIVES {
+            own.extend(
+                keys.has(one)
+                    .then_some(other)
+                    .into_iter()
+                    .chain(keys.has(other).then_some(one)),
+            );
+        }
+        keys.inherit(extended(&base, &[], depth + 1, intake)?, &own);
     }
     Ok(keys)
 }
