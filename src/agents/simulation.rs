@@ -57,13 +57,11 @@ impl<'a> Simulation<'a> {
         let (day, random, containers) = (self.day, &mut self.random, self.world.containers.len());
         self.mosquitoes.die(day, random);
         // Also where a container has been removed: scenarios that are compared start alike.
-        for _ in 0..if day == 1 {
-            self.rules.mosquitoes.count
-        } else {
-            0
-        } {
-            self.mosquitoes
-                .emerge(random.random_range(0..containers), 1, day, random)?;
+        if day == 1 {
+            for _ in 0..self.rules.mosquitoes.count {
+                self.mosquitoes
+                    .emerge(random.random_range(0..containers), 1, day, random)?;
+            }
         }
         for container in 0..containers {
             let females = self.breeding.develop(container, day, random);

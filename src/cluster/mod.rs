@@ -16,7 +16,6 @@ pub type Task = Vec<OsString>;
 pub struct Ended {
     /// `None` when it was killed.
     pub status: Option<i32>,
-
     pub stderr: String,
 }
 
@@ -35,17 +34,14 @@ pub fn run_here(tasks: &[Task], progress: &dyn Progress) -> Result<Vec<Ended>> {
             .stdout(Stdio::null())
             .output();
         progress.step();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         output.map_or_else(
             |cause| Ended {
                 status: Some(1),
-
                 stderr: format!("error: cannot start ovimap: {cause}"),
             },
             |output| Ended {
                 status: output.status.code(),
-
-                stderr: text(&output.stderr),
+                stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
             },
         )
     };

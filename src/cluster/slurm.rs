@@ -105,7 +105,6 @@ impl Slurm {
         let ended = |task: usize| Ended {
             // A shell reports a signal as 128 and its number.
             status: status(task).filter(|&status| status < 128),
-
             stderr: read(task, "err"),
         };
         Ok((0..tasks.len()).map(ended).collect())

@@ -252,7 +252,6 @@ mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, grid, rectangle, scatter, survey};
 
-    /// With the radius, and each week's map.
     type Maps = (Density, Vec<f32>, Vec<(usize, Vec<f32>)>);
 
     /// Also the radius map, and each week's map.

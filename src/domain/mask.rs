@@ -232,7 +232,6 @@ mod tests {
     use geo_types::polygon;
 
     use super::*;
-
     use crate::domain::fixtures::rectangle;
 
     fn build(tracts: &[Tract], traps: &[(f64, f64)], reach: Reach) -> Result<Grid, GridFault> {

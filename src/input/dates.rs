@@ -115,9 +115,17 @@ pub fn serial(text: &str) -> Option<(NaiveDate, f64)> {
     ))
 }
 
+pub fn parse_or_serial(text: &str, order: DateOrder) -> Option<NaiveDate> {
+    parse(text, order).or_else(|| Some(serial(text)?.0))
+}
+
+pub fn is_date_or_serial(text: &str) -> bool {
+    is_date(text) || serial(text).is_some()
+}
+
 /// The order that the dates of `tables` show, if they all show the same. It settles a file of a
 /// single week, which could not settle it alone.
-pub fn order_among<'a>(tables: impl Iterator<Item = &'a Table>) -> Option<DateOrder> {
+fn order_among<'a>(tables: impl Iterator<Item = &'a Table>) -> Option<DateOrder> {
     let shown = |table: &Table| {
         let mut cells = table
             .headers
@@ -148,6 +156,21 @@ pub struct OrderHints {
     pub in_other_files: Option<DateOrder>,
     /// The pipeline file's section.
     pub section: &'static str,
+}
+
+impl OrderHints {
+    /// For each of `tables`, which are read as one.
+    pub fn among<'a>(
+        tables: impl ExactSizeIterator<Item = &'a Table>,
+        stated: Option<DateOrder>,
+        section: &'static str,
+    ) -> Self {
+        Self {
+            stated,
+            in_other_files: (tables.len() > 1).then(|| order_among(tables)).flatten(),
+            section,
+        }
+    }
 }
 
 pub fn is_date(text: &str) -> bool {
@@ -209,7 +232,7 @@ impl<'a> DateColumns<'a> {
 
     pub fn get(&self, row: &Row, column: usize) -> Result<Option<NaiveDate>> {
         let text = row.cell(column);
-        match parse(text, self.order).or_else(|| Some(serial(text)?.0)) {
+        match parse_or_serial(text, self.order) {
             None if !is_missing(text) => {
                 let problem = if is_date(text) {
                     "has its day and month in another order than the other dates"

@@ -20,6 +20,7 @@ pub struct Table {
     pub rows: Vec<Row>,
 }
 
+#[derive(Clone)]
 pub struct Row {
     pub spot: Spot,
     pub cells: StringRecord,

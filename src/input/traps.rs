@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use geo_types::Coord;
 
 use super::columns::{Columns, Role};
-use super::counts::{self, Counts, Rules};
+use super::counts::{self, Count, Counts, Rules};
 use super::crs::{Crs, Projection};
-use super::dates::{self, OrderHints};
+use super::dates::OrderHints;
 use super::layer::{self, Files, Kind, Layer, Wanted};
 use super::table::Table;
 use super::{DateOrder, Intake, Names, positions};
@@ -161,14 +161,9 @@ pub fn read_counts(
     for layer in &layers {
         let mut listing = Listing::of(&layer.table, None, source)?;
         if listing.ids.iter().all(String::is_empty) {
-            listing.positions = positions::read(
-                layer,
-                ("trap", "traps"),
-                source.crs.as_ref(),
-                &mut listing.columns,
-                intake,
-            )
-            .map_err(|_| listing.columns.missing(&ID, "the trap's id"))?;
+            listing
+                .locate(layer, source, intake)
+                .map_err(|_| listing.columns.missing(&ID, "the trap's id"))?;
         }
         listings.push(listing);
     }
@@ -247,14 +242,14 @@ impl<'a> Listing<'a> {
         intake: &mut Intake,
     ) -> Result<Self> {
         let mut listing = Self::of(&layer.table, joined_to, source)?;
-        listing.positions = positions::read(
-            layer,
-            ("trap", "traps"),
-            source.crs.as_ref(),
-            &mut listing.columns,
-            intake,
-        )?;
+        listing.locate(layer, source, intake)?;
         Ok(listing)
+    }
+
+    fn locate(&mut self, layer: &Layer, source: &Source, intake: &mut Intake) -> Result<()> {
+        let crs = source.crs.as_ref();
+        self.positions = positions::read(layer, ("trap", "traps"), crs, &mut self.columns, intake)?;
+        Ok(())
     }
 }
 
@@ -266,37 +261,23 @@ fn counts_of(
     intake: &mut Intake,
 ) -> Result<Counts> {
     let tables = listings.iter().map(|listing| listing.table);
-    let in_other_files = (listings.len() > 1)
-        .then(|| dates::order_among(tables))
-        .flatten();
-    let order = OrderHints {
-        stated: source.date_order,
-        in_other_files,
-        section: "traps",
+    let rules = Rules {
+        source,
+        calendar,
+        order: OrderHints::among(tables, source.date_order, "traps"),
     };
-    let (mut counts, rules) = (
-        Counts::default(),
-        Rules {
-            source,
-            calendar,
-            order,
-        },
-    );
+    let mut counts = Counts::default();
     for (mut listing, sites) in listings.into_iter().zip(row_sites) {
         counts.read(listing.table, sites, &mut listing.columns, &rules, intake)?;
         listing.columns.report(intake);
     }
     // A trap read twice is more than one survey, whose dates must be somewhere.
     let mut seen = HashSet::new();
-    let is_one_survey = |counts: &Counts, seen: &mut HashSet<usize>| {
-        counts
-            .found
-            .iter()
-            .all(|(site, count)| count.exposure.is_none() && seen.insert(*site))
-    };
-    match counts.undated.take() {
-        Some(error) if !is_one_survey(&counts, &mut seen) => Err(error),
-        undated => Ok(Counts { undated, ..counts }),
+    let is_one_survey =
+        |(site, count): &(usize, Count)| count.exposure.is_none() && seen.insert(*site);
+    match counts.undated {
+        Some(error) if !counts.found.iter().all(is_one_survey) => Err(error),
+        _ => Ok(counts),
     }
 }
 

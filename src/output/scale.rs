@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Words;
+use crate::domain::stats;
 
 /// The share of values that the two open-ended classes may hold, so that a few extreme cells
 /// cannot wash out all the others.
@@ -131,8 +132,8 @@ fn ladder(low: f64, high: f64, root_step: f64) -> Vec<f64> {
     while breaks.len() < 99 {
         let step = round_step(1.4 * ((last.sqrt() + root_step).powi(2) - last));
         let next = ((last + f64::max(width, step / 2.0)) / step - 1e-6).ceil() * step;
-        // Through text, so that 0.30000000000000004 is 0.3.
-        let next = format!("{next:.6e}").parse().unwrap_or(next);
+        // So that 0.30000000000000004 is 0.3.
+        let next = stats::significant(next, 7);
         if next > high + step / 2.0 {
             break;
         }

@@ -20,18 +20,7 @@ pub struct Layer<'a> {
 
 /// `options` are the driver's layer creation options.
 pub fn write(path: &Path, driver: &str, options: &[&str], layers: &[Layer]) -> Result<(), String> {
-    gdal_errors::checked(|| {
-        let mut dataset = DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?;
-        if driver == "GPKG" {
-            // Otherwise every feature is a transaction of its own, and waits for the disk.
-            let mut transaction = dataset.start_transaction()?;
-            add_layers(&mut transaction, options, layers)?;
-            transaction.commit()?;
-        } else {
-            add_layers(&mut dataset, options, layers)?;
-        }
-        dataset.close()
-    })
+    create(path, driver, |dataset| add_layers(dataset, options, layers))
 }
 
 /// A GeoPackage with `(layer, QML)` in the table that QGIS takes its default styles from.
@@ -40,12 +29,27 @@ pub fn write_styled(
     layers: &[Layer],
     styles: &[(&str, String)],
 ) -> Result<(), String> {
+    create(path, "GPKG", |dataset| {
+        add_layers(dataset, &[], layers)?;
+        add_styles(dataset, styles)
+    })
+}
+
+fn create(
+    path: &Path,
+    driver: &str,
+    fill: impl FnOnce(&mut Dataset) -> gdal::errors::Result<()>,
+) -> Result<(), String> {
     gdal_errors::checked(|| {
-        let mut dataset = DriverManager::get_driver_by_name("GPKG")?.create_vector_only(path)?;
-        let mut transaction = dataset.start_transaction()?;
-        add_layers(&mut transaction, &[], layers)?;
-        add_styles(&mut transaction, styles)?;
-        transaction.commit()?;
+        let mut dataset = DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?;
+        if driver == "GPKG" {
+            // Otherwise every feature is a transaction of its own, and waits for the disk.
+            let mut transaction = dataset.start_transaction()?;
+            fill(&mut transaction)?;
+            transaction.commit()?;
+        } else {
+            fill(&mut dataset)?;
+        }
         dataset.close()
     })
 }

@@ -153,11 +153,11 @@ pub fn no_laying(survey: &Survey, settings: &Settings) -> Error {
     )
 }
 
-fn missing_days(gaps: &[DateSpan]) -> usize {
+pub fn missing_days(gaps: &[DateSpan]) -> usize {
     gaps.iter().map(|gap| gap.len()).sum()
 }
 
-fn covers_most(gaps: &[DateSpan], period: DateSpan) -> bool {
+pub fn covers_most(gaps: &[DateSpan], period: DateSpan) -> bool {
     2 * missing_days(gaps) <= period.len()
 }
 

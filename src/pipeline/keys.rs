@@ -296,6 +296,11 @@ impl Keys {
             .map(|path| self.locate(key, &path)))
     }
 
+    /// Text to show, which a blank one is not.
+    pub fn title(&mut self, key: &str) -> Result<Option<String>> {
+        Ok(self.text(key)?.filter(|text| !text.trim().is_empty()))
+    }
+
     /// One text, or a list of them.
     pub fn texts(&mut self, key: &str, noun: &str) -> Result<Vec<String>> {
         let with_decimals =

@@ -104,11 +104,7 @@ impl<'a> Publisher<'a> {
         } = self.study;
         let mut forecast = BTreeSet::new();
         for (index, &week) in horizon.weeks.iter().enumerate() {
-            let map = Product::Raster(Map::Eggs(week));
-            let kept = self
-                .folder
-                .earlier(map)
-                .filter(|_| !self.folder.has_staged(map));
+            let kept = self.folder.kept(Product::Raster(Map::Eggs(week)));
             if kept.map_or(horizon.ahead(index).is_some(), |(path, _)| {
                 output::is_forecast(&path)
             }) {

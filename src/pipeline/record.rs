@@ -20,7 +20,6 @@ pub fn of(
 ) -> Record {
     let period = study.survey.period();
     let body = json!({
-
     "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
     "grid": grid(study),
     "style": style,
@@ -71,7 +70,7 @@ pub fn outdated_maps(folder: &Folder, study: &Study) -> Option<String> {
             .map(Product::Raster)
             .into_iter()
             .any(|map| {
-                let earlier = folder.earlier(map).filter(|_| !folder.has_staged(map));
+                let earlier = folder.kept(map);
                 let then =
                     earlier.and_then(|(_, run)| run["mapped_weeks"][week.to_string()].as_str());
                 then.is_some_and(|then| then != print_of(&study.survey, index))

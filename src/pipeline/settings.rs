@@ -13,7 +13,6 @@ use crate::domain::{Calendar, Seasons};
 use crate::error::Result;
 use crate::fit::ModelName;
 use crate::input::crs::Crs;
-
 use crate::input::{Intake, tracts, traps, weather};
 use crate::output::{Language, Storage};
 use crate::population::lana::{Crowding, Lana, Laying};
@@ -159,9 +158,7 @@ impl Settings {
         let forecast_weeks = k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS, 0)? as usize;
         let report = Report {
             language: k.choice_or("report.language", &Language::CODES, 0)?,
-            title: k
-                .text("report.title")?
-                .filter(|title| !title.trim().is_empty()),
+            title: k.title("report.title")?,
             frames: k.flag("output.frames", false)?,
         };
         let storage = Storage {

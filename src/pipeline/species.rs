@@ -50,10 +50,7 @@ impl SpeciesFile {
     /// Its keys must be the last that are asked of `k`.
     pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<Self> {
         k.version(FORMAT_VERSION)?;
-        let name = k
-            .text("name")?
-            .filter(|name| !name.trim().is_empty())
-            .unwrap_or_else(|| "Unnamed species".into());
+        let name = k.title("name")?.unwrap_or_else(|| "Unnamed species".into());
         let base = k.choice("base", &Species::KNOWN)?;
         let mut species = base.unwrap_or(Species::AFRICANUS);
         let drying = k.get(

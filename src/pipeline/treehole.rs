@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
+use super::climate::{covers_most, missing_days};
 use super::species::{self, SpeciesFile};
 use super::{keys::Keys, sources};
 use crate::domain::{Daily, DailyRecord, DateSpan};
@@ -125,11 +126,8 @@ fn days(
         ));
     }
     let gaps = rain.gaps(days);
-    let (missing, dates) = (
-        gaps.iter().map(|gap| gap.len()).sum::<usize>(),
-        some_of(&gaps, 6),
-    );
-    if 2 * missing > days.len() {
+    let (missing, dates) = (missing_days(&gaps), some_of(&gaps, 6));
+    if !covers_most(&gaps, days) {
         return Err(place.clone().error(
             format!("the rain is missing on {missing} of {} days: {dates}", days.len()),
             "Choose a measured stretch with --start and --end. A dry day needs its own row, with 0.",

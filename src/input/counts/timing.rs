@@ -125,13 +125,12 @@ impl<'a> Timing<'a> {
 
     fn named_week(&self, row: &Row, weeks: &WeekColumn) -> Result<Option<Exposure>> {
         let text = row.cell(weeks.column);
-        let week =
-            if numbers::is_missing(text) || dates::is_date(text) || dates::serial(text).is_some() {
-                let day = self.dates.get(row, weeks.column)?;
-                day.map(|day| self.rules.calendar.week_of(day))
-            } else {
-                Some(weeks.get(row)?)
-            };
+        let week = if numbers::is_missing(text) || dates::is_date_or_serial(text) {
+            let day = self.dates.get(row, weeks.column)?;
+            day.map(|day| self.rules.calendar.week_of(day))
+        } else {
+            Some(weeks.get(row)?)
+        };
         Ok(week.map(|week| Exposure::week_from(week.span().first)))
     }
 }

@@ -47,9 +47,7 @@ fn unprefixed(header: &str) -> &str {
 }
 
 pub fn is_dated(header: &str) -> bool {
-    let date = unprefixed(header);
-    dates::is_date(date)
-        || dates::serial(date).is_some()
+    dates::is_date_or_serial(unprefixed(header))
         || weeks::label(header).is_some()
         || weeks::bare(header).is_some()
 }
@@ -64,7 +62,7 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let text = unprefixed(header);
-        let date = |text: &str| dates::parse(text, order).or_else(|| Some(dates::serial(text)?.0));
+        let date = |text: &str| dates::parse_or_serial(text, order);
         let ends = [" a ", " al ", " to ", " até ", " - ", " – "]
             .into_iter()
             .find_map(|word| text.split_once(word));

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::path::Path;
 
+use super::header::{self, ROWS_TO_JUDGE_BY};
+use super::{File, Wanted};
 use crate::domain::stats;
-
-use super::{File, Wanted, header};
 use crate::error::{Place, Result, Spot};
 use crate::input::Intake;
 use crate::input::table::{Row, Table};
@@ -14,7 +14,6 @@ use crate::limits;
 
 /// The comma is last, so that it loses a tie: it may be a decimal mark.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
-const ROWS_TO_JUDGE_BY: usize = 200;
 
 pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Table>> {
     let text = intake.text(&file.path, &file.bytes)?;

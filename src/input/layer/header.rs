@@ -8,11 +8,10 @@ use super::headings::{continues, extend, inherit, is_dated, numbered_weeks};
 use super::{Wanted, totals};
 use crate::domain::stats;
 use crate::error::{Place, Result, Spot};
-
 use crate::input::table::{Row, Table};
 use crate::input::{Intake, numbers};
 
-const ROWS_TO_JUDGE_BY: usize = 200;
+pub const ROWS_TO_JUDGE_BY: usize = 200;
 
 pub fn usual_extent(rows: &[Row]) -> usize {
     // From the end too, since a short table may have more lines above it than in it.
@@ -56,14 +55,7 @@ pub fn tables(
     }
     let mut tables = Vec::new();
     for block in blocks {
-        let preamble = rows
-            .iter()
-            .map(|row| Row {
-                spot: row.spot,
-                cells: row.cells.clone(),
-            })
-            .collect();
-        let mut table = table(path, preamble, block, wanted)?;
+        let mut table = table(path, rows.clone(), block, wanted)?;
         totals::remove(&mut table, intake);
         tables.push(table);
         crate::limits::PARTS.check(tables.len(), || Place::file(path))?;

@@ -56,12 +56,7 @@ pub fn read_xlsx(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec
 
 pub fn read_xls(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Table>> {
     let sheet = |book: &mut Xls<_>, name: &str| {
-        let mut sheet = Sheet::of(
-            &book
-                .worksheet_range(name)
-                .map_err(|cause| damaged(file, cause))?,
-            file,
-        )?;
+        let mut sheet = Sheet::of(book.worksheet_range(name), file)?;
         sheet.fill_down(
             &book.merge_cells_by_sheet_name(name).unwrap_or_default(),
             file,
@@ -79,14 +74,7 @@ pub fn read_ods(
     intake: &mut Intake,
 ) -> Result<Vec<Table>> {
     limits::SHEET_CELLS.check(cells_in_ods(content), || Place::file(&file.path))?;
-    let sheet = |book: &mut Ods<_>, name: &str| {
-        Sheet::of(
-            &book
-                .worksheet_range(name)
-                .map_err(|cause| damaged(file, cause))?,
-            file,
-        )
-    };
+    let sheet = |book: &mut Ods<_>, name: &str| Sheet::of(book.worksheet_range(name), file);
     read(file, choice, sheet, intake)
 }
 
@@ -212,7 +200,8 @@ fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 impl Sheet {
-    fn of(range: &Range<Data>, file: &File) -> Result<Self> {
+    fn of(range: Result<Range<Data>, impl std::fmt::Display>, file: &File) -> Result<Self> {
+        let range = range.map_err(|cause| damaged(file, cause))?;
         let (mut sheet, (top, left)) = (Self::default(), range.start().unwrap_or_default());
         for (row, column, value) in range.used_cells() {
             sheet.set((top + row as u32, left + column as u32), text(value), file)?;

@@ -255,7 +255,6 @@ fn rain_unit(
 ) -> Option<Unit> {
     match degrees {
         _ if layout == Layout::Gsod => Some(Unit::Inches),
-
         None if layout == Layout::Ghcn && values.are_whole => None,
         None if layout == Layout::Ghcn && values.have_hundredths => Some(Unit::Inches),
         // Alone in its file, it may be in inches as well as in mm.

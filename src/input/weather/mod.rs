@@ -11,7 +11,7 @@ use chrono::NaiveDate;
 use geo_types::Coord;
 
 use super::columns::{Columns, Role};
-use super::dates::{self, OrderHints};
+use super::dates::OrderHints;
 use super::layer::{self, Files, Kind, Wanted};
 use super::table::{Row, Table};
 use super::{DateOrder, Intake, Names};
@@ -136,17 +136,10 @@ pub fn read(
         .or(station.map(|at| at.x))
         .filter(|east| east.abs() <= 180.0)
         .map(|east| (east / 15.0).round());
-    let in_other_files = (layers.len() > 1)
-        .then(|| dates::order_among(tables()))
-        .flatten();
     let rules = Rules {
         source,
         calendar,
-        order: OrderHints {
-            stated: source.date_order,
-            in_other_files,
-            section: "weather",
-        },
+        order: OrderHints::among(tables(), source.date_order, "weather"),
         offset_hours: source.utc_offset_hours.or(zone),
     };
 

@@ -208,12 +208,8 @@ impl<'a> Day<'a> {
     fn find(table: &'a Table, columns: &mut Columns, rules: &Rules) -> Result<Self> {
         // "Day" may be a whole date, or only a part of one.
         let date = Columns::new(table, &rules.source.columns, super::SECTION).find(&DATE)?;
-        let is_whole = |&column: &usize| {
-            table
-                .column(column)
-                .take(100)
-                .any(|text| dates::is_date(text) || dates::serial(text).is_some())
-        };
+        let is_whole =
+            |&column: &usize| table.column(column).take(100).any(dates::is_date_or_serial);
         let is_named = [DAY, DAY_OF_YEAR, WEEK]
             .iter()
             .any(|role| columns.is_named(role));

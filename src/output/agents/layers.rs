@@ -9,7 +9,6 @@ use super::Results;
 use super::tables::Sheet;
 use crate::domain::{Neighbours, Surface, stats};
 use crate::error::Result;
-
 use crate::output::sheet::Cell;
 use crate::output::templates::Templates;
 use crate::output::vector::{self, Layer};
@@ -55,7 +54,7 @@ impl Results<'_> {
         .max(20.0);
         // The first class above which there are few enough containers for their circles to be told apart.
         let at = |rank: usize| {
-            self.ranked()
+            self.ranked
                 .get(rank)
                 .and_then(|&index| share(index))
                 .map(|share| scale.class_of(share))
@@ -76,7 +75,7 @@ impl Results<'_> {
             .collect::<Result<_>>()?;
 
         // The most productive come last, and so are drawn on top.
-        let order = || self.ranked().into_iter().rev();
+        let order = || self.ranked.iter().copied().rev();
         let range_m = self.experiment.rules.mosquitoes.range_m.into();
         let area = |index: usize| {
             (

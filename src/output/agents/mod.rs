@@ -31,6 +31,8 @@ pub struct Results<'a> {
     days: Vec<[Mean; DAILY_MEASURES.len()]>,
     containers: Vec<[Mean; CONTAINER_MEASURES.len()]>,
     types: Vec<[Mean; TYPE_MEASURES.len()]>,
+    /// The containers, from the most pupae.
+    ranked: Vec<usize>,
 }
 
 impl<'a> Results<'a> {
@@ -40,14 +42,19 @@ impl<'a> Results<'a> {
         crs: &'a Crs,
         summary: &'a Summary,
     ) -> Self {
+        let containers = summary.containers();
+        let pupae = |container: usize| containers[container][0].mean.unwrap_or(0.0);
+        let mut ranked: Vec<usize> = (0..containers.len()).collect();
+        ranked.sort_by(|&a, &b| pupae(b).total_cmp(&pupae(a)));
         Self {
             name,
             experiment,
             crs,
             summary,
             days: summary.days(),
-            containers: summary.containers(),
+            containers,
             types: summary.types(),
+            ranked,
         }
     }
 

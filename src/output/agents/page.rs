@@ -53,7 +53,7 @@ impl Results<'_> {
 
     fn shares(&self) -> Chart {
         let containers = &self.experiment.world.containers;
-        let leading: Vec<usize> = self.ranked().into_iter().take(LEADING).collect();
+        let leading = &self.ranked[..self.ranked.len().min(LEADING)];
         let all: f64 = containers
             .iter()
             .map(|container| container.productivity)

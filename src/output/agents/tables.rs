@@ -78,19 +78,9 @@ impl Results<'_> {
         })
     }
 
-    fn pupae(&self, container: usize) -> f64 {
-        self.containers[container][0].mean.unwrap_or(0.0)
-    }
-
-    /// From the most pupae.
-    pub(super) fn ranked(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.containers.len()).collect();
-        order.sort_by(|&a, &b| self.pupae(b).total_cmp(&self.pupae(a)));
-        order
-    }
-
     pub(super) fn containers(&self) -> Sheet {
-        let (world, ranked) = (&self.experiment.world, self.ranked());
+        let world = &self.experiment.world;
+        let pupae = |container: usize| self.containers[container][0].mean;
         let mut sheet = Sheet::new(
             &["container", "type", "productivity"],
             CONTAINER_MEASURES,
@@ -108,7 +98,9 @@ impl Results<'_> {
             .headers
             .extend(["rank", "removable", "premises"].map(String::from));
         for (index, (row, container)) in sheet.rows.iter_mut().zip(&world.containers).enumerate() {
-            let ahead = ranked.partition_point(|&other| self.pupae(other) > self.pupae(index));
+            let ahead = self
+                .ranked
+                .partition_point(|&other| pupae(other) > pupae(index));
             row.extend([
                 Cell::count(ahead + 1),
                 Cell::text(container.is_removable),
@@ -223,7 +215,7 @@ impl Results<'_> {
                 "removable",
                 "productivity, %",
             ],
-            rows: self.ranked().into_iter().take(count).map(row).collect(),
+            rows: self.ranked.iter().copied().take(count).map(row).collect(),
         }
     }
 

@@ -211,6 +211,11 @@ impl Folder {
         let run = self.earlier.run_of(&product.name())?;
         path.exists().then_some((path, run))
     }
+
+    /// As [`Self::earlier`], unless this run has made it again.
+    pub fn kept(&self, product: Product) -> Option<(PathBuf, &serde_json::Value)> {
+        self.earlier(product).filter(|_| !self.has_staged(product))
+    }
 }
 
 fn refuse_overwriting(

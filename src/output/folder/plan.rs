@@ -44,9 +44,7 @@ impl Folder {
             .filter(|(_, ready)| !ready.is_in_place)
             .map(|(product, _)| product.name());
         let in_question: Vec<String> = in_question.chain(stale.iter().copied().cloned()).collect();
-        let found = |name: String| {
-            Some((Print::of(&self.root.join(&name))?, name)).map(|(print, name)| (name, print))
-        };
+        let found = |name: String| Print::of(&self.root.join(&name)).map(|print| (name, print));
         let now: BTreeMap<String, Print> = in_question.into_par_iter().filter_map(found).collect();
         let is_edited = |name: &str| {
             self.earlier

@@ -53,10 +53,7 @@ pub fn of(findings: &Findings, look: &Look) -> Result<Value> {
 
 /// Five significant digits, which is more than the page shows.
 fn short(value: impl Into<Option<f64>>) -> Value {
-    let rounded = value
-        .into()
-        .and_then(|value| format!("{value:.4e}").parse::<f64>().ok());
-    match rounded {
+    match value.into().map(|value| stats::significant(value, 5)) {
         Some(whole) if whole.fract() == 0.0 && whole.abs() < 1e15 => (whole as i64).into(),
         other => other.into(),
     }

@@ -8,7 +8,6 @@ use super::ground::{self, Ground, Placed};
 use super::premises::Homes;
 use super::scatter;
 use crate::agents::Container;
-
 use crate::error::{Place, Result};
 use crate::input::Intake;
 use crate::input::crs::Projection;

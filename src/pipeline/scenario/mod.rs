@@ -50,8 +50,7 @@ impl Scenario {
         let k = &mut keys;
         let stem = path.file_stem().unwrap_or_default();
         let name = k
-            .text("name")?
-            .filter(|name| !name.trim().is_empty())
+            .title("name")?
             .unwrap_or_else(|| stem.to_string_lossy().into_owned());
         let out = k
             .path("output.dir")?

@@ -65,7 +65,6 @@ fn breeding(k: &mut Keys) -> Result<Breeding> {
         pupa_days: k.whole("immature.pupa_days", 1..=30, 2)? as u16,
         crowding: k.number_or("immature.crowding", 0.1..=3.0, 0.75)?,
         emergence: chance(k, "immature.emergence", 1.0)?,
-
         return_chance: chance(k, "containers.return_chance", 0.0)?,
     })
 }
