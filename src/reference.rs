@@ -1,12 +1,22 @@
-//! Expected values from an independent implementation, kept outside the repository.
+//! Tables of expected values from an independent implementation, as columns by name.
 
 use std::collections::HashMap;
 use std::io::Write;
 use std::path::Path;
 
-/// The columns of `../shared/reference/NAME`, with NaN for what is no number, or `None` when the
-/// test must be skipped.
-pub fn columns(name: &str) -> Option<HashMap<String, Vec<f64>>> {
+type Columns = HashMap<String, Vec<f64>>;
+
+/// A synthetic table, which the repository holds.
+pub fn fixture(name: &str) -> Columns {
+    read(
+        &Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/files/reference")
+            .join(name),
+    )
+}
+
+/// A table with real weather, which is not ours to distribute. `None` when the test must be skipped.
+pub fn shared(name: &str) -> Option<Columns> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("../shared/reference")
         .join(name);
@@ -17,7 +27,12 @@ pub fn columns(name: &str) -> Option<HashMap<String, Vec<f64>>> {
         writeln!(std::io::stderr(), "SKIPPED: no ../shared/reference/{name}").unwrap();
         return None;
     }
-    let mut columns: HashMap<String, Vec<f64>> = HashMap::new();
+    Some(read(&path))
+}
+
+/// What is no number becomes NaN.
+fn read(path: &Path) -> Columns {
+    let mut columns = Columns::new();
     for row in csv::Reader::from_path(path).unwrap().deserialize() {
         let row: HashMap<String, String> = row.unwrap();
         for (name, text) in row {
@@ -27,5 +42,5 @@ pub fn columns(name: &str) -> Option<HashMap<String, Vec<f64>>> {
                 .push(text.parse().unwrap_or(f64::NAN));
         }
     }
-    Some(columns)
+    columns
 }

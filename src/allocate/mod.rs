@@ -194,9 +194,7 @@ mod tests {
 
     #[test]
     fn the_sweep_agrees_with_the_reference() {
-        let Some(cells) = crate::reference::columns("terraview_cells.csv") else {
-            return;
-        };
+        let cells = crate::reference::fixture("terraview_cells.csv");
         let grid = grid(&[rectangle("a", (0.0, 0.0), (400.0, 300.0))]);
         let density: Vec<f32> = cells["share"].iter().map(|&share| share as f32).collect();
         let allocator = Allocator::new(&grid, &density, 1, Scale::Area, Method::Sweep);

@@ -247,11 +247,8 @@ mod tests {
 
     #[test]
     fn the_map_and_its_radii_agree_with_the_reference() {
-        let read = crate::reference::columns;
-        let (Some(traps), Some(cells)) = (read("terraview_traps.csv"), read("terraview_cells.csv"))
-        else {
-            return;
-        };
+        let [traps, cells] =
+            ["terraview_traps.csv", "terraview_cells.csv"].map(crate::reference::fixture);
         let samples: Vec<Sample> = (0..traps["x"].len())
             .map(|i| sample(traps["x"][i], traps["y"][i], traps["eggs"][i]))
             .collect();

@@ -124,7 +124,7 @@ mod tests {
 
     #[test]
     fn daily_laying_agrees_with_the_reference_in_both_variants() {
-        let Some(table) = crate::reference::columns("lana_daily.csv") else {
+        let Some(table) = crate::reference::shared("lana_daily.csv") else {
             return;
         };
         for (model, column) in [

@@ -58,9 +58,7 @@ mod tests {
 
     #[test]
     fn rates_agree_with_the_reference() {
-        let Some(table) = crate::reference::columns("development_rates.csv") else {
-            return;
-        };
+        let table = crate::reference::fixture("development_rates.csv");
         for (name, stage) in [("egg", EGG), ("larva", LARVA), ("pupa", PUPA)] {
             assert_eq!(table[name].len(), 6);
             for (&celsius, &rate) in table["temperature"].iter().zip(&table[name]) {

@@ -23,3 +23,4 @@ mod saved;
 mod slurm;
 mod support;
 mod treehole;
+mod version1;

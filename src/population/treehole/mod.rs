@@ -120,7 +120,7 @@ mod tests {
     #[test]
     fn both_species_agree_with_an_independent_implementation() {
         for (name, species) in Species::KNOWN {
-            let Some(expected) = reference::columns(&format!("treehole_{name}.csv")) else {
+            let Some(expected) = reference::shared(&format!("treehole_{name}.csv")) else {
                 return;
             };
             let columns = [
