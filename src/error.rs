@@ -13,6 +13,8 @@ pub enum Error {
         place: Place,
         problem: String,
         mend: String,
+        /// Whether `mend` asks for a key to be set. Commands without a settings file then say how.
+        names_key: bool,
     },
     #[error(
         "cannot write {}: {cause}\n  Check the folder's permissions and free space, and close \
@@ -43,11 +45,36 @@ impl Error {
             cause: cause.to_string(),
         }
     }
+
+    /// Marks bad input as mended by setting a key.
+    pub fn naming_key(mut self) -> Self {
+        if let Self::Input { names_key, .. } = &mut self {
+            *names_key = true;
+        }
+        self
+    }
+
+    /// For a cell of a table.
+    pub fn on_one_line(&self) -> String {
+        match self {
+            Self::Input {
+                place,
+                problem,
+                mend,
+                ..
+            } => format!("{place}: {problem} – {mend}"),
+            other => other.to_string(),
+        }
+    }
+
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self, Self::Input { .. })
+    }
 }
 
 /// A position inside a file, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Spot {
+pub enum Locator {
     Line(usize),
     /// Of a spreadsheet.
     Row(usize),
@@ -56,7 +83,7 @@ pub enum Spot {
     Record(usize),
 }
 
-impl fmt::Display for Spot {
+impl fmt::Display for Locator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Line(number) => write!(f, "line {number}"),
@@ -71,7 +98,7 @@ impl fmt::Display for Spot {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     File(PathBuf),
-    Within(PathBuf, Spot),
+    Within(PathBuf, Locator),
     Argument(String),
 }
 
@@ -85,7 +112,7 @@ impl Place {
         Self::Argument(some_of(paths.iter().map(|path| path.display()), 3))
     }
 
-    pub fn within(path: &Path, spot: Spot) -> Self {
+    pub fn within(path: &Path, spot: Locator) -> Self {
         Self::Within(path.to_owned(), spot)
     }
 
@@ -95,6 +122,7 @@ impl Place {
             place: self,
             problem: problem.into(),
             mend: mend.into(),
+            names_key: false,
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::*;
+use super::model::{DAILY_MEASURES, Experiment, Simulation, breeding};
+use super::{Mean, Scenario, Summary, TOTAL_MEASURES};
 use crate::input::Intake;
-use crate::pipeline::Scenario;
+use crate::stats;
 
 const PAPER: &str = "pupal_productivity";
 
@@ -311,7 +312,7 @@ fn uncrowded_eggs_become_pupae_at_the_productivity_and_half_of_those_females() {
     let experiment = scenario(PAPER, "containers.capacity=1e9 containers.productivity=20");
     let (mut breeding, random) = (
         breeding::Breeding::new(&experiment.world, &experiment.rules),
-        &mut crate::domain::stats::random(1, ""),
+        &mut stats::random(1, ""),
     );
     breeding.lay(0, 1, 100_000);
     let days: Vec<[u64; 4]> = (2..=14)

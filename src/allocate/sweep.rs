@@ -4,9 +4,7 @@
 use rayon::prelude::*;
 
 use crate::domain::Grid;
-
-/// The eggs a female lays at once.
-const BATCH: f64 = 63.0;
+use crate::population::EGGS_PER_BATCH;
 
 pub struct Sweep {
     /// For each cell, the eggs that one pass gives it.
@@ -49,7 +47,8 @@ impl Sweep {
             let (cell, zone) = (cell as usize, &mut sweep.zones[zone as usize]);
             zone.cells += 1;
             zone.densest = zone.densest.max(density[cell]);
-            sweep.batch[cell] = (BATCH * f64::from(density[cell]) / f64::from(zone.densest)) as f32;
+            sweep.batch[cell] =
+                (EGGS_PER_BATCH * f64::from(density[cell]) / f64::from(zone.densest)) as f32;
             sweep.before[cell] = zone.eggs_per_pass;
             zone.eggs_per_pass += f64::from(sweep.batch[cell]);
         }

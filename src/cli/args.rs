@@ -2,9 +2,39 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
-use crate::pipeline::{Part, Stage, Subject};
+use super::common::{Choice, Cluster, Threads, one_of};
+use super::inspect::Subject;
+use crate::config::Stage;
+use crate::evaluate::Part;
+
+const STAGES: [Choice<Stage>; 2] = [
+    (
+        "density",
+        Stage::Density,
+        "Maps of the counts; the weather is not read",
+    ),
+    ("fit", Stage::Fit, "Those, and the tables"),
+];
+pub const PARTS: [Choice<Part>; 4] = [
+    (
+        "series",
+        Part::Series,
+        "The weekly mean in blocks of weeks, and after the first year",
+    ),
+    (
+        "forecasts",
+        Part::Forecasts,
+        "Forecasts from rolling origins",
+    ),
+    ("map", Part::Map, "The mean map at traps left out"),
+    (
+        "fewer-traps",
+        Part::FewerTraps,
+        "The same scores with fewer traps read weekly",
+    ),
+];
 
 /// Weekly mosquito-egg maps and a carrying capacity per tract, from ovitraps and weather.
 #[derive(Parser)]
@@ -75,20 +105,13 @@ pub struct Run {
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Stop after this stage
-    #[arg(long, value_name = "STAGE")]
-    pub until: Option<Until>,
+    #[arg(long, value_name = "STAGE", value_parser = one_of(&STAGES))]
+    pub until: Option<Stage>,
     /// Redo everything, even what has not changed since the last run
     #[arg(long)]
     pub force: bool,
     #[command(flatten)]
     pub threads: Threads,
-}
-
-#[derive(Args)]
-pub struct Threads {
-    /// Use this many threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub threads: Option<u16>,
 }
 
 #[derive(Args)]
@@ -99,28 +122,10 @@ pub struct Evaluate {
     #[arg(long)]
     pub json: bool,
     /// Score only this; may be repeated
-    #[arg(long, value_name = "PART")]
+    #[arg(long, value_name = "PART", value_parser = one_of(&PARTS))]
     pub only: Vec<Part>,
     #[command(flatten)]
     pub threads: Threads,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Until {
-    /// Maps of the counts; the weather is not read
-    Density,
-    /// Those, and the tables
-    Fit,
-}
-
-impl Until {
-    pub fn stage(until: Option<Self>) -> Stage {
-        match until {
-            Some(Self::Density) => Stage::Density,
-            Some(Self::Fit) => Stage::Fit,
-            None => Stage::Publish,
-        }
-    }
 }
 
 #[derive(Args)]
@@ -200,29 +205,4 @@ pub struct Batch {
     pub threads: Threads,
     #[command(flatten)]
     pub cluster: Cluster,
-}
-
-#[derive(Args)]
-pub struct Cluster {
-    /// Submit the work as a Slurm job array, and wait for it
-    #[arg(long)]
-    pub slurm: bool,
-    /// An option for sbatch, such as --sbatch=--partition=short; may be repeated
-    #[arg(
-        long,
-        value_name = "OPTION",
-        requires = "slurm",
-        allow_hyphen_values = true
-    )]
-    pub sbatch: Vec<String>,
-}
-
-impl Cluster {
-    /// For `sbatch`.
-    pub fn options(&self, threads: &Threads) -> Vec<String> {
-        let cpus = threads
-            .threads
-            .map(|threads| format!("--cpus-per-task={threads}"));
-        self.sbatch.iter().cloned().chain(cpus).collect()
-    }
 }

@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind, Write};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
-use crate::pipeline::Progress;
+use crate::input::Intake;
+use crate::progress::Progress;
 
 pub struct Console {
     /// Hidden, though still counting, when standard error is no terminal.
@@ -27,8 +28,12 @@ impl Console {
             .for_each(|warning| self.message("warning", warning));
     }
 
-    pub fn message(&self, kind: &str, text: &str) {
-        self.line(&format!("{kind}: {text}"));
+    /// Shows the warnings even if `work` fails: they may explain why.
+    pub fn with_warnings<T>(&self, work: impl FnOnce(&mut Intake) -> T) -> T {
+        let mut intake = Intake::default();
+        let result = work(&mut intake);
+        self.warnings(&intake.warnings);
+        result
     }
 
     pub fn result(&self, text: &str) -> Result<()> {
@@ -60,6 +65,10 @@ impl Progress for Console {
         if self.bar.is_hidden() {
             self.line(what);
         }
+    }
+
+    fn message(&self, kind: &str, text: &str) {
+        self.line(&format!("{kind}: {text}"));
     }
 
     fn step(&self) {

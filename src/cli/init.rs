@@ -3,9 +3,10 @@
 use super::args::Init;
 use super::console::Console;
 use super::summary::quoted;
+use crate::config::Draft;
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
-use crate::pipeline::Draft;
+use crate::progress::Progress;
 
 pub fn run(args: &Init, console: &Console) -> Result<String> {
     let path = &args.out;

@@ -1,10 +1,11 @@
-//! Arguments in, text and an exit status out.
+//! Arguments in, text and an exit status out. Only this folder uses clap.
 
 mod agents;
 mod args;
-mod batch;
+mod common;
 mod console;
 mod init;
+mod inspect;
 mod scores;
 mod summary;
 mod treehole;
@@ -13,20 +14,25 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 
+use crate::cluster::batch::{self, Batch};
+use crate::config::{Settings, Stage};
 use crate::error::{Error, Result, plural};
-use crate::input::Intake;
-use crate::output::Scrutiny;
-use crate::pipeline::{self, Last, Part, Progress, Scores, Settings, Stage, Study};
-use args::{Cli, Command, Until};
+use crate::gis::gdal_errors;
+use crate::input::{Intake, Study};
+use crate::pipeline;
+use crate::progress::Progress;
+use crate::store::{LastRun, Scrutiny};
+use args::{Cli, Command};
 use console::Console;
 
 const BAD_INPUT: u8 = 2;
 
 /// Runs the `ovimap` command. The first argument is the program's name.
 ///
-/// The status is 0, 2 for bad input or usage, and 1 for any other failure.
+/// The status is 0, 2 for bad input or usage, and 1 for any other failure. `batch` and `--slurm` start
+/// the running program again, so they work only in one that passes its arguments on to this.
 ///
 /// ```
 /// use std::process::ExitCode;
@@ -43,62 +49,42 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
             return ExitCode::from(if usage.use_stderr() { BAD_INPUT } else { 0 });
         }
     };
-    crate::gdal_errors::capture();
+    gdal_errors::capture();
     let console = Console::new();
-    let text = match command {
-        Command::Run(args) => on_threads(&args.threads, || run(&args, &console)),
-        Command::Evaluate(args) => on_threads(&args.threads, || evaluate(&args, &console)),
-        Command::Check(args) => check(&args, &console),
-        Command::Batch(args) => batch::run(&args, &console),
-        Command::Inspect(args) => inspect(&args, &console).map_err(without_a_file),
-        Command::Init(args) => init::run(&args, &console).map_err(without_a_file),
-        Command::Treehole(command) => treehole::run(&command, &console).map_err(without_a_file),
-        Command::Agents(command) => agents::run(&command, &console),
+    let text = match &command {
+        Command::Run(args) => args.threads.install(|| run(args, &console)),
+        Command::Evaluate(args) => args.threads.install(|| evaluate(args, &console)),
+        Command::Check(args) => check(args, &console),
+        Command::Batch(args) => batch(args, &console),
+        Command::Inspect(args) => inspect(args, &console),
+        Command::Init(args) => init::run(args, &console),
+        Command::Treehole(command) => command.run(&console),
+        Command::Agents(command) => command.run(&console),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
         }
     };
-    match text.and_then(|text| console.result(&text)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            console.message("error", &error.to_string());
-            ExitCode::from(if matches!(error, Error::Input { .. }) {
-                BAD_INPUT
-            } else {
-                1
-            })
-        }
-    }
-}
-
-fn on_threads(
-    args: &args::Threads,
-    work: impl FnOnce() -> Result<String> + Send,
-) -> Result<String> {
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
-    let pool = threads
-        .build()
-        .map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
-    pool.install(work)
-}
-
-/// Shows the warnings even if `work` fails: they may explain why.
-fn with_warnings(
-    console: &Console,
-    work: impl FnOnce(&mut Intake) -> Result<String>,
-) -> Result<String> {
-    let mut intake = Intake::default();
-    let text = work(&mut intake);
-    console.warnings(&intake.warnings);
-    text
+    let Err(error) = text.and_then(|text| console.result(&text)) else {
+        return ExitCode::SUCCESS;
+    };
+    let has_no_file = matches!(
+        command,
+        Command::Inspect(_) | Command::Init(_) | Command::Treehole(_)
+    );
+    let hint = match error {
+        Error::Input {
+            names_key: true, ..
+        } if has_no_file => "\n  With this command, give a key as --set KEY=VALUE.",
+        _ => "",
+    };
+    console.message("error", &format!("{error}{hint}"));
+    ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { 1 })
 }
 
 fn load(args: &args::Pipeline, out: Option<&Path>) -> Result<(Settings, Intake)> {
     let mut intake = Intake::default();
-    Ok((
-        Settings::load(&args.path, &args.set, out, &mut intake)?,
-        intake,
-    ))
+    let settings = Settings::load(&args.path, &args.set, out, &mut intake)?;
+    Ok((settings, intake))
 }
 
 /// Reads everything, and shows the warnings even if that fails: they may explain why.
@@ -109,16 +95,16 @@ fn prepare(
     console: &Console,
 ) -> Result<Study> {
     console.begin("Reading the inputs", 1);
-    let study = Study::prepare(settings, with_weather, intake);
+    let study = Study::prepare(&settings.study, with_weather, intake);
     console.warnings(&intake.warnings);
     study
 }
 
 fn run(args: &args::Run, console: &Console) -> Result<String> {
-    let until = Until::stage(args.until);
+    let until = args.until.unwrap_or(Stage::Publish);
     let (settings, mut intake) = load(&args.pipeline, args.out.as_deref())?;
     if let Some(last) = (!args.force)
-        .then(|| Last::repeated_by(&settings, until, Scrutiny::Content))
+        .then(|| LastRun::repeated_by(&settings, until, Scrutiny::Content))
         .flatten()
     {
         console.warnings(&last.warnings);
@@ -130,7 +116,7 @@ fn run(args: &args::Run, console: &Console) -> Result<String> {
     }
     let study = prepare(&settings, until > Stage::Density, &mut intake, console)?;
     let shown = intake.warnings.len();
-    let outcome = pipeline::run(&settings, &study, (until, args.force), &mut intake, console)?;
+    let outcome = pipeline::write(&settings, &study, (until, args.force), &mut intake, console)?;
     console.warnings(&intake.warnings[shown..]);
     if outcome.reused > 0 {
         console.message(
@@ -139,8 +125,8 @@ fn run(args: &args::Run, console: &Console) -> Result<String> {
         );
     }
     let summary = summary::of_run(&settings, &study, &outcome, intake.warnings.len());
-    if outcome.is_repeatable {
-        Last::save(&settings, until, &intake, &summary);
+    if outcome.files.is_repeatable() {
+        LastRun::save(&settings, until, &intake, &summary);
     }
     Ok(summary)
 }
@@ -153,7 +139,7 @@ fn check(args: &args::Check, console: &Console) -> Result<String> {
 
 fn inspect(args: &args::Inspect, console: &Console) -> Result<String> {
     let mut intake = Intake::default();
-    let table = pipeline::inspect(args.subject, &args.files, &args.set, &mut intake);
+    let table = inspect::table(args.subject, &args.files, &args.set, &mut intake);
     for (path, columns) in &intake.columns {
         console.message("columns", &format!("{}: {columns}", path.display()));
     }
@@ -161,25 +147,33 @@ fn inspect(args: &args::Inspect, console: &Console) -> Result<String> {
     Ok(table?.to_csv())
 }
 
-/// Says how to set a key where there is no pipeline file.
-fn without_a_file(mut error: Error) -> Error {
-    if let Error::Input { mend, .. } = &mut error
-        && ["traps.", "tracts.", "weather.", "period.", "catches."]
-            .iter()
-            .any(|key| mend.contains(key))
-    {
-        *mend = mend.replace(" in the pipeline file", "")
-            + "\n  With this command, give a key as --set KEY=VALUE.";
+fn batch(args: &args::Batch, console: &Console) -> Result<String> {
+    let batch = Batch {
+        pipelines: &args.pipelines,
+        out: args.out.as_deref(),
+        overrides: &args.set,
+        force: args.force,
+        threads: args.threads.threads,
+        slurm: args.cluster.options(&args.threads),
+    };
+    let (table, outcome) = batch::run(&batch, console)?;
+    let text = if args.csv {
+        table.to_csv()
+    } else {
+        table.aligned()
+    };
+    if outcome.is_err() {
+        console.result(&text)?;
     }
-    error
+    outcome.map(|()| text)
 }
 
 fn evaluate(args: &args::Evaluate, console: &Console) -> Result<String> {
     let (settings, mut intake) = load(&args.pipeline, None)?;
     let study = prepare(&settings, true, &mut intake, console)?;
-    let mut parts = Part::value_variants().to_vec();
+    let mut parts = Vec::from(args::PARTS.map(|(_, part, _)| part));
     parts.retain(|part| args.only.is_empty() || args.only.contains(part));
-    let scores = Scores::of(&settings, &study, &parts, console);
+    let scores = pipeline::evaluate(&settings, &study, &parts, console);
     if args.json {
         serde_json::to_string_pretty(&scores).map_err(|cause| Error::System(cause.to_string()))
     } else {

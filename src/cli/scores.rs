@@ -1,7 +1,6 @@
 //! The tables that `evaluate` prints.
 
-use crate::fit::evaluate::{Accuracy, FewerTraps, Forecasts, MapScores, WeekScores};
-use crate::pipeline::{Part, Scores};
+use crate::evaluate::{Accuracy, FewerTraps, Forecasts, MapScores, Part, Scores, WeekScores};
 
 pub fn tables(scores: &Scores, parts: &[Part]) -> String {
     let mut sections = vec![
@@ -60,13 +59,12 @@ fn section(title: &str, body: Option<String>, needs: &str) -> String {
 }
 
 fn weeks(scores: &WeekScores) -> String {
-    let rows = [
+    let mut rows = vec![
         ("ovimap", scores.ovimap.accuracy),
         ("constant", scores.constant),
         ("yearly sine wave", scores.sine),
-        ("lana", scores.lana),
-        ("treehole", scores.treehole),
     ];
+    rows.extend(scores.models.clone());
     let coverage = percent(scores.ovimap.band_coverage);
     format!(
         "{}\n  The 90% band held {coverage} of the {} weeks.",

@@ -3,66 +3,70 @@
 
 use std::path::Path;
 
+use crate::capacity::Fit;
+use crate::config::{Settings, Stage};
+use crate::domain::hexagons;
 use crate::domain::ledger::Tally;
-use crate::domain::{hexagons, stats};
 use crate::error::{plural, some_of};
-use crate::fit::{Band, Fit};
-use crate::input::Intake;
-use crate::output::{Map, Product};
-use crate::pipeline::{self, Outcome, Settings, Stage, Study};
+use crate::input::{Intake, Study};
+use crate::output::MapKind;
+use crate::pipeline::Outcome;
+use crate::season::Band;
+use crate::stats;
+use crate::store::{Product, planned_maps};
 
 /// Entries that `check` lists for each reason, without `--all`.
 const LISTED: usize = 30;
 
 /// Lines under labels in a margin.
 #[derive(Default)]
-struct Page(Vec<String>);
+struct Summary(Vec<String>);
 
-impl Page {
+impl Summary {
     fn add(&mut self, label: &str, text: impl AsRef<str>) {
         self.0.push(format!("{label:10}{}", text.as_ref()));
     }
 }
 
 pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) -> String {
-    let mut page = Page::default();
+    let mut summary = Summary::default();
     for (index, (path, columns)) in intake.columns.iter().enumerate() {
-        page.add(
+        summary.add(
             if index == 0 { "Columns" } else { "" },
             format!("{}: {columns}", path.display()),
         );
     }
     inputs(
-        &mut page,
+        &mut summary,
         settings,
         study,
         if all { usize::MAX } else { LISTED },
     );
-    let maps = pipeline::maps(settings, study, Stage::Publish).len();
+    let maps = planned_maps(settings, study, Stage::Publish).len();
     let megabytes = (maps as f64 * study.grid.cell_count() as f64 * 4e-6).ceil();
     let out = settings.out.display();
-    page.add(
+    summary.add(
         "Size",
         format!("{maps} maps, about {megabytes} MB before compression, in {out}"),
     );
-    page.0.join("\n")
+    summary.0.join("\n")
 }
 
 pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: usize) -> String {
-    let mut page = Page::default();
-    inputs(&mut page, settings, study, 0);
-    let smoothing = outcome.smoothing.as_ref();
+    let mut summary = Summary::default();
+    inputs(&mut summary, settings, study, 0);
+    let smoothing = outcome.estimates.density.chosen.as_ref();
     if let Some(r2) = smoothing.and_then(|chosen| chosen.leave_one_out_r2) {
-        page.add(
+        summary.add(
             "Mean map",
             format!("R² {r2:.2} for each trap's level, predicted from the other traps"),
         );
     }
-    if let Some(fit) = &outcome.fit {
-        model(&mut page, study, fit);
-        capacities(&mut page, settings, study, fit);
+    if let Some(fit) = &outcome.estimates.fit {
+        model(&mut summary, study, fit);
+        capacities(&mut summary, settings, study, fit);
     }
-    page.add("Results", settings.out.display().to_string());
+    summary.add("Results", settings.out.display().to_string());
     for (product, about) in [
         (
             Product::Report,
@@ -74,19 +78,20 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
             "frames/     a picture of each week, and animation.gif",
         ),
     ] {
-        if outcome.written.contains(&product) {
-            page.add("", about);
+        if outcome.files.written.contains(&product) {
+            summary.add("", about);
         }
     }
-    let count =
-        |is: fn(&Product) -> bool| outcome.written.iter().filter(|product| is(product)).count();
-    let observed = plural(
-        count(|product| matches!(product, Product::Raster(Map::Observed(_)))),
-        "weekly map",
+    let count = |kind: MapKind| {
+        let is_one = |file: &&Product| matches!(file, Product::Raster(map) if map.kind == kind);
+        outcome.files.written.iter().filter(is_one).count()
+    };
+    let (observed, modelled) = (
+        plural(count(MapKind::Observed), "weekly map"),
+        count(MapKind::Eggs),
     );
-    let modelled = count(|product| matches!(product, Product::Raster(Map::Eggs(_))));
     if modelled > 0 {
-        page.add(
+        summary.add(
             "",
             format!(
                 "eggs/       {} of the model",
@@ -95,25 +100,25 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
         );
     }
     if study.is_dated {
-        page.add("", format!("observed/   {observed} of the counts"));
+        summary.add("", format!("observed/   {observed} of the counts"));
     }
     if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
-        page.add("", format!("            in {weeks} of them, districts that were not read show their expected eggs"));
+        summary.add("", format!("            in {weeks} of them, districts that were not read show their expected eggs"));
     }
-    page.add("", "density/    the mean map and its kernel radius");
-    let tables = if outcome.fit.is_some() {
+    summary.add("", "density/    the mean map and its kernel radius");
+    let tables = if outcome.estimates.fit.is_some() {
         "tracts.csv, tracts.gpkg, tract_weeks.csv, series.csv, "
     } else {
         ""
     };
-    page.add("", format!("{tables}left_out.csv, run.json"));
+    summary.add("", format!("{tables}left_out.csv, run.json"));
     if warnings > 0 {
-        page.add(
+        summary.add(
             "Warnings",
             format!("{warnings}, shown above and kept in run.json"),
         );
     }
-    page.0.join("\n")
+    summary.0.join("\n")
 }
 
 pub fn of_sample(dir: &Path) -> String {
@@ -134,9 +139,9 @@ pub fn quoted(path: &Path) -> String {
 }
 
 /// `listed` is how many entries to show for each reason that something was left out.
-fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
+fn inputs(summary: &mut Summary, settings: &Settings, study: &Study, listed: usize) {
     let (ledger, survey) = (&study.ledger, &study.survey);
-    page.add(
+    summary.add(
         "Read",
         format!(
             "{}, {}",
@@ -145,7 +150,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
         ),
     );
     if ledger.unread > 0 {
-        page.add(
+        summary.add(
             "",
             format!(
                 "and {}, taken as not read",
@@ -153,7 +158,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
             ),
         );
     }
-    page.add(
+    summary.add(
         "Used",
         format!(
             "{}, {}",
@@ -162,11 +167,11 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
         ),
     );
     if ledger.left_out.is_empty() {
-        page.add("Left out", "nothing");
+        summary.add("Left out", "nothing");
     }
     for group in ledger.groups() {
         let traps = plural(group.traps, "trap");
-        page.add(
+        summary.add(
             "Left out",
             format!(
                 "{}, of {traps}: {}",
@@ -181,7 +186,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
                 listed
             };
         for entry in group.entries.iter().take(listed) {
-            page.add(
+            summary.add(
                 "",
                 format!(
                     "  {} ({}): {}",
@@ -192,7 +197,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
             );
         }
         if listed > 0 && group.entries.len() > listed {
-            page.add(
+            summary.add(
                 "",
                 format!(
                     "  and {} more, which --all lists",
@@ -204,7 +209,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
 
     let (weeks, read) = (&survey.weeks, survey.read_weeks());
     let thin = survey.thin_weeks();
-    page.add(
+    summary.add(
         "Period",
         if !study.is_dated {
             "one survey, without dates".to_owned()
@@ -227,7 +232,7 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
             .temperature
             .as_ref()
             .and_then(|celsius| stats::mean(celsius.values()));
-        page.add(
+        summary.add(
             "Weather",
             format!(
                 "{}: {}, {}, {}",
@@ -244,11 +249,11 @@ fn inputs(page: &mut Page, settings: &Settings, study: &Study, listed: usize) {
             ),
         );
     }
-    ground(page, settings, study);
+    ground(summary, settings, study);
 }
 
-fn ground(page: &mut Page, settings: &Settings, study: &Study) {
-    let tracts = match settings.tracts {
+fn ground(summary: &mut Summary, settings: &Settings, study: &Study) {
+    let tracts = match settings.study.tracts {
         Some(_) => plural(study.tracts.len(), "tract"),
         None => format!(
             "{} {} m across",
@@ -264,12 +269,12 @@ fn ground(page: &mut Page, settings: &Settings, study: &Study) {
         .collect();
     let cells = study.grid.cells_per_tract(study.tracts.len());
     let mapped = cells.iter().filter(|&&cells| cells > 0).count();
-    page.add(
+    summary.add(
         "Tracts",
         format!("{tracts}: {} with traps, {mapped} mapped", surveyed.len()),
     );
     let (window, cells) = (study.grid.window, study.grid.cell_count());
-    page.add(
+    summary.add(
         "Grid",
         format!(
             "{} × {} cells of {} m in {}; {cells} mapped ({:.2} km²)",
@@ -282,66 +287,62 @@ fn ground(page: &mut Page, settings: &Settings, study: &Study) {
     );
 }
 
-fn model(page: &mut Page, study: &Study, fit: &Fit) {
+fn model(summary: &mut Summary, study: &Study, fit: &Fit) {
     let used = fit
-        .account
+        .series
+        .ensemble
         .members
         .iter()
         .filter(|member| member.weight > 0.0);
     let used: Vec<String> = used
         .map(|m| format!("{} {:.0}%", m.name, 100.0 * m.weight))
         .collect();
-    page.add("Model", used.join(" + "));
-    fit.account
+    summary.add("Model", used.join(" + "));
+    fit.series
+        .ensemble
         .reasons
         .iter()
-        .for_each(|reason| page.add("", reason));
+        .for_each(|reason| summary.add("", reason));
     if let Some(seasons) = study.climate.as_ref().and_then(|climate| climate.seasons) {
-        page.add(
+        summary.add(
             "",
             format!("The wet months are {}.", some_of(seasons.wet_months(), 12)),
         );
     }
-    page.add(
+    let score = fit.series.in_sample();
+    summary.add(
         "Fit",
         format!(
             "R² {}, typical error {:.1} eggs per trap, on the {} it was fitted to",
-            fit.score
-                .r2
-                .map_or("undefined".into(), |r2| format!("{r2:.2}")),
-            fit.score.rmse.unwrap_or(0.0),
-            plural(fit.score.weeks, "weekly mean")
+            score.r2.map_or("undefined".into(), |r2| format!("{r2:.2}")),
+            score.rmse.unwrap_or(0.0),
+            plural(score.weeks, "weekly mean")
         ),
     );
-    page.add("", "`ovimap evaluate` scores it on weeks it has not seen");
+    summary.add("", "`ovimap evaluate` scores it on weeks it has not seen");
 
-    let forecast = fit.series.iter().filter(|week| week.ahead.is_some());
-    for (index, fit) in forecast.take(4).enumerate() {
+    for (index, fit) in fit.series.forecast().take(4).enumerate() {
         let week = fit.week;
         let Band {
             expected,
             lower,
             upper,
         } = fit.modelled;
-        let measured = study
-            .climate
-            .as_ref()
-            .is_some_and(|climate| climate.is_measured(week.span()));
-        let weather = if measured {
+        let weather = if fit.label.has_measured_weather {
             ""
         } else {
             ", with the season's usual weather"
         };
-        page.add(
+        summary.add(
             if index == 0 { "Forecast" } else { "" },
             format!("{week}: {expected:.1} eggs per trap (90%: {lower:.1} to {upper:.1}){weather}"),
         );
     }
 }
 
-fn capacities(page: &mut Page, settings: &Settings, study: &Study, fit: &Fit) {
-    let unit = settings.model.capacity_unit();
-    page.add(
+fn capacities(summary: &mut Summary, settings: &Settings, study: &Study, fit: &Fit) {
+    let unit = settings.study.model.capacity_unit();
+    summary.add(
         "Capacity",
         format!("{:.1} for the whole area ({unit})", fit.area_capacity),
     );
@@ -354,7 +355,7 @@ fn capacities(page: &mut Page, settings: &Settings, study: &Study, fit: &Fit) {
             .iter()
             .take(3)
             .map(|(_, id, capacity)| format!("{id} ({capacity:.1})"));
-        page.add("", format!("greatest in {}", some_of(top, 3)));
+        summary.add("", format!("greatest in {}", some_of(top, 3)));
     }
     if let Some(moran) = &fit.moran {
         let verdict = if moran.p_value <= 0.05 {
@@ -362,7 +363,7 @@ fn capacities(page: &mut Page, settings: &Settings, study: &Study, fit: &Fit) {
         } else {
             "no sign that high capacities lie together"
         };
-        page.add(
+        summary.add(
             "",
             format!(
                 "{verdict} (Moran's I {:.2}, p = {:.3})",

@@ -8,16 +8,17 @@ use std::process::{Command, Output, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use super::{Ended, Task, program};
+use super::process::{Ended, Task, program};
 use crate::error::{Error, Result};
-use crate::pipeline::Progress;
+use crate::progress::Progress;
 
 /// Slurm's own default, for when `scontrol` does not tell.
 const USUAL_ARRAY_SIZE: usize = 1001;
+/// Between two questions to `squeue`. Pauses grow to this, to spare the controller.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// A busy controller may not answer for a while.
 const PATIENCE: Duration = Duration::from_secs(600);
-/// For a file written on a node to show on a shared disk.
+/// The time allowed for a file written on a node to show on a shared disk.
 const SETTLING: Duration = Duration::from_secs(5);
 
 /// An array's task runs the script with its own number. No path stands in it, so none needs quoting
@@ -34,7 +35,7 @@ pub struct Slurm {
 
 impl Slurm {
     /// Waits for any jobs that an interrupted call left in `folder`, which would clash with new ones.
-    pub fn open(folder: &Path, options: Vec<String>, say: &dyn Fn(&str)) -> Result<Self> {
+    pub fn open(folder: &Path, options: Vec<String>, progress: &dyn Progress) -> Result<Self> {
         let failed = |cause| Error::write(folder, cause);
         let folder = std::path::absolute(folder).map_err(failed)?;
         fs::create_dir_all(&folder).map_err(failed)?;
@@ -54,22 +55,17 @@ impl Slurm {
             .map(str::to_owned)
             .collect();
         if !jobs.is_empty() {
-            say(&format!(
-                "waiting for job {} of an earlier call",
-                jobs.join(", ")
-            ));
+            progress.message(
+                "slurm",
+                &format!("waiting for job {} of an earlier call", jobs.join(", ")),
+            );
             slurm.wait(&jobs, &mut || ())?;
         }
         Ok(slurm)
     }
 
     /// Each task starts in the present working directory, with as many threads as Slurm gives it.
-    pub fn run(
-        &self,
-        tasks: &[Task],
-        progress: &dyn Progress,
-        say: &dyn Fn(&str),
-    ) -> Result<Vec<Ended>> {
+    pub fn run(&self, tasks: &[Task], progress: &dyn Progress) -> Result<Vec<Ended>> {
         let logs = self.folder.join("tasks");
         self.write_scripts(&logs, tasks)
             .map_err(|cause| Error::write(&logs, cause))?;
@@ -79,11 +75,14 @@ impl Slurm {
             let list = self.folder.join("jobs");
             fs::write(&list, jobs.join("\n")).map_err(|cause| Error::write(&list, cause))?;
         }
-        say(&format!(
-            "submitted job {0}; `scancel {0}` stops it. Logs are in {1}",
-            jobs.join(" "),
-            logs.display()
-        ));
+        progress.message(
+            "slurm",
+            &format!(
+                "submitted job {0}; `scancel {0}` stops it. Logs are in {1}",
+                jobs.join(" "),
+                logs.display()
+            ),
+        );
 
         let read = |task: usize, kind: &str| {
             String::from_utf8_lossy(

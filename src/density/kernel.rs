@@ -1,4 +1,4 @@
-//! The quartic kernel, and its sum over a tile.
+//! The quartic (biweight) kernel `K(d) = (1 − d²/r²)²` (Silverman 1986), and its sum over a tile.
 //!
 //! The sums use the processor's vector instructions, chosen at run time. No product is fused with a
 //! sum and no sum runs across lanes, so every processor gives the same bits.
@@ -6,8 +6,8 @@
 use geo_types::Coord;
 use pulp::Simd;
 
-use super::lattice::{LANES, Plane};
-use crate::domain::Window;
+use super::lattice::{LANES, Lattice};
+use crate::domain::{Reading, Survey, Window};
 
 /// What one trap contributes to a surface.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +21,18 @@ pub struct Sample {
     pub trap: usize,
 }
 
+impl Sample {
+    pub fn of_week(survey: &Survey, week: usize) -> Vec<Self> {
+        let sample = |reading: &Reading| Self {
+            position: survey.traps[reading.trap].position,
+            eggs: reading.eggs,
+            weight: 1.0,
+            trap: reading.trap,
+        };
+        survey.readings_in(week).iter().map(sample).collect()
+    }
+}
+
 /// `(1 - d²/r²)²` inside the radius, else 0.
 #[inline(always)]
 pub fn quartic(distance_squared: f64, radius_squared: f64) -> f64 {
@@ -32,31 +44,31 @@ pub struct Kernel {
     pub centre: Coord,
     pub radius_m: f64,
     pub weight: f32,
-    /// Times the weight.
+    /// The trap's value, already multiplied by its weight.
     pub value: f32,
-    /// Of the coarsest lattice that shows it well.
+    /// The level of the coarsest lattice on which it is still accurate.
     pub level: u32,
 }
 
 /// Sums of kernels: their weights, and their weights times a value.
-pub struct Sums {
-    pub weights: Plane,
-    pub values: Plane,
+pub struct KernelSums {
+    pub weights: Lattice,
+    pub values: Lattice,
 }
 
-impl Sums {
+impl KernelSums {
     /// On the lattice of `level`, which is no coarser than any kernel's. `kernels` go from the
     /// coarsest to the finest.
     #[inline(always)]
     pub fn of<S: Simd>(simd: S, window: Window, kernels: &[Kernel], level: u32) -> Self {
-        let plane = Plane::new(
+        let lattice = Lattice::new(
             window,
             kernels.first().map_or(level, |kernel| kernel.level),
             0.0,
         );
         let mut sums = Self {
-            weights: plane.clone(),
-            values: plane,
+            weights: lattice.clone(),
+            values: lattice,
         };
         let mut dx_squared = Vec::new();
         for kernel in kernels {
@@ -76,19 +88,19 @@ impl Sums {
 
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, kernel: &Kernel, dx_squared: &mut Vec<f32>) {
-        let (plane, step_m) = (&self.weights, self.weights.step_m());
+        let (lattice, step_m) = (&self.weights, self.weights.step_m());
         // In steps from the first node. Taken in f64, since f32 cannot tell metres apart at a UTM
         // northing.
         let (x, y) = (
-            (kernel.centre.x - plane.x(0)) / step_m,
-            (plane.y(0) - kernel.centre.y) / step_m,
+            (kernel.centre.x - lattice.x(0)) / step_m,
+            (lattice.y(0) - kernel.centre.y) / step_m,
         );
-        let (radius, width) = (kernel.radius_m / step_m, plane.width);
+        let (radius, width) = (kernel.radius_m / step_m, lattice.width);
         let within = |centre: f64, nodes: usize| {
             ((centre - radius).ceil() as usize).min(nodes)
                 ..((centre + radius + 1.0) as usize).min(nodes)
         };
-        let (rows, columns) = (within(y, plane.rows), within(x, plane.columns));
+        let (rows, columns) = (within(y, lattice.rows), within(x, lattice.columns));
         let columns = columns.start / LANES * LANES..columns.end.next_multiple_of(LANES);
 
         let squared = |node: usize, centre: f64| ((node as f64 - centre) / radius).powi(2) as f32;

@@ -7,7 +7,7 @@ use crate::domain::{Tile, Window};
 pub const LANES: usize = 16;
 
 #[derive(Clone)]
-pub struct Plane {
+pub struct Lattice {
     /// Its nodes are `2^level` cells apart, from the tile's first cell to or past its last.
     pub level: u32,
     pub rows: usize,
@@ -18,7 +18,7 @@ pub struct Plane {
     window: Window,
 }
 
-impl Plane {
+impl Lattice {
     pub fn new(window: Window, level: u32, value: f32) -> Self {
         let nodes = |cells: usize| (cells - 1).div_ceil(1 << level) + 1;
         let (rows, columns) = (nodes(window.rows), nodes(window.columns));
@@ -79,10 +79,10 @@ impl Plane {
     /// Fills in the tile's mapped cells.
     #[inline(always)]
     pub fn into_cells(self, tile: &Tile, mut cells: &mut [f32]) {
-        let plane = self.refined_to(0);
+        let lattice = self.refined_to(0);
         for run in &tile.runs {
             let (own, rest) = cells.split_at_mut(run.columns.len());
-            own.copy_from_slice(&plane.values[run.row * plane.width..][run.columns.clone()]);
+            own.copy_from_slice(&lattice.values[run.row * lattice.width..][run.columns.clone()]);
             cells = rest;
         }
     }
@@ -103,14 +103,14 @@ mod tests {
                 rows,
             };
             let sloped = |level| {
-                let mut plane = Plane::new(window, level, 0.0);
-                for (row, column) in (0..plane.rows)
-                    .flat_map(|row| (0..plane.columns).map(move |column| (row, column)))
+                let mut lattice = Lattice::new(window, level, 0.0);
+                for (row, column) in (0..lattice.rows)
+                    .flat_map(|row| (0..lattice.columns).map(move |column| (row, column)))
                 {
-                    plane.values[row * plane.width + column] =
-                        (3.0 * plane.x(column) - 7.0 * plane.y(row)) as f32;
+                    lattice.values[row * lattice.width + column] =
+                        (3.0 * lattice.x(column) - 7.0 * lattice.y(row)) as f32;
                 }
-                plane
+                lattice
             };
             assert_eq!(sloped(4).refined_to(0).values, sloped(0).values);
         }

@@ -1,5 +1,12 @@
-//! The adaptive kernel of TerraView, as used by Lana et al. (2011). It adds counts up, so it is
-//! high wherever traps are many.
+//! Adaptive kernel intensity estimation, as TerraView does it for Lana et al. (2011). With n traps,
+//! counts w, the quartic kernel K and a grid whose box has area A:
+//!
+//! ```text
+//! pilot p = Σ w · K(d; h0)        h0 = 0.68 · n^−0.2 · √A
+//! value   = Σ w · K(d; h)         h  = min(h0 · √(g/p), √A/4), g the geometric mean of p
+//! ```
+//!
+//! It adds counts up, so it is high wherever traps are many.
 
 use std::f64::consts::PI;
 
@@ -7,25 +14,31 @@ use geo_types::Coord;
 use rayon::prelude::*;
 
 use super::kernel::{Sample, quartic};
-use super::lattice::Plane;
-use crate::domain::{Grid, Tile, stats};
+use super::lattice::Lattice;
+use crate::domain::{Grid, Survey, Tile};
+use crate::error::Result;
 use crate::simd::vectorised;
+use crate::stats;
 
 /// Up to this many cell-trap pairs, every cell is computed.
 const EXACT_PAIRS: usize = 100_000_000;
 /// Past it, cells are interpolated from a lattice with at least this many steps to the pilot radius.
 const STEPS_PER_RADIUS: f64 = 48.0;
-/// The cells that stand in for all when only a few points are wanted.
+/// The cells that are sampled when only a few points are wanted. They are picked by the golden ratio,
+/// because a fixed step could fall in with the grid's width and sample a single column.
 const PROBES: usize = 2000;
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+/// TerraLib's rule of thumb for the pilot bandwidth.
+const PILOT_FACTOR: f64 = 0.68;
 
-pub struct WeekMap {
+pub struct Maps {
     /// Scaled so that the mapped cells average to the week's eggs per trap.
     pub eggs: Vec<f32>,
     pub radius_m: Vec<f32>,
 }
 
-pub fn map(samples: &[Sample], grid: &Grid) -> WeekMap {
-    let week = Week::new(samples, grid);
+pub fn map(samples: &[Sample], grid: &Grid) -> Maps {
+    let week = WeekEstimator::new(samples, grid);
     let stride = if grid.cell_count().saturating_mul(samples.len()) <= EXACT_PAIRS {
         1.0
     } else {
@@ -34,13 +47,56 @@ pub fn map(samples: &[Sample], grid: &Grid) -> WeekMap {
     map_on_lattice(&week, grid, (stride as u32).clamp(1, 128).ilog2())
 }
 
-/// The mean over `weeks` at `points`. A spread of cells stands in for all of them in each week's
-/// geometric mean and scale.
-pub fn mean_at(weeks: &[Vec<Sample>], grid: &Grid, points: &[Coord]) -> Vec<f64> {
-    // By the golden ratio, since a fixed step can fall in with the grid's width.
+/// The mean of the read weeks' maps, each of which `take` gets on the way.
+pub fn mean_of_weeks(
+    survey: &Survey,
+    grid: &Grid,
+    take: impl Fn(usize, &[f32]) -> Result<()> + Sync,
+) -> Result<Maps> {
+    let weeks = survey.read_weeks();
+    // Without eggs a week's radius is only the upper bound, which says nothing of a place.
+    let mut with_eggs = weeks.clone();
+    with_eggs.retain(|&week| survey.week_mean(week) > Some(0.0));
+    let for_radii = if with_eggs.is_empty() {
+        &weeks
+    } else {
+        &with_eggs
+    };
+    let [mut eggs, mut radii] = [(); 2].map(|()| vec![0.0; grid.cell_count()]);
+    let add = |sums: &mut [f64], map: &[f32]| {
+        let cells = sums.par_iter_mut().zip(map).with_min_len(1 << 16);
+        cells.for_each(|(sum, &value)| *sum += f64::from(value));
+    };
+    for batch in weeks.chunks(grid.maps_at_once().div_ceil(2)) {
+        let one = |&week: &usize| {
+            let map = map(&Sample::of_week(survey, week), grid);
+            take(week, &map.eggs).map(|()| map)
+        };
+        let maps: Vec<_> = batch.par_iter().map(one).collect::<Result<_>>()?;
+        // In the order of the weeks, so that rounding is the same at any thread count.
+        for (week, map) in batch.iter().zip(maps) {
+            add(&mut eggs, &map.eggs);
+            if for_radii.contains(week) {
+                add(&mut radii, &map.radius_m);
+            }
+        }
+    }
+    let mean = |sums: Vec<f64>, weeks: &[usize]| {
+        sums.iter()
+            .map(|sum| (sum / weeks.len() as f64) as f32)
+            .collect()
+    };
+    Ok(Maps {
+        eggs: mean(eggs, &weeks),
+        radius_m: mean(radii, for_radii),
+    })
+}
+
+/// The mean of the read weeks at `points`. Each week's geometric mean and scale are estimated from a
+/// sample of the cells.
+pub fn mean_at(survey: &Survey, grid: &Grid, points: &[Coord]) -> Vec<f64> {
     let share = PROBES as f64 / grid.cell_count() as f64;
-    let is_probe =
-        |&(index, _): &(usize, _)| (index as f64 * 0.618_033_988_749_895).fract() < share;
+    let is_probe = |&(index, _): &(usize, _)| (index as f64 * GOLDEN_RATIO).fract() < share;
     let cells = grid
         .cells()
         .enumerate()
@@ -49,8 +105,8 @@ pub fn mean_at(weeks: &[Vec<Sample>], grid: &Grid, points: &[Coord]) -> Vec<f64>
     let centre =
         |(row, column)| Coord::from((grid.window.centre_x(column), grid.window.centre_y(row)));
     let probes: Vec<Coord> = cells.map(centre).collect();
-    let of_week = |samples: &Vec<Sample>| {
-        let week = Week::new(samples, grid);
+    let of_week = |&week: &usize| {
+        let week = WeekEstimator::new(&Sample::of_week(survey, week), grid);
         let pilots: Vec<f64> = probes.iter().map(|&at| week.pilot(at)).collect();
         let typical = geometric_mean(pilots.iter().copied());
         let value = |at, pilot| week.value(at, pilot, typical);
@@ -64,27 +120,27 @@ pub fn mean_at(weeks: &[Vec<Sample>], grid: &Grid, points: &[Coord]) -> Vec<f64>
             |&at: &Coord| scale.map_or(week.per_trap, |scale| scale * value(at, week.pilot(at)));
         points.iter().map(eggs).collect()
     };
-    let values: Vec<Vec<f64>> = weeks.par_iter().map(of_week).collect();
+    let values: Vec<Vec<f64>> = survey.read_weeks().par_iter().map(of_week).collect();
     let mean = |point: usize| stats::mean(values.iter().map(|week| week[point])).unwrap_or(0.0);
     (0..points.len()).map(mean).collect()
 }
 
 /// One week's counts, and the estimator's formulas.
-struct Week {
+struct WeekEstimator {
     with_eggs: Vec<Sample>,
     per_trap: f64,
     pilot_radius_m: f64,
     largest_radius_m: f64,
 }
 
-impl Week {
+impl WeekEstimator {
     fn new(samples: &[Sample], grid: &Grid) -> Self {
         let bounds = grid.window.bounds();
         let side_m = (bounds.width() * bounds.height()).sqrt();
         Self {
             with_eggs: samples.iter().copied().filter(|s| s.eggs > 0.0).collect(),
             per_trap: stats::mean(samples.iter().map(|sample| sample.eggs)).unwrap_or(0.0),
-            pilot_radius_m: 0.68 * (samples.len() as f64).powf(-0.2) * side_m,
+            pilot_radius_m: PILOT_FACTOR * (samples.len() as f64).powf(-0.2) * side_m,
             largest_radius_m: side_m / 4.0,
         }
     }
@@ -99,11 +155,11 @@ impl Week {
     }
 
     /// [`Self::intensity`] at the nodes of `like`, each with its own radius.
-    fn intensities(&self, like: &Plane, radius_m: impl Fn(usize) -> f64) -> Plane {
-        let mut plane = like.clone();
+    fn intensities(&self, like: &Lattice, radius_m: impl Fn(usize) -> f64) -> Lattice {
+        let mut lattice = like.clone();
         let xs: Vec<f64> = (0..like.columns).map(|column| like.x(column)).collect();
         let (west, east) = (like.x(0), like.x(like.columns - 1));
-        for (row, values) in plane.values.chunks_exact_mut(like.width).enumerate() {
+        for (row, values) in lattice.values.chunks_exact_mut(like.width).enumerate() {
             let squares: Vec<f64> = (0..like.columns)
                 .map(|column| radius_m(row * like.width + column).powi(2))
                 .collect();
@@ -136,7 +192,7 @@ impl Week {
                 *value = (3.0 / (PI * square) * sum) as f32;
             }
         }
-        plane
+        lattice
     }
 
     fn pilot(&self, at: Coord) -> f64 {
@@ -176,23 +232,23 @@ fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
     stats::ratio(logarithm + product.ln(), count).map_or(0.0, f64::exp)
 }
 
-fn map_on_lattice(week: &Week, grid: &Grid, level: u32) -> WeekMap {
-    let on_tiles = |of: &(dyn Fn(usize, &Tile) -> Plane + Sync)| -> Vec<Plane> {
+fn map_on_lattice(week: &WeekEstimator, grid: &Grid, level: u32) -> Maps {
+    let on_tiles = |of: &(dyn Fn(usize, &Tile) -> Lattice + Sync)| -> Vec<Lattice> {
         grid.tiles
             .par_iter()
             .enumerate()
             .map(|(index, tile)| of(index, tile))
             .collect()
     };
-    let cells = |planes: &[Plane]| {
+    let cells = |lattices: &[Lattice]| {
         grid.compute(|tile, _, cells| {
-            planes[grid.tile_index(tile.block)]
+            lattices[grid.tile_index(tile.block)]
                 .clone()
                 .into_cells(tile, cells)
         })
     };
     let pilots = on_tiles(&|_, tile| {
-        week.intensities(&Plane::new(tile.window, level, 0.0), |_| {
+        week.intensities(&Lattice::new(tile.window, level, 0.0), |_| {
             week.pilot_radius_m
         })
     });
@@ -225,7 +281,7 @@ fn map_on_lattice(week: &Week, grid: &Grid, level: u32) -> WeekMap {
             .for_each(|v| *v = (f64::from(*v) * scale) as f32),
         None => eggs.fill(week.per_trap as f32),
     }
-    WeekMap {
+    Maps {
         eggs,
         radius_m: cells(&radii),
     }
@@ -234,7 +290,7 @@ fn map_on_lattice(week: &Week, grid: &Grid, level: u32) -> WeekMap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::fixtures::{assert_near, grid, rectangle, scatter};
+    use crate::domain::fixtures::{assert_near, grid, rectangle, scatter, survey};
 
     fn sample(x: f64, y: f64, eggs: f64) -> Sample {
         Sample {
@@ -277,7 +333,9 @@ mod tests {
         let week = map(&samples, &grid);
         assert!(week.radius_m[20 * 100 + 20] < 100.0);
         assert_eq!(week.radius_m[90 * 100 + 90], 250.0);
-        let at_cell = mean_at(&[samples], &grid, &[(305.0, 695.0).into()])[0];
+        let places: Vec<_> = samples.iter().map(|s| s.position.x_y()).collect();
+        let survey = survey(&places, 1, |trap, _| Some(samples[trap].eggs));
+        let at_cell = mean_at(&survey, &grid, &[(305.0, 695.0).into()])[0];
         assert_near(at_cell, week.eggs[30 * 100 + 30].into(), 0.05);
         assert_near(grid.tract_means(&week.eggs, 1)[0].unwrap(), 10.0, 1e-6);
     }
@@ -295,7 +353,7 @@ mod tests {
             .map(|(i, &(x, y))| sample(x, y, (i * i % 23) as f64))
             .collect();
         let (exact, coarse) = (
-            map_on_lattice(&Week::new(&samples, &grid), &grid, 0).eggs,
+            map_on_lattice(&WeekEstimator::new(&samples, &grid), &grid, 0).eggs,
             map(&samples, &grid).eggs,
         );
         let peak = exact.iter().copied().fold(0.0, f32::max);

@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use geo_types::Rect;
+use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 
 use super::mask::{self, Reach};
 use super::{Calendar, DateSpan, Exposure, Grid, Reading, Survey, Tract, TractIndex, Trap};
@@ -80,4 +81,14 @@ pub fn assert_near(found: f64, expected: f64, relative: f64) {
         (found - expected).abs() <= relative * expected.abs(),
         "{found} is not within {relative} of {expected}"
     );
+}
+
+/// The same cases in every run.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }

@@ -8,7 +8,8 @@ use std::ops::Range;
 use geo_types::{Coord, Rect};
 use rayon::prelude::*;
 
-use super::Recipe;
+use super::CacheKey;
+use crate::stats;
 
 /// The side of a tile, in cells. It is also the GeoTIFFs' block size.
 pub const TILE: usize = 256;
@@ -93,7 +94,7 @@ impl Window {
 
 /// Consecutive mapped cells of one row of a tile, all in one tract.
 #[derive(Clone, Debug)]
-pub struct Run {
+pub struct CellRun {
     pub row: usize,
     pub columns: Range<usize>,
     pub tract: usize,
@@ -104,7 +105,7 @@ pub struct Tile {
     /// `(row, column)` among the grid's tiles.
     pub block: (usize, usize),
     pub window: Window,
-    pub runs: Vec<Run>,
+    pub runs: Vec<CellRun>,
 }
 
 impl Tile {
@@ -114,7 +115,7 @@ impl Tile {
 
     /// `(row, column)` in the tile of each mapped cell, in the order of a map.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
-        let cells = |run: &Run| std::iter::repeat(run.row).zip(run.columns.clone());
+        let cells = |run: &CellRun| std::iter::repeat(run.row).zip(run.columns.clone());
         self.runs.iter().flat_map(cells)
     }
 }
@@ -136,17 +137,17 @@ impl Grid {
         self.tiles.partition_point(|tile| tile.block < block)
     }
 
-    pub fn recipe(&self) -> Recipe {
-        let with_tile = |recipe: Recipe, tile: &Tile| {
+    pub fn cache_key(&self) -> CacheKey {
+        let with_tile = |cache_key: CacheKey, tile: &Tile| {
             let runs = tile.runs.iter().map(|run| {
                 [run.row, run.columns.start, run.columns.end, run.tract].map(|n| n as u32)
             });
-            recipe
+            cache_key
                 .with(&[tile.block.0, tile.block.1])
                 .with(&runs.collect::<Vec<_>>())
         };
         self.tiles.iter().fold(
-            Recipe::default().with_text(format!("{:?}", self.window)),
+            CacheKey::default().with_text(format!("{:?}", self.window)),
             with_tile,
         )
     }
@@ -219,7 +220,7 @@ impl Grid {
 
     pub fn tract_means(&self, map: &[f32], tracts: usize) -> Vec<Option<f64>> {
         let (sums, cells) = (self.tract_sums(map, tracts), self.cells_per_tract(tracts));
-        let mean = |(sum, cells): (f64, usize)| super::stats::ratio(sum, cells as f64);
+        let mean = |(sum, cells): (f64, usize)| stats::ratio(sum, cells as f64);
         sums.into_iter().zip(cells).map(mean).collect()
     }
 }

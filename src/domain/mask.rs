@@ -5,14 +5,15 @@ use std::ops::Range;
 
 use geo::BoundingRect;
 use geo_types::{Coord, MultiPolygon, Polygon, Rect};
+use ndarray::{Array2, s};
 use rayon::prelude::*;
 
-use super::grid::Run;
+use super::grid::CellRun;
 use super::{Grid, TILE, Tile, Tract, TractIndex, Trap, Window};
 
-/// Tiles that may hold a mapped cell: 50,000 km² at 10 m.
+/// The most tiles that may hold a mapped cell: 50,000 km² at 10 m.
 const MOST_TILES: usize = 8_000;
-/// Cells along a side of the grid: 5,000 km at 10 m.
+/// The most cells along a side of the grid: 5,000 km at 10 m.
 const LONGEST_SIDE: f64 = 500_000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,19 +115,19 @@ impl Mask<'_> {
     }
 
     fn tile(&self, block: (usize, usize), window: Window) -> Tile {
-        let mut owners = vec![vec![None; window.columns]; window.rows];
+        let mut owners = Array2::from_elem((window.rows, window.columns), None);
         for tract in self.tracts.meeting(window.bounds()).into_iter().rev() {
             for part in self.tracts.shape(tract) {
                 for (row, columns) in interior(part, &window) {
-                    owners[row][columns].fill(Some(tract));
+                    owners.slice_mut(s![row, columns]).fill(Some(tract));
                 }
             }
         }
-        let mut near = vec![vec![false; window.columns]; window.rows];
+        let mut near = Array2::from_elem(owners.dim(), false);
         if let Reach::Metres(metres) = self.reach {
             for trap in self.traps {
                 for (row, columns) in window.disc(trap.position, metres) {
-                    near[row][columns].fill(true);
+                    near.slice_mut(s![row, columns]).fill(true);
                 }
             }
         }
@@ -135,22 +136,20 @@ impl Mask<'_> {
             Reach::Tract => self.surveyed.contains(&tract),
         };
 
-        let mut runs: Vec<Run> = Vec::new();
-        for (row, (owners, near)) in owners.iter().zip(&near).enumerate() {
-            for (column, (owner, &near)) in owners.iter().zip(near).enumerate() {
-                let Some(tract) = owner.filter(|&tract| mapped(tract, near)) else {
-                    continue;
-                };
-                match runs.last_mut() {
-                    Some(run) if (run.row, run.columns.end, run.tract) == (row, column, tract) => {
-                        run.columns.end += 1;
-                    }
-                    _ => runs.push(Run {
-                        row,
-                        columns: column..column + 1,
-                        tract,
-                    }),
+        let mut runs: Vec<CellRun> = Vec::new();
+        for (((row, column), owner), &near) in owners.indexed_iter().zip(&near) {
+            let Some(tract) = owner.filter(|&tract| mapped(tract, near)) else {
+                continue;
+            };
+            match runs.last_mut() {
+                Some(run) if (run.row, run.columns.end, run.tract) == (row, column, tract) => {
+                    run.columns.end += 1;
                 }
+                _ => runs.push(CellRun {
+                    row,
+                    columns: column..column + 1,
+                    tract,
+                }),
             }
         }
         Tile {

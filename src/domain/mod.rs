@@ -1,5 +1,6 @@
 //! Plain types that every stage shares. Nothing here knows of files or GDAL.
 
+mod cache_key;
 #[cfg(test)]
 pub mod fixtures;
 mod grid;
@@ -9,19 +10,19 @@ pub mod ledger;
 pub mod mask;
 mod neighbours;
 mod seasons;
-pub mod stats;
 mod surface;
 mod survey;
 mod tract;
 mod weather;
 mod week;
 
+pub use cache_key::CacheKey;
 pub use grid::{Grid, TILE, Tile, Window};
 pub use horizon::Horizon;
 pub use neighbours::Neighbours;
 pub use seasons::{Season, Seasons};
-pub use surface::{Paint, Recipe, Surface};
-pub use survey::{Exposure, Reading, Survey, Trap};
+pub use surface::{Fill, Surface};
+pub use survey::{Exposure, RECENT_WEEKS, Reading, Survey, Trap};
 pub use tract::{Tract, TractIndex};
 pub use weather::{Daily, DailyRecord, Weather};
-pub use week::{Calendar, DateSpan, Week, add_days};
+pub use week::{Calendar, DAYS_PER_YEAR, DateSpan, Week, add_days};

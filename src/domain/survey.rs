@@ -3,10 +3,13 @@
 use chrono::NaiveDate;
 use geo_types::Coord;
 
-use super::{DateSpan, Week, add_days, stats};
+use super::{DateSpan, Week, add_days};
+use crate::stats;
 
 /// A week is thin when it has under this share of the usual traps.
 const THIN_SHARE: f64 = 0.3;
+/// "Recent" is this many weeks, for the area and for tracts: about a generation of mosquitoes.
+pub const RECENT_WEEKS: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Trap {
@@ -160,6 +163,7 @@ impl Survey {
     /// The last week that is not thin or, once a smaller round has become the routine, the last
     /// that is not thin for that round.
     pub fn last_full_week(&self) -> usize {
+        // A smaller round is the routine once it has lasted this long, with this many traps.
         const ROUTINE_WEEKS: usize = 4;
         const FEWEST_TRAPS: f64 = 3.0;
         let full = self
@@ -179,9 +183,17 @@ impl Survey {
             .unwrap_or(full)
     }
 
+    /// The first of the recent weeks, which end with the last reading.
+    pub fn first_recent_week(&self) -> usize {
+        // A stray late reading must not leave every other tract without recent weeks.
+        let (last, full) = (self.last_read_week(), self.last_full_week());
+        let is_stray = last >= full + RECENT_WEEKS;
+        (if is_stray { full } else { last } + 1).saturating_sub(RECENT_WEEKS)
+    }
+
     pub fn period(&self) -> DateSpan {
         DateSpan {
-            first: self.weeks[0].span().first,
+            first: self.weeks[0].first_day(),
             last: self.weeks[self.weeks.len() - 1].span().last,
         }
     }

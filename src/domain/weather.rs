@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{DateSpan, add_days, stats};
+use super::{DAYS_PER_YEAR, DateSpan, add_days};
+use crate::stats;
 
 /// Gaps up to this long are bridged with a straight line.
 const SHORT_GAP_DAYS: i64 = 7;
@@ -24,6 +25,11 @@ pub struct Weather {
 impl Weather {
     pub fn records(&self) -> impl Iterator<Item = &DailyRecord> {
         self.temperature.iter().chain(&self.rain)
+    }
+
+    /// Whether every day of `days` was measured, and none needs an estimate.
+    pub fn is_measured(&self, days: DateSpan) -> bool {
+        self.records().all(|record| record.gaps(days).is_empty())
     }
 
     /// What was known on the evening of `last`.
@@ -53,6 +59,14 @@ impl Daily {
         DateSpan {
             first: self.first,
             last: add_days(self.first, self.values.len() as i64 - 1),
+        }
+    }
+
+    pub fn map(&self, mut change: impl FnMut(NaiveDate, f64) -> f64) -> Self {
+        let days = self.first.iter_days().zip(&self.values);
+        Self {
+            first: self.first,
+            values: days.map(|(day, &value)| change(day, value)).collect(),
         }
     }
 
@@ -142,6 +156,15 @@ impl DailyRecord {
         span.days().map(|day| self.on(day)).sum()
     }
 
+    /// Whether at least half the days of `span` were measured.
+    pub fn covers_most(&self, span: DateSpan) -> bool {
+        2 * self.missing_days(span) <= span.len()
+    }
+
+    pub fn missing_days(&self, span: DateSpan) -> usize {
+        span.days().filter(|&day| self.on(day).is_none()).count()
+    }
+
     /// The stretches of `span` without a measurement.
     pub fn gaps(&self, span: DateSpan) -> Vec<DateSpan> {
         let mut gaps: Vec<DateSpan> = Vec::new();
@@ -221,7 +244,7 @@ impl DailyRecord {
     fn same_day_inside(&self, day: NaiveDate) -> NaiveDate {
         let outside = day < self.span.first || day > self.span.last;
         if outside && !self.is_shorter_than_a_year() {
-            let offset = ((day - self.span.first).num_days() as f64).rem_euclid(365.25);
+            let offset = ((day - self.span.first).num_days() as f64).rem_euclid(DAYS_PER_YEAR);
             add_days(self.span.first, offset as i64)
         } else {
             day

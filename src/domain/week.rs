@@ -4,6 +4,8 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
+pub const DAYS_PER_YEAR: f64 = 365.25;
+
 /// `date` moved by `days`, stopping at the ends of the calendar.
 pub fn add_days(date: NaiveDate, days: i64) -> NaiveDate {
     TimeDelta::try_days(days)
@@ -70,31 +72,37 @@ impl Calendar {
     }
 }
 
+/// Seven days of the pipeline's calendar, epidemiological or ISO. It displays as `2024-W07`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Week {
     start: NaiveDate,
 }
 
 impl Week {
-    pub fn span(self) -> DateSpan {
+    /// A Sunday, or a Monday in the ISO calendar.
+    pub fn first_day(self) -> NaiveDate {
+        self.start
+    }
+
+    pub(crate) fn span(self) -> DateSpan {
         DateSpan {
             first: self.start,
             last: add_days(self.start, 6),
         }
     }
 
-    pub fn middle(self) -> NaiveDate {
+    pub(crate) fn middle(self) -> NaiveDate {
         add_days(self.start, 3)
     }
 
-    pub fn after(self, weeks: i64) -> Self {
+    pub(crate) fn after(self, weeks: i64) -> Self {
         Self {
             start: add_days(self.start, 7 * weeks),
         }
     }
 
     /// Every week from this one to `last`.
-    pub fn through(self, last: Self) -> Vec<Self> {
+    pub(crate) fn through(self, last: Self) -> Vec<Self> {
         let weeks = (last.start - self.start).num_weeks();
         (0..=weeks).map(|n| self.after(n)).collect()
     }
@@ -133,7 +141,7 @@ mod tests {
     #[test]
     fn epidemiological_2026_starts_on_4_january() {
         let week = Calendar::Epi.week(2026, 1).unwrap();
-        assert_eq!(week.span().first, date("2026-01-04"));
+        assert_eq!(week.first_day(), date("2026-01-04"));
         assert_eq!(week.after(-1).to_string(), "2025-W53");
     }
 

@@ -7,11 +7,12 @@ use chrono::NaiveDate;
 use super::amounts::Amounts;
 use super::columns::{self, Columns, Role, is_among, simplify};
 use super::dates::{DateColumns, OrderHints};
-use super::layer::{self, Files, Kind, Wanted};
+use super::layer::{self, Kind, Wanted};
 use super::table::Table;
-use super::{DateOrder, Intake, Names};
-use crate::domain::{DailyRecord, stats};
+use super::{DateOrder, Files, Intake, Names};
+use crate::domain::DailyRecord;
 use crate::error::{Result, some_of};
+use crate::stats;
 
 /// The keys of `catches.columns`.
 pub const ROLES: [&str; 2] = [DATE.key, CATCH.key];

@@ -8,7 +8,7 @@ use encoding_rs::WINDOWS_1252;
 use sha2::{Digest, Sha256};
 
 use super::text;
-use crate::error::{Place, Result, Spot};
+use crate::error::{Locator, Place, Result};
 use crate::limits::{self, Limit};
 
 pub struct InputFile {
@@ -135,7 +135,7 @@ impl Intake {
         match text.find('\0').map(|at| text[..at].matches('\n').count()) {
             None => Ok(text),
             Some(0) => Err(not_text()),
-            Some(before) => Err(Place::within(path, Spot::Line(before + 1)).error(
+            Some(before) => Err(Place::within(path, Locator::Line(before + 1)).error(
                 "there is a NUL character, so the file is damaged or is not text",
                 "Open it in a spreadsheet, check that line, and save it as CSV.",
             )),

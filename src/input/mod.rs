@@ -6,19 +6,24 @@
 
 mod amounts;
 pub mod catches;
+pub mod climate;
 mod columns;
 mod coordinates;
 mod counts;
-pub mod crs;
 mod dates;
+pub mod diagnostics;
 mod intake;
 mod layer;
 mod numbers;
 pub mod places;
+mod placing;
 mod positions;
 #[cfg(test)]
 mod properties;
 pub mod raster;
+mod screening;
+mod settings;
+mod study;
 mod table;
 mod text;
 pub mod tracts;
@@ -31,3 +36,5 @@ pub use counts::Count;
 pub use dates::{DateOrder, YEARS};
 pub use intake::Intake;
 pub use layer::Files;
+pub use settings::{GridSettings, Period, Seasonal, StudySettings};
+pub use study::Study;

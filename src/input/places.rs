@@ -5,11 +5,11 @@ use geo_types::{Coord, MultiPolygon};
 
 use super::amounts::Amounts;
 use super::columns::{Columns, Role, is_among, simplify};
-use super::crs::Crs;
-use super::layer::{self, Files, Kind, Layer, Shape, Wanted};
+use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
-use super::{Intake, Names, numbers, positions};
+use super::{Files, Intake, Names, numbers, positions};
 use crate::error::{Place, Result};
+use crate::gis::Crs;
 use crate::limits::{self, Limit};
 
 const TYPE: Role = Role::new(

@@ -3,12 +3,12 @@
 use geo_types::Coord;
 
 use super::columns::{self, Columns, Role};
-use super::crs::{Crs, is_in_degrees};
 use super::layer::{Layer, Shape};
 use super::numbers::{self, Marks};
 use super::table::{Row, Table};
 use super::{Intake, coordinates};
 use crate::error::Result;
+use crate::gis::{Crs, is_in_degrees};
 
 pub const X: Role = Role::new(
     "x",

@@ -6,8 +6,8 @@ use gdal::{Dataset, DatasetOptions, Metadata};
 use geo_types::{Coord, MultiPolygon, Rect};
 
 use super::Intake;
-use super::crs::Crs;
 use crate::error::{Error, Place, Result};
+use crate::gis::Crs;
 use crate::limits;
 
 pub struct Raster {

@@ -6,7 +6,7 @@ use csv::StringRecord;
 use unicode_normalization::UnicodeNormalization;
 
 use super::numbers;
-use crate::error::{Error, Place, Result, Spot};
+use crate::error::{Error, Locator, Place, Result};
 
 /// Ends a cell that its file stored as a number or a date. It is white space, so trimming hides it.
 const TYPED: char = '\u{2028}';
@@ -22,7 +22,7 @@ pub struct Table {
 
 #[derive(Clone)]
 pub struct Row {
-    pub spot: Spot,
+    pub spot: Locator,
     pub cells: StringRecord,
 }
 
@@ -67,7 +67,7 @@ impl Table {
     /// A table of a layer's attributes, whose rows are its features in order.
     pub fn of_features(path: &Path, headers: Vec<String>, features: Vec<StringRecord>) -> Self {
         let row = |(index, cells)| Row {
-            spot: Spot::Feature(index + 1),
+            spot: Locator::Feature(index + 1),
             cells,
         };
         Self {
@@ -109,7 +109,7 @@ impl Table {
         let id = row.cell(column);
         let has_exponent = (id.contains("E+") || id.contains("e+")) && numbers::parse(id).is_some();
         // A spreadsheet keeps 15 digits, and fills up with zeros.
-        let is_cut = matches!(row.spot, Spot::Row(_))
+        let is_cut = matches!(row.spot, Locator::Row(_))
             && row.is_typed(column)
             && id.len() > 15
             && id.bytes().all(|b| b.is_ascii_digit());

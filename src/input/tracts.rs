@@ -6,12 +6,12 @@ use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
 
 use super::columns::{Columns, Role, is_among, simplify};
-use super::crs::{Crs, Projection};
-use super::layer::{self, Files, Kind, Layer, Shape, Wanted};
+use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
-use super::{Intake, Names};
+use super::{Files, Intake, Names};
 use crate::domain::Tract;
 use crate::error::{Place, Result, plural, some_of};
+use crate::gis::{Crs, Projection};
 
 const ID: Role = Role::new(
     "id",

@@ -5,14 +5,14 @@ use std::collections::{HashMap, HashSet};
 use geo_types::Coord;
 
 use super::columns::{Columns, Role};
-use super::counts::{self, Count, Counts, Rules};
-use super::crs::{Crs, Projection};
+use super::counts::{self, Counts, Rules};
 use super::dates::OrderHints;
-use super::layer::{self, Files, Kind, Layer, Wanted};
+use super::layer::{self, Kind, Layer, Wanted};
 use super::table::Table;
-use super::{DateOrder, Intake, Names, positions};
+use super::{Count, DateOrder, Files, Intake, Names, positions};
 use crate::domain::Calendar;
 use crate::error::{Place, Result, plural, some_of};
+use crate::gis::{Crs, Projection};
 use crate::limits;
 
 /// The keys of `traps.columns`.

@@ -1,14 +1,31 @@
-//! What the report, the workbook and the frames are made from.
+//! What the files are made from: the results of a run, and how they are shown.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gallery, Map, Scale, WeekLabel, Words};
-use crate::density::Chosen;
+use super::maps::EGGS;
+use super::{ColourScale, Gallery, MapKind, Palette, Words};
+use crate::capacity::Fit;
+use crate::config::Report;
+use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
 use crate::domain::ledger::Ledger;
 use crate::domain::{Grid, Survey, Tract, Weather};
-use crate::fit::{Fit, WeekFit};
-use crate::input::crs::Crs;
+use crate::error::Result;
+use crate::gis::Crs;
+use crate::season::{TrapWeekEffects, WeekFit};
+use crate::stats;
 
+/// All that the stages of a run have computed.
+pub struct Estimates {
+    pub effects: TrapWeekEffects,
+    pub density: Density,
+    pub seasonal: Option<SeasonalMaps>,
+    /// `None` in a run that stops at the density maps.
+    pub fit: Option<Fit>,
+}
+
+/// For the report, the workbook and the frames.
 pub struct Findings<'a> {
     pub survey: &'a Survey,
     pub tracts: &'a [Tract],
@@ -18,10 +35,8 @@ pub struct Findings<'a> {
     pub ledger: &'a Ledger,
     pub weather: &'a Weather,
     pub model_uses_rain: bool,
-    pub smoothing: Option<&'a Chosen>,
+    pub smoothing: Option<&'a ChosenSmoothing>,
     pub fit: &'a Fit,
-    /// One for each week of the fit's series.
-    pub labels: &'a [WeekLabel],
     pub gallery: &'a Gallery,
     pub warnings: Vec<String>,
 }
@@ -29,45 +44,71 @@ pub struct Findings<'a> {
 impl<'a> Findings<'a> {
     /// Those that this run has mapped.
     pub fn drawn_weeks(&self) -> impl Iterator<Item = &'a WeekFit> {
-        self.fit
-            .series
+        let (weeks, drawn) = (&self.fit.series.weeks, &self.gallery.copies);
+        weeks
             .iter()
-            .filter(|fit| self.gallery.receipts.contains_key(&Map::Eggs(fit.week)))
+            .filter(|fit| drawn.contains_key(&MapKind::Eggs.map(fit.week)))
     }
 }
 
 /// How results are shown, the same in every output.
-pub struct Look {
+pub struct Style {
     pub words: Words,
     pub title: String,
-    pub eggs: Scale,
-    pub radius: Scale,
+    pub eggs: ColourScale,
+    /// A kind that is not in eggs takes its classes from this run's maps, and has none without any.
+    pub scales: BTreeMap<MapKind, ColourScale>,
     /// `None` without tables.
-    pub tables: Option<TableLook>,
+    pub tables: Option<TableStyle>,
 }
 
 /// It is kept in `run.json`, for a later run that keeps the tables.
 #[derive(Clone, Deserialize, Serialize)]
-pub struct TableLook {
-    pub capacity: Scale,
+pub struct TableStyle {
+    pub capacity: ColourScale,
     /// Whether capacities are in the paper's unit and not in eggs.
     pub relative: bool,
 }
 
-impl Look {
-    pub fn scale_of(&self, map: Map) -> (&Scale, &str) {
-        match map {
-            Map::Radius => (&self.radius, self.words.get("metres")),
-            _ => (&self.eggs, self.words.get("unit")),
-        }
+impl Style {
+    pub fn new(report: &Report, estimates: &Estimates, gallery: &Gallery) -> Result<Self> {
+        let (words, effects) = (Words::new(report.language)?, &estimates.effects);
+        // From the mean map and the weeks' means, so that it does not depend on which weeks are drawn.
+        let mean = gallery.sample(MapKind::Mean);
+        let weeks = effects.weeks.iter().flatten();
+        let multiples = weeks.filter_map(|&eggs| stats::ratio(eggs, effects.mean));
+        let values = multiples.flat_map(|times| mean.iter().map(move |eggs| times * eggs));
+        let eggs = ColourScale::of(values, Palette::Eggs);
+        let scale = |&kind: &MapKind| {
+            let (about, mut scale) = (kind.describe(), eggs.clone());
+            if about.unit != EGGS {
+                let values = Some(gallery.sample(kind)).filter(|values| !values.is_empty())?;
+                scale = ColourScale::of(values, about.palette);
+            }
+            scale.palette = about.palette;
+            Some((kind, scale))
+        };
+        let tables = |fit: &Fit| TableStyle {
+            capacity: ColourScale::of(
+                fit.tracts.iter().filter_map(|t| t.capacity),
+                Palette::Capacity,
+            ),
+            relative: fit.series.has_own_unit,
+        };
+        let title = words.fill("report_of", |_| report.title.clone());
+        Ok(Self {
+            title: title.unwrap_or_else(|| words.get("report").to_owned()),
+            scales: MapKind::ALL.iter().filter_map(scale).collect(),
+            tables: estimates.fit.as_ref().map(tables),
+            words,
+            eggs,
+        })
     }
 
     pub fn capacity_unit(&self) -> &str {
-        let relative = self.tables.as_ref().is_some_and(|tables| tables.relative);
-        self.words.get(if relative {
-            "unit_lana"
-        } else {
-            "unit_capacity"
-        })
+        match self.tables.as_ref().is_some_and(|tables| tables.relative) {
+            true => self.words.get("unit_lana"),
+            false => self.words.get("unit_capacity"),
+        }
     }
 }

@@ -6,11 +6,12 @@ use geo_types::{Coord, Rect};
 use half::f16;
 use half::vec::HalfFloatVecExt;
 
-use super::{Map, Receipt, Scale};
+use super::{ColourScale, Map, MapKind};
 use crate::domain::{Grid, TILE};
 
+/// In pixels: about a full screen.
 const LONGEST_SIDE: usize = 1600;
-/// Only mapped ones count.
+/// The most pixels that show a mapped cell, which bounds the size of the report.
 const MOST_PIXELS: usize = 200_000;
 
 /// Which cell each pixel of a small copy shows: the mapped one nearest its centre.
@@ -22,10 +23,12 @@ pub struct Thumbnail {
     cells: Vec<(usize, usize)>,
 }
 
-/// The copies are on disk, so that memory does not grow with the weeks.
+/// Loads one map's small copy. The copies stay on disk, so that memory does not grow with the weeks.
+pub type LoadCopy = Box<dyn Fn() -> Option<Vec<f16>> + Sync>;
+
 pub struct Gallery {
     pub thumbnail: Thumbnail,
-    pub receipts: BTreeMap<Map, Receipt>,
+    pub copies: BTreeMap<Map, LoadCopy>,
 }
 
 impl Thumbnail {
@@ -89,22 +92,24 @@ impl Thumbnail {
 }
 
 impl Gallery {
-    fn copy(&self, map: Map) -> Option<Vec<f16>> {
-        Some(self.receipts.get(&map)?.read()?.1)
-    }
-
-    /// About a thousand values from all over the map.
-    pub fn sample(&self, map: Map) -> Vec<f64> {
-        let copy = self.copy(map).unwrap_or_default();
-        copy.iter()
-            .step_by(copy.len() / 997 + 1)
-            .map(|value| value.to_f64())
+    /// About a thousand values from all over each map of that kind.
+    pub fn sample(&self, kind: MapKind) -> Vec<f64> {
+        // A prime, so that the step seldom falls in with the width of a row.
+        const VALUES: usize = 997;
+        let spread = |copy: Vec<f16>| {
+            let step = copy.len() / VALUES + 1;
+            copy.into_iter().step_by(step).map(f16::to_f64)
+        };
+        let copies = self.copies.iter().filter(|(map, _)| map.kind == kind);
+        copies
+            .filter_map(|(_, load)| load())
+            .flat_map(spread)
             .collect()
     }
 
     /// Row by row: 0 where nothing is mapped, else 1 more than the pixel's class.
-    pub fn picture(&self, map: Map, scale: &Scale) -> Option<Vec<u8>> {
-        let values = self.copy(map)?;
+    pub fn picture(&self, map: Map, scale: &ColourScale) -> Option<Vec<u8>> {
+        let values = self.copies.get(&map)?()?;
         // There are so few half floats that a table of their classes is quicker than a search.
         let mut classes = vec![0; 1 << 16];
         let mut from = 0;

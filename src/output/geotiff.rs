@@ -5,20 +5,16 @@ use std::path::Path;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
+use super::Map;
 use super::encoding::{self, NODATA, Overview, SMALL, Statistics};
-use super::{Map, WeekLabel};
-use crate::domain::{Grid, Paint, TILE, Week};
-use crate::gdal_errors;
+use super::maps::Description;
+use crate::config::Storage;
+use crate::domain::{Fill, Grid, TILE, Week};
+use crate::gis::gdal_errors;
+use crate::season::WeekLabel;
 use crate::simd::vectorised;
 
-/// How maps are stored.
-#[derive(Clone, Copy, Debug)]
-pub struct Storage {
-    pub rounding: bool,
-    pub cog: bool,
-}
-
-pub struct Rasters<'a> {
+pub struct GeoTiffEncoder<'a> {
     pub grid: &'a Grid,
     pub crs_wkt: String,
     pub storage: Storage,
@@ -28,13 +24,13 @@ pub struct Rasters<'a> {
 /// compress as well as the predictor for floats, in half the time. Tiles without a mapped cell are not stored.
 const SHARED_OPTIONS: [&str; 3] = ["COMPRESS=DEFLATE", "SPARSE_OK=TRUE", "BIGTIFF=IF_SAFER"];
 
-impl Rasters<'_> {
+impl GeoTiffEncoder<'_> {
     /// NaN becomes nodata. `seen` gets each tile's stored values, and the index of its first cell.
     pub fn write(
         &self,
         path: &Path,
         caption: &Caption,
-        paint: &Paint,
+        fill: &Fill,
         seen: &mut dyn FnMut(usize, &[f32]),
     ) -> Result<(), String> {
         let plain = if self.storage.cog {
@@ -45,7 +41,7 @@ impl Rasters<'_> {
         gdal_errors::checked(|| {
             let mut dataset = self.create(&plain)?;
             describe(&mut dataset, caption)?;
-            self.fill(&mut dataset, paint, seen)?;
+            self.write_tiles(&mut dataset, fill, seen)?;
             if self.storage.cog {
                 // That driver can only copy.
                 let predictor = if self.storage.rounding {
@@ -112,10 +108,10 @@ impl Rasters<'_> {
         Ok(dataset)
     }
 
-    fn fill(
+    fn write_tiles(
         &self,
         dataset: &mut Dataset,
-        paint: &Paint,
+        fill: &Fill,
         seen: &mut dyn FnMut(usize, &[f32]),
     ) -> gdal::errors::Result<()> {
         let window = self.grid.window;
@@ -126,7 +122,7 @@ impl Rasters<'_> {
         let mut band = dataset.rasterband(1)?;
         for (tile, part) in self.grid.parts() {
             let values = &mut values[..part.len()];
-            paint(tile, part.start, values);
+            fill(tile, part.start, values);
             vectorised(
                 #[inline(always)]
                 || {
@@ -201,20 +197,13 @@ pub struct Caption {
 
 impl Caption {
     pub fn of(map: Map, label: Option<WeekLabel>) -> Self {
-        let eggs = "eggs per trap per week";
-        let (description, unit) = match map {
-            Map::Observed(week) => (format!("Observed eggs, {week}"), eggs),
-            Map::Eggs(week) => (format!("Modelled eggs, {week}"), eggs),
-            Map::SeasonalMean(season) => {
-                (format!("Mean eggs in the {} season", season.name()), eggs)
-            }
-            Map::Radius => ("Typical kernel radius".to_owned(), "metres"),
-            Map::Mean => ("Mean eggs over the period".to_owned(), eggs),
-        };
+        let Description { about, unit, .. } = map.kind.describe();
         Self {
-            description,
-            unit,
-            week: map.week(),
+            description: map
+                .week
+                .map_or(about.into(), |week| format!("{about}, {week}")),
+            unit: unit.name,
+            week: map.week,
             label,
         }
     }
@@ -230,7 +219,7 @@ fn describe(dataset: &mut Dataset, caption: &Caption) -> gdal::errors::Result<()
     dataset.set_metadata_item("UNIT", unit, "")?;
     if let Some(week) = week {
         dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
-        dataset.set_metadata_item("START", &week.span().first.to_string(), "")?;
+        dataset.set_metadata_item("START", &week.first_day().to_string(), "")?;
         dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
     }
     if let Some(label) = label {

@@ -1,36 +1,27 @@
-//! From results to files.
+//! Encoders: from results to the bytes of GeoTIFFs, tables, the QGIS project and the report.
 
-pub mod agents;
-mod bundle;
 mod encoding;
 mod findings;
-mod folder;
 pub mod frames;
 mod gallery;
 mod geotiff;
-mod manifest;
+mod maps;
 pub mod page;
 mod picture;
-mod product;
 pub mod qgis;
-pub mod receipts;
 pub mod report;
 mod scale;
 pub mod sheet;
 pub mod tables;
 mod templates;
-pub mod treehole;
 pub mod vector;
 mod words;
 pub mod workbook;
 
-pub use bundle::Bundle;
-pub use findings::{Findings, Look, TableLook};
-pub use folder::{Folder, Scrutiny};
-pub use gallery::{Gallery, Thumbnail};
-pub use geotiff::{Caption, Rasters, Storage, is_forecast};
-pub use manifest::{Print, Record};
-pub use product::{Map, Product, WeekLabel};
-pub use receipts::Receipt;
-pub use scale::{Palette, Scale};
-pub use words::{Language, Words};
+pub use findings::{Estimates, Findings, Style};
+pub use gallery::{Gallery, LoadCopy, Thumbnail};
+pub use geotiff::{Caption, GeoTiffEncoder, is_forecast};
+pub use maps::{Map, MapKind, MapSink, Timing};
+pub use scale::{ColourScale, Palette};
+pub use templates::Templates;
+pub use words::Words;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Words;
-use crate::domain::stats;
+use crate::stats;
 
 /// The share of values that the two open-ended classes may hold, so that a few extreme cells
 /// cannot wash out all the others.
@@ -19,10 +19,10 @@ pub enum Palette {
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Scale {
+pub struct ColourScale {
     /// Rising. A class holds its upper break, and the last class has none.
     pub breaks: Vec<f64>,
-    palette: Palette,
+    pub palette: Palette,
 }
 
 #[derive(Serialize)]
@@ -37,7 +37,7 @@ pub struct Class {
 /// Tracts, where they are not mapped.
 pub const GROUND: [u8; 3] = [228, 230, 233];
 
-impl Scale {
+impl ColourScale {
     /// Round breaks, about evenly spaced in the square root, in which counts have an even spread.
     pub fn of(values: impl IntoIterator<Item = f64>, palette: Palette) -> Self {
         let mut values: Vec<f64> = values.into_iter().filter(|&value| value >= 0.0).collect();
@@ -55,8 +55,10 @@ impl Scale {
             Palette::Capacity | Palette::Radius => 6,
         };
         let finest = (high.sqrt() - low.sqrt()) / (most + 2) as f64;
-        let ladders = (0..100).map(|tried| ladder(low, high, finest * 1.05f64.powi(tried)));
-        let coarseness = |breaks: &[f64]| {
+        // Candidates from that step to about a hundred times it, of which the most even one wins.
+        let candidates =
+            (0..100).map(|tried| round_breaks(low, high, finest * 1.05f64.powi(tried)));
+        let unevenness = |breaks: &[f64]| {
             let roots: Vec<f64> = [&[low], breaks, &[high]]
                 .concat()
                 .iter()
@@ -67,9 +69,9 @@ impl Scale {
                 .map(|pair| (pair[1] - pair[0]).powi(2))
                 .sum::<f64>()
         };
-        let few = ladders.filter(|breaks| (1..=most).contains(&breaks.len()));
+        let few = candidates.filter(|breaks| (1..=most).contains(&breaks.len()));
         let breaks = few
-            .min_by(|a, b| coarseness(a).total_cmp(&coarseness(b)))
+            .min_by(|a, b| unevenness(a).total_cmp(&unevenness(b)))
             .unwrap_or(vec![high]);
         Self { breaks, palette }
     }
@@ -127,7 +129,7 @@ pub fn round_step(most: f64) -> f64 {
 
 /// Round numbers from above `low` to near `high`, about `root_step` apart in the square root. No
 /// class is narrower than the one before.
-fn ladder(low: f64, high: f64, root_step: f64) -> Vec<f64> {
+fn round_breaks(low: f64, high: f64, root_step: f64) -> Vec<f64> {
     let (mut breaks, mut last, mut width) = (Vec::new(), low, 0.0);
     while breaks.len() < 99 {
         let step = round_step(1.4 * ((last.sqrt() + root_step).powi(2) - last));
@@ -149,7 +151,7 @@ mod tests {
     use super::*;
 
     fn breaks(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-        Scale::of(values, Palette::Eggs).breaks
+        ColourScale::of(values, Palette::Eggs).breaks
     }
 
     #[test]
@@ -186,7 +188,7 @@ mod tests {
 
     #[test]
     fn a_class_holds_its_upper_break_as_in_qgis() {
-        let scale = Scale {
+        let scale = ColourScale {
             breaks: vec![1.0, 5.0],
             palette: Palette::Eggs,
         };
@@ -199,7 +201,7 @@ mod tests {
     #[test]
     fn every_palette_changes_steadily_in_lightness() {
         for palette in [Palette::Eggs, Palette::Capacity, Palette::Radius] {
-            let scale = Scale::of((0..100).map(f64::from), palette);
+            let scale = ColourScale::of((0..100).map(f64::from), palette);
             let luma =
                 |[r, g, b]: [u8; 3]| 0.3 * f64::from(r) + 0.59 * f64::from(g) + 0.11 * f64::from(b);
             let lumas: Vec<f64> = scale.colours().map(luma).collect();

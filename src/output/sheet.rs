@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use crate::domain::stats;
+use crate::stats;
 
 #[derive(Clone, Debug)]
 pub enum Cell {

@@ -1,21 +1,19 @@
 //! The columns of each table that a run writes.
 
+use std::path::Path;
+
 use geo_types::Point;
 
 use super::sheet::{Cell, Table, write_csv};
 use super::vector::{self, Layer};
-use super::{Folder, Product, WeekLabel};
+use crate::capacity::Fit;
 use crate::domain::ledger::Ledger;
-use crate::domain::{Grid, Season, Survey, Tract, stats};
-use crate::error::Result;
-use crate::fit::{Fit, WeekFit};
-use crate::input::crs::Crs;
+use crate::domain::{Grid, Season, Survey, Tract};
+use crate::gis::Crs;
+use crate::season::WeekFit;
+use crate::stats;
 
-pub fn left_out(folder: &Folder, ledger: &Ledger) -> Result<()> {
-    folder.stage(Product::LeftOut, |path| of_left_out(ledger).write_csv(path))
-}
-
-pub(super) fn of_left_out(ledger: &Ledger) -> Table {
+pub fn left_out(ledger: &Ledger) -> Table {
     let rows = ledger.left_out.iter().map(|entry| {
         vec![
             Cell::text(&entry.trap),
@@ -31,22 +29,16 @@ pub(super) fn of_left_out(ledger: &Ledger) -> Table {
     }
 }
 
-pub fn series(folder: &Folder, series: &[WeekFit], labels: &[WeekLabel]) -> Result<()> {
-    folder.stage(Product::Series, |path| {
-        of_series(series, labels).write_csv(path)
-    })
-}
-
-pub(super) fn of_series(series: &[WeekFit], labels: &[WeekLabel]) -> Table {
+pub fn series(series: &[WeekFit]) -> Table {
     let headers = vec![
         "week", "start", "end", "kind", "traps", "thin", "observed", "modelled", "lower", "upper",
         "ipo", "ido", "weather",
     ];
-    let rows = series.iter().zip(labels).map(|(fit, label)| {
-        let week = fit.week;
+    let rows = series.iter().map(|fit| {
+        let (week, label) = (fit.week, fit.label);
         vec![
             Cell::text(week),
-            Cell::text(week.span().first),
+            Cell::text(week.first_day()),
             Cell::text(week.span().last),
             Cell::text(label.kind()),
             Cell::count(fit.traps),
@@ -66,17 +58,14 @@ pub(super) fn of_series(series: &[WeekFit], labels: &[WeekLabel]) -> Table {
     }
 }
 
-/// `tracts.csv`, and the same rows with their shapes in `tracts.gpkg`, beside the traps.
-pub fn tracts(
-    folder: &Folder,
+/// `tracts.gpkg`: the rows of the tracts' `table` with their shapes, and the traps.
+pub fn write_layers(
+    path: &Path,
+    table: Table,
     survey: &Survey,
     tracts: &[Tract],
-    grid: &Grid,
-    fit: &Fit,
     crs: &Crs,
-) -> Result<()> {
-    let table = of_tracts(tracts, grid, fit);
-    folder.stage(Product::Tracts, |path| table.write_csv(path))?;
+) -> Result<(), String> {
     let shapes = tracts.iter().map(|tract| tract.shape.clone().into());
     let layer = Layer {
         name: "tracts",
@@ -84,13 +73,10 @@ pub fn tracts(
         headers: &table.headers,
         features: shapes.zip(table.rows).collect(),
     };
-    let layers = [layer, traps(survey, tracts, crs)];
-    folder.stage(Product::Layers, |path| {
-        vector::write(path, "GPKG", &[], &layers)
-    })
+    vector::write(path, "GPKG", &[], &[layer, traps(survey, tracts, crs)])
 }
 
-pub(super) fn of_tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
+pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
     let cells = grid.cells_per_tract(tracts.len());
     let mut headers = vec![
         "tract",
@@ -163,16 +149,22 @@ fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> Layer<'a> {
     }
 }
 
-pub fn tract_weeks(folder: &Folder, survey: &Survey, tracts: &[Tract], fit: &Fit) -> Result<()> {
+/// Row by row, since a large city has millions.
+pub fn write_tract_weeks(
+    path: &Path,
+    survey: &Survey,
+    tracts: &[Tract],
+    fit: &Fit,
+) -> Result<(), String> {
     let readings = survey.readings_by_tract(tracts.len());
     let rows = (0..tracts.len()).flat_map(|tract| {
         let readings = &readings[tract];
-        (0..fit.series.len()).filter_map(move |week| {
+        (0..fit.series.weeks.len()).filter_map(move |week| {
             let from = |week| readings.partition_point(|reading| reading.week < week);
             let read = &readings[from(week)..from(week + 1)];
             Some([
                 Cell::text(&tracts[tract].id),
-                Cell::text(fit.series[week].week),
+                Cell::text(fit.series.weeks[week].week),
                 Cell::count(read.len()),
                 Cell::Real(stats::mean(read.iter().map(|reading| reading.eggs))),
                 Cell::real(fit.tract_eggs(tract, week)?),
@@ -180,5 +172,5 @@ pub fn tract_weeks(folder: &Folder, survey: &Survey, tracts: &[Tract], fit: &Fit
         })
     });
     let headers = ["tract", "week", "traps", "observed", "modelled"];
-    folder.stage(Product::TractWeeks, |path| write_csv(path, &headers, rows))
+    write_csv(path, &headers, rows)
 }

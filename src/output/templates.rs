@@ -96,7 +96,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::output::Language;
+    use crate::config::Language;
 
     #[test]
     fn a_value_is_escaped_once_through_macros_and_phrases() {

@@ -7,8 +7,7 @@ use gdal::{Dataset, DriverManager};
 use geo_types::Geometry;
 
 use super::sheet::Cell;
-use crate::gdal_errors;
-use crate::input::crs::Crs;
+use crate::gis::{Crs, gdal_errors};
 
 pub struct Layer<'a> {
     pub name: &'a str,

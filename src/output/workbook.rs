@@ -4,41 +4,31 @@ use chrono::Datelike;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use super::sheet::{Cell, Table};
-use super::{Findings, Folder, Look, Product, tables};
-use crate::error::Result;
+use super::{Findings, Style, tables};
 
 /// Excel's own limits.
 const MOST_ROWS: usize = 1_048_575;
 const MOST_CHARACTERS: usize = 32_767;
 
-pub fn write(folder: &Folder, findings: &Findings, look: &Look) -> Result<()> {
+pub fn bytes(findings: &Findings, style: &Style) -> Result<Vec<u8>, XlsxError> {
+    let Findings {
+        tracts, grid, fit, ..
+    } = findings;
     let sheets = [
-        (
-            "tracts",
-            tables::of_tracts(findings.tracts, findings.grid, findings.fit),
-        ),
-        (
-            "series",
-            tables::of_series(&findings.fit.series, findings.labels),
-        ),
-        ("left_out", tables::of_left_out(findings.ledger)),
+        ("tracts", tables::tracts(tracts, grid, fit)),
+        ("series", tables::series(&fit.series.weeks)),
+        ("left_out", tables::left_out(findings.ledger)),
     ];
-    let build = || -> Result<Vec<u8>, XlsxError> {
-        let mut book = Workbook::new();
-        // Not the clock's date, so that the same inputs give the same bytes.
-        let day = findings.survey.period().last;
-        let day = ExcelDateTime::from_ymd(day.year() as u16, day.month() as u8, day.day() as u8)?;
-        book.set_properties(&DocProperties::new().set_creation_datetime(&day));
-        for (name, table) in &sheets {
-            fill(book.add_worksheet().set_name(*name)?, table)?;
-        }
-        notes(book.add_worksheet(), &sheets[..2], look)?;
-        book.save_to_buffer()
-    };
-    folder.stage(Product::Workbook, |path| {
-        let bytes = build().map_err(|cause| cause.to_string())?;
-        std::fs::write(path, bytes).map_err(|cause| cause.to_string())
-    })
+    let mut book = Workbook::new();
+    // Not the clock's date, so that the same inputs give the same bytes.
+    let day = findings.survey.period().last;
+    let day = ExcelDateTime::from_ymd(day.year() as u16, day.month() as u8, day.day() as u8)?;
+    book.set_properties(&DocProperties::new().set_creation_datetime(&day));
+    for (name, table) in &sheets {
+        fill(book.add_worksheet().set_name(*name)?, table)?;
+    }
+    notes(book.add_worksheet(), &sheets[..2], style)?;
+    book.save_to_buffer()
 }
 
 fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
@@ -72,17 +62,17 @@ fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
     Ok(())
 }
 
-fn notes(sheet: &mut Worksheet, sheets: &[(&str, Table)], look: &Look) -> Result<(), XlsxError> {
+fn notes(sheet: &mut Worksheet, sheets: &[(&str, Table)], style: &Style) -> Result<(), XlsxError> {
     let bold = Format::new().set_bold();
-    sheet.set_name(look.words.get("sheet_notes"))?;
-    sheet.write_string_with_format(0, 0, fitted(&look.title), &bold)?;
+    sheet.set_name(style.words.get("sheet_notes"))?;
+    sheet.write_string_with_format(0, 0, fitted(&style.title), &bold)?;
     let mut row = 0;
     for (name, table) in sheets {
         row += 2;
         sheet.write_string_with_format(row, 0, *name, &bold)?;
         for header in &table.headers {
-            let unit = |_: &str| Some(look.capacity_unit().to_owned());
-            if let Some(note) = look.words.fill(&format!("note_{header}"), unit) {
+            let unit = |_: &str| Some(style.capacity_unit().to_owned());
+            if let Some(note) = style.words.fill(&format!("note_{header}"), unit) {
                 row += 1;
                 sheet
                     .write_string(row, 0, *header)?

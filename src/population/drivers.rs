@@ -2,29 +2,32 @@
 
 use chrono::NaiveDate;
 
-use super::weather::Forcing;
-use crate::domain::{Daily, DailyRecord, DateSpan, Weather, add_days};
+use crate::domain::{Daily, DailyRecord, DateSpan, Seasons, Weather, add_days};
 
 /// Days simulated before the first one that counts, for the starting state to be forgotten.
 pub const WARM_UP_DAYS: i64 = 365;
 
+/// *Aedes* hardly lays below this.
+pub const COLDEST_LAYING_CELSIUS: f64 = 10.0;
+/// [`Drivers::warmth`] is a logistic curve this wide, of the temperature averaged over these days.
+const WARMTH_WIDTH_CELSIUS: f64 = 1.5;
+const WARMTH_MEMORY_DAYS: f64 = 14.0;
+
 pub struct Drivers {
     pub days: DateSpan,
+    /// The records behind the two series, with their gaps.
+    pub measured: Weather,
     pub temperature: Option<Daily>,
-    /// `None` without a temperature.
-    pub forcing: Option<Forcing>,
     pub rain: Option<Daily>,
     /// The period, made at least a year long, over which a typical year is averaged.
     pub year: DateSpan,
-    /// After this day the weather is its seasonal mean.
-    pub measured_until: NaiveDate,
-    /// Whether every season was measured, without which those means are only the latest weather.
-    pub knows_the_year: bool,
+    /// The wet and dry months, if a model is to have a capacity for each.
+    pub seasons: Option<Seasons>,
 }
 
 impl Drivers {
     /// From a year before `period` to `last`, or to the end of its first year if that is later.
-    pub fn new(weather: &Weather, period: DateSpan, last: NaiveDate) -> Self {
+    pub fn new(weather: Weather, period: DateSpan, last: NaiveDate) -> Self {
         let year = DateSpan {
             first: period.first,
             last: period.last.max(add_days(period.first, 364)),
@@ -33,24 +36,26 @@ impl Drivers {
             first: add_days(period.first, -WARM_UP_DAYS),
             last: last.max(year.last),
         };
-        let temperature = weather
-            .temperature
-            .as_ref()
-            .map(|record| record.filled(days));
-        let forcing = |celsius| Forcing::new(celsius, weather.rain.as_ref(), days);
-        let ends = weather.records().map(|record| record.span().last);
         Self {
             days,
-            forcing: temperature.as_ref().map(forcing),
-            temperature,
-            rain: weather.rain.as_ref().map(|record| showers(record, days)),
+            temperature: weather.temperature.as_ref().map(|all| all.filled(days)),
+            rain: weather.rain.as_ref().map(|all| daily_rain(all, days)),
+            measured: weather,
             year,
-            knows_the_year: weather
-                .records()
-                .next()
-                .is_some_and(|record| !record.is_shorter_than_a_year()),
-            measured_until: ends.min().unwrap_or(days.first),
+            seasons: None,
         }
+    }
+
+    /// After this day the weather is its seasonal mean.
+    pub fn measured_until(&self) -> NaiveDate {
+        let ends = self.measured.records().map(|record| record.span().last);
+        ends.min().unwrap_or(self.days.first)
+    }
+
+    /// Whether every season was measured. Otherwise the seasonal means are only the latest weather.
+    pub fn spans_a_year(&self) -> bool {
+        let leading = self.measured.records().next();
+        leading.is_some_and(|record| !record.is_shorter_than_a_year())
     }
 
     /// From 0 after a fortnight well under 10 °C, when nothing lays, to 1 in any warm place. It
@@ -63,19 +68,16 @@ impl Drivers {
             };
         };
         let mut recent = temperature.values.first().copied().unwrap_or(0.0);
-        let day = |celsius: &f64| {
-            recent += (celsius - recent) / 14.0;
-            1.0 / (1.0 + ((10.0 - recent) / 1.5).exp())
-        };
-        Daily {
-            first: self.days.first,
-            values: temperature.values.iter().map(day).collect(),
-        }
+        temperature.map(|_, celsius| {
+            recent += (celsius - recent) / WARMTH_MEMORY_DAYS;
+            1.0 / (1.0 + ((COLDEST_LAYING_CELSIUS - recent) / WARMTH_WIDTH_CELSIUS).exp())
+        })
     }
 }
 
-/// Before the record, the same days of its own years: a seasonal mean never floods a hole.
-fn showers(rain: &DailyRecord, days: DateSpan) -> Daily {
+/// Gaps and later days take the seasonal mean. The warm-up before the record repeats the same days of
+/// its own years instead, because a mean is never heavy enough to flood a breeding site.
+fn daily_rain(rain: &DailyRecord, days: DateSpan) -> Daily {
     let before = DateSpan {
         first: days.first,
         last: add_days(rain.span().first, -1).min(days.last),

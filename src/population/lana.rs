@@ -1,14 +1,27 @@
-//! The four-stage temperature model of Lana et al. (2011).
+//! The four-stage temperature model of Lana et al. (2011): ordinary differential equations for eggs E,
+//! larvae L, pupae P and adults W, with development rates σ, mortalities m and carrying capacity C.
+//!
+//! ```text
+//! laying = b(T) · 0.5 · W · max(0, 1 − X/C)        X is L or E
+//! dE/dt = laying − (σ1 + m1) E        dP/dt = σ2 L − (σ3 + m3) P
+//! dL/dt = σ1 E − (σ2 + m2) L          dW/dt = σ3 P − m4 W
+//! ```
+//!
+//! Scaling C scales the whole solution, so it is solved once, at C = 1.
 
 use chrono::NaiveDate;
 
-use super::rates;
-use crate::domain::Daily;
+use super::{Bounds, Drivers, Membership, Needs, PopulationModel, Simulator, rates};
+use crate::domain::{Daily, Season};
 
 /// Deaths per day of eggs, larvae, pupae and adults.
 const MORTALITY: [f64; 4] = [1.0 / 100.0, 1.0 / 3.0, 1.0 / 70.0, 1.0 / 17.5];
 const FEMALE_SHARE: f64 = 0.5;
+/// Enough to agree with 64 steps a day to a thousandth of the mean.
 const STEPS_PER_DAY: u32 = 8;
+
+/// The name of the fitted ratio of the dry season's capacity to the wet one's.
+pub const DRY_RATIO: &str = "dry_ratio";
 
 /// The stage whose numbers hold laying back.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +47,39 @@ pub struct Lana {
 /// Eggs, larvae, pupae, adults, and the eggs laid since midnight.
 type State = [f64; 5];
 
+impl PopulationModel for Lana {
+    fn name(&self) -> &'static str {
+        "lana"
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::Temperature
+    }
+
+    fn simulator<'a>(&'a self, drivers: &'a Drivers) -> Option<Simulator<'a>> {
+        let (celsius, seasons) = (drivers.temperature.as_ref()?, drivers.seasons);
+        let is_dry = move |day| seasons.is_some_and(|seasons| seasons.on(day) == Season::Dry);
+        Some(Simulator {
+            parameters: Vec::from_iter(seasons.map(|_| (DRY_RATIO, Bounds::Factor))),
+            simulate: Box::new(move |values| {
+                self.laid_within(celsius, |day| if is_dry(day) { values[0] } else { 1.0 })
+            }),
+        })
+    }
+
+    fn membership(&self) -> Membership {
+        Membership::WhenValidated
+    }
+
+    fn own_unit(&self) -> Option<&'static str> {
+        Some("the relative unit of Lana et al. 2011")
+    }
+
+    fn advice_without_eggs(&self) -> &'static str {
+        "The paper's laying curve is zero outside 17.2 to 32.3 °C; model.name = \"auto\" copes with cold winters."
+    }
+}
+
 impl Lana {
     /// The model as the paper prints it.
     pub const PRINTED: Self = Self {
@@ -49,23 +95,14 @@ impl Lana {
     /// The same with a capacity that changes from day to day.
     pub fn laid_within(self, celsius: &Daily, capacity: impl Fn(NaiveDate) -> f64) -> Daily {
         let mut state: State = [0.5, 0.0, 0.0, 0.0, 0.0];
-        let day = |(date, &celsius): (NaiveDate, &f64)| {
+        celsius.map(|date, celsius| {
             let slope = self.slope(celsius, capacity(date));
             state[4] = 0.0;
             for _ in 0..STEPS_PER_DAY {
                 state = runge_kutta(state, 1.0 / f64::from(STEPS_PER_DAY), &slope);
             }
             state[4]
-        };
-        Daily {
-            first: celsius.first,
-            values: celsius
-                .first
-                .iter_days()
-                .zip(&celsius.values)
-                .map(day)
-                .collect(),
-        }
+        })
     }
 
     fn laying_rate(self, celsius: f64) -> f64 {
@@ -97,7 +134,7 @@ impl Lana {
     }
 }
 
-/// One step of the classical fourth-order method.
+/// One step of the classical fourth-order Runge–Kutta method.
 fn runge_kutta(state: State, step: f64, slope: impl Fn(State) -> State) -> State {
     let ahead = |by: State, time: f64| std::array::from_fn(|i| state[i] + time * by[i]);
     let k1 = slope(state);

@@ -1,12 +1,23 @@
-//! From weather to eggs.
-//!
-//! Every model is solved once and scaled to each tract: `treehole` for one hole, and the others, which
-//! are homogeneous in their state and the carrying capacity C, at C = 1.
+//! From weather to eggs. A model is one file that implements [`PopulationModel`], and one line in
+//! [`models`].
 
 mod drivers;
 pub mod lana;
+mod model;
 mod rates;
 pub mod treehole;
-pub mod weather;
+mod weather;
 
-pub use drivers::{Drivers, WARM_UP_DAYS};
+pub use drivers::{COLDEST_LAYING_CELSIUS, Drivers, WARM_UP_DAYS};
+pub use model::{Bounds, Membership, Needs, Parameter, PopulationModel, Simulator};
+pub use rates::EGGS_PER_BATCH;
+
+/// Every model, with the variants that the pipeline file has chosen.
+pub fn models(lana: lana::Lana, species: treehole::Species) -> Vec<Box<dyn PopulationModel>> {
+    vec![
+        // In the order in which messages and scores list them.
+        Box::new(lana),
+        Box::new(weather::WeatherModel),
+        Box::new(species),
+    ]
+}

@@ -1,31 +1,33 @@
 //! Development rates of *Aedes aegypti*: the enzyme model of Sharpe and DeMichele (1977) in the
 //! form of Schoolfield et al. (1981), with the constants known from Otero et al. (2006).
 
+/// The eggs that a female lays at once, as in Lana et al. (2011).
+pub const EGGS_PER_BATCH: f64 = 63.0;
 /// cal / (mol K).
 const GAS_CONSTANT: f64 = 1.987;
 
-pub struct Stage {
+pub struct RateCurve {
     per_day_at_298_k: f64,
     activation_enthalpy: f64,
     inactivation_enthalpy: f64,
     half_inactive_k: f64,
 }
 
-pub const EGG: Stage = Stage {
+pub const EGG: RateCurve = RateCurve {
     per_day_at_298_k: 0.24,
     activation_enthalpy: 10_798.0,
     inactivation_enthalpy: 100_000.0,
     half_inactive_k: 14_184.0,
 };
 
-pub const LARVA: Stage = Stage {
+pub const LARVA: RateCurve = RateCurve {
     per_day_at_298_k: 0.2088,
     activation_enthalpy: 26_018.0,
     inactivation_enthalpy: 55_990.0,
     half_inactive_k: 304.6,
 };
 
-pub const PUPA: Stage = Stage {
+pub const PUPA: RateCurve = RateCurve {
     per_day_at_298_k: 0.384,
     activation_enthalpy: 14_931.0,
     inactivation_enthalpy: -472_379.0,
@@ -33,14 +35,14 @@ pub const PUPA: Stage = Stage {
 };
 
 /// From one batch of eggs to the next.
-pub const GONOTROPHIC: Stage = Stage {
+pub const GONOTROPHIC: RateCurve = RateCurve {
     per_day_at_298_k: 0.372,
     activation_enthalpy: 15_725.0,
     inactivation_enthalpy: 1_756_481.0,
     half_inactive_k: 447.2,
 };
 
-impl Stage {
+impl RateCurve {
     pub fn rate_per_day(&self, celsius: f64) -> f64 {
         let kelvin = celsius + 273.15;
         let arrhenius = |enthalpy: f64, reference_k: f64| {

@@ -1,14 +1,25 @@
-//! Four life stages driven by rain and temperature.
+//! A stage-structured model driven by rain and temperature: eggs E, larvae L, pupae P and adults W.
+//! It extends Lana et al. (2011), and `docs/season.md` gives every term.
+//!
+//! ```text
+//! dE/dt = laying · (1 − E / (egg_bank · C)) − (hatching + m1) E
+//! dL/dt = hatching · E · (1 − L / (water · C)) − (σ2 + m2) L
+//! dP/dt = σ2 L − (σ3 + m3) P
+//! dW/dt = σ3 P + immigration · C − adult_loss · W
+//! ```
 //!
 //! Eggs wait in a bank until rain floods them, so a shower after a drought brings a wave of
 //! adults a week or two later. Larvae crowd into the water that recent rain has left, and females
 //! lay less on wet days.
 
-use super::rates;
-use crate::domain::{Daily, DailyRecord, DateSpan};
+use chrono::NaiveDate;
 
-/// Eggs in a batch, half of them female.
-const DAUGHTERS_PER_BATCH: f64 = 63.0 / 2.0;
+use super::model::Bounds::{Linear, Logarithmic};
+use super::{Drivers, Membership, Needs, Parameter, PopulationModel, Simulator, rates};
+use crate::domain::{Daily, DailyRecord};
+
+/// Half of the eggs are female.
+const DAUGHTERS_PER_BATCH: f64 = rates::EGGS_PER_BATCH / 2.0;
 /// Deaths per day of eggs, of uncrowded larvae, and of pupae.
 const MORTALITY: [f64; 3] = [1.0 / 100.0, 1.0 / 20.0, 1.0 / 70.0];
 /// Adults arriving each day at a capacity of 1, so that a hard winter does not end the population.
@@ -18,66 +29,60 @@ const HALF_WET_MM: f64 = 5.0;
 /// The widths, in °C, of the cut-offs of laying.
 const COLD_WIDTH: f64 = 2.0;
 const HEAT_WIDTH: f64 = 1.5;
+/// Few will do, because the implicit Euler steps below are stable at any length.
 const STEPS_PER_DAY: u32 = 2;
-
-/// A fitted quantity and its bounds.
-pub struct Parameter {
-    pub name: &'static str,
-    low: f64,
-    high: f64,
-    logarithmic: bool,
-}
-
-const fn even(name: &'static str, low: f64, high: f64) -> Parameter {
-    Parameter {
-        name,
-        low,
-        high,
-        logarithmic: false,
-    }
-}
-
-const fn proportional(name: &'static str, low: f64, high: f64) -> Parameter {
-    Parameter {
-        name,
-        low,
-        high,
-        logarithmic: true,
-    }
-}
 
 /// Those that need no rain come first.
 const PARAMETERS: [Parameter; 9] = [
-    even("cold_celsius", 10.0, 26.0),
-    even("heat_celsius", 27.0, 38.0),
-    proportional("adult_loss_per_day", 1.0 / 20.0, 1.0 / 3.0),
-    proportional("egg_bank", 0.1, 10.0),
-    proportional("dry_capacity", 0.01, 1.0),
-    proportional("rain_memory_days", 3.0, 60.0),
-    proportional("half_full_mm_per_day", 0.3, 20.0),
-    proportional("dry_hatching", 0.01, 1.0),
-    even("wet_day_loss", 0.0, 1.0),
+    ("cold_celsius", Linear(10.0, 26.0)),
+    ("heat_celsius", Linear(27.0, 38.0)),
+    ("adult_loss_per_day", Logarithmic(0.05, 1.0 / 3.0, 0.0)),
+    ("egg_bank", Logarithmic(0.1, 10.0, 0.0)),
+    ("dry_capacity", Logarithmic(0.01, 1.0, 0.0)),
+    ("rain_memory_days", Logarithmic(3.0, 60.0, 0.0)),
+    ("half_full_mm_per_day", Logarithmic(0.3, 20.0, 0.0)),
+    ("dry_hatching", Logarithmic(0.01, 1.0, 0.0)),
+    ("wet_day_loss", Linear(0.0, 1.0)),
 ];
 /// With these for the rain's parameters, containers are always full and eggs hatch at their own pace.
 const WITHOUT_RAIN: [f64; 5] = [1.0, 3.0, 1.0, 1.0, 0.0];
 
-impl Parameter {
-    /// Maps any number into the bounds, with 0 in the middle.
-    pub fn value(&self, free: f64) -> f64 {
-        let along = 1.0 / (1.0 + (-free).exp());
-        if self.logarithmic {
-            self.low * (self.high / self.low).powf(along)
+#[derive(Debug)]
+pub struct WeatherModel;
+
+impl PopulationModel for WeatherModel {
+    fn name(&self) -> &'static str {
+        "weather"
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::Both
+    }
+
+    /// In an ensemble it also runs without rain, on temperature alone.
+    fn simulator<'a>(&'a self, drivers: &'a Drivers) -> Option<Simulator<'a>> {
+        let rain = drivers.measured.rain.as_ref();
+        let forcing = Forcing::new(drivers.temperature.as_ref()?, rain);
+        let fixed = if rain.is_some() {
+            0
         } else {
-            self.low + (self.high - self.low) * along
-        }
+            WITHOUT_RAIN.len()
+        };
+        Some(Simulator {
+            parameters: PARAMETERS[..PARAMETERS.len() - fixed].into(),
+            simulate: Box::new(move |values| forcing.laid(values)),
+        })
+    }
+
+    fn membership(&self) -> Membership {
+        Membership::Always
     }
 }
 
 /// All that does not depend on the parameters, worked out once for the many trials of a fit.
-pub struct Forcing {
-    span: DateSpan,
+struct Forcing {
+    first: NaiveDate,
     days: Vec<Day>,
-    has_rain: bool,
 }
 
 struct Day {
@@ -92,8 +97,9 @@ struct Day {
 }
 
 impl Forcing {
-    pub fn new(celsius: &Daily, rain: Option<&DailyRecord>, span: DateSpan) -> Self {
-        // Wetness is filled after it is computed: a month of showers is not a month of drizzle.
+    fn new(celsius: &Daily, rain: Option<&DailyRecord>) -> Self {
+        // Wetness is computed before gaps are filled. From a mean rainfall, every day would be a little wet.
+        let span = celsius.span();
         let wet = rain.map(|rain| rain.map(|mm| mm / (mm + HALF_WET_MM)));
         let [rain_mm, wet] =
             [rain, wet.as_ref()].map(|record| record.map(|r| r.filled_by_season(span).values));
@@ -107,19 +113,13 @@ impl Forcing {
             wet: wet.as_ref().map_or(0.0, |days| days[index]),
         };
         Self {
-            span,
+            first: celsius.first,
             days: celsius.values.iter().enumerate().map(day).collect(),
-            has_rain: rain.is_some(),
         }
     }
 
-    /// Those that can be fitted with this weather.
-    pub fn parameters(&self) -> &'static [Parameter] {
-        &PARAMETERS[..PARAMETERS.len() - if self.has_rain { 0 } else { WITHOUT_RAIN.len() }]
-    }
-
-    /// Eggs laid each day at a capacity of 1, with one free number for each of the parameters.
-    pub fn laid(&self, free: &[f64]) -> Daily {
+    /// Eggs laid each day at a capacity of 1. Without rain, `values` stop before its parameters.
+    fn laid(&self, values: &[f64]) -> Daily {
         let [
             cold,
             heat,
@@ -130,8 +130,8 @@ impl Forcing {
             half_full,
             dry_hatching,
             wet_day_loss,
-        ] = std::array::from_fn(|index| match free.get(index) {
-            Some(&free) => PARAMETERS[index].value(free),
+        ] = std::array::from_fn(|index| match values.get(index) {
+            Some(&value) => value,
             None => WITHOUT_RAIN[index + WITHOUT_RAIN.len() - PARAMETERS.len()],
         });
         let (cold, heat) = ((cold / COLD_WIDTH).exp(), (-heat / HEAT_WIDTH).exp());
@@ -145,8 +145,8 @@ impl Forcing {
         let day = |day: &Day| {
             recent_mm += (day.rain_mm - recent_mm) / memory;
             let water = dry_capacity + (1.0 - dry_capacity) * recent_mm / (recent_mm + half_full);
-            let comfort = 1.0 / ((1.0 + cold * day.cold) * (1.0 + heat * day.heat));
-            let per_adult = day.daughters * comfort * (1.0 - wet_day_loss * day.wet);
+            let thermal_suitability = 1.0 / ((1.0 + cold * day.cold) * (1.0 + heat * day.heat));
+            let per_adult = day.daughters * thermal_suitability * (1.0 - wet_day_loss * day.wet);
             let [embryo, pupation, emergence] = day.development;
             let hatching = dry_hatching * embryo + (1.0 - dry_hatching) * day.wet;
             let mut laid = 0.0;
@@ -162,7 +162,7 @@ impl Forcing {
             laid
         };
         Daily {
-            first: self.span.first,
+            first: self.first,
             values: self.days.iter().map(day).collect(),
         }
     }
@@ -182,9 +182,8 @@ mod tests {
             first: days.first,
             values,
         };
-        Forcing::new(&celsius, rain.as_ref(), days)
-            .laid(&[0.0; 9])
-            .values
+        let middle = PARAMETERS.map(|(_, bounds)| bounds.value(0.0));
+        Forcing::new(&celsius, rain.as_ref()).laid(&middle).values
     }
 
     #[test]

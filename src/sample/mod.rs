@@ -10,11 +10,12 @@ use geo::{BoundingRect, Intersects};
 use geo_types::{Coord, Point};
 use serde_json::{Value, json};
 
-use crate::domain::{Tract, Trap, stats};
+use crate::domain::{Tract, Trap};
 use crate::error::{Error, Place, Result};
-use crate::input::crs::{Crs, Projection};
+use crate::gis::{Crs, Projection};
 use crate::output::sheet::{Cell, write_csv};
 use crate::output::vector::{self, Layer};
+use crate::stats;
 use neighbourhood::{Neighbourhood, level_at};
 
 macro_rules! texts {

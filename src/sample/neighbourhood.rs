@@ -214,7 +214,7 @@ fn season(weeks: &[Week], temperature: &Daily, rain: &Daily) -> Vec<f64> {
     let laid = Lana::PRINTED.laid(temperature);
     let of_week = |week: &Week| {
         let before = DateSpan {
-            first: week.after(-3).span().first,
+            first: week.after(-3).first_day(),
             last: week.after(-1).span().last,
         };
         let wetness = rain.mean(before) / (rain.mean(before) + 4.0);

@@ -8,9 +8,10 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Exp1, Poisson, StandardNormal};
 
-use crate::domain::{Daily, stats};
+use crate::domain::Daily;
 use crate::output::sheet::{Cell, write_csv};
 use crate::population::treehole::Species;
+use crate::stats;
 
 const SEED: u64 = 2008;
 /// `pipelines/treehole/README.md` states these.

@@ -11,6 +11,7 @@ mod formats;
 mod init;
 #[cfg(unix)]
 mod interrupted;
+mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod models;

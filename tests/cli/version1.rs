@@ -1,26 +1,22 @@
 //! Files and folders that an earlier release wrote in version 1 of each format.
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::Value;
 
 use crate::support::{Desk, assert_near, assert_says, number, repository};
 
-fn copy_folder(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        if entry.path().is_dir() {
-            copy_folder(&entry.path(), &to.join(entry.file_name()));
-        } else {
-            fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
-        }
-    }
-}
-
 fn desk() -> Desk {
     let desk = Desk::new();
-    copy_folder(repository("tests/files/version1").as_ref(), &desk.path(""));
+    for entry in fs::read_dir(repository("tests/files/version1")).unwrap() {
+        let entry = entry.unwrap();
+        fs::copy(entry.path(), desk.path(entry.file_name())).unwrap();
+    }
+    let folders = fs::File::open(desk.path("folders.zip")).unwrap();
+    zip::ZipArchive::new(folders)
+        .unwrap()
+        .extract(desk.path(""))
+        .unwrap();
     desk
 }
 

@@ -10,7 +10,7 @@ use super::dates::OrderHints;
 use super::table::{Row, Table};
 use super::traps::Source;
 use crate::domain::{Calendar, Exposure};
-use crate::error::{Error, Place, Result, Spot};
+use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
 use timing::Timing;
 
@@ -45,7 +45,7 @@ pub struct Count {
     /// As counted, over the whole exposure.
     pub eggs: f64,
     /// Which of the tables of counts it is in, and where.
-    pub origin: (usize, Spot),
+    pub origin: (usize, Locator),
 }
 
 /// What is the same for every table.
@@ -77,7 +77,7 @@ pub fn are_in(table: &Table, columns: &Columns) -> bool {
 }
 
 impl Counts {
-    pub fn place(&self, (table, spot): (usize, Spot)) -> Place {
+    pub fn place(&self, (table, spot): (usize, Locator)) -> Place {
         Place::within(&self.tables[table], spot)
     }
 

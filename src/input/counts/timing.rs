@@ -131,6 +131,6 @@ impl<'a> Timing<'a> {
         } else {
             Some(weeks.get(row)?)
         };
-        Ok(week.map(|week| Exposure::week_from(week.span().first)))
+        Ok(week.map(|week| Exposure::week_from(week.first_day())))
     }
 }

@@ -7,8 +7,9 @@ use std::path::Path;
 
 use zip::ZipArchive;
 
-use super::file::extension;
-use super::{Choice, File, Kind, Layer, of_file, spreadsheet};
+use super::choice::Choice;
+use super::file::{File, extension};
+use super::{Kind, Layer, of_file, spreadsheet};
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits;

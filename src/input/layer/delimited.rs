@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::path::Path;
 
+use super::Wanted;
+use super::file::File;
 use super::header::{self, ROWS_TO_JUDGE_BY};
-use super::{File, Wanted};
-use crate::domain::stats;
-use crate::error::{Place, Result, Spot};
+use crate::error::{Locator, Place, Result};
 use crate::input::Intake;
 use crate::input::table::{Row, Table};
-use crate::limits;
+use crate::{limits, stats};
 
 /// The comma is last, so that it loses a tie: it may be a decimal mark.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
@@ -84,7 +84,7 @@ fn separator(text: &str, wanted: Wanted) -> Option<u8> {
                 .filter(|cell| wanted.knows(cell))
                 .count()
         };
-        let agreeing = stats::commonest(rows.iter().map(|row| row.cells.len())).1;
+        let agreeing = stats::mode(rows.iter().map(|row| row.cells.len())).1;
         (
             rows.iter()
                 .take(30)
@@ -124,7 +124,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
             position.line() as usize + ahead.take_while(|&byte| byte == b'\n').count()
         });
         Row {
-            spot: Spot::Line(line),
+            spot: Locator::Line(line),
             cells,
         }
     });
@@ -157,7 +157,7 @@ mod tests {
         let table = table("Traps,,\n\nid,x,y\na,1,2\n,,\n\nb,3,4\n").unwrap();
         assert_eq!(table.headers, ["id", "x", "y"]);
         let spots: Vec<_> = table.rows.iter().map(|row| row.spot).collect();
-        assert_eq!(spots, [Spot::Line(4), Spot::Line(7)]);
+        assert_eq!(spots, [Locator::Line(4), Locator::Line(7)]);
     }
 
     #[test]

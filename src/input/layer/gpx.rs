@@ -1,9 +1,10 @@
 //! A GPS receiver's waypoints.
 
+use super::file::File;
 use super::xml::Element;
-use super::{Features, File, Layer, Shape};
+use super::{Features, Layer, Shape};
 use crate::error::{Place, Result};
-use crate::input::crs::Crs;
+use crate::gis::Crs;
 use crate::input::numbers;
 
 pub fn read(root: &Element, file: &File) -> Result<Layer> {

@@ -6,10 +6,10 @@ use std::path::Path;
 
 use super::headings::{continues, extend, inherit, is_dated, numbered_weeks};
 use super::{Wanted, totals};
-use crate::domain::stats;
-use crate::error::{Place, Result, Spot};
+use crate::error::{Locator, Place, Result};
 use crate::input::table::{Row, Table};
 use crate::input::{Intake, numbers};
+use crate::stats;
 
 pub const ROWS_TO_JUDGE_BY: usize = 200;
 
@@ -19,7 +19,7 @@ pub fn usual_extent(rows: &[Row]) -> usize {
         .iter()
         .take(ROWS_TO_JUDGE_BY)
         .chain(rows.iter().rev().take(ROWS_TO_JUDGE_BY));
-    stats::commonest(judged.map(Row::extent)).0
+    stats::mode(judged.map(Row::extent)).0
 }
 
 /// `rows` has no blank ones. A header that comes again starts another table, as in files pasted
@@ -101,13 +101,13 @@ fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
 fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) -> Result<Table> {
     let mut header = rows.remove(0);
     // A header lined up by eye with extra tabs, as in Mexico's weather files.
-    let cells = stats::commonest(
+    let cells = stats::mode(
         rows.iter()
             .take(ROWS_TO_JUDGE_BY)
             .map(|row| row.cells.len()),
     )
     .0;
-    if matches!(header.spot, Spot::Line(_))
+    if matches!(header.spot, Locator::Line(_))
         && cells == header.filled().count()
         && cells < header.extent()
     {
@@ -144,7 +144,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
             .map_err(|problem| in_doubt(&header, problem))?;
     }
 
-    if let Spot::Row(_) = header.spot {
+    if let Locator::Row(_) = header.spot {
         // A note beside a sheet's table is in no column.
         let widest = rows.iter().map(Row::extent).max().unwrap_or(0);
         headers.resize(widest.max(headers.len()), String::new());
@@ -174,5 +174,5 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
 }
 
 fn is_just_above(upper: &Row, lower: &Row) -> bool {
-    matches!((upper.spot, lower.spot), (Spot::Line(a), Spot::Line(b)) | (Spot::Row(a), Spot::Row(b)) if a + 1 == b)
+    matches!((upper.spot, lower.spot), (Locator::Line(a), Locator::Line(b)) | (Locator::Row(a), Locator::Row(b)) if a + 1 == b)
 }

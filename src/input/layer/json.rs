@@ -7,10 +7,11 @@ use ::geojson::{Feature, Geometry, GeometryValue, Position};
 use geo_types::{Coord, LineString};
 use serde_json::{Map, Value};
 
-use super::{Features, File, Layer, Shape, polygon};
-use crate::error::{Place, Result, Spot};
+use super::file::File;
+use super::{Features, Layer, Shape, polygon};
+use crate::error::{Locator, Place, Result};
+use crate::gis::Crs;
 use crate::input::Intake;
-use crate::input::crs::Crs;
 use crate::input::table::typed;
 use crate::limits;
 
@@ -47,7 +48,7 @@ fn of_features(list: Vec<Value>, path: &Path, crs: Option<Crs>) -> Result<Layer>
     let mut features = Features::default();
     for (index, feature) in list.into_iter().enumerate() {
         let feature: Feature = serde_json::from_value(feature).map_err(|cause| {
-            Place::within(path, Spot::Feature(index + 1))
+            Place::within(path, Locator::Feature(index + 1))
                 .error(format!("not a feature: {cause}"), MEND)
         })?;
         let mut properties = feature.properties.unwrap_or_default();
@@ -99,7 +100,7 @@ fn of_records(root: Value, path: &Path) -> Result<Layer> {
         .rows
         .iter_mut()
         .zip(1..)
-        .for_each(|(row, number)| row.spot = Spot::Record(number));
+        .for_each(|(row, number)| row.spot = Locator::Record(number));
     Ok(Layer::plain(table))
 }
 

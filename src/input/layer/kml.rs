@@ -2,11 +2,13 @@
 
 use geo_types::{Coord, LineString};
 
+use super::choice::Choice;
+use super::file::File;
 use super::xml::Element;
-use super::{Choice, Features, File, Kind, Layer, Shape, polygon};
+use super::{Features, Kind, Layer, Shape, polygon};
 use crate::error::{Place, Result, some_of};
+use crate::gis::Crs;
 use crate::input::Intake;
-use crate::input::crs::Crs;
 
 pub fn read(root: &Element, file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
     let mut folders = Vec::new();

@@ -23,9 +23,9 @@ use csv::StringRecord;
 use geo_types::{Coord, LineString, Polygon};
 
 use super::Intake;
-use super::crs::{Crs, is_in_degrees};
 use super::table::Table;
 use crate::error::{Place, Result};
+use crate::gis::{Crs, is_in_degrees};
 use crate::limits;
 use choice::Choice;
 pub use choice::{Files, Kind, Wanted};

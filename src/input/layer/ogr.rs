@@ -8,10 +8,11 @@ use gdal::vector::{Geometry, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wk
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use geo_types::{Coord, LineString};
 
-use super::{Choice, File, Kind, Layer, Shape, check_size, polygon};
+use super::choice::Choice;
+use super::file::File;
+use super::{Kind, Layer, Shape, check_size, polygon};
 use crate::error::{Error, Place, Result};
-use crate::gdal_errors;
-use crate::input::crs::Crs;
+use crate::gis::{Crs, gdal_errors};
 use crate::input::table::{Table, typed};
 
 pub const GEOPACKAGE: &str = "GPKG";

@@ -10,10 +10,11 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use geo::{Area, Intersects};
 use geo_types::{Coord, LineString, Polygon};
 
-use super::{File, Layer, Shape, check_size, dbf};
+use super::file::File;
+use super::{Layer, Shape, check_size, dbf};
 use crate::error::{Error, Place, Result};
+use crate::gis::Crs;
 use crate::input::Intake;
-use crate::input::crs::Crs;
 use crate::input::table::Table;
 
 pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {

@@ -10,8 +10,10 @@ use calamine::{Data, Dimensions, Ods, Range, Reader, SheetType, SheetVisible, Xl
 use chrono::NaiveTime;
 use quick_xml::events::Event;
 
-use super::{Choice, File, header};
-use crate::error::{Error, Place, Result, Spot};
+use super::choice::Choice;
+use super::file::File;
+use super::header;
+use crate::error::{Error, Locator, Place, Result};
 use crate::input::Intake;
 use crate::input::table::{Row, Table, typed};
 use crate::limits;
@@ -249,7 +251,7 @@ impl Sheet {
 
     fn into_rows(self) -> Vec<Row> {
         let row = |(index, cells): (u32, Vec<String>)| Row {
-            spot: Spot::Row(index as usize + 1),
+            spot: Locator::Row(index as usize + 1),
             cells: cells.into(),
         };
         self.rows.into_iter().map(row).collect()

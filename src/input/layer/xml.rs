@@ -4,8 +4,10 @@ use encoding_rs::Encoding;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Choice, File, Layer, gpx, kml};
-use crate::error::{Place, Result, Spot};
+use super::choice::Choice;
+use super::file::File;
+use super::{Layer, gpx, kml};
+use crate::error::{Locator, Place, Result};
 use crate::input::{Intake, text};
 use crate::limits;
 
@@ -67,7 +69,7 @@ fn parse(text: &str, file: &File) -> Result<Element> {
                 .bytes()
                 .take(reader.buffer_position() as usize)
                 .filter(|&byte| byte == b'\n');
-            Place::within(&file.path, Spot::Line(before.count() + 1)).error(
+            Place::within(&file.path, Locator::Line(before.count() + 1)).error(
                 format!("this is not valid XML: {cause}"),
                 "Export the layer again.",
             )

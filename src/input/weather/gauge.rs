@@ -1,11 +1,11 @@
 //! Columns of measurements, and the units that they are in.
 
 use super::Source;
-use crate::domain::stats;
 use crate::error::{Error, Result};
 use crate::input::columns::{Columns, is_among, simplify};
 use crate::input::table::{Row, Table};
 use crate::input::{Intake, numbers};
+use crate::stats;
 
 /// What stations write for a missing value.
 const SENTINELS: [f64; 8] = [-9999.0, -999.0, -999.9, -99.9, -99.0, 9999.9, 999.9, 9999.0];

@@ -12,11 +12,12 @@ use geo_types::Coord;
 
 use super::columns::{Columns, Role};
 use super::dates::OrderHints;
-use super::layer::{self, Files, Kind, Wanted};
+use super::layer::{self, Kind, Wanted};
 use super::table::{Row, Table};
-use super::{DateOrder, Intake, Names};
-use crate::domain::{Calendar, DailyRecord, add_days, stats};
+use super::{DateOrder, Files, Intake, Names};
+use crate::domain::{Calendar, DailyRecord, add_days};
 use crate::error::{Error, Result};
+use crate::stats;
 pub use gauge::Unit;
 use gauge::{Gauge, Gauges};
 use timing::{Moment, Timing};

@@ -3,13 +3,14 @@
 use chrono::NaiveDate;
 
 use super::Rules;
-use crate::domain::{Calendar, add_days, stats};
+use crate::domain::{Calendar, add_days};
 use crate::error::Result;
 use crate::input::columns::{Columns, Role, simplify};
 use crate::input::dates::{self, DateColumns, Time};
 use crate::input::table::{Row, Table};
 use crate::input::weeks::{self, WeekColumn};
 use crate::input::{Intake, numbers};
+use crate::stats;
 
 const DATE: Role = Role::new(
     "date",

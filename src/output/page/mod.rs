@@ -5,15 +5,16 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::sheet::{Cell, Table};
-use super::templates::{Templates, inline_json};
-use super::{Language, Words};
-use crate::domain::stats;
+use super::templates::inline_json;
+use super::{Templates, Words};
+use crate::config::Language;
 use crate::error::Result;
+use crate::stats;
 
 /// What every page starts with, the tract report too.
-pub(super) const FRAME: (&str, &str) = ("page", include_str!("page.html"));
-pub(super) const STYLE: &str = include_str!("page.css");
-pub(super) const SCRIPT: &str = concat!(include_str!("base.js"), include_str!("plot.js"));
+pub const FRAME: (&str, &str) = ("page", include_str!("page.html"));
+pub const STYLE: &str = include_str!("page.css");
+pub const SCRIPT: &str = concat!(include_str!("base.js"), include_str!("plot.js"));
 
 #[derive(Default)]
 pub struct Page {

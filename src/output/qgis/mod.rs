@@ -8,15 +8,16 @@ use std::collections::BTreeSet;
 use geo::Area;
 use serde_json::{Value, json};
 
+use super::maps::EGGS;
 use super::scale::GROUND;
-use super::templates::Templates;
-use super::{Folder, Look, Map, Product, Scale, Words};
-use crate::domain::{Grid, Neighbours, Survey, Tract, Week, add_days, stats};
+use super::{ColourScale, Map, MapKind, Style, Templates, Timing, Words};
+use crate::domain::{Grid, Neighbours, Survey, Tract, Week, add_days};
 use crate::error::Result;
-use crate::input::crs::Crs;
-use page::Page;
+use crate::gis::Crs;
+use crate::stats;
+use page::PrintLayout;
 
-pub(super) const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
+pub const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
 const TEMPLATES: [(&str, &str); 5] = [
     ("project", include_str!("project.xml")),
     ("layers", include_str!("layers.xml")),
@@ -38,36 +39,35 @@ pub struct Contents<'a> {
 }
 
 /// QGIS applies `name.qml` to a `name.tif` that is opened alone.
-pub fn write_styles(folder: &Folder, maps: &[Map], look: &Look) -> Result<()> {
-    let [eggs, radius] = [Map::Mean, Map::Radius].map(|map| {
-        let (scale, unit) = look.scale_of(map);
-        raster_style(scale, unit, &look.words)
-    });
-    let (eggs, radius) = (eggs?, radius?);
-    maps.iter().try_for_each(|&map| {
-        folder.stage_bytes(
-            Product::Style(map),
-            if map == Map::Radius { &radius } else { &eggs },
-        )
-    })
+pub fn raster_style(scale: &ColourScale, unit: &str, words: &Words) -> Result<String> {
+    Templates::new(&TEMPLATES, words)?.render("style", legend(scale, unit, words))
 }
 
-pub(super) fn raster_style(scale: &Scale, unit: &str, words: &Words) -> Result<String> {
-    Templates::new(&TEMPLATES, words)?.render("style", key_of(scale, unit, words))
-}
-
-pub fn write_project(folder: &Folder, contents: &Contents, look: &Look) -> Result<()> {
-    let (words, weeks) = (&look.words, contents.weeks);
-    let rasters = |those: fn(&Map) -> bool| -> Vec<Value> {
-        let maps = contents.maps.iter().copied().filter(those);
-        maps.map(|map| raster(map, contents, look)).collect()
+pub fn project(contents: &Contents, style: &Style) -> Result<String> {
+    let (words, weeks) = (&style.words, contents.weeks);
+    let layers = |kind: MapKind| -> Vec<Value> {
+        let maps = contents.maps.iter().filter(|map| map.kind == kind);
+        maps.map(|&map| raster(map, contents, words)).collect()
     };
+    let group = |kind: MapKind| {
+        let about = kind.describe();
+        json!({"name": words.get(about.layer), "layers": layers(kind), "in_eggs": about.unit == EGGS, "read_weeks": about.timing == Timing::ReadWeeks})
+    };
+    let legend_of = |(kind, scale): (&MapKind, &ColourScale)| {
+        let about = kind.describe();
+        (
+            about.name,
+            legend(scale, words.get(about.unit.phrase), words),
+        )
+    };
+    let (weekly, timeless): (Vec<MapKind>, Vec<_>) =
+        MapKind::ALL.iter().partition(|kind| kind.is_weekly());
     let caption = |&week: &Week| words.caption(week, contents.forecast.contains(&week));
     let latest = contents.survey.week(contents.survey.last_full_week());
     let latest = weeks.first().map_or(latest, |&first| latest.max(first));
     let bounds = contents.grid.window.bounds();
     let context = json!({
-        "title": look.title,
+        "title": style.title,
         "version": env!("CARGO_PKG_VERSION"),
         "crs": {
             "wkt": contents.crs.wkt()?,
@@ -76,57 +76,46 @@ pub fn write_project(folder: &Folder, contents: &Contents, look: &Look) -> Resul
         },
         "extent": page::corners(bounds),
         "view": page::corners(page::padded(bounds)),
-        "page": Page::around(bounds),
-        "first_day": weeks.first().map(|week| week.span().first),
+        "page": PrintLayout::around(bounds),
+        "first_day": weeks.first().map(|week| week.first_day()),
         "day_after": weeks.last().map(|week| add_days(week.span().last, 1)),
         "weeks": weeks.iter().map(caption).collect::<Vec<_>>().join("|"),
         "latest": latest.to_string(),
         "latest_days": latest.span(),
-        "modelled": rasters(|map| matches!(map, Map::Eggs(_))),
-        "observed": rasters(|map| matches!(map, Map::Observed(_))),
-        "timeless": rasters(|map| map.week().is_none()),
-        "keys": {"eggs": key(Map::Mean, look), "radius": key(Map::Radius, look)},
-        "capacity": look.tables.as_ref().map(|tables| {
-            json!({"classes": tables.capacity.classes(words), "unit": look.capacity_unit()})
+        "weekly": weekly.into_iter().map(group).collect::<Vec<_>>(),
+        "timeless": timeless.into_iter().flat_map(layers).collect::<Vec<_>>(),
+        "legends": style.scales.iter().map(legend_of).collect::<Value>(),
+        "egg_legend": legend(&style.eggs, words.get(EGGS.phrase), words),
+        "capacity": style.tables.as_ref().map(|tables| {
+            json!({"classes": tables.capacity.classes(words), "unit": style.capacity_unit()})
         }),
         "ground": GROUND,
         "trap_spacing_m": trap_spacing_m(contents.survey),
         "tract_width_m": tract_width_m(contents),
     });
-    let project = Templates::new(&TEMPLATES, words)?.render("project", context)?;
-    folder.stage_bytes(Product::Project, project)
+    Templates::new(&TEMPLATES, words)?.render("project", context)
 }
 
-fn key(map: Map, look: &Look) -> Value {
-    let (scale, unit) = look.scale_of(map);
-    key_of(scale, unit, &look.words)
-}
-
-fn key_of(scale: &Scale, unit: &str, words: &Words) -> Value {
+fn legend(scale: &ColourScale, unit: &str, words: &Words) -> Value {
     json!({"classes": scale.classes(words), "unit": unit, "top": scale.breaks.last()})
 }
 
-fn raster(map: Map, contents: &Contents, look: &Look) -> Value {
-    let words = &look.words;
-    let name = match map {
-        Map::Mean => words.get("layer_mean").to_owned(),
-        Map::SeasonalMean(season) => words
-            .get(&format!("layer_mean_{}", season.name()))
-            .to_owned(),
-        Map::Radius => words.get("layer_radius").to_owned(),
-        Map::Observed(week) => words.caption(week, false),
-        Map::Eggs(week) => words.caption(week, contents.forecast.contains(&week)),
-    };
+fn raster(map: Map, contents: &Contents, words: &Words) -> Value {
+    let about = map.kind.describe();
+    let is_forecast = |week| about.timing == Timing::AllWeeks && contents.forecast.contains(&week);
+    let name = map.week.map_or(words.get(about.layer).into(), |week| {
+        words.caption(week, is_forecast(week))
+    });
     json!({
         "id": format!("ovimap_{}", map.stem().replace(['/', '-'], "_")),
-        "source": format!("./{}", Product::Raster(map).name()),
+        "source": format!("./{}.tif", map.stem()),
         "name": name,
-        "key": if map == Map::Radius { "radius" } else { "eggs" },
-        "days": map.week().map(Week::span),
+        "legend": about.name,
+        "days": map.week.map(Week::span),
     })
 }
 
-/// Symbols are sized from this and the next, so that they do not hide a whole city's map.
+/// Symbols are sized from the traps' spacing and the tracts' width, so that they do not hide a whole city's map.
 fn trap_spacing_m(survey: &Survey) -> f64 {
     let positions = survey.positions();
     let neighbours = Neighbours::new(&positions);

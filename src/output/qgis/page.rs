@@ -9,7 +9,7 @@ const FOOT: f64 = 8.0;
 const PANEL: f64 = 50.0;
 
 #[derive(Serialize)]
-pub struct Page {
+pub struct PrintLayout {
     size: [f64; 2],
     /// Each is `[left, top, width, height]`.
     title: [f64; 4],
@@ -22,7 +22,7 @@ pub struct Page {
     metres_per_mm: f64,
 }
 
-impl Page {
+impl PrintLayout {
     /// Upright or on its side, whichever shows `bounds` larger.
     pub fn around(bounds: Rect) -> Self {
         let bounds = padded(bounds);

@@ -7,7 +7,7 @@
 {% set capacities = dict(in_tracts, id="ovimap_capacity", name=t("layer_capacity") ~ (" (" ~ capacity.unit ~ ")" if capacity else "")) %}
 {% set key = dict(in_tracts, id="ovimap_legend", name=t("layer_key")) %}
 {% set series = {"id": "ovimap_series", "name": t("layer_series"), "source": "./series.csv", "geometry": "No geometry", "named_by": "week"} %}
-{% set groups = [[t("layer_modelled"), modelled], [t("layer_observed"), observed]]|selectattr("1")|list %}
+{% set groups = weekly|selectattr("layers")|list %}
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
 <qgis version="3.22.0" projectname="{{ title }}">
 <title>{{ title }}</title>
@@ -19,9 +19,9 @@
   {% endif %}
   {# One at a time, or an unread week would show the modelled map under the name of the observed. #}
   <layer-tree-group name="{{ t('layer_maps') }}" checked="Qt::Checked" expanded="1" mutually-exclusive="1" mutually-exclusive-child="0">
-    {% for name, layers in groups %}
-    <layer-tree-group name="{{ name }}" checked="Qt::{{ 'Checked' if loop.first else 'Unchecked' }}" expanded="0">
-      {% for layer in layers %}
+    {% for group in groups %}
+    <layer-tree-group name="{{ group.name }}" checked="Qt::{{ 'Checked' if loop.first else 'Unchecked' }}" expanded="0">
+      {% for layer in group.layers %}
       {{ node(layer) }}
       {% endfor %}
     </layer-tree-group>
@@ -45,14 +45,16 @@
   <destinationsrs>{{ srs(crs) }}</destinationsrs>
 </mapcanvas>
 <projectlayers>
-{% for layer in modelled + observed + timeless %}
-{{ raster(layer, keys[layer.key], crs, extent) }}
+{% for group in groups + [{"layers": timeless}] %}
+{% for layer in group.layers %}
+{{ raster(layer, legends[layer.legend], crs, extent) }}
+{% endfor %}
 {% endfor %}
 {% if capacity %}
 {% call vector(traps, crs) %}{{ trap_style(trap_spacing_m) }}{% endcall +%}
 {% call vector(outlines, crs) %}{{ outline_style(tract_width_m) }}{% endcall +%}
 {% call vector(capacities, crs) %}{{ capacity_style(capacity.classes) }}{% endcall +%}
-{% call vector(key, crs) %}{{ key_style(keys.eggs.classes, ground) }}{% endcall +%}
+{% call vector(key, crs) %}{{ key_style(egg_legend.classes, ground) }}{% endcall +%}
 {% call vector(series, crs) %}{% endcall +%}
 {% endif %}
 </projectlayers>
@@ -77,11 +79,12 @@
 {% if capacity %}
   {# Traps too small to see on the page stay out of its legend. #}
   {% set trap_entry = [[traps, {}]] if trap_spacing_m / page.metres_per_mm > 2 else [] %}
-  {% set grey = keys.eggs.classes|length %}
+  {% set grey = egg_legend.classes|length %}
   {% set grey_entry = [key, {"legend/node-order": grey, "legend/label-" ~ grey: t("no_capacity")}] %}
-  {% for name, layers in groups %}
-  {% set filter = "\"week\" >= '" ~ weeks[:8] ~ "'" ~ ("" if layers == modelled else " AND to_int(\"traps\") > 0") %}
-  {{ layout(name, page, [traps, outlines] + layers + [key], [[key, {}]] + trap_entry, keys.eggs.unit, version, {"series": series, "filter": filter, "latest": latest_days}) }}
+  {# These pages carry the legend of the eggs, which would be wrong for another unit. #}
+  {% for group in groups if group.in_eggs %}
+  {% set filter = "\"week\" >= '" ~ weeks[:8] ~ "'" ~ (" AND to_int(\"traps\") > 0" if group.read_weeks else "") %}
+  {{ layout(group.name, page, [traps, outlines] + group.layers + [key], [[key, {}]] + trap_entry, egg_legend.unit, version, {"series": series, "filter": filter, "latest": latest_days}) }}
   {% endfor %}
   {{ layout(t("layer_capacity"), page, [traps, outlines, capacities, key], [[capacities, {}], grey_entry] + trap_entry, capacity.unit, version) }}
 {% endif %}

@@ -6,19 +6,20 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::shapes;
-use crate::domain::{DailyRecord, Reading, Season, Week, stats};
+use crate::domain::{DailyRecord, Reading, Season, Week};
 use crate::error::{Error, Result};
-use crate::fit::WeekFit;
-use crate::input::crs::{Crs, Projection};
+use crate::gis::{Crs, Projection};
 use crate::output::picture::Picture;
-use crate::output::{Findings, Gallery, Look, Map, Scale, WeekLabel};
+use crate::output::{ColourScale, Findings, Gallery, Map, MapKind, Style};
+use crate::season::WeekFit;
+use crate::stats;
 
 /// Of all weekly pictures, and of the tracts' observed series. Together with the shapes they keep
 /// the page under 15 MB.
 const MOST_PICTURE_BYTES: usize = 7_000_000;
 const MOST_TRACT_WEEKS: usize = 600_000;
 
-pub fn of(findings: &Findings, look: &Look) -> Result<Value> {
+pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
     let (fit, bounds) = (findings.fit, findings.gallery.thumbnail.bounds);
     let readings = findings.survey.readings_by_tract(findings.tracts.len());
     let observed_from = first_week_shown(&readings, findings.survey.weeks.len());
@@ -37,14 +38,14 @@ pub fn of(findings: &Findings, look: &Look) -> Result<Value> {
             short(stats::ratio(eggs, readings as f64))
         ])
     });
-    let weeks: Vec<Week> = fit.series.iter().map(|fit| fit.week).collect();
+    let weeks: Vec<Week> = fit.series.weeks.iter().map(|fit| fit.week).collect();
     Ok(json!({
-        "words": look.words.phrases,
+        "words": style.words.phrases,
         "size": [bounds.width(), bounds.height()],
-        "weeks": series(findings, look),
-        "latest": fit.outlook.week,
-        "pictures": pictures(findings.gallery, &weeks, &look.eggs)?,
-        "tracts": tracts(findings, look, &readings, observed_from)?,
+        "weeks": series(findings, style),
+        "latest": fit.series.outlook.week,
+        "pictures": pictures(findings.gallery, &weeks, &style.eggs)?,
+        "tracts": tracts(findings, style, &readings, observed_from)?,
         "observed_from": observed_from,
         "traps": traps.collect::<Vec<_>>(),
         "regression": fit.regression,
@@ -59,15 +60,15 @@ fn short(value: impl Into<Option<f64>>) -> Value {
     }
 }
 
-fn series(findings: &Findings, look: &Look) -> Vec<Value> {
-    let week = |(index, (fit, label)): (usize, (&WeekFit, &WeekLabel))| {
+fn series(findings: &Findings, style: &Style) -> Vec<Value> {
+    let week = |(index, fit): (usize, &WeekFit)| {
         // A week with a day missing has no total, and is left blank rather than shown as dry.
         let whole = |record: &DailyRecord| record.sum(fit.week.span());
         json!({
             "name": fit.week.to_string(),
-            "caption": look.words.caption(fit.week, label.is_forecast),
-            "start": fit.week.span().first,
-            "forecast": label.is_forecast,
+            "caption": style.words.caption(fit.week, fit.label.is_forecast),
+            "start": fit.week.first_day(),
+            "forecast": fit.label.is_forecast,
             "traps": fit.traps,
             "thin": fit.thin,
             "observed": short(fit.observed),
@@ -81,14 +82,8 @@ fn series(findings: &Findings, look: &Look) -> Vec<Value> {
             "season": findings.fit.season(index) as usize,
         })
     };
-    findings
-        .fit
-        .series
-        .iter()
-        .zip(findings.labels)
-        .enumerate()
-        .map(week)
-        .collect()
+    let weeks = findings.fit.series.weeks.iter();
+    weeks.enumerate().map(week).collect()
 }
 
 fn first_week_shown(readings: &[Vec<&Reading>], weeks: usize) -> usize {
@@ -102,7 +97,7 @@ fn first_week_shown(readings: &[Vec<&Reading>], weeks: usize) -> usize {
 /// Each is a list, in the order that `tracts.js` names.
 fn tracts(
     findings: &Findings,
-    look: &Look,
+    style: &Style,
     readings: &[Vec<&Reading>],
     from: usize,
 ) -> Result<Vec<Value>> {
@@ -112,7 +107,7 @@ fn tracts(
         let (tract, fit) = (&findings.tracts[index], &findings.fit.tracts[index]);
         let centre = tract.shape.interior_point().filter(|_| !path.is_empty());
         let centre = centre.and_then(|point| to_degrees.as_ref()?.apply(point.0));
-        let class = look.tables.as_ref().zip(fit.capacity);
+        let class = style.tables.as_ref().zip(fit.capacity);
         json!([
             tract.id,
             path,
@@ -148,7 +143,11 @@ fn observed(readings: &[&Reading], from: usize) -> String {
 }
 
 /// For each week, its observed and its modelled map as PNG in base 64.
-fn pictures(gallery: &Gallery, weeks: &[Week], scale: &Scale) -> Result<Vec<[Option<String>; 2]>> {
+fn pictures(
+    gallery: &Gallery,
+    weeks: &[Week],
+    scale: &ColourScale,
+) -> Result<Vec<[Option<String>; 2]>> {
     let (columns, rows) = (gallery.thumbnail.columns, gallery.thumbnail.rows);
     let palette: Vec<[u8; 3]> = std::iter::once([255; 3]).chain(scale.colours()).collect();
     let encoded = |map: Map, step: usize| {
@@ -173,8 +172,8 @@ fn pictures(gallery: &Gallery, weeks: &[Week], scale: &Scale) -> Result<Vec<[Opt
     let all = |every: usize, step: usize| {
         let both = |&week: &Week| {
             Ok([
-                encoded(Map::Observed(week), step)?,
-                encoded(Map::Eggs(week), step)?,
+                encoded(MapKind::Observed.map(week), step)?,
+                encoded(MapKind::Eggs.map(week), step)?,
             ])
         };
         let pictures: Vec<_> = weeks

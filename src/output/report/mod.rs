@@ -7,8 +7,8 @@ mod summary;
 
 use serde_json::json;
 
-use super::templates::{Templates, inline_json};
-use super::{Findings, Folder, Look, Product, page};
+use super::templates::inline_json;
+use super::{Findings, Style, Templates, page};
 use crate::error::Result;
 
 const TEMPLATES: [(&str, &str); 2] = [page::FRAME, ("report", include_str!("report.html"))];
@@ -22,22 +22,21 @@ const SCRIPTS: [&str; 5] = [
     include_str!("weeks.js"),
 ];
 
-pub fn write(folder: &Folder, findings: &Findings, look: &Look) -> Result<()> {
+pub fn html(findings: &Findings, style: &Style) -> Result<String> {
     let context = json!({
-        "title": look.title,
+        "title": style.title,
         "version": env!("CARGO_PKG_VERSION"),
         "styles": STYLES.concat(),
         "scripts": SCRIPTS.concat(),
-        "data": inline_json(&figures::of(findings, look)?),
-        "area": summary::area(findings, look),
+        "data": inline_json(&figures::of(findings, style)?),
+        "area": summary::area(findings, style),
         "visit": summary::visits(findings),
-        "trust": summary::trust(findings, look),
+        "trust": summary::trust(findings, style),
         "ledger": summary::ledger(findings),
         "regression": findings.fit.regression,
-        "capacity_unit": look.capacity_unit(),
-        "capacity_classes": look.tables.as_ref().map(|tables| tables.capacity.classes(&look.words)),
-        "egg_classes": look.eggs.classes(&look.words),
+        "capacity_unit": style.capacity_unit(),
+        "capacity_classes": style.tables.as_ref().map(|tables| tables.capacity.classes(&style.words)),
+        "egg_classes": style.eggs.classes(&style.words),
     });
-    let page = Templates::new(&TEMPLATES, &look.words)?.render("report", context)?;
-    folder.stage_bytes(Product::Report, page)
+    Templates::new(&TEMPLATES, &style.words)?.render("report", context)
 }

@@ -2,17 +2,21 @@
 
 use serde_json::{Value, json};
 
+use crate::capacity::TractFit;
 use crate::domain::Survey;
-use crate::fit::{TractFit, WeekFit};
-use crate::output::{Findings, Look};
+use crate::output::{Findings, Style};
+use crate::season::WeekFit;
 
 /// Tracts in each list of those to visit.
 const LISTED: usize = 10;
 const FORECAST_WEEKS_SHOWN: usize = 4;
 
-pub fn area(findings: &Findings, look: &Look) -> Value {
-    let (survey, fit, words) = (findings.survey, findings.fit, &look.words);
-    let (outlook, latest) = (&fit.outlook, &fit.series[fit.outlook.week]);
+pub fn area(findings: &Findings, style: &Style) -> Value {
+    let (survey, fit, words) = (findings.survey, findings.fit, &style.words);
+    let (outlook, latest) = (
+        &fit.series.outlook,
+        &fit.series.weeks[fit.series.outlook.week],
+    );
     let week = |fit: &WeekFit| {
         json!({
             "week": fit.week.to_string(),
@@ -26,9 +30,9 @@ pub fn area(findings: &Findings, look: &Look) -> Value {
         })
     };
     let first_read = survey.readings().first().map_or(0, |reading| reading.week);
-    let forecast = fit.series.iter().filter(|week| week.ahead.is_some());
+
     json!({
-        "first": words.date(survey.week(first_read).span().first),
+        "first": words.date(survey.week(first_read).first_day()),
         "last": words.date(survey.week(survey.last_read_week()).span().last),
         "traps": survey.traps.len(),
         "readings": findings.ledger.used.readings,
@@ -38,7 +42,7 @@ pub fn area(findings: &Findings, look: &Look) -> Value {
         "dominant": dominant_trap(survey, outlook.week),
         "later_thin": survey.last_read_week() > outlook.week,
         "outlook": outlook,
-        "forecast": forecast.take(FORECAST_WEEKS_SHOWN).map(week).collect::<Vec<_>>(),
+        "forecast": fit.series.forecast().take(FORECAST_WEEKS_SHOWN).map(week).collect::<Vec<_>>(),
     })
 }
 
@@ -77,36 +81,37 @@ pub fn visits(findings: &Findings) -> Value {
     let lasting = greatest_first(&|tract| {
         tract
             .capacity
-            .filter(|_| tract.is_lasting_hotspot(fit.average_capacity))
+            .filter(|_| tract.is_lasting_hotspot(fit.series.average_capacity))
     });
     let foci = greatest_first(&|tract| tract.recent.filter(|r| r.is_focus).map(|r| r.ratio));
     json!({
-        "average": fit.average_capacity,
+        "average": fit.series.average_capacity,
         "lasting": lasting.iter().take(LISTED).map(row).collect::<Vec<_>>(),
         "foci": foci.iter().take(LISTED).map(row).collect::<Vec<_>>(),
         "all_foci": foci.len(),
-        "recent_from": survey.week(fit.recent_from).to_string(),
+        "recent_from": survey.week(survey.first_recent_week()).to_string(),
     })
 }
 
-pub fn trust(findings: &Findings, look: &Look) -> Value {
+pub fn trust(findings: &Findings, style: &Style) -> Value {
     let fit = findings.fit;
     let tracts = |basis: &str, traps: fn(usize) -> bool| {
         let those = fit.tracts.iter().filter(|tract| tract.basis() == basis);
         those.filter(|tract| traps(tract.traps)).count()
     };
-    let fitted = findings.labels.iter().filter(|label| !label.is_forecast);
+    let labels = fit.series.weeks.iter().map(|week| week.label);
+    let fitted = labels.filter(|label| !label.is_forecast);
     json!({
-        "unseen": fit.unseen.as_ref().filter(|score| score.r2.is_some()),
+        "unseen": fit.series.cross_validated.as_ref().filter(|score| score.r2.is_some()),
         "summed": findings.smoothing.is_none(),
         "neighbours_r2": findings.smoothing.and_then(|chosen| chosen.leave_one_out_r2),
-        "cell": look.words.exact(findings.grid.window.cell_m),
+        "cell": style.words.exact(findings.grid.window.cell_m),
         "partly_expected": findings.smoothing.map(|chosen| chosen.partly_expected_weeks),
         "several": tracts("traps", |traps| traps > 1),
         "one": tracts("traps", |traps| traps == 1),
         "neighbours": tracts("neighbours", |_| true),
         "unsurveyed": tracts("unsurveyed", |_| true),
-        "unread_share": fit.unread_share,
+        "unread_share": fit.series.unread_share,
         "estimated_weeks": fitted.filter(|label| !label.has_measured_weather).count(),
         "uses_rain": findings.model_uses_rain,
         "warnings": findings.warnings,

@@ -4,29 +4,15 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate};
 
+use crate::config::Language;
 use crate::domain::Week;
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Language {
-    English,
-    Portuguese,
-    Spanish,
-}
-
-impl Language {
-    pub const CODES: [(&str, Self); 3] = [
-        ("en", Self::English),
-        ("pt", Self::Portuguese),
-        ("es", Self::Spanish),
-    ];
-
-    fn source(self) -> &'static str {
-        match self {
-            Self::English => include_str!("en.toml"),
-            Self::Portuguese => include_str!("pt.toml"),
-            Self::Spanish => include_str!("es.toml"),
-        }
+fn source(language: Language) -> &'static str {
+    match language {
+        Language::English => include_str!("en.toml"),
+        Language::Portuguese => include_str!("pt.toml"),
+        Language::Spanish => include_str!("es.toml"),
     }
 }
 
@@ -37,7 +23,7 @@ pub struct Words {
 
 impl Words {
     pub fn new(language: Language) -> Result<Self> {
-        let phrases = toml::from_str(language.source())
+        let phrases = toml::from_str(source(language))
             .map_err(|cause| Error::System(format!("a translation is broken: {cause}")))?;
         Ok(Self { phrases })
     }
@@ -117,6 +103,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::config::Language;
     use crate::domain::Calendar;
 
     #[test]

@@ -26,7 +26,7 @@ impl Kind {
 }
 
 #[derive(Clone, Copy)]
-pub struct Parameter {
+pub struct SpeciesParameter {
     pub name: &'static str,
     /// The paper's.
     pub symbol: &'static str,
@@ -37,7 +37,7 @@ pub struct Parameter {
 
 macro_rules! parameters {
     ($($name:ident $symbol:literal $kind:ident $meaning:literal,)*) => {
-        [$(Parameter {
+        [$(SpeciesParameter {
             name: stringify!($name),
             symbol: $symbol,
             kind: Kind::$kind,
@@ -47,7 +47,7 @@ macro_rules! parameters {
     };
 }
 
-pub const BIOLOGY: [Parameter; 10] = parameters! {
+pub const BIOLOGY: [SpeciesParameter; 10] = parameters! {
     maturation_days "Tw1" Days "the time that eggs take to mature",
     immature_egg_mortality "qw1D" Rate "the share of immature eggs that die each day",
     mature_egg_mortality "qw2D" Rate "the same of mature eggs",
@@ -60,7 +60,7 @@ pub const BIOLOGY: [Parameter; 10] = parameters! {
     initial_eggs "N0" Positive "in the hole on the first day",
 };
 
-pub const CLIMATE: [Parameter; 8] = parameters! {
+pub const CLIMATE: [SpeciesParameter; 8] = parameters! {
     evaporation "ρevap" NotNegative "for each mm² of the water's surface and each day",
     infiltration "ρeff" NotNegative "how much rain the dry wall takes",
     drying_steepness "θw1.1" Positive "how soon water stops eggs from maturing",
@@ -71,7 +71,7 @@ pub const CLIMATE: [Parameter; 8] = parameters! {
     survival_power "θL2" Positive "the shape of that curve",
 };
 
-impl Parameter {
+impl SpeciesParameter {
     pub fn of(&self, mut species: Species) -> f64 {
         *(self.field)(&mut species)
     }

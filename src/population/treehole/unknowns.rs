@@ -1,7 +1,8 @@
 //! The climate parameters as free numbers for a solver: any number is within bounds, and 0 is the
 //! species' own value.
 
-use super::{CLIMATE, Parameter, Species};
+use super::{CLIMATE, Species, SpeciesParameter};
+use crate::population::Bounds;
 
 /// In the order of `CLIMATE`. Evaporation's are for the whole mouth, so that they suit any hole.
 const BOUNDS: [(f64, f64); 8] = [
@@ -14,11 +15,11 @@ const BOUNDS: [(f64, f64); 8] = [
     (0.01, 20.0),
     (0.01, 2.0),
 ];
-/// A start on a bound could never leave it.
+/// The share of the range by which a start is kept from the bounds, where the logistic is flat.
 const MARGIN: f64 = 0.02;
 
 pub struct Unknown {
-    pub parameter: Parameter,
+    pub parameter: SpeciesParameter,
     pub low: f64,
     pub high: f64,
     /// The logit of where the species' own value lies between their logarithms.
@@ -31,8 +32,12 @@ pub struct Unknowns {
 }
 
 impl Unknown {
+    pub fn bounds(&self) -> Bounds {
+        Bounds::Logarithmic(self.low, self.high, self.centre)
+    }
+
     pub fn value(&self, free: f64) -> f64 {
-        self.low * (self.high / self.low).powf(1.0 / (1.0 + (-free - self.centre).exp()))
+        self.bounds().value(free)
     }
 
     /// From 0 at the lower bound to 1 at the upper, in the logarithm.
@@ -53,7 +58,7 @@ impl Unknown {
 
 impl Unknowns {
     pub fn of(species: Species) -> Self {
-        let unknown = |(parameter, (low, high)): (Parameter, (f64, f64))| {
+        let unknown = |(parameter, (low, high)): (SpeciesParameter, (f64, f64))| {
             let unit = if parameter.name == "evaporation" {
                 species.hole.mouth_mm2()
             } else {
@@ -68,7 +73,7 @@ impl Unknowns {
                     centre: 0.0,
                 },
             );
-            // A species near or past a bound moves it, which is how a user does.
+            // A species' own value near or past a bound moves that bound, so users can widen a range.
             if own > 0.0 && own < 2.0 * unknown.low {
                 unknown.low = (own / 10.0).max(*parameter.kind.range().start());
             } else if own > unknown.high / 2.0 {
@@ -88,9 +93,13 @@ impl Unknowns {
     }
 
     pub fn species(&self, free: &[f64]) -> Species {
+        self.with_values(self.each.iter().zip(free).map(|(u, &free)| u.value(free)))
+    }
+
+    pub fn with_values(&self, values: impl Iterator<Item = f64>) -> Species {
         let mut species = self.species;
-        for (unknown, &free) in self.each.iter().zip(free) {
-            unknown.parameter.set(&mut species, unknown.value(free));
+        for (unknown, value) in self.each.iter().zip(values) {
+            unknown.parameter.set(&mut species, value);
         }
         species
     }

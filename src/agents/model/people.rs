@@ -1,0 +1,149 @@
+//! The residents: where they are, what they know, and their dengue.
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::breeding::Breeding;
+use super::infection::Infection;
+use super::rules::{Day, Random};
+use super::{LocalPoint, Rules, World};
+
+const NOBODY: u32 = u32::MAX;
+const SMALLEST_BUCKET_M: f32 = 20.0;
+
+pub struct Person {
+    home: usize,
+    pub at: LocalPoint,
+    pub knowledge: f64,
+    pub infection: Infection,
+}
+
+pub struct People<'a> {
+    world: &'a World,
+    rules: &'a Rules,
+    pub each: Vec<Person>,
+    /// For each premises.
+    residents: Vec<Range<usize>>,
+    /// People are found through square buckets, each a chain from `first` along `next`.
+    first: Vec<u32>,
+    next: Vec<u32>,
+    bucket_m: f32,
+    columns: usize,
+    rows: usize,
+}
+
+impl<'a> People<'a> {
+    pub fn new(world: &'a World, rules: &'a Rules) -> Self {
+        let (mut each, mut residents) = (Vec::with_capacity(world.people()), Vec::new());
+        for (home, (premises, &at)) in world.premises.iter().zip(&world.homes).enumerate() {
+            residents.push(each.len()..each.len() + premises.residents);
+            each.extend((0..premises.residents).map(|_| Person {
+                home,
+                at,
+                knowledge: rules.people.knowledge,
+                infection: Infection::NONE,
+            }));
+        }
+        let (bucket_m, LocalPoint(width, height)) = (
+            rules.mosquitoes.search_m.max(SMALLEST_BUCKET_M),
+            world.stratum.extent(),
+        );
+        let [columns, rows] = [width, height].map(|metres| (metres / bucket_m) as usize + 1);
+        Self {
+            world,
+            rules,
+            first: vec![NOBODY; columns * rows],
+            next: vec![NOBODY; each.len()],
+            each,
+            residents,
+            bucket_m,
+            columns,
+            rows,
+        }
+    }
+
+    /// `(column, row)`, at the nearest edge for a spot beyond it.
+    fn bucket(&self, LocalPoint(x, y): LocalPoint) -> (usize, usize) {
+        (
+            ((x / self.bucket_m) as usize).min(self.columns - 1),
+            ((y / self.bucket_m) as usize).min(self.rows - 1),
+        )
+    }
+
+    fn chain(&mut self, person: usize) -> &mut u32 {
+        let (column, row) = self.bucket(self.each[person].at);
+        &mut self.first[row * self.columns + column]
+    }
+
+    /// Each walks or goes home, may empty a container there, and forgets a little.
+    pub fn live_a_day(&mut self, breeding: &mut Breeding, random: &mut Random) {
+        let (world, own) = (self.world, &self.rules.people);
+        let kept = 0.5f64.powf(1.0 / own.half_life_days);
+        // Only the chains in use, so that a wide and empty stratum costs nothing.
+        (0..self.each.len()).for_each(|person| *self.chain(person) = NOBODY);
+        for index in 0..self.each.len() {
+            let person = &mut self.each[index];
+            if random.random_bool(own.home_chance) {
+                person.at = world.homes[person.home];
+            } else {
+                let to = person.at.stepped(own.step_m, random);
+                person.at = world.stratum.cell(to).map_or(person.at, |_| to);
+            }
+            let chance = own.emptying[0] + (own.emptying[1] - own.emptying[0]) * person.knowledge;
+            if chance > 0.0 && random.random::<f64>() < chance {
+                let owned = world.owned[person.home]
+                    .iter()
+                    .map(|&container| container as usize);
+                let loose: Vec<usize> = owned
+                    .filter(|&c| world.containers[c].is_removable && breeding.sites[c].is_present)
+                    .collect();
+                loose
+                    .choose(random)
+                    .into_iter()
+                    .for_each(|&container| breeding.empty(container));
+            }
+            person.knowledge *= kept;
+            self.next[index] = std::mem::replace(self.chain(index), index as u32);
+        }
+    }
+
+    /// Fills `found` with those within `metres` of `spot` whose place `suits`.
+    pub fn near(
+        &self,
+        spot: LocalPoint,
+        metres: f32,
+        suits: impl Fn(LocalPoint) -> bool,
+        found: &mut Vec<usize>,
+    ) {
+        found.clear();
+        let [(west, south), (east, north)] =
+            [-metres, metres].map(|by| self.bucket(LocalPoint(spot.0 + by, spot.1 + by)));
+        for row in south..=north {
+            for &first in &self.first[row * self.columns..][west..=east] {
+                let mut link = first;
+                while link != NOBODY {
+                    let at = self.each[link as usize].at;
+                    if at.is_within(metres, spot) && suits(at) {
+                        found.push(link as usize);
+                    }
+                    link = self.next[link as usize];
+                }
+            }
+        }
+    }
+
+    pub fn infect(&mut self, person: usize, day: Day, random: &mut Random) {
+        let dengue = &self.rules.dengue;
+        let [incubation, illness] = [&dengue.human_incubation_days, &dengue.infectious_days]
+            .map(|days| random.random_range(days.clone()));
+        self.each[person].infection = Infection::caught(day, incubation, Some(illness));
+    }
+
+    pub fn teach(&mut self, premises: usize) {
+        for person in &mut self.each[self.residents[premises].clone()] {
+            person.knowledge += self.rules.health.teaching * (1.0 - person.knowledge);
+        }
+    }
+}

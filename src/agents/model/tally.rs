@@ -1,0 +1,156 @@
+//! Means over replications, and their intervals.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::stats;
+
+/// Values are counted in millionths.
+const UNIT: f64 = 1e6;
+
+/// Whole numbers, which add up the same in any order: on any threads, or on any nodes.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub struct Tally(u32, u128, u128);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Mean {
+    pub mean: Option<f64>,
+    /// The 95% interval of the mean; `None` from one replication.
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    /// Between replications.
+    pub sd: Option<f64>,
+}
+
+impl Tally {
+    /// Of one value, zero or more; of none if it is not a number.
+    pub fn of(value: f64) -> Self {
+        let units = u128::from((value * UNIT).round() as u64);
+        if value.is_finite() {
+            Self(1, units, units * units)
+        } else {
+            Self::default()
+        }
+    }
+
+    /// The squares may wrap: only their sum about the mean is ever used, which stays exact.
+    pub fn add(&mut self, Self(count, sum, squares): Self) {
+        *self = Self(
+            self.0.saturating_add(count),
+            self.1.wrapping_add(sum),
+            self.2.wrapping_add(squares),
+        );
+    }
+
+    pub fn mean(self) -> Mean {
+        let Self(count, sum, squares) = self;
+        let Some(whole) = sum.checked_div(count.into()) else {
+            return Mean::default();
+        };
+        let rest = sum % u128::from(count);
+        let about_whole = squares.wrapping_sub(whole.wrapping_mul(sum.wrapping_add(rest)));
+        let centred = about_whole as f64 - (rest as f64).powi(2) / f64::from(count);
+        let mean = Mean::from(
+            count as usize,
+            sum as f64 / f64::from(count) / UNIT,
+            centred / (UNIT * UNIT),
+        );
+        mean.not_negative()
+    }
+}
+
+impl Mean {
+    pub fn of(values: &[f64]) -> Self {
+        let from_mean = |mean: f64| {
+            Self::from(
+                values.len(),
+                mean,
+                values.iter().map(|value| (value - mean).powi(2)).sum(),
+            )
+        };
+        stats::mean(values.iter().copied())
+            .map(from_mean)
+            .unwrap_or_default()
+    }
+
+    /// `squares` are about the mean.
+    fn from(count: usize, mean: f64, squares: f64) -> Self {
+        thread_local! {
+            // A quantile takes a search, and a table asks for the same one a million times.
+            static STUDENT: RefCell<BTreeMap<usize, Option<f64>>> = RefCell::default();
+        }
+        let freedom = count as f64 - 1.0;
+        let t = STUDENT.with_borrow_mut(|known| {
+            *known
+                .entry(count)
+                .or_insert_with(|| stats::student_quantile(0.975, freedom))
+        });
+        let sd = t.map(|_| (squares.max(0.0) / freedom).sqrt());
+        let margin = t.zip(sd).map(|(t, sd)| t * sd / (count as f64).sqrt());
+        Self {
+            mean: Some(mean),
+            low: margin.map(|margin| mean - margin),
+            high: margin.map(|margin| mean + margin),
+            sd,
+        }
+    }
+
+    pub fn not_negative(self) -> Self {
+        Self {
+            low: self.low.map(|low| low.max(0.0)),
+            ..self
+        }
+    }
+
+    /// For a measure that cannot pass `most`.
+    pub fn at_most(self, most: f64) -> Self {
+        Self {
+            high: self.high.map(|high| high.min(most)),
+            ..self
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::assert_near;
+
+    fn tally(values: &[f64]) -> Mean {
+        let mut tally = Tally::default();
+        values.iter().for_each(|&value| tally.add(Tally::of(value)));
+        tally.mean()
+    }
+
+    #[test]
+    fn the_interval_is_students_and_skips_what_is_undefined() {
+        for found in [
+            tally(&[10.0, 12.0, f64::NAN, 17.0]),
+            Mean::of(&[10.0, 12.0, 17.0]),
+        ] {
+            assert_eq!(found.mean, Some(13.0));
+            assert_near(found.sd.unwrap(), 13f64.sqrt(), 1e-12);
+            assert_near(
+                found.high.unwrap(),
+                13.0 + 4.302_653 * (13f64 / 3.0).sqrt(),
+                1e-6,
+            );
+        }
+        assert_eq!(
+            tally(&[4.0]),
+            Mean {
+                mean: Some(4.0),
+                ..Mean::default()
+            }
+        );
+        assert_eq!(tally(&[f64::NAN]), Mean::default());
+    }
+
+    #[test]
+    fn equal_values_have_no_spread_however_large() {
+        assert_eq!(tally(&[1.234_567e13; 1000]).sd, Some(0.0));
+        assert_near(tally(&[0.0, 1e-6]).sd.unwrap(), 0.5f64.sqrt() * 1e-6, 1e-9);
+    }
+}

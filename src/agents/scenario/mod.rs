@@ -1,0 +1,172 @@
+//! Scenario files, for the agent model.
+
+mod containers;
+mod ground;
+mod premises;
+mod rules;
+mod scatter;
+
+use std::path::{Path, PathBuf};
+
+use super::model::{Experiment, Explosion, World};
+use crate::config::Keys;
+use crate::error::{Error, Place, Result};
+use crate::gis::Crs;
+use crate::input::Intake;
+use crate::limits;
+use ground::Ground;
+
+const FORMAT_VERSION: u64 = 1;
+const MOST_REPLICATIONS: u64 = 1_000_000;
+const MOST_EXTENDED: usize = 10;
+/// Of containers within reach of each other: 400 MB.
+const MOST_PAIRS: usize = 100_000_000;
+const ADULTS_PER_CONTAINER: usize = 4;
+/// A scenario that sets one of a pair does not take the other from the one that it extends.
+const ALTERNATIVES: [(&str, &str); 3] = [
+    ("premises.path", "premises.count"),
+    ("stratum.path", "stratum.width_m"),
+    ("stratum.path", "stratum.height_m"),
+];
+
+pub struct Scenario {
+    pub path: PathBuf,
+    pub name: String,
+    pub experiment: Experiment,
+    /// Whether the first day's adults were set, and not worked out from the containers.
+    pub sets_adults: bool,
+    pub crs: Crs,
+    pub out: PathBuf,
+    /// Every key in force, for `run.json`.
+    pub resolved: serde_json::Value,
+    /// Of all that the results depend on.
+    pub fingerprint: String,
+}
+
+impl Scenario {
+    /// `overrides` are `KEY=VALUE`.
+    pub fn load(path: &Path, overrides: &[String], intake: &mut Intake) -> Result<Self> {
+        let mut keys = extended(path, overrides, 0, intake)?;
+        let k = &mut keys;
+        let stem = path.file_stem().unwrap_or_default();
+        let name = k
+            .title("name")?
+            .unwrap_or_else(|| stem.to_string_lossy().into_owned());
+        let out = k
+            .path("output.dir")?
+            .unwrap_or_else(|| k.locate("", "out").join(stem));
+        let replications = k.whole("run.replications", 1..=MOST_REPLICATIONS, 100)? as usize;
+        let seed = k.whole("run.seed", 0..=u64::MAX, 1)?;
+        let (site, homes, sources) = (
+            ground::Plan::read(k)?,
+            premises::Plan::read(k)?,
+            containers::Plan::read(k)?,
+        );
+        let (mut rules, first_adults) = rules::read(k, intake)?;
+        k.refuse_unknown()?;
+        warn_of_idle_keys(k, intake);
+
+        let ground = Ground::new(site, k, intake)?;
+        let homes = homes.lay(&ground, k, intake)?;
+        let (containers, types) = sources.lay(&ground, &homes, k, intake)?;
+        let premises = homes.premises;
+        rules.mosquitoes.count = k.or(
+            "mosquitoes.count",
+            first_adults,
+            ADULTS_PER_CONTAINER * containers.len(),
+        );
+        if rules.mosquitoes.count > rules.mosquitoes.limit {
+            return Err(k.place("mosquitoes.limit").error(
+                "there are more adults on the first day than mosquitoes.limit",
+                "Lower mosquitoes.count, or raise the limit.",
+            ));
+        }
+        let points: Vec<_> = (premises.iter().map(|p| p.position))
+            .chain(containers.iter().map(|c| c.position))
+            .collect();
+        let stratum = ground::stratum(ground.stratum.shape, &points, path)?;
+        let world = World::new(stratum, premises, containers, types, &rules, MOST_PAIRS).ok_or_else(|| {
+            Place::file(path).error(
+                format!("over {MOST_PAIRS} pairs of containers are within reach of each other, which is ovimap's limit"),
+                "Take a smaller stratum, fewer containers, or a shorter mosquitoes.range_m or health.hotspot_m.",
+            )
+        })?;
+        limits::PEOPLE.check(world.people(), || Place::file(path))?;
+        if world.people() == 0 {
+            return Err(k.place("premises.residents").error(
+                "nobody lives in the stratum, so no female could lay",
+                "Give the premises residents.",
+            ));
+        }
+
+        let resolved = keys.into_resolved();
+        let hashes: Vec<&str> = intake.files.iter().map(|file| &*file.sha256).collect();
+        let identity = serde_json::json!([env!("CARGO_PKG_VERSION"), resolved, hashes]).to_string();
+        Ok(Self {
+            path: path.to_owned(),
+            name,
+            experiment: Experiment {
+                world,
+                rules,
+                seed,
+                replications,
+            },
+            sets_adults: first_adults.is_some(),
+            crs: ground.crs,
+            out,
+            resolved,
+            fingerprint: Intake::hash(identity.as_bytes())[..16].to_owned(),
+        })
+    }
+
+    pub fn explosion(&self) -> impl Fn(Explosion) -> Error {
+        |Explosion { day }| {
+            let limit = self.experiment.rules.mosquitoes.limit;
+            Place::file(&self.path).error(
+                format!("the population explodes: on day {day} the adult females pass mosquitoes.limit, which is {limit}"),
+                "Lower containers.capacity so that crowding holds them, shorten run.days, or raise the limit.",
+            )
+        }
+    }
+}
+
+fn warn_of_idle_keys(k: &Keys, intake: &mut Intake) {
+    for section in ["stratum", "premises", "containers"]
+        .into_iter()
+        .filter(|section| !k.has(&format!("{section}.path")))
+    {
+        let keys = ["layer", "crs", "id", "columns", "productivity_unit"]
+            .map(|key| format!("{section}.{key}"));
+        for key in keys.iter().filter(|key| k.has(key)) {
+            intake.warn(format!("{key} is not used without {section}.path."));
+        }
+    }
+}
+
+/// The file's keys, over those of the file that it `extends`.
+fn extended(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake) -> Result<Keys> {
+    let mut keys = Keys::parse(path, &intake.settings(path)?, overrides)?;
+    keys.version(FORMAT_VERSION)?;
+    if let Some(base) = keys.path("extends")? {
+        if depth == MOST_EXTENDED {
+            return Err(keys.place("extends").error(
+                format!(
+                    "the scenarios extend each other over {MOST_EXTENDED} deep, perhaps in a circle"
+                ),
+                "Remove one `extends`.",
+            ));
+        }
+        // Or it would take the other's name, and write over its results.
+        let mut own = vec!["name", "output.dir"];
+        for (one, other) in ALTERNATIVES {
+            own.extend(
+                keys.has(one)
+                    .then_some(other)
+                    .into_iter()
+                    .chain(keys.has(other).then_some(one)),
+            );
+        }
+        keys.inherit(extended(&base, &[], depth + 1, intake)?, &own);
+    }
+    Ok(keys)
+}

@@ -1,0 +1,103 @@
+//! Containers that are made up: at random premises, or more where a map has more eggs.
+
+use geo_types::Coord;
+
+use super::ground::{Ground, Placed};
+use crate::agents::model::{Premises, layout};
+use crate::config::Keys;
+use crate::error::Result;
+use crate::gis::Projection;
+use crate::input::Intake;
+use crate::input::places::Entry;
+use crate::stats;
+
+/// Each with its premises. `types` come with their shares.
+pub fn containers(
+    count: Option<usize>,
+    types: &[(Entry, Option<f64>)],
+    ground: &Ground,
+    premises: &[Premises],
+    k: &Keys,
+    intake: &mut Intake,
+) -> Result<Vec<(Placed, usize)>> {
+    let Some(count) = count else {
+        return match ground.density {
+            Some(_) => Err(k.place("containers.density").error(
+                "there is a map to scatter containers by, but no number of them",
+                "Set containers.count.",
+            )),
+            None => Ok(Vec::new()),
+        };
+    };
+    let place = k.place("containers.count");
+    let are_equal = types.iter().all(|(_, share)| share.is_none());
+    if let Some((entry, _)) = types
+        .iter()
+        .find(|(_, share)| share.is_none() && !are_equal)
+    {
+        return Err(entry.place.clone().error(
+            "this type has no share, and others have",
+            "Give it one, or share = 0 if none of it is to be scattered.",
+        ));
+    }
+    let shares: Vec<f64> = types
+        .iter()
+        .map(|(_, share)| share.unwrap_or(1.0))
+        .collect();
+    if !shares.iter().any(|&share| share > 0.0) {
+        return Err(place.error(
+            "there is no type to scatter",
+            "Add a [[type]] with its name, productivity, removable and share.",
+        ));
+    }
+    let homes: Vec<Coord> = premises.iter().map(|premises| premises.position).collect();
+    let (weights, random) = (
+        weights(ground, &homes, k, intake)?,
+        &mut stats::random(ground.seed, "containers"),
+    );
+    let scattered = layout::scatter(
+        count,
+        (&homes, &weights),
+        &shares,
+        |point| ground.surrounds(point),
+        random,
+    )
+    .ok_or_else(|| {
+        k.place("containers.density").error(
+            "the map has no eggs at any of the premises",
+            "Check that it is of the same place as the stratum.",
+        )
+    })?;
+    let entry = |one: layout::Scattered| {
+        let of_type = &types[one.kind].0;
+        let entry = Entry {
+            kind: of_type.kind.clone(),
+            ..Entry::new(of_type.place.clone(), None)
+        };
+        ((entry, one.position), one.premises)
+    };
+    Ok(scattered.into_iter().map(entry).collect())
+}
+
+/// The map's eggs at each home. Where it has none, its mean: not mapped is not free of eggs.
+fn weights(ground: &Ground, homes: &[Coord], k: &Keys, intake: &mut Intake) -> Result<Vec<f64>> {
+    let Some(map) = &ground.density else {
+        return Ok(vec![1.0; homes.len()]);
+    };
+    let onto = Projection::between(&ground.crs, &map.crs, k.place("containers.density"))?;
+    let eggs: Vec<Option<f64>> = homes
+        .iter()
+        .map(|&home| onto.apply(home).map_or(Ok(None), |at| map.at(at)))
+        .collect::<Result<_>>()?;
+    let (mean, unmapped) = (
+        stats::mean(eggs.iter().copied().flatten()),
+        eggs.iter().filter(|eggs| eggs.is_none()).count(),
+    );
+    if mean.is_some() && unmapped > 0 {
+        intake.warn(format!("containers.density does not map {unmapped} of the {} premises, which take the mean of the others.", homes.len()));
+    }
+    Ok(eggs
+        .into_iter()
+        .map(|eggs| eggs.or(mean).unwrap_or(0.0))
+        .collect())
+}

@@ -1,0 +1,92 @@
+//! Scales the area's season to each tract: `eggs(tract, week) = capacity(tract) · unit(week)`.
+
+use geo::Centroid;
+
+use super::checks::{self, Regression, SplitHalf};
+use super::moran::{self, Moran};
+use super::shrinkage::Spreads;
+use super::{Inputs, Options, RegressionSums, SeasonalPattern, TractFit, recent, tracts};
+use crate::density::SeasonalMaps;
+use crate::domain::{Season, Tract};
+use crate::season::Series;
+
+pub struct Fit {
+    pub series: Series,
+    /// The average trap's capacity or, for a model with its own unit, one fit to all readings.
+    pub area_capacity: f64,
+    pub tracts: Vec<TractFit>,
+    pub spreads: Spreads,
+    pattern: Option<SeasonalPattern>,
+    pub split_half: Option<SplitHalf>,
+    pub regression: Option<Regression>,
+    pub moran: Option<Moran>,
+}
+
+impl Fit {
+    pub fn new(
+        inputs: &Inputs,
+        series: Series,
+        seasonal: Option<&SeasonalMaps>,
+        options: Options,
+    ) -> Self {
+        let traps = RegressionSums::by_trap(inputs.survey, &series.unit);
+        // The paper pools all readings, which lets the most read traps count the most.
+        let pooled: RegressionSums = traps.iter().copied().sum();
+        let pooled = series
+            .has_own_unit
+            .then(|| pooled.capacity(options, "area"));
+        let area_capacity = pooled.flatten().unwrap_or(series.average_capacity);
+
+        let pattern = seasonal.map(|maps| SeasonalPattern::new(inputs, maps));
+        let (mut fits, spreads) = tracts::capacities(inputs, &series, &traps, options);
+        recent::compare(
+            &mut fits,
+            inputs,
+            &series.unit,
+            pattern.as_ref(),
+            area_capacity,
+        );
+
+        let own = |(tract, fit): (&Tract, &TractFit)| {
+            Some((tract.shape.centroid()?.0, fit.capacity_own?))
+        };
+        let own: Vec<_> = inputs.tracts.iter().zip(&fits).filter_map(own).collect();
+        let weekly: Vec<f64> = series.weeks.iter().map(|week| week.unit).collect();
+        Self {
+            split_half: checks::split_half(inputs.survey, &traps, &weekly, options),
+            regression: checks::regression(&fits),
+            moran: moran::of(&own, options.seed),
+            tracts: fits,
+            series,
+            area_capacity,
+            spreads,
+            pattern,
+        }
+    }
+
+    /// Eggs per trap per week.
+    pub fn tract_eggs(&self, tract: usize, week: usize) -> Option<f64> {
+        Some(self.tract_level(tract, self.season(week))? * self.series.weeks[week].unit)
+    }
+
+    /// The tract's multiple of the weeks' `unit` in that season.
+    pub fn tract_level(&self, tract: usize, season: Season) -> Option<f64> {
+        let pattern = self.pattern.as_ref();
+        Some(self.tracts[tract].capacity? * pattern.map_or(1.0, |p| p.in_season(tract, season)))
+    }
+
+    /// The season that sets the tracts' levels in that week; always the same without a pattern.
+    pub fn season(&self, week: usize) -> Season {
+        let pattern = self.pattern.as_ref();
+        pattern.map_or(Season::Wet, |p| p.seasons.of(self.series.weeks[week].week))
+    }
+
+    pub fn has_seasons(&self) -> bool {
+        self.series.dry_ratio.is_some() || self.pattern.is_some()
+    }
+
+    pub fn capacity_in(&self, tract: usize, season: Season) -> Option<f64> {
+        let ratio = self.series.dry_ratio.filter(|_| season == Season::Dry);
+        Some(self.tract_level(tract, season)? * ratio.unwrap_or(1.0))
+    }
+}

@@ -1,0 +1,16 @@
+//! A carrying capacity for each tract, with its interval, and the checks of the paper.
+
+mod calibration;
+mod checks;
+mod diagnostics;
+pub mod fit;
+mod moran;
+mod recent;
+mod seasonal;
+mod shrinkage;
+mod tracts;
+
+pub use calibration::{Method, Options, RegressionSums};
+pub use fit::Fit;
+pub use seasonal::SeasonalPattern;
+pub use tracts::{Inputs, Recent, TractFit};

@@ -1,0 +1,251 @@
+//! `ovimap batch`: many pipelines, and one table of how they went.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Component, Path, PathBuf};
+
+use serde_json::Value;
+
+use super::process::{Ended, Task, run_here};
+use super::slurm::Slurm;
+use crate::config::{Settings, Stage};
+use crate::error::{Error, Place, Result, plural};
+use crate::input::Intake;
+use crate::output::sheet::{Cell, Table};
+use crate::progress::Progress;
+use crate::store::{LastRun, Scrutiny};
+
+const HEADERS: [&str; 9] = [
+    "pipeline", "status", "traps", "weeks", "latest", "eggs", "trend", "warnings", "result",
+];
+const SLURM_FOLDER: &str = ".ovimap-batch";
+
+pub struct Batch<'a> {
+    pub pipelines: &'a [PathBuf],
+    /// The folder that holds each pipeline's own, in place of their `output.dir`.
+    pub out: Option<&'a Path>,
+    pub overrides: &'a [String],
+    pub force: bool,
+    /// For each pipeline that runs on this machine.
+    pub threads: Option<u16>,
+    /// The options for `sbatch`, if the pipelines are to run on Slurm.
+    pub slurm: Option<Vec<String>>,
+}
+
+enum State {
+    /// With its output folder.
+    Waiting(PathBuf),
+    Done(PathBuf),
+    Unchanged(PathBuf),
+    Failed {
+        is_bad_input: bool,
+        why: String,
+    },
+}
+
+/// The table of all the pipelines, and an error if any of them failed.
+pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)> {
+    let open = |options| Slurm::open(SLURM_FOLDER.as_ref(), options, progress);
+    let slurm = batch.slurm.clone().map(open).transpose()?;
+
+    let mut folders = BTreeMap::new();
+    let mut states: Vec<State> = batch
+        .pipelines
+        .iter()
+        .map(|path| state_of(path, batch, &mut folders))
+        .collect();
+    let task = |(path, state): (&PathBuf, &State)| match state {
+        State::Waiting(out) => Some(task(path, out, batch)),
+        _ => None,
+    };
+    let tasks: Vec<Task> = batch
+        .pipelines
+        .iter()
+        .zip(&states)
+        .filter_map(task)
+        .collect();
+    if !tasks.is_empty() {
+        progress.begin(
+            &format!("Running {}", plural(tasks.len(), "pipeline")),
+            tasks.len(),
+        );
+        let ended = match &slurm {
+            Some(slurm) => slurm.run(&tasks, progress)?,
+            None => run_here(&tasks, progress)?,
+        };
+        let waiting = states
+            .iter_mut()
+            .filter(|state| matches!(state, State::Waiting(_)));
+        waiting
+            .zip(&ended)
+            .for_each(|(state, ended)| state.end(ended));
+    }
+
+    let table = Table {
+        headers: HEADERS.into(),
+        rows: batch.pipelines.iter().zip(&states).map(row).collect(),
+    };
+
+    let failures: Vec<bool> = states.iter().filter_map(State::is_bad_input).collect();
+    if failures.is_empty() {
+        return Ok((table, Ok(())));
+    }
+    let problem = format!(
+        "{} of {} failed",
+        failures.len(),
+        plural(states.len(), "pipeline")
+    );
+    let mend = "Mend them and call again: only what failed or has changed is redone.";
+    let error = match failures.iter().all(|&is_bad_input| is_bad_input) {
+        true => Place::Argument("batch".into()).error(problem, mend),
+        false => Error::System(format!("batch: {problem}\n  {mend}")),
+    };
+    Ok((table, Err(error)))
+}
+
+/// `folders` are the output folders so far, each with its pipeline.
+fn state_of<'a>(path: &'a Path, batch: &Batch, folders: &mut BTreeMap<PathBuf, &'a Path>) -> State {
+    let out = batch.out.map(|parent| parent.join(own_name(path)));
+    let failed = |why: String| State::Failed {
+        is_bad_input: true,
+        why,
+    };
+    let settings = match Settings::load(
+        path,
+        batch.overrides,
+        out.as_deref(),
+        &mut Intake::default(),
+    ) {
+        Ok(settings) => settings,
+        Err(error) => return failed(error.on_one_line()),
+    };
+    let other = *folders.entry(resolved(&settings.out)).or_insert(path);
+    if !std::ptr::eq(other, path) {
+        return failed(format!(
+            "its output folder is also that of {} – Give each its own output.dir, or use --out.",
+            other.display()
+        ));
+    }
+    // A login node should not read a whole state's maps.
+    let scrutiny = if batch.slurm.is_some() {
+        Scrutiny::Size
+    } else {
+        Scrutiny::Content
+    };
+    match !batch.force && LastRun::repeated_by(&settings, Stage::Publish, scrutiny).is_some() {
+        true => State::Unchanged(settings.out),
+        false => State::Waiting(settings.out),
+    }
+}
+
+/// Its path without the extension, from the working directory if it is inside: no other pipeline has
+/// that, whichever are run with it.
+fn own_name(path: &Path) -> PathBuf {
+    let path = resolved(path).with_extension("");
+    let parts = path
+        .strip_prefix(resolved(".".as_ref()))
+        .unwrap_or(&path)
+        .components();
+    parts
+        .filter(|part| matches!(part, Component::Normal(_)))
+        .collect()
+}
+
+/// Absolute and without links, as far as it exists.
+fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let real = |existing: &Path| {
+        Some(
+            existing
+                .canonicalize()
+                .ok()?
+                .join(path.strip_prefix(existing).ok()?),
+        )
+    };
+    path.ancestors().find_map(real).unwrap_or(path.clone())
+}
+
+fn task(path: &Path, out: &Path, batch: &Batch) -> Task {
+    // With `./`, a name that starts with a dash is no option.
+    let is_dashed = path.as_os_str().as_encoded_bytes().starts_with(b"-");
+    let mut task: Task = vec![
+        "run".into(),
+        if is_dashed {
+            Path::new(".").join(path).into()
+        } else {
+            path.into()
+        },
+    ];
+    if batch.out.is_some() {
+        task.push([OsString::from("--out="), out.into()].into_iter().collect());
+    }
+    task.extend(
+        batch
+            .overrides
+            .iter()
+            .map(|setting| format!("--set={setting}").into()),
+    );
+    task.extend(batch.force.then(|| "--force".into()));
+    let threads = batch.threads.filter(|_| batch.slurm.is_none());
+    task.extend(threads.map(|threads| format!("--threads={threads}").into()));
+    task
+}
+
+impl State {
+    fn end(&mut self, ended: &Ended) {
+        if let Self::Waiting(out) = self {
+            *self = ended
+                .failure()
+                .map_or(Self::Done(out.clone()), |why| Self::Failed {
+                    is_bad_input: ended.status == Some(2),
+                    why,
+                });
+        }
+    }
+
+    fn is_bad_input(&self) -> Option<bool> {
+        match *self {
+            Self::Failed { is_bad_input, .. } => Some(is_bad_input),
+            _ => None,
+        }
+    }
+}
+
+fn row((path, state): (&PathBuf, &State)) -> Vec<Cell> {
+    let recorded = |out: &Path| {
+        std::fs::read(out.join("run.json"))
+            .ok()
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+    };
+    let (status, run, result): (_, Option<Value>, _) = match state {
+        State::Done(out) | State::Waiting(out) => {
+            ("done", recorded(out), out.display().to_string())
+        }
+        State::Unchanged(out) => ("unchanged", recorded(out), out.display().to_string()),
+        State::Failed { why, .. } => ("failed", None, why.clone()),
+    };
+    let run = run.unwrap_or_default();
+    let count = |value: &Value| Cell::Count(value.as_u64().map(|count| count as usize));
+    let outlook = &run["fit"]["outlook"];
+    let trend = match outlook["trend"]["verdict"].as_str() {
+        Some("above") => "rising",
+        Some("below") => "falling",
+        Some(_) => "steady",
+        None => "",
+    };
+    vec![
+        Cell::text(path.display()),
+        Cell::text(status),
+        count(&run["counts"]["used"]["traps"]),
+        count(&run["period"]["weeks"]),
+        Cell::text(outlook["week"].as_str().unwrap_or_default()),
+        Cell::Real(
+            outlook["observed"]
+                .as_f64()
+                .map(|eggs| (10.0 * eggs).round() / 10.0),
+        ),
+        Cell::text(trend),
+        Cell::Count(run["warnings"].as_array().map(Vec::len)),
+        Cell::Text(result),
+    ]
+}

@@ -1,0 +1,67 @@
+//! One `ovimap` command in a process of its own.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+
+/// The arguments of one command.
+pub type Task = Vec<OsString>;
+
+pub struct Ended {
+    /// `None` when it was killed.
+    pub status: Option<i32>,
+    pub stderr: String,
+}
+
+pub fn program() -> Result<PathBuf> {
+    std::env::current_exe()
+        .map_err(|cause| Error::System(format!("cannot find ovimap's own program: {cause}")))
+}
+
+/// One after the other, so that one which runs out of memory takes no other with it.
+pub fn run_here(tasks: &[Task], progress: &dyn Progress) -> Result<Vec<Ended>> {
+    let program = program()?;
+    let run = |task: &Task| {
+        let output = Command::new(&program)
+            .args(task)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .output();
+        progress.step();
+        output.map_or_else(
+            |cause| Ended {
+                status: Some(1),
+                stderr: format!("error: cannot start ovimap: {cause}"),
+            },
+            |output| Ended {
+                status: output.status.code(),
+                stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+            },
+        )
+    };
+    Ok(tasks.iter().map(run).collect())
+}
+
+impl Ended {
+    /// On one line; `None` if it succeeded.
+    pub fn failure(&self) -> Option<String> {
+        let from_error = self
+            .stderr
+            .lines()
+            .skip_while(|line| !line.starts_with("error: "));
+        let message: Vec<&str> = from_error
+            .map(|line| line.trim_start_matches("error: ").trim())
+            .collect();
+        match self.status {
+            Some(0) => None,
+            _ if !message.is_empty() => Some(message.join(" – ")),
+            _ => Some(format!(
+                "it was stopped, perhaps for its time or memory, after: {}",
+                self.stderr.lines().last().unwrap_or("nothing")
+            )),
+        }
+    }
+}

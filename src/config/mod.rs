@@ -1,0 +1,12 @@
+//! From TOML files and `--set` to typed settings.
+
+mod draft;
+mod keys;
+mod settings;
+pub mod sources;
+pub mod species;
+
+pub use draft::Draft;
+pub use keys::Keys;
+pub use settings::{Language, Report, Settings, Stage, Storage};
+pub use species::SpeciesFile;

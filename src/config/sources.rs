@@ -1,0 +1,96 @@
+//! The keys that say where an input is and how to read it, for every kind of settings file.
+
+use super::{Keys, keys};
+use crate::domain::Calendar;
+use crate::error::Result;
+use crate::gis::Crs;
+use crate::input::weather::{self, Unit};
+use crate::input::{DateOrder, Files, Names, YEARS, tracts, traps};
+
+pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
+    Ok(Files {
+        paths: k.paths(path_key)?,
+        layers: k.texts(layer_key, "a name")?,
+        layer_key,
+    })
+}
+
+pub fn traps(k: &mut Keys) -> Result<traps::Source> {
+    let year = |value: &toml::Value| {
+        keys::text(value)?
+            .parse()
+            .ok()
+            .filter(|year| YEARS.contains(year))
+    };
+    Ok(traps::Source {
+        files: files(k, "traps.path", "traps.layer")?,
+        counts: files(k, "traps.counts", "traps.counts_layer")?,
+        crs: crs(k, "traps.crs")?,
+        columns: columns(k, "traps", &traps::ROLES)?,
+        date_order: date_order(k, "traps.date_order")?,
+        year: k.get("traps.year", "a year like 2024", year)?,
+        missing: k.texts("traps.missing", "a mark")?,
+    })
+}
+
+pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
+    let source = tracts::Source {
+        section: "tracts",
+        needs_ids: true,
+        files: files(k, "tracts.path", "tracts.layer")?,
+        id: k.text("tracts.id")?,
+        crs: crs(k, "tracts.crs")?,
+    };
+    Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
+}
+
+pub fn weather(k: &mut Keys) -> Result<weather::Source> {
+    let tenths = ("tenths", Unit::Tenths);
+    let temperatures = [
+        ("celsius", Unit::Metric),
+        ("fahrenheit", Unit::Fahrenheit),
+        tenths,
+    ];
+    let rains = [("mm", Unit::Metric), ("inches", Unit::Inches), tenths];
+    Ok(weather::Source {
+        files: files(k, "weather.path", "weather.layer")?,
+        missing: k.texts("weather.missing", "a mark")?,
+        columns: columns(k, "weather", &weather::ROLES)?,
+        temperature_unit: k.choice("weather.units.temperature", &temperatures)?,
+        rain_unit: k.choice("weather.units.rain", &rains)?,
+        utc_offset_hours: k.number("weather.utc_offset", -14.0..=14.0)?,
+        date_order: date_order(k, "weather.date_order")?,
+    })
+}
+
+pub fn calendar(k: &mut Keys) -> Result<Calendar> {
+    k.choice_or(
+        "period.weeks",
+        &[("epi", Calendar::Epi), ("iso", Calendar::Iso)],
+        0,
+    )
+}
+
+pub fn crs(k: &mut Keys, key: &str) -> Result<Option<Crs>> {
+    k.get(key, "a known CRS, like \"EPSG:31983\"", |value| {
+        Crs::parse(&keys::text(value)?)
+    })
+}
+
+pub fn date_order(k: &mut Keys, key: &str) -> Result<Option<DateOrder>> {
+    k.choice(
+        key,
+        &[("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)],
+    )
+}
+
+pub fn columns(k: &mut Keys, section: &str, roles: &[&'static str]) -> Result<Names> {
+    let mut names = Names::new();
+    for &role in roles {
+        names.extend(
+            k.text(&format!("{section}.columns.{role}"))?
+                .map(|name| (role, name)),
+        );
+    }
+    Ok(names)
+}

@@ -1,0 +1,117 @@
+//! What every part of an evaluation shares: its inputs, its measures, and the refitted season.
+
+use serde::Serialize;
+
+use crate::domain::{Grid, Survey};
+use crate::population::Drivers;
+use crate::season::{Band, ModelChoice, Panel, SeasonFit, TrapWeekEffects};
+use crate::{density, stats};
+
+pub struct Evaluation<'a> {
+    pub survey: &'a Survey,
+    pub grid: &'a Grid,
+    pub drivers: &'a Drivers,
+    /// With the weather that the pipeline's own model has no use for.
+    pub for_rivals: &'a Drivers,
+    pub model: &'a ModelChoice,
+    pub density: density::Method,
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Accuracy {
+    pub r2: Option<f64>,
+    /// The mean absolute error, in eggs per trap per week.
+    pub mae: Option<f64>,
+}
+
+impl Accuracy {
+    /// From `(observed, predicted)`. A rival that could not predict every case has no score,
+    /// since one on the easier cases would not compare.
+    pub fn of(pairs: impl Iterator<Item = (f64, Option<f64>)>) -> Self {
+        let pairs: Option<Vec<_>> = pairs
+            .map(|(observed, predicted)| Some((observed, predicted?)))
+            .collect();
+        let pairs = pairs.unwrap_or_default();
+        Self {
+            r2: stats::r_squared(&pairs),
+            mae: stats::mean(
+                pairs
+                    .iter()
+                    .map(|(observed, predicted)| (observed - predicted).abs()),
+            ),
+        }
+    }
+}
+
+/// The accuracy of the pipeline's own predictions, and the share of them inside their band.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Banded {
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
+    pub band_coverage: Option<f64>,
+}
+
+impl Banded {
+    pub fn of(cases: &[(f64, Option<Band>)]) -> Self {
+        let covers = |&(eggs, band): &(f64, Option<Band>)| {
+            band.map(|b| f64::from(b.lower <= eggs && eggs <= b.upper))
+        };
+        let covered: Option<Vec<f64>> = cases.iter().map(covers).collect();
+        Self {
+            accuracy: Accuracy::of(
+                cases
+                    .iter()
+                    .map(|&(eggs, band)| (eggs, band.map(|b| b.expected))),
+            ),
+            band_coverage: covered.and_then(stats::mean),
+        }
+    }
+}
+
+/// The season as fitted to part of a survey.
+pub struct Trained<'a> {
+    survey: &'a Survey,
+    effects: &'a TrapWeekEffects,
+    season: SeasonFit,
+}
+
+impl<'a> Trained<'a> {
+    pub fn on(
+        survey: &'a Survey,
+        effects: &'a TrapWeekEffects,
+        drivers: &Drivers,
+        model: &ModelChoice,
+    ) -> Option<Self> {
+        let season = SeasonFit::fit(survey, effects, drivers, model)?;
+        Some(Self {
+            survey,
+            effects,
+            season,
+        })
+    }
+
+    /// The mean of the traps that `whole` read in `week`. It is told which and when, not their eggs.
+    pub fn predict(&self, whole: &Survey, week: usize) -> Band {
+        let panel = Panel::of(whole, week, self.effects);
+        self.season.predict(&panel, None)
+    }
+
+    /// As a run would forecast it, not knowing which traps will be read.
+    pub fn forecast(&self, week: usize) -> Band {
+        let ahead = week.saturating_sub(self.survey.last_read_week());
+        let panel = Panel::of(self.survey, week, self.effects);
+        self.season.predict(&panel, Some(ahead))
+    }
+}
+
+/// The weeks that are scored, with their plain means: those read and not thin.
+pub fn scored_weeks(survey: &Survey) -> Vec<(usize, f64)> {
+    let full = survey
+        .thin_weeks()
+        .into_iter()
+        .enumerate()
+        .filter(|&(_, thin)| !thin);
+    full.filter_map(|(week, _)| Some((week, survey.week_mean(week)?)))
+        .collect()
+}

@@ -1,0 +1,20 @@
+//! Cross-validation of the season and the map, beside simple rivals.
+//!
+//! Every prediction comes from a survey with the test readings removed, on which everything is
+//! done again: levels, smoothing, parameters and the weights of the models.
+
+mod evaluation;
+mod fewer_traps;
+mod forecasts;
+mod map;
+mod scores;
+#[cfg(test)]
+mod tests;
+mod weeks;
+
+pub use evaluation::{Accuracy, Evaluation};
+pub use fewer_traps::FewerTraps;
+pub use forecasts::Forecasts;
+pub use map::MapScores;
+pub use scores::{Part, Scores};
+pub use weeks::WeekScores;

@@ -1,0 +1,170 @@
+//! Blocked cross-validation of the weekly mean, and a hold-out of everything after the first year.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::evaluation::{Banded, Trained, scored_weeks};
+use super::{Accuracy, Evaluation};
+use crate::capacity::RegressionSums;
+use crate::domain::{Reading, Survey};
+use crate::population::{Drivers, Membership, PopulationModel};
+use crate::season::{
+    BLOCKS, Band, FEWEST_WEEKS, Member, Panel, TrapWeekEffects, harmonic_regression,
+    harmonic_terms, weekly_means,
+};
+use crate::stats;
+
+const FIRST_YEAR_WEEKS: usize = 52;
+
+#[derive(Debug, Serialize)]
+pub struct WeekScores {
+    pub weeks: usize,
+    pub ovimap: Banded,
+    pub constant: Accuracy,
+    pub sine: Accuracy,
+    /// Each population model that is not always in the ensemble, alone and by its name.
+    #[serde(flatten)]
+    pub models: BTreeMap<&'static str, Accuracy>,
+}
+
+/// One scored week, with what ovimap and each rival predicted.
+struct Case {
+    observed: f64,
+    ovimap: Option<Band>,
+    constant: Option<f64>,
+    sine: Option<f64>,
+    models: Vec<Option<f64>>,
+}
+
+/// A rival's prediction for a week.
+type Prediction<'a> = Box<dyn Fn(usize) -> Option<f64> + 'a>;
+
+impl Evaluation<'_> {
+    /// Each of five consecutive blocks from the other four. `None` for a survey too short.
+    pub fn blocks(&self) -> Option<WeekScores> {
+        self.blocks_from(self.survey, Some(self.for_rivals))
+    }
+
+    /// The same, fitted only to `available`, a part of the survey. The rivals that need weather
+    /// are scored only if they get `rivals`.
+    pub(super) fn blocks_from(
+        &self,
+        available: &Survey,
+        rivals: Option<&Drivers>,
+    ) -> Option<WeekScores> {
+        let weeks = scored_weeks(self.survey);
+        if weeks.len() < FEWEST_WEEKS {
+            return None;
+        }
+        let cases = |block: std::ops::Range<usize>| {
+            let hidden = weeks[block.start].0..=weeks[block.end - 1].0;
+            self.cases(available, rivals, hidden, |trained, week| {
+                trained.predict(self.survey, week)
+            })
+        };
+        let blocks = stats::blocks(weeks.len(), BLOCKS).into_par_iter();
+        Some(self.scores(&blocks.flat_map_iter(cases).collect::<Vec<_>>()))
+    }
+
+    /// All later weeks from the first 52. `None` when too few are left.
+    pub fn after_first_year(&self) -> Option<WeekScores> {
+        let first = self.survey.readings().first()?.week + FIRST_YEAR_WEEKS;
+        let later = scored_weeks(self.survey)
+            .into_iter()
+            .filter(|&(week, _)| week >= first);
+        let (rivals, forecast) = (Some(self.for_rivals), |fit: &Trained, week| {
+            fit.forecast(week)
+        });
+        (later.count() >= FEWEST_WEEKS)
+            .then(|| self.scores(&self.cases(self.survey, rivals, first..=usize::MAX, forecast)))
+    }
+
+    fn cases(
+        &self,
+        available: &Survey,
+        rivals: Option<&Drivers>,
+        hidden: RangeInclusive<usize>,
+        predict: impl Fn(&Trained, usize) -> Band,
+    ) -> Vec<Case> {
+        let training = available.keeping(|reading| !hidden.contains(&reading.week));
+        let effects = TrapWeekEffects::fit(&training);
+        let trained = Trained::on(&training, &effects, self.drivers, self.model);
+
+        let known = scored_weeks(&training);
+        let constant = stats::mean(known.iter().map(|&(_, eggs)| eggs));
+        let terms = |week| harmonic_terms(self.survey.week(week).middle());
+        let wave = harmonic_regression(known.iter().map(|&(week, eggs)| (terms(week), eggs, 1.0)));
+        let alone = |model| self.alone(model, &training, &effects, rivals?);
+        let models: Vec<_> = self.rival_models().map(alone).collect();
+        let case = |(week, observed)| Case {
+            observed,
+            ovimap: trained.as_ref().map(|trained| predict(trained, week)),
+            constant,
+            sine: wave.map(|wave| wave.dot(&terms(week))),
+            models: models.iter().map(|model| model.as_ref()?(week)).collect(),
+        };
+        let weeks = scored_weeks(self.survey).into_iter();
+        weeks
+            .filter(|(week, _)| hidden.contains(week))
+            .map(case)
+            .collect()
+    }
+
+    fn rival_models(&self) -> impl Iterator<Item = &dyn PopulationModel> {
+        let models = self.model.models.iter().map(Box::as_ref);
+        models.filter(|model| model.membership() != Membership::Always)
+    }
+
+    /// One model fitted to `training`. One with its own unit is fitted as its paper does: a single
+    /// capacity for all readings, whichever traps they come from.
+    fn alone<'a>(
+        &'a self,
+        model: &dyn PopulationModel,
+        training: &Survey,
+        effects: &'a TrapWeekEffects,
+        drivers: &Drivers,
+    ) -> Option<Prediction<'a>> {
+        if model.own_unit().is_some() {
+            let (laid, mut sums) = (
+                model.simulator(drivers)?.laid_at_centre(),
+                RegressionSums::default(),
+            );
+            let unit = move |reading: &Reading| laid.mean(reading.exposure.span());
+            training
+                .readings()
+                .iter()
+                .for_each(|r| sums.add(r.eggs, unit(r)));
+            let capacity = sums.least_squares()?;
+            return Some(Box::new(move |week| {
+                Some(capacity * stats::mean(self.survey.readings_in(week).iter().map(&unit))?)
+            }));
+        }
+        let means = weekly_means(training, effects);
+        let curve = Member::of(model, drivers)?
+            .fit(&means, drivers)?
+            .damped(&means);
+        Some(Box::new(move |week| {
+            let panel = Panel::of(self.survey, week, effects);
+            Some(panel.multiple * panel.mean_over_exposure(&curve.eggs))
+        }))
+    }
+
+    fn scores(&self, cases: &[Case]) -> WeekScores {
+        let rival = |of: &dyn Fn(&Case) -> Option<f64>| {
+            Accuracy::of(cases.iter().map(|case| (case.observed, of(case))))
+        };
+        let ovimap: Vec<_> = cases.iter().map(|c| (c.observed, c.ovimap)).collect();
+        WeekScores {
+            weeks: cases.len(),
+            ovimap: Banded::of(&ovimap),
+            constant: rival(&|case| case.constant),
+            sine: rival(&|case| case.sine),
+            models: (self.rival_models().enumerate())
+                .map(|(index, model)| (model.name(), rival(&|case| case.models[index])))
+                .collect(),
+        }
+    }
+}

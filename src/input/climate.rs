@@ -1,0 +1,266 @@
+//! Checks that the weather covers the period and suits the model, and prepares it for the model.
+
+use super::weather::Observations;
+use super::{Intake, StudySettings, diagnostics};
+use crate::domain::{DailyRecord, DateSpan, Horizon, Season, Seasons, Survey, Weather, add_days};
+use crate::error::{Error, Place, Result, plural, some_of};
+use crate::population::{COLDEST_LAYING_CELSIUS, Drivers, Needs};
+use crate::season::SMALLEST_UNIT;
+use crate::stats;
+
+/// How far the period may run past either end of the weather.
+const GRACE_DAYS: i64 = 7;
+
+pub struct Climate {
+    /// As read, used or not.
+    pub read: Weather,
+    period: DateSpan,
+    /// Only the weather that the model uses: no rain, for one, if it misses most of the period.
+    pub drivers: Drivers,
+    /// `None` unless the model or the allocation is seasonal.
+    pub seasons: Option<Seasons>,
+}
+
+impl Climate {
+    /// `ends` are where the earliest and the latest reading stand.
+    pub fn new(
+        found: Observations,
+        survey: &Survey,
+        horizon: &Horizon,
+        ends: &[Place; 2],
+        settings: &StudySettings,
+        intake: &mut Intake,
+    ) -> Result<Self> {
+        let period = survey.period();
+        let needs = settings.model.needs();
+        let by_rain = needs == Some(Needs::Rain);
+        let read = Weather {
+            temperature: if by_rain {
+                found.temperature.ok()
+            } else {
+                Some(found.temperature?)
+            },
+            rain: found.rain,
+        };
+        let mut weather = Weather {
+            temperature: read.temperature.clone().filter(|_| !by_rain),
+            rain: None,
+        };
+        if let Some(temperature) = &weather.temperature {
+            intake
+                .warnings
+                .extend(diagnostics::of_temperature(temperature));
+        }
+        let leading = if by_rain {
+            (&read.rain, "rain")
+        } else {
+            (&read.temperature, "temperature")
+        };
+        if let (Some(record), quantity) = leading {
+            check_cover((record, quantity), period, ends, settings, intake)?;
+        }
+        let seasons = seasons(&read, survey, settings)?;
+        if needs != Some(Needs::Temperature) {
+            weather.rain = usable_rain(read.rain.clone(), period, settings, intake)?;
+        }
+
+        let collected = survey
+            .readings()
+            .iter()
+            .map(|reading| reading.exposure.collected);
+        let last = horizon
+            .weeks
+            .iter()
+            .map(|week| week.span().last)
+            .chain(collected);
+        let mut drivers = Drivers::new(weather, period, last.fold(period.last, Ord::max));
+        drivers.seasons = seasons.filter(|_| settings.seasonal.model);
+        let climate = Self {
+            read,
+            period,
+            drivers,
+            seasons,
+        };
+        climate.check_warmth(survey, settings, intake)?;
+        Ok(climate)
+    }
+
+    /// With every record that covers most of the period, for models other than the chosen one.
+    pub fn for_rivals(&self) -> Drivers {
+        let usable = |record: &Option<DailyRecord>| {
+            record
+                .clone()
+                .filter(|record| record.covers_most(self.period))
+        };
+        let weather = Weather {
+            temperature: usable(&self.read.temperature),
+            rain: usable(&self.read.rain),
+        };
+        Drivers::new(weather, self.period, self.drivers.days.last)
+    }
+
+    fn check_warmth(
+        &self,
+        survey: &Survey,
+        settings: &StudySettings,
+        intake: &mut Intake,
+    ) -> Result<()> {
+        let Some(celsius) = &self.drivers.temperature else {
+            return Ok(());
+        };
+        // Such a model has no parameter that a fit could bend, so `check` can already tell.
+        let fixed = settings.model.named().filter(|m| m.own_unit().is_some());
+        if let Some(simulator) = fixed.and_then(|model| model.simulator(&self.drivers)) {
+            let (laid, mut readings) = (simulator.laid_at_centre(), survey.readings().iter());
+            if !readings.any(|reading| laid.mean(reading.exposure.span()) > SMALLEST_UNIT) {
+                return Err(no_laying(survey, settings));
+            }
+        }
+        let eggs = survey
+            .readings()
+            .iter()
+            .map(|r| (celsius.mean(r.exposure.span()), r.eggs));
+        if let Some(celsius) =
+            stats::weighted_mean(eggs).filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS)
+        {
+            intake.warn(format!("the eggs were laid at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));
+        }
+        Ok(())
+    }
+}
+
+pub fn no_laying(survey: &Survey, settings: &StudySettings) -> Error {
+    let (subject, quantity) = match settings.model.needs() {
+        Some(Needs::Rain) => ("under this rain the species", "rain"),
+        _ => ("at these temperatures the model", "temperature"),
+    };
+    let advice = settings.model.named().map(|m| m.advice_without_eggs());
+    let mend = format!(
+        "Check the {quantity}'s column and unit. {}",
+        advice.unwrap_or_default()
+    );
+    let problem = format!(
+        "{subject} lays no eggs from {}, so no capacity can be fitted",
+        survey.period()
+    );
+    settings
+        .weather
+        .files
+        .place()
+        .error(problem, mend.trim_end())
+}
+
+/// The rain, unless it misses most of the period.
+fn usable_rain(
+    rain: Option<DailyRecord>,
+    period: DateSpan,
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Result<Option<DailyRecord>> {
+    let gaps = rain.as_ref().map_or(vec![period], |rain| rain.gaps(period));
+    let dates = some_of(&gaps, 6);
+    if let Some(record) = rain.as_ref().filter(|rain| rain.covers_most(period)) {
+        if let missing @ 1.. = record.missing_days(period) {
+            intake.warn(format!(
+                "the rain was taken from its seasonal mean for {} without it: {dates}.",
+                plural(missing, "day")
+            ));
+        }
+        Ok(rain)
+    } else if let Some(model) = settings.model.named() {
+        Err(settings.weather.files.place().error(
+            format!(
+                "the {} model needs rain, and there is none for {dates}",
+                model.name()
+            ),
+            "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
+        ))
+    } else {
+        intake.warn(format!("there is no rain for {dates}, so the models use temperature alone. Rain predicts better: add it, or name its column in weather.columns.rain."));
+        Ok(None)
+    }
+}
+
+fn seasons(
+    weather: &Weather,
+    survey: &Survey,
+    settings: &StudySettings,
+) -> Result<Option<Seasons>> {
+    let wanted = &settings.seasonal;
+    if !wanted.model && !wanted.allocation {
+        return Ok(None);
+    }
+    let from_rain = || Seasons::from_rain(weather.rain.as_ref()?);
+    let seasons = wanted.seasons.or_else(from_rain).ok_or_else(|| {
+        settings.weather.files.place().error(
+            "the wet season cannot be found without rain for all twelve months",
+            "Name its months in the pipeline file, such as seasons.wet_months = [11, 12, 1, 2, 3].",
+        )
+    })?;
+    let read: Vec<Season> = survey
+        .read_weeks()
+        .iter()
+        .map(|&week| seasons.of(survey.week(week)))
+        .collect();
+    match Season::BOTH.into_iter().find(|season| !read.contains(season)) {
+        None => Ok(Some(seasons)),
+        Some(season) => Err(Place::file(&settings.path).error(
+            format!("no reading is in the {} season; the wet months are {:?}", season.name(), seasons.wet_months()),
+            "Change seasons.wet_months or the period, or turn model.seasonal and allocation.seasonal off.",
+        )),
+    }
+}
+
+/// Whether `period` starts too long before the `covered` days, and ends too long after them.
+pub fn overhangs(period: DateSpan, covered: DateSpan) -> [bool; 2] {
+    [
+        period.first < add_days(covered.first, -GRACE_DAYS),
+        period.last > add_days(covered.last, GRACE_DAYS),
+    ]
+}
+
+/// `record` is the one that the model cannot do without.
+fn check_cover(
+    (record, quantity): (&DailyRecord, &str),
+    period: DateSpan,
+    [earliest, latest]: &[Place; 2],
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Result<()> {
+    let covered = record.span();
+    let gaps = record.gaps(period);
+    let missing = record.missing_days(period);
+    let (days, dates) = (plural(missing, "day"), some_of(&gaps, 6));
+    let narrow = |key: &str, set: bool, reading: &Place, which: &str| match set {
+        true => format!(", or change period.{key}"),
+        false => format!(", or set period.{key}. The {which} reading is in {reading}"),
+    };
+    let [early, late] = overhangs(period, covered);
+    let otherwise = if early {
+        narrow(
+            "start",
+            settings.period.start.is_some(),
+            earliest,
+            "earliest",
+        )
+    } else if late {
+        narrow("end", settings.period.end.is_some(), latest, "latest")
+    } else if !record.covers_most(period) {
+        ", or use another station".to_owned()
+    } else {
+        // `usable_rain` tells of the rain's gaps.
+        if missing > 0 && quantity != "rain" {
+            intake.warn(format!(
+                "the temperature was estimated for {days} without one: {dates}."
+            ));
+        }
+        if record.is_shorter_than_a_year() {
+            intake.warn(format!("the weather covers under a year ({covered}), so the days that the model needs outside it take the mean of the nearest 30. The first weeks are less sure; add the year before if you can."));
+        }
+        return Ok(());
+    };
+    Err(settings.weather.files.place().error(
+        format!("the weather ({covered}) does not cover the period ({period}): there is no {quantity} for {dates}"),
+        format!("Add weather for those dates{otherwise}."),
+    ))
+}

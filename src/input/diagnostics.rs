@@ -1,0 +1,76 @@
+//! Warnings about data and results that are allowed, but likely to mislead.
+
+use geo::{Distance, Haversine};
+use geo_types::{Coord, Point};
+
+use super::traps::Records;
+use crate::domain::{DailyRecord, DateSpan, Survey};
+use crate::error::{Place, plural};
+
+/// Counts so far above the rest that they may be a code, such as 9999, or a slip.
+pub fn of_counts(records: &Records) -> Option<String> {
+    let mut counts: Vec<_> = records
+        .counts
+        .found
+        .iter()
+        .map(|(_, count)| count)
+        .collect();
+    counts.sort_by(|a, b| b.eggs.total_cmp(&a.eggs));
+    let high = counts.get((counts.len() / 200).max(3))?.eggs;
+    let suspect = counts
+        .iter()
+        .take_while(|count| count.eggs > (10.0 * high).max(900.0))
+        .count();
+    (suspect > 0).then(|| {
+        format!(
+            "{}: {} eggs is over ten times nearly all other counts ({} like it in all). It is used as it stands; if it is a slip, or a code for \"not read\", correct it or empty the cell.",
+            records.counts.place(counts[0].origin),
+            counts[0].eggs,
+            plural(suspect, "reading")
+        )
+    })
+}
+
+/// A few readings long after the rest, from which a forecast would start.
+pub fn of_last_reading(survey: &Survey, latest: &Place) -> Option<String> {
+    let (full, last) = (survey.last_full_week(), survey.last_read_week());
+    (last > full + 2).then(|| {
+        format!(
+            "{latest}: this reading is in {}, but the last well-read week is {}. If its date is wrong, correct it or set period.end.",
+            survey.week(last),
+            survey.week(full)
+        )
+    })
+}
+
+/// A fortnight of one temperature, as from a stuck sensor or zeros written for missing days.
+pub fn of_temperature(record: &DailyRecord) -> Option<String> {
+    let days: Vec<_> = record.days().collect();
+    let stuck = days
+        .chunk_by(|a, b| a.1 == b.1)
+        .find(|run| run.len() >= 14)?;
+    let (first, last) = (stuck[0].0, stuck[stuck.len() - 1].0);
+    Some(format!(
+        "the temperature is {} °C on every day from {}. If those days were not measured, leave their cells empty.",
+        stuck[0].1,
+        DateSpan { first, last }
+    ))
+}
+
+/// A station far from the traps: the wrong file or, without tracts to tell, swapped coordinates.
+pub fn of_station(station: Coord, traps: Coord) -> Option<String> {
+    const FAR_KM: f64 = 200.0;
+    let km = |from: Coord| Haversine.distance(Point(from), Point(station)) / 1000.0;
+    let hint = match km((traps.y, traps.x).into()) < FAR_KM {
+        true => {
+            "It would be near them if their longitude and latitude were swapped: check traps.columns.x and y"
+        }
+        false => "Check that it is the right one",
+    };
+    (km(traps) > FAR_KM).then(|| {
+        format!(
+            "the weather station is {:.0} km from the traps. {hint}.",
+            km(traps)
+        )
+    })
+}

@@ -1,0 +1,323 @@
+//! Chooses the grid's CRS, and brings traps and tracts into it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use geo::{Centroid, Contains, Distance, Haversine, Intersects, MapCoords};
+use geo_types::{Coord, Point, Rect};
+
+use super::traps::{Position, Records, Site};
+use super::{Intake, StudySettings};
+use crate::domain::ledger::Reason;
+use crate::domain::{Tract, TractIndex};
+use crate::error::{Place, Result, plural, some_of};
+use crate::gis::{Crs, Projection, SCALE_TOLERANCE};
+use crate::stats;
+
+/// Without tracts, traps this far from all others are a group apart.
+const APART_M: f64 = 500_000.0;
+/// A group apart with at most this share of the traps is taken for mistyped coordinates.
+const SMALL_SHARE: f64 = 0.25;
+
+/// A site's position, or why it has none.
+pub type Located = Result<Coord, Reason>;
+
+pub struct Placed {
+    pub crs: Crs,
+    /// Of the traps, in degrees.
+    pub middle: Coord,
+    /// `None` when hexagons are to stand in.
+    pub tracts: Option<Vec<Tract>>,
+    pub sites: Vec<Located>,
+}
+
+/// Where most traps miss the tracts but would meet them with x and y swapped, they are swapped.
+pub fn place(
+    records: &Records,
+    tracts: Option<(Vec<Tract>, Crs)>,
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Result<Placed> {
+    let attempt = |swapped| {
+        let mut own = Intake::default();
+        let placed = place_as(records, swapped, tracts.as_ref(), settings, &mut own);
+        let usable = placed
+            .iter()
+            .flat_map(|placed| &placed.sites)
+            .flatten()
+            .count();
+        (placed, usable, own.warnings)
+    };
+    let located = records
+        .sites
+        .iter()
+        .filter_map(|site| site.position.at())
+        .count();
+    let mut best = attempt(false);
+    if tracts.is_some() && best.1 < located {
+        let (swapped, files) = (attempt(true), settings.traps.files.place());
+        if 2 * swapped.1 > located && swapped.1 > 2 * best.1 {
+            intake.warn(format!("{files}: the traps meet the tracts only with x and y swapped, and are taken so. If it is the tracts that are swapped, save them again."));
+            best = swapped;
+        } else if let (Ok(one), Ok(other)) = (&best.0, &swapped.0) {
+            let pairs = records.sites.iter().zip(one.sites.iter().zip(&other.sites));
+            let mendable: Vec<_> = pairs
+                .filter(|(_, (one, other))| one.is_err() && other.is_ok())
+                .map(|(site, _)| &site.id)
+                .collect();
+            if !mendable.is_empty() {
+                intake.warn(format!("{files}: some traps would meet the tracts with x and y swapped, and are left out until that is mended: {}.", some_of(mendable, 5)));
+            }
+        }
+    }
+    intake.warnings.extend(best.2);
+    best.0
+}
+
+fn place_as(
+    records: &Records,
+    swapped: bool,
+    tracts: Option<&(Vec<Tract>, Crs)>,
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Result<Placed> {
+    let traps_file = || settings.traps.files.place();
+    let to_degrees = Projection::between(&records.crs, &Crs::wgs84()?, traps_file())?;
+    let stated = |position| match position {
+        Position::At(Coord { x, y }) if swapped => Ok(Coord { x: y, y: x }),
+        Position::At(point) => Ok(point),
+        Position::Missing => Err(Reason::NoPosition),
+        Position::Unlisted => Err(Reason::Unlisted),
+    };
+    let in_degrees = |position| {
+        let point = stated(position)?;
+        // A receiver without a fix gives 0, 0.
+        let unset = records.crs.is_geographic() && point == Coord::zero();
+        to_degrees
+            .apply(point)
+            .filter(|_| !unset)
+            .ok_or(Reason::ImpossiblePosition)
+    };
+    let mut degrees: Vec<Located> = records
+        .sites
+        .iter()
+        .map(|site| in_degrees(site.position))
+        .collect();
+    if tracts.is_none() {
+        drop_strays(&mut degrees);
+    }
+    let Some(middle) = middle(&degrees) else {
+        return Err(traps_file().error(
+            format!("no trap has possible coordinates in {}", records.crs.name()),
+            "Check the coordinates' columns and traps.crs.",
+        ));
+    };
+
+    let crs = grid_crs(settings, tracts.map(|(_, crs)| crs), middle)?;
+    let to_grid = Projection::between(&records.crs, &crs, traps_file())?;
+    let project = |(site, degrees): (&Site, &Located)| {
+        (*degrees)?;
+        let point = to_grid
+            .apply(stated(site.position)?)
+            .ok_or(Reason::ImpossiblePosition)?;
+        // To the micrometre, so that a transform's last digits cannot part equal points.
+        Ok(((point.x * 1e6).round() / 1e6, (point.y * 1e6).round() / 1e6).into())
+    };
+    let mut sites: Vec<Located> = records.sites.iter().zip(&degrees).map(project).collect();
+
+    let tracts = match tracts.zip(settings.tracts.as_ref()) {
+        None => None,
+        Some(((tracts, from), source)) => {
+            let to_grid = Projection::between(from, &crs, source.files.place())?;
+            let tracts = project_tracts(tracts, &to_grid, &source.files.place(), intake);
+            warn_of_overlaps(&tracts, &source.files.place(), intake);
+            drop_far_from(&tracts, &mut sites, settings.grid.reach.tolerance_m());
+            if sites.iter().all(Result::is_err) {
+                return Err(traps_file().error(
+                    format!(
+                        "no trap is in or near a tract of {}; the traps lie around longitude {:.3}, latitude {:.3}",
+                        source.files.place(), middle.x, middle.y
+                    ),
+                    "Check that both files are of the same place, and check traps.crs and tracts.crs.",
+                ));
+            }
+            Some(tracts)
+        }
+    };
+    let usable = sites
+        .iter()
+        .zip(&degrees)
+        .filter_map(|(site, degrees)| site.and(*degrees).ok());
+    warn_of_distortion(&crs, &usable.collect::<Vec<_>>(), intake);
+    Ok(Placed {
+        crs,
+        middle,
+        tracts,
+        sites,
+    })
+}
+
+/// The median, which stray traps cannot move.
+fn middle(degrees: &[Located]) -> Option<Coord> {
+    let median = |of: fn(&Coord) -> f64| stats::median(degrees.iter().flatten().map(of));
+    Some((median(|point| point.x)?, median(|point| point.y)?).into())
+}
+
+fn grid_crs(settings: &StudySettings, of_tracts: Option<&Crs>, middle: Coord) -> Result<Crs> {
+    let chosen = settings
+        .grid
+        .crs
+        .as_ref()
+        .or(of_tracts.filter(|crs| crs.is_true_to_scale(middle)));
+    chosen.cloned().map_or_else(|| Crs::utm_at(middle), Ok)
+}
+
+fn warn_of_distortion(crs: &Crs, degrees: &[Coord], intake: &mut Intake) {
+    let by_longitude = |a: &&Coord, b: &&Coord| a.x.total_cmp(&b.x);
+    let ends = [
+        degrees.iter().min_by(by_longitude),
+        degrees.iter().max_by(by_longitude),
+    ];
+    let errors = ends
+        .into_iter()
+        .flatten()
+        .filter_map(|&end| crs.scale_error(end));
+    let worst = errors.fold(0.0, f64::max);
+    if worst > SCALE_TOLERANCE {
+        intake.warn(format!(
+            "at some traps a metre in {} is {:.1}% off a metre on the ground, and so are cells and radii. Set grid.crs to a local CRS, or run distant towns separately.",
+            crs.name(), 100.0 * worst
+        ));
+    }
+}
+
+fn project_tracts(
+    tracts: &[Tract],
+    to_grid: &Projection,
+    files: &Place,
+    intake: &mut Intake,
+) -> Vec<Tract> {
+    let (mut kept, mut failed) = (Vec::new(), Vec::new());
+    for Tract { id, shape } in tracts {
+        match shape.try_map_coords(|corner| to_grid.apply(corner).ok_or(())) {
+            Ok(shape) => kept.push(Tract {
+                id: id.clone(),
+                shape,
+            }),
+            Err(()) => failed.push(id),
+        }
+    }
+    if !failed.is_empty() {
+        let count = plural(failed.len(), "tract");
+        intake.warn(format!(
+            "{files}: left out {count} with impossible coordinates: {}.",
+            some_of(failed, 5)
+        ));
+    }
+    kept
+}
+
+/// Slivers along shared edges are usual and harmless, so only a tract's middle is tested.
+fn warn_of_overlaps(tracts: &[Tract], files: &Place, intake: &mut Intake) {
+    let index = TractIndex::new(tracts);
+    let covering = |(own, tract): (usize, &Tract)| {
+        let middle = tract
+            .shape
+            .centroid()
+            .filter(|middle| tract.shape.intersects(middle))?
+            .0;
+        let other = index
+            .meeting(Rect::new(middle, middle))
+            .into_iter()
+            .find(|&other| other != own && index.shape(other).contains(&middle))?;
+        Some(format!("{} with {}", tract.id, tracts[other].id))
+    };
+    let overlaps: Vec<String> = tracts.iter().enumerate().filter_map(covering).collect();
+    if !overlaps.is_empty() {
+        intake.warn(format!(
+            "{files}: some tracts overlap, and the smaller has the ground: {}.",
+            some_of(overlaps, 3)
+        ));
+    }
+}
+
+fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {
+    let index = TractIndex::new(tracts);
+    for site in sites {
+        if site.is_ok_and(|point| !index.any_within(point, tolerance_m)) {
+            *site = Err(Reason::FarFromTracts);
+        }
+    }
+}
+
+/// Leaves out small groups far from the rest.
+fn drop_strays(degrees: &mut [Located]) {
+    // Tenths of a degree are fine enough for 500 km, and make a city a handful of points.
+    let square = |point: &Coord| {
+        (
+            (point.x * 10.0).round() as i32,
+            (point.y * 10.0).round() as i32,
+        )
+    };
+    let centre = |(x, y): (i32, i32)| Point::new(f64::from(x), f64::from(y)) / 10.0;
+    let mut traps: BTreeMap<(i32, i32), usize> = BTreeMap::new();
+    for point in degrees.iter().flatten() {
+        *traps.entry(square(point)).or_default() += 1;
+    }
+    let mut waiting: Vec<_> = traps.keys().copied().collect();
+    let mut groups = Vec::new();
+    while let Some(seed) = waiting.pop() {
+        let (mut group, mut next) = (vec![seed], 0);
+        while let Some(&from) = group.get(next) {
+            let near = |other: &mut _| Haversine.distance(centre(from), centre(*other)) <= APART_M;
+            group.extend(waiting.extract_if(.., near));
+            next += 1;
+        }
+        groups.push((
+            group.iter().map(|square| traps[square]).sum::<usize>(),
+            group,
+        ));
+    }
+    let largest = groups.iter().map(|group| group.0).max().unwrap_or(0);
+    let small = SMALL_SHARE * traps.values().sum::<usize>() as f64;
+    groups.retain(|&(size, _)| size < largest && size as f64 <= small);
+    let strays: BTreeSet<_> = groups.into_iter().flat_map(|group| group.1).collect();
+    for site in degrees {
+        if site.is_ok_and(|point| strays.contains(&square(&point))) {
+            *site = Err(Reason::FarFromTraps);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn strays(points: &[(f64, f64)]) -> Vec<bool> {
+        let mut sites: Vec<Located> = points.iter().map(|&point| Ok(point.into())).collect();
+        drop_strays(&mut sites);
+        sites.iter().map(Result::is_err).collect()
+    }
+
+    #[test]
+    fn a_swapped_trap_is_a_stray_but_a_chain_of_towns_is_not() {
+        let points = [
+            (-43.2, -22.8),
+            (-43.2, -19.0),
+            (-43.2, -15.0),
+            (-22.8, -43.2),
+        ];
+        assert_eq!(strays(&points), [false, false, false, true]);
+    }
+
+    #[test]
+    fn two_large_groups_both_stay() {
+        let points = [
+            (-43.2, -22.8),
+            (-43.2, -22.8),
+            (-43.2, -22.8),
+            (-43.2, -9.0),
+            (-43.2, -9.0),
+        ];
+        assert_eq!(strays(&points), [false; 5]);
+    }
+}

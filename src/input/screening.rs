@@ -1,0 +1,308 @@
+//! From everything that was read to the survey that is used, accounting for the difference.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use geo_types::Coord;
+
+use super::placing::Located;
+use super::traps::Records;
+use super::{Count, Intake, Period, StudySettings};
+use crate::domain::ledger::{Discards, Ledger, Reason};
+use crate::domain::{Calendar, Exposure, Reading, Survey, Trap, Week};
+use crate::error::{Error, Locator, Place, Result, plural, some_of};
+use crate::limits;
+
+/// Positions of one id this close are one place: a phone's fix wanders that much.
+const SAME_PLACE_M: f64 = 30.0;
+/// A longer exposure is a mistyped date.
+const LONGEST_EXPOSURE_DAYS: i64 = 60;
+
+/// A trap that may yet turn out to have no usable reading.
+struct Candidate {
+    id: String,
+    position: Located,
+    place: Place,
+    counts: Vec<Count>,
+}
+
+/// A count that is sound in itself.
+#[derive(Clone, Copy)]
+struct Dated {
+    exposure: Exposure,
+    eggs: f64,
+    origin: (usize, Locator),
+}
+
+pub struct Screened {
+    /// Its traps have no tract yet.
+    pub survey: Survey,
+    pub ledger: Ledger,
+    /// Where the earliest and the latest reading stand.
+    pub ends: [Place; 2],
+}
+
+pub fn screen(
+    records: &Records,
+    sites: &[Located],
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Result<Screened> {
+    let candidates = candidates(records, sites, intake)?;
+    let mut ledger = Ledger {
+        traps_read: candidates.len(),
+        unread: records.counts.unread,
+        ..Ledger::default()
+    };
+    (records.counts.found.iter()).for_each(|(_, count)| ledger.read.add(count.eggs));
+
+    let mut discards = Discards::default();
+    let mut kept = Vec::new();
+    for trap in &candidates {
+        let counts = usable_counts(trap, records, settings, &mut discards);
+        if let (Ok(position), false) = (trap.position, counts.is_empty()) {
+            kept.push((trap, position, counts));
+        }
+    }
+    ledger.left_out = discards.into_sorted();
+
+    let calendar = settings.period.calendar;
+    let week_of = |count: &Dated| calendar.week_of(count.exposure.middle());
+    let all = || kept.iter().flat_map(|(_, _, counts)| counts);
+    let (Some(earliest), Some(latest)) = (
+        all().min_by_key(|c| week_of(c)),
+        all().max_by_key(|c| week_of(c)),
+    ) else {
+        return Err(nothing_usable(records, &ledger));
+    };
+    let bound = |date: Option<_>, count| date.map_or(week_of(count), |date| calendar.week_of(date));
+    let period = records.counts.undated.is_none().then_some(settings.period);
+    let weeks = bound(period.and_then(|p| p.start), earliest)
+        .through(bound(period.and_then(|p| p.end), latest));
+    // The end that is farther from most readings is the one to look at.
+    let is_late = 2 * all()
+        .filter(|count| week_of(count) < weeks[weeks.len() / 2])
+        .count()
+        > all().count();
+    limits::WEEKS.check(weeks.len(), || {
+        records
+            .counts
+            .place(if is_late { latest } else { earliest }.origin)
+    })?;
+    all().for_each(|count| ledger.used.add(count.eggs));
+
+    let (mut traps, mut readings) = (Vec::new(), Vec::new());
+    for (index, (trap, position, counts)) in kept.iter().enumerate() {
+        traps.push(Trap {
+            id: trap.id.clone(),
+            position: *position,
+            tract: None,
+        });
+        for same_week in counts.chunk_by(|a, b| week_of(a) == week_of(b)) {
+            readings.push(merge(same_week, index, &weeks, week_of(&same_week[0])));
+        }
+    }
+    if readings.len() < ledger.used.readings {
+        let merged = plural(ledger.used.readings - readings.len(), "reading");
+        intake.warn(format!("{}: {merged} fell in the same week as another of the same trap, and each such week became one reading.", records.counts.files()));
+    }
+    Ok(Screened {
+        survey: Survey::new(weeks, traps, readings),
+        ends: [earliest, latest].map(|count| records.counts.place(count.origin)),
+        ledger,
+    })
+}
+
+/// One candidate for each id and place, in order of id, so that the order of rows cannot matter.
+fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Result<Vec<Candidate>> {
+    let mut by_site: Vec<Candidate> = (records.sites.iter().zip(sites))
+        .map(|(site, &position)| Candidate {
+            id: site.id.clone(),
+            position,
+            place: site.place.clone(),
+            counts: Vec::new(),
+        })
+        .collect();
+    for &(site, count) in &records.counts.found {
+        by_site[site].counts.push(count);
+    }
+    let mut by_id: BTreeMap<String, Vec<Candidate>> = BTreeMap::new();
+    for site in by_site {
+        by_id.entry(site.id.clone()).or_default().push(site);
+    }
+
+    let (mut all, mut moved) = (Vec::new(), Vec::new());
+    for (id, sites) in by_id {
+        let mut places = distinct_places(sites)?;
+        let usable = places.iter().filter(|place| place.position.is_ok()).count();
+        if records.joined && places.len() > 1 {
+            // The counts name only the id, so they go with its one usable place or with none.
+            let counts = places
+                .iter_mut()
+                .flat_map(|place| place.counts.drain(..))
+                .collect();
+            places.truncate(1);
+            places[0].counts = counts;
+            if usable > 1 {
+                places[0].position = Err(Reason::SeveralPositions);
+            }
+        } else if usable > 1 {
+            for (index, place) in places.iter_mut().enumerate().take(usable).skip(1) {
+                place.id = format!("{id} (place {})", index + 1);
+            }
+            moved.push(id);
+        }
+        all.extend(places);
+    }
+    if !moved.is_empty() {
+        intake.warn(format!(
+"{}: some ids stand at places over {SAME_PLACE_M} m apart, and each place counts as a trap: {}.",
+            records.counts.files(), some_of(moved, 5)
+));
+    }
+    limits::TRAPS.check(all.len(), || records.counts.files())?;
+    Ok(all)
+}
+
+/// Joins the sites of one id that are near each other. The usable, most read place is first.
+fn distinct_places(mut sites: Vec<Candidate>) -> Result<Vec<Candidate>> {
+    sites.sort_by_key(|site| {
+        let at = site
+            .position
+            .map(|Coord { x, y }| (x.to_bits(), y.to_bits()));
+        (at.is_err(), std::cmp::Reverse(site.counts.len()), at)
+    });
+    let mut places: Vec<Candidate> = Vec::new();
+    for site in sites {
+        let same = |place: &&mut Candidate| match (place.position, site.position) {
+            (Ok(a), Ok(b)) => (a.x - b.x).hypot(a.y - b.y) <= SAME_PLACE_M,
+            (a, b) => a == b,
+        };
+        match places.iter_mut().find(same) {
+            Some(place) => place.counts.extend(site.counts),
+            None => {
+                limits::PLACES.check(places.len() + 1, || site.place.clone())?;
+                places.push(site);
+            }
+        }
+    }
+    Ok(places)
+}
+
+/// The trap's counts that can be used, in order of date. The others go to `discards`.
+fn usable_counts(
+    trap: &Candidate,
+    records: &Records,
+    settings: &StudySettings,
+    discards: &mut Discards,
+) -> Vec<Dated> {
+    let unread = trap.counts.is_empty().then_some(Reason::NeverRead);
+    if let Some(reason) = trap.position.err().or(unread) {
+        let tally = discards.entry(reason, &trap.id, &trap.place);
+        trap.counts.iter().for_each(|count| tally.add(count.eggs));
+        return Vec::new();
+    }
+    let mut discard = |reason, origin, eggs| {
+        // One line for the trap is enough where there is no row to mend.
+        let place = match reason {
+            Reason::OutsidePeriod => trap.place.clone(),
+            _ => records.counts.place(origin),
+        };
+        discards.entry(reason, &trap.id, &place).add(eggs);
+    };
+    let mut sound = Vec::new();
+    for count in &trap.counts {
+        match dated(
+            count,
+            records.counts.undated.is_none().then_some(settings.period),
+        ) {
+            Ok(count) => sound.push(count),
+            Err(reason) => discard(reason, count.origin, count.eggs),
+        }
+    }
+    sound.sort_by_key(|count| (count.exposure.middle(), count.exposure, count.origin));
+
+    let mut usable = Vec::new();
+    for twins in sound.chunk_by(|a, b| a.exposure == b.exposure) {
+        let (reason, others) = if twins.iter().all(|twin| twin.eggs == twins[0].eggs) {
+            usable.push(twins[0]);
+            (Reason::Repeated, &twins[1..])
+        } else {
+            (Reason::Conflicting, twins)
+        };
+        others
+            .iter()
+            .for_each(|twin| discard(reason, twin.origin, twin.eggs));
+    }
+    usable
+}
+
+/// `period` is `None` for one survey without dates.
+fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
+    let any_week = Exposure::week_from(NaiveDate::default());
+    let exposure = period
+        .map_or(Some(any_week), |_| count.exposure)
+        .ok_or(Reason::NoDate)?;
+    let period = period.unwrap_or(Period {
+        calendar: Calendar::Epi,
+        start: None,
+        end: None,
+    });
+    let week_of = |date| period.calendar.week_of(date);
+    let week = week_of(exposure.middle());
+    if !(1..=LONGEST_EXPOSURE_DAYS).contains(&exposure.days()) {
+        Err(Reason::ImpossibleExposure)
+    } else if period.start.is_some_and(|start| week < week_of(start))
+        || period.end.is_some_and(|end| week > week_of(end))
+    {
+        Err(Reason::OutsidePeriod)
+    } else if count.eggs < 0.0 {
+        Err(Reason::Negative)
+    } else {
+        Ok(Dated {
+            exposure,
+            eggs: count.eggs,
+            origin: count.origin,
+        })
+    }
+}
+
+/// One reading, scaled to seven days, from a trap's counts in one week.
+fn merge(counts: &[Dated], trap: usize, weeks: &[Week], week: Week) -> Reading {
+    let days: i64 = counts.iter().map(|count| count.exposure.days()).sum();
+    let eggs: f64 = counts.iter().map(|count| count.eggs).sum();
+    let widen = |all: Exposure, count: &Dated| Exposure {
+        installed: all.installed.min(count.exposure.installed),
+        collected: all.collected.max(count.exposure.collected),
+    };
+    Reading {
+        trap,
+        week: weeks.partition_point(|&earlier| earlier < week),
+        exposure: counts.iter().fold(counts[0].exposure, widen),
+        eggs: eggs * (7.0 / days as f64),
+    }
+}
+
+fn nothing_usable(records: &Records, ledger: &Ledger) -> Error {
+    let days =
+        || (records.counts.found.iter()).filter_map(|(_, count)| Some(count.exposure?.middle()));
+    let why = ledger.groups().max_by_key(|group| group.tally.readings);
+    let file = records.counts.files();
+    match (why, days().min().zip(days().max())) {
+        (Some(group), Some((first, last))) if group.reason == Reason::OutsidePeriod => file.error(
+            format!("no reading is in the period: the readings run from {first} to {last}"),
+            "Change period.start and period.end, or remove them.",
+        ),
+        (Some(group), _) if group.tally.readings > 0 => group.entries[0].place.clone().error(
+            format!(
+                "no reading can be used; here as in most, {}",
+                group.reason.text()
+            ),
+            "Correct the file, or check the columns named in traps.columns.",
+        ),
+        _ => file.error(
+            "every count is empty",
+            "Check the column named in traps.columns.eggs.",
+        ),
+    }
+}

@@ -1,0 +1,49 @@
+//! The settings that decide which files are read, and what of them is used.
+
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
+
+use super::{tracts, traps, weather};
+use crate::domain::mask::Reach;
+use crate::domain::{Calendar, Seasons};
+use crate::gis::Crs;
+use crate::season::ModelChoice;
+
+#[derive(Debug)]
+pub struct StudySettings {
+    /// The pipeline file, for errors that no one input causes.
+    pub path: PathBuf,
+    pub traps: traps::Source,
+    pub tracts: Option<tracts::Source>,
+    pub weather: weather::Source,
+    pub period: Period,
+    pub grid: GridSettings,
+    /// It decides which weather is needed.
+    pub model: ModelChoice,
+    pub seasonal: Seasonal,
+    pub forecast_weeks: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Period {
+    pub calendar: Calendar,
+    pub start: Option<NaiveDate>,
+    pub end: Option<NaiveDate>,
+}
+
+#[derive(Debug)]
+pub struct GridSettings {
+    pub cell_m: f64,
+    pub reach: Reach,
+    pub crs: Option<Crs>,
+}
+
+/// What differs between the wet and the dry season.
+#[derive(Debug)]
+pub struct Seasonal {
+    pub model: bool,
+    pub allocation: bool,
+    /// `None`: found from the rain.
+    pub seasons: Option<Seasons>,
+}

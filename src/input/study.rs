@@ -1,0 +1,164 @@
+//! Everything that is known before the first map: the inputs, read, checked and on one grid.
+
+use super::climate::Climate;
+use super::{Intake, StudySettings, diagnostics, placing, screening};
+use crate::domain::ledger::Ledger;
+use crate::domain::mask::{self, GridFault};
+use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
+use crate::error::{Place, Result, plural, some_of};
+use crate::gis::Crs;
+use crate::{input, limits};
+
+pub struct Study {
+    pub crs: Crs,
+    pub survey: Survey,
+    /// Otherwise it is one survey, whose one week is a stand-in that no output shows.
+    pub is_dated: bool,
+    pub horizon: Horizon,
+    pub tracts: Vec<Tract>,
+    pub grid: Grid,
+    pub ledger: Ledger,
+    /// `None` when the run stops before it needs the weather.
+    pub climate: Option<Climate>,
+}
+
+impl Study {
+    pub fn prepare(
+        settings: &StudySettings,
+        with_weather: bool,
+        intake: &mut Intake,
+    ) -> Result<Self> {
+        if with_weather && settings.weather.files.paths.is_empty() {
+            return Err(Place::file(&settings.path).error(
+                "weather.path is not set",
+                "Set it, as in weather.path = \"weather.csv\".",
+            ));
+        }
+        let mut records = input::traps::read(&settings.traps, settings.period.calendar, intake)?;
+        if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
+            return Err(undated);
+        }
+        let tracts = settings
+            .tracts
+            .as_ref()
+            .map(|source| input::tracts::read(source, intake));
+        let placed = placing::place(&records, tracts.transpose()?, settings, intake)?;
+        let screened = screening::screen(&records, &placed.sites, settings, intake)?;
+        let (mut survey, ledger) = (screened.survey, screened.ledger);
+        warn_of_left_out(&ledger, intake);
+        intake.warnings.extend(diagnostics::of_counts(&records));
+        intake
+            .warnings
+            .extend(diagnostics::of_last_reading(&survey, &screened.ends[1]));
+
+        let horizon = Horizon::new(&survey, settings.forecast_weeks);
+        let mut climate = None;
+        if with_weather {
+            let found = input::weather::read(
+                &settings.weather,
+                Some(placed.middle.x),
+                settings.period.calendar,
+                intake,
+            )?;
+            intake.warnings.extend(
+                found
+                    .station
+                    .and_then(|at| diagnostics::of_station(at, placed.middle)),
+            );
+            climate = Some(Climate::new(
+                found,
+                &survey,
+                &horizon,
+                &screened.ends,
+                settings,
+                intake,
+            )?);
+        }
+
+        let (tracts, grid) = match placed.tracts {
+            Some(tracts) => {
+                let grid = lay_grid(&tracts, &mut survey, settings)?;
+                (tracts, grid)
+            }
+            None => on_hexagons(&mut survey, settings)?,
+        };
+        let outside: Vec<_> = survey
+            .traps
+            .iter()
+            .filter(|trap| trap.tract.is_none())
+            .collect();
+        if !outside.is_empty() {
+            intake.warn(format!(
+                "{} just outside the tracts will count for the maps and the whole area, but for no tract: {}.",
+                plural(outside.len(), "trap"),
+                some_of(outside.iter().map(|trap| &trap.id), 5)
+            ));
+        }
+        Ok(Self {
+            crs: placed.crs,
+            is_dated: records.counts.undated.is_none(),
+            survey,
+            horizon,
+            tracts,
+            grid,
+            ledger,
+            climate,
+        })
+    }
+}
+
+/// Finds each trap's tract, and then the mapped cells.
+fn lay_grid(tracts: &[Tract], survey: &mut Survey, settings: &StudySettings) -> Result<Grid> {
+    let index = TractIndex::new(tracts);
+    for trap in &mut survey.traps {
+        trap.tract = index.holding(trap.position);
+    }
+    let cell_m = settings.grid.cell_m;
+    mask::grid(&index, &survey.traps, cell_m, settings.grid.reach).map_err(|fault| {
+        let (problem, mend) = match fault {
+            GridFault::NoCells => (
+                "no cell has its centre both in a tract and within reach of a trap",
+                "Make grid.cell smaller or grid.reach longer, and check that the traps are in the tracts.",
+            ),
+            GridFault::TooLarge => (
+                "the map would be too large, past ovimap's limit of 8000 tiles of 256 × 256 cells and 500000 cells a side",
+                "Make grid.cell larger or grid.reach shorter, or run distant towns separately.",
+            ),
+        };
+        Place::file(&settings.path).error(format!("with cells of {cell_m} m, {problem}"), mend)
+    })
+}
+
+/// The hexagons that have a mapped cell or a trap, and the grid on them.
+fn on_hexagons(survey: &mut Survey, settings: &StudySettings) -> Result<(Vec<Tract>, Grid)> {
+    let reach_m = settings.grid.reach.tolerance_m();
+    let mut tracts = hexagons::around(
+        &survey.positions(),
+        reach_m,
+        limits::HEXAGONS.most as usize + 1,
+    );
+    limits::HEXAGONS.check(tracts.len(), || Place::file(&settings.path))?;
+
+    let mut needed = lay_grid(&tracts, survey, settings)?.cells_per_tract(tracts.len());
+    for tract in survey.traps.iter().filter_map(|trap| trap.tract) {
+        needed[tract] += 1;
+    }
+    let mut needed = needed.into_iter();
+    tracts.retain(|_| needed.next() > Some(0));
+    let grid = lay_grid(&tracts, survey, settings)?;
+    Ok((tracts, grid))
+}
+
+fn warn_of_left_out(ledger: &Ledger, intake: &mut Intake) {
+    for group in ledger.groups().filter(|group| !group.reason.is_routine()) {
+        let first = &group.entries[0];
+        intake.warn(format!(
+            "left out {} of {} because {}; the first is \"{}\" in {}.",
+            plural(group.tally.readings, "reading"),
+            plural(group.traps, "trap"),
+            group.reason.text(),
+            first.trap,
+            first.place
+        ));
+    }
+}

@@ -1,0 +1,53 @@
+//! A run into an output folder.
+
+use super::compute;
+use crate::config::{Settings, Stage};
+use crate::error::Result;
+use crate::input::{Intake, Study};
+use crate::output::Estimates;
+use crate::progress::Progress;
+use crate::store::{
+    CommitPlan, Folder, Product, Publisher, RasterWriter, map_cache, planned_maps,
+    required_products,
+};
+
+pub struct Outcome {
+    pub estimates: Estimates,
+    pub files: CommitPlan,
+    /// Maps that an earlier run had made already.
+    pub reused: usize,
+}
+
+/// With `force`, nothing from an earlier run is used.
+pub fn write(
+    settings: &Settings,
+    study: &Study,
+    (until, force): (Stage, bool),
+    intake: &mut Intake,
+    progress: &dyn Progress,
+) -> Result<Outcome> {
+    let maps = planned_maps(settings, study, until);
+    let required = required_products(&maps, until);
+    let folder = Folder::open(&settings.out, None, required, &intake.paths())?;
+    let writer = RasterWriter::new(&folder, study, maps, settings.storage, force)?;
+    let estimates = compute(settings, study, &writer, progress, &mut intake.warnings)?;
+    let (gallery, written) = writer.finish();
+
+    let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery)?;
+    publisher.tables()?;
+    publisher.styles()?;
+    // An earlier project would otherwise list maps that this run removes.
+    if until == Stage::Publish || folder.earlier(Product::Project).is_some() {
+        publisher.project()?;
+    }
+    if until == Stage::Publish {
+        publisher.reports(&gallery, intake, progress)?;
+    }
+    let files = publisher.commit(intake)?;
+    map_cache::prune(&settings.out, &written.entries);
+    Ok(Outcome {
+        estimates,
+        files,
+        reused: written.reused,
+    })
+}

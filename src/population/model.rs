@@ -1,0 +1,106 @@
+//! What a population model must offer to be fitted, averaged, forecast and scored.
+
+use super::Drivers;
+use crate::domain::Daily;
+
+/// Turns weather into the eggs laid on each day. Its scale does not matter: a model is solved once,
+/// and that solution is scaled to each tract.
+pub trait PopulationModel: std::fmt::Debug + Send + Sync {
+    /// As `model.name` and the outputs spell it.
+    fn name(&self) -> &'static str;
+
+    fn needs(&self) -> Needs;
+
+    /// `None` when `drivers` lack the weather that it cannot do without.
+    fn simulator<'a>(&'a self, drivers: &'a Drivers) -> Option<Simulator<'a>>;
+
+    fn membership(&self) -> Membership {
+        Membership::Never
+    }
+
+    /// The unit of capacity, for a model whose paper defines one. It is then calibrated as the paper
+    /// does it, by plain least squares. Other capacities are the eggs of a typical year.
+    fn own_unit(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// What else to try when it lays no eggs in the weeks that were read.
+    fn advice_without_eggs(&self) -> &'static str {
+        "Or use model.name = \"auto\"."
+    }
+}
+
+/// The weather that a model requires when it is chosen by name. It is given no other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Needs {
+    Temperature,
+    Rain,
+    Both,
+}
+
+/// When a model is part of the ensemble of `model.name = "auto"`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Membership {
+    Always,
+    /// Only in surveys that are long enough to compare models by cross-validation.
+    WhenValidated,
+    /// `evaluate` still scores it as a rival.
+    Never,
+}
+
+/// A model with its weather, ready for the many trials of a fit.
+pub struct Simulator<'a> {
+    pub parameters: Vec<Parameter>,
+    pub simulate: Box<Simulate<'a>>,
+}
+
+/// From a value for each parameter to the eggs laid on each of the drivers' days.
+type Simulate<'a> = dyn Fn(&[f64]) -> Daily + Sync + 'a;
+
+impl Simulator<'_> {
+    /// With one unbounded number for each parameter, as a solver has them.
+    pub fn laid(&self, free: &[f64]) -> Daily {
+        let values: Vec<f64> = self.values(free).map(|(_, value)| value).collect();
+        (self.simulate)(&values)
+    }
+
+    /// With every parameter at the centre of its prior.
+    pub fn laid_at_centre(&self) -> Daily {
+        self.laid(&vec![0.0; self.parameters.len()])
+    }
+
+    pub fn values(&self, free: &[f64]) -> impl Iterator<Item = (&'static str, f64)> {
+        let value = |(&(name, bounds), &free): (&Parameter, _)| (name, bounds.value(free));
+        self.parameters.iter().zip(free).map(value)
+    }
+}
+
+/// A fitted quantity, by its name in `run.json`.
+pub type Parameter = (&'static str, Bounds);
+
+/// Maps any number into a parameter's range, so that the solver needs no constraints. The prior is
+/// centred where that number is 0.
+#[derive(Clone, Copy)]
+pub enum Bounds {
+    /// From low to high, by the logistic function.
+    Linear(f64, f64),
+    /// The same in the logarithm. The third value is the logit of the centre: 0 for the middle.
+    Logarithmic(f64, f64, f64),
+    /// Any positive factor, centred on 1.
+    Factor,
+}
+
+impl Bounds {
+    pub fn value(self, free: f64) -> f64 {
+        /// Far past any real factor: it only keeps the solver from overflowing.
+        const LARGEST_LOG_FACTOR: f64 = 9.0;
+        let logistic = |x: f64| 1.0 / (1.0 + (-x).exp());
+        match self {
+            Self::Linear(low, high) => low + (high - low) * logistic(free),
+            Self::Logarithmic(low, high, centre) => {
+                low * (high / low).powf(logistic(free + centre))
+            }
+            Self::Factor => free.clamp(-LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR).exp(),
+        }
+    }
+}

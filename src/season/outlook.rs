@@ -1,0 +1,202 @@
+//! Where the area stands: its latest well-read week against the usual, and the trend.
+//!
+//! Each is a paired z-test at the 90% level, with the variance of the quasi-Poisson fit. Each trap is
+//! compared with itself, so that a change of district is not taken for a change in eggs.
+
+use serde::Serialize;
+
+use super::variance_function;
+use crate::domain::{DAYS_PER_YEAR, RECENT_WEEKS, Survey};
+use crate::stats::{self, Z_90};
+
+const WEEKS_IN_A_YEAR: f64 = DAYS_PER_YEAR / 7.0;
+/// Weeks this near the same date of an earlier year count as the same time of year.
+const SAME_TIME_WEEKS: f64 = 2.5;
+/// A change is reported only from this ratio and this difference in eggs per trap, however significant.
+const LEAST_RATIO: f64 = 1.2;
+const LEAST_EGGS: f64 = 0.5;
+
+#[derive(Debug, Serialize)]
+pub struct Outlook {
+    /// The latest well-read week.
+    pub week: usize,
+    /// That week against the usual; `None` when most of its traps have no past.
+    pub usual: Option<Comparison>,
+    /// Whether the usual is the same time of earlier years, or else all the earlier weeks.
+    pub by_earlier_years: bool,
+    /// The four weeks up to that one against the four before.
+    pub trend: Option<Comparison>,
+}
+
+/// In eggs per trap per week, over the traps that were read both times.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Comparison {
+    pub now: f64,
+    pub before: f64,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Above,
+    Alike,
+    Below,
+}
+
+impl Outlook {
+    /// `dispersion` is that of the trap and week effects.
+    pub fn of(survey: &Survey, dispersion: f64) -> Self {
+        let latest = survey.last_full_week();
+        let totals = |is_in: fn(usize) -> bool| {
+            let those = survey.keeping(|r| latest.checked_sub(r.week).is_some_and(is_in));
+            those.trap_totals()
+        };
+        let against = |now, before| {
+            let (read, before) = (survey.readings_in(latest), totals(before));
+            let with_a_past = read.iter().filter(|r| before[r.trap].0 > 0).count();
+            Comparison::of(&totals(now), &before, dispersion)
+                .filter(|_| 2 * with_a_past >= read.len())
+        };
+        let in_earlier_years = against(|ago| ago == 0, is_years_ago);
+        Self {
+            week: latest,
+            by_earlier_years: in_earlier_years.is_some(),
+            usual: in_earlier_years.or_else(|| against(|ago| ago == 0, |ago| ago > 0)),
+            trend: against(|ago| ago < RECENT_WEEKS, |ago| ago / RECENT_WEEKS == 1),
+        }
+    }
+}
+
+fn is_years_ago(weeks: usize) -> bool {
+    let years = (weeks as f64 / WEEKS_IN_A_YEAR).round();
+    years >= 1.0 && (weeks as f64 - years * WEEKS_IN_A_YEAR).abs() <= SAME_TIME_WEEKS
+}
+
+impl Comparison {
+    /// From each trap's `(readings, eggs)`.
+    fn of(now: &[(usize, f64)], before: &[(usize, f64)], dispersion: f64) -> Option<Self> {
+        let trap = |(&(reads, eggs), &(past_reads, past_eggs)): (&(usize, f64), &(usize, f64))| {
+            let (reads, past_reads) = (reads as f64, past_reads as f64);
+            let means = [
+                stats::ratio(eggs, reads)?,
+                stats::ratio(past_eggs, past_reads)?,
+            ];
+            let pooled = (eggs + past_eggs) / (reads + past_reads);
+            Some((
+                means,
+                dispersion * variance_function(pooled) * (1.0 / reads + 1.0 / past_reads),
+            ))
+        };
+        let shared: Vec<_> = now.iter().zip(before).filter_map(trap).collect();
+        let mean = |side: usize| stats::mean(shared.iter().map(|(means, _)| means[side]));
+        let (now, before) = (mean(0)?, mean(1)?);
+        let standard_error =
+            shared.iter().map(|trap| trap.1).sum::<f64>().sqrt() / shared.len() as f64;
+        let exceeds =
+            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > LEAST_EGGS.max(Z_90 * standard_error);
+        let verdict = match (exceeds(now, before), exceeds(before, now)) {
+            (true, _) => Verdict::Above,
+            (_, true) => Verdict::Below,
+            _ => Verdict::Alike,
+        };
+        Some(Self {
+            now,
+            before,
+            verdict,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::{assert_near, survey};
+    use crate::season::TrapWeekEffects;
+
+    fn outlook(weeks: usize, eggs: impl Fn(usize, usize) -> Option<f64>) -> Outlook {
+        let survey = survey(&[(0.0, 0.0); 20], weeks, eggs);
+        Outlook::of(&survey, TrapWeekEffects::fit(&survey).dispersion)
+    }
+
+    #[test]
+    fn a_second_summer_is_compared_with_the_first_and_not_with_the_winter() {
+        let summer = |week: usize| if week % 52 < 12 { 60.0 } else { 10.0 };
+        let second = outlook(57, |_, week| Some(summer(week)));
+        let usual = second.usual.unwrap();
+        assert!(second.by_earlier_years);
+        assert_eq!(usual.verdict, Verdict::Alike);
+        assert_near(usual.before, 60.0, 1e-9);
+        let trend = second.trend.unwrap();
+        assert_eq!(trend.verdict, Verdict::Above);
+        assert_near(trend.before, 22.5, 1e-9);
+
+        let first = outlook(30, |_, week| Some(summer(week)));
+        assert!(!first.by_earlier_years);
+        assert_eq!(first.usual.unwrap().verdict, Verdict::Below);
+    }
+
+    #[test]
+    fn a_thin_last_week_does_not_speak_for_the_area() {
+        let thin = outlook(12, |trap, week| match week {
+            11 => (trap == 0).then_some(500.0),
+            _ => Some(20.0),
+        });
+        assert_eq!(thin.week, 10);
+        assert_eq!(thin.trend.unwrap().verdict, Verdict::Alike);
+    }
+
+    #[test]
+    fn reading_only_the_hot_traps_is_no_rise() {
+        let hot_only = outlook(24, |trap, week| match trap {
+            0..10 => Some(90.0),
+            _ => (week < 20).then_some(10.0),
+        });
+        for comparison in [hot_only.usual.unwrap(), hot_only.trend.unwrap()] {
+            assert_eq!(comparison.verdict, Verdict::Alike);
+            assert_near(comparison.before, 90.0, 0.02);
+        }
+    }
+
+    #[test]
+    fn a_district_without_a_past_is_compared_with_nothing() {
+        let moved = outlook(60, |trap, week| match trap {
+            0..8 => (week < 57).then_some(20.0),
+            _ => (week >= 57).then_some(80.0),
+        });
+        assert!(!moved.by_earlier_years && moved.trend.is_none());
+        assert_eq!(moved.usual.unwrap().before, 80.0);
+    }
+
+    #[test]
+    fn a_programme_that_has_shrunk_still_has_a_latest_week() {
+        let shrunk = outlook(40, |trap, week| match week {
+            0..34 => Some(20.0),
+            _ => (trap < 5).then_some(100.0),
+        });
+        assert_eq!(
+            (shrunk.week, shrunk.usual.unwrap().verdict),
+            (39, Verdict::Above)
+        );
+    }
+
+    #[test]
+    fn two_eggs_in_winter_are_no_rise() {
+        let winter = outlook(12, |trap, week| {
+            Some(if (trap, week) == (0, 11) { 2.0 } else { 0.0 })
+        });
+        assert_eq!(winter.usual.unwrap().verdict, Verdict::Alike);
+    }
+
+    #[test]
+    fn a_difference_within_the_noise_of_few_traps_is_no_news() {
+        let noisy = outlook(9, |trap, week| {
+            let hit = (trap + 3 * week) % 20 < if week == 8 { 3 } else { 2 };
+            Some(if hit { 100.0 } else { 0.0 })
+        });
+        let usual = noisy.usual.unwrap();
+        assert!(usual.now > 1.4 * usual.before);
+        assert_eq!(usual.verdict, Verdict::Alike);
+        assert!(outlook(1, |_, _| Some(5.0)).usual.is_none());
+    }
+}

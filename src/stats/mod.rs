@@ -1,0 +1,18 @@
+//! Distributions, optimisers and filters: the statistics that know nothing of mosquitoes.
+
+mod distributions;
+mod kalman;
+pub mod least_squares;
+mod linear;
+mod posterior;
+mod sampling;
+mod summary;
+
+pub use distributions::{Z_90, log_gamma_moments, student_quantile};
+pub use kalman::Ar1Filter;
+pub use linear::conjugate_gradient;
+pub use posterior::{Misfit, posterior_mode};
+pub use sampling::{blocks, random};
+pub use summary::{
+    mean, median, mode, r_squared, ratio, rmse, significant, softmax, sum_of_squares, weighted_mean,
+};

@@ -1,0 +1,57 @@
+//! The few files of a command other than `run`, written with the same care as the maps.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::manifest::Record;
+use super::{Folder, Product};
+use crate::error::Result;
+use crate::input::Intake;
+use crate::output::sheet::Table;
+
+pub struct Bundle {
+    folder: Folder,
+    command: &'static str,
+}
+
+impl Bundle {
+    /// Claims `root` for the files `names`, before the work that could be wasted.
+    pub fn open(
+        root: &Path,
+        command: &'static str,
+        names: &[&'static str],
+        intake: &Intake,
+    ) -> Result<Self> {
+        let results = names.iter().copied().map(Product::Named).collect();
+        Ok(Self {
+            folder: Folder::open(root, Some(command), results, &intake.paths())?,
+            command,
+        })
+    }
+
+    pub fn file(
+        &self,
+        name: &'static str,
+        write: impl FnOnce(&Path) -> Result<(), String>,
+    ) -> Result<()> {
+        self.folder.stage(Product::Named(name), write)
+    }
+
+    pub fn table(&self, name: &'static str, table: &Table) -> Result<()> {
+        self.file(name, |path| table.write_csv(path))
+    }
+
+    pub fn text(&self, name: &'static str, text: &str) -> Result<()> {
+        self.folder.stage_bytes(Product::Named(name), text)
+    }
+
+    /// Gives all the files their names at once, with a `run.json`.
+    pub fn commit(self, settings: &Value, results: Value, intake: &mut Intake) -> Result<()> {
+        let plan = self.folder.plan(&[]);
+        intake.warnings.extend(plan.warnings_of_own_files());
+        let rest = json!({"command": self.command, "results": results});
+        self.folder
+            .commit(&plan, Record::new(settings, rest, intake))
+    }
+}

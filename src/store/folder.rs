@@ -1,0 +1,273 @@
+//! The output folder. Files are made in a hidden folder inside it and take their final names
+//! only when all are done, so a run that fails leaves the earlier results as they were.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use super::Product;
+use super::journal::{self, absent_is_fine};
+use super::manifest::{self, Fingerprint, Manifest};
+use crate::error::{Error, Place, Result};
+
+const ELSEWHERE: &str = "Move it away, or choose another folder with --out or output.dir.";
+const OWN: &str = ".ovimap";
+pub(super) const STAGING: &str = ".ovimap/unfinished";
+/// Earlier results, from when they are replaced until all the new ones are in place.
+pub(super) const PREVIOUS: &str = ".ovimap/previous";
+
+pub struct Folder {
+    pub(super) root: PathBuf,
+    staging: PathBuf,
+    staged: Mutex<BTreeMap<Product, Ready>>,
+    pub(super) earlier: Manifest,
+    /// Those that no run may do without, which `open` found free to write.
+    pub(super) results: Vec<Product>,
+    pub(super) inputs: Vec<PathBuf>,
+    ///  The system releases it however the process ends.
+    _lock: File,
+}
+
+/// How closely files are looked at.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scrutiny {
+    Content,
+    Size,
+}
+
+/// A file that is ready, at its temporary path or already under its final name.
+pub(super) struct Ready {
+    pub(super) fingerprint: Option<Fingerprint>,
+    pub(super) is_in_place: bool,
+}
+
+impl Folder {
+    /// Claims `root` for a run that will write `results`, unless that would destroy a file that
+    /// is not an earlier result. `command` is `None` for the maps'.
+    pub fn open(
+        root: &Path,
+        command: Option<&str>,
+        results: Vec<Product>,
+        inputs: &[&Path],
+    ) -> Result<Self> {
+        let inputs: Vec<PathBuf> = inputs
+            .iter()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        if root.exists() && !root.is_dir() {
+            return Err(Place::file(root).error("the output folder is a file", ELSEWHERE));
+        }
+        let own = root.join(OWN);
+        // Before the lock too, so that a refusal leaves no trace in a stranger's folder.
+        if !own.is_dir() {
+            refuse_overwriting(root, &results, &inputs, Manifest::read(root)?.is_some())?;
+        }
+
+        let failed = |cause| Error::write(root, cause);
+        fs::create_dir_all(&own).map_err(failed)?;
+        let lock = File::create(own.join("lock")).map_err(failed)?;
+        // Some network drives cannot lock at all, which is no reason to refuse them.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(Error::Busy(root.to_owned()));
+        }
+        journal::recover(root)?;
+        // What a killed run left unfinished stays for now: its maps may be of use.
+        absent_is_fine(fs::remove_dir_all(root.join(PREVIOUS))).map_err(failed)?;
+        let earlier = Manifest::read(root)?;
+        if let Some(other) = earlier
+            .as_ref()
+            .map(|earlier| earlier.command.as_deref())
+            .filter(|&other| other != command)
+        {
+            let problem = format!(
+                "the folder holds the results of `ovimap {}`",
+                other.unwrap_or("run")
+            );
+            return Err(Place::file(root).error(problem, "Choose another folder with --out."));
+        }
+        refuse_overwriting(root, &results, &inputs, true)?;
+        Ok(Self {
+            root: root.to_owned(),
+            staging: root.join(STAGING),
+            staged: Mutex::default(),
+            earlier: earlier.unwrap_or_default(),
+            results,
+            inputs,
+            _lock: lock,
+        })
+    }
+
+    /// Fails if the disk is known to have less room than `bytes`.
+    pub fn needs_room(&self, bytes: u64) -> Result<()> {
+        // Some network drives report no size at all.
+        match fs4::statvfs(&self.root).map(|disk| (disk.total_space(), disk.available_space())) {
+            Ok((1.., free)) if free < bytes => Err(Error::NoRoom {
+                path: self.root.clone(),
+                free_mb: free / 1_000_000,
+                needed_mb: bytes.div_ceil(1_000_000),
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the folder is at rest, and has every file as `run.json` says it was written.
+    pub fn is_intact(root: &Path, scrutiny: Scrutiny) -> bool {
+        let is_free = File::open(root.join(OWN).join("lock"))
+            .is_ok_and(|lock| !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)));
+        let is_as_written = |(name, fingerprint): (&String, &Fingerprint)| match scrutiny {
+            Scrutiny::Content => Fingerprint::of(&root.join(name)).as_ref() == Some(fingerprint),
+            Scrutiny::Size => root
+                .join(name)
+                .metadata()
+                .is_ok_and(|about| about.len() == fingerprint.bytes()),
+        };
+        let manifest = Manifest::read(root)
+            .ok()
+            .flatten()
+            .filter(|_| is_free && !root.join(STAGING).exists());
+        manifest.is_some_and(|manifest| manifest.as_written.par_iter().all(is_as_written))
+    }
+
+    pub fn has_earlier_maps(&self) -> bool {
+        !self.earlier.files.is_empty() || self.staging.exists()
+    }
+
+    /// Takes for `product` a file with this `fingerprint`, if an earlier run has left one.
+    pub fn adopt(&self, product: Product, fingerprint: &Fingerprint) -> bool {
+        let name = product.name();
+        let is_in =
+            |folder: &Path| Fingerprint::of(&folder.join(&name)).as_ref() == Some(fingerprint);
+        let is_in_place = self.earlier.files.contains_key(&name) && is_in(&self.root);
+        let is_found = is_in_place || is_in(&self.staging);
+        if is_found {
+            self.staged().insert(
+                product,
+                Ready {
+                    fingerprint: Some(fingerprint.clone()),
+                    is_in_place,
+                },
+            );
+        }
+        is_found
+    }
+
+    /// Has `write` make `product` at a temporary path.
+    pub fn stage<T, E: Display>(
+        &self,
+        product: Product,
+        write: impl FnOnce(&Path) -> Result<T, E>,
+    ) -> Result<T> {
+        let written = self.stage_as(&product.name(), write)?;
+        let fingerprint = Fingerprint::of(&self.staging.join(product.name()));
+        self.staged().insert(
+            product,
+            Ready {
+                fingerprint,
+                is_in_place: false,
+            },
+        );
+        Ok(written)
+    }
+
+    pub fn fingerprint_of(&self, product: Product) -> Option<Fingerprint> {
+        self.staged().get(&product)?.fingerprint.clone()
+    }
+
+    pub fn stage_bytes(&self, product: Product, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.stage(product, |path| fs::write(path, bytes))
+    }
+
+    pub(super) fn stage_as<T, E: Display>(
+        &self,
+        name: &str,
+        write: impl FnOnce(&Path) -> Result<T, E>,
+    ) -> Result<T> {
+        let (path, shown) = (self.staging.join(name), self.root.join(name));
+        let cleared = create_parent(&path).and_then(|()| absent_is_fine(fs::remove_file(&path)));
+        cleared.map_err(|cause| Error::write(&shown, cause))?;
+        write(&path).map_err(|cause| Error::write(&shown, cause))
+    }
+
+    pub(super) fn staged(&self) -> MutexGuard<'_, BTreeMap<Product, Ready>> {
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has_staged(&self, product: Product) -> bool {
+        self.staged().contains_key(&product)
+    }
+
+    /// Where an earlier run left `product`, and what `run.json` says of that run.
+    pub fn earlier(&self, product: Product) -> Option<(PathBuf, &serde_json::Value)> {
+        let path = self.root.join(product.name());
+        let run = self.earlier.run_of(&product.name())?;
+        path.exists().then_some((path, run))
+    }
+
+    /// As [`Self::earlier`], unless this run has made it again.
+    pub fn kept(&self, product: Product) -> Option<(PathBuf, &serde_json::Value)> {
+        self.earlier(product).filter(|_| !self.has_staged(product))
+    }
+}
+
+fn refuse_overwriting(
+    root: &Path,
+    results: &[Product],
+    inputs: &[PathBuf],
+    is_ours: bool,
+) -> Result<()> {
+    for name in names(results).chain([manifest::NAME.into()]) {
+        let path = root.join(&name);
+        let problem = match path.canonicalize() {
+            Ok(real) if inputs.contains(&real) => "the run would overwrite this input",
+            Ok(real) if !is_ours || real.is_dir() => {
+                "the run would overwrite this file, which ovimap did not write"
+            }
+            _ => continue,
+        };
+        return Err(Place::file(&path).error(problem, ELSEWHERE));
+    }
+    Ok(())
+}
+
+fn clear_leftovers(root: &Path) -> std::io::Result<()> {
+    [STAGING, PREVIOUS]
+        .iter()
+        .try_for_each(|name| absent_is_fine(fs::remove_dir_all(root.join(name))))
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        // An open journal still needs them. Whatever stays is removed by the next run.
+        if !journal::is_open(&self.root) {
+            let _ = clear_leftovers(&self.root);
+        }
+    }
+}
+
+pub(super) fn names(products: &[Product]) -> impl Iterator<Item = String> {
+    products.iter().map(|product| product.name())
+}
+
+fn create_parent(path: &Path) -> std::io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_larger_than_the_disk_are_refused() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = Folder::open(root.path(), None, Vec::new(), &[]).unwrap();
+        assert!(folder.needs_room(1).is_ok());
+        assert!(matches!(
+            folder.needs_room(u64::MAX / 2),
+            Err(Error::NoRoom { .. })
+        ));
+    }
+}

@@ -1,0 +1,92 @@
+//! Tells, without parsing any input, that a run would only repeat the last one.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::{Folder, Scrutiny};
+use crate::config::{Settings, Stage};
+use crate::input::Intake;
+use crate::limits;
+
+const NAME: &str = ".ovimap/last.json";
+
+/// What a run printed, and all that its results depend on.
+#[derive(Deserialize, Serialize)]
+pub struct LastRun {
+    request: String,
+    /// With their hashes; or with none, for files beside the inputs that would have been read.
+    inputs: Vec<(PathBuf, Option<String>)>,
+    run_json: Option<String>,
+    pub warnings: Vec<String>,
+    pub summary: String,
+}
+
+/// Tells this build of ovimap from any other, which its version number would not: the hash of its source
+/// that `build.rs` takes, and the version of GDAL.
+pub fn build_id() -> String {
+    let gdal = gdal::version_info("RELEASE_NAME");
+    format!("{} {gdal}", env!("OVIMAP_SOURCE_HASH"))
+}
+
+fn request(
+    Settings {
+        study, resolved, ..
+    }: &Settings,
+    until: Stage,
+) -> String {
+    let tracts = study.tracts.as_ref().map(|tracts| &tracts.files);
+    let files = (
+        &study.path,
+        &study.traps.files,
+        &study.traps.counts,
+        &study.weather.files,
+        tracts,
+    );
+    json!([build_id(), format!("{until:?} {files:?}"), resolved]).to_string()
+}
+
+/// `None` for anything but a plain file: reading a pipe would use it up.
+fn hash_of(path: &Path) -> Option<String> {
+    let mut intake = Intake::default();
+    path.is_file()
+        .then(|| intake.bytes(path, &limits::FILE_BYTES).ok())
+        .flatten()?;
+    Some(intake.files.pop()?.sha256)
+}
+
+impl LastRun {
+    pub fn save(settings: &Settings, until: Stage, intake: &Intake, summary: &str) {
+        let read = intake
+            .files
+            .iter()
+            .map(|file| (file.path.clone(), Some(file.sha256.clone())));
+        let last = Self {
+            request: request(settings, until),
+            inputs: read
+                .chain(intake.absent.iter().map(|path| (path.clone(), None)))
+                .collect(),
+            run_json: hash_of(&settings.out.join("run.json")),
+            warnings: intake.warnings.clone(),
+            summary: summary.to_owned(),
+        };
+        // Without it, the next run only takes longer.
+        let _ =
+            serde_json::to_vec(&last).map(|bytes| std::fs::write(settings.out.join(NAME), bytes));
+    }
+
+    /// The last run into the same folder, if it was this same one and its results are still there.
+    pub fn repeated_by(settings: &Settings, until: Stage, scrutiny: Scrutiny) -> Option<Self> {
+        let last: Self =
+            serde_json::from_slice(&std::fs::read(settings.out.join(NAME)).ok()?).ok()?;
+        let is_same = last.request == request(settings, until)
+            && last.run_json == hash_of(&settings.out.join("run.json"))
+            && last
+                .inputs
+                .iter()
+                .all(|(path, hash)| hash_of(path) == *hash)
+            && Folder::is_intact(&settings.out, scrutiny);
+        is_same.then_some(last)
+    }
+}

@@ -1,0 +1,176 @@
+//! The part of `run.json` that says which run made each file, and how it was then.
+
+use std::collections::BTreeMap;
+use std::fs::{File, Metadata};
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::error::{Place, Result};
+use crate::input::Intake;
+use crate::limits;
+
+pub const NAME: &str = "run.json";
+/// For when the user has deleted the visible one.
+pub const COPY: &str = ".ovimap/run.json";
+const FORMAT_VERSION: u64 = 1;
+
+/// A run's own account of itself.
+pub struct Record {
+    /// The same for the same version, settings and inputs.
+    id: String,
+    body: Value,
+}
+
+impl Record {
+    /// With the fields of `own`, between those that every run has.
+    pub fn new(settings: &Value, own: Value, intake: &Intake) -> Self {
+        let inputs: Vec<Value> = (intake.files.iter())
+            .map(|file| json!({"path": file.path.to_string_lossy(), "bytes": file.bytes, "sha256": file.sha256}))
+            .collect();
+        let versions = json!({
+            "ovimap": env!("CARGO_PKG_VERSION"),
+            "gdal": gdal::version_info("RELEASE_NAME"),
+        });
+        let identity = json!([versions, settings, inputs]).to_string();
+        Self {
+            id: Intake::hash(identity.as_bytes())[..12].to_owned(),
+            body: merged([
+                json!({"versions": versions, "settings": settings, "inputs": inputs}),
+                own,
+                json!({"warnings": intake.warnings}),
+            ]),
+        }
+    }
+}
+
+fn merged(parts: [Value; 3]) -> Value {
+    let fields = parts.into_iter().filter_map(|part| match part {
+        Value::Object(fields) => Some(fields),
+        _ => None,
+    });
+    Value::Object(fields.flatten().collect())
+}
+
+#[derive(Default, Deserialize, Serialize)]
+pub struct Manifest {
+    /// `None` for `run`.
+    #[serde(default, skip_serializing)]
+    pub command: Option<String>,
+    runs: BTreeMap<String, Value>,
+    /// From a file's name to the id of its run.
+    pub files: BTreeMap<String, String>,
+    #[serde(default)]
+    pub as_written: BTreeMap<String, Fingerprint>,
+}
+
+/// Tells a file from one that the user has changed or put in its place.
+#[derive(Clone, Deserialize, PartialEq, Serialize)]
+pub struct Fingerprint {
+    bytes: u64,
+    /// Not of a GeoPackage, which QGIS alters by opening it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crc32: Option<u32>,
+}
+
+impl Fingerprint {
+    pub fn of(path: &Path) -> Option<Self> {
+        let bytes = path.metadata().ok().filter(Metadata::is_file)?.len();
+        if path.extension().is_some_and(|kind| kind == "gpkg") {
+            return Some(Self { bytes, crc32: None });
+        }
+        let (mut file, mut check) = (
+            BufReader::with_capacity(1 << 16, File::open(path).ok()?),
+            crc32fast::Hasher::new(),
+        );
+        while let part @ [_, ..] = file.fill_buf().ok()? {
+            check.update(part);
+            let read = part.len();
+            file.consume(read);
+        }
+        Some(Self {
+            bytes,
+            crc32: Some(check.finalize()),
+        })
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Whether two files that both have this print are known to be the same.
+    pub fn is_of_content(&self) -> bool {
+        self.crc32.is_some()
+    }
+}
+
+impl Manifest {
+    /// `None` when the folder has no `run.json` of ours.
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        Self::read_file(folder.join(NAME))?.map_or_else(
+            || Self::read_file(folder.join(COPY)),
+            |found| Ok(Some(found)),
+        )
+    }
+
+    fn read_file(path: PathBuf) -> Result<Option<Self>> {
+        let bytes = path
+            .is_file()
+            .then(|| Intake::default().bytes(&path, &limits::TREE_BYTES).ok());
+        let json: Value =
+            serde_json::from_slice(&bytes.flatten().unwrap_or_default()).unwrap_or_default();
+        if json["versions"]["ovimap"].is_string() && json["version"].as_u64() > Some(FORMAT_VERSION)
+        {
+            return Err(Place::file(&path).error(
+                "a newer ovimap wrote this folder",
+                "Install that version, or choose another folder with --out.",
+            ));
+        }
+        Ok(serde_json::from_value(json).ok())
+    }
+
+    pub fn run_of(&self, name: &str) -> Option<&Value> {
+        self.runs.get(self.files.get(name)?)
+    }
+
+    /// The whole of `run.json`, after `record`'s run has written `written` and left `kept`.
+    pub fn updated(
+        &self,
+        record: Record,
+        written: Vec<(String, Option<Fingerprint>)>,
+        kept: &[String],
+    ) -> Value {
+        let (mut files, mut as_written) = (self.files.clone(), self.as_written.clone());
+        files.retain(|name, _| kept.contains(name));
+        as_written.retain(|name, _| kept.contains(name));
+        for (name, fingerprint) in written {
+            files.insert(name.clone(), record.id.clone());
+            as_written.extend(fingerprint.map(|fingerprint| (name, fingerprint)));
+        }
+        let mut runs = self.runs.clone();
+        runs.retain(|id, _| files.values().any(|run| run == id));
+        let about = [
+            "versions",
+            "settings",
+            "period",
+            "grid",
+            "style",
+            "mapped_weeks",
+        ]
+        .map(|key| Some((key, record.body.get(key)?.clone())));
+        runs.insert(record.id.clone(), about.into_iter().flatten().collect());
+
+        merged([
+            json!({"version": FORMAT_VERSION, "run": record.id}),
+            record.body,
+            json!(Self {
+                command: None,
+                runs,
+                files,
+                as_written
+            }),
+        ])
+    }
+}

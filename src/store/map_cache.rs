@@ -1,0 +1,81 @@
+//! An entry for each finished map: its cache key, its file's fingerprint, and a small copy. A later run
+//! with the same key uses the file again, even if this run is killed.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use half::f16;
+
+use super::Product;
+use super::manifest::Fingerprint;
+use crate::error::{Error, Result};
+use crate::output::Map;
+
+/// Version 1 of the output folder has this name.
+const FOLDER: &str = ".ovimap/receipts";
+
+#[derive(Clone)]
+pub struct CacheEntry(PathBuf);
+
+impl CacheEntry {
+    pub fn new(root: &Path, map: Map, cache_key: &str) -> Self {
+        Self(
+            root.join(FOLDER)
+                .join(format!("{}.{cache_key}", map.stem().replace('/', "+"))),
+        )
+    }
+
+    pub fn write(&self, fingerprint: Option<Fingerprint>, copy: &[f16]) -> Result<()> {
+        let head = format!(
+            "{}\n",
+            serde_json::json!([fingerprint, crc32fast::hash(bytemuck::cast_slice(copy))])
+        );
+        let written = fs::create_dir_all(self.0.with_file_name("")).and_then(|()| {
+            fs::write(
+                &self.0,
+                [head.as_bytes(), bytemuck::cast_slice(copy)].concat(),
+            )
+        });
+        written.map_err(|cause| Error::write(&self.0, cause))
+    }
+
+    /// `None` if it is absent, or not whole.
+    pub fn read(&self) -> Option<(Fingerprint, Vec<f16>)> {
+        let bytes = fs::read(&self.0).ok()?;
+        let (head, copy) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
+        let (fingerprint, check): (Fingerprint, u32) = serde_json::from_slice(head).ok()?;
+        let value = |bytes: &[u8; 2]| f16::from_ne_bytes(*bytes);
+        (crc32fast::hash(copy) == check)
+            .then(|| (fingerprint, copy.as_chunks().0.iter().map(value).collect()))
+    }
+}
+
+/// Removes those of maps that have been replaced or removed.
+pub fn prune(root: &Path, current: &BTreeMap<Map, CacheEntry>) {
+    let replaced: BTreeMap<String, &Path> = current
+        .iter()
+        .map(|(&map, entry)| (Product::Raster(map).name(), &*entry.0))
+        .collect();
+    for entry in fs::read_dir(root.join(FOLDER))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        let path = entry.path();
+        let name = format!(
+            "{}.tif",
+            path.file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .replace('+', "/")
+        );
+        if replaced
+            .get(&name)
+            .map_or_else(|| !root.join(&name).exists(), |own| *own != path)
+        {
+            // One that stays only takes room.
+            let _ = fs::remove_file(path);
+        }
+    }
+}

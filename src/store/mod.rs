@@ -1,0 +1,22 @@
+//! The output folder: staging, locking, the record of each run, and reuse of earlier results.
+
+mod bundle;
+mod folder;
+mod journal;
+mod last_run;
+mod manifest;
+pub mod map_cache;
+mod plan;
+mod product;
+mod publish;
+mod raster_writer;
+pub mod record;
+
+pub use bundle::Bundle;
+pub use folder::{Folder, Scrutiny};
+pub use last_run::{LastRun, build_id};
+pub use map_cache::CacheEntry;
+pub use plan::CommitPlan;
+pub use product::{Product, planned_maps, required_products};
+pub use publish::Publisher;
+pub use raster_writer::RasterWriter;

@@ -1,0 +1,107 @@
+//! The files that a run writes, and their names.
+
+use crate::config::{Settings, Stage};
+use crate::domain::Week;
+use crate::input::Study;
+use crate::output::{Map, MapKind, Timing};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Product {
+    Raster(Map),
+    Style(Map),
+    LeftOut,
+    Series,
+    Tracts,
+    TractWeeks,
+    Layers,
+    Project,
+    Report,
+    Workbook,
+    Frame(Week),
+    Animation,
+    /// Of a command other than `run`.
+    Named(&'static str),
+}
+
+impl Product {
+    /// Relative to the output folder, with `/` on every system.
+    pub fn name(self) -> String {
+        match self {
+            Self::Raster(map) => format!("{}.tif", map.stem()),
+            Self::Style(map) => format!("{}.qml", map.stem()),
+            Self::LeftOut => "left_out.csv".into(),
+            Self::Series => "series.csv".into(),
+            Self::Tracts => "tracts.csv".into(),
+            Self::TractWeeks => "tract_weeks.csv".into(),
+            Self::Layers => "tracts.gpkg".into(),
+            Self::Project => "project.qgs".into(),
+            Self::Report => "report.html".into(),
+            Self::Workbook => "report.xlsx".into(),
+            Self::Frame(week) => format!("frames/{week}.png"),
+            Self::Animation => "frames/animation.gif".into(),
+            Self::Named(name) => name.into(),
+        }
+    }
+
+    /// Whether `name` is exactly that of one week's file, and so cannot lead out of the folder.
+    pub fn names_a_weekly_file(name: &str) -> bool {
+        let Some((folder, file)) = name.rsplit_once('/') else {
+            return false;
+        };
+        let has_maps = |kind: &MapKind| kind.is_weekly() && kind.describe().name == folder;
+        match &*file.replace(|c: char| c.is_ascii_digit(), "0") {
+            "0000-W00.tif" | "0000-W00.qml" => MapKind::ALL.iter().any(has_maps),
+            "0000-W00.png" => folder == "frames",
+            _ => false,
+        }
+    }
+}
+
+/// Every map that the period and its forecast can have, in order.
+pub fn possible_maps(study: &Study) -> Vec<Map> {
+    let mut maps = Vec::new();
+    for &kind in MapKind::ALL {
+        let weeks = match kind.describe().timing {
+            Timing::Period | Timing::Season(_) => {
+                maps.push(kind.map(None));
+                continue;
+            }
+            _ if !study.is_dated => continue,
+            Timing::ReadWeeks => study.survey.read_weeks(),
+            Timing::AllWeeks => (0..study.horizon.weeks.len()).collect(),
+        };
+        maps.extend(
+            weeks
+                .into_iter()
+                .map(|week| kind.map(study.survey.week(week))),
+        );
+    }
+    maps
+}
+
+/// Those of them that a run writes.
+pub fn planned_maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map> {
+    let first = study
+        .survey
+        .week(study.horizon.first_of_latest(settings.last_weeks));
+    let mut maps = possible_maps(study);
+    maps.retain(|map| {
+        let about = map.kind.describe();
+        let is_asked_for =
+            settings.study.seasonal.allocation || !matches!(about.timing, Timing::Season(_));
+        is_asked_for && about.stage <= until && map.week.is_none_or(|week| week >= first)
+    });
+    maps
+}
+
+/// The files that a run cannot do without. It refuses to start if one would overwrite a user's file.
+pub fn required_products(maps: &[Map], until: Stage) -> Vec<Product> {
+    use Product::{Layers, LeftOut, Series, TractWeeks, Tracts};
+
+    let mut products = vec![LeftOut];
+    products.extend(maps.iter().copied().map(Product::Raster));
+    if until >= Stage::Fit {
+        products.extend([Series, Tracts, TractWeeks, Layers]);
+    }
+    products
+}

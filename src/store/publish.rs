@@ -1,0 +1,176 @@
+//! Stages every file of a run apart from its maps, and then commits them all.
+
+use std::collections::BTreeSet;
+
+use super::product::possible_maps;
+use super::{CommitPlan, Folder, Product, record};
+use crate::config::Settings;
+use crate::error::Result;
+use crate::input::{Intake, Study};
+use crate::output::frames::{self, FrameLayout};
+use crate::output::sheet::Table;
+use crate::output::{
+    self, Estimates, Findings, Gallery, Map, MapKind, Style, qgis, report, tables, workbook,
+};
+use crate::progress::Progress;
+
+pub struct Publisher<'a> {
+    settings: &'a Settings,
+    study: &'a Study,
+    estimates: &'a Estimates,
+    folder: &'a Folder,
+    style: Style,
+    /// Made by this run, or kept from an earlier one on the same grid and calendar.
+    maps: Vec<Map>,
+}
+
+impl<'a> Publisher<'a> {
+    pub fn new(
+        settings: &'a Settings,
+        study: &'a Study,
+        estimates: &'a Estimates,
+        folder: &'a Folder,
+        gallery: &Gallery,
+    ) -> Result<Self> {
+        let kept = |product| {
+            let (_, run) = folder.earlier(product)?;
+            record::is_alike(run, settings, study).then_some(run)
+        };
+        let mut style = Style::new(&settings.report, estimates, gallery)?;
+        if let (None, Some(run)) = (&style.tables, kept(Product::Layers)) {
+            style.tables = serde_json::from_value(run["style"]["tables"].clone()).ok();
+        }
+        let mut maps = possible_maps(study);
+        maps.retain(|&map| {
+            let file = Product::Raster(map);
+            style.scales.contains_key(&map.kind)
+                && (folder.has_staged(file) || kept(file).is_some())
+        });
+        Ok(Self {
+            settings,
+            study,
+            estimates,
+            folder,
+            style,
+            maps,
+        })
+    }
+
+    pub fn tables(&self) -> Result<()> {
+        let Study {
+            survey,
+            tracts,
+            crs,
+            ..
+        } = self.study;
+        let csv = |product, table: &Table| self.folder.stage(product, |path| table.write_csv(path));
+        csv(Product::LeftOut, &tables::left_out(&self.study.ledger))?;
+        let Some(fit) = &self.estimates.fit else {
+            return Ok(());
+        };
+        let table = tables::tracts(tracts, &self.study.grid, fit);
+        csv(Product::Series, &tables::series(&fit.series.weeks))?;
+        csv(Product::Tracts, &table)?;
+        self.folder.stage(Product::Layers, |path| {
+            tables::write_layers(path, table, survey, tracts, crs)
+        })?;
+        self.folder.stage(Product::TractWeeks, |path| {
+            tables::write_tract_weeks(path, survey, tracts, fit)
+        })
+    }
+
+    pub fn styles(&self) -> Result<()> {
+        let words = &self.style.words;
+        for (&kind, scale) in &self.style.scales {
+            let qml = qgis::raster_style(scale, words.get(kind.describe().unit.phrase), words)?;
+            for &map in self.maps.iter().filter(|map| map.kind == kind) {
+                self.folder.stage_bytes(Product::Style(map), &qml)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn project(&self) -> Result<()> {
+        let (study, weeks) = (self.study, &self.study.horizon.weeks);
+        let mut forecast = BTreeSet::new();
+        for (index, &week) in weeks.iter().enumerate() {
+            let kept = self.folder.kept(Product::Raster(MapKind::Eggs.map(week)));
+            let was_forecast = kept.map(|(path, _)| output::is_forecast(&path));
+            if was_forecast.unwrap_or(study.horizon.ahead(index).is_some()) {
+                forecast.insert(week);
+            }
+        }
+        let first = self.maps.iter().filter_map(|map| map.week).min();
+        let contents = qgis::Contents {
+            maps: &self.maps,
+            weeks: &weeks[weeks.partition_point(|&week| Some(week) < first)..],
+            forecast,
+            survey: &study.survey,
+            tracts: &study.tracts,
+            grid: &study.grid,
+            crs: &study.crs,
+        };
+        let project = qgis::project(&contents, &self.style)?;
+        self.folder.stage_bytes(Product::Project, project)
+    }
+
+    pub fn reports(
+        &self,
+        gallery: &Gallery,
+        intake: &Intake,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let (study, folder, style) = (self.study, self.folder, &self.style);
+        let (Some(climate), Some(fit)) = (&study.climate, &self.estimates.fit) else {
+            return Ok(());
+        };
+        let findings = Findings {
+            survey: &study.survey,
+            tracts: &study.tracts,
+            tracts_are_hexagons: self.settings.study.tracts.is_none(),
+            grid: &study.grid,
+            crs: &study.crs,
+            ledger: &study.ledger,
+            weather: &climate.read,
+            model_uses_rain: climate.drivers.rain.is_some(),
+            smoothing: self.estimates.density.chosen.as_ref(),
+            fit,
+            gallery,
+            warnings: intake.warnings_without_folders(),
+        };
+        progress.begin("Writing the report", 1);
+        folder.stage_bytes(Product::Report, report::html(&findings, style)?)?;
+        folder.stage(
+            Product::Workbook,
+            |path| -> Result<_, Box<dyn std::error::Error>> {
+                Ok(std::fs::write(path, workbook::bytes(&findings, style)?)?)
+            },
+        )?;
+
+        let weeks: Vec<_> = findings.drawn_weeks().collect();
+        if !self.settings.report.frames || weeks.is_empty() {
+            return Ok(());
+        }
+        progress.begin("Drawing the frames", weeks.len());
+        let layout = FrameLayout::new(&findings, style)?;
+        let take = |week, png| {
+            folder
+                .stage_bytes(Product::Frame(week), png)
+                .map(|()| progress.step())
+        };
+        folder.stage(Product::Animation, |path| {
+            frames::write(path, &layout, &weeks, take)
+        })?
+    }
+
+    /// Gives all the staged files their names at once, with a `run.json`.
+    pub fn commit(self, intake: &mut Intake) -> Result<CommitPlan> {
+        let (folder, study) = (self.folder, self.study);
+        let plan = folder.plan(&possible_maps(study));
+        intake.warnings.extend(plan.warnings());
+        intake.warnings.extend(record::outdated_maps(folder, study));
+        let record = record::of(self.settings, study, self.estimates, &self.style, intake);
+        folder.commit(&plan, record)?;
+        Ok(plan)
+    }
+}

@@ -1,0 +1,102 @@
+//! Profile-likelihood intervals (Venzon and Moolgavkar 1988): one parameter is held at another value,
+//! and the rest are fitted again. That value is ruled out if `RSS > RSS_min · (1 + t² / df)`. The prior
+//! is left out, so that an interval shows only what the catches tell.
+
+use rayon::prelude::*;
+
+use super::problem::{PATIENCE, Problem};
+use crate::population::treehole::Species;
+use crate::stats::{self, least_squares, sum_of_squares};
+
+/// The multiples of the fitted value that are tried, upward and downward.
+const FACTORS: [f64; 5] = [1.2, 1.5, 2.0, 4.0, 10.0];
+/// A parameter is pinned down when this many times its value, and that fraction, are ruled out.
+const PINNING_FACTOR: f64 = 2.0;
+
+pub struct ParameterEstimate {
+    pub name: &'static str,
+    /// The species' own; the scale has none.
+    pub start: Option<f64>,
+    pub value: f64,
+    /// The nearest values tried that the catches rule out, with 90% confidence.
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    pub is_pinned: bool,
+}
+
+pub fn estimates(
+    problem: &Problem,
+    minima: &[Vec<f64>],
+    species: Species,
+    scale: f64,
+) -> Vec<ParameterEstimate> {
+    let unknowns = &problem.unknowns.each;
+    // `held` is an unknown's index, or past them for the scale.
+    let refit = |start: &Vec<f64>, held: Option<(usize, f64)>| {
+        let errors = |free: &[f64]| {
+            let mut species = problem.unknowns.species(free);
+            let mut scale = None;
+            if let Some((index, value)) = held {
+                match unknowns.get(index) {
+                    Some(unknown) => unknown.parameter.set(&mut species, value),
+                    None => scale = Some(value),
+                }
+            }
+            problem.errors(&species, scale)
+        };
+        let end = least_squares::minimise(start.clone(), PATIENCE, errors);
+        (sum_of_squares(&errors(&end)), end)
+    };
+    let freed: Vec<_> = minima.par_iter().map(|start| refit(start, None)).collect();
+    let least = freed.iter().map(|fit| fit.0).fold(f64::INFINITY, f64::min);
+    let freedom = problem
+        .catches
+        .days
+        .len()
+        .saturating_sub(unknowns.len() + 1)
+        .max(1) as f64;
+    let limit = least
+        * (1.0
+            + stats::student_quantile(0.95, freedom)
+                .unwrap_or(f64::INFINITY)
+                .powi(2)
+                / freedom);
+
+    let estimate = |index: usize| {
+        let unknown = unknowns.get(index);
+        let value = unknown.map_or(scale, |unknown| unknown.parameter.of(species));
+        let ruled_out = |direction: i32| {
+            let mut last = minima[0].clone();
+            let is_possible = |factor: &f64| {
+                unknown.is_none_or(|u| {
+                    u.parameter
+                        .kind
+                        .range()
+                        .contains(&(value * factor.powi(direction)))
+                })
+            };
+            FACTORS.into_iter().take_while(is_possible).find(|factor| {
+                // One start may only be stuck, so a value must fail from every one.
+                let starts =
+                    std::iter::once(last.clone()).chain(freed.iter().map(|fit| fit.1.clone()));
+                let mut fits = starts
+                    .map(|start| refit(&start, Some((index, value * factor.powi(direction)))));
+                fits.find(|fit| fit.0 <= limit)
+                    .map(|fit| last = fit.1)
+                    .is_none()
+            })
+        };
+        let (down, up) = rayon::join(|| ruled_out(-1), || ruled_out(1));
+        ParameterEstimate {
+            name: unknown.map_or("scale", |unknown| unknown.parameter.name),
+            start: unknown.map(|unknown| unknown.value(0.0)),
+            value,
+            low: down.map(|factor| value / factor),
+            high: up.map(|factor| value * factor),
+            is_pinned: [down, up]
+                .iter()
+                .all(|factor| factor.is_some_and(|factor| factor <= PINNING_FACTOR)),
+        }
+    };
+    (0..=unknowns.len()).into_par_iter().map(estimate).collect()
+}
