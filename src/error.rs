@@ -76,10 +76,10 @@ impl Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Locator {
     Line(usize),
-    /// Of a spreadsheet.
+    /// In a spreadsheet.
     Row(usize),
     Feature(usize),
-    /// Of a JSON list.
+    /// In a JSON list.
     Record(usize),
 }
 

@@ -17,7 +17,7 @@ const SPLIT: &str = "Check that it is the right file. If it is, split it and lis
 const CLEAR: &str = "Delete any stray cells far from the table, or save the table alone as CSV.";
 
 pub const FILE_BYTES: Limit = limit(1_000_000_000, "bytes in a file", SPLIT);
-/// Parsed, these take many times their size.
+/// Lower than other files, since a parsed tree takes many times the size of its text.
 pub const TREE_BYTES: Limit = limit(
     300_000_000,
     "bytes of JSON or XML",

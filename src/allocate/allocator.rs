@@ -8,7 +8,7 @@ use crate::domain::{CacheKey, Grid, Surface, Tile};
 use crate::simd::vectorised;
 use crate::stats;
 
-/// What a zone is.
+/// What counts as one zone, whose cells must average to its eggs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SpatialScale {
     Tract,
@@ -22,7 +22,7 @@ pub enum Method {
     Sweep,
 }
 
-/// What all weeks share.
+/// The part of the allocation that is the same in every week, worked out once.
 pub struct Allocator<'a> {
     scale: SpatialScale,
     density: &'a [f32],

@@ -16,7 +16,7 @@ const PERMUTATIONS: usize = 999;
 #[derive(Debug, Serialize)]
 pub struct Moran {
     pub i: f64,
-    /// Without any pattern.
+    /// The expected I without any spatial pattern.
     pub expected: f64,
     /// The share of shuffled maps that cluster at least as much.
     pub p_value: f64,

@@ -39,7 +39,7 @@ impl Console {
     pub fn result(&self, text: &str) -> Result<()> {
         self.bar.finish_and_clear();
         match writeln!(io::stdout(), "{}", printable(text)) {
-            // A reader such as `head` has seen enough.
+            // A broken pipe is no failure: a reader such as `head` has seen enough.
             Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::System(format!(
                 "cannot write to standard output: {cause}"
             ))),

@@ -10,7 +10,7 @@ use crate::progress::Progress;
 
 pub fn run(args: &Init, console: &Console) -> Result<String> {
     let path = &args.out;
-    // An empty one is what `ovimap init > pipeline.toml` finds.
+    // An empty file may be replaced: the shell makes one for `ovimap init > pipeline.toml`.
     if !args.force && path.metadata().is_ok_and(|about| about.len() > 0) {
         return Err(Place::file(path).error(
             "this file exists",

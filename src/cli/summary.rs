@@ -1,12 +1,13 @@
 //! What `run`, `check` and `sample` print. Numbers have no thousands mark, which half the world
 //! would read as a decimal one.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::capacity::Fit;
 use crate::config::{Settings, Stage};
-use crate::domain::hexagons;
 use crate::domain::ledger::Tally;
+use crate::domain::{Weather, hexagons};
 use crate::error::{plural, some_of};
 use crate::input::{Intake, Study};
 use crate::output::MapKind;
@@ -17,108 +18,52 @@ use crate::store::{Product, planned_maps};
 
 /// Entries that `check` lists for each reason, without `--all`.
 const LISTED: usize = 30;
+const FORECAST_WEEKS_SHOWN: usize = 4;
+const MEGABYTES_PER_CELL: f64 = 4e-6;
+/// The level at which Moran's I counts as clustering.
+const SIGNIFICANCE: f64 = 0.05;
 
-/// Lines under labels in a margin.
+/// Lines beside labels in a margin. A label is shown once, on the next line that is added.
 #[derive(Default)]
-struct Summary(Vec<String>);
-
-impl Summary {
-    fn add(&mut self, label: &str, text: impl AsRef<str>) {
-        self.0.push(format!("{label:10}{}", text.as_ref()));
-    }
+struct Summary {
+    lines: Vec<String>,
+    label: &'static str,
 }
 
 pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) -> String {
     let mut summary = Summary::default();
-    for (index, (path, columns)) in intake.columns.iter().enumerate() {
-        summary.add(
-            if index == 0 { "Columns" } else { "" },
-            format!("{}: {columns}", path.display()),
-        );
+    summary.under("Columns");
+    for (path, columns) in &intake.columns {
+        summary.add(format!("{}: {columns}", path.display()));
     }
-    inputs(
-        &mut summary,
-        settings,
-        study,
-        if all { usize::MAX } else { LISTED },
-    );
+    summary.inputs(settings, study, if all { usize::MAX } else { LISTED });
     let maps = planned_maps(settings, study, Stage::Publish).len();
-    let megabytes = (maps as f64 * study.grid.cell_count() as f64 * 4e-6).ceil();
+    let megabytes = (maps as f64 * study.grid.cell_count() as f64 * MEGABYTES_PER_CELL).ceil();
     let out = settings.out.display();
-    summary.add(
-        "Size",
-        format!("{maps} maps, about {megabytes} MB before compression, in {out}"),
-    );
-    summary.0.join("\n")
+    let size = format!("{maps} maps, about {megabytes} MB before compression, in {out}");
+    summary.under("Size").add(size);
+    summary.lines.join("\n")
 }
 
 pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: usize) -> String {
     let mut summary = Summary::default();
-    inputs(&mut summary, settings, study, 0);
+    summary.inputs(settings, study, 0);
     let smoothing = outcome.estimates.density.chosen.as_ref();
     if let Some(r2) = smoothing.and_then(|chosen| chosen.leave_one_out_r2) {
-        summary.add(
-            "Mean map",
-            format!("R² {r2:.2} for each trap's level, predicted from the other traps"),
-        );
+        let score = format!("R² {r2:.2} for each trap's level, predicted from the other traps");
+        summary.under("Mean map").add(score);
     }
     if let Some(fit) = &outcome.estimates.fit {
-        model(&mut summary, study, fit);
-        capacities(&mut summary, settings, study, fit);
+        summary.model(study, fit);
+        summary.capacities(settings, study, fit);
     }
-    summary.add("Results", settings.out.display().to_string());
-    for (product, about) in [
-        (
-            Product::Report,
-            "report.html the report, for any browser; report.xlsx has its tables",
-        ),
-        (Product::Project, "project.qgs everything, ready for QGIS"),
-        (
-            Product::Animation,
-            "frames/     a picture of each week, and animation.gif",
-        ),
-    ] {
-        if outcome.files.written.contains(&product) {
-            summary.add("", about);
-        }
-    }
-    let count = |kind: MapKind| {
-        let is_one = |file: &&Product| matches!(file, Product::Raster(map) if map.kind == kind);
-        outcome.files.written.iter().filter(is_one).count()
-    };
-    let (observed, modelled) = (
-        plural(count(MapKind::Observed), "weekly map"),
-        count(MapKind::Eggs),
-    );
-    if modelled > 0 {
-        summary.add(
-            "",
-            format!(
-                "eggs/       {} of the model",
-                plural(modelled, "weekly map")
-            ),
-        );
-    }
-    if study.is_dated {
-        summary.add("", format!("observed/   {observed} of the counts"));
-    }
-    if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
-        summary.add("", format!("            in {weeks} of them, districts that were not read show their expected eggs"));
-    }
-    summary.add("", "density/    the mean map and its kernel radius");
-    let tables = if outcome.estimates.fit.is_some() {
-        "tracts.csv, tracts.gpkg, tract_weeks.csv, series.csv, "
-    } else {
-        ""
-    };
-    summary.add("", format!("{tables}left_out.csv, run.json"));
+    summary.under("Results").add(settings.out.display());
+    summary.files(study, outcome);
     if warnings > 0 {
-        summary.add(
-            "Warnings",
-            format!("{warnings}, shown above and kept in run.json"),
-        );
+        summary.under("Warnings");
+        summary.add(format!("{warnings}, shown above and kept in run.json"));
     }
-    summary.0.join("\n")
+    summary.lines.join("\n")
 }
 
 pub fn of_sample(dir: &Path) -> String {
@@ -129,254 +74,225 @@ pub fn of_sample(dir: &Path) -> String {
 /// As one word of a shell command.
 pub fn quoted(path: &Path) -> String {
     let text = path.display().to_string();
-    match text
-        .chars()
-        .all(|c| c.is_alphanumeric() || "/\\:._-".contains(c))
-    {
+    let is_plain = |c: char| c.is_alphanumeric() || "/\\:._-".contains(c);
+    match text.chars().all(is_plain) {
         true => text,
         false => format!("'{}'", text.replace('\'', r"'\''")),
     }
 }
 
-/// `listed` is how many entries to show for each reason that something was left out.
-fn inputs(summary: &mut Summary, settings: &Settings, study: &Study, listed: usize) {
-    let (ledger, survey) = (&study.ledger, &study.survey);
-    summary.add(
-        "Read",
-        format!(
-            "{}, {}",
-            plural(ledger.traps_read, "trap"),
-            amounts(ledger.read)
-        ),
-    );
-    if ledger.unread > 0 {
-        summary.add(
-            "",
-            format!(
-                "and {}, taken as not read",
-                plural(ledger.unread, "empty count")
-            ),
-        );
+impl Summary {
+    fn under(&mut self, label: &'static str) -> &mut Self {
+        self.label = label;
+        self
     }
-    summary.add(
-        "Used",
-        format!(
-            "{}, {}",
-            plural(survey.traps.len(), "trap"),
-            amounts(ledger.used)
-        ),
-    );
-    if ledger.left_out.is_empty() {
-        summary.add("Left out", "nothing");
+
+    fn add(&mut self, text: impl std::fmt::Display) {
+        let label = std::mem::take(&mut self.label);
+        self.lines.push(format!("{label:10}{text}"));
     }
-    for group in ledger.groups() {
-        let traps = plural(group.traps, "trap");
-        summary.add(
-            "Left out",
-            format!(
-                "{}, of {traps}: {}",
-                amounts(group.tally),
-                group.reason.text()
-            ),
-        );
-        let listed =
-            if group.reason.is_routine() && listed != usize::MAX && group.tally.readings > 0 {
-                0
-            } else {
-                listed
-            };
-        for entry in group.entries.iter().take(listed) {
-            summary.add(
-                "",
-                format!(
-                    "  {} ({}): {}",
-                    entry.trap,
-                    entry.place,
-                    amounts(entry.tally)
-                ),
-            );
+
+    /// `listed` is how many entries to show for each reason that something was left out.
+    fn inputs(&mut self, settings: &Settings, study: &Study, listed: usize) {
+        self.counts(study, listed);
+        self.period(study);
+        if let Some(climate) = &study.climate {
+            self.weather(&climate.read);
         }
-        if listed > 0 && group.entries.len() > listed {
-            summary.add(
-                "",
-                format!(
-                    "  and {} more, which --all lists",
-                    group.entries.len() - listed
-                ),
-            );
+        self.tracts_and_grid(settings, study);
+    }
+
+    fn counts(&mut self, Study { ledger, survey, .. }: &Study, listed: usize) {
+        let of = |traps, tally| format!("{}, {}", plural(traps, "trap"), amounts(tally));
+        self.under("Read").add(of(ledger.traps_read, ledger.read));
+        if ledger.unread > 0 {
+            let empty = plural(ledger.unread, "empty count");
+            self.add(format!("and {empty}, taken as not read"));
+        }
+        self.under("Used").add(of(survey.traps.len(), ledger.used));
+        if ledger.left_out.is_empty() {
+            self.under("Left out").add("nothing");
+        }
+        for group in ledger.groups() {
+            let (all, traps) = (amounts(group.tally), plural(group.traps, "trap"));
+            self.under("Left out");
+            self.add(format!("{all}, of {traps}: {}", group.reason.text()));
+            let is_routine = group.reason.is_routine() && group.tally.readings > 0;
+            if listed == 0 || (is_routine && listed != usize::MAX) {
+                continue;
+            }
+            for entry in group.entries.iter().take(listed) {
+                let own = amounts(entry.tally);
+                self.add(format!("  {} ({}): {own}", entry.trap, entry.place));
+            }
+            if let more @ 1.. = group.entries.len().saturating_sub(listed) {
+                self.add(format!("  and {more} more, which --all lists"));
+            }
         }
     }
 
-    let (weeks, read) = (&survey.weeks, survey.read_weeks());
-    let thin = survey.thin_weeks();
-    summary.add(
-        "Period",
+    fn period(&mut self, study: &Study) {
+        self.under("Period");
         if !study.is_dated {
-            "one survey, without dates".to_owned()
-        } else {
-            format!(
-                "{} to {} ({}): {}, {} with readings, {} of those thin",
-                weeks[0],
-                weeks[weeks.len() - 1],
-                survey.period(),
-                plural(weeks.len(), "week"),
-                read.len(),
-                read.iter().filter(|&&week| thin[week]).count()
-            )
-        },
-    );
-    if let Some(weather) = study.climate.as_ref().map(|climate| &climate.read)
-        && let Some(record) = weather.records().next()
-    {
-        let mean = weather
-            .temperature
-            .as_ref()
-            .and_then(|celsius| stats::mean(celsius.values()));
-        summary.add(
-            "Weather",
-            format!(
-                "{}: {}, {}, {}",
-                record.span(),
-                plural(record.values().len(), "day"),
-                mean.map_or("no temperature".into(), |mean| format!("mean {mean:.2} °C")),
-                weather
-                    .rain
-                    .as_ref()
-                    .map_or("no rain data".into(), |rain| format!(
-                        "{:.1} mm of rain",
-                        rain.values().sum::<f64>()
-                    ))
-            ),
-        );
+            return self.add("one survey, without dates");
+        }
+        let (survey, weeks) = (&study.survey, &study.survey.weeks);
+        let (read, is_thin) = (survey.read_weeks(), survey.thin_weeks());
+        let thin = read.iter().filter(|&&week| is_thin[week]).count();
+        let (first, last, days) = (weeks[0], weeks[weeks.len() - 1], survey.period());
+        let (weeks, read) = (plural(weeks.len(), "week"), read.len());
+        self.add(format!(
+            "{first} to {last} ({days}): {weeks}, {read} with readings, {thin} of those thin"
+        ));
     }
-    ground(summary, settings, study);
-}
 
-fn ground(summary: &mut Summary, settings: &Settings, study: &Study) {
-    let tracts = match settings.study.tracts {
-        Some(_) => plural(study.tracts.len(), "tract"),
-        None => format!(
+    fn weather(&mut self, weather: &Weather) {
+        let Some(record) = weather.records().next() else {
+            return;
+        };
+        let mean = stats::mean(weather.temperature.iter().flat_map(|all| all.values()));
+        let mean = mean.map_or("no temperature".into(), |mean| format!("mean {mean:.2} °C"));
+        let rain = weather.rain.as_ref().map(|rain| rain.values().sum::<f64>());
+        let rain = rain.map_or("no rain data".into(), |mm| format!("{mm:.1} mm of rain"));
+        let days = plural(record.values().len(), "day");
+        self.under("Weather");
+        self.add(format!("{}: {days}, {mean}, {rain}", record.span()));
+    }
+
+    fn tracts_and_grid(&mut self, settings: &Settings, study: &Study) {
+        let (count, grid) = (study.tracts.len(), &study.grid);
+        let hexagons = format!(
             "{} {} m across",
-            plural(study.tracts.len(), "hexagon"),
+            plural(count, "hexagon"),
             hexagons::WIDTH_M
-        ),
-    };
-    let surveyed: std::collections::BTreeSet<_> = study
-        .survey
-        .traps
-        .iter()
-        .filter_map(|trap| trap.tract)
-        .collect();
-    let cells = study.grid.cells_per_tract(study.tracts.len());
-    let mapped = cells.iter().filter(|&&cells| cells > 0).count();
-    summary.add(
-        "Tracts",
-        format!("{tracts}: {} with traps, {mapped} mapped", surveyed.len()),
-    );
-    let (window, cells) = (study.grid.window, study.grid.cell_count());
-    summary.add(
-        "Grid",
-        format!(
-            "{} × {} cells of {} m in {}; {cells} mapped ({:.2} km²)",
-            window.columns,
-            window.rows,
-            window.cell_m,
-            study.crs.name(),
-            cells as f64 * window.cell_m.powi(2) / 1e6
-        ),
-    );
-}
-
-fn model(summary: &mut Summary, study: &Study, fit: &Fit) {
-    let used = fit
-        .series
-        .ensemble
-        .members
-        .iter()
-        .filter(|member| member.weight > 0.0);
-    let used: Vec<String> = used
-        .map(|m| format!("{} {:.0}%", m.name, 100.0 * m.weight))
-        .collect();
-    summary.add("Model", used.join(" + "));
-    fit.series
-        .ensemble
-        .reasons
-        .iter()
-        .for_each(|reason| summary.add("", reason));
-    if let Some(seasons) = study.climate.as_ref().and_then(|climate| climate.seasons) {
-        summary.add(
-            "",
-            format!("The wet months are {}.", some_of(seasons.wet_months(), 12)),
         );
+        let tracts = settings.study.tracts.as_ref();
+        let tracts = tracts.map_or(hexagons, |_| plural(count, "tract"));
+        let holding = study.survey.traps.iter().filter_map(|trap| trap.tract);
+        let surveyed = holding.collect::<BTreeSet<_>>().len();
+        let cells = grid.cells_per_tract(count);
+        let mapped = cells.iter().filter(|&&cells| cells > 0).count();
+        self.under("Tracts");
+        self.add(format!("{tracts}: {surveyed} with traps, {mapped} mapped"));
+
+        let (columns, rows, cell_m) = (grid.window.columns, grid.window.rows, grid.window.cell_m);
+        let (cells, crs) = (grid.cell_count(), study.crs.name());
+        let km2 = cells as f64 * cell_m.powi(2) / 1e6;
+        self.under("Grid").add(format!(
+            "{columns} × {rows} cells of {cell_m} m in {crs}; {cells} mapped ({km2:.2} km²)"
+        ));
     }
-    let score = fit.series.in_sample();
-    summary.add(
-        "Fit",
-        format!(
-            "R² {}, typical error {:.1} eggs per trap, on the {} it was fitted to",
-            score.r2.map_or("undefined".into(), |r2| format!("{r2:.2}")),
+
+    fn model(&mut self, study: &Study, Fit { series, .. }: &Fit) {
+        let used = series.ensemble.members.iter().filter(|m| m.weight > 0.0);
+        let used = used.map(|member| format!("{} {:.0}%", member.name, 100.0 * member.weight));
+        self.under("Model").add(Vec::from_iter(used).join(" + "));
+        for reason in &series.ensemble.reasons {
+            self.add(reason);
+        }
+        if let Some(seasons) = study.climate.as_ref().and_then(|climate| climate.seasons) {
+            let months = some_of(seasons.wet_months(), 12);
+            self.add(format!("The wet months are {months}."));
+        }
+        let score = series.in_sample();
+        let r2 = score.r2.map_or("undefined".into(), |r2| format!("{r2:.2}"));
+        let (error, means) = (
             score.rmse.unwrap_or(0.0),
-            plural(score.weeks, "weekly mean")
-        ),
-    );
-    summary.add("", "`ovimap evaluate` scores it on weeks it has not seen");
-
-    for (index, fit) in fit.series.forecast().take(4).enumerate() {
-        let week = fit.week;
-        let Band {
-            expected,
-            lower,
-            upper,
-        } = fit.modelled;
-        let weather = if fit.label.has_measured_weather {
-            ""
-        } else {
-            ", with the season's usual weather"
-        };
-        summary.add(
-            if index == 0 { "Forecast" } else { "" },
-            format!("{week}: {expected:.1} eggs per trap (90%: {lower:.1} to {upper:.1}){weather}"),
+            plural(score.weeks, "weekly mean"),
         );
+        self.under("Fit").add(format!(
+            "R² {r2}, typical error {error:.1} eggs per trap, on the {means} it was fitted to"
+        ));
+        self.add("`ovimap evaluate` scores it on weeks it has not seen");
+        self.under("Forecast");
+        for fit in series.forecast().take(FORECAST_WEEKS_SHOWN) {
+            let (
+                week,
+                Band {
+                    expected,
+                    lower,
+                    upper,
+                },
+            ) = (fit.week, fit.modelled);
+            let weather = match fit.label.has_measured_weather {
+                true => "",
+                false => ", with the season's usual weather",
+            };
+            self.add(format!(
+                "{week}: {expected:.1} eggs per trap (90%: {lower:.1} to {upper:.1}){weather}"
+            ));
+        }
     }
-}
 
-fn capacities(summary: &mut Summary, settings: &Settings, study: &Study, fit: &Fit) {
-    let unit = settings.study.model.capacity_unit();
-    summary.add(
-        "Capacity",
-        format!("{:.1} for the whole area ({unit})", fit.area_capacity),
-    );
-    let mut ranked: Vec<_> = (fit.tracts.iter().zip(&study.tracts))
-        .filter_map(|(fit, tract)| Some((fit.rank?, &tract.id, fit.capacity?)))
-        .collect();
-    ranked.sort_by_key(|&(rank, ..)| rank);
-    if !ranked.is_empty() {
-        let top = ranked
-            .iter()
-            .take(3)
-            .map(|(_, id, capacity)| format!("{id} ({capacity:.1})"));
-        summary.add("", format!("greatest in {}", some_of(top, 3)));
+    fn capacities(&mut self, settings: &Settings, study: &Study, fit: &Fit) {
+        let (area, unit) = (fit.area_capacity, settings.study.model.capacity_unit());
+        self.under("Capacity");
+        self.add(format!("{area:.1} for the whole area ({unit})"));
+        let mut ranked: Vec<_> = (fit.tracts.iter().zip(&study.tracts))
+            .filter_map(|(fit, tract)| Some((fit.rank?, &tract.id, fit.capacity?)))
+            .collect();
+        ranked.sort_by_key(|&(rank, ..)| rank);
+        if !ranked.is_empty() {
+            let named = ranked
+                .iter()
+                .map(|(_, id, value)| format!("{id} ({value:.1})"));
+            self.add(format!("greatest in {}", some_of(named.take(3), 3)));
+        }
+        if let Some(moran) = &fit.moran {
+            let (i, p) = (moran.i, moran.p_value);
+            let unless = if p > SIGNIFICANCE {
+                "no sign that "
+            } else {
+                ""
+            };
+            self.add(format!(
+                "{unless}high capacities lie together (Moran's I {i:.2}, p = {p:.3})"
+            ));
+        }
     }
-    if let Some(moran) = &fit.moran {
-        let verdict = if moran.p_value <= 0.05 {
-            "high capacities lie together"
-        } else {
-            "no sign that high capacities lie together"
-        };
-        summary.add(
-            "",
-            format!(
-                "{verdict} (Moran's I {:.2}, p = {:.3})",
-                moran.i, moran.p_value
-            ),
-        );
+
+    fn files(
+        &mut self,
+        study: &Study,
+        Outcome {
+            estimates, files, ..
+        }: &Outcome,
+    ) {
+        if files.written.contains(&Product::Report) {
+            self.add("report.html the report, for any browser; report.xlsx has its tables");
+        }
+        if files.written.contains(&Product::Project) {
+            self.add("project.qgs everything, ready for QGIS");
+        }
+        if files.written.contains(&Product::Animation) {
+            self.add("frames/     a picture of each week, and animation.gif");
+        }
+        let [modelled, observed] = [MapKind::Eggs, MapKind::Observed].map(|kind| {
+            let is_one = |file: &&Product| matches!(file, Product::Raster(map) if map.kind == kind);
+            files.written.iter().filter(is_one).count()
+        });
+        let maps = |count| plural(count, "weekly map");
+        if modelled > 0 {
+            self.add(format!("eggs/       {} of the model", maps(modelled)));
+        }
+        if study.is_dated {
+            self.add(format!("observed/   {} of the counts", maps(observed)));
+        }
+        let smoothing = estimates.density.chosen.as_ref();
+        if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
+            self.add(format!("            in {weeks} of them, districts that were not read show their expected eggs"));
+        }
+        self.add("density/    the mean map and its kernel radius");
+        self.add(match estimates.fit {
+            Some(_) => {
+                "tracts.csv, tracts.gpkg, tract_weeks.csv, series.csv, left_out.csv, run.json"
+            }
+            None => "left_out.csv, run.json",
+        });
     }
 }
 
 fn amounts(tally: Tally) -> String {
-    format!(
-        "{}, {} eggs",
-        plural(tally.readings, "reading"),
-        (tally.eggs * 100.0).round() / 100.0
-    )
+    let eggs = (tally.eggs * 100.0).round() / 100.0;
+    format!("{}, {eggs} eggs", plural(tally.readings, "reading"))
 }

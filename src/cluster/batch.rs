@@ -33,7 +33,7 @@ pub struct Batch<'a> {
 }
 
 enum State {
-    /// With its output folder.
+    /// This and the next two hold the output folder.
     Waiting(PathBuf),
     Done(PathBuf),
     Unchanged(PathBuf),
@@ -126,7 +126,7 @@ fn state_of<'a>(path: &'a Path, batch: &Batch, folders: &mut BTreeMap<PathBuf, &
             other.display()
         ));
     }
-    // A login node should not read a whole state's maps.
+    // Checking every map's content would load a cluster's shared login node.
     let scrutiny = if batch.slurm.is_some() {
         Scrutiny::Size
     } else {

@@ -110,7 +110,7 @@ pub fn on_slurm(
         });
     }
     drop(slurm);
-    // What stays only takes room.
+    // A failure to tidy up costs only disk space, so it is not reported.
     let _ = fs::remove_dir_all(&folder).and_then(|()| fs::remove_dir(FOLDER));
     Ok(summary)
 }

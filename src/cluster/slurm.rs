@@ -16,7 +16,7 @@ use crate::progress::Progress;
 const USUAL_ARRAY_SIZE: usize = 1001;
 /// Between two questions to `squeue`. Pauses grow to this, to spare the controller.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
-/// A busy controller may not answer for a while.
+/// How long `squeue` may keep failing before we give up. A busy controller may not answer for a while.
 const PATIENCE: Duration = Duration::from_secs(600);
 /// The time allowed for a file written on a node to show on a shared disk.
 const SETTLING: Duration = Duration::from_secs(5);
@@ -200,7 +200,7 @@ impl Slurm {
                 pause = pause.mul_f64(1.15).min(LONGEST_PAUSE);
             }
         }
-        // At worst, the next call asks after them again.
+        // If the list of jobs cannot be removed, the next call only asks `squeue` about them again.
         let _ = fs::remove_file(self.folder.join("jobs"));
         Ok(())
     }
@@ -227,7 +227,7 @@ fn array_size() -> usize {
 }
 
 fn output_of(command: &mut Command) -> Result<Output> {
-    // These would hide a running job from `squeue`.
+    // The user's SQUEUE_ variables filter its output, and could hide a job that is still running.
     for (name, _) in
         std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
     {

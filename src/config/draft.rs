@@ -335,7 +335,7 @@ impl Draft {
     }
 }
 
-/// `file` as the `pipeline` must name it.
+/// The path of `file` as it must be written in the file `pipeline`.
 fn seen_from(pipeline: &Path, file: &Path) -> Result<Value> {
     let real = |path: &Path| {
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());

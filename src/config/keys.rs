@@ -120,7 +120,7 @@ impl Keys {
     }
 
     fn under(&self, prefix: &str) -> impl Iterator<Item = &Entry> {
-        // In ASCII, `/` follows `.`.
+        // `/` is the character after `.`, so this range holds exactly the keys under the prefix.
         self.entries
             .range(format!("{prefix}.")..format!("{prefix}/"))
             .map(|(_, entry)| entry)
@@ -134,7 +134,7 @@ impl Keys {
             .collect()
     }
 
-    /// Where one of those tables starts.
+    /// Where the table with this `prefix` starts in its file.
     pub fn place_of_item(&self, prefix: &str) -> Place {
         self.under(prefix)
             .map(|entry| entry.place.clone())
@@ -268,7 +268,7 @@ impl Keys {
             });
             chosen.copied()
         })?;
-        // As it is spelt here, so that runs can be compared.
+        // Recorded in our spelling and not the user's, so that two runs' settings can be compared.
         Ok(chosen.map(|(name, option)| {
             self.record(key, name);
             option
@@ -296,7 +296,7 @@ impl Keys {
             .map(|path| self.locate(key, &path)))
     }
 
-    /// Text to show, which a blank one is not.
+    /// Text for a heading. Blank text counts as not set.
     pub fn title(&mut self, key: &str) -> Result<Option<String>> {
         Ok(self.text(key)?.filter(|text| !text.trim().is_empty()))
     }
@@ -333,7 +333,7 @@ impl Keys {
                 file.parent().unwrap_or("".as_ref()).join(path)
             }
         };
-        // A pipeline written on Windows.
+        // A pipeline written on Windows may have backslashes, which are no separator elsewhere.
         let with_slashes: PathBuf = from(&path.replace('\\', "/"));
         if with_slashes.exists() && !from(path).exists() {
             with_slashes
@@ -351,7 +351,7 @@ impl Keys {
 
     fn unknown(&self, key: &str, entry: &Entry) -> Error {
         let last = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
-        // The last part counts twice, which finds a key that stands in the wrong section.
+        // The last part of a key counts twice, which finds a key that stands in the wrong section.
         let distance = |known: &&String| {
             let apart = strsim::damerau_levenshtein;
             (

@@ -86,7 +86,7 @@ impl Settings {
         Self::parse(path, &text, overrides, out, intake)
     }
 
-    /// With `files` in every role, for reading them alone.
+    /// Settings in which `files` serve as traps, counts, tracts and weather alike, for `inspect`.
     pub fn for_files(files: &[impl AsRef<Path>], overrides: &[String]) -> Result<StudySettings> {
         let text = "traps.path = '-'\ntracts.path = '-'";
         let mut settings =
@@ -116,7 +116,7 @@ impl Settings {
         let k = &mut keys;
         k.version(FORMAT_VERSION)?;
         let paper = k.choice("preset", &[("lana2011", ())])?.is_some();
-        // Where the preset differs, its choice is the second.
+        // In each list of choices below, our default is the first and the paper's is the second.
         let default = usize::from(paper);
         let (traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
         let (period, grid) = (period(k)?, grid(k, paper)?);

@@ -47,7 +47,7 @@ pub fn keys(
 }
 
 impl SpeciesFile {
-    /// Its keys must be the last that are asked of `k`.
+    /// It refuses any key still unknown, so the caller must have read its own keys from `k` first.
     pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<Self> {
         k.version(FORMAT_VERSION)?;
         let name = k.title("name")?.unwrap_or_else(|| "Unnamed species".into());

@@ -12,7 +12,7 @@ pub struct Lattice {
     pub level: u32,
     pub rows: usize,
     pub columns: usize,
-    /// Of a row, with its padding.
+    /// The length of a row in `values`, with its padding.
     pub width: usize,
     pub values: Vec<f32>,
     window: Window,

@@ -1,4 +1,4 @@
-//! The traps' lasting levels in eggs, and how they are smoothed.
+//! The traps' levels over the whole period, in eggs, with the smoother that makes the mean map of them.
 
 use super::bandwidth::{self, Candidates};
 use super::kernel::Sample;

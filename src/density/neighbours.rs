@@ -17,7 +17,7 @@ pub struct NeighbourLists(Vec<Vec<u32>>);
 #[derive(Default)]
 pub struct NearSamples {
     pub others: Vec<usize>,
-    /// Rising.
+    /// To each of those, in increasing order.
     pub distances: Vec<f64>,
 }
 

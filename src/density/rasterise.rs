@@ -19,7 +19,7 @@ const EXACT_CELLS: usize = 250_000;
 
 pub struct Rasteriser {
     far_from_traps: f32,
-    /// From the widest.
+    /// From the widest scale to the most local.
     scales: Vec<Vec<KernelGroup>>,
     pub instructions: Arch,
 }

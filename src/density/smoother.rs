@@ -52,7 +52,7 @@ pub struct Smoother {
 }
 
 impl Smoother {
-    /// Its part of the estimate, from `(Σ weight·eggs, Σ weight)`.
+    /// Its weighted part of the estimate, from `(Σ weight·eggs, Σ weight)`.
     pub fn apply(self, (eggs, weight): (f64, f64), wider: f64) -> f64 {
         self.share * (eggs + self.prior_weight * wider) / (weight + self.prior_weight)
     }

@@ -219,9 +219,9 @@ impl WeekEstimator {
     }
 }
 
-/// Of the positive values.
+/// The geometric mean of the positive values alone.
 fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    // A logarithm for each cell would cost more than the kernels.
+    // It multiplies, and takes a logarithm only to avoid overflow. One for each cell would be slow.
     let (mut logarithm, mut product, mut count) = (0.0, 1.0, 0.0);
     for value in values.filter(|&value| value > 0.0) {
         (product, count) = (product * value, count + 1.0);

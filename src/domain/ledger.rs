@@ -78,7 +78,7 @@ pub struct Ledger {
     pub traps_read: usize,
     pub read: Tally,
     pub used: Tally,
-    /// Cells where a count could stand and none does.
+    /// Empty cells in the table of counts, each a trap that was not read that week.
     pub unread: usize,
     /// In order of reason.
     pub left_out: Vec<LeftOut>,

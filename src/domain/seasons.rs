@@ -70,7 +70,7 @@ impl Seasons {
         }
     }
 
-    /// That of the week's middle day.
+    /// The season of the week's middle day.
     pub fn of(self, week: Week) -> Season {
         self.on(week.middle())
     }

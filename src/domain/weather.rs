@@ -16,9 +16,9 @@ const SEASON_DAYS: usize = 15;
 
 #[derive(Clone, Debug)]
 pub struct Weather {
-    /// °C.
+    /// The daily mean, in °C.
     pub temperature: Option<DailyRecord>,
-    /// mm.
+    /// The daily total, in mm.
     pub rain: Option<DailyRecord>,
 }
 
@@ -83,7 +83,7 @@ impl Daily {
         stats::mean(self.within(span).iter().copied()).unwrap_or(0.0)
     }
 
-    /// The greatest mean of the weeks that `span` starts with.
+    /// The greatest seven-day mean, with `span` cut into weeks from its first day.
     pub fn greatest_week(&self, span: DateSpan) -> f64 {
         let weeks = self.within(span).chunks_exact(7);
         weeks
@@ -105,7 +105,7 @@ impl Daily {
     }
 }
 
-/// The days that a station measured; never none.
+/// The days that a station measured. There is always at least one.
 #[derive(Clone, Debug)]
 pub struct DailyRecord {
     days: BTreeMap<NaiveDate, f64>,

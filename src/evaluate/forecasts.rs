@@ -15,7 +15,7 @@ const WEEKS_AHEAD: [usize; 3] = [1, 2, 4];
 const HISTORY_WEEKS: usize = 26;
 /// Each origin refits every model twice, so a long survey uses only some.
 const MOST_ORIGINS: usize = 60;
-/// With fewer, a score is chance.
+/// A score from fewer forecasts would be mostly chance, and is not given.
 const FEWEST_FORECASTS: usize = 5;
 
 #[derive(Debug, Serialize)]

@@ -223,15 +223,32 @@ fn weight(fit: &Fit, name: &str) -> f64 {
     member.map_or(0.0, |member| member.weight)
 }
 
-/// The share of planted capacities inside their intervals, over `towns` surveys. `spreads` are of
-/// tracts, of a smooth field and of houses, which are lognormal, or gamma if theirs is negative.
+/// A kind of town: its name, the tracts along a side, the traps that they have in turn, and the spreads
+/// of tracts, of a smooth field and of houses. Houses are lognormal, or gamma if theirs is negative.
+type Kind = (&'static str, usize, &'static [usize], [f64; 3]);
+
+const KINDS: [Kind; 8] = [
+    ("unlike houses", 3, &[4], [0.5, 0.0, 0.6]),
+    ("equal houses", 3, &[4], [0.5, 0.0, 0.0]),
+    ("few traps", 8, &[0, 1, 1, 2, 3], [0.5, 0.0, 0.7]),
+    ("gamma houses", 8, &[0, 1, 1, 2, 3], [0.4, 0.2, -0.85]),
+    ("smooth field", 8, &[0, 1, 1, 2, 3], [0.2, 0.5, 0.7]),
+    ("very unlike tracts", 8, &[1, 2, 5], [0.9, 0.0, 0.3]),
+    ("one trap a tract", 8, &[1], [0.5, 0.3, 0.5]),
+    ("not shrunk", 8, &[1, 2, 5], [0.5, 0.0, 0.6]),
+];
+
+/// The share of planted capacities inside their 90% intervals, over many surveys of a year whose weeks
+/// have `season` times a capacity in eggs.
 fn interval_coverage(
-    towns: u64,
-    side: usize,
-    traps: &[usize],
-    spreads: [f64; 3],
-    options: Options,
+    (name, side, traps, spreads): Kind,
+    model: &'static str,
+    season: fn(&Town) -> Vec<f64>,
 ) -> f64 {
+    let options = Options {
+        shrink: name != "not shrunk",
+        ..DEFAULTS
+    };
     let of_town = |seed: u64| {
         let random = &mut stats::random(seed, "intervals");
         let town = Town::tropical(side, |tract| traps[tract * 7 / 3 % traps.len()], 52, random);
@@ -247,108 +264,42 @@ fn interval_coverage(
             cv => Gamma::new(cv.powi(-2), cv * cv).unwrap().sample(random),
         };
         let houses: Vec<f64> = town.traps.iter().map(|t| planted[t.1] * house()).collect();
-        let unit = town.weekly(&Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()));
+        let unit = season(&town);
         let survey = town.survey(|trap, week| Some(count(houses[trap] * unit[week], random)));
-        let fits = town.fit(&survey, LANA, options).tracts;
-        let inside = |(fit, planted): (TractFit, f64)| {
-            fit.interval
-                .map(|[low, high]| f64::from(low <= planted && planted <= high))
-        };
-        fits.into_iter()
-            .zip(planted)
-            .filter_map(inside)
-            .collect::<Vec<_>>()
+        let fits = town.fit(&survey, model, options).tracts.into_iter();
+        fits.zip(planted)
+            .filter_map(|(fit, planted)| holds(&fit, planted))
     };
-    stats::mean(
-        (0..towns)
-            .into_par_iter()
-            .flat_map_iter(of_town)
-            .collect::<Vec<_>>(),
-    )
-    .unwrap()
+    let towns = (0..if side == 3 { 150 } else { 30 }).into_par_iter();
+    let coverage = stats::mean(towns.flat_map_iter(of_town).collect::<Vec<_>>()).unwrap();
+    println!("{model}, {name}: {coverage:.3}");
+    coverage
+}
+
+/// 1 if the tract's interval holds the `truth`, else 0.
+fn holds(fit: &TractFit, truth: f64) -> Option<f64> {
+    let [low, high] = fit.interval?;
+    Some(f64::from(low <= truth && truth <= high))
 }
 
 #[test]
-fn intervals_hold_nine_in_ten_planted_capacities() {
-    let paper = Options {
-        shrink: false,
-        ..DEFAULTS
-    };
-    let cases: [(&str, _, _, &[usize], _, _); 8] = [
-        (
-            "neighbourhood, unlike houses",
-            150,
-            3,
-            &[4],
-            [0.5, 0.0, 0.6],
-            DEFAULTS,
-        ),
-        (
-            "neighbourhood, equal houses",
-            150,
-            3,
-            &[4],
-            [0.5, 0.0, 0.0],
-            DEFAULTS,
-        ),
-        (
-            "town, few traps",
-            30,
-            8,
-            &[0, 1, 1, 2, 3],
-            [0.5, 0.0, 0.7],
-            DEFAULTS,
-        ),
-        (
-            "town, gamma houses",
-            30,
-            8,
-            &[0, 1, 1, 2, 3],
-            [0.4, 0.2, -0.85],
-            DEFAULTS,
-        ),
-        (
-            "town, smooth field",
-            30,
-            8,
-            &[0, 1, 1, 2, 3],
-            [0.2, 0.5, 0.7],
-            DEFAULTS,
-        ),
-        (
-            "town, very unlike tracts",
-            30,
-            8,
-            &[1, 2, 5],
-            [0.9, 0.0, 0.3],
-            DEFAULTS,
-        ),
-        (
-            "town, one trap a tract",
-            30,
-            8,
-            &[1],
-            [0.5, 0.3, 0.5],
-            DEFAULTS,
-        ),
-        (
-            "town, not shrunk",
-            30,
-            8,
-            &[1, 2, 5],
-            [0.5, 0.0, 0.6],
-            paper,
-        ),
-    ];
-    let coverages = cases.map(|(name, towns, side, traps, spreads, options)| {
-        let coverage = interval_coverage(towns, side, traps, spreads, options);
-        println!("{name}: {coverage:.3}");
-        coverage
-    });
-    assert!(
-        coverages.iter().all(|c| (0.85..=0.95).contains(c)),
-        "{coverages:?}"
-    );
+fn the_default_models_intervals_hold_nine_in_ten_capacities_in_a_season_that_is_not_its_own() {
+    for kind in KINDS {
+        let coverage = interval_coverage(kind, AUTO, Town::rainy_season);
+        // A known fault, stated in docs/accuracy.md: where houses do not differ, intervals are too wide.
+        let most = if kind.0 == "equal houses" { 0.98 } else { 0.95 };
+        assert!((0.85..=most).contains(&coverage), "{kind:?}: {coverage}");
+    }
+}
+
+#[test]
+fn lanas_intervals_hold_nine_in_ten_capacities_in_its_own_season() {
+    let season =
+        |town: &Town| town.weekly(&Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()));
+    for kind in KINDS {
+        let coverage = interval_coverage(kind, LANA, season);
+        assert!((0.85..=0.95).contains(&coverage), "{kind:?}: {coverage}");
+    }
 }
 
 #[test]
@@ -398,7 +349,7 @@ fn a_flat_town_with_tightly_clustered_traps_gets_a_flat_map() {
     let [adaptive, terraview] =
         [0, 1].map(|method| stats::mean(worst.iter().map(|town| town[method])).unwrap());
     println!("worst cell: adaptive {adaptive:.3}, terraview {terraview:.1}");
-    assert!(adaptive < 0.1 && terraview > 3.0, "{worst:?}");
+    assert!(adaptive < 0.1 && terraview > 50.0, "{worst:?}");
 }
 
 #[test]
@@ -442,10 +393,8 @@ fn a_few_surveys_and_a_few_hot_weekly_traps_bias_nothing() {
     let ratios =
         [0, 1, 2, 3, 4].map(|index| stats::mean(towns.iter().map(|town| town[index])).unwrap());
     println!("estimate over truth: {ratios:.3?}");
-    assert!(
-        ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.1),
-        "{ratios:?}"
-    );
+    let [levels @ .., series] = ratios.map(|ratio| (ratio - 1.0).abs());
+    assert!(levels.iter().all(|&error| error < 0.03) && series < 0.08);
 }
 
 #[test]
@@ -531,15 +480,10 @@ fn short_surveys(weeks: usize) -> Vec<[f64; 3]> {
         let next = fit.series.weeks[first + weeks..][..8]
             .iter()
             .map(|week| week.modelled.expected);
-        let holds = |tract: &TractFit| {
-            tract
-                .interval
-                .map(|[low, high]| f64::from(low <= typical && typical <= high))
-        };
         [
             fit.area_capacity / typical,
             next.fold(0.0, f64::max) / (0..104).map(truth).fold(0.0, f64::max),
-            stats::mean(fit.tracts.iter().filter_map(holds)).unwrap(),
+            stats::mean(fit.tracts.iter().filter_map(|fit| holds(fit, typical))).unwrap(),
         ]
     };
     (0..12).into_par_iter().map(from_month).collect()
@@ -561,7 +505,9 @@ fn a_short_survey_out_of_winter_does_not_run_away_and_admits_its_doubt() {
             .all(|fit| fit[0] < 2.0 && fit[1] < 2.0),
         "{quarters:.2?} {halves:.2?}"
     );
-    assert!(coverage(&halves) >= 0.8, "{halves:.2?}");
+    // Neither is the nominal 90%, as docs/accuracy.md says. A quarter of a year must get no worse.
+    assert!(coverage(&quarters) >= 0.7, "{quarters:.2?}");
+    assert!(coverage(&halves) >= 0.9, "{halves:.2?}");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::domain::{TILE, Tile};
 
 pub const NODATA: f32 = -9999.0;
-/// Of a float's 23. Rounding to ten is at most 2⁻¹¹ off, or 0.049%.
+/// The bits kept of a float's 23 bits of mantissa. Rounding to ten is at most 2⁻¹¹ off, or 0.049%.
 const KEPT_BITS: u32 = 10;
 /// An overview at half the size would add a quarter to every write, and spare a reader little.
 const FIRST_FACTOR: usize = 4;
@@ -42,19 +42,11 @@ pub struct Statistics {
 impl Statistics {
     #[inline(always)]
     pub fn add(&mut self, values: &[f32]) {
-        let has_gaps = values
-            .iter()
-            .fold(false, |found, value| found | value.is_nan());
-        let kept: Vec<f32> = if has_gaps {
-            values
-                .iter()
-                .copied()
-                .filter(|value| !value.is_nan())
-                .collect()
-        } else {
-            Vec::new()
-        };
-        let values = if has_gaps { &kept } else { values };
+        // Not `any`, whose early exit would keep the loop from being vectorised.
+        let has_gaps = values.iter().fold(false, |found, v| found | v.is_nan());
+        let without_gaps = || Vec::from_iter(values.iter().copied().filter(|v| !v.is_nan()));
+        let kept = has_gaps.then(without_gaps);
+        let values = kept.as_deref().unwrap_or(values);
         let Some(&own_first) = values.first() else {
             return;
         };
@@ -70,16 +62,9 @@ impl Statistics {
             for chunk in chunks {
                 for lane in 0..LANES {
                     let (value, offset) = (chunk[lane], f64::from(chunk[lane]) - f64::from(first));
-                    least[lane] = if value < least[lane] {
-                        value
-                    } else {
-                        least[lane]
-                    };
-                    most[lane] = if value > most[lane] {
-                        value
-                    } else {
-                        most[lane]
-                    };
+                    let (low, high) = (least[lane], most[lane]);
+                    least[lane] = if value < low { value } else { low };
+                    most[lane] = if value > high { value } else { high };
                     sums[lane] += offset;
                     squares[lane] += offset * offset;
                 }
@@ -99,14 +84,12 @@ impl Statistics {
     pub fn named(&self, cells: f64) -> Option<[(&'static str, f64); 5]> {
         let ((least, most), count) = (self.ends?, self.count as f64);
         let offset = self.sum / count;
+        let variance = self.squares / count - offset * offset;
         Some([
             ("MINIMUM", least.into()),
             ("MAXIMUM", most.into()),
             ("MEAN", f64::from(self.first?) + offset),
-            (
-                "STDDEV",
-                (self.squares / count - offset * offset).max(0.0).sqrt(),
-            ),
+            ("STDDEV", variance.max(0.0).sqrt()),
             ("VALID_PERCENT", 100.0 * count / cells),
         ])
     }
@@ -120,10 +103,8 @@ pub fn lay_out(tile: &Tile, mut values: &[f32], block: &mut [f32]) {
     }
     for run in &tile.runs {
         let (own, rest) = values.split_at(run.columns.len());
-        for (cell, &value) in block[run.row * TILE..][run.columns.clone()]
-            .iter_mut()
-            .zip(own)
-        {
+        let cells = &mut block[run.row * TILE..][run.columns.clone()];
+        for (cell, &value) in cells.iter_mut().zip(own) {
             *cell = if value.is_nan() { NODATA } else { value };
         }
         values = rest;
@@ -138,11 +119,8 @@ impl Overview {
     /// The factors for a raster whose longer side has so many cells.
     pub fn factors(side: usize) -> Vec<i32> {
         let factors = std::iter::successors(Some(FIRST_FACTOR), |factor| Some(2 * factor));
-        let is_useful = |&factor: &usize| side > 2 * TILE && side > TILE * factor / 2;
-        factors
-            .take_while(is_useful)
-            .map(|factor| factor as i32)
-            .collect()
+        let useful = factors.take_while(|&factor| side > 2 * TILE && side > TILE * factor / 2);
+        useful.map(|factor| factor as i32).collect()
     }
 
     fn block(&mut self, at: (usize, usize)) -> &mut [Vec<f32>; 2] {
@@ -177,10 +155,8 @@ impl Overview {
         for (&(row, column), fine) in &self.0 {
             let corner = (row % 2 * SMALL + column % 2) * SMALL / 2;
             for (coarse, fine) in next.block((row / 2, column / 2)).iter_mut().zip(fine) {
-                for (out, rows) in coarse[corner..]
-                    .chunks_mut(SMALL)
-                    .zip(fine.chunks_exact(2 * SMALL))
-                {
+                let outs = coarse[corner..].chunks_mut(SMALL);
+                for (out, rows) in outs.zip(fine.chunks_exact(2 * SMALL)) {
                     let (upper, lower) = rows.as_chunks::<2>().0.split_at(SMALL / 2);
                     for ((pixel, [a, b]), [c, d]) in out.iter_mut().zip(upper).zip(lower) {
                         *pixel = (a + b) + (c + d);

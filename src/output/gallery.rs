@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use geo_types::{Coord, Rect};
 use half::f16;
 use half::vec::HalfFloatVecExt;
+use ndarray::Array2;
 
 use super::{ColourScale, Map, MapKind};
 use crate::domain::{Grid, TILE};
@@ -39,13 +40,11 @@ impl Thumbnail {
     fn within(grid: &Grid, most_pixels: usize) -> Self {
         let window = grid.window;
         let by_side = window.columns.max(window.rows).div_ceil(LONGEST_SIDE);
-        let by_area = (grid.cell_count() as f64 / most_pixels as f64)
-            .sqrt()
-            .ceil();
+        let by_area = f64::sqrt(grid.cell_count() as f64 / most_pixels as f64).ceil();
         let step = by_side.max(by_area as usize).max(1);
         let (columns, rows) = (window.columns.div_ceil(step), window.rows.div_ceil(step));
 
-        let mut nearest = vec![(usize::MAX, 0); columns * rows];
+        let mut nearest = Array2::from_elem((rows, columns), (usize::MAX, 0));
         for (tile, part) in grid.parts() {
             let (top, left) = (tile.block.0 * TILE, tile.block.1 * TILE);
             let mut first_cell = part.start;
@@ -56,16 +55,14 @@ impl Thumbnail {
                     let centre = pixel * step + step / 2;
                     let column = centre.clamp(west, east);
                     let away = column.abs_diff(centre) + (row % step).abs_diff(step / 2);
-                    let best = &mut nearest[row / step * columns + pixel];
+                    let best = &mut nearest[[row / step, pixel]];
                     *best = (*best).min((away, first_cell + column - west));
                 }
                 first_cell += run.columns.len();
             }
         }
-        let found = nearest
-            .into_iter()
-            .enumerate()
-            .filter(|(_, (away, _))| *away != usize::MAX);
+        let pixels = nearest.into_iter().enumerate();
+        let found = pixels.filter(|(_, (away, _))| *away != usize::MAX);
         let mut cells: Vec<_> = found.map(|(pixel, (_, cell))| (pixel, cell)).collect();
         cells.sort_unstable_by_key(|&(_, cell)| cell);
         let corner = Coord::from((window.bounds().min().x, window.bounds().max().y));
@@ -114,11 +111,8 @@ impl Gallery {
         let mut classes = vec![0; 1 << 16];
         let mut from = 0;
         for (class, limit) in (1..).zip(scale.breaks.iter().copied().chain([f64::MAX])) {
-            let bits = from..=f16::MAX.to_bits();
-            let to = from
-                + bits
-                    .take_while(|&bits| f16::from_bits(bits).to_f64() <= limit)
-                    .count() as u16;
+            let values = (from..=f16::MAX.to_bits()).map(f16::from_bits);
+            let to = from + values.take_while(|value| value.to_f64() <= limit).count() as u16;
             classes[from.into()..to.into()].fill(class);
             from = to;
         }

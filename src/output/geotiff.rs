@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use gdal::errors::Result as GdalResult;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
@@ -20,9 +21,8 @@ pub struct GeoTiffEncoder<'a> {
     pub storage: Storage,
 }
 
-/// Higher levels than 1 take twice as long and save little. On rounded values, plain differences
-/// compress as well as the predictor for floats, in half the time. Tiles without a mapped cell are not stored.
-const SHARED_OPTIONS: [&str; 3] = ["COMPRESS=DEFLATE", "SPARSE_OK=TRUE", "BIGTIFF=IF_SAFER"];
+/// Tiles without a mapped cell are not stored.
+const SHARED_OPTIONS: [&str; 2] = ["SPARSE_OK=TRUE", "BIGTIFF=IF_SAFER"];
 
 impl GeoTiffEncoder<'_> {
     /// NaN becomes nodata. `seen` gets each tile's stored values, and the index of its first cell.
@@ -33,33 +33,21 @@ impl GeoTiffEncoder<'_> {
         fill: &Fill,
         seen: &mut dyn FnMut(usize, &[f32]),
     ) -> Result<(), String> {
-        let plain = if self.storage.cog {
-            path.with_extension("plain")
-        } else {
-            path.to_owned()
+        let plain = match self.storage.cog {
+            true => path.with_extension("plain"),
+            false => path.to_owned(),
         };
         gdal_errors::checked(|| {
             let mut dataset = self.create(&plain)?;
             describe(&mut dataset, caption)?;
             self.write_tiles(&mut dataset, fill, seen)?;
             if self.storage.cog {
-                // That driver can only copy.
-                let predictor = if self.storage.rounding {
-                    "PREDICTOR=STANDARD"
-                } else {
-                    "PREDICTOR=FLOATING_POINT"
-                };
-                let own = [
-                    "LEVEL=1",
-                    predictor,
-                    &format!("BLOCKSIZE={TILE}"),
-                    "OVERVIEWS=FORCE_USE_EXISTING",
-                ];
-                let options =
-                    RasterCreationOptions::from_iter(SHARED_OPTIONS.into_iter().chain(own));
-                dataset
-                    .create_copy(&DriverManager::get_driver_by_name("COG")?, path, &options)?
-                    .close()?;
+                // The COG driver can only copy another dataset.
+                let mut options = self.compression("LEVEL", ["STANDARD", "FLOATING_POINT"])?;
+                options.set_name_value("BLOCKSIZE", &TILE.to_string())?;
+                options.set_name_value("OVERVIEWS", "FORCE_USE_EXISTING")?;
+                let driver = DriverManager::get_driver_by_name("COG")?;
+                dataset.create_copy(&driver, path, &options)?.close()?;
             }
             dataset.close()
         })?;
@@ -69,41 +57,37 @@ impl GeoTiffEncoder<'_> {
         }
     }
 
-    fn create(&self, path: &Path) -> gdal::errors::Result<Dataset> {
-        let blocks = [
-            "TILED=YES",
-            &format!("BLOCKXSIZE={TILE}"),
-            &format!("BLOCKYSIZE={TILE}"),
-        ];
-        let predictor = if self.storage.rounding {
-            "PREDICTOR=2"
-        } else {
-            "PREDICTOR=3"
+    /// The two drivers have different names for the level, and for the integer and the float predictor.
+    /// Levels over 1 take twice as long and save little. On rounded values, integer differences compress as
+    /// well as the predictor for floats, in half the time.
+    fn compression(
+        &self,
+        level: &str,
+        [integer, float]: [&str; 2],
+    ) -> GdalResult<RasterCreationOptions> {
+        let mut options = RasterCreationOptions::from_iter(SHARED_OPTIONS);
+        options.set_name_value("COMPRESS", "DEFLATE")?;
+        options.set_name_value(level, "1")?;
+        let is_rounded = self.storage.rounding;
+        options.set_name_value("PREDICTOR", if is_rounded { integer } else { float })?;
+        Ok(options)
+    }
+
+    fn create(&self, path: &Path) -> GdalResult<Dataset> {
+        let mut options = match self.storage.cog {
+            // A file that is only to be copied is not compressed.
+            true => RasterCreationOptions::from_iter(SHARED_OPTIONS),
+            false => self.compression("ZLEVEL", ["2", "3"])?,
         };
-        // A file that is only to be copied is not compressed.
-        let own: &[&str] = if self.storage.cog {
-            &SHARED_OPTIONS[1..]
-        } else {
-            &[&SHARED_OPTIONS[..], &["ZLEVEL=1", predictor]].concat()
-        };
-        let options = RasterCreationOptions::from_iter(blocks.iter().chain(own).copied());
+        options.set_name_value("TILED", "YES")?;
+        options.set_name_value("BLOCKXSIZE", &TILE.to_string())?;
+        options.set_name_value("BLOCKYSIZE", &TILE.to_string())?;
         let (window, bounds) = (self.grid.window, self.grid.window.bounds());
         let driver = DriverManager::get_driver_by_name("GTiff")?;
-        let mut dataset = driver.create_with_band_type_with_options::<f32, _>(
-            path,
-            window.columns,
-            window.rows,
-            1,
-            &options,
-        )?;
-        dataset.set_geo_transform(&[
-            bounds.min().x,
-            window.cell_m,
-            0.0,
-            bounds.max().y,
-            0.0,
-            -window.cell_m,
-        ])?;
+        let (columns, rows, cell) = (window.columns, window.rows, window.cell_m);
+        let mut dataset = driver
+            .create_with_band_type_with_options::<f32, _>(path, columns, rows, 1, &options)?;
+        dataset.set_geo_transform(&[bounds.min().x, cell, 0.0, bounds.max().y, 0.0, -cell])?;
         dataset.set_projection(&self.crs_wkt)?;
         Ok(dataset)
     }
@@ -113,7 +97,7 @@ impl GeoTiffEncoder<'_> {
         dataset: &mut Dataset,
         fill: &Fill,
         seen: &mut dyn FnMut(usize, &[f32]),
-    ) -> gdal::errors::Result<()> {
+    ) -> GdalResult<()> {
         let window = self.grid.window;
         let factors = Overview::factors(window.columns.max(window.rows));
         let (mut statistics, mut overview) = (Statistics::default(), Overview::default());
@@ -139,11 +123,8 @@ impl GeoTiffEncoder<'_> {
             seen(part.start, values);
             band.write_block((tile.block.1, tile.block.0), &mut block)?;
         }
-        for (name, value) in statistics
-            .named(window.columns as f64 * window.rows as f64)
-            .into_iter()
-            .flatten()
-        {
+        let named = statistics.named(window.columns as f64 * window.rows as f64);
+        for (name, value) in named.into_iter().flatten() {
             band.set_metadata_item(&format!("STATISTICS_{name}"), &value.to_string(), "")?;
         }
         self.add_overviews(dataset, overview, &factors)
@@ -154,19 +135,19 @@ impl GeoTiffEncoder<'_> {
         dataset: &mut Dataset,
         mut overview: Overview,
         factors: &[i32],
-    ) -> gdal::errors::Result<()> {
+    ) -> GdalResult<()> {
         if factors.is_empty() {
             return Ok(());
         }
-        // Empty ones: GDAL would read the whole map back to fill them.
+        // They are created empty and filled here, since GDAL would read the whole map back to do it.
         let settings = [
             ("GDAL_TIFF_OVR_BLOCKSIZE", &*SMALL.to_string()),
             ("TIFF_USE_OVR", "NO"),
             ("USE_RRD", "NO"),
         ];
-        settings.iter().try_for_each(|(key, value)| {
-            gdal::config::set_thread_local_config_option(key, value)
-        })?;
+        for (key, value) in settings {
+            gdal::config::set_thread_local_config_option(key, value)?;
+        }
         dataset.build_overviews("NONE", factors, &[])?;
         for level in 0..factors.len() {
             if level > 0 {
@@ -177,9 +158,9 @@ impl GeoTiffEncoder<'_> {
                 if self.storage.rounding {
                     encoding::round(&mut means);
                 }
-                means
-                    .iter_mut()
-                    .for_each(|mean| *mean = if mean.is_nan() { NODATA } else { *mean });
+                for mean in means.iter_mut().filter(|mean| mean.is_nan()) {
+                    *mean = NODATA;
+                }
                 band.write_block((column, row), &mut Buffer::new((SMALL, SMALL), means))?;
             }
         }
@@ -209,27 +190,21 @@ impl Caption {
     }
 }
 
-fn describe(dataset: &mut Dataset, caption: &Caption) -> gdal::errors::Result<()> {
-    let Caption {
-        ref description,
-        unit,
-        week,
-        label,
-    } = *caption;
-    dataset.set_metadata_item("UNIT", unit, "")?;
-    if let Some(week) = week {
+fn describe(dataset: &mut Dataset, caption: &Caption) -> GdalResult<()> {
+    dataset.set_metadata_item("UNIT", caption.unit, "")?;
+    if let Some(week) = caption.week {
         dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
         dataset.set_metadata_item("START", &week.first_day().to_string(), "")?;
         dataset.set_metadata_item("END", &week.span().last.to_string(), "")?;
     }
-    if let Some(label) = label {
+    if let Some(label) = caption.label {
         dataset.set_metadata_item("KIND", label.kind(), "")?;
         dataset.set_metadata_item("WEATHER", label.weather(), "")?;
     }
     let mut band = dataset.rasterband(1)?;
     band.set_no_data_value(Some(NODATA.into()))?;
-    band.set_description(description)?;
-    set_unit(&mut band, unit)
+    band.set_description(&caption.description)?;
+    set_unit(&mut band, caption.unit)
 }
 
 /// Whether the map at `path` says that it is a forecast.
@@ -238,9 +213,8 @@ pub fn is_forecast(path: &Path) -> bool {
         allowed_drivers: Some(&["GTiff"]),
         ..DatasetOptions::default()
     };
-    let kind = Dataset::open_ex(path, options)
-        .ok()
-        .and_then(|map| map.metadata_item("KIND", ""));
+    let map = Dataset::open_ex(path, options).ok();
+    let kind = map.and_then(|map| map.metadata_item("KIND", ""));
     kind.as_deref() == Some(WeekLabel::FORECAST)
 }
 
@@ -248,7 +222,7 @@ pub fn is_forecast(path: &Path) -> bool {
     unsafe_code,
     reason = "the gdal crate does not wrap GDALSetRasterUnitType"
 )]
-fn set_unit(band: &mut gdal::raster::RasterBand, unit: &str) -> gdal::errors::Result<()> {
+fn set_unit(band: &mut gdal::raster::RasterBand, unit: &str) -> GdalResult<()> {
     let unit = std::ffi::CString::new(unit)?;
     // SAFETY: the band and the string are alive during the call, and GDAL copies the string.
     // A failure is logged, which the caller's `gdal_errors::checked` reports.

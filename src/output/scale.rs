@@ -20,7 +20,7 @@ pub enum Palette {
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct ColourScale {
-    /// Rising. A class holds its upper break, and the last class has none.
+    /// In increasing order. A class holds its upper break, and the last class has none.
     pub breaks: Vec<f64>,
     pub palette: Palette,
 }
@@ -34,7 +34,7 @@ pub struct Class {
     pub label: String,
 }
 
-/// Tracts, where they are not mapped.
+/// The grey of tracts where they are not mapped.
 pub const GROUND: [u8; 3] = [228, 230, 233];
 
 impl ColourScale {
@@ -47,7 +47,7 @@ impl ColourScale {
         };
         let positive = &values[values.partition_point(|&value| value <= 0.0)..];
         let high = at(positive, 1.0 - TAIL).unwrap_or(1.0);
-        // Colours must not dramatise values that hardly differ.
+        // The classes span at least a factor of two, so that small differences do not look large.
         let low = at(&values, TAIL).unwrap_or(0.0).min(high / 2.0);
 
         let most = match palette {
@@ -59,15 +59,9 @@ impl ColourScale {
         let candidates =
             (0..100).map(|tried| round_breaks(low, high, finest * 1.05f64.powi(tried)));
         let unevenness = |breaks: &[f64]| {
-            let roots: Vec<f64> = [&[low], breaks, &[high]]
-                .concat()
-                .iter()
-                .map(|end| end.sqrt())
-                .collect();
-            roots
-                .windows(2)
-                .map(|pair| (pair[1] - pair[0]).powi(2))
-                .sum::<f64>()
+            let ends = [&[low], breaks, &[high]].concat();
+            let steps = ends.windows(2).map(|pair| pair[1].sqrt() - pair[0].sqrt());
+            steps.map(|step| step.powi(2)).sum::<f64>()
         };
         let few = candidates.filter(|breaks| (1..=most).contains(&breaks.len()));
         let breaks = few

@@ -19,6 +19,18 @@ pub struct Table {
 }
 
 impl Table {
+    /// From rows whose cells each name their column, so that a header cannot stray from its values.
+    /// Without rows it has no headers.
+    pub fn of_named(rows: impl IntoIterator<Item = Vec<(&'static str, Cell)>>) -> Self {
+        let mut table = Self::default();
+        for row in rows {
+            let cells;
+            (table.headers, cells) = row.into_iter().unzip();
+            table.rows.push(cells);
+        }
+        table
+    }
+
     /// In columns, for a terminal.
     pub fn aligned(&self) -> String {
         let plain = |cell: &Cell| match cell {
@@ -28,19 +40,12 @@ impl Table {
         let mut lines: Vec<Vec<String>> =
             vec![self.headers.iter().map(ToString::to_string).collect()];
         lines.extend(self.rows.iter().map(|row| row.iter().map(plain).collect()));
-        let width = |column: usize| {
-            lines
-                .iter()
-                .map(|line| line[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.headers.len()).map(width).collect();
+        let widths = column_widths(&lines);
         let padded = |line: &Vec<String>| {
-            let cells = line
-                .iter()
-                .zip(&widths)
-                .map(|(cell, &width)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count()));
+            let pad = |(cell, width): (&String, &usize)| {
+                format!("{cell}{}", " ".repeat(width + 2 - cell.chars().count()))
+            };
+            let cells = line.iter().zip(&widths).map(pad);
             cells.collect::<String>().trim_end().to_owned()
         };
         lines.iter().map(padded).collect::<Vec<_>>().join("\n")
@@ -58,6 +63,18 @@ impl Table {
     pub fn write_csv(&self, path: &Path) -> Result<(), String> {
         write_csv(path, &self.headers, &self.rows)
     }
+}
+
+/// In characters, of the longest text in each column.
+pub fn column_widths(lines: &[impl AsRef<[String]>]) -> Vec<usize> {
+    let mut widths = Vec::new();
+    for line in lines.iter().map(AsRef::as_ref) {
+        widths.resize(line.len(), 0);
+        for (width, text) in widths.iter_mut().zip(line) {
+            *width = text.chars().count().max(*width);
+        }
+    }
+    widths
 }
 
 impl Cell {

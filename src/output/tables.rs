@@ -30,32 +30,23 @@ pub fn left_out(ledger: &Ledger) -> Table {
 }
 
 pub fn series(series: &[WeekFit]) -> Table {
-    let headers = vec![
-        "week", "start", "end", "kind", "traps", "thin", "observed", "modelled", "lower", "upper",
-        "ipo", "ido", "weather",
-    ];
-    let rows = series.iter().map(|fit| {
-        let (week, label) = (fit.week, fit.label);
+    Table::of_named(series.iter().map(|fit| {
         vec![
-            Cell::text(week),
-            Cell::text(week.first_day()),
-            Cell::text(week.span().last),
-            Cell::text(label.kind()),
-            Cell::count(fit.traps),
-            Cell::text(fit.thin),
-            Cell::Real(fit.observed),
-            Cell::real(fit.modelled.expected),
-            Cell::real(fit.modelled.lower),
-            Cell::real(fit.modelled.upper),
-            Cell::Real(fit.ipo),
-            Cell::Real(fit.ido),
-            Cell::text(label.weather()),
+            ("week", Cell::text(fit.week)),
+            ("start", Cell::text(fit.week.first_day())),
+            ("end", Cell::text(fit.week.span().last)),
+            ("kind", Cell::text(fit.label.kind())),
+            ("traps", Cell::count(fit.traps)),
+            ("thin", Cell::text(fit.thin)),
+            ("observed", Cell::Real(fit.observed)),
+            ("modelled", Cell::real(fit.modelled.expected)),
+            ("lower", Cell::real(fit.modelled.lower)),
+            ("upper", Cell::real(fit.modelled.upper)),
+            ("ipo", Cell::Real(fit.ipo)),
+            ("ido", Cell::Real(fit.ido)),
+            ("weather", Cell::text(fit.label.weather())),
         ]
-    });
-    Table {
-        headers,
-        rows: rows.collect(),
-    }
+    }))
 }
 
 /// `tracts.gpkg`: the rows of the tracts' `table` with their shapes, and the traps.
@@ -78,69 +69,43 @@ pub fn write_layers(
 
 pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
     let cells = grid.cells_per_tract(tracts.len());
-    let mut headers = vec![
-        "tract",
-        "traps",
-        "readings",
-        "cells",
-        "mean_eggs",
-        "capacity",
-        "capacity_low",
-        "capacity_high",
-        "capacity_own",
-        "basis",
-        "rank",
-        "recent_ratio",
-    ];
-    let seasons: &[Season] = if fit.has_seasons() {
-        &Season::BOTH
-    } else {
-        &[]
-    };
-    headers.extend(["capacity_wet", "capacity_dry"].iter().take(seasons.len()));
-    let rows = tracts.iter().enumerate().map(|(index, tract)| {
-        let own = &fit.tracts[index];
+    Table::of_named(fit.tracts.iter().enumerate().map(|(index, own)| {
         let mut row = vec![
-            Cell::text(&tract.id),
-            Cell::count(own.traps),
-            Cell::count(own.readings),
-            Cell::count(cells[index]),
-            Cell::Real(own.mean_eggs),
-            Cell::Real(own.capacity),
-            Cell::Real(own.interval.map(|[low, _]| low)),
-            Cell::Real(own.interval.map(|[_, high]| high)),
-            Cell::Real(own.capacity_own),
-            Cell::text(own.basis()),
-            Cell::Count(own.rank),
-            Cell::Real(own.recent.map(|recent| recent.ratio)),
+            ("tract", Cell::text(&tracts[index].id)),
+            ("traps", Cell::count(own.traps)),
+            ("readings", Cell::count(own.readings)),
+            ("cells", Cell::count(cells[index])),
+            ("mean_eggs", Cell::Real(own.mean_eggs)),
+            ("capacity", Cell::Real(own.capacity)),
+            ("capacity_low", Cell::Real(own.interval.map(|[low, _]| low))),
+            (
+                "capacity_high",
+                Cell::Real(own.interval.map(|[_, high]| high)),
+            ),
+            ("capacity_own", Cell::Real(own.capacity_own)),
+            ("basis", Cell::text(own.basis())),
+            ("rank", Cell::Count(own.rank)),
+            ("recent_ratio", Cell::Real(own.recent.map(|r| r.ratio))),
         ];
-        row.extend(
-            seasons
-                .iter()
-                .map(|&season| Cell::Real(fit.capacity_in(index, season))),
-        );
+        if fit.has_seasons() {
+            let [wet, dry] = Season::BOTH.map(|season| Cell::Real(fit.capacity_in(index, season)));
+            row.extend([("capacity_wet", wet), ("capacity_dry", dry)]);
+        }
         row
-    });
-    Table {
-        headers,
-        rows: rows.collect(),
-    }
+    }))
 }
 
 fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> Layer<'a> {
-    let features = survey
-        .traps
-        .iter()
-        .zip(survey.trap_totals())
-        .map(|(trap, (readings, eggs))| {
-            let row = vec![
-                Cell::text(&trap.id),
-                Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),
-                Cell::count(readings),
-                Cell::Real(stats::ratio(eggs, readings as f64)),
-            ];
-            (Point(trap.position).into(), row)
-        });
+    let totals = survey.traps.iter().zip(survey.trap_totals());
+    let features = totals.map(|(trap, (readings, eggs))| {
+        let row = vec![
+            Cell::text(&trap.id),
+            Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),
+            Cell::count(readings),
+            Cell::Real(stats::ratio(eggs, readings as f64)),
+        ];
+        (Point(trap.position).into(), row)
+    });
     Layer {
         name: "traps",
         crs,

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use gdal::errors::Result as GdalResult;
 use gdal::vector::{Feature, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType, ToGdal};
 use gdal::{Dataset, DriverManager};
 use geo_types::Geometry;
@@ -37,7 +38,7 @@ pub fn write_styled(
 fn create(
     path: &Path,
     driver: &str,
-    fill: impl FnOnce(&mut Dataset) -> gdal::errors::Result<()>,
+    fill: impl FnOnce(&mut Dataset) -> GdalResult<()>,
 ) -> Result<(), String> {
     gdal_errors::checked(|| {
         let mut dataset = DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?;
@@ -53,7 +54,7 @@ fn create(
     })
 }
 
-fn add_styles(dataset: &mut Dataset, styles: &[(&str, String)]) -> gdal::errors::Result<()> {
+fn add_styles(dataset: &mut Dataset, styles: &[(&str, String)]) -> GdalResult<()> {
     const TEXTS: [&str; 10] = [
         "f_table_name",
         "f_geometry_column",
@@ -80,23 +81,17 @@ fn add_styles(dataset: &mut Dataset, styles: &[(&str, String)]) -> gdal::errors:
     ])?;
     for (layer, qml) in styles {
         let mut feature = Feature::new(table.defn())?;
-        let values = [*layer, "geom", layer, qml]
-            .into_iter()
-            .chain(std::iter::repeat(""));
-        (0..TEXTS.len())
-            .zip(values)
-            .try_for_each(|(field, value)| feature.set_field_string(field, value))?;
+        let values = [*layer, "geom", layer, qml];
+        for field in 0..TEXTS.len() {
+            feature.set_field_string(field, values.get(field).unwrap_or(&""))?;
+        }
         feature.set_field_integer(TEXTS.len(), 1)?;
         feature.create(&table)?;
     }
     Ok(())
 }
 
-fn add_layers(
-    dataset: &mut Dataset,
-    options: &[&str],
-    layers: &[Layer],
-) -> gdal::errors::Result<()> {
+fn add_layers(dataset: &mut Dataset, options: &[&str], layers: &[Layer]) -> GdalResult<()> {
     for source in layers {
         let Some((geometry, cells)) = source.features.first() else {
             continue;
@@ -112,14 +107,8 @@ fn add_layers(
             Cell::Count(_) => OGRFieldType::OFTInteger64,
             Cell::Real(_) => OGRFieldType::OFTReal,
         });
-        layer.create_defn_fields(
-            &source
-                .headers
-                .iter()
-                .copied()
-                .zip(kinds)
-                .collect::<Vec<_>>(),
-        )?;
+        let fields: Vec<_> = source.headers.iter().copied().zip(kinds).collect();
+        layer.create_defn_fields(&fields)?;
         for (geometry, cells) in &source.features {
             let mut feature = Feature::new(layer.defn())?;
             feature.set_geometry(geometry.to_gdal()?)?;

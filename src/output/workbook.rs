@@ -6,7 +6,7 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet,
 use super::sheet::{Cell, Table};
 use super::{Findings, Style, tables};
 
-/// Excel's own limits.
+/// Excel's limits on the rows of a sheet and the characters of a cell.
 const MOST_ROWS: usize = 1_048_575;
 const MOST_CHARACTERS: usize = 32_767;
 
@@ -34,10 +34,8 @@ pub fn bytes(findings: &Findings, style: &Style) -> Result<Vec<u8>, XlsxError> {
 fn fill(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
     // As text even after the cell is edited, so that a 15-digit code is never rounded.
     let text = Format::new().set_num_format("@");
-    let (real, bold) = (
-        Format::new().set_num_format("0.00"),
-        Format::new().set_bold(),
-    );
+    let real = Format::new().set_num_format("0.00");
+    let bold = Format::new().set_bold();
     for (column, header) in (0..).zip(&table.headers) {
         sheet.write_string_with_format(0, column, *header, &bold)?;
     }

@@ -25,14 +25,14 @@ pub struct Folder {
     staging: PathBuf,
     staged: Mutex<BTreeMap<Product, Ready>>,
     pub(super) earlier: Manifest,
-    /// Those that no run may do without, which `open` found free to write.
+    /// The files that the run cannot do without, which `open` found free to write.
     pub(super) results: Vec<Product>,
     pub(super) inputs: Vec<PathBuf>,
-    ///  The system releases it however the process ends.
+    /// Keeps a second run out. The system releases it however the process ends.
     _lock: File,
 }
 
-/// How closely files are looked at.
+/// How a file is compared with what `run.json` says of it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scrutiny {
     Content,
@@ -54,10 +54,7 @@ impl Folder {
         results: Vec<Product>,
         inputs: &[&Path],
     ) -> Result<Self> {
-        let inputs: Vec<PathBuf> = inputs
-            .iter()
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
+        let inputs = Vec::from_iter(inputs.iter().filter_map(|path| path.canonicalize().ok()));
         if root.exists() && !root.is_dir() {
             return Err(Place::file(root).error("the output folder is a file", ELSEWHERE));
         }
@@ -80,13 +77,10 @@ impl Folder {
         let earlier = Manifest::read(root)?;
         if let Some(other) = earlier
             .as_ref()
-            .map(|earlier| earlier.command.as_deref())
-            .filter(|&other| other != command)
+            .filter(|earlier| earlier.command.as_deref() != command)
         {
-            let problem = format!(
-                "the folder holds the results of `ovimap {}`",
-                other.unwrap_or("run")
-            );
+            let other = other.command.as_deref().unwrap_or("run");
+            let problem = format!("the folder holds the results of `ovimap {other}`");
             return Err(Place::file(root).error(problem, "Choose another folder with --out."));
         }
         refuse_overwriting(root, &results, &inputs, true)?;
@@ -120,16 +114,14 @@ impl Folder {
             .is_ok_and(|lock| !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)));
         let is_as_written = |(name, fingerprint): (&String, &Fingerprint)| match scrutiny {
             Scrutiny::Content => Fingerprint::of(&root.join(name)).as_ref() == Some(fingerprint),
-            Scrutiny::Size => root
-                .join(name)
-                .metadata()
-                .is_ok_and(|about| about.len() == fingerprint.bytes()),
+            Scrutiny::Size => {
+                fs::metadata(root.join(name)).is_ok_and(|m| m.len() == fingerprint.bytes())
+            }
         };
-        let manifest = Manifest::read(root)
-            .ok()
-            .flatten()
-            .filter(|_| is_free && !root.join(STAGING).exists());
-        manifest.is_some_and(|manifest| manifest.as_written.par_iter().all(is_as_written))
+        let Ok(Some(manifest)) = Manifest::read(root) else {
+            return false;
+        };
+        is_free && !root.join(STAGING).exists() && manifest.as_written.par_iter().all(is_as_written)
     }
 
     pub fn has_earlier_maps(&self) -> bool {
@@ -144,13 +136,7 @@ impl Folder {
         let is_in_place = self.earlier.files.contains_key(&name) && is_in(&self.root);
         let is_found = is_in_place || is_in(&self.staging);
         if is_found {
-            self.staged().insert(
-                product,
-                Ready {
-                    fingerprint: Some(fingerprint.clone()),
-                    is_in_place,
-                },
-            );
+            self.mark_ready(product, Some(fingerprint.clone()), is_in_place);
         }
         is_found
     }
@@ -163,14 +149,16 @@ impl Folder {
     ) -> Result<T> {
         let written = self.stage_as(&product.name(), write)?;
         let fingerprint = Fingerprint::of(&self.staging.join(product.name()));
-        self.staged().insert(
-            product,
-            Ready {
-                fingerprint,
-                is_in_place: false,
-            },
-        );
+        self.mark_ready(product, fingerprint, false);
         Ok(written)
+    }
+
+    fn mark_ready(&self, product: Product, fingerprint: Option<Fingerprint>, is_in_place: bool) {
+        let ready = Ready {
+            fingerprint,
+            is_in_place,
+        };
+        self.staged().insert(product, ready);
     }
 
     pub fn fingerprint_of(&self, product: Product) -> Option<Fingerprint> {
@@ -187,7 +175,8 @@ impl Folder {
         write: impl FnOnce(&Path) -> Result<T, E>,
     ) -> Result<T> {
         let (path, shown) = (self.staging.join(name), self.root.join(name));
-        let cleared = create_parent(&path).and_then(|()| absent_is_fine(fs::remove_file(&path)));
+        let cleared = fs::create_dir_all(path.with_file_name(""))
+            .and_then(|()| absent_is_fine(fs::remove_file(&path)));
         cleared.map_err(|cause| Error::write(&shown, cause))?;
         write(&path).map_err(|cause| Error::write(&shown, cause))
     }
@@ -233,27 +222,19 @@ fn refuse_overwriting(
     Ok(())
 }
 
-fn clear_leftovers(root: &Path) -> std::io::Result<()> {
-    [STAGING, PREVIOUS]
-        .iter()
-        .try_for_each(|name| absent_is_fine(fs::remove_dir_all(root.join(name))))
-}
-
 impl Drop for Folder {
     fn drop(&mut self) {
         // An open journal still needs them. Whatever stays is removed by the next run.
         if !journal::is_open(&self.root) {
-            let _ = clear_leftovers(&self.root);
+            for name in [STAGING, PREVIOUS] {
+                let _ = fs::remove_dir_all(self.root.join(name));
+            }
         }
     }
 }
 
 pub(super) fn names(products: &[Product]) -> impl Iterator<Item = String> {
     products.iter().map(|product| product.name())
-}
-
-fn create_parent(path: &Path) -> std::io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! Many renames as one: either all are done or, at once or by the next run, all are undone.
+//! A write-ahead journal, which makes many renames one transaction:
+//! either all are done or, at once or by the next run, all are undone.
 
 use std::fs;
 use std::io::{self, ErrorKind};
@@ -7,7 +8,7 @@ use std::path::{Component, Path};
 use crate::error::{Error, Result};
 
 const JOURNAL: &str = ".ovimap/journal.json";
-/// In plain view while the folder holds files of two runs.
+/// A file that warns the user while the folder holds files of two runs.
 const NOTICE: &str = "INCOMPLETE.txt";
 const NOTICE_TEXT: &str = "ovimap was stopped while it replaced the files in this folder, so they are from two runs.\n\
     Do not use them. Run ovimap again: it first puts the earlier results back.\n";
@@ -54,13 +55,11 @@ fn advance(root: &Path, (from, to): &Move) -> Result<()> {
 fn end(root: &Path) -> Result<()> {
     let notice = root.join(NOTICE);
     let is_ours = fs::read_to_string(&notice).is_ok_and(|text| NOTICE_TEXT.starts_with(&text));
-    let removed = if is_ours {
-        fs::remove_file(notice)
-    } else {
-        Ok(())
-    };
-    absent_is_fine(removed.and_then(|()| fs::remove_file(root.join(JOURNAL))))
-        .map_err(|cause| Error::write(root, cause))
+    let mut files = is_ours
+        .then_some(notice)
+        .into_iter()
+        .chain([root.join(JOURNAL)]);
+    absent_is_fine(files.try_for_each(fs::remove_file)).map_err(|cause| Error::write(root, cause))
 }
 
 pub fn is_open(root: &Path) -> bool {
@@ -74,9 +73,8 @@ pub fn recover(root: &Path) -> Result<()> {
     };
     let moves: Vec<Move> = serde_json::from_slice(&text).unwrap_or_default();
     let is_inside = |name: &str| {
-        Path::new(name)
-            .components()
-            .all(|part| matches!(part, Component::Normal(_)))
+        let mut parts = Path::new(name).components();
+        parts.all(|part| matches!(part, Component::Normal(_)))
     };
     let exists = |name: &str| root.join(name).symlink_metadata().is_ok();
     for (from, to) in moves.into_iter().rev() {
@@ -88,13 +86,10 @@ pub fn recover(root: &Path) -> Result<()> {
 }
 
 pub fn absent_is_fine(removal: io::Result<()>) -> io::Result<()> {
-    removal.or_else(|cause| {
-        if cause.kind() == ErrorKind::NotFound {
-            Ok(())
-        } else {
-            Err(cause)
-        }
-    })
+    match removal {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(()),
+        other => other,
+    }
 }
 
 #[cfg(test)]

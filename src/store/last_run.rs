@@ -58,20 +58,19 @@ fn hash_of(path: &Path) -> Option<String> {
 
 impl LastRun {
     pub fn save(settings: &Settings, until: Stage, intake: &Intake, summary: &str) {
-        let read = intake
-            .files
-            .iter()
-            .map(|file| (file.path.clone(), Some(file.sha256.clone())));
+        let mut inputs = Vec::new();
+        for file in &intake.files {
+            inputs.push((file.path.clone(), Some(file.sha256.clone())));
+        }
+        inputs.extend(intake.absent.iter().map(|path| (path.clone(), None)));
         let last = Self {
             request: request(settings, until),
-            inputs: read
-                .chain(intake.absent.iter().map(|path| (path.clone(), None)))
-                .collect(),
+            inputs,
             run_json: hash_of(&settings.out.join("run.json")),
             warnings: intake.warnings.clone(),
             summary: summary.to_owned(),
         };
-        // Without it, the next run only takes longer.
+        // A failure is not reported: without this file, the next run only takes longer.
         let _ =
             serde_json::to_vec(&last).map(|bytes| std::fs::write(settings.out.join(NAME), bytes));
     }
@@ -85,7 +84,7 @@ impl LastRun {
             && last
                 .inputs
                 .iter()
-                .all(|(path, hash)| hash_of(path) == *hash)
+                .all(|(file, then)| hash_of(file) == *then)
             && Folder::is_intact(&settings.out, scrutiny);
         is_same.then_some(last)
     }

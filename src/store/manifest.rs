@@ -13,11 +13,11 @@ use crate::input::Intake;
 use crate::limits;
 
 pub const NAME: &str = "run.json";
-/// For when the user has deleted the visible one.
+/// A hidden copy, for when the user has deleted the visible one.
 pub const COPY: &str = ".ovimap/run.json";
 const FORMAT_VERSION: u64 = 1;
 
-/// A run's own account of itself.
+/// What `run.json` says of one run.
 pub struct Record {
     /// The same for the same version, settings and inputs.
     id: String,
@@ -56,7 +56,7 @@ fn merged(parts: [Value; 3]) -> Value {
 
 #[derive(Default, Deserialize, Serialize)]
 pub struct Manifest {
-    /// `None` for `run`.
+    /// The command that wrote the folder; `None` for `ovimap run`.
     #[serde(default, skip_serializing)]
     pub command: Option<String>,
     runs: BTreeMap<String, Value>,
@@ -70,7 +70,7 @@ pub struct Manifest {
 #[derive(Clone, Deserialize, PartialEq, Serialize)]
 pub struct Fingerprint {
     bytes: u64,
-    /// Not of a GeoPackage, which QGIS alters by opening it.
+    /// `None` for a GeoPackage, whose bytes QGIS alters merely by opening it.
     #[serde(skip_serializing_if = "Option::is_none")]
     crc32: Option<u32>,
 }
@@ -81,10 +81,8 @@ impl Fingerprint {
         if path.extension().is_some_and(|kind| kind == "gpkg") {
             return Some(Self { bytes, crc32: None });
         }
-        let (mut file, mut check) = (
-            BufReader::with_capacity(1 << 16, File::open(path).ok()?),
-            crc32fast::Hasher::new(),
-        );
+        let mut file = BufReader::with_capacity(1 << 16, File::open(path).ok()?);
+        let mut check = crc32fast::Hasher::new();
         while let part @ [_, ..] = file.fill_buf().ok()? {
             check.update(part);
             let read = part.len();
@@ -109,18 +107,16 @@ impl Fingerprint {
 impl Manifest {
     /// `None` when the folder has no `run.json` of ours.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
-        Self::read_file(folder.join(NAME))?.map_or_else(
-            || Self::read_file(folder.join(COPY)),
-            |found| Ok(Some(found)),
-        )
+        match Self::read_file(folder.join(NAME))? {
+            None => Self::read_file(folder.join(COPY)),
+            found => Ok(found),
+        }
     }
 
     fn read_file(path: PathBuf) -> Result<Option<Self>> {
-        let bytes = path
-            .is_file()
-            .then(|| Intake::default().bytes(&path, &limits::TREE_BYTES).ok());
-        let json: Value =
-            serde_json::from_slice(&bytes.flatten().unwrap_or_default()).unwrap_or_default();
+        let read = || Intake::default().bytes(&path, &limits::TREE_BYTES).ok();
+        let bytes = path.is_file().then(read).flatten().unwrap_or_default();
+        let json: Value = serde_json::from_slice(&bytes).unwrap_or_default();
         if json["versions"]["ovimap"].is_string() && json["version"].as_u64() > Some(FORMAT_VERSION)
         {
             return Err(Place::file(&path).error(

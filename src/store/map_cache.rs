@@ -20,24 +20,16 @@ pub struct CacheEntry(PathBuf);
 
 impl CacheEntry {
     pub fn new(root: &Path, map: Map, cache_key: &str) -> Self {
-        Self(
-            root.join(FOLDER)
-                .join(format!("{}.{cache_key}", map.stem().replace('/', "+"))),
-        )
+        let name = format!("{}.{cache_key}", map.stem().replace('/', "+"));
+        Self(root.join(FOLDER).join(name))
     }
 
     pub fn write(&self, fingerprint: Option<Fingerprint>, copy: &[f16]) -> Result<()> {
-        let head = format!(
-            "{}\n",
-            serde_json::json!([fingerprint, crc32fast::hash(bytemuck::cast_slice(copy))])
-        );
-        let written = fs::create_dir_all(self.0.with_file_name("")).and_then(|()| {
-            fs::write(
-                &self.0,
-                [head.as_bytes(), bytemuck::cast_slice(copy)].concat(),
-            )
-        });
-        written.map_err(|cause| Error::write(&self.0, cause))
+        let copy = bytemuck::cast_slice(copy);
+        let head = serde_json::json!([fingerprint, crc32fast::hash(copy)]).to_string();
+        fs::create_dir_all(self.0.with_file_name(""))
+            .and_then(|()| fs::write(&self.0, [head.as_bytes(), b"\n", copy].concat()))
+            .map_err(|cause| Error::write(&self.0, cause))
     }
 
     /// `None` if it is absent, or not whole.
@@ -51,30 +43,19 @@ impl CacheEntry {
     }
 }
 
-/// Removes those of maps that have been replaced or removed.
+/// Removes the entries of maps that have been replaced or removed.
 pub fn prune(root: &Path, current: &BTreeMap<Map, CacheEntry>) {
     let replaced: BTreeMap<String, &Path> = current
         .iter()
         .map(|(&map, entry)| (Product::Raster(map).name(), &*entry.0))
         .collect();
-    for entry in fs::read_dir(root.join(FOLDER))
-        .into_iter()
-        .flatten()
-        .flatten()
-    {
-        let path = entry.path();
-        let name = format!(
-            "{}.tif",
-            path.file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .replace('+', "/")
-        );
-        if replaced
-            .get(&name)
-            .map_or_else(|| !root.join(&name).exists(), |own| *own != path)
-        {
-            // One that stays only takes room.
+    let entries = fs::read_dir(root.join(FOLDER)).into_iter().flatten();
+    for path in entries.flatten().map(|entry| entry.path()) {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let name = format!("{}.tif", stem.replace('+', "/"));
+        let is_current = replaced.get(&name).map(|own| *own == path);
+        if !is_current.unwrap_or_else(|| root.join(&name).exists()) {
+            // A failure costs only disk space, so it is not reported.
             let _ = fs::remove_file(path);
         }
     }

@@ -18,9 +18,11 @@ pub struct CommitPlan {
     unchanged: BTreeSet<String>,
     /// Not written, because a file of the user's has that name.
     spared: Vec<String>,
-    /// From an earlier result that the user has changed to the name that it keeps.
+    /// Earlier results that the user has changed, each with the new name that it is kept under.
     set_aside: BTreeMap<String, String>,
+    /// Earlier results of weeks that have left the period, which are removed.
     stale: Vec<String>,
+    /// Earlier results that this run did not make again.
     kept: Vec<String>,
 }
 
@@ -29,76 +31,55 @@ impl Folder {
     pub fn plan(&self, current: &[Map]) -> CommitPlan {
         let staged = self.staged();
         let written: BTreeSet<String> = staged.keys().map(|product| product.name()).collect();
-        let of_map = |&map: &Map| {
-            [Product::Raster(map), Product::Style(map)]
-                .into_iter()
-                .chain(map.week.map(Product::Frame))
-        };
-        let current: BTreeSet<String> =
-            current.iter().flat_map(of_map).map(Product::name).collect();
-        let (stale, kept): (Vec<&String>, Vec<&String>) = (self.earlier.files.keys())
-            .filter(|&name| !written.contains(name))
-            .partition(|name| Product::names_a_weekly_file(name) && !current.contains(*name));
+        let mut in_period = BTreeSet::new();
+        for &map in current {
+            let files = [Product::Raster(map), Product::Style(map)].into_iter();
+            in_period.extend(files.chain(map.week.map(Product::Frame)).map(Product::name));
+        }
+        let earlier = self.earlier.files.keys().cloned();
+        let (mut stale, mut kept): (Vec<String>, Vec<String>) = earlier
+            .filter(|name| !written.contains(name))
+            .partition(|name| Product::names_a_weekly_file(name) && !in_period.contains(name));
 
-        let in_question = staged
-            .iter()
-            .filter(|(_, ready)| !ready.is_in_place)
-            .map(|(product, _)| product.name());
-        let in_question: Vec<String> = in_question.chain(stale.iter().copied().cloned()).collect();
-        let found = |name: String| {
-            Fingerprint::of(&self.root.join(&name)).map(|fingerprint| (name, fingerprint))
-        };
-        let now: BTreeMap<String, Fingerprint> =
-            in_question.into_par_iter().filter_map(found).collect();
+        // Only files that are to be replaced or removed need to be read.
+        let replacing = staged.iter().filter(|(_, ready)| !ready.is_in_place);
+        let mut at_risk = stale.clone();
+        at_risk.extend(replacing.map(|(product, _)| product.name()));
+        let found = |name: String| Fingerprint::of(&self.root.join(&name)).map(|now| (name, now));
+        let now: BTreeMap<_, _> = at_risk.into_par_iter().filter_map(found).collect();
         let is_edited = |name: &str| {
-            self.earlier
-                .as_written
-                .get(name)
-                .zip(now.get(name))
-                .is_some_and(|(then, now)| then != now)
+            let both = self.earlier.as_written.get(name).zip(now.get(name));
+            both.is_some_and(|(then, now)| then != now)
         };
+        stale.retain(|name| !is_edited(name) && !self.is_untouchable(name));
+        kept.retain(|name| self.root.join(name).exists());
 
         let mut plan = CommitPlan {
-            stale: stale
-                .into_iter()
-                .filter(|name| !is_edited(name) && !self.is_untouchable(name))
-                .cloned()
-                .collect(),
-            kept: kept
-                .into_iter()
-                .filter(|name| self.root.join(name).exists())
-                .cloned()
-                .collect(),
+            stale,
+            kept,
             ..CommitPlan::default()
         };
         for (&product, ready) in staged.iter() {
             let name = product.name();
-            let is_unlisted = !self.earlier.files.contains_key(&name)
-                && self.root.join(&name).symlink_metadata().is_ok();
-            if ready.is_in_place
-                || ready
-                    .fingerprint
-                    .as_ref()
-                    .is_some_and(|new| new.is_of_content() && now.get(&name) == Some(new))
-            {
+            let is_unlisted = !self.earlier.files.contains_key(&name) && self.has_entry(&name);
+            let new = ready.fingerprint.as_ref().filter(|new| new.is_of_content());
+            let is_optional = !self.results.contains(&product);
+            if ready.is_in_place || (new.is_some() && new == now.get(&name)) {
                 plan.unchanged.insert(name);
-            } else if (is_unlisted && !self.results.contains(&product))
-                || self.is_untouchable(&name)
-            {
+            } else if (is_unlisted && is_optional) || self.is_untouchable(&name) {
                 plan.spared.push(name);
                 continue;
-            } else if is_unlisted || is_edited(&name) {
-                plan.set_aside.insert(name.clone(), self.free_name(&name));
-            }
-            // GDAL would show the old map's overviews as the new one's.
-            let overviews = format!("{}.ovr", product.name());
-            if !plan.unchanged.contains(&product.name())
-                && self.root.join(&overviews).is_file()
-                && !self.is_untouchable(&overviews)
-            {
-                plan.set_aside
-                    .insert(overviews.clone(), self.free_name(&overviews));
-                plan.stale.push(overviews);
+            } else {
+                if is_unlisted || is_edited(&name) {
+                    plan.set_aside.insert(name.clone(), self.free_name(&name));
+                }
+                // GDAL would show the old map's overviews as the new one's.
+                let overviews = format!("{name}.ovr");
+                if self.root.join(&overviews).is_file() && !self.is_untouchable(&overviews) {
+                    plan.set_aside
+                        .insert(overviews.clone(), self.free_name(&overviews));
+                    plan.stale.push(overviews);
+                }
             }
             plan.written.push(product);
         }
@@ -106,6 +87,12 @@ impl Folder {
         plan
     }
 
+    /// Also true of a link to nothing.
+    fn has_entry(&self, name: &str) -> bool {
+        self.root.join(name).symlink_metadata().is_ok()
+    }
+
+    /// A folder, or one of the run's inputs.
     fn is_untouchable(&self, name: &str) -> bool {
         let real = self.root.join(name).canonicalize();
         real.is_ok_and(|real| real.is_dir() || self.inputs.contains(&real))
@@ -120,27 +107,17 @@ impl Folder {
     }
 
     pub fn commit(&self, plan: &CommitPlan, record: Record) -> Result<()> {
-        let written = plan
-            .written
-            .iter()
-            .map(|&product| (product.name(), self.fingerprint_of(product)))
-            .collect();
+        let listed = |&product: &Product| (product.name(), self.fingerprint_of(product));
+        let written = plan.written.iter().map(listed).collect();
         let json = format!("{:#}\n", self.earlier.updated(record, written, &plan.kept));
         for name in [manifest::NAME, manifest::COPY] {
             self.stage_as(name, |path| fs::write(path, &json))?;
         }
 
         let retire = |name: &str| {
-            let to = plan
-                .set_aside
-                .get(name)
-                .cloned()
-                .unwrap_or_else(|| format!("{PREVIOUS}/{name}"));
-            self.root
-                .join(name)
-                .symlink_metadata()
-                .is_ok()
-                .then(|| (name.to_owned(), to))
+            let aside = plan.set_aside.get(name).cloned();
+            let to = aside.unwrap_or_else(|| format!("{PREVIOUS}/{name}"));
+            self.has_entry(name).then(|| (name.to_owned(), to))
         };
         let install = |name: &str| Some((format!("{STAGING}/{name}"), name.to_owned()));
         // The old run.json is removed first and the new one installed last, so that neither ever
@@ -172,7 +149,7 @@ impl CommitPlan {
         kept.into_iter().chain(self.warnings_of_own_files())
     }
 
-    /// Of the user's files.
+    /// Only those about files that the user has added or changed.
     pub fn warnings_of_own_files(&self) -> impl Iterator<Item = String> {
         let spared = (!self.spared.is_empty()).then(|| {
             let names = some_of(&self.spared, 3);

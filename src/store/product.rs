@@ -19,7 +19,7 @@ pub enum Product {
     Workbook,
     Frame(Week),
     Animation,
-    /// Of a command other than `run`.
+    /// A file of a command other than `run`.
     Named(&'static str),
 }
 
@@ -79,7 +79,7 @@ pub fn possible_maps(study: &Study) -> Vec<Map> {
     maps
 }
 
-/// Those of them that a run writes.
+/// The possible maps that a run with these settings writes.
 pub fn planned_maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map> {
     let first = study
         .survey

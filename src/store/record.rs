@@ -6,7 +6,7 @@ use super::manifest::Record;
 use super::{Folder, Product};
 use crate::capacity::Fit;
 use crate::config::Settings;
-use crate::domain::{Survey, Week};
+use crate::domain::Survey;
 use crate::error::some_of;
 use crate::input::{Intake, Study};
 use crate::output::{Estimates, MapKind, Style};
@@ -42,44 +42,31 @@ pub fn is_alike(run: &Value, settings: &Settings, study: &Study) -> bool {
 }
 
 /// A short hash of one week's counts.
-fn fingerprint_of(survey: &Survey, week: usize) -> String {
-    let counts: Vec<_> = survey
-        .readings_in(week)
-        .iter()
-        .map(|reading| (&survey.traps[reading.trap].id, reading.eggs))
-        .collect();
+fn hash_of_counts(survey: &Survey, week: usize) -> String {
+    let readings = survey.readings_in(week).iter();
+    let counts = Vec::from_iter(readings.map(|r| (&survey.traps[r.trap].id, r.eggs)));
     Intake::hash(json!(counts).to_string().as_bytes())[..8].to_owned()
 }
 
 fn mapped_weeks(settings: &Settings, study: &Study) -> Value {
-    let weeks = study
-        .horizon
-        .weeks
-        .iter()
-        .enumerate()
-        .skip(study.horizon.first_of_latest(settings.last_weeks));
+    let (survey, horizon) = (&study.survey, &study.horizon);
+    let weeks = horizon.first_of_latest(settings.last_weeks)..horizon.weeks.len();
     weeks
-        .map(|(index, week)| (week.to_string(), fingerprint_of(&study.survey, index)))
+        .map(|week| (survey.week(week).to_string(), hash_of_counts(survey, week)))
         .collect()
 }
 
-/// A warning of the maps that are kept from before their week's counts were what they are now.
+/// A warning of kept maps whose week's counts have changed since they were made.
 pub fn outdated_maps(folder: &Folder, study: &Study) -> Option<String> {
-    let is_outdated = |&(index, &week): &(usize, &Week)| {
-        MapKind::ALL.iter().any(|kind| {
-            let earlier = folder.kept(Product::Raster(kind.map(week)));
-            let then = earlier.and_then(|(_, run)| run["mapped_weeks"][week.to_string()].as_str());
-            then.is_some_and(|then| then != fingerprint_of(&study.survey, index))
-        })
-    };
-    let weeks: Vec<_> = study
-        .horizon
-        .weeks
-        .iter()
-        .enumerate()
-        .filter(is_outdated)
-        .map(|(_, week)| week)
-        .collect();
+    let mut weeks = Vec::new();
+    for (index, &week) in study.horizon.weeks.iter().enumerate() {
+        let kept = |kind: &MapKind| folder.kept(Product::Raster(kind.map(week)));
+        let runs = MapKind::ALL.iter().filter_map(kept);
+        let mut hashes = runs.filter_map(|(_, run)| run["mapped_weeks"][week.to_string()].as_str());
+        if hashes.any(|then| then != hash_of_counts(&study.survey, index)) {
+            weeks.push(week);
+        }
+    }
     (!weeks.is_empty()).then(|| format!("the maps kept for {} are from before those weeks' counts changed or came in. Run once without output.last_weeks or --until to redo them.", some_of(weeks, 8)))
 }
 

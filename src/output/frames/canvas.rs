@@ -4,7 +4,7 @@ use ab_glyph::{Font, FontRef, ScaleFont, point};
 use tiny_skia::{FillRule, Mask, Path, Stroke, Transform};
 
 const INK: [u8; 3] = [27, 31, 39];
-/// Of ink, and also the most flat colours.
+/// The shades of ink, and also the most flat colours. Their product fills a GIF's 256 colours.
 const LEVELS: u8 = 16;
 
 #[derive(Clone)]
@@ -69,16 +69,13 @@ impl Canvas {
 
     /// As [`Self::fill`], but a line in ink, from clear at 0 to full at 1.
     pub fn stroke(&mut self, area: [usize; 4], path: &Path, width: f32, strength: f32) {
-        let outline = path.stroke(
-            &Stroke {
-                width,
-                miter_limit: 1.0,
-                ..Stroke::default()
-            },
-            1.0,
-        );
-        let Some(mask) = outline.and_then(|outline| cover(area, &outline, FillRule::Winding))
-        else {
+        let pen = Stroke {
+            width,
+            miter_limit: 1.0,
+            ..Stroke::default()
+        };
+        let outline = path.stroke(&pen, 1.0);
+        let Some(mask) = outline.and_then(|line| cover(area, &line, FillRule::Winding)) else {
             return;
         };
         for (index, &covered) in mask.data().iter().enumerate() {

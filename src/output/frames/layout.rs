@@ -19,7 +19,11 @@ const FOOT: usize = 44;
 const LEGEND: usize = 250;
 const MAP_WIDTH: usize = 640;
 
-/// Flat colours. The classes follow.
+/// The least leaves room for the legend, and the greatest suits a slide.
+const MAP_HEIGHTS: (usize, usize) = (460, 860);
+/// The ground shown, over the mapped ground.
+const PADDING: f64 = 1.04;
+/// Indices of the canvas's flat colours. Those of the classes follow the first.
 const GROUND_COLOUR: u8 = 1;
 const FIRST_CLASS: u8 = 2;
 
@@ -43,18 +47,17 @@ impl<'a> FrameLayout<'a> {
             FontRef::try_from_slice(bytes).map_err(|cause| Error::System(cause.to_string()))
         };
         let bounds = findings.gallery.thumbnail.bounds;
-        let height =
-            ((MAP_WIDTH as f64 * bounds.height() / bounds.width()) as usize).clamp(460, 860);
-        let metres = 1.04
-            * f64::max(
-                bounds.width() / MAP_WIDTH as f64,
-                bounds.height() / height as f64,
-            );
+        let height = ((MAP_WIDTH as f64 * bounds.height() / bounds.width()) as usize)
+            .clamp(MAP_HEIGHTS.0, MAP_HEIGHTS.1);
+        let (across, down) = (
+            bounds.width() / MAP_WIDTH as f64,
+            bounds.height() / height as f64,
+        );
+        let metres = PADDING * across.max(down);
         let half = Coord::from((MAP_WIDTH as f64, height as f64)) * metres / 2.0;
-        let flat: Vec<_> = [[255; 3], GROUND]
-            .into_iter()
-            .chain(style.eggs.colours())
-            .collect();
+        let mut flat = vec![[255; 3], GROUND];
+        flat.extend(style.eggs.colours());
+        let lefts = [MARGIN, 2 * MARGIN + MAP_WIDTH];
         let mut layout = Self {
             blank: Canvas::new(2 * MAP_WIDTH + 3 * MARGIN + LEGEND, HEADING + height + FOOT),
             palette: Canvas::palette(&flat),
@@ -62,14 +65,7 @@ impl<'a> FrameLayout<'a> {
             gallery: findings.gallery,
             regular: font(dejavu::sans::regular())?,
             bold: font(dejavu::sans::bold())?,
-            panels: [0, 1].map(|side| {
-                [
-                    MARGIN + side * (MAP_WIDTH + MARGIN),
-                    HEADING,
-                    MAP_WIDTH,
-                    height,
-                ]
-            }),
+            panels: lefts.map(|left| [left, HEADING, MAP_WIDTH, height]),
             view: Rect::new(bounds.center() - half, bounds.center() + half),
         };
         layout.draw_ground(findings);
@@ -102,10 +98,8 @@ impl<'a> FrameLayout<'a> {
 
     fn draw_ground(&mut self, findings: &Findings) {
         let cells = findings.grid.cells_per_tract(findings.tracts.len());
-        let across = cells
-            .into_iter()
-            .filter(|&cells| cells > 0)
-            .map(|cells| (cells as f64).sqrt());
+        let mapped = cells.into_iter().filter(|&cells| cells > 0);
+        let across = mapped.map(|cells| (cells as f64).sqrt());
         let across_m = stats::median(across).unwrap_or(0.0) * findings.grid.window.cell_m;
         // Outlines fade where tracts are so small that they would hide the map.
         let strength = ((across_m / self.metres_per_pixel() - 4.0) / 40.0).clamp(0.0, 0.5) as f32;
@@ -120,29 +114,19 @@ impl<'a> FrameLayout<'a> {
 
         let words = &self.style.words;
         // The font has no Chinese, for one, and a row of boxes is worse than no name.
-        let can_write = self
-            .style
-            .title
-            .chars()
-            .all(|c| self.bold.glyph_id(c).0 != 0);
-        let title = if can_write {
-            &self.style.title
-        } else {
-            words.get("report")
-        };
-        self.blank
-            .text(&self.bold, 32.0, (MARGIN as f32, 44.0), title);
+        let own =
+            Some(&*self.style.title).filter(|t| t.chars().all(|c| self.bold.glyph_id(c).0 != 0));
+        let (title, at) = (own.unwrap_or(words.get("report")), (MARGIN as f32, 44.0));
+        self.blank.text(&self.bold, 32.0, at, title);
         let foot = (MARGIN as f32, self.blank.height as f32 - 16.0);
         self.blank
             .text(&self.regular, 17.0, foot, words.get("map_caution"));
     }
 
     fn draw_box(&mut self, area: [usize; 4], [x, y, width, height]: [f32; 4], strength: f32) {
-        if let Some(inside) =
-            tiny_skia::Rect::from_xywh(x + 0.5, y + 0.5, width - 1.0, height - 1.0)
-        {
-            self.blank
-                .stroke(area, &PathBuilder::from_rect(inside), 1.0, strength);
+        let inside = tiny_skia::Rect::from_xywh(x + 0.5, y + 0.5, width - 1.0, height - 1.0);
+        if let Some(path) = inside.map(PathBuilder::from_rect) {
+            self.blank.stroke(area, &path, 1.0, strength);
         }
     }
 
@@ -153,25 +137,16 @@ impl<'a> FrameLayout<'a> {
             let at = (left as f32, (HEADING + 16 + 24 * line) as f32);
             self.blank.text(&self.bold, 20.0, at, &part.join(" "));
         }
-        let classes = self
-            .style
-            .eggs
-            .classes(words)
-            .into_iter()
-            .map(|class| class.label);
+        let classes = self.style.eggs.classes(words);
         let entries = (FIRST_CLASS..)
-            .zip(classes)
+            .zip(classes.into_iter().map(|class| class.label))
             .chain([(GROUND_COLOUR, words.get("not_mapped").into())]);
         for (row, (colour, label)) in entries.enumerate() {
             let swatch = [left, HEADING + 56 + 29 * row, 36, 24];
             self.blank.paint(swatch, |_, _| Some(colour));
             self.draw_box(swatch, [0.0, 0.0, 36.0, 24.0], 0.3);
-            self.blank.text(
-                &self.regular,
-                20.0,
-                (left as f32 + 46.0, swatch[1] as f32 + 19.0),
-                &label,
-            );
+            let at = (left as f32 + 46.0, swatch[1] as f32 + 19.0);
+            self.blank.text(&self.regular, 20.0, at, &label);
         }
     }
 
@@ -188,12 +163,8 @@ impl<'a> FrameLayout<'a> {
         self.blank
             .text(&self.regular, 18.0, (left as f32, top as f32 - 8.0), &label);
         let north = format!("↑ {}", self.style.words.get("north"));
-        self.blank.text(
-            &self.regular,
-            22.0,
-            (left as f32 + 170.0, top as f32 + 6.0),
-            &north,
-        );
+        let at = (left as f32 + 170.0, top as f32 + 6.0);
+        self.blank.text(&self.regular, 22.0, at, &north);
     }
 
     pub fn draw(&self, fit: &WeekFit) -> Canvas {
@@ -207,23 +178,19 @@ impl<'a> FrameLayout<'a> {
             (_, true) => format!("{traps} ({})", words.get("thin").to_lowercase()),
             (_, false) => traps,
         };
-        let modelled = if fit.label.is_forecast {
-            words.get("forecast")
-        } else {
-            ""
-        };
+        let forecast = fit.label.is_forecast.then(|| words.get("forecast"));
         let sides = [
             (MapKind::Observed.map(fit.week), "observed", &*observed),
-            (MapKind::Eggs.map(fit.week), "modelled", modelled),
+            (
+                MapKind::Eggs.map(fit.week),
+                "modelled",
+                forecast.unwrap_or(""),
+            ),
         ];
         for ((map, name, note), panel) in sides.into_iter().zip(self.panels) {
             let baseline = HEADING as f32 - 10.0;
-            let end = canvas.text(
-                &self.bold,
-                21.0,
-                (panel[0] as f32, baseline),
-                words.get(name),
-            );
+            let at = (panel[0] as f32, baseline);
+            let end = canvas.text(&self.bold, 21.0, at, words.get(name));
             canvas.text(&self.regular, 21.0, (end + 14.0, baseline), note);
             if let Some(classes) = self.gallery.picture(map, &self.style.eggs) {
                 canvas.paint(panel, |x, y| {
@@ -245,9 +212,7 @@ impl<'a> FrameLayout<'a> {
                 .contains(&share)
                 .then_some((share * count as f64) as usize)
         };
-        Some(
-            index(south / bounds.height(), thumbnail.rows)? * thumbnail.columns
-                + index(east / bounds.width(), thumbnail.columns)?,
-        )
+        let row = index(south / bounds.height(), thumbnail.rows)?;
+        Some(row * thumbnail.columns + index(east / bounds.width(), thumbnail.columns)?)
     }
 }

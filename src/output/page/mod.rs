@@ -104,11 +104,10 @@ impl Mark {
         points: impl IntoIterator<Item = [f64; N]>,
     ) -> Self {
         let short = |point: [f64; N]| {
-            point
-                .iter()
-                .enumerate()
-                .map(|(index, &value)| stats::significant(value, if index == 0 { 7 } else { 4 }))
-                .collect()
+            // Enough digits to tell any two days apart in x, and for any pixel in y.
+            let digits = std::iter::once(7).chain(std::iter::repeat(4));
+            let values = point.into_iter().zip(digits);
+            values.map(|(v, n)| stats::significant(v, n)).collect()
         };
         Self {
             kind,
@@ -126,12 +125,8 @@ impl Mark {
         name: &str,
         values: impl IntoIterator<Item = f64>,
     ) -> Self {
-        Self::new(
-            kind,
-            colour,
-            name,
-            values.into_iter().enumerate().map(|(x, y)| [x as f64, y]),
-        )
+        let points = values.into_iter().enumerate().map(|(x, y)| [x as f64, y]);
+        Self::new(kind, colour, name, points)
     }
 
     pub fn dashed(self) -> Self {
@@ -144,17 +139,10 @@ impl Mark {
 
 impl From<&Table> for Shown {
     fn from(table: &Table) -> Self {
+        let texts = |row: &Vec<Cell>| row.iter().map(Cell::short).collect();
         Self {
-            headers: table
-                .headers
-                .iter()
-                .map(|header| header.replace('_', " "))
-                .collect(),
-            rows: table
-                .rows
-                .iter()
-                .map(|row| row.iter().map(Cell::short).collect())
-                .collect(),
+            headers: table.headers.iter().map(|h| h.replace('_', " ")).collect(),
+            rows: table.rows.iter().map(texts).collect(),
         }
     }
 }
@@ -163,11 +151,7 @@ impl Page {
     pub fn render(self, warnings: &[String]) -> Result<String> {
         let words = Words::new(Language::English)?;
         let (script, own) = self.own.unwrap_or_default();
-        let charts: Vec<&Chart> = self
-            .sections
-            .iter()
-            .flat_map(|section| &section.charts)
-            .collect();
+        let charts: Vec<&Chart> = self.sections.iter().flat_map(|s| &s.charts).collect();
         let data = json!({
             "words": {"months": words.get("months"), "decimal_mark": words.get("decimal_mark")},
             "charts": charts,

@@ -120,18 +120,17 @@ fn trap_spacing_m(survey: &Survey) -> f64 {
     let positions = survey.positions();
     let neighbours = Neighbours::new(&positions);
     let apart = |&point| Some(neighbours.nearest(point, 2).get(1)?.1);
-    stats::median(positions.iter().filter_map(apart))
-        .unwrap_or(0.0)
-        .max(30.0)
+    typical_m(positions.iter().filter_map(apart))
 }
 
 fn tract_width_m(contents: &Contents) -> f64 {
     let cells = contents.grid.cells_per_tract(contents.tracts.len());
-    let mapped = contents
-        .tracts
-        .iter()
-        .zip(cells)
-        .filter(|(_, cells)| *cells > 0);
-    let widths = mapped.map(|(tract, _)| tract.shape.unsigned_area().sqrt());
-    stats::median(widths).unwrap_or(0.0).max(30.0)
+    let mapped = contents.tracts.iter().zip(cells).filter(|(_, n)| *n > 0);
+    typical_m(mapped.map(|(tract, _)| tract.shape.unsigned_area().sqrt()))
+}
+
+fn typical_m(lengths: impl Iterator<Item = f64>) -> f64 {
+    // Or traps that share a point would get symbols of no size.
+    const LEAST_M: f64 = 30.0;
+    stats::median(lengths).map_or(LEAST_M, |median| median.max(LEAST_M))
 }

@@ -27,10 +27,8 @@ impl PrintLayout {
     pub fn around(bounds: Rect) -> Self {
         let bounds = padded(bounds);
         let frame = |[width, height]: [f64; 2]| {
-            [
-                width - 2.0 * MARGIN - PANEL,
-                height - 2.0 * MARGIN - HEADING - FOOT,
-            ]
+            let (width, height) = (width - 2.0 * MARGIN, height - 2.0 * MARGIN);
+            [width - PANEL, height - HEADING - FOOT]
         };
         let metres_per_mm = |size| {
             let [width, height] = frame(size);
@@ -65,10 +63,6 @@ pub fn padded(bounds: Rect) -> Rect {
 
 /// West, south, east, north.
 pub fn corners(bounds: Rect) -> [f64; 4] {
-    [
-        bounds.min().x,
-        bounds.min().y,
-        bounds.max().x,
-        bounds.max().y,
-    ]
+    let (low, high) = (bounds.min(), bounds.max());
+    [low.x, low.y, high.x, high.y]
 }

@@ -19,24 +19,19 @@ use crate::stats;
 const MOST_PICTURE_BYTES: usize = 7_000_000;
 const MOST_TRACT_WEEKS: usize = 600_000;
 
+/// However many tracts there are, each shows a quarter of a year.
+const FEWEST_WEEKS_SHOWN: usize = 13;
+
 pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
     let (fit, bounds) = (findings.fit, findings.gallery.thumbnail.bounds);
-    let readings = findings.survey.readings_by_tract(findings.tracts.len());
-    let observed_from = first_week_shown(&readings, findings.survey.weeks.len());
-    let traps = findings
-        .survey
-        .traps
-        .iter()
-        .zip(findings.survey.trap_totals());
+    let survey = findings.survey;
+    let readings = survey.readings_by_tract(findings.tracts.len());
+    let observed_from = first_week_shown(&readings, survey.weeks.len());
+    let traps = survey.traps.iter().zip(survey.trap_totals());
     let traps = traps.map(|(trap, (readings, eggs))| {
         let [x, y] = shapes::on_page(trap.position, bounds);
-        json!([
-            trap.id,
-            trap.tract,
-            x,
-            y,
-            short(stats::ratio(eggs, readings as f64))
-        ])
+        let mean = short(stats::ratio(eggs, readings as f64));
+        json!([trap.id, trap.tract, x, y, mean])
     });
     let weeks: Vec<Week> = fit.series.weeks.iter().map(|fit| fit.week).collect();
     Ok(json!({
@@ -87,11 +82,8 @@ fn series(findings: &Findings, style: &Style) -> Vec<Value> {
 }
 
 fn first_week_shown(readings: &[Vec<&Reading>], weeks: usize) -> usize {
-    let read = readings
-        .iter()
-        .filter(|readings| !readings.is_empty())
-        .count();
-    weeks.saturating_sub((MOST_TRACT_WEEKS / read.max(1)).max(13))
+    let read = readings.iter().filter(|own| !own.is_empty()).count();
+    weeks.saturating_sub((MOST_TRACT_WEEKS / read.max(1)).max(FEWEST_WEEKS_SHOWN))
 }
 
 /// Each is a list, in the order that `tracts.js` names.
@@ -132,10 +124,8 @@ fn tracts(
 /// The weekly means from week `from` on, between commas; nothing for a week not read.
 fn observed(readings: &[&Reading], from: usize) -> String {
     let mut means = Vec::new();
-    for week in readings
-        .chunk_by(|a, b| a.week == b.week)
-        .filter(|week| week[0].week >= from)
-    {
+    let weeks = readings.chunk_by(|a, b| a.week == b.week);
+    for week in weeks.filter(|week| week[0].week >= from) {
         means.resize(week[0].week - from, String::new());
         means.push(short(stats::mean(week.iter().map(|reading| reading.eggs))).to_string());
     }
@@ -153,10 +143,9 @@ fn pictures(
     let encoded = |map: Map, step: usize| {
         let encode = |full: Vec<u8>| {
             let (width, height) = (columns.div_ceil(step), rows.div_ceil(step));
-            let pixels = &if step == 1 {
-                full
-            } else {
-                resized(&full, [columns, rows], [width, height])
+            let pixels = &match step {
+                1 => full,
+                _ => resized(&full, [columns, rows], [width, height]),
             };
             let picture = Picture {
                 width,
@@ -171,16 +160,11 @@ fn pictures(
     };
     let all = |every: usize, step: usize| {
         let both = |&week: &Week| {
-            Ok([
-                encoded(MapKind::Observed.map(week), step)?,
-                encoded(MapKind::Eggs.map(week), step)?,
-            ])
+            let of = |kind: MapKind| encoded(kind.map(week), step);
+            Ok([of(MapKind::Observed)?, of(MapKind::Eggs)?])
         };
-        let pictures: Vec<_> = weeks
-            .par_iter()
-            .step_by(every)
-            .map(both)
-            .collect::<Result<_>>()?;
+        let tried = weeks.par_iter().step_by(every);
+        let pictures: Vec<_> = tried.map(both).collect::<Result<_>>()?;
         let bytes: usize = pictures.iter().flatten().flatten().map(String::len).sum();
         Ok::<_, Error>((pictures, every * bytes <= MOST_PICTURE_BYTES))
     };

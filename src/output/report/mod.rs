@@ -13,7 +13,7 @@ use crate::error::Result;
 
 const TEMPLATES: [(&str, &str); 2] = [page::FRAME, ("report", include_str!("report.html"))];
 const STYLES: [&str; 2] = [page::STYLE, include_str!("report.css")];
-/// They share one scope, in this order.
+/// They are joined into one script in this order, and so see each other's names.
 const SCRIPTS: [&str; 5] = [
     page::SCRIPT,
     include_str!("map.js"),

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::domain::Tract;
 
-/// About 2 MB of paths.
+/// Shapes are simplified until they have no more points than this, which is about 2 MB of paths.
 const MOST_POINTS: usize = 350_000;
 
 /// One for each tract; empty for those far from `bounds`.

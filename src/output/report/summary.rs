@@ -46,12 +46,14 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
     })
 }
 
-/// The trap that has most of a week's eggs, where that is remarkable.
+/// The trap that has most of a week's eggs. Among few traps or few eggs, that would be no surprise.
 fn dominant_trap(survey: &Survey, week: usize) -> Option<Value> {
+    const MANY_TRAPS: usize = 10;
+    const MANY_EGGS: f64 = 100.0;
     let readings = survey.readings_in(week);
     let most = readings.iter().max_by(|a, b| a.eggs.total_cmp(&b.eggs))?;
     let share = most.eggs / readings.iter().map(|reading| reading.eggs).sum::<f64>();
-    (readings.len() >= 10 && most.eggs >= 100.0 && share > 0.5)
+    (readings.len() >= MANY_TRAPS && most.eggs >= MANY_EGGS && share > 0.5)
         .then(|| json!({"id": survey.traps[most.trap].id, "share": share}))
 }
 
@@ -78,14 +80,11 @@ pub fn visits(findings: &Findings) -> Value {
             "recent": tract.recent,
         })
     };
-    let lasting = greatest_first(&|tract| {
-        tract
-            .capacity
-            .filter(|_| tract.is_lasting_hotspot(fit.series.average_capacity))
-    });
+    let average = fit.series.average_capacity;
+    let lasting = greatest_first(&|t| t.capacity.filter(|_| t.is_lasting_hotspot(average)));
     let foci = greatest_first(&|tract| tract.recent.filter(|r| r.is_focus).map(|r| r.ratio));
     json!({
-        "average": fit.series.average_capacity,
+        "average": average,
         "lasting": lasting.iter().take(LISTED).map(row).collect::<Vec<_>>(),
         "foci": foci.iter().take(LISTED).map(row).collect::<Vec<_>>(),
         "all_foci": foci.len(),
