@@ -8,6 +8,7 @@ use crate::domain::{Surface, Tract, Week};
 use crate::gis::gdal_errors;
 use crate::input::{Intake, Study};
 use crate::output::{Estimates, Map, MapSink};
+use crate::pipeline::Run;
 use crate::progress::Silent;
 use crate::season::{WeekFit, WeekLabel};
 use crate::{error, pipeline};
@@ -49,8 +50,9 @@ impl Pipeline {
     /// Runs every stage in memory, and writes no file.
     pub fn run(&self) -> Result<Results, Error> {
         let (settings, study, Intake { mut warnings, .. }) = self.load(None).map_err(Error)?;
-        let estimates =
-            pipeline::compute(&settings, &study, &NoMaps, &Silent, &mut warnings).map_err(Error)?;
+        let run = in_memory(&settings, &study);
+        let estimates = run.compute().map_err(Error)?;
+        warnings.extend(run.warnings(&estimates));
         Ok(Results {
             settings,
             study,
@@ -79,6 +81,15 @@ impl Pipeline {
         let settings = Settings::load(&self.path, &self.overrides, out, &mut intake)?;
         let study = Study::prepare(&settings.study, true, &mut intake)?;
         Ok((settings, study, intake))
+    }
+}
+
+fn in_memory<'a>(settings: &'a Settings, study: &'a Study) -> Run<'a> {
+    Run {
+        settings,
+        study,
+        sink: &NoMaps,
+        progress: &Silent,
     }
 }
 
@@ -183,12 +194,8 @@ impl Results {
     /// The cells of `eggs/WEEK.tif` that have a value, or `None` for a week that is not in the series.
     pub fn modelled_map(&self, week: Week) -> Option<impl Iterator<Item = Cell>> {
         let (fit, index) = (self.estimates.fit.as_ref()?, self.index_of(week)?);
-        let allocator = pipeline::allocator(
-            &self.settings,
-            &self.study,
-            &self.estimates,
-            fit.season(index),
-        );
+        let run = in_memory(&self.settings, &self.study);
+        let allocator = run.allocator(&self.estimates, fit.season(index));
         Some(self.cells(self.study.grid.compute(allocator.week(fit, index).fill)))
     }
 

@@ -16,7 +16,7 @@ use crate::domain::{Daily, DailyRecord, Horizon, Season, Seasons, Survey, Tract,
 use crate::population::lana::Lana;
 use crate::population::treehole::Species;
 use crate::population::{self, Drivers};
-use crate::season::{ModelChoice, SeasonFit, Series, TrapWeekEffects};
+use crate::season::{ModelChoice, Series, TrapWeekEffects};
 use crate::stats;
 
 const AUTO: &str = "auto";
@@ -177,8 +177,7 @@ impl Town {
         );
         let density =
             &Density::estimate(survey, effects, grid, method, &[], |_, _| Ok(())).unwrap();
-        let season = SeasonFit::fit(survey, effects, &self.drivers, &choice).unwrap();
-        let series = Series::new(survey, effects, &horizon, &self.drivers, &choice, season);
+        let series = Series::fit(survey, effects, &horizon, &self.drivers, &choice).unwrap();
         let tracts = &self.tracts;
         Fit::new(
             &Inputs {

@@ -3,5 +3,5 @@
 mod run;
 mod write;
 
-pub use run::{allocator, compute, evaluate};
+pub use run::{Run, evaluate};
 pub use write::{Outcome, write};

@@ -6,79 +6,147 @@ use crate::allocate::{Allocator, SpatialScale};
 use crate::capacity::{Fit, Inputs};
 use crate::config::Settings;
 use crate::density::{Density, DensityMap, SeasonalMaps};
-use crate::domain::{Season, Surface, Survey};
+use crate::domain::{Season, Surface};
 use crate::error::Result;
 use crate::evaluate::{Evaluation, Part, Scores};
 use crate::input::Study;
 use crate::input::climate::no_laying;
 use crate::output::{Estimates, MapKind, MapSink};
 use crate::progress::Progress;
-use crate::season::{SeasonFit, Series, TrapWeekEffects};
+use crate::season::{Series, TrapWeekEffects};
 
-/// A study that was read without its weather stops after the density.
-pub fn compute(
-    settings: &Settings,
-    study: &Study,
-    sink: &dyn MapSink,
-    progress: &dyn Progress,
-    warnings: &mut Vec<String>,
-) -> Result<Estimates> {
-    let Study {
-        survey,
-        tracts,
-        grid,
-        horizon,
-        ..
-    } = study;
-    let (method, model) = (settings.density, &settings.study.model);
-    let drivers = study.climate.as_ref().map(|climate| &climate.drivers);
+pub struct Run<'a> {
+    pub settings: &'a Settings,
+    /// One that was read without its weather gets no further than the density.
+    pub study: &'a Study,
+    pub sink: &'a dyn MapSink,
+    pub progress: &'a dyn Progress,
+}
 
-    // Separate each trap's level from each week's mean.
-    let effects = TrapWeekEffects::fit(survey);
-
-    // Smooth the counts in space and, meanwhile, fit the season in time.
-    let (weeks, take) = density_sink(survey, sink, progress);
-    let (density, season) = rayon::join(
-        || Density::estimate(survey, &effects, grid, method, &weeks, take),
-        || SeasonFit::fit(survey, &effects, drivers?, model),
-    );
-    let density = density?;
-    let Some(drivers) = drivers else {
-        return Ok(Estimates {
+impl Run<'_> {
+    pub fn compute(&self) -> Result<Estimates> {
+        let effects = TrapWeekEffects::fit(&self.study.survey);
+        let (density, series) = self.map_counts_and_fit_season(&effects)?;
+        let seasonal = self.map_seasons()?;
+        let fit = series.map(|series| self.fit_tracts(&effects, &density, series, &seasonal));
+        let estimates = Estimates {
             effects,
             density,
-            seasonal: None,
-            fit: None,
-        });
-    };
-    let season = season.ok_or_else(|| no_laying(survey, &settings.study))?;
-
-    // Scale the season to each tract.
-    progress.begin("Fitting the model", 1);
-    let series = Series::new(survey, &effects, horizon, drivers, model, season);
-    let seasonal = map_seasons(settings, study, sink)?;
-    let inputs = Inputs {
-        survey,
-        tracts,
-        grid,
-        effects: &effects,
-        density: &density,
-    };
-    let mut fit = Fit::new(&inputs, series, seasonal.as_ref(), settings.fit);
-    if settings.scale == SpatialScale::Area {
-        fit.series.scale_to(fit.area_capacity);
+            seasonal,
+            fit,
+        };
+        self.map_model(&estimates)?;
+        Ok(estimates)
     }
-    warnings.extend(fit.warnings((settings.scale == SpatialScale::Tract).then_some(grid)));
 
-    // Share each tract's eggs among its cells.
-    let estimates = Estimates {
-        effects,
-        density,
-        seasonal,
-        fit: Some(fit),
-    };
-    map_model(settings, study, &estimates, sink, progress)?;
-    Ok(estimates)
+    /// Neither needs the other, so they run side by side.
+    fn map_counts_and_fit_season(
+        &self,
+        effects: &TrapWeekEffects,
+    ) -> Result<(Density, Option<Series>)> {
+        let (settings, study, sink, progress) =
+            (self.settings, self.study, self.sink, self.progress);
+        let (survey, grid, horizon) = (&study.survey, &study.grid, &study.horizon);
+        let (method, model) = (settings.density, &settings.study.model);
+        let drivers = study.climate.as_ref().map(|climate| &climate.drivers);
+        let observed = |week: usize| MapKind::Observed.map(survey.week(week));
+        let mut weeks = survey.read_weeks();
+        weeks.retain(|&week| sink.wants(observed(week)));
+        progress.begin("Mapping the counts", weeks.len() + 1);
+        let take = |map, surface: Surface| {
+            let map = match map {
+                DensityMap::Radius => return sink.take(MapKind::Radius.map(None), None, surface),
+                DensityMap::Mean => MapKind::Mean.map(None),
+                DensityMap::Week(week) => observed(week),
+            };
+            sink.take(map, None, surface).map(|()| progress.step())
+        };
+        let (density, series) = rayon::join(
+            || Density::estimate(survey, effects, grid, method, &weeks, take),
+            || Series::fit(survey, effects, horizon, drivers?, model),
+        );
+        match (density?, series) {
+            (_, None) if drivers.is_some() => Err(no_laying(survey, &settings.study)),
+            both => Ok(both),
+        }
+    }
+
+    fn map_seasons(&self) -> Result<Option<SeasonalMaps>> {
+        let (settings, study) = (self.settings, self.study);
+        let seasons = study.climate.as_ref().and_then(|climate| climate.seasons);
+        let Some(seasons) = seasons.filter(|_| settings.study.seasonal.allocation) else {
+            return Ok(None);
+        };
+        let seasonal = SeasonalMaps::new(&study.survey, &study.grid, settings.density, seasons)?;
+        let kinds = [MapKind::WetMean, MapKind::DryMean];
+        for (kind, map) in kinds.iter().zip(&seasonal.maps) {
+            let surface = Surface::of_values(&map.cells);
+            self.sink.take(kind.map(None), None, surface)?;
+        }
+        Ok(Some(seasonal))
+    }
+
+    fn fit_tracts(
+        &self,
+        effects: &TrapWeekEffects,
+        density: &Density,
+        series: Series,
+        seasonal: &Option<SeasonalMaps>,
+    ) -> Fit {
+        self.progress.begin("Fitting the model", 1);
+        let inputs = Inputs {
+            survey: &self.study.survey,
+            tracts: &self.study.tracts,
+            grid: &self.study.grid,
+            effects,
+            density,
+        };
+        let mut fit = Fit::new(&inputs, series, seasonal.as_ref(), self.settings.fit);
+        if self.settings.scale == SpatialScale::Area {
+            fit.series.scale_to(fit.area_capacity);
+        }
+        fit
+    }
+
+    fn map_model(&self, estimates: &Estimates) -> Result<()> {
+        let Some(fit) = &estimates.fit else {
+            return Ok(());
+        };
+        let (weeks, sink, progress) = (&fit.series.weeks, self.sink, self.progress);
+        let map = |week: usize| MapKind::Eggs.map(weeks[week].week);
+        let wanted = || (0..weeks.len()).filter(|&week| sink.wants(map(week)));
+        if let count @ 1.. = wanted().count() {
+            progress.begin("Mapping the model", count);
+        }
+        for season in Season::BOTH {
+            let in_season: Vec<usize> = wanted().filter(|&w| fit.season(w) == season).collect();
+            if in_season.is_empty() {
+                continue;
+            }
+            let allocator = self.allocator(estimates, season);
+            in_season.par_iter().with_max_len(1).try_for_each(|&week| {
+                let (label, surface) = (Some(weeks[week].label), allocator.week(fit, week));
+                sink.take(map(week), label, surface)
+                    .map(|()| progress.step())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The allocation by the mean map of that season or, without seasonal maps, of the period.
+    pub fn allocator<'e>(&self, estimates: &'e Estimates, season: Season) -> Allocator<'e> {
+        let seasonal = estimates.seasonal.as_ref();
+        let map = seasonal.map_or(&estimates.density.mean, |all| &all.maps[season as usize]);
+        let (scale, method) = (self.settings.scale, self.settings.allocation);
+        let tracts = self.study.tracts.len();
+        Allocator::new(&self.study.grid, &map.cells, tracts, scale, method)
+    }
+
+    pub fn warnings(&self, estimates: &Estimates) -> Vec<String> {
+        let by_tract = (self.settings.scale == SpatialScale::Tract).then_some(&self.study.grid);
+        let fit = estimates.fit.as_ref();
+        fit.map_or(Vec::new(), |fit| fit.warnings(by_tract))
+    }
 }
 
 pub fn evaluate(
@@ -100,93 +168,4 @@ pub fn evaluate(
         seed: settings.fit.seed,
     };
     Scores::of(&evaluation, study.crs.name(), parts, progress)
-}
-
-/// The weeks whose observed maps `sink` wants, and the function that hands it the density's maps.
-fn density_sink(
-    survey: &Survey,
-    sink: &dyn MapSink,
-    progress: &dyn Progress,
-) -> (
-    Vec<usize>,
-    impl Fn(DensityMap, Surface) -> Result<()> + Sync,
-) {
-    let observed = |week: usize| MapKind::Observed.map(survey.week(week));
-    let mut weeks = survey.read_weeks();
-    weeks.retain(|&week| sink.wants(observed(week)));
-    progress.begin("Mapping the counts", weeks.len() + 1);
-    let take = move |map, surface: Surface| {
-        let map = match map {
-            DensityMap::Radius => return sink.take(MapKind::Radius.map(None), None, surface),
-            DensityMap::Mean => MapKind::Mean.map(None),
-            DensityMap::Week(week) => observed(week),
-        };
-        sink.take(map, None, surface).map(|()| progress.step())
-    };
-    (weeks, take)
-}
-
-fn map_seasons(
-    settings: &Settings,
-    study: &Study,
-    sink: &dyn MapSink,
-) -> Result<Option<SeasonalMaps>> {
-    let seasons = study.climate.as_ref().and_then(|climate| climate.seasons);
-    let Some(seasons) = seasons.filter(|_| settings.study.seasonal.allocation) else {
-        return Ok(None);
-    };
-    let seasonal = SeasonalMaps::new(&study.survey, &study.grid, settings.density, seasons)?;
-    for (kind, map) in [MapKind::WetMean, MapKind::DryMean]
-        .iter()
-        .zip(&seasonal.maps)
-    {
-        sink.take(kind.map(None), None, Surface::of_values(&map.cells))?;
-    }
-    Ok(Some(seasonal))
-}
-
-/// The allocation by the mean map of that season or, without seasonal maps, of the period.
-pub fn allocator<'a>(
-    settings: &Settings,
-    study: &Study,
-    estimates: &'a Estimates,
-    season: Season,
-) -> Allocator<'a> {
-    let seasonal = estimates.seasonal.as_ref();
-    let map = seasonal.map_or(&estimates.density.mean, |seasonal| {
-        &seasonal.maps[season as usize]
-    });
-    let (scale, method) = (settings.scale, settings.allocation);
-    Allocator::new(&study.grid, &map.cells, study.tracts.len(), scale, method)
-}
-
-fn map_model(
-    settings: &Settings,
-    study: &Study,
-    estimates: &Estimates,
-    sink: &dyn MapSink,
-    progress: &dyn Progress,
-) -> Result<()> {
-    let Some(fit) = &estimates.fit else {
-        return Ok(());
-    };
-    let weeks = &fit.series.weeks;
-    let map = |week: usize| MapKind::Eggs.map(weeks[week].week);
-    let wanted = || (0..weeks.len()).filter(|&week| sink.wants(map(week)));
-    if let count @ 1.. = wanted().count() {
-        progress.begin("Mapping the model", count);
-    }
-    for season in Season::BOTH {
-        let in_season: Vec<usize> = wanted().filter(|&w| fit.season(w) == season).collect();
-        if in_season.is_empty() {
-            continue;
-        }
-        let allocator = allocator(settings, study, estimates, season);
-        in_season.par_iter().with_max_len(1).try_for_each(|&week| {
-            let (label, surface) = (Some(weeks[week].label), allocator.week(fit, week));
-            sink.take(map(week), label, surface)
-                .map(|()| progress.step())
-        })?;
-    }
-    Ok(())
 }

@@ -1,6 +1,6 @@
 //! A run into an output folder.
 
-use super::compute;
+use super::Run;
 use crate::config::{Settings, Stage};
 use crate::error::Result;
 use crate::input::{Intake, Study};
@@ -30,7 +30,14 @@ pub fn write(
     let required = required_products(&maps, until);
     let folder = Folder::open(&settings.out, None, required, &intake.paths())?;
     let writer = RasterWriter::new(&folder, study, maps, settings.storage, force)?;
-    let estimates = compute(settings, study, &writer, progress, &mut intake.warnings)?;
+    let run = Run {
+        settings,
+        study,
+        sink: &writer,
+        progress,
+    };
+    let estimates = run.compute()?;
+    intake.warnings.extend(run.warnings(&estimates));
     let (gallery, written) = writer.finish();
 
     let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery)?;

@@ -19,7 +19,8 @@ pub trait PopulationModel: std::fmt::Debug + Send + Sync {
     }
 
     /// The unit of capacity, for a model whose paper defines one. It is then calibrated as the paper
-    /// does it, by plain least squares. Other capacities are the eggs of a typical year.
+    /// does it, by plain least squares. Other capacities are the eggs of a typical year. The report
+    /// names such a unit by the phrase `unit_lana`, so a second one needs a phrase of its own.
     fn own_unit(&self) -> Option<&'static str> {
         None
     }

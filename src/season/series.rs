@@ -88,14 +88,15 @@ pub struct Score {
 }
 
 impl Series {
-    pub fn new(
+    /// `None` when no model can lay eggs in the weeks read.
+    pub fn fit(
         survey: &Survey,
         effects: &TrapWeekEffects,
         horizon: &Horizon,
         drivers: &Drivers,
         choice: &ModelChoice,
-        fit: SeasonFit,
-    ) -> Self {
+    ) -> Option<Self> {
+        let fit = SeasonFit::fit(survey, effects, drivers, choice)?;
         let has_own_unit = choice.own_unit().is_some();
         let own = fit.ensemble.members.first().filter(|_| has_own_unit);
         let parameter = |name| own?.parameters.get(name).copied();
@@ -131,7 +132,7 @@ impl Series {
             }
         };
         let weeks: Vec<_> = horizon.weeks.iter().enumerate().map(week_fit).collect();
-        Self {
+        Some(Self {
             cross_validated: (!fit.cross_validated.is_empty())
                 .then(|| Score::of(&weeks, |week| fit.cross_validated.get(&week).copied())),
             outlook: Outlook::of(survey, effects.dispersion),
@@ -144,7 +145,7 @@ impl Series {
             has_own_unit,
             average_capacity,
             unread_share,
-        }
+        })
     }
 
     pub fn in_sample(&self) -> Score {
