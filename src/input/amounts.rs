@@ -1,7 +1,7 @@
 //! Columns of counts, all with one meaning for a number like `1.234`.
 
 use super::Intake;
-use super::numbers::{self, Marks};
+use super::numbers;
 use super::table::{Row, Table};
 use crate::error::Result;
 
@@ -61,5 +61,55 @@ impl<'a> Amounts<'a> {
             Some(amount) if is_possible(amount) => Ok(Some(amount + 0.0)),
             _ => Err(self.table.cell_error(row, column, problem, mend)),
         }
+    }
+}
+
+/// Some columns of a table, in which a number like `1.234` has one meaning.
+pub struct Marks<'a> {
+    /// The first such number, and how many there are.
+    pub doubtful: Option<(&'a str, usize)>,
+    /// Numbers without any mark.
+    pub whole: usize,
+    /// Whether the other numbers show that its mark groups thousands, or is the decimal one.
+    pub groups_thousands: Option<bool>,
+}
+
+impl<'a> Marks<'a> {
+    pub fn of(table: &'a Table, columns: &[usize]) -> Self {
+        let mut marks = Self {
+            doubtful: None,
+            whole: 0,
+            groups_thousands: None,
+        };
+        // For the point and the comma: whether it was seen as the decimal mark.
+        let mut is_decimal = [false; 2];
+        let index = |mark: &str| usize::from(mark == ",");
+        let mut doubtful_marks = [false; 2];
+        for (row, &column) in table
+            .rows
+            .iter()
+            .flat_map(|row| columns.iter().map(move |c| (row, c)))
+        {
+            let text = row.cell(column);
+            let found: Vec<&str> = text.matches(['.', ',']).collect();
+            match found[..] {
+                _ if numbers::parse(text).is_none() => {}
+                [] => marks.whole += 1,
+                _ if row.is_typed(column) => {}
+                [mark] if numbers::parse_as_thousands(text).is_some() => {
+                    marks.doubtful.get_or_insert((text, 0)).1 += 1;
+                    doubtful_marks[index(mark)] = true;
+                }
+                [mark] => is_decimal[index(mark)] = true,
+                [first, ..] => is_decimal[1 - index(first)] = true,
+            }
+        }
+        let own = usize::from(!doubtful_marks[0]);
+        marks.groups_thousands = match (is_decimal[own], is_decimal[1 - own]) {
+            (true, _) => Some(false),
+            (false, true) if !doubtful_marks[1 - own] => Some(true),
+            _ => None,
+        };
+        marks
     }
 }

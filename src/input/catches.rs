@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 
 use super::amounts::Amounts;
-use super::columns::{self, Columns, Role, is_among, simplify};
+use super::columns::{Columns, Role};
 use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Kind, Wanted};
 use super::table::Table;
+use super::words::{is_among, simplify, words};
 use super::{DateOrder, Files, Intake, Names};
 use crate::domain::DailyRecord;
 use crate::error::{Result, some_of};
@@ -98,7 +99,7 @@ fn read_table(
         table
             .headers
             .iter()
-            .flat_map(|header| columns::words(header))
+            .flat_map(|header| words(header))
             .any(|word| is_among(&word, list))
     };
     let catch = match mentions(FEMALES.usual) || mentions(MALE_WORDS) {

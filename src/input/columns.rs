@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Intake;
 use super::table::Table;
+use super::words::{essence, is_among, simplify, words};
 use crate::error::{Error, Result, some_of};
 
 /// From a role's key to the header that the pipeline file names for it.
@@ -18,20 +19,10 @@ pub struct Role {
     pub usual: &'static str,
 }
 
-/// Words that a header may have or lack without changing its meaning.
-const FILLERS: &str = "de da do del dos das la el of the";
-/// In brackets, these are no unit: they change the meaning.
-const QUALIFIERS: &str = "max min maxima minima maximum minimum instalacao instalacion installation coleta colecta collection";
-const UNITS: &str = "c f degc degf celsius fahrenheit mm in inch inches m deg dd";
-
 impl Role {
     pub const fn new(key: &'static str, usual: &'static str) -> Self {
         Self { key, usual }
     }
-}
-
-pub fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|listed| listed == word)
 }
 
 /// Whether `header` is one that the user named, or a usual one for any of `roles`.
@@ -43,48 +34,6 @@ pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
         || roles
             .iter()
             .any(|role| forms.iter().any(|form| is_among(form, role.usual)))
-}
-
-/// As [`simplify`], also without fillers and a last word for a unit: `Nº de ovos` is `noovos`, and
-/// `temp_c` is `temp`.
-fn essence(header: &str) -> String {
-    let mut words = words(header);
-    words.retain(|word| !is_among(word, FILLERS));
-    if words.len() > 1 && words.last().is_some_and(|word| is_among(word, UNITS)) {
-        words.pop();
-    }
-    words.concat()
-}
-
-/// Lower case without accents, units in brackets or punctuation: `Precipitação (mm)` becomes
-/// `precipitacao`.
-pub fn simplify(header: &str) -> String {
-    words(header).concat()
-}
-
-/// The words that [`simplify`] joins.
-pub fn words(header: &str) -> Vec<String> {
-    let mut depth = 0usize;
-    let outside_brackets = |c: &char| {
-        depth = match c {
-            '(' | '[' => depth + 1,
-            ')' | ']' => depth.saturating_sub(1),
-            _ => depth,
-        };
-        depth == 0
-    };
-    let mut ascii = deunicode::deunicode(header).to_lowercase();
-    if ascii.contains('(') {
-        for word in QUALIFIERS.split_whitespace() {
-            ascii = ascii.replace(&format!("({word})"), &format!(" {word} "));
-        }
-    }
-    let kept: String = ascii.chars().filter(outside_brackets).collect();
-    let words = kept.split(|c: char| !c.is_ascii_alphanumeric());
-    words
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
 }
 
 pub struct Columns<'a> {

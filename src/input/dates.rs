@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::columns::{is_among, words};
 use super::numbers::{self, is_missing};
 use super::table::{Row, Table};
+use super::words::{is_among, words};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
 

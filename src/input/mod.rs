@@ -30,6 +30,7 @@ pub mod tracts;
 pub mod traps;
 pub mod weather;
 mod weeks;
+mod words;
 
 pub use columns::Names;
 pub use counts::Count;

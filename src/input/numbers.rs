@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::columns::{is_among, simplify};
-use super::table::Table;
+use super::words::{is_among, simplify};
 
 /// As [`simplify`] gives them.
 const MISSING: &str = "na nan nd ni nr sd si null nulo none missing nodata notread lost semdado semdados \
@@ -85,56 +84,6 @@ pub fn parse(text: &str) -> Option<f64> {
 pub fn parse_as_thousands(text: &str) -> Option<f64> {
     let mark = text.chars().find(|c| matches!(c, '.' | ','))?;
     ungrouped(text, mark)?.parse().ok()
-}
-
-/// Some columns of a table, in which a number like `1.234` has one meaning.
-pub struct Marks<'a> {
-    /// The first such number, and how many there are.
-    pub doubtful: Option<(&'a str, usize)>,
-    /// Numbers without any mark.
-    pub whole: usize,
-    /// Whether the other numbers show that its mark groups thousands, or is the decimal one.
-    pub groups_thousands: Option<bool>,
-}
-
-impl<'a> Marks<'a> {
-    pub fn of(table: &'a Table, columns: &[usize]) -> Self {
-        let mut marks = Self {
-            doubtful: None,
-            whole: 0,
-            groups_thousands: None,
-        };
-        // For the point and the comma: whether it was seen as the decimal mark.
-        let mut is_decimal = [false; 2];
-        let index = |mark: &str| usize::from(mark == ",");
-        let mut doubtful_marks = [false; 2];
-        for (row, &column) in table
-            .rows
-            .iter()
-            .flat_map(|row| columns.iter().map(move |c| (row, c)))
-        {
-            let text = row.cell(column);
-            let found: Vec<&str> = text.matches(['.', ',']).collect();
-            match found[..] {
-                _ if parse(text).is_none() => {}
-                [] => marks.whole += 1,
-                _ if row.is_typed(column) => {}
-                [mark] if parse_as_thousands(text).is_some() => {
-                    marks.doubtful.get_or_insert((text, 0)).1 += 1;
-                    doubtful_marks[index(mark)] = true;
-                }
-                [mark] => is_decimal[index(mark)] = true,
-                [first, ..] => is_decimal[1 - index(first)] = true,
-            }
-        }
-        let own = usize::from(!doubtful_marks[0]);
-        marks.groups_thousands = match (is_decimal[own], is_decimal[1 - own]) {
-            (true, _) => Some(false),
-            (false, true) if !doubtful_marks[1 - own] => Some(true),
-            _ => None,
-        };
-        marks
-    }
 }
 
 fn ungrouped(text: &str, mark: char) -> Option<String> {

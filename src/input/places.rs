@@ -4,9 +4,10 @@ use geo::Centroid;
 use geo_types::{Coord, MultiPolygon};
 
 use super::amounts::Amounts;
-use super::columns::{Columns, Role, is_among, simplify};
+use super::columns::{Columns, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
+use super::words::{is_among, simplify};
 use super::{Files, Intake, Names, numbers, positions};
 use crate::error::{Place, Result};
 use crate::gis::Crs;

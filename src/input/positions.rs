@@ -2,11 +2,12 @@
 
 use geo_types::Coord;
 
-use super::columns::{self, Columns, Role};
+use super::amounts::Marks;
+use super::columns::{Columns, Role};
 use super::layer::{Layer, Shape};
-use super::numbers::{self, Marks};
 use super::table::{Row, Table};
-use super::{Intake, coordinates};
+use super::words::{is_among, words};
+use super::{Intake, coordinates, numbers};
 use crate::error::Result;
 use crate::gis::{Crs, is_in_degrees};
 
@@ -124,6 +125,6 @@ fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>
 
 /// `Longitud (O)` does; `Longitude (E/W)` does not.
 fn names_a_hemisphere(header: &str, names: &str) -> bool {
-    let words = columns::words(&header.replace(['(', '[', '°', 'º'], " "));
-    words.len() == 2 && columns::is_among(&words[1], names)
+    let words = words(&header.replace(['(', '[', '°', 'º'], " "));
+    words.len() == 2 && is_among(&words[1], names)
 }

@@ -1,13 +1,13 @@
 //! Everything that is known before the first map: the inputs, read, checked and on one grid.
 
 use super::climate::Climate;
-use super::{Intake, StudySettings, diagnostics, placing, screening};
+use super::{Intake, StudySettings, diagnostics, placing, screening, tracts, traps, weather};
 use crate::domain::ledger::Ledger;
 use crate::domain::mask::{self, GridFault};
 use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Place, Result, plural, some_of};
 use crate::gis::Crs;
-use crate::{input, limits};
+use crate::limits;
 
 pub struct Study {
     pub crs: Crs,
@@ -34,14 +34,14 @@ impl Study {
                 "Set it, as in weather.path = \"weather.csv\".",
             ));
         }
-        let mut records = input::traps::read(&settings.traps, settings.period.calendar, intake)?;
+        let mut records = traps::read(&settings.traps, settings.period.calendar, intake)?;
         if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
             return Err(undated);
         }
         let tracts = settings
             .tracts
             .as_ref()
-            .map(|source| input::tracts::read(source, intake));
+            .map(|source| tracts::read(source, intake));
         let placed = placing::place(&records, tracts.transpose()?, settings, intake)?;
         let screened = screening::screen(&records, &placed.sites, settings, intake)?;
         let (mut survey, ledger) = (screened.survey, screened.ledger);
@@ -54,7 +54,7 @@ impl Study {
         let horizon = Horizon::new(&survey, settings.forecast_weeks);
         let mut climate = None;
         if with_weather {
-            let found = input::weather::read(
+            let found = weather::read(
                 &settings.weather,
                 Some(placed.middle.x),
                 settings.period.calendar,

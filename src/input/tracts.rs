@@ -5,9 +5,10 @@ use std::collections::{HashMap, HashSet};
 use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
 
-use super::columns::{Columns, Role, is_among, simplify};
+use super::columns::{Columns, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
+use super::words::{is_among, simplify};
 use super::{Files, Intake, Names};
 use crate::domain::Tract;
 use crate::error::{Place, Result, plural, some_of};

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use geo_types::Coord;
 
 use super::columns::{Columns, Role};
-use super::counts::{self, Counts, Rules};
+use super::counts::{self, CountSettings, Counts};
 use super::dates::OrderHints;
 use super::layer::{self, Kind, Layer, Wanted};
 use super::table::Table;
@@ -261,14 +261,21 @@ fn counts_of(
     intake: &mut Intake,
 ) -> Result<Counts> {
     let tables = listings.iter().map(|listing| listing.table);
-    let rules = Rules {
-        source,
+    let settings = CountSettings {
         calendar,
+        year: source.year,
+        missing: &source.missing,
         order: OrderHints::among(tables, source.date_order, "traps"),
     };
     let mut counts = Counts::default();
     for (mut listing, sites) in listings.into_iter().zip(row_sites) {
-        counts.read(listing.table, sites, &mut listing.columns, &rules, intake)?;
+        counts.read(
+            listing.table,
+            sites,
+            &mut listing.columns,
+            &settings,
+            intake,
+        )?;
         listing.columns.report(intake);
     }
     // A trap read twice is more than one survey, whose dates must be somewhere.

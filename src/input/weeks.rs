@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::columns::{is_among, words};
 use super::table::{Row, Table};
+use super::words::{is_among, words};
 use super::{YEARS, numbers};
 use crate::domain::{Calendar, Week};
 use crate::error::{Place, Result};

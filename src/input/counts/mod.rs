@@ -1,17 +1,19 @@
 //! Egg counts and their dates, from a row per reading or a column per week.
 
+mod settings;
 mod timing;
 mod wide;
 
 use super::Intake;
 use super::amounts::Amounts;
 use super::columns::{Columns, Role};
-use super::dates::OrderHints;
+
 use super::table::{Row, Table};
-use super::traps::Source;
-use crate::domain::{Calendar, Exposure};
+
+use crate::domain::Exposure;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
+pub use settings::CountSettings;
 use timing::Timing;
 
 /// No paddle holds this many: such a number is an id or a date in the wrong column.
@@ -46,13 +48,6 @@ pub struct Count {
     pub eggs: f64,
     /// Which of the tables of counts it is in, and where.
     pub origin: (usize, Locator),
-}
-
-/// What is the same for every table.
-pub struct Rules<'a> {
-    pub source: &'a Source,
-    pub calendar: Calendar,
-    pub order: OrderHints,
 }
 
 #[derive(Default)]
@@ -91,14 +86,14 @@ impl Counts {
         table: &Table,
         sites: &[usize],
         columns: &mut Columns,
-        rules: &Rules,
+        settings: &CountSettings,
         intake: &mut Intake,
     ) -> Result<()> {
         self.tables.push(table.path.clone());
         let weekly = if columns.is_named(&EGGS) {
             Vec::new()
         } else {
-            wide::find(table, columns, rules)?
+            wide::find(table, columns, settings)?
         };
         // Beside a column per week, one called "eggs" is their total.
         let column = match weekly.len() {
@@ -116,11 +111,11 @@ impl Counts {
         })?;
 
         if let Some(column) = column {
-            let timing = Timing::new(table, columns, rules)?;
+            let timing = Timing::new(table, columns, settings)?;
             if timing.is_none() {
                 self.undated = Some(timing::missing(columns));
             }
-            let eggs = Amounts::new(table, &[column], &rules.source.missing, intake);
+            let eggs = Amounts::new(table, &[column], settings.missing, intake);
             for (row, &site) in table.rows.iter().zip(sites) {
                 let exposure = || {
                     timing
@@ -134,10 +129,10 @@ impl Counts {
         } else {
             columns.note(format!("eggs = {} dated columns", weekly.len()));
             let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
-            let eggs = Amounts::new(table, &indices, &rules.source.missing, intake);
+            let eggs = Amounts::new(table, &indices, settings.missing, intake);
             for (row, &site) in table.rows.iter().zip(sites) {
                 for week in &weekly {
-                    let exposure = || week.exposure(table, row, rules.calendar).map(Some);
+                    let exposure = || week.exposure(table, row, settings.calendar).map(Some);
                     self.add(site, row, eggs_in(&eggs, row, week.column)?, exposure)?;
                 }
             }

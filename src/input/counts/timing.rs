@@ -1,6 +1,6 @@
 //! The columns that date a row.
 
-use super::Rules;
+use super::CountSettings;
 use crate::domain::Exposure;
 use crate::error::{Error, Result};
 use crate::input::columns::{Columns, Role};
@@ -32,7 +32,7 @@ pub const YEAR: Role = Role::new("year", "year epiyear isoyear anoepidemiologico
 const CONTA_OVOS: Role = Role::new("", "ovitrapwebsiteid");
 
 pub struct Timing<'a> {
-    rules: &'a Rules<'a>,
+    settings: &'a CountSettings<'a>,
     dates: DateColumns<'a>,
     installed: Option<usize>,
     collected: Option<usize>,
@@ -62,7 +62,11 @@ fn other_end(table: &Table, dates: &DateColumns, known: usize, sign: i64) -> Opt
 
 impl<'a> Timing<'a> {
     /// `None` when no column dates the rows.
-    pub fn new(table: &'a Table, columns: &mut Columns, rules: &'a Rules) -> Result<Option<Self>> {
+    pub fn new(
+        table: &'a Table,
+        columns: &mut Columns,
+        settings: &'a CountSettings,
+    ) -> Result<Option<Self>> {
         let (mut installed, mut collected) = (None, None);
         // Dates outrank week numbers, unless the user names the week's column and no date's.
         if !columns.is_named(&WEEK) || columns.is_named(&INSTALLED) || columns.is_named(&COLLECTED)
@@ -84,9 +88,9 @@ impl<'a> Timing<'a> {
         }
         let weeks = week.map(|column| {
             let mend = "Write weeks like 2024-W07, give the year a column (traps.columns.year), or set traps.year.";
-            WeekColumn::new(table, column, (columns.find(&YEAR)?, rules.source.year), rules.calendar, mend)
+            WeekColumn::new(table, column, (columns.find(&YEAR)?, settings.year), settings.calendar, mend)
         });
-        let dates = DateColumns::new(table, &dated, rules.order)?;
+        let dates = DateColumns::new(table, &dated, settings.order)?;
         if let (Some(only), None) | (None, Some(only)) = (installed, collected) {
             let (role, sign) = if installed.is_some() {
                 (COLLECTED, 1)
@@ -99,7 +103,7 @@ impl<'a> Timing<'a> {
             }
         }
         Ok(Some(Self {
-            rules,
+            settings,
             dates,
             installed,
             collected,
@@ -127,7 +131,7 @@ impl<'a> Timing<'a> {
         let text = row.cell(weeks.column);
         let week = if numbers::is_missing(text) || dates::is_date_or_serial(text) {
             let day = self.dates.get(row, weeks.column)?;
-            day.map(|day| self.rules.calendar.week_of(day))
+            day.map(|day| self.settings.calendar.week_of(day))
         } else {
             Some(weeks.get(row)?)
         };

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Rules;
+use super::CountSettings;
 use super::timing::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
 use crate::domain::{Calendar, Exposure, add_days};
 use crate::error::{Place, Result, some_of};
@@ -52,13 +52,17 @@ pub fn is_dated(header: &str) -> bool {
         || weeks::bare(header).is_some()
 }
 
-pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<WeekOfEggs>> {
+pub fn find(
+    table: &Table,
+    columns: &mut Columns,
+    settings: &CountSettings,
+) -> Result<Vec<WeekOfEggs>> {
     let place = || Place::file(&table.path);
     let dated = table
         .headers
         .iter()
         .map(|header| (unprefixed(header), place));
-    let order = dates::order(dated, rules.order)?;
+    let order = dates::order(dated, settings.order)?;
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let text = unprefixed(header);
@@ -87,7 +91,7 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
             );
             return Err(table.error(problem, "Write dates like 2024-02-19."));
         } else if let Some(label) = weeks::label(header) {
-            whole_week(rules.calendar, label, place())?
+            whole_week(settings.calendar, label, place())?
         } else {
             continue;
         };
@@ -106,7 +110,7 @@ pub fn find(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<W
         .iter()
         .any(|role| columns.has(role))
     {
-        let bare = without_years(table, columns, rules)?;
+        let bare = without_years(table, columns, settings)?;
         if !bare.is_empty() {
             check_others(table, &bare, columns)?;
             return Ok(bare);
@@ -158,7 +162,11 @@ fn check_others(table: &Table, found: &[WeekOfEggs], columns: &mut Columns) -> R
 }
 
 /// Columns like `SE 1`, `SE 2`. A fall from the last weeks to the first starts the next year.
-fn without_years(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<Vec<WeekOfEggs>> {
+fn without_years(
+    table: &Table,
+    columns: &mut Columns,
+    settings: &CountSettings,
+) -> Result<Vec<WeekOfEggs>> {
     let numbered = |(column, header): (usize, &String)| Some((column, weeks::bare(header)?));
     let numbered: Vec<_> = table
         .headers
@@ -192,14 +200,14 @@ fn without_years(table: &Table, columns: &mut Columns, rules: &Rules) -> Result<
                 "Name the columns like 2024-W07, or by their dates.",
             ));
         }
-        let when = match (year_column, rules.source.year) {
+        let when = match (year_column, settings.year) {
             (Some(year_column), _) => When::InYearOfRow {
                 week,
                 year_column,
                 later,
             },
             (None, Some(year)) => When::Known(whole_week(
-                rules.calendar,
+                settings.calendar,
                 (year + later, week),
                 Place::file(&table.path),
             )?),

@@ -8,8 +8,8 @@ use std::path::Path;
 use zip::ZipArchive;
 
 use super::choice::Choice;
-use super::file::{File, extension};
-use super::{Kind, Layer, of_file, spreadsheet};
+use super::file::{File, Members, extension};
+use super::{Kind, Layer, spreadsheet};
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits;
@@ -20,11 +20,8 @@ const TABLES: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xls", "ods"];
 const GREATEST_RATIO: u64 = 500;
 const HARMLESS_BYTES: u64 = 50_000_000;
 
-/// What a member needs of its archive.
-pub trait Members {
-    /// The member that messages call `path`.
-    fn unpack(&self, path: &Path) -> Result<Option<Vec<u8>>>;
-}
+/// Reads a file of any format. It is passed in, because it in turn reads archives.
+type ReadFile = fn(&File, Choice, &mut Intake) -> Result<Vec<Layer>>;
 
 struct Archive<'a> {
     path: &'a Path,
@@ -109,7 +106,12 @@ impl Members for Archive<'_> {
     }
 }
 
-pub fn read(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer>> {
+pub fn read(
+    file: &File,
+    choice: Choice,
+    read_file: ReadFile,
+    intake: &mut Intake,
+) -> Result<Vec<Layer>> {
     let archive = Archive::open(file)?;
     let has = |name: &str| {
         archive
@@ -148,63 +150,39 @@ pub fn read(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Laye
         !is_hidden && !is_too_deep && (is_table || LAYERS.contains(&kind.as_str()))
     };
     let members: Vec<&String> = archive.names.iter().filter(is_data).collect();
-    match members[..] {
-        [] => Err(Place::file(&file.path).error(
+    if members.is_empty() {
+        return Err(Place::file(&file.path).error(
             "it holds no layer or table that ovimap reads",
             "Unpack it, and give the file that you need. Archives inside archives are not opened.",
-        )),
-        [only] => read_member(
-            &archive,
-            only,
-            Choice {
-                layers: if names_of(&members) == choice.layers {
-                    &[]
-                } else {
-                    choice.layers
-                },
-                ..choice
-            },
-            intake,
-        ),
-        _ => {
-            let inner = Choice {
-                layers: &[],
-                ..choice
-            };
-            let suits = |index: usize| {
-                let layers = read_member(&archive, members[index], inner, &mut Intake::default());
-                Ok(layers.is_ok_and(|layers| layers.iter().any(|layer| suits(layer, inner))))
-            };
-            let chosen = choice.among(&file.path, "layer", &names_of(&members), suits)?;
-            let layers = chosen
-                .into_iter()
-                .map(|index| read_member(&archive, members[index], inner, intake));
-            Ok(layers
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .flatten()
-                .collect())
-        }
+        ));
     }
-}
-
-fn read_member(
-    archive: &Archive,
-    name: &str,
-    choice: Choice,
-    intake: &mut Intake,
-) -> Result<Vec<Layer>> {
-    let path = archive.path_of(name);
-    let bytes = archive.unpack(&path)?.unwrap_or_default();
-    of_file(
-        &File {
+    // The user's `layer` names members, unless there is only one and it goes by another name.
+    let names = names_of(&members);
+    let mut inner = choice;
+    if members.len() > 1 || names == choice.layers {
+        inner.layers = &[];
+    }
+    let read_member = |index: usize, intake: &mut Intake| {
+        let path = archive.path_of(members[index]);
+        let member = File {
+            bytes: archive.unpack(&path)?.unwrap_or_default(),
             path,
-            bytes,
-            archive: Some(archive),
-        },
-        choice,
-        intake,
-    )
+            archive: Some(&archive),
+        };
+        read_file(&member, inner, intake)
+    };
+    if members.len() == 1 {
+        return read_member(0, intake);
+    }
+    let suits = |index: usize| {
+        let layers = read_member(index, &mut Intake::default());
+        Ok(layers.is_ok_and(|layers| layers.iter().any(|layer| suits(layer, inner))))
+    };
+    let mut layers = Vec::new();
+    for index in choice.among(&file.path, "layer", &names, suits)? {
+        layers.extend(read_member(index, intake)?);
+    }
+    Ok(layers)
 }
 
 /// Without folder and extension, where that still tells them apart.

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::shape::Shape;
 use crate::error::{Place, Result, some_of};
 use crate::input::Names;
 use crate::input::columns::{self, Role};
@@ -39,6 +40,16 @@ pub struct Choice<'a> {
     pub wanted: Wanted<'a>,
     pub layers: &'a [String],
     pub key: &'static str,
+}
+
+impl Kind {
+    pub fn suits(self, shape: &Shape) -> bool {
+        match shape {
+            Shape::Point(_) => self != Self::Polygons,
+            Shape::Polygons(parts) => self == Self::Polygons && !parts.is_empty(),
+            Shape::Missing | Shape::Other => false,
+        }
+    }
 }
 
 impl Files {

@@ -5,11 +5,19 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::archive::Members;
-use super::ogr;
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits;
+
+/// GDAL's names for its drivers.
+pub const GEOPACKAGE: &str = "GPKG";
+pub const FLATGEOBUF: &str = "FlatGeobuf";
+
+/// What a member needs of its archive.
+pub trait Members {
+    /// The member that messages call `path`.
+    fn unpack(&self, path: &Path) -> Result<Option<Vec<u8>>>;
+}
 
 pub struct File<'a> {
     /// In an archive, that archive's path and then the member's.
@@ -79,8 +87,8 @@ impl File<'_> {
         Ok(match extension(&self.path).as_str() {
             _ if starts(b"PK\x03\x04") || starts(b"PK\x05\x06") => Format::Zip,
             _ if starts(b"\xd0\xcf\x11\xe0") => Format::Xls,
-            _ if starts(b"SQLite format 3") => Format::Ogr(ogr::GEOPACKAGE),
-            _ if starts(b"fgb\x03") => Format::Ogr(ogr::FLATGEOBUF),
+            _ if starts(b"SQLite format 3") => Format::Ogr(GEOPACKAGE),
+            _ if starts(b"fgb\x03") => Format::Ogr(FLATGEOBUF),
             _ if begins(&["{\"", "[{"]) => Format::Json,
             _ if begins(&[
                 "<?xml",
@@ -97,8 +105,8 @@ impl File<'_> {
             }
             "shp" => Format::Shapefile,
             "dbf" => Format::Dbf,
-            "gpkg" => Format::Ogr(ogr::GEOPACKAGE),
-            "fgb" => Format::Ogr(ogr::FLATGEOBUF),
+            "gpkg" => Format::Ogr(GEOPACKAGE),
+            "fgb" => Format::Ogr(FLATGEOBUF),
             "json" | "geojson" => Format::Json,
             "kml" | "gpx" => Format::Xml,
             "zip" | "kmz" | "xlsx" | "ods"

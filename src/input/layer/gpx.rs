@@ -1,8 +1,9 @@
 //! A GPS receiver's waypoints.
 
+use super::features::Features;
 use super::file::File;
 use super::xml::Element;
-use super::{Features, Layer, Shape};
+use super::{Layer, Shape};
 use crate::error::{Place, Result};
 use crate::gis::Crs;
 use crate::input::numbers;

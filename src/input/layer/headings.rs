@@ -1,8 +1,8 @@
 //! Headers of two rows: headings over names, weeks or units.
 
 use super::Wanted;
-use crate::input::columns::{is_among, simplify, words};
 use crate::input::table::Row;
+use crate::input::words::{is_among, simplify, words};
 use crate::input::{dates, numbers, weeks};
 
 const UNITS: &str = "c degc f degf celsius fahrenheit mm mmday mmdia in inch inches m deg degrees graus grados n un";

@@ -7,8 +7,10 @@ use ::geojson::{Feature, Geometry, GeometryValue, Position};
 use geo_types::{Coord, LineString};
 use serde_json::{Map, Value};
 
+use super::features::Features;
 use super::file::File;
-use super::{Features, Layer, Shape, polygon};
+use super::shape::polygon;
+use super::{Layer, Shape};
 use crate::error::{Locator, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;

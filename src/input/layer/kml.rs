@@ -3,9 +3,11 @@
 use geo_types::{Coord, LineString};
 
 use super::choice::Choice;
+use super::features::Features;
 use super::file::File;
+use super::shape::polygon;
 use super::xml::Element;
-use super::{Features, Kind, Layer, Shape, polygon};
+use super::{Kind, Layer, Shape};
 use crate::error::{Place, Result, some_of};
 use crate::gis::Crs;
 use crate::input::Intake;

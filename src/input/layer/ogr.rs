@@ -9,14 +9,13 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use geo_types::{Coord, LineString};
 
 use super::choice::Choice;
-use super::file::File;
-use super::{Kind, Layer, Shape, check_size, polygon};
+use super::features::check_size;
+use super::file::{File, GEOPACKAGE};
+use super::shape::polygon;
+use super::{Kind, Layer, Shape};
 use crate::error::{Error, Place, Result};
 use crate::gis::{Crs, gdal_errors};
 use crate::input::table::{Table, typed};
-
-pub const GEOPACKAGE: &str = "GPKG";
-pub const FLATGEOBUF: &str = "FlatGeobuf";
 
 fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error {
     let format = if driver == GEOPACKAGE {

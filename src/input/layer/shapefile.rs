@@ -10,8 +10,9 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use geo::{Area, Intersects};
 use geo_types::{Coord, LineString, Polygon};
 
+use super::features::check_size;
 use super::file::File;
-use super::{Layer, Shape, check_size, dbf};
+use super::{Layer, Shape, dbf};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;

@@ -1,8 +1,8 @@
 //! Rows that sum up a table or comment on it, and are no part of it.
 
 use crate::error::{plural, some_of};
-use crate::input::columns::{is_among, words};
 use crate::input::table::{Row, Table};
+use crate::input::words::{is_among, words};
 use crate::input::{Intake, numbers};
 
 const LABELS: &str = "total totals totais totales subtotal sum soma suma somatorio mean average media promedio ipo ido imo";

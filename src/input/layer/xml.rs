@@ -4,9 +4,8 @@ use encoding_rs::Encoding;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
-use super::choice::Choice;
 use super::file::File;
-use super::{Layer, gpx, kml};
+
 use crate::error::{Locator, Place, Result};
 use crate::input::{Intake, text};
 use crate::limits;
@@ -20,7 +19,7 @@ pub struct Element {
     pub children: Vec<Element>,
 }
 
-pub fn read(file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
+pub fn read(file: &File, intake: &mut Intake) -> Result<Element> {
     limits::TREE_BYTES.check(file.bytes.len(), || Place::file(&file.path))?;
     let start = String::from_utf8_lossy(&file.bytes[..file.bytes.len().min(2000)]).to_lowercase();
     if ["<html", "<table", "<workbook"]
@@ -47,15 +46,7 @@ pub fn read(file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
     limits::XML_TAGS.check(text.bytes().filter(|&byte| byte == b'<').count(), || {
         Place::file(&file.path)
     })?;
-    let root = parse(&text, file)?;
-    match root.name.as_str() {
-        "kml" | "Document" | "Folder" => kml::read(&root, file, choice, intake),
-        "gpx" => gpx::read(&root, file),
-        _ => Err(Place::file(&file.path).error(
-            "this XML is neither KML nor GPX",
-            "Export the layer as a GeoPackage.",
-        )),
-    }
+    parse(&text, file)
 }
 
 fn parse(text: &str, file: &File) -> Result<Element> {

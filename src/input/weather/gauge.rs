@@ -1,9 +1,10 @@
 //! Columns of measurements, and the units that they are in.
 
-use super::Source;
+use super::{Source, Unit};
 use crate::error::{Error, Result};
-use crate::input::columns::{Columns, is_among, simplify};
+use crate::input::columns::Columns;
 use crate::input::table::{Row, Table};
+use crate::input::words::{is_among, simplify};
 use crate::input::{Intake, numbers};
 use crate::stats;
 
@@ -15,15 +16,6 @@ const NO_INCHES: f64 = 99.99;
 const NO_MM: f64 = 999.0;
 /// Too little rain to measure.
 const TRACES: &str = "t tr trace inap ip";
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unit {
-    /// °C or mm.
-    Metric,
-    Tenths,
-    Fahrenheit,
-    Inches,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Quantity {

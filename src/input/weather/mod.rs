@@ -1,6 +1,7 @@
 //! Hourly, daily or weekly weather files, as one record of days.
 
 mod gauge;
+mod settings;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -10,16 +11,17 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use geo_types::Coord;
 
+use super::Intake;
 use super::columns::{Columns, Role};
 use super::dates::OrderHints;
 use super::layer::{self, Kind, Wanted};
 use super::table::{Row, Table};
-use super::{DateOrder, Files, Intake, Names};
 use crate::domain::{Calendar, DailyRecord, add_days};
 use crate::error::{Error, Result};
 use crate::stats;
-pub use gauge::Unit;
 use gauge::{Gauge, Gauges};
+use settings::{SECTION, WeatherSettings};
+pub use settings::{Source, Unit};
 use timing::{Moment, Timing};
 
 /// The keys of `weather.columns`.
@@ -36,7 +38,6 @@ pub const ROLES: [&str; 11] = [
     "max",
     "rain",
 ];
-const SECTION: &str = "weather.columns";
 
 const TEMPERATURE: Role = Role::new(
     "temperature",
@@ -71,19 +72,6 @@ const COMPLETE_SHARE: f64 = 0.75;
 /// With means on fewer of the days that have extremes, the others take their midpoint.
 const STATED_SHARE: f64 = 0.9;
 
-#[derive(Clone, Debug)]
-pub struct Source {
-    pub files: Files,
-    pub columns: Names,
-    /// `None`: as the header says or the values show.
-    pub temperature_unit: Option<Unit>,
-    pub rain_unit: Option<Unit>,
-    pub utc_offset_hours: Option<f64>,
-    pub date_order: Option<DateOrder>,
-    /// The user's own marks for no value.
-    pub missing: Vec<String>,
-}
-
 /// What the files hold, which may be rain alone.
 pub struct Observations {
     /// Else the error to give if it is needed.
@@ -95,15 +83,6 @@ pub struct Observations {
 
 /// Values by local day and minute. A daily value has no minute.
 type Measurements = BTreeMap<NaiveDate, BTreeMap<Option<i64>, f64>>;
-
-/// What is the same for every table.
-struct Rules<'a> {
-    source: &'a Source,
-    calendar: Calendar,
-    order: OrderHints,
-    /// `None` when nothing tells the time zone.
-    offset_hours: Option<f64>,
-}
 
 /// The traps' `longitude`, or else the station's, gives the time zone of hourly files.
 pub fn read(
@@ -137,7 +116,7 @@ pub fn read(
         .or(station.map(|at| at.x))
         .filter(|east| east.abs() <= 180.0)
         .map(|east| (east / 15.0).round());
-    let rules = Rules {
+    let settings = WeatherSettings {
         source,
         calendar,
         order: OrderHints::among(tables(), source.date_order, "weather"),
@@ -152,7 +131,7 @@ pub fn read(
         !fits(table) && tables().any(|other| other.path == table.path && fits(other))
     };
     for table in tables().filter(|table| !is_beside_a_better(table)) {
-        lack = read_table(table, &rules, [&mut temperatures, &mut rains], intake)?.or(lack);
+        lack = read_table(table, &settings, [&mut temperatures, &mut rains], intake)?.or(lack);
     }
     let none = || {
         source.files.place().error(
@@ -170,20 +149,20 @@ pub fn read(
 /// Returns the error to give for a table of rain alone, if no other has a temperature.
 fn read_table(
     table: &Table,
-    rules: &Rules,
+    settings: &WeatherSettings,
     [temperatures, rains]: [&mut Measurements; 2],
     intake: &mut Intake,
 ) -> Result<Option<Error>> {
-    let mut columns = Columns::new(table, &rules.source.columns, SECTION);
-    let timing = Timing::new(table, &mut columns, rules, intake)?;
+    let mut columns = Columns::new(table, &settings.source.columns, SECTION);
+    let timing = Timing::new(table, &mut columns, settings, intake)?;
     let mean = columns.find(&TEMPERATURE)?;
     let stated = |column: usize| {
         table
             .column(column)
-            .filter(|text| gauge::is_given(text, &rules.source.missing))
+            .filter(|text| gauge::is_given(text, &settings.source.missing))
             .count() as f64
     };
-    let mut probe = Columns::new(table, &rules.source.columns, SECTION);
+    let mut probe = Columns::new(table, &settings.source.columns, SECTION);
     let is_sparse = |mean| {
         probe
             .find(&MAX)
@@ -208,7 +187,7 @@ fn read_table(
         mean,
         extremes,
         rain,
-        rules.source,
+        settings.source,
         &mut columns,
         intake,
     )?;

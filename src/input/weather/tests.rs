@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::domain::fixtures::{assert_near, span};
+use crate::input::{Files, Names};
 
 fn weather(files: &[&[u8]], change: impl Fn(&mut Source)) -> Result<Weather> {
     let folder = tempfile::tempdir().unwrap();

@@ -2,13 +2,14 @@
 
 use chrono::NaiveDate;
 
-use super::Rules;
+use super::settings::{SECTION, WeatherSettings};
 use crate::domain::{Calendar, add_days};
 use crate::error::Result;
-use crate::input::columns::{Columns, Role, simplify};
+use crate::input::columns::{Columns, Role};
 use crate::input::dates::{self, DateColumns, Time};
 use crate::input::table::{Row, Table};
 use crate::input::weeks::{self, WeekColumn};
+use crate::input::words::simplify;
 use crate::input::{Intake, numbers};
 use crate::stats;
 
@@ -73,14 +74,14 @@ impl<'a> Timing<'a> {
     pub fn new(
         table: &'a Table,
         columns: &mut Columns,
-        rules: &Rules,
+        settings: &WeatherSettings,
         intake: &mut Intake,
     ) -> Result<Self> {
-        let day = Day::find(table, columns, rules)?;
+        let day = Day::find(table, columns, settings)?;
         let is_weekly = matches!(day, Day::Week(_));
         let mut timing = Self {
             table,
-            calendar: rules.calendar,
+            calendar: settings.calendar,
             day,
             clock: None,
             is_weekly,
@@ -101,7 +102,7 @@ impl<'a> Timing<'a> {
                 &timing.day,
                 2 * rows > 5 * days.len(),
                 columns,
-                rules,
+                settings,
                 intake,
             )?;
         }
@@ -206,16 +207,16 @@ impl<'a> Timing<'a> {
 }
 
 impl<'a> Day<'a> {
-    fn find(table: &'a Table, columns: &mut Columns, rules: &Rules) -> Result<Self> {
+    fn find(table: &'a Table, columns: &mut Columns, settings: &WeatherSettings) -> Result<Self> {
         // "Day" may be a whole date, or only a part of one.
-        let date = Columns::new(table, &rules.source.columns, super::SECTION).find(&DATE)?;
+        let date = Columns::new(table, &settings.source.columns, SECTION).find(&DATE)?;
         let is_whole =
             |&column: &usize| table.column(column).take(100).any(dates::is_date_or_serial);
         let is_named = [DAY, DAY_OF_YEAR, WEEK]
             .iter()
             .any(|role| columns.is_named(role));
         let has_dates = columns.is_named(&DATE) || (!is_named && date.filter(is_whole).is_some());
-        if !has_dates && let Some(found) = Self::in_parts(table, columns, rules, &is_whole)? {
+        if !has_dates && let Some(found) = Self::in_parts(table, columns, settings, &is_whole)? {
             return Ok(found);
         }
         let date = columns
@@ -223,14 +224,14 @@ impl<'a> Day<'a> {
             .ok_or_else(|| columns.missing(&DATE, "the date"))?;
         Ok(Self::Date(
             date,
-            DateColumns::new(table, &[date], rules.order)?,
+            DateColumns::new(table, &[date], settings.order)?,
         ))
     }
 
     fn in_parts(
         table: &'a Table,
         columns: &mut Columns,
-        rules: &Rules,
+        settings: &WeatherSettings,
         has_dates: &dyn Fn(&usize) -> bool,
     ) -> Result<Option<Self>> {
         if !columns.is_named(&WEEK) && [YEAR, MONTH, DAY].iter().all(|role| columns.has(role)) {
@@ -250,12 +251,12 @@ impl<'a> Day<'a> {
         };
         let mend = "Write weeks like 2024-W07, or give the year a column (weather.columns.year).";
         Ok(Some(match has_dates(&week) {
-            true => Self::Date(week, DateColumns::new(table, &[week], rules.order)?),
+            true => Self::Date(week, DateColumns::new(table, &[week], settings.order)?),
             false => Self::Week(WeekColumn::new(
                 table,
                 week,
                 (columns.find(&YEAR)?, None),
-                rules.calendar,
+                settings.calendar,
                 mend,
             )?),
         }))
@@ -276,7 +277,7 @@ impl Clock {
         day: &Day,
         is_hourly: bool,
         columns: &mut Columns,
-        rules: &Rules,
+        settings: &WeatherSettings,
         intake: &mut Intake,
     ) -> Result<Option<Self>> {
         let is_date = |name: &str| {
@@ -297,7 +298,7 @@ impl Clock {
             column,
             hhmm,
             offset_minutes: 0,
-            is_stated: rules.source.utc_offset_hours.is_some(),
+            is_stated: settings.source.utc_offset_hours.is_some(),
         };
         let mut minutes = table
             .rows
@@ -315,7 +316,7 @@ impl Clock {
             || table
                 .fact("utc_offset_seconds")
                 .is_some_and(|seconds| seconds != 0.0);
-        match rules.offset_hours {
+        match settings.offset_hours {
             _ if (says_local || !is_hourly) && !clock.is_stated => columns.note("hours are local".into()),
             Some(hours) => {
                 clock.offset_minutes = (hours * 60.0).round() as i64;

@@ -1,0 +1,13 @@
+//! What the settings say about every table of counts.
+
+use crate::domain::Calendar;
+use crate::input::dates::OrderHints;
+
+pub struct CountSettings<'a> {
+    pub calendar: Calendar,
+    pub order: OrderHints,
+    /// The year of weeks that are given by their number alone.
+    pub year: Option<i32>,
+    /// The user's own marks for a trap that was not read.
+    pub missing: &'a [String],
+}

@@ -1,0 +1,77 @@
+//! What any file holds: a table, with shapes and a CRS where its format has them.
+
+use geo_types::Coord;
+
+use super::shape::Shape;
+use crate::error::Result;
+use crate::gis::{Crs, is_in_degrees};
+use crate::input::Intake;
+use crate::input::table::Table;
+
+pub struct Layer {
+    pub table: Table,
+    /// One for each row, or none at all in a plain table.
+    pub shapes: Vec<Shape>,
+    /// As the file states it.
+    pub crs: Option<Crs>,
+}
+
+impl Layer {
+    pub fn plain(table: Table) -> Self {
+        Self {
+            table,
+            shapes: Vec::new(),
+            crs: None,
+        }
+    }
+
+    /// The CRS of `points`: the file's, else the pipeline's, else WGS 84 if they look like degrees.
+    pub fn resolve_crs(
+        &self,
+        points: &[Coord],
+        given: Option<&Crs>,
+        section: &str,
+        intake: &mut Intake,
+    ) -> Result<Crs> {
+        let path = &self.table.path;
+        let crs = match (&self.crs, given) {
+            (Some(stated), Some(given)) if stated.name() != given.name() => {
+                let (stated_name, given) = (stated.name(), given.name());
+                intake.warn_of(
+                    path,
+                    format!(
+                        "the file states {stated_name}, so {section}.crs ({given}) is not used."
+                    ),
+                );
+                stated.clone()
+            }
+            (Some(crs), _) | (None, Some(crs)) => crs.clone(),
+            (None, None) => Crs::wgs84()?,
+        };
+        let outside: Vec<&Coord> = points
+            .iter()
+            .filter(|&&point| !is_in_degrees(point))
+            .collect();
+        match outside.first() {
+            Some(point) if crs.is_geographic() && 2 * outside.len() > points.len() => {
+                let mend = match &self.crs {
+                    Some(_) => format!(
+                        "The file says it is in {}: save it again with its true CRS.",
+                        crs.name()
+                    ),
+                    None => format!(
+                        "State their CRS in the pipeline file, such as {section}.crs = \"EPSG:31983\"."
+                    ),
+                };
+                Err(self.table.error(
+                    format!(
+                        "coordinates such as x = {}, y = {} are not a longitude and a latitude",
+                        point.x, point.y
+                    ),
+                    mend + " If they are degrees, check that they have not lost their decimal point.",
+                ))
+            }
+            _ => Ok(crs),
+        }
+    }
+}
