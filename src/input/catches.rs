@@ -12,7 +12,7 @@ use super::table::Table;
 use super::words::{is_among, simplify, words};
 use super::{DateOrder, Files, Intake, Names};
 use crate::domain::DailyRecord;
-use crate::error::{Result, some_of};
+use crate::error::{Error, Result, some_of};
 use crate::stats;
 
 /// The keys of `catches.columns`.
@@ -78,10 +78,12 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<DailyRecord> {
         .into_iter()
         .filter_map(|(day, rows)| Some((day, stats::mean(rows)?)));
     DailyRecord::new(means.collect()).ok_or_else(|| {
-        place.error(
-            "no row has a catch",
-            "Name the right column in catches.columns.catch.",
-        )
+        place
+            .error(
+                "no row has a catch",
+                "Name the right column in catches.columns.catch.",
+            )
+            .naming_key()
     })
 }
 
@@ -117,12 +119,15 @@ fn read_table(
     let dates = DateColumns::new(table, &[date], order)?;
     let amounts = Amounts::new(table, &[catch], &source.missing, intake);
     for row in &table.rows {
-        if let Some(caught) = amounts.get(
-            row,
-            catch,
-            |caught| (0.0..1e12).contains(&caught),
-            NOT_A_CATCH,
-        )? {
+        if let Some(caught) = amounts
+            .get(
+                row,
+                catch,
+                |caught| (0.0..1e12).contains(&caught),
+                NOT_A_CATCH,
+            )
+            .map_err(Error::naming_key)?
+        {
             let undated = || {
                 table.place(row).error(
                     "the row has a catch but no date",

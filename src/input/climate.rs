@@ -134,20 +134,16 @@ pub fn no_laying(survey: &Survey, settings: &StudySettings) -> Error {
         Some(Needs::Rain) => ("under this rain the species", "rain"),
         _ => ("at these temperatures the model", "temperature"),
     };
-    let advice = settings.model.named().map(|m| m.advice_without_eggs());
-    let mend = format!(
-        "Check the {quantity}'s column and unit. {}",
-        advice.unwrap_or_default()
-    );
-    let problem = format!(
-        "{subject} lays no eggs from {}, so no capacity can be fitted",
-        survey.period()
-    );
-    settings
-        .weather
-        .files
-        .place()
-        .error(problem, mend.trim_end())
+    let period = survey.period();
+    let problem = format!("{subject} lays no eggs from {period}, so no capacity can be fitted");
+    let mend = format!("Check the {quantity}'s column and unit.");
+    let place = settings.weather.files.place();
+    match settings.model.named().map(|m| m.advice_without_eggs()) {
+        Some(advice) => place
+            .error(problem, format!("{mend} {advice}"))
+            .naming_key(),
+        None => place.error(problem, mend),
+    }
 }
 
 /// The rain, unless it misses most of the period.
@@ -168,13 +164,18 @@ fn usable_rain(
         }
         Ok(rain)
     } else if let Some(model) = settings.model.named() {
-        Err(settings.weather.files.place().error(
-            format!(
-                "the {} model needs rain, and there is none for {dates}",
-                model.name()
-            ),
-            "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
-        ))
+        Err(settings
+            .weather
+            .files
+            .place()
+            .error(
+                format!(
+                    "the {} model needs rain, and there is none for {dates}",
+                    model.name()
+                ),
+                "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
+            )
+            .naming_key())
     } else {
         intake.warn(format!("there is no rain for {dates}, so the models use temperature alone. Rain predicts better: add it, or name its column in weather.columns.rain."));
         Ok(None)
@@ -192,10 +193,15 @@ fn seasons(
     }
     let from_rain = || Seasons::from_rain(weather.rain.as_ref()?);
     let seasons = wanted.seasons.or_else(from_rain).ok_or_else(|| {
-        settings.weather.files.place().error(
-            "the wet season cannot be found without rain for all twelve months",
-            "Name its months in the pipeline file, such as seasons.wet_months = [11, 12, 1, 2, 3].",
-        )
+        settings
+            .weather
+            .files
+            .place()
+            .error(
+                "the wet season cannot be found without rain for all twelve months",
+                "Name its months, such as seasons.wet_months = [11, 12, 1, 2, 3].",
+            )
+            .naming_key()
     })?;
     let read: Vec<Season> = survey
         .read_weeks()
@@ -207,7 +213,7 @@ fn seasons(
         Some(season) => Err(Place::file(&settings.path).error(
             format!("no reading is in the {} season; the wet months are {:?}", season.name(), seasons.wet_months()),
             "Change seasons.wet_months or the period, or turn model.seasonal and allocation.seasonal off.",
-        )),
+        ).naming_key()),
     }
 }
 
@@ -259,8 +265,14 @@ fn check_cover(
         }
         return Ok(());
     };
-    Err(settings.weather.files.place().error(
-        format!("the weather ({covered}) does not cover the period ({period}): there is no {quantity} for {dates}"),
-        format!("Add weather for those dates{otherwise}."),
-    ))
+    let problem = format!(
+        "the weather ({covered}) does not cover the period ({period}): there is no {quantity} for {dates}"
+    );
+    let mend = format!("Add weather for those dates{otherwise}.");
+    let error = settings.weather.files.place().error(problem, mend);
+    Err(if early || late {
+        error.naming_key()
+    } else {
+        error
+    })
 }

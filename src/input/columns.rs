@@ -164,13 +164,9 @@ impl<'a> Columns<'a> {
     }
 
     pub fn missing(&self, role: &Role, what: &str) -> Error {
-        self.table.error(
-            format!("no column holds {what}; {}", self.listing()),
-            format!(
-                "Name it in the pipeline file: {}.{} = \"…\".",
-                self.section, role.key
-            ),
-        )
+        let problem = format!("no column holds {what}; {}", self.listing());
+        let mend = format!("Name it: {} = \"…\".", self.key(role));
+        self.table.error(problem, mend).naming_key()
     }
 
     pub fn warn(&mut self, text: String) {
@@ -230,36 +226,30 @@ impl<'a> Columns<'a> {
     }
 
     fn only(&self, role: &Role, fits: impl Fn(usize) -> bool) -> Result<Option<usize>> {
-        let found: Vec<usize> = (0..self.simple.len())
-            .filter(|&column| fits(column))
-            .collect();
-        match found[..] {
-            [] => Ok(None),
-            [column] => Ok(Some(column)),
-            [first, second, ..] => Err(self.table.error(
-                format!(
-                    "columns \"{}\" and \"{}\" could both be `{}`",
-                    self.table.headers[first], self.table.headers[second], role.key
-                ),
-                format!(
-                    "Rename one, or name the right one in {}.{}.",
-                    self.section, role.key
-                ),
-            )),
-        }
+        let mut found = (0..self.simple.len()).filter(|&column| fits(column));
+        let first = found.next();
+        let Some((one, other)) = first.zip(found.next()) else {
+            return Ok(first);
+        };
+        let (one, other) = (&self.table.headers[one], &self.table.headers[other]);
+        let key = role.key;
+        let problem = format!("columns \"{one}\" and \"{other}\" could both be `{key}`");
+        let mend = format!("Rename one, or name the right one in {}.", self.key(role));
+        Err(self.table.error(problem, mend).naming_key())
     }
 
     fn no_such(&self, role: &Role, name: &str) -> Error {
-        self.table.error(
-            format!("there is no column \"{name}\"; {}", self.listing()),
-            format!(
-                "Correct {}.{} in the pipeline file.",
-                self.section, role.key
-            ),
-        )
+        let problem = format!("there is no column \"{name}\"; {}", self.listing());
+        let mend = format!("Correct {}.", self.key(role));
+        self.table.error(problem, mend).naming_key()
     }
 
-    pub fn listing(&self) -> String {
+    /// The key that names the column for `role`, such as `traps.columns.eggs`.
+    fn key(&self, role: &Role) -> String {
+        format!("{}.{}", self.section, role.key)
+    }
+
+    fn listing(&self) -> String {
         let headers = self
             .table
             .headers

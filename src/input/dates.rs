@@ -204,10 +204,14 @@ pub fn order<'a>(
         return Ok(order);
     }
     doubtful.map_or(Ok(DateOrder::DayFirst), |(text, place)| {
-        Err(place.error(
-            format!("\"{text}\" may have the day or the month first, and no other date settles it"),
-            format!("Set {section}.date_order to \"dmy\" or \"mdy\"."),
-        ))
+        Err(place
+            .error(
+                format!(
+                    "\"{text}\" may have the day or the month first, and no other date settles it"
+                ),
+                format!("Set {section}.date_order to \"dmy\" or \"mdy\"."),
+            )
+            .naming_key())
     })
 }
 

@@ -106,10 +106,12 @@ fn place_as(
         drop_strays(&mut degrees);
     }
     let Some(middle) = middle(&degrees) else {
-        return Err(traps_file().error(
-            format!("no trap has possible coordinates in {}", records.crs.name()),
-            "Check the coordinates' columns and traps.crs.",
-        ));
+        return Err(traps_file()
+            .error(
+                format!("no trap has possible coordinates in {}", records.crs.name()),
+                "Check the coordinates' columns and traps.crs.",
+            )
+            .naming_key());
     };
 
     let crs = grid_crs(settings, tracts.map(|(_, crs)| crs), middle)?;
@@ -138,7 +140,7 @@ fn place_as(
                         source.files.place(), middle.x, middle.y
                     ),
                     "Check that both files are of the same place, and check traps.crs and tracts.crs.",
-                ));
+                ).naming_key());
             }
             Some(tracts)
         }

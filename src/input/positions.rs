@@ -55,7 +55,7 @@ pub fn read(
         return Err(table.place(first).error(
             format!("neither this nor any other {noun} has a position"),
             format!("Give {section}.path a layer of points, or a table with coordinates such as -22.8712."),
-        ));
+        ).naming_key());
     }
 
     let may_be_degrees = layer.crs.as_ref().or(given).is_none_or(Crs::is_geographic);

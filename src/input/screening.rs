@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use geo_types::Coord;
 
 use super::placing::Located;
-use super::traps::Records;
+use super::traps::{Records, check_trap_count};
 use super::{Count, Intake, Period, StudySettings};
 use crate::domain::ledger::{Discards, Ledger, Reason};
 use crate::domain::{Calendar, Exposure, Reading, Survey, Trap, Week};
@@ -84,11 +84,9 @@ pub fn screen(
         .filter(|count| week_of(count) < weeks[weeks.len() / 2])
         .count()
         > all().count();
-    limits::WEEKS.check(weeks.len(), || {
-        records
-            .counts
-            .place(if is_late { latest } else { earliest }.origin)
-    })?;
+    let outlier = if is_late { latest } else { earliest };
+    let span = limits::WEEKS.check(weeks.len(), || records.counts.place(outlier.origin));
+    span.map_err(Error::naming_key)?;
     all().for_each(|count| ledger.used.add(count.eggs));
 
     let (mut traps, mut readings) = (Vec::new(), Vec::new());
@@ -160,7 +158,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
             records.counts.files(), some_of(moved, 5)
 ));
     }
-    limits::TRAPS.check(all.len(), || records.counts.files())?;
+    check_trap_count(all.len(), || records.counts.files())?;
     Ok(all)
 }
 
@@ -181,7 +179,8 @@ fn distinct_places(mut sites: Vec<Candidate>) -> Result<Vec<Candidate>> {
         match places.iter_mut().find(same) {
             Some(place) => place.counts.extend(site.counts),
             None => {
-                limits::PLACES.check(places.len() + 1, || site.place.clone())?;
+                let count = limits::PLACES.check(places.len() + 1, || site.place.clone());
+                count.map_err(Error::naming_key)?;
                 places.push(site);
             }
         }
@@ -288,21 +287,21 @@ fn nothing_usable(records: &Records, ledger: &Ledger) -> Error {
         || (records.counts.found.iter()).filter_map(|(_, count)| Some(count.exposure?.middle()));
     let why = ledger.groups().max_by_key(|group| group.tally.readings);
     let file = records.counts.files();
-    match (why, days().min().zip(days().max())) {
+    let error = match (why, days().min().zip(days().max())) {
         (Some(group), Some((first, last))) if group.reason == Reason::OutsidePeriod => file.error(
             format!("no reading is in the period: the readings run from {first} to {last}"),
             "Change period.start and period.end, or remove them.",
         ),
-        (Some(group), _) if group.tally.readings > 0 => group.entries[0].place.clone().error(
-            format!(
-                "no reading can be used; here as in most, {}",
-                group.reason.text()
-            ),
-            "Correct the file, or check the columns named in traps.columns.",
-        ),
+        (Some(group), _) if group.tally.readings > 0 => {
+            let reason = group.reason.text();
+            let problem = format!("no reading can be used; here as in most, {reason}");
+            let mend = "Correct the file, or check the columns named in traps.columns.";
+            group.entries[0].place.clone().error(problem, mend)
+        }
         _ => file.error(
             "every count is empty",
             "Check the column named in traps.columns.eggs.",
         ),
-    }
+    };
+    error.naming_key()
 }

@@ -5,7 +5,7 @@ use super::{Intake, StudySettings, diagnostics, placing, screening, tracts, trap
 use crate::domain::ledger::Ledger;
 use crate::domain::mask::{self, GridFault};
 use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
-use crate::error::{Place, Result, plural, some_of};
+use crate::error::{Error, Place, Result, plural, some_of};
 use crate::gis::Crs;
 use crate::limits;
 
@@ -29,10 +29,12 @@ impl Study {
         intake: &mut Intake,
     ) -> Result<Self> {
         if with_weather && settings.weather.files.paths.is_empty() {
-            return Err(Place::file(&settings.path).error(
-                "weather.path is not set",
-                "Set it, as in weather.path = \"weather.csv\".",
-            ));
+            return Err(Place::file(&settings.path)
+                .error(
+                    "weather.path is not set",
+                    "Set it, as in weather.path = \"weather.csv\".",
+                )
+                .naming_key());
         }
         let mut records = traps::read(&settings.traps, settings.period.calendar, intake)?;
         if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
@@ -125,7 +127,7 @@ fn lay_grid(tracts: &[Tract], survey: &mut Survey, settings: &StudySettings) -> 
                 "Make grid.cell larger or grid.reach shorter, or run distant towns separately.",
             ),
         };
-        Place::file(&settings.path).error(format!("with cells of {cell_m} m, {problem}"), mend)
+        Place::file(&settings.path).error(format!("with cells of {cell_m} m, {problem}"), mend).naming_key()
     })
 }
 
@@ -137,7 +139,8 @@ fn on_hexagons(survey: &mut Survey, settings: &StudySettings) -> Result<(Vec<Tra
         reach_m,
         limits::HEXAGONS.most as usize + 1,
     );
-    limits::HEXAGONS.check(tracts.len(), || Place::file(&settings.path))?;
+    let count = limits::HEXAGONS.check(tracts.len(), || Place::file(&settings.path));
+    count.map_err(Error::naming_key)?;
 
     let mut needed = lay_grid(&tracts, survey, settings)?.cells_per_tract(tracts.len());
     for tract in survey.traps.iter().filter_map(|trap| trap.tract) {

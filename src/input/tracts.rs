@@ -131,17 +131,19 @@ fn of_layer(
         }
     }
     if tracts.is_empty() {
-        return Err(table.error(
-            "the file holds no polygons",
-            format!(
-                "Give {section}.path a layer of polygons{}.",
-                if section == "tracts" {
-                    ", or remove it to use hexagons"
-                } else {
-                    ""
-                }
-            ),
-        ));
+        return Err(table
+            .error(
+                "the file holds no polygons",
+                format!(
+                    "Give {section}.path a layer of polygons{}.",
+                    if section == "tracts" {
+                        ", or remove it to use hexagons"
+                    } else {
+                        ""
+                    }
+                ),
+            )
+            .naming_key());
     }
     if !empty.is_empty() {
         let count = plural(empty.len(), "feature");

@@ -11,7 +11,7 @@ use super::layer::{self, Kind, Layer, Wanted};
 use super::table::Table;
 use super::{Count, DateOrder, Files, Intake, Names, positions};
 use crate::domain::Calendar;
-use crate::error::{Place, Result, plural, some_of};
+use crate::error::{Error, Place, Result, plural, some_of};
 use crate::gis::{Crs, Projection};
 use crate::limits;
 
@@ -288,6 +288,10 @@ fn counts_of(
     }
 }
 
+pub fn check_trap_count(count: usize, place: impl FnOnce() -> Place) -> Result<()> {
+    limits::TRAPS.check(count, place).map_err(Error::naming_key)
+}
+
 fn bits(point: Coord) -> (u64, u64) {
     (point.x.to_bits(), point.y.to_bits())
 }
@@ -331,7 +335,7 @@ fn sites(listings: &[Listing]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
                 sites.len() - 1
             }));
         }
-        limits::TRAPS.check(only_position.len(), || Place::file(&table.path))?;
+        check_trap_count(only_position.len(), || Place::file(&table.path))?;
         all.push(row_sites);
     }
     Ok((sites, all))
@@ -382,7 +386,7 @@ fn join(
                 sites.len() - 1
             }));
         }
-        limits::TRAPS.check(known.len(), || Place::file(&table.path))?;
+        check_trap_count(known.len(), || Place::file(&table.path))?;
         if !respelt.is_empty() {
             let count = plural(respelt.len(), "id");
             intake.warn_of(
@@ -396,14 +400,16 @@ fn join(
         if row_sites.iter().all(|&site| site >= listed) {
             let ids =
                 |sites: &[Site]| some_of(sites.iter().map(|site| format!("\"{}\"", site.id)), 3);
-            return Err(table.error(
-                format!(
-                    "none of its ids ({}) is among the traps' ({})",
-                    ids(&sites[unlisted..]),
-                    ids(&sites[..listed])
-                ),
-                "Spell the ids alike in both files, or name their column in traps.columns.id.",
-            ));
+            return Err(table
+                .error(
+                    format!(
+                        "none of its ids ({}) is among the traps' ({})",
+                        ids(&sites[unlisted..]),
+                        ids(&sites[..listed])
+                    ),
+                    "Spell the ids alike in both files, or name their column in traps.columns.id.",
+                )
+                .naming_key());
         }
         all.push(row_sites);
     }

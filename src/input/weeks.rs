@@ -83,7 +83,7 @@ pub fn in_calendar(
         place().error(
             format!("{year} has no {name} week {number}"),
             format!("Correct the week, or set period.weeks = \"{other}\" if the file counts weeks that way."),
-        )
+        ).naming_key()
     })
 }
 
@@ -94,7 +94,7 @@ pub struct WeekColumn<'a> {
     year_column: Option<usize>,
     year: Option<i32>,
     calendar: Calendar,
-    /// How to give the year.
+    /// Advice on how to give the year, which names a key.
     mend: &'static str,
 }
 
@@ -133,7 +133,7 @@ impl<'a> WeekColumn<'a> {
                 return Err(table.error(
                     "its weeks seem to run through a new year, so one year cannot date them all",
                     mend,
-                ));
+                ).naming_key());
             }
         }
         Ok(Self {
@@ -155,6 +155,7 @@ impl<'a> WeekColumn<'a> {
         let label = label.ok_or_else(|| {
             self.table
                 .cell_error(row, self.column, "is not a week with its year", self.mend)
+                .naming_key()
         })?;
         in_calendar(self.calendar, label, || self.table.place(row))
     }

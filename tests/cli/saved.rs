@@ -130,6 +130,36 @@ fn what_is_truly_in_doubt_names_its_cause_and_its_setting() {
 }
 
 #[test]
+fn advice_that_names_a_key_says_how_to_give_it() {
+    const HINT: &str = "With this command, give a key as --set KEY=VALUE.";
+    let cases = [
+        (
+            "counts",
+            "trap,week,n\na,2024-W01,1\n",
+            "traps.columns.eggs",
+        ),
+        ("counts", "trap,week,eggs\na,2024-W01,x\n", "traps.missing"),
+        ("counts", "trap,week,eggs\na,2023-W53,1\n", "period.weeks"),
+        ("counts", "trap,week,eggs\na,7,1\n", "traps.year"),
+        ("traps", "trap,a,b\na,1,2\n", "traps.columns.x"),
+        ("tracts", "tract,x,y\na,1,2\n", "tracts.path"),
+        ("weather", "date,temp\n2024-01-19,298.15\n", "weather.units"),
+        ("weather", "date,temp\n2024-01-19,hot\n", "weather.missing"),
+    ];
+    let desk = Desk::new();
+    for (kind, file, key) in cases {
+        desk.write("a.csv", file);
+        let said = desk.inspect(&format!("{kind} a.csv")).stderr;
+        assert_says(&said, &[key, HINT]);
+        assert!(!said.contains("pipeline file"), "{said}");
+    }
+    // This file's name only looks like a key.
+    let said = desk.inspect("traps traps.csv").stderr;
+    assert_says(&said, &["traps.csv", "no such file"]);
+    assert!(!said.contains(HINT), "{said}");
+}
+
+#[test]
 fn columns_that_seem_to_matter_and_are_not_read_are_named() {
     let desk = Desk::new();
     desk.write(

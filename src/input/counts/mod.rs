@@ -167,10 +167,7 @@ impl Counts {
 
 fn eggs_in(amounts: &Amounts, row: &Row, column: usize) -> Result<Option<f64>> {
     let mend = "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.";
-    amounts.get(
-        row,
-        column,
-        |eggs| eggs.abs() < MOST_EGGS,
-        ("is not a count of eggs", mend),
-    )
+    let advice = ("is not a count of eggs", mend);
+    let eggs = amounts.get(row, column, |eggs| eggs.abs() < MOST_EGGS, advice);
+    eggs.map_err(Error::naming_key)
 }

@@ -216,10 +216,12 @@ fn without_years(
                     "columns like \"{}\" are weeks without a year",
                     table.headers[column]
                 );
-                return Err(table.error(
-                    problem,
-                    "Set traps.year to the year of the first, or name them like 2024-W07.",
-                ));
+                return Err(table
+                    .error(
+                        problem,
+                        "Set traps.year to the year of the first, or name them like 2024-W07.",
+                    )
+                    .naming_key());
             }
         };
         found.push(WeekOfEggs { column, when });

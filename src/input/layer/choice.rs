@@ -80,7 +80,9 @@ impl Choice<'_> {
                 "Set {} to one of them, or to a list of those to read as one.",
                 self.key
             );
-            Place::file(path).error(format!("{problem}; its {noun}s are {all}"), mend)
+            Place::file(path)
+                .error(format!("{problem}; its {noun}s are {all}"), mend)
+                .naming_key()
         };
         if !self.layers.is_empty() {
             let named = |wanted: &String| {

@@ -48,30 +48,25 @@ impl Layer {
             (Some(crs), _) | (None, Some(crs)) => crs.clone(),
             (None, None) => Crs::wgs84()?,
         };
-        let outside: Vec<&Coord> = points
-            .iter()
-            .filter(|&&point| !is_in_degrees(point))
-            .collect();
-        match outside.first() {
-            Some(point) if crs.is_geographic() && 2 * outside.len() > points.len() => {
-                let mend = match &self.crs {
-                    Some(_) => format!(
-                        "The file says it is in {}: save it again with its true CRS.",
-                        crs.name()
-                    ),
-                    None => format!(
-                        "State their CRS in the pipeline file, such as {section}.crs = \"EPSG:31983\"."
-                    ),
-                };
-                Err(self.table.error(
-                    format!(
-                        "coordinates such as x = {}, y = {} are not a longitude and a latitude",
-                        point.x, point.y
-                    ),
-                    mend + " If they are degrees, check that they have not lost their decimal point.",
-                ))
-            }
-            _ => Ok(crs),
+        let outside: Vec<_> = points.iter().filter(|&&at| !is_in_degrees(at)).collect();
+        if !crs.is_geographic() || 2 * outside.len() <= points.len() {
+            return Ok(crs);
         }
+        let (x, y) = outside[0].x_y();
+        let error = |mend: String| {
+            self.table.error(
+                format!("coordinates such as x = {x}, y = {y} are not a longitude and a latitude"),
+                mend + " If they are degrees, check that they have not lost their decimal point.",
+            )
+        };
+        Err(match self.crs.as_ref().map(Crs::name) {
+            Some(name) => error(format!(
+                "The file says it is in {name}: save it again with its true CRS."
+            )),
+            None => error(format!(
+                "State their CRS, such as {section}.crs = \"EPSG:31983\"."
+            ))
+            .naming_key(),
+        })
     }
 }

@@ -120,8 +120,10 @@ fn crs(root: &Value, path: &Path) -> Result<Option<Crs>> {
         .or(stated["properties"].get("code"));
     let crs = name.and_then(|name| Crs::parse(&text(name.clone())));
     crs.map(Some).ok_or_else(|| {
-        let mend = "Remove the \"crs\" member, and state the CRS in the pipeline file.";
-        Place::file(path).error(format!("its CRS is not known: {stated}"), mend)
+        let mend = "Remove the \"crs\" member, and state the CRS in a key such as traps.crs.";
+        Place::file(path)
+            .error(format!("its CRS is not known: {stated}"), mend)
+            .naming_key()
     })
 }
 

@@ -268,13 +268,15 @@ fn in_doubt(table: &Table, quantity: &str, values: &Values) -> Error {
     } else {
         "\"celsius\", \"fahrenheit\" or \"tenths\""
     };
-    table.error(
-        format!(
-            "the {quantity} has no stated unit, and values up to {} do not settle it",
-            values.greatest
-        ),
-        format!("Set weather.units.{quantity} to {units}."),
-    )
+    table
+        .error(
+            format!(
+                "the {quantity} has no stated unit, and values up to {} do not settle it",
+                values.greatest
+            ),
+            format!("Set weather.units.{quantity} to {units}."),
+        )
+        .naming_key()
 }
 
 impl Unit {
@@ -291,8 +293,10 @@ impl Unit {
 impl Gauge<'_> {
     pub fn get(&self, row: &Row) -> Result<Option<f64>> {
         let text = row.cell(self.column);
-        let error =
-            |problem, mend: &str| Err(self.table.cell_error(row, self.column, problem, mend));
+        let error = |problem, mend: &str| {
+            let error = self.table.cell_error(row, self.column, problem, mend);
+            Err(error.naming_key())
+        };
         let number = match number(text) {
             _ if is_blank(text, self.missing) => return Ok(None),
             None if self.quantity == Quantity::Rain && is_among(&simplify(text), TRACES) => 0.0,

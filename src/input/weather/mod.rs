@@ -251,7 +251,7 @@ fn record(
             return Err(table.place(row).error(
                 format!("{day} is given twice, with different weather"),
                 "Keep one station, and one row for each day or hour. If the rows are hours, name their column in weather.columns.hour.",
-            ));
+            ).naming_key());
         }
     }
     Ok(())
