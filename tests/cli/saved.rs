@@ -389,6 +389,56 @@ fn kml_gives_its_folders_holes_and_balloon_attributes() {
     assert_near(area.parse().unwrap(), 3.0 * 111.32 * 110.574, 1e-4);
 }
 
+/// A KML file of one trap, whose placemark holds `fields` beside its point.
+fn kml_trap(fields: &str) -> String {
+    let point = "<Point><coordinates>-43.25,-22.875</coordinates></Point>";
+    format!("<kml><Placemark>{fields}{point}</Placemark></kml>")
+}
+
+#[test]
+fn xml_that_breaks_the_rules_harmlessly_is_read() {
+    let plain = kml_trap("<name>a</name>");
+    let entity = "<!DOCTYPE kml [<!ENTITY e 'expanded'>]>";
+    let cases = [
+        (kml_trap("<name xsi:type='t'>a</name><gx:balloon/>"), "a"),
+        (kml_trap("<k:name>a</k:name>"), "a"),
+        (kml_trap("<name>a&nbsp;&amp;&#233;</name>"), "\"a&nbsp;&é\""),
+        (
+            entity.to_owned() + &kml_trap("<name>a&e;</name>"),
+            "\"a&e;\"",
+        ),
+        (kml_trap("<Data name='trap' name='other'>a</Data>"), "a"),
+        (format!("\n  <?xml version='1.0'?>{plain}"), "a"),
+        (format!("{plain}Exported today <br> & more"), "a"),
+        // Tables show a control character as U+FFFD.
+        (kml_trap("<name>a\u{1}b</name>"), "a\u{fffd}b"),
+        (kml_trap("<name>a<![CDATA[<b]]>c<!-- -->d</name>"), "a<bcd"),
+        (kml_trap("<name>a</name><2024/><Nº>1</Nº>"), "a"),
+    ];
+    for (file, id) in cases {
+        assert_reads("traps", file, "", &format!("{id},-43.25,-22.875"));
+    }
+}
+
+#[test]
+fn xml_that_is_too_deep_or_cut_short_is_refused() {
+    let nested = |levels: usize| {
+        let (open, close) = ("<a>".repeat(levels), "</a>".repeat(levels));
+        kml_trap(&format!("<name>a</name>{open}{close}"))
+    };
+    // The root and the placemark are two of the 127 levels.
+    assert_reads("traps", nested(125), "", "a,-43.25,-22.875");
+    let desk = Desk::new();
+    for levels in [126, 200_000] {
+        desk.write("deep.kml", nested(levels));
+        assert_refused(&desk, "traps deep.kml", &["127 levels of nesting"]);
+    }
+    for end in ["<name>a", "<na", "<![CDATA[a"] {
+        desk.write("cut.kml", format!("<kml>\n<Placemark>\n{end}"));
+        assert_refused(&desk, "traps cut.kml", &["line 3", "not valid XML"]);
+    }
+}
+
 #[test]
 fn reading_a_layer_never_reaches_the_network() {
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();

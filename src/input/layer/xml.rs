@@ -1,4 +1,8 @@
 //! XML as a plain tree. Entities that a file defines are never expanded, and no link is followed.
+//!
+//! The roxmltree crate is not used for this. It refuses faults that are common in exported KML and
+//! GPX, such as undeclared prefixes and `&nbsp;`, and mending those first takes more code than
+//! building the tree does.
 
 use encoding_rs::Encoding;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
