@@ -5,13 +5,13 @@ use super::numbers;
 use super::table::{Row, Table};
 use crate::error::Result;
 
-pub struct Amounts<'a> {
+pub struct AmountColumns<'a> {
     table: &'a Table,
     missing: &'a [String],
     thousands: bool,
 }
 
-impl<'a> Amounts<'a> {
+impl<'a> AmountColumns<'a> {
     /// `missing` are the user's own marks for no value.
     pub fn new(
         table: &'a Table,
@@ -19,7 +19,7 @@ impl<'a> Amounts<'a> {
         missing: &'a [String],
         intake: &mut Intake,
     ) -> Self {
-        let marks = Marks::of(table, columns);
+        let marks = NumberMarks::of(table, columns);
         let guess = |(example, count): (&str, usize)| {
             // Counts come whole, and seldom in thousands.
             let thousands = count <= marks.whole;
@@ -34,7 +34,9 @@ impl<'a> Amounts<'a> {
             );
             thousands
         };
-        let thousands = marks.groups_thousands.or_else(|| marks.doubtful.map(guess));
+        let thousands = marks
+            .groups_thousands
+            .or_else(|| marks.ambiguous.map(guess));
         Self {
             table,
             missing,
@@ -65,26 +67,26 @@ impl<'a> Amounts<'a> {
 }
 
 /// Some columns of a table, in which a number like `1.234` has one meaning.
-pub struct Marks<'a> {
+pub struct NumberMarks<'a> {
     /// The first such number, and how many there are.
-    pub doubtful: Option<(&'a str, usize)>,
+    pub ambiguous: Option<(&'a str, usize)>,
     /// Numbers without any mark.
     pub whole: usize,
     /// Whether the other numbers show that its mark groups thousands, or is the decimal one.
     pub groups_thousands: Option<bool>,
 }
 
-impl<'a> Marks<'a> {
+impl<'a> NumberMarks<'a> {
     pub fn of(table: &'a Table, columns: &[usize]) -> Self {
         let mut marks = Self {
-            doubtful: None,
+            ambiguous: None,
             whole: 0,
             groups_thousands: None,
         };
         // For the point and the comma: whether it was seen as the decimal mark.
         let mut is_decimal = [false; 2];
         let index = |mark: &str| usize::from(mark == ",");
-        let mut doubtful_marks = [false; 2];
+        let mut ambiguous_marks = [false; 2];
         for (row, &column) in table
             .rows
             .iter()
@@ -97,17 +99,17 @@ impl<'a> Marks<'a> {
                 [] => marks.whole += 1,
                 _ if row.is_typed(column) => {}
                 [mark] if numbers::parse_as_thousands(text).is_some() => {
-                    marks.doubtful.get_or_insert((text, 0)).1 += 1;
-                    doubtful_marks[index(mark)] = true;
+                    marks.ambiguous.get_or_insert((text, 0)).1 += 1;
+                    ambiguous_marks[index(mark)] = true;
                 }
                 [mark] => is_decimal[index(mark)] = true,
                 [first, ..] => is_decimal[1 - index(first)] = true,
             }
         }
-        let own = usize::from(!doubtful_marks[0]);
+        let own = usize::from(!ambiguous_marks[0]);
         marks.groups_thousands = match (is_decimal[own], is_decimal[1 - own]) {
             (true, _) => Some(false),
-            (false, true) if !doubtful_marks[1 - own] => Some(true),
+            (false, true) if !ambiguous_marks[1 - own] => Some(true),
             _ => None,
         };
         marks

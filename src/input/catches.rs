@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
-use super::amounts::Amounts;
+use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Kind, Wanted};
@@ -117,7 +117,7 @@ fn read_table(
         section: "catches",
     };
     let dates = DateColumns::new(table, &[date], order)?;
-    let amounts = Amounts::new(table, &[catch], &source.missing, intake);
+    let amounts = AmountColumns::new(table, &[catch], &source.missing, intake);
     for row in &table.rows {
         if let Some(caught) = amounts
             .get(

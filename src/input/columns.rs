@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Intake;
 use super::table::Table;
-use super::words::{essence, is_among, simplify, words};
+use super::words::{core_name, is_among, simplify, words};
 use crate::error::{Error, Result, some_of};
 
 /// From a role's key to the header that the pipeline file names for it.
@@ -14,7 +14,7 @@ pub type Names = BTreeMap<&'static str, String>;
 pub struct Role {
     /// Its key under `columns`.
     pub key: &'static str,
-    /// Its usual headers as [`simplify`] or [`essence`] gives them, the surest first, with spaces
+    /// Its usual headers as [`simplify`] or [`core_name`] gives them, the surest first, with spaces
     /// between.
     pub usual: &'static str,
 }
@@ -27,7 +27,7 @@ impl Role {
 
 /// Whether `header` is one that the user named, or a usual one for any of `roles`.
 pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
-    let forms = [simplify(header), essence(header)];
+    let forms = [simplify(header), core_name(header)];
     let is_named =
         |name: &String| name == header || (!forms[0].is_empty() && simplify(name) == forms[0]);
     names.values().any(is_named)
@@ -42,7 +42,7 @@ pub struct Columns<'a> {
     /// The pipeline file's prefix for these names, such as `traps.columns`.
     section: &'static str,
     simple: Vec<String>,
-    essences: Vec<String>,
+    core_names: Vec<String>,
     taken: Vec<String>,
     warnings: Vec<String>,
 }
@@ -58,7 +58,11 @@ impl<'a> Columns<'a> {
                 .iter()
                 .map(|header| simplify(header))
                 .collect(),
-            essences: table.headers.iter().map(|header| essence(header)).collect(),
+            core_names: table
+                .headers
+                .iter()
+                .map(|header| core_name(header))
+                .collect(),
             taken: Vec::new(),
             warnings: Vec::new(),
         }
@@ -114,7 +118,7 @@ impl<'a> Columns<'a> {
     }
 
     /// As [`Self::find`]; else the one whose usual name a Shapefile has cut to ten characters.
-    pub fn find_or_cut(&mut self, role: &Role) -> Result<Option<usize>> {
+    pub fn find_or_truncated(&mut self, role: &Role) -> Result<Option<usize>> {
         if let Some(column) = self.find(role)? {
             return Ok(Some(column));
         }
@@ -215,7 +219,7 @@ impl<'a> Columns<'a> {
                 .any(|(key, name)| *key != role.key && name == header)
         };
         for usual in role.usual.split_whitespace() {
-            for forms in [&self.simple, &self.essences] {
+            for forms in [&self.simple, &self.core_names] {
                 let fits = |column: usize| forms[column] == usual && !given_another_role(column);
                 if let Some(column) = self.only(role, fits)? {
                     return Ok(Some(column));

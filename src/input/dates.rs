@@ -188,7 +188,7 @@ pub fn order<'a>(
     if let Some(order) = hints.stated {
         return Ok(order);
     }
-    let mut doubtful = None;
+    let mut ambiguous = None;
     for (text, place) in texts {
         match (
             parse(text, DateOrder::DayFirst),
@@ -196,14 +196,16 @@ pub fn order<'a>(
         ) {
             (Some(_), None) => return Ok(DateOrder::DayFirst),
             (None, Some(_)) => return Ok(DateOrder::MonthFirst),
-            (one, other) if one != other && doubtful.is_none() => doubtful = Some((text, place())),
+            (one, other) if one != other && ambiguous.is_none() => {
+                ambiguous = Some((text, place()))
+            }
             _ => {}
         }
     }
     if let Some(order) = hints.in_other_files {
         return Ok(order);
     }
-    doubtful.map_or(Ok(DateOrder::DayFirst), |(text, place)| {
+    ambiguous.map_or(Ok(DateOrder::DayFirst), |(text, place)| {
         Err(place
             .error(
                 format!(

@@ -3,7 +3,7 @@
 use geo::Centroid;
 use geo_types::{Coord, MultiPolygon};
 
-use super::amounts::Amounts;
+use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
@@ -173,13 +173,13 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
     )?;
     let id = columns.find(&subject.id)?;
     let mut find = |role: Role| match subject.roles.iter().any(|own| own.key == role.key) {
-        true => columns.find_or_cut(&role),
+        true => columns.find_or_truncated(&role),
         false => Ok(None),
     };
     let (kind, productivity, removable) = (find(TYPE)?, find(PRODUCTIVITY)?, find(REMOVABLE)?);
     let (capacity, owner, residents) = (find(CAPACITY)?, find(OWNER)?, find(RESIDENTS)?);
     columns.report(intake);
-    let amounts = Amounts::new(
+    let amounts = AmountColumns::new(
         table,
         &[capacity, residents]
             .into_iter()

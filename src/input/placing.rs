@@ -60,12 +60,12 @@ pub fn place(
             best = swapped;
         } else if let (Ok(one), Ok(other)) = (&best.0, &swapped.0) {
             let pairs = records.sites.iter().zip(one.sites.iter().zip(&other.sites));
-            let mendable: Vec<_> = pairs
+            let swappable: Vec<_> = pairs
                 .filter(|(_, (one, other))| one.is_err() && other.is_ok())
                 .map(|(site, _)| &site.id)
                 .collect();
-            if !mendable.is_empty() {
-                intake.warn(format!("{files}: some traps would meet the tracts with x and y swapped, and are left out until that is mended: {}.", some_of(mendable, 5)));
+            if !swappable.is_empty() {
+                intake.warn(format!("{files}: some traps would meet the tracts with x and y swapped, and are left out until that is mended: {}.", some_of(swappable, 5)));
             }
         }
     }
@@ -103,7 +103,7 @@ fn place_as(
         .map(|site| in_degrees(site.position))
         .collect();
     if tracts.is_none() {
-        drop_strays(&mut degrees);
+        drop_outlying_groups(&mut degrees);
     }
     let Some(middle) = middle(&degrees) else {
         return Err(traps_file()
@@ -252,7 +252,7 @@ fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {
 }
 
 /// Leaves out small groups far from the rest.
-fn drop_strays(degrees: &mut [Located]) {
+fn drop_outlying_groups(degrees: &mut [Located]) {
     // Tenths of a degree are fine enough for 500 km, and make a city a handful of points.
     let square = |point: &Coord| {
         (
@@ -282,9 +282,9 @@ fn drop_strays(degrees: &mut [Located]) {
     let largest = groups.iter().map(|group| group.0).max().unwrap_or(0);
     let small = SMALL_SHARE * traps.values().sum::<usize>() as f64;
     groups.retain(|&(size, _)| size < largest && size as f64 <= small);
-    let strays: BTreeSet<_> = groups.into_iter().flat_map(|group| group.1).collect();
+    let outlying: BTreeSet<_> = groups.into_iter().flat_map(|group| group.1).collect();
     for site in degrees {
-        if site.is_ok_and(|point| strays.contains(&square(&point))) {
+        if site.is_ok_and(|point| outlying.contains(&square(&point))) {
             *site = Err(Reason::FarFromTraps);
         }
     }
@@ -294,9 +294,9 @@ fn drop_strays(degrees: &mut [Located]) {
 mod tests {
     use super::*;
 
-    fn strays(points: &[(f64, f64)]) -> Vec<bool> {
+    fn outlying(points: &[(f64, f64)]) -> Vec<bool> {
         let mut sites: Vec<Located> = points.iter().map(|&point| Ok(point.into())).collect();
-        drop_strays(&mut sites);
+        drop_outlying_groups(&mut sites);
         sites.iter().map(Result::is_err).collect()
     }
 
@@ -308,7 +308,7 @@ mod tests {
             (-43.2, -15.0),
             (-22.8, -43.2),
         ];
-        assert_eq!(strays(&points), [false, false, false, true]);
+        assert_eq!(outlying(&points), [false, false, false, true]);
     }
 
     #[test]
@@ -320,6 +320,6 @@ mod tests {
             (-43.2, -9.0),
             (-43.2, -9.0),
         ];
-        assert_eq!(strays(&points), [false; 5]);
+        assert_eq!(outlying(&points), [false; 5]);
     }
 }

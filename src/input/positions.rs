@@ -2,7 +2,7 @@
 
 use geo_types::Coord;
 
-use super::amounts::Marks;
+use super::amounts::NumberMarks;
 use super::columns::{Columns, Role};
 use super::layer::{Layer, Shape};
 use super::table::{Row, Table};
@@ -96,7 +96,7 @@ fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>
     let y = y.ok_or_else(|| columns.missing(&Y, "the latitude or y"))?;
 
     // 678.300 beside 7.469.500 is in metres. Beside -22.871.200, -43.266 is still in degrees.
-    let grouped = Marks::of(table, &[x, y]).groups_thousands == Some(true);
+    let grouped = NumberMarks::of(table, &[x, y]).groups_thousands == Some(true);
     let metres = |row: &Row, column: usize| {
         let text = row.cell(column);
         let thousands = numbers::parse_as_thousands(text)

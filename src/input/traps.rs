@@ -77,7 +77,7 @@ pub struct Records {
 }
 
 /// A table with each row's id and position.
-struct Listing<'a> {
+struct TrapTable<'a> {
     table: &'a Table,
     columns: Columns<'a>,
     ids: Vec<String>,
@@ -90,34 +90,34 @@ pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<
     let joined_to = second.first().map(|layer| &layer.table);
 
     let mut crs: Option<Crs> = None;
-    let mut listings = Vec::new();
+    let mut tables = Vec::new();
     for layer in &layers {
-        let mut listing = Listing::of_traps(layer, joined_to, source, intake)?;
-        let known: Vec<Coord> = listing.positions.iter().copied().flatten().collect();
+        let mut traps = TrapTable::of_traps(layer, joined_to, source, intake)?;
+        let known: Vec<Coord> = traps.positions.iter().copied().flatten().collect();
         let own = layer.resolve_crs(&known, source.crs.as_ref(), "traps", intake)?;
         let onto = Projection::between(
             &own,
             crs.get_or_insert(own.clone()),
             Place::file(&layer.table.path),
         )?;
-        for position in listing.positions.iter_mut().flatten() {
+        for position in traps.positions.iter_mut().flatten() {
             // An impossible one stays impossible, and is listed later.
             *position = onto.apply(*position).unwrap_or(*position);
         }
-        listings.push(listing);
+        tables.push(traps);
     }
-    let (mut sites, mut row_sites) = sites(&listings)?;
+    let (mut sites, mut row_sites) = sites(&tables)?;
 
     if let Some(first) = layers.first().filter(|_| joined_to.is_some()) {
-        listings
+        tables
             .drain(..)
-            .for_each(|listing| listing.columns.report(intake));
+            .for_each(|traps| traps.columns.report(intake));
         for layer in &second {
-            listings.push(Listing::of(&layer.table, Some(&first.table), source)?);
+            tables.push(TrapTable::of(&layer.table, Some(&first.table), source)?);
         }
-        row_sites = join(&listings, &mut sites, intake)?;
+        row_sites = join(&tables, &mut sites, intake)?;
     }
-    let counts = counts_of(listings, &row_sites, source, calendar, intake)?;
+    let counts = counts_of(tables, &row_sites, source, calendar, intake)?;
 
     let places: HashSet<_> = sites
         .iter()
@@ -141,12 +141,12 @@ pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<
 /// The traps alone, each in its own file's CRS.
 pub fn read_sites(source: &Source, intake: &mut Intake) -> Result<Vec<Site>> {
     let layers = source.open(&source.files, Kind::Points, intake)?;
-    let listing = |layer| Listing::of_traps(layer, None, source, intake);
-    let listings: Vec<Listing> = layers.iter().map(listing).collect::<Result<_>>()?;
-    let (sites, _) = sites(&listings)?;
-    listings
+    let traps = |layer| TrapTable::of_traps(layer, None, source, intake);
+    let tables: Vec<TrapTable> = layers.iter().map(traps).collect::<Result<_>>()?;
+    let (sites, _) = sites(&tables)?;
+    tables
         .into_iter()
-        .for_each(|listing| listing.columns.report(intake));
+        .for_each(|traps| traps.columns.report(intake));
     Ok(sites)
 }
 
@@ -157,20 +157,20 @@ pub fn read_counts(
     intake: &mut Intake,
 ) -> Result<(Vec<Site>, Counts)> {
     let layers = source.open(&source.counts, Kind::Table, intake)?;
-    let mut listings = Vec::new();
+    let mut tables = Vec::new();
     for layer in &layers {
-        let mut listing = Listing::of(&layer.table, None, source)?;
-        if listing.ids.iter().all(String::is_empty) {
-            listing
+        let mut traps = TrapTable::of(&layer.table, None, source)?;
+        if traps.ids.iter().all(String::is_empty) {
+            traps
                 .locate(layer, source, intake)
-                .map_err(|_| listing.columns.missing(&ID, "the trap's id"))?;
+                .map_err(|_| traps.columns.missing(&ID, "the trap's id"))?;
         }
-        listings.push(listing);
+        tables.push(traps);
     }
-    let (sites, row_sites) = sites(&listings)?;
+    let (sites, row_sites) = sites(&tables)?;
     Ok((
         sites,
-        counts_of(listings, &row_sites, source, calendar, intake)?,
+        counts_of(tables, &row_sites, source, calendar, intake)?,
     ))
 }
 
@@ -210,7 +210,7 @@ impl Position {
     }
 }
 
-impl<'a> Listing<'a> {
+impl<'a> TrapTable<'a> {
     /// Without positions. It needs ids if it is `joined_to` another table.
     fn of(table: &'a Table, joined_to: Option<&Table>, source: &'a Source) -> Result<Self> {
         let mut columns = Columns::new(table, &source.columns, SECTION);
@@ -241,9 +241,9 @@ impl<'a> Listing<'a> {
         source: &'a Source,
         intake: &mut Intake,
     ) -> Result<Self> {
-        let mut listing = Self::of(&layer.table, joined_to, source)?;
-        listing.locate(layer, source, intake)?;
-        Ok(listing)
+        let mut traps = Self::of(&layer.table, joined_to, source)?;
+        traps.locate(layer, source, intake)?;
+        Ok(traps)
     }
 
     fn locate(&mut self, layer: &Layer, source: &Source, intake: &mut Intake) -> Result<()> {
@@ -254,29 +254,23 @@ impl<'a> Listing<'a> {
 }
 
 fn counts_of(
-    listings: Vec<Listing>,
+    tables: Vec<TrapTable>,
     row_sites: &[Vec<usize>],
     source: &Source,
     calendar: Calendar,
     intake: &mut Intake,
 ) -> Result<Counts> {
-    let tables = listings.iter().map(|listing| listing.table);
+    let plain = tables.iter().map(|traps| traps.table);
     let settings = CountSettings {
         calendar,
         year: source.year,
         missing: &source.missing,
-        order: OrderHints::among(tables, source.date_order, "traps"),
+        order: OrderHints::among(plain, source.date_order, "traps"),
     };
     let mut counts = Counts::default();
-    for (mut listing, sites) in listings.into_iter().zip(row_sites) {
-        counts.read(
-            listing.table,
-            sites,
-            &mut listing.columns,
-            &settings,
-            intake,
-        )?;
-        listing.columns.report(intake);
+    for (mut traps, sites) in tables.into_iter().zip(row_sites) {
+        counts.read(traps.table, sites, &mut traps.columns, &settings, intake)?;
+        traps.columns.report(intake);
     }
     // A trap read twice is more than one survey, whose dates must be somewhere.
     let mut seen = HashSet::new();
@@ -297,12 +291,12 @@ fn bits(point: Coord) -> (u64, u64) {
 }
 
 /// The distinct sites, and for each table the site of each row.
-fn sites(listings: &[Listing]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
+fn sites(tables: &[TrapTable]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
     // `None` once an id has been seen at two positions.
     let mut only_position: HashMap<&str, Option<Coord>> = HashMap::new();
-    for (id, &position) in listings
+    for (id, &position) in tables
         .iter()
-        .flat_map(|listing| listing.ids.iter().zip(&listing.positions))
+        .flat_map(|traps| traps.ids.iter().zip(&traps.positions))
     {
         if position.is_some() && !id.is_empty() {
             let only = only_position.entry(id).or_insert(position);
@@ -312,12 +306,12 @@ fn sites(listings: &[Listing]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
 
     let (mut sites, mut all) = (Vec::new(), Vec::new());
     let mut known = HashMap::new();
-    for Listing {
+    for TrapTable {
         table,
         ids,
         positions,
         ..
-    } in listings
+    } in tables
     {
         let mut row_sites = Vec::new();
         for ((row, id), position) in table.rows.iter().zip(ids).zip(positions) {
@@ -343,7 +337,7 @@ fn sites(listings: &[Listing]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
 
 /// An id as a spreadsheet or another typist might leave it: `007`, `7.0` and `7` are alike, and so
 /// are `t01` and `T01`.
-fn loosely(id: &str) -> String {
+fn normalized(id: &str) -> String {
     let id = id.strip_suffix(".0").unwrap_or(id);
     let is_number = id.bytes().all(|byte| byte.is_ascii_digit());
     if is_number && !id.is_empty() {
@@ -355,7 +349,7 @@ fn loosely(id: &str) -> String {
 
 /// For each table of counts, the site of each row. An id that no site has gets one, unlisted.
 fn join(
-    listings: &[Listing],
+    tables: &[TrapTable],
     sites: &mut Vec<Site>,
     intake: &mut Intake,
 ) -> Result<Vec<Vec<usize>>> {
@@ -364,17 +358,17 @@ fn join(
     let mut alike: HashMap<String, Option<usize>> = HashMap::new();
     for (id, &site) in &known {
         alike
-            .entry(loosely(id))
+            .entry(normalized(id))
             .and_modify(|only| *only = None)
             .or_insert(Some(site));
     }
 
     let mut all = Vec::new();
-    for Listing { table, ids, .. } in listings {
+    for TrapTable { table, ids, .. } in tables {
         let (mut row_sites, mut respelt, unlisted) = (Vec::new(), Vec::new(), sites.len());
         for (row, id) in table.rows.iter().zip(ids) {
             row_sites.push(*known.entry(id.clone()).or_insert_with(|| {
-                if let Some(&Some(site)) = alike.get(&loosely(id)) {
+                if let Some(&Some(site)) = alike.get(&normalized(id)) {
                     respelt.push(format!("\"{id}\" as \"{}\"", sites[site].id));
                     return site;
                 }

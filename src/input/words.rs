@@ -12,7 +12,7 @@ pub fn is_among(word: &str, list: &str) -> bool {
 
 /// As [`simplify`], also without fillers and a last word for a unit: `Nº de ovos` is `noovos`, and
 /// `temp_c` is `temp`.
-pub fn essence(header: &str) -> String {
+pub fn core_name(header: &str) -> String {
     let mut words = words(header);
     words.retain(|word| !is_among(word, FILLERS));
     if words.len() > 1 && words.last().is_some_and(|word| is_among(word, UNITS)) {

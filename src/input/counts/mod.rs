@@ -1,11 +1,11 @@
 //! Egg counts and their dates, from a row per reading or a column per week.
 
+mod exposure;
 mod settings;
-mod timing;
 mod wide;
 
 use super::Intake;
-use super::amounts::Amounts;
+use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 
 use super::table::{Row, Table};
@@ -13,8 +13,8 @@ use super::table::{Row, Table};
 use crate::domain::Exposure;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
+use exposure::ExposureColumns;
 pub use settings::CountSettings;
-use timing::Timing;
 
 /// No paddle holds this many: such a number is an id or a date in the wrong column.
 const MOST_EGGS: f64 = 1e6;
@@ -33,11 +33,11 @@ const NOT_COUNTS: &str = "mean media promedio average index indice density densi
 
 pub const ROLES: [Role; 6] = [
     EGGS,
-    timing::INSTALLED,
-    timing::COLLECTED,
-    timing::DATE,
-    timing::WEEK,
-    timing::YEAR,
+    exposure::INSTALLED,
+    exposure::COLLECTED,
+    exposure::DATE,
+    exposure::WEEK,
+    exposure::YEAR,
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -111,17 +111,13 @@ impl Counts {
         })?;
 
         if let Some(column) = column {
-            let timing = Timing::new(table, columns, settings)?;
-            if timing.is_none() {
-                self.undated = Some(timing::missing(columns));
+            let dates = ExposureColumns::new(table, columns, settings)?;
+            if dates.is_none() {
+                self.undated = Some(exposure::missing(columns));
             }
-            let eggs = Amounts::new(table, &[column], settings.missing, intake);
+            let eggs = AmountColumns::new(table, &[column], settings.missing, intake);
             for (row, &site) in table.rows.iter().zip(sites) {
-                let exposure = || {
-                    timing
-                        .as_ref()
-                        .map_or(Ok(None), |timing| timing.exposure(row))
-                };
+                let exposure = || dates.as_ref().map_or(Ok(None), |dates| dates.exposure(row));
                 self.add(site, row, eggs_in(&eggs, row, column)?, exposure)?;
             }
         } else if weekly.is_empty() {
@@ -129,7 +125,7 @@ impl Counts {
         } else {
             columns.note(format!("eggs = {} dated columns", weekly.len()));
             let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
-            let eggs = Amounts::new(table, &indices, settings.missing, intake);
+            let eggs = AmountColumns::new(table, &indices, settings.missing, intake);
             for (row, &site) in table.rows.iter().zip(sites) {
                 for week in &weekly {
                     let exposure = || week.exposure(table, row, settings.calendar).map(Some);
@@ -165,7 +161,7 @@ impl Counts {
     }
 }
 
-fn eggs_in(amounts: &Amounts, row: &Row, column: usize) -> Result<Option<f64>> {
+fn eggs_in(amounts: &AmountColumns, row: &Row, column: usize) -> Result<Option<f64>> {
     let mend = "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.";
     let advice = ("is not a count of eggs", mend);
     let eggs = amounts.get(row, column, |eggs| eggs.abs() < MOST_EGGS, advice);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::CountSettings;
-use super::timing::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
+use super::exposure::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
 use crate::domain::{Calendar, Exposure, add_days};
 use crate::error::{Place, Result, some_of};
 use crate::input::columns::Columns;
@@ -11,9 +11,9 @@ use crate::input::table::{Row, Table};
 use crate::input::{dates, weeks};
 
 /// Fewer columns named `1`, `2` or `X1` are likelier something else than weeks.
-const FEWEST_BARE: usize = 3;
+const FEWEST_NUMBERED_WEEKS: usize = 3;
 
-pub struct WeekOfEggs {
+pub struct DatedColumn {
     pub column: usize,
     when: When,
 }
@@ -56,7 +56,7 @@ pub fn find(
     table: &Table,
     columns: &mut Columns,
     settings: &CountSettings,
-) -> Result<Vec<WeekOfEggs>> {
+) -> Result<Vec<DatedColumn>> {
     let place = || Place::file(&table.path);
     let dated = table
         .headers
@@ -95,7 +95,7 @@ pub fn find(
         } else {
             continue;
         };
-        found.push(WeekOfEggs {
+        found.push(DatedColumn {
             column,
             when: When::Known(exposure),
         });
@@ -120,7 +120,7 @@ pub fn find(
 }
 
 /// A mistyped or annotated week would drop out without a word.
-fn check_others(table: &Table, found: &[WeekOfEggs], columns: &mut Columns) -> Result<()> {
+fn check_others(table: &Table, found: &[DatedColumn], columns: &mut Columns) -> Result<()> {
     let shape =
         |column: usize| table.headers[column].replace(|c: char| c.is_ascii_digit() || c == ' ', "");
     for pair in found.windows(2) {
@@ -166,7 +166,7 @@ fn without_years(
     table: &Table,
     columns: &mut Columns,
     settings: &CountSettings,
-) -> Result<Vec<WeekOfEggs>> {
+) -> Result<Vec<DatedColumn>> {
     let numbered = |(column, header): (usize, &String)| Some((column, weeks::bare(header)?));
     let numbered: Vec<_> = table
         .headers
@@ -174,7 +174,7 @@ fn without_years(
         .enumerate()
         .filter_map(numbered)
         .collect();
-    if numbered.len() < FEWEST_BARE {
+    if numbered.len() < FEWEST_NUMBERED_WEEKS {
         return Ok(Vec::new());
     }
     let year_column = columns.find(&YEAR)?;
@@ -224,7 +224,7 @@ fn without_years(
                     .naming_key());
             }
         };
-        found.push(WeekOfEggs { column, when });
+        found.push(DatedColumn { column, when });
     }
     Ok(found)
 }
@@ -235,7 +235,7 @@ fn whole_week(calendar: Calendar, label: (i32, u32), place: Place) -> Result<Exp
     ))
 }
 
-impl WeekOfEggs {
+impl DatedColumn {
     pub fn exposure(&self, table: &Table, row: &Row, calendar: Calendar) -> Result<Exposure> {
         match self.when {
             When::Known(exposure) => Ok(exposure),

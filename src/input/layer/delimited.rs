@@ -73,7 +73,7 @@ fn refuse_open_quotes(path: &Path, rows: &[Row], separator: u8) -> Result<()> {
 /// The one that shows the most known headers and then cuts the most rows into the same number of
 /// cells. `None` when only spaces part the columns.
 fn separator(text: &str, wanted: Wanted) -> Option<u8> {
-    let merit = |separator: u8| {
+    let score = |separator: u8| {
         let rows: Vec<Row> = rows(text, separator)
             .take(ROWS_TO_JUDGE_BY)
             .filter(|row| row.cells.len() > 1)
@@ -96,8 +96,8 @@ fn separator(text: &str, wanted: Wanted) -> Option<u8> {
     };
     let best = SEPARATORS
         .into_iter()
-        .map(|separator| (merit(separator), separator))
-        .min_by_key(|&(merit, _)| Reverse(merit))?;
+        .map(|separator| (score(separator), separator))
+        .min_by_key(|&(score, _)| Reverse(score))?;
     let spaced = text.lines().take(30).any(|line| {
         line.split_whitespace()
             .filter(|word| wanted.knows(word))

@@ -71,7 +71,7 @@ fn is_value(cell: &str) -> bool {
 fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
     let usual = usual_extent(rows);
     let is_wide = |row: &Row| 2 * row.filled().count() > usual;
-    let merit = |(index, row): (usize, &Row)| {
+    let score = |(index, row): (usize, &Row)| {
         let names = row
             .filled()
             .take(200)
@@ -92,7 +92,7 @@ fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
         .iter()
         .take(ROWS_TO_JUDGE_BY)
         .enumerate()
-        .filter_map(merit)
+        .filter_map(score)
         .max();
     best.map(|(.., Reverse(index))| index)
         .or_else(|| rows.iter().position(is_wide))
@@ -124,7 +124,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         .iter()
         .map(|cell| cell.trim().to_owned())
         .collect();
-    let in_doubt = |row: &Row, problem: String| {
+    let undatable = |row: &Row, problem: String| {
         Place::within(path, row.spot).error(
             problem,
             "Name the columns like 2024-W07, or by their dates.",
@@ -134,14 +134,14 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         .last()
         .filter(|above| is_just_above(above, &header));
     if let Some(above) = above {
-        inherit(&mut headers, above).map_err(|problem| in_doubt(&header, problem))?;
+        inherit(&mut headers, above).map_err(|problem| undatable(&header, problem))?;
     }
     if rows
         .first()
         .is_some_and(|next| continues(&header, next, wanted))
     {
         extend(&mut headers, &rows.remove(0), wanted)
-            .map_err(|problem| in_doubt(&header, problem))?;
+            .map_err(|problem| undatable(&header, problem))?;
     }
 
     if let Locator::Row(_) = header.spot {

@@ -38,11 +38,11 @@ fn headings<'a>(cells: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'
 
 /// Dates the columns under their headings, from left to right.
 #[derive(Default)]
-struct Dater<'a> {
+struct HeadingDates<'a> {
     previous: Option<(&'a str, u32)>,
 }
 
-impl<'a> Dater<'a> {
+impl<'a> HeadingDates<'a> {
     /// The name that dates the column, if its heading adds to `cell`; an error says what is in doubt.
     fn name(&mut self, heading: &'a str, cell: &str) -> Result<Option<String>, String> {
         if is_dated(heading) && is_among(&simplify(cell), "eggs ovos huevos") {
@@ -84,11 +84,11 @@ impl<'a> Dater<'a> {
 pub fn inherit(headers: &mut [String], above: &Row) -> Result<(), String> {
     // A title in the first cell is no heading.
     let cells = std::iter::once("").chain(above.cells.iter().skip(1));
-    let mut dater = Dater::default();
+    let mut dates_above = HeadingDates::default();
     for (column, (header, heading)) in headers.iter_mut().zip(headings(cells)).enumerate() {
         if header.is_empty() && above.filled().nth(1).is_some() {
             *header = above.cell(column).to_owned();
-        } else if let Some(dated) = dater.name(heading, header)? {
+        } else if let Some(dated) = dates_above.name(heading, header)? {
             *header = dated;
         }
     }
@@ -124,7 +124,7 @@ pub fn continues(header: &Row, next: &Row, wanted: Wanted) -> bool {
 pub fn extend(headers: &mut Vec<String>, below: &Row, wanted: Wanted) -> Result<(), String> {
     headers.resize(headers.len().max(below.extent()), String::new());
     let upper = headers.clone();
-    let mut dater = Dater::default();
+    let mut dates_above = HeadingDates::default();
     for (column, (header, heading)) in headers
         .iter_mut()
         .zip(headings(upper.iter().map(String::as_str)))
@@ -134,7 +134,7 @@ pub fn extend(headers: &mut Vec<String>, below: &Row, wanted: Wanted) -> Result<
         let is_shared = header.is_empty()
             || (upper.get(next).is_some_and(String::is_empty) && !below.cell(next).is_empty());
         let both = format!("{heading} {cell}");
-        *header = match dater.name(heading, cell)? {
+        *header = match dates_above.name(heading, cell)? {
             Some(dated) => dated,
             None if numbers::is_missing(cell) => continue,
             None if is_unit(cell) => {

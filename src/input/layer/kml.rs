@@ -99,7 +99,7 @@ fn attributes(placemark: &Element) -> Vec<(String, String)> {
         .collect();
     let description = placemark.child_text("description").unwrap_or_default();
     if fields.is_empty() {
-        fields = in_balloon(description);
+        fields = in_html_table(description);
     }
     for own in ["name", "description"] {
         if !fields
@@ -117,7 +117,7 @@ fn attributes(placemark: &Element) -> Vec<(String, String)> {
 }
 
 /// ArcGIS keeps attributes only as the two-cell rows of an HTML table.
-fn in_balloon(html: &str) -> Vec<(String, String)> {
+fn in_html_table(html: &str) -> Vec<(String, String)> {
     let pair = |row: &str| {
         let is_cell = |tag: &&str| tag.starts_with("td") || tag.starts_with("th");
         let text = |tag: &str| {

@@ -180,11 +180,11 @@ where
         }
         Ok(all)
     };
-    contained(work).unwrap_or_else(|| Err(damaged(file, "its structure is broken")))
+    catch_panic(work).unwrap_or_else(|| Err(damaged(file, "its structure is broken")))
 }
 
 /// `None` if `work` panics, as the spreadsheet library may on a damaged file.
-fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
+fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
     static HOOKED: Once = Once::new();
     HOOKED.call_once(|| {

@@ -35,8 +35,8 @@ pub fn remove(table: &mut Table, intake: &mut Intake) {
     if labelled.is_empty() {
         return;
     }
-    let columns: Vec<Column> = (0..table.headers.len())
-        .map(|column| Column::of(&others, column))
+    let columns: Vec<ColumnSummary> = (0..table.headers.len())
+        .map(|column| ColumnSummary::of(&others, column))
         .collect();
     let closing = table.rows.iter().rev().take(5).map(|row| row.spot).min();
     let is_ordinary = |row: &Row| {
@@ -106,13 +106,13 @@ fn label(row: &Row) -> Option<Vec<String>> {
 }
 
 /// What the ordinary rows have in a column.
-struct Column {
+struct ColumnSummary {
     is_always_filled: bool,
     /// If they are all numbers.
     range: Option<(f64, f64)>,
 }
 
-impl Column {
+impl ColumnSummary {
     fn of(rows: &[&Row], column: usize) -> Self {
         let cells = || {
             rows.iter()

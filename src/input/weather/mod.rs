@@ -1,10 +1,10 @@
 //! Hourly, daily or weekly weather files, as one record of days.
 
-mod gauge;
 mod settings;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod variables;
 
 use std::collections::BTreeMap;
 
@@ -19,10 +19,10 @@ use super::table::{Row, Table};
 use crate::domain::{Calendar, DailyRecord, add_days};
 use crate::error::{Error, Result};
 use crate::stats;
-use gauge::{Gauge, Gauges};
 use settings::{SECTION, WeatherSettings};
 pub use settings::{Source, Unit};
-use timing::{Moment, Timing};
+use timing::{Moment, TimeColumns};
+use variables::{Variable, Variables};
 
 /// The keys of `weather.columns`.
 pub const ROLES: [&str; 11] = [
@@ -125,13 +125,14 @@ pub fn read(
 
     // Files are pooled before days are formed, since a local day can span two yearly files.
     let (mut temperatures, mut rains) = (Measurements::new(), Measurements::new());
-    let mut lack = None;
+    let mut no_temperature = None;
     // Open-Meteo writes an hourly and a daily table, of which one may be all wind.
     let is_beside_a_better = |table: &Table| {
         !fits(table) && tables().any(|other| other.path == table.path && fits(other))
     };
     for table in tables().filter(|table| !is_beside_a_better(table)) {
-        lack = read_table(table, &settings, [&mut temperatures, &mut rains], intake)?.or(lack);
+        no_temperature = read_table(table, &settings, [&mut temperatures, &mut rains], intake)?
+            .or(no_temperature);
     }
     let none = || {
         source.files.place().error(
@@ -140,7 +141,8 @@ pub fn read(
         )
     };
     Ok(Observations {
-        temperature: days(&temperatures, |mean, _| mean).ok_or_else(|| lack.unwrap_or_else(none)),
+        temperature: days(&temperatures, |mean, _| mean)
+            .ok_or_else(|| no_temperature.unwrap_or_else(none)),
         rain: days(&rains, |mean, count| mean * count),
         station,
     })
@@ -154,12 +156,12 @@ fn read_table(
     intake: &mut Intake,
 ) -> Result<Option<Error>> {
     let mut columns = Columns::new(table, &settings.source.columns, SECTION);
-    let timing = Timing::new(table, &mut columns, settings, intake)?;
+    let timing = TimeColumns::new(table, &mut columns, settings, intake)?;
     let mean = columns.find(&TEMPERATURE)?;
     let stated = |column: usize| {
         table
             .column(column)
-            .filter(|text| gauge::is_given(text, &settings.source.missing))
+            .filter(|text| variables::is_given(text, &settings.source.missing))
             .count() as f64
     };
     let mut probe = Columns::new(table, &settings.source.columns, SECTION);
@@ -175,14 +177,14 @@ fn read_table(
         false => None,
     };
     let rain = columns.find_or_guess(&RAIN, RAIN_WORDS, NOT_AMOUNTS)?;
-    let lack = (mean.is_none() && extremes.is_none())
+    let no_temperature = (mean.is_none() && extremes.is_none())
         .then(|| columns.missing(&TEMPERATURE, "the temperature, or its minimum and maximum"));
     if rain.is_none()
-        && let Some(lack) = lack
+        && let Some(no_temperature) = no_temperature
     {
-        return Err(lack);
+        return Err(no_temperature);
     }
-    let gauges = Gauges::new(
+    let variables = Variables::new(
         table,
         mean,
         extremes,
@@ -200,7 +202,11 @@ fn read_table(
     };
 
     for (index, row) in table.rows.iter().enumerate() {
-        let get = |gauge: &Option<Gauge>| gauge.as_ref().map_or(Ok(None), |gauge| gauge.get(row));
+        let get = |variable: &Option<Variable>| {
+            variable
+                .as_ref()
+                .map_or(Ok(None), |variable| variable.get(row))
+        };
         let moment = timing.moment(row)?;
         if moment.is_none() && index + 1 == table.rows.len() && index > 0 {
             intake.warn(format!(
@@ -209,13 +215,13 @@ fn read_table(
             ));
             break;
         }
-        let temperature = match get(&gauges.mean)? {
-            None => get(&gauges.min)?
-                .zip(get(&gauges.max)?)
+        let temperature = match get(&variables.mean)? {
+            None => get(&variables.min)?
+                .zip(get(&variables.max)?)
                 .map(|(min, max)| min.midpoint(max)),
             mean => mean,
         };
-        let rain = get(&gauges.rain)?;
+        let rain = get(&variables.rain)?;
         if temperature.is_none() && rain.is_none() {
             continue;
         }
@@ -230,7 +236,7 @@ fn read_table(
             value.map_or(Ok(()), |value| record(into, &moment, value, table, row))?;
         }
     }
-    Ok(lack)
+    Ok(no_temperature)
 }
 
 fn record(

@@ -45,15 +45,15 @@ pub struct Moment {
     pub days: i64,
 }
 
-pub struct Timing<'a> {
+pub struct TimeColumns<'a> {
     table: &'a Table,
     calendar: Calendar,
-    day: Day<'a>,
-    clock: Option<Clock>,
+    day: DayColumns<'a>,
+    hours: Option<HourColumn>,
     is_weekly: bool,
 }
 
-enum Day<'a> {
+enum DayColumns<'a> {
     Date(usize, DateColumns<'a>),
     Parts([usize; 3]),
     OfYear([usize; 2]),
@@ -61,7 +61,7 @@ enum Day<'a> {
 }
 
 /// The column with each row's time, in a file with several rows a day.
-struct Clock {
+struct HourColumn {
     column: usize,
     hhmm: bool,
     /// To add to a time that states no offset of its own.
@@ -70,20 +70,20 @@ struct Clock {
     is_stated: bool,
 }
 
-impl<'a> Timing<'a> {
+impl<'a> TimeColumns<'a> {
     pub fn new(
         table: &'a Table,
         columns: &mut Columns,
         settings: &WeatherSettings,
         intake: &mut Intake,
     ) -> Result<Self> {
-        let day = Day::find(table, columns, settings)?;
-        let is_weekly = matches!(day, Day::Week(_));
+        let day = DayColumns::find(table, columns, settings)?;
+        let is_weekly = matches!(day, DayColumns::Week(_));
         let mut timing = Self {
             table,
             calendar: settings.calendar,
             day,
-            clock: None,
+            hours: None,
             is_weekly,
         };
 
@@ -97,7 +97,7 @@ impl<'a> Timing<'a> {
         days.dedup();
         // With a row a day, a column of hours says when the maximum fell, or the gauge was read.
         if 2 * rows >= 3 * days.len() {
-            timing.clock = Clock::find(
+            timing.hours = HourColumn::find(
                 table,
                 &timing.day,
                 2 * rows > 5 * days.len(),
@@ -110,7 +110,7 @@ impl<'a> Timing<'a> {
             .windows(2)
             .map(|pair| (pair[1] - pair[0]).num_days())
             .collect();
-        if steps.len() >= 3 && timing.clock.is_none() {
+        if steps.len() >= 3 && timing.hours.is_none() {
             timing.is_weekly |= steps.iter().all(|step| step % 7 == 0);
             if !timing.is_weekly
                 && stats::median(steps.iter().map(|&step| step as f64)) >= Some(28.0)
@@ -130,7 +130,7 @@ impl<'a> Timing<'a> {
     }
 
     pub fn is_hourly(&self) -> bool {
-        self.clock.is_some()
+        self.hours.is_some()
     }
 
     /// A week is named by its first day, unless that is the day on which the calendar's weeks end.
@@ -144,7 +144,7 @@ impl<'a> Timing<'a> {
         let Some(day) = self.date(row)? else {
             return Ok(None);
         };
-        Ok(Some(match &self.clock {
+        Ok(Some(match &self.hours {
             None if self.is_weekly => Moment {
                 day: self.week_start(day),
                 minute: None,
@@ -155,8 +155,8 @@ impl<'a> Timing<'a> {
                 minute: None,
                 days: 1,
             },
-            Some(clock) => {
-                let local = clock.local_minute(self.table, row, &self.day)?;
+            Some(hours) => {
+                let local = hours.local_minute(self.table, row, &self.day)?;
                 let day = add_days(day, local.div_euclid(MINUTES_PER_DAY));
                 Moment {
                     day,
@@ -176,10 +176,12 @@ impl<'a> Timing<'a> {
                 .or_else(|| dates::month_number(&simplify(row.cell(column))))
         };
         let (last, date) = match self.day {
-            Day::Date(column, ref dates) => return dates.get(row, column),
-            Day::Week(ref weeks) if numbers::is_missing(row.cell(weeks.column)) => return Ok(None),
-            Day::Week(ref weeks) => return Ok(Some(weeks.get(row)?.span().first)),
-            Day::Parts([year, month, day]) => (
+            DayColumns::Date(column, ref dates) => return dates.get(row, column),
+            DayColumns::Week(ref weeks) if numbers::is_missing(row.cell(weeks.column)) => {
+                return Ok(None);
+            }
+            DayColumns::Week(ref weeks) => return Ok(Some(weeks.get(row)?.span().first)),
+            DayColumns::Parts([year, month, day]) => (
                 day,
                 (|| {
                     NaiveDate::from_ymd_opt(
@@ -189,7 +191,7 @@ impl<'a> Timing<'a> {
                     )
                 })(),
             ),
-            Day::OfYear([year, day]) => (
+            DayColumns::OfYear([year, day]) => (
                 day,
                 (|| NaiveDate::from_yo_opt(weeks::year(row.cell(year))?, whole(day)?))(),
             ),
@@ -206,7 +208,7 @@ impl<'a> Timing<'a> {
     }
 }
 
-impl<'a> Day<'a> {
+impl<'a> DayColumns<'a> {
     fn find(table: &'a Table, columns: &mut Columns, settings: &WeatherSettings) -> Result<Self> {
         // "Day" may be a whole date, or only a part of one.
         let date = Columns::new(table, &settings.source.columns, SECTION).find(&DATE)?;
@@ -270,11 +272,11 @@ impl<'a> Day<'a> {
     }
 }
 
-impl Clock {
+impl HourColumn {
     /// Two rows a day are not hourly, but parts of one daily record, which stay on their day.
     fn find(
         table: &Table,
-        day: &Day,
+        day: &DayColumns,
         is_hourly: bool,
         columns: &mut Columns,
         settings: &WeatherSettings,
@@ -294,7 +296,7 @@ impl Clock {
         let hhmm = table
             .column(column)
             .any(|text| !text.contains(':') && text.len() > 2);
-        let mut clock = Self {
+        let mut hours = Self {
             column,
             hhmm,
             offset_minutes: 0,
@@ -303,7 +305,7 @@ impl Clock {
         let mut minutes = table
             .rows
             .iter()
-            .filter_map(|row| clock.time(row, day))
+            .filter_map(|row| hours.time(row, day))
             .map(|time| time.minute);
         // A daily file may stamp every day with the same hour.
         let first = minutes.next();
@@ -317,17 +319,16 @@ impl Clock {
                 .fact("utc_offset_seconds")
                 .is_some_and(|seconds| seconds != 0.0);
         match settings.offset_hours {
-            _ if (says_local || !is_hourly) && !clock.is_stated => columns.note("hours are local".into()),
-            Some(hours) => {
-                clock.offset_minutes = (hours * 60.0).round() as i64;
-                columns.note(format!("hours moved from UTC by {hours:+}"));
+            _ if (says_local || !is_hourly) && !hours.is_stated => columns.note("hours are local".into()),
+            Some(offset) => { hours.offset_minutes = (offset * 60.0).round() as i64;
+                columns.note(format!("hours moved from UTC by {offset:+}"));
             }
             None => intake.warn_of(&table.path, "its hours are left as they are. A run moves them from UTC to the traps' time zone; weather.utc_offset sets that."),
         }
-        Ok(Some(clock))
+        Ok(Some(hours))
     }
 
-    fn time(&self, row: &Row, day: &Day) -> Option<Time> {
+    fn time(&self, row: &Row, day: &DayColumns) -> Option<Time> {
         let text = row.cell(self.column);
         // A spreadsheet leaves out the time at midnight.
         let is_midnight = day.column() == Some(self.column) && dates::is_date(text);
@@ -337,7 +338,7 @@ impl Clock {
         }))
     }
 
-    fn local_minute(&self, table: &Table, row: &Row, day: &Day) -> Result<i64> {
+    fn local_minute(&self, table: &Table, row: &Row, day: &DayColumns) -> Result<i64> {
         let time = self.time(row, day).ok_or_else(|| {
             table.cell_error(
                 row,

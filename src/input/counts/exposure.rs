@@ -31,7 +31,7 @@ pub const YEAR: Role = Role::new("year", "year epiyear isoyear anoepidemiologico
 /// Only Conta Ovos has it, and its `date` is the installation.
 const CONTA_OVOS: Role = Role::new("", "ovitrapwebsiteid");
 
-pub struct Timing<'a> {
+pub struct ExposureColumns<'a> {
     settings: &'a CountSettings<'a>,
     dates: DateColumns<'a>,
     installed: Option<usize>,
@@ -60,7 +60,7 @@ fn other_end(table: &Table, dates: &DateColumns, known: usize, sign: i64) -> Opt
     (0..table.headers.len()).find(is_other_end)
 }
 
-impl<'a> Timing<'a> {
+impl<'a> ExposureColumns<'a> {
     /// `None` when no column dates the rows.
     pub fn new(
         table: &'a Table,

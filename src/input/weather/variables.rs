@@ -24,7 +24,7 @@ enum Quantity {
 }
 
 /// A column of measurements, read in °C or mm.
-pub struct Gauge<'a> {
+pub struct Variable<'a> {
     table: &'a Table,
     column: usize,
     quantity: Quantity,
@@ -32,11 +32,11 @@ pub struct Gauge<'a> {
     missing: &'a [String],
 }
 
-pub struct Gauges<'a> {
-    pub mean: Option<Gauge<'a>>,
-    pub min: Option<Gauge<'a>>,
-    pub max: Option<Gauge<'a>>,
-    pub rain: Option<Gauge<'a>>,
+pub struct Variables<'a> {
+    pub mean: Option<Variable<'a>>,
+    pub min: Option<Variable<'a>>,
+    pub max: Option<Variable<'a>>,
+    pub rain: Option<Variable<'a>>,
 }
 
 /// Without the flag that GSOD may put after it.
@@ -59,7 +59,7 @@ pub fn is_given(text: &str, missing: &[String]) -> bool {
 }
 
 /// What the numbers in some columns look like.
-struct Values {
+struct ValueSummary {
     median: f64,
     /// But for the odd slip.
     greatest: f64,
@@ -67,7 +67,7 @@ struct Values {
     have_hundredths: bool,
 }
 
-impl Values {
+impl ValueSummary {
     fn of(table: &Table, columns: &[usize], missing: &[String]) -> Option<Self> {
         let texts = columns
             .iter()
@@ -89,7 +89,7 @@ impl Values {
     }
 }
 
-impl<'a> Gauges<'a> {
+impl<'a> Variables<'a> {
     pub fn new(
         table: &'a Table,
         mean: Option<usize>,
@@ -100,9 +100,9 @@ impl<'a> Gauges<'a> {
         intake: &mut Intake,
     ) -> Result<Self> {
         let (min, max) = extremes.unzip();
-        let thermometers: Vec<usize> = [mean, min, max].into_iter().flatten().collect();
+        let temperatures: Vec<usize> = [mean, min, max].into_iter().flatten().collect();
         let missing = &source.missing;
-        let rains = Values::of(table, rain.as_slice(), missing);
+        let rains = ValueSummary::of(table, rain.as_slice(), missing);
         let layout = Layout::of(table);
         let mut shown = Vec::new();
 
@@ -112,14 +112,14 @@ impl<'a> Gauges<'a> {
                 .or(in_header(&table.headers[column], Quantity::Temperature))
         };
         let degrees = match (
-            thermometers.iter().find_map(|&column| labelled(column)),
-            Values::of(table, &thermometers, missing),
+            temperatures.iter().find_map(|&column| labelled(column)),
+            ValueSummary::of(table, &temperatures, missing),
         ) {
             (Some(unit), _) => unit,
             (None, None) => Unit::Metric,
             (None, Some(values)) => {
                 let unit = temperature_unit(&values, rains.as_ref(), layout)
-                    .ok_or_else(|| in_doubt(table, "temperature", &values))?;
+                    .ok_or_else(|| unit_error(table, "temperature", &values))?;
                 shown.extend(
                     (unit != Unit::Metric).then(|| format!("temperature in {}", unit.name())),
                 );
@@ -129,14 +129,14 @@ impl<'a> Gauges<'a> {
         let stated = source
             .rain_unit
             .or(rain.and_then(|column| in_header(&table.headers[column], Quantity::Rain)));
-        let depth = match (stated, &rains) {
+        let rain_in = match (stated, &rains) {
             (Some(unit), _) => unit,
             (None, None) => Unit::Metric,
             (None, Some(values)) => {
                 let is_noaa = rain.is_some_and(|column| table.headers[column] == "PRCP");
                 let found = rain_unit(
                     values,
-                    (!thermometers.is_empty()).then_some(degrees),
+                    (!temperatures.is_empty()).then_some(degrees),
                     layout,
                     is_noaa,
                 );
@@ -144,9 +144,9 @@ impl<'a> Gauges<'a> {
                 let unit = found
                     .or(source
                         .temperature_unit
-                        .filter(|_| !thermometers.is_empty())
+                        .filter(|_| !temperatures.is_empty())
                         .map(|_| Unit::Metric))
-                    .ok_or_else(|| in_doubt(table, "rain", values))?;
+                    .ok_or_else(|| unit_error(table, "rain", values))?;
                 shown.extend(
                     (unit != Unit::Metric || degrees != Unit::Metric)
                         .then(|| format!("rain in {}", unit.name())),
@@ -159,21 +159,21 @@ impl<'a> Gauges<'a> {
             intake.warn_of(&table.path, format!("no unit is stated, and the values show {shown}. Set weather.units to say so, or otherwise."));
             columns.note(shown);
         }
-        let gauge = |column, quantity, unit| Gauge {
+        let variable = |column, quantity, unit| Variable {
             table,
             column,
             quantity,
             unit,
             missing,
         };
-        let thermometer = |column: Option<usize>| {
-            column.map(|c| gauge(c, Quantity::Temperature, labelled(c).unwrap_or(degrees)))
+        let temperature = |column: Option<usize>| {
+            column.map(|c| variable(c, Quantity::Temperature, labelled(c).unwrap_or(degrees)))
         };
         Ok(Self {
-            mean: thermometer(mean),
-            min: thermometer(min),
-            max: thermometer(max),
-            rain: rain.map(|column| gauge(column, Quantity::Rain, depth)),
+            mean: temperature(mean),
+            min: temperature(min),
+            max: temperature(max),
+            rain: rain.map(|column| variable(column, Quantity::Rain, rain_in)),
         })
     }
 }
@@ -226,7 +226,11 @@ fn in_header(header: &str, quantity: Quantity) -> Option<Unit> {
 }
 
 /// `None` where the values leave doubt.
-fn temperature_unit(values: &Values, rain: Option<&Values>, layout: Layout) -> Option<Unit> {
+fn temperature_unit(
+    values: &ValueSummary,
+    rain: Option<&ValueSummary>,
+    layout: Layout,
+) -> Option<Unit> {
     let rain_has_decimals = rain.is_some_and(|rain| !rain.are_whole);
     // GHCN's metric files have decimals, so whole numbers there are °F or tenths even in winter.
     let could_be_celsius = values.median <= 40.0 && !(layout == Layout::Ghcn && values.are_whole);
@@ -240,7 +244,7 @@ fn temperature_unit(values: &Values, rain: Option<&Values>, layout: Layout) -> O
 
 /// `degrees` is the temperature's unit, in a file that has one.
 fn rain_unit(
-    values: &Values,
+    values: &ValueSummary,
     degrees: Option<Unit>,
     layout: Layout,
     is_noaa: bool,
@@ -262,7 +266,7 @@ fn rain_unit(
     }
 }
 
-fn in_doubt(table: &Table, quantity: &str, values: &Values) -> Error {
+fn unit_error(table: &Table, quantity: &str, values: &ValueSummary) -> Error {
     let units = if quantity == "rain" {
         "\"mm\", \"inches\" or \"tenths\""
     } else {
@@ -290,7 +294,7 @@ impl Unit {
     }
 }
 
-impl Gauge<'_> {
+impl Variable<'_> {
     pub fn get(&self, row: &Row) -> Result<Option<f64>> {
         let text = row.cell(self.column);
         let error = |problem, mend: &str| {
