@@ -9,10 +9,10 @@ use super::columns::{Columns, Role};
 use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Kind, Wanted};
 use super::table::Table;
-use super::words::{is_among, simplify, words};
+use super::words::{is_among, mentions, simplify};
 use super::{DateOrder, Files, Intake, Names};
 use crate::domain::DailyRecord;
-use crate::error::{Error, Result, some_of};
+use crate::error::{Error, Result};
 use crate::stats;
 
 /// The keys of `catches.columns`.
@@ -33,6 +33,8 @@ const CATCH_WORDS: &str = "catch caught adults adultos mosquitoes mosquitos";
 const MALE_WORDS: &str = "males male machos macho";
 /// Rows that differ in one of these are not of one population.
 const GROUPS: &str = "sex sexo species especie especies";
+/// Wide enough for any index of abundance, and far from overflow when squared and summed.
+const POSSIBLE_CATCHES: std::ops::Range<f64> = 0.0..1e12;
 const NOT_A_CATCH: (&str, &str) = (
     "is not a catch",
     "Write the number of females, or leave the cell empty for a day without a catch. If that is what it means, list it in catches.missing.",
@@ -52,38 +54,20 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<DailyRecord> {
         kind: Kind::Table,
         roles: &[DATE, FEMALES, CATCH],
         names: &source.columns,
-        fits: &|table| {
-            [FEMALES, CATCH]
-                .iter()
-                .any(|role| Columns::new(table, &source.columns, SECTION).has(role))
-        },
+        suffices: |columns| columns.has_any(&[FEMALES, CATCH]),
     };
     let mut days = BTreeMap::new();
     for layer in layer::read(&source.files, wanted, intake)? {
         read_table(&layer.table, source, &mut days, intake)?;
     }
     let place = source.files.place();
-    let repeated: Vec<_> = days
-        .iter()
-        .filter(|(_, rows)| rows.len() > 1)
-        .map(|(day, _)| day)
-        .collect();
-    if !repeated.is_empty() {
-        intake.warn(format!(
-            "{place}: the rows of one date are averaged, as sites of one species: {}.",
-            some_of(repeated, 3)
-        ));
-    }
-    let means = days
-        .into_iter()
-        .filter_map(|(day, rows)| Some((day, stats::mean(rows)?)));
-    DailyRecord::new(means.collect()).ok_or_else(|| {
-        place
-            .error(
-                "no row has a catch",
-                "Name the right column in catches.columns.catch.",
-            )
-            .naming_key()
+    let repeated = Vec::from_iter(days.keys().filter(|day| days[day].len() > 1));
+    let what = "the rows of one date are averaged, as sites of one species";
+    intake.warn_listing(&place, what, &repeated, 3);
+    let mean = |(day, rows)| Some((day, stats::mean(rows)?));
+    DailyRecord::new(days.into_iter().filter_map(mean).collect()).ok_or_else(|| {
+        let mend = "Name the right column in catches.columns.catch.";
+        place.error("no row has a catch", mend).naming_key()
     })
 }
 
@@ -94,71 +78,43 @@ fn read_table(
     intake: &mut Intake,
 ) -> Result<()> {
     let mut columns = Columns::new(table, &source.columns, SECTION);
-    let date = columns
-        .find(&DATE)?
-        .ok_or_else(|| columns.missing(&DATE, "the date"))?;
-    let mentions = |list| {
-        table
-            .headers
-            .iter()
-            .flat_map(|header| words(header))
-            .any(|word| is_among(&word, list))
-    };
-    let catch = match mentions(FEMALES.usual) || mentions(MALE_WORDS) {
+    let date = columns.require(&DATE, "the date")?;
+    let names_a_sex = |text: &String| mentions(text, FEMALES.usual) || mentions(text, MALE_WORDS);
+    let catch = match table.headers.iter().any(names_a_sex) {
         true => columns.find_or_guess(&FEMALES, FEMALES.usual, "")?,
         false => columns.find_or_guess(&CATCH, CATCH_WORDS, "")?,
     };
     refuse_mixed(table)?;
     let catch = catch.ok_or_else(|| columns.missing(&CATCH, "the females caught"))?;
     columns.report(intake);
-    let order = OrderHints {
-        stated: source.date_order,
-        in_other_files: None,
-        section: "catches",
-    };
+    let order = OrderHints::among([table].into_iter(), source.date_order, "catches");
     let dates = DateColumns::new(table, &[date], order)?;
     let amounts = AmountColumns::new(table, &[catch], &source.missing, intake);
     for row in &table.rows {
-        if let Some(caught) = amounts
-            .get(
-                row,
-                catch,
-                |caught| (0.0..1e12).contains(&caught),
-                NOT_A_CATCH,
-            )
-            .map_err(Error::naming_key)?
-        {
-            let undated = || {
-                table.place(row).error(
-                    "the row has a catch but no date",
-                    "Add its date, or remove the row.",
-                )
-            };
-            days.entry(dates.get(row, date)?.ok_or_else(undated)?)
-                .or_default()
-                .push(caught);
-        }
+        let caught = amounts.get(row, catch, |n| POSSIBLE_CATCHES.contains(&n), NOT_A_CATCH);
+        let Some(caught) = caught.map_err(Error::naming_key)? else {
+            continue;
+        };
+        let Some(day) = dates.get(row, date)? else {
+            let problem = "the row has a catch but no date";
+            return Err(table.row_error(row, problem, "Add its date, or remove the row."));
+        };
+        days.entry(day).or_default().push(caught);
     }
     Ok(())
 }
 
+/// Refuses a table whose rows are of several sexes or species.
 fn refuse_mixed(table: &Table) -> Result<()> {
-    for column in (0..table.headers.len())
-        .filter(|&column| is_among(&simplify(&table.headers[column]), GROUPS))
-    {
-        let mut stated = table
-            .rows
-            .iter()
-            .map(|row| (row, simplify(row.cell(column))))
-            .filter(|(_, group)| !group.is_empty());
-        let first = stated.next().map(|(_, group)| group);
-        if let Some((row, _)) = stated.find(|(_, group)| Some(group) != first.as_ref()) {
-            return Err(table.cell_error(
-                row,
-                column,
-                "differs from the rows above",
-                "Keep only the rows of one species' females.",
-            ));
+    let is_group = |&column: &usize| is_among(&simplify(&table.headers[column]), GROUPS);
+    for column in (0..table.headers.len()).filter(is_group) {
+        let mut first = None;
+        for row in &table.rows {
+            let group = simplify(row.cell(column));
+            if !group.is_empty() && *first.get_or_insert(group.clone()) != group {
+                let mend = "Keep only the rows of one species' females.";
+                return Err(table.cell_error(row, column, "differs from the rows above", mend));
+            }
         }
     }
     Ok(())

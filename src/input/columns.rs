@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use super::Intake;
 use super::table::Table;
-use super::words::{core_name, is_among, simplify, words};
-use crate::error::{Error, Result, some_of};
+use super::words::{core_name, is_among, mentions, quoted, simplify};
+use crate::error::{Error, Result};
 
-/// From a role's key to the header that the pipeline file names for it.
+/// From a role's key to the header that the user named for it.
 pub type Names = BTreeMap<&'static str, String>;
 
+/// What a column may be for, such as the date or the eggs.
 #[derive(Clone, Copy)]
 pub struct Role {
     /// Its key under `columns`.
@@ -30,19 +31,18 @@ pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
     let forms = [simplify(header), core_name(header)];
     let is_named =
         |name: &String| name == header || (!forms[0].is_empty() && simplify(name) == forms[0]);
-    names.values().any(is_named)
-        || roles
-            .iter()
-            .any(|role| forms.iter().any(|form| is_among(form, role.usual)))
+    let is_usual = |role: &Role| forms.iter().any(|form| is_among(form, role.usual));
+    names.values().any(is_named) || roles.iter().any(is_usual)
 }
 
 pub struct Columns<'a> {
-    table: &'a Table,
+    pub table: &'a Table,
     names: &'a Names,
-    /// The pipeline file's prefix for these names, such as `traps.columns`.
+    /// What the keys of these names start with, such as `traps.columns`.
     section: &'static str,
     simple: Vec<String>,
     core_names: Vec<String>,
+    /// What was chosen, in words for the user.
     taken: Vec<String>,
     warnings: Vec<String>,
 }
@@ -53,11 +53,7 @@ impl<'a> Columns<'a> {
             table,
             names,
             section,
-            simple: table
-                .headers
-                .iter()
-                .map(|header| simplify(header))
-                .collect(),
+            simple: table.headers.iter().map(|h| simplify(h)).collect(),
             core_names: table
                 .headers
                 .iter()
@@ -74,23 +70,32 @@ impl<'a> Columns<'a> {
 
     /// A column that the user named must exist; any other may be absent.
     pub fn find(&mut self, role: &Role) -> Result<Option<usize>> {
-        let found = match self.names.get(role.key) {
-            Some(name) => Some(
-                self.named(role, name)?
-                    .ok_or_else(|| self.no_such(role, name))?,
-            ),
-            None => self.usual(role)?,
-        };
-        Ok(self.take(role, found))
+        match (self.peek(role)?, self.names.get(role.key)) {
+            (None, Some(name)) => Err(self.no_such(role, name)),
+            (found, _) => Ok(self.take(role, found)),
+        }
+    }
+
+    /// As [`Self::find`], for a column that must exist. `what` says in the error what it holds.
+    pub fn require(&mut self, role: &Role, what: &str) -> Result<usize> {
+        self.find(role)?.ok_or_else(|| self.missing(role, what))
     }
 
     /// Whether [`Self::find`] would find one column or several.
     pub fn has(&self, role: &Role) -> bool {
-        let found = self
-            .names
-            .get(role.key)
-            .map_or_else(|| self.usual(role), |name| self.named(role, name));
-        !matches!(found, Ok(None))
+        !matches!(self.peek(role), Ok(None))
+    }
+
+    pub fn has_any(&self, roles: &[Role]) -> bool {
+        roles.iter().any(|role| self.has(role))
+    }
+
+    /// Looks for a column without recording it as chosen.
+    pub fn peek(&self, role: &Role) -> Result<Option<usize>> {
+        match self.names.get(role.key) {
+            Some(name) => self.named(role, name),
+            None => self.usual(role),
+        }
     }
 
     /// As [`Self::find`]; else, with a warning, the only header with one of the words in `with` and
@@ -104,14 +109,11 @@ impl<'a> Columns<'a> {
         if let Some(column) = self.find(role)? {
             return Ok(Some(column));
         }
-        let fits = |column: usize| {
-            let words = words(&self.table.headers[column]);
-            let has = |list| words.iter().any(|word| is_among(word, list));
-            has(with) && !has(without)
-        };
+        let headers = &self.table.headers;
+        let fits = |c: usize| mentions(&headers[c], with) && !mentions(&headers[c], without);
         let found = self.only(role, fits).ok().flatten();
         self.warnings.extend(found.map(|column| {
-            let (header, key, section) = (&self.table.headers[column], role.key, self.section);
+            let (header, key, section) = (&headers[column], role.key, self.section);
             format!("column \"{header}\" is taken for `{key}`. Name the right one in {section}.{key}, even if it is this.")
         }));
         Ok(self.take(role, found))
@@ -124,19 +126,17 @@ impl<'a> Columns<'a> {
         }
         let is_cut = |column: usize| {
             let (header, simple) = (&self.table.headers[column], &self.simple[column]);
-            header.len() == 10
-                && simple.len() >= 8
-                && role
-                    .usual
-                    .split_whitespace()
-                    .any(|usual| usual.starts_with(simple))
+            let mut usual = role.usual.split_whitespace();
+            // Up to two of the ten may be underscores, which `simple` lacks.
+            header.len() == 10 && simple.len() >= 8 && usual.any(|name| name.starts_with(simple))
         };
         let found = self.only(role, is_cut)?;
         Ok(self.take(role, found))
     }
 
-    /// For a role that two files share, whose name may be that of the other file's column. Rather
-    /// than one of the `vague` usual names, it takes the one that both files have.
+    /// For the column that joins this table to `other`. The user's name for it may be that of the
+    /// other table's column. If the usual name found here is a `vague` one, such as `name`, the
+    /// other table's header is preferred where this table has it too.
     pub fn find_shared(
         &mut self,
         role: &Role,
@@ -157,11 +157,8 @@ impl<'a> Columns<'a> {
                 let is_vague = own.is_some_and(|own| {
                     is_among(&self.simple[own], vague) && !other.simple.contains(&self.simple[own])
                 });
-                let shared = theirs.filter(|_| is_vague).and_then(|theirs| {
-                    self.simple
-                        .iter()
-                        .position(|name| *name == other.simple[theirs])
-                });
+                let name = theirs.filter(|_| is_vague).map(|c| &other.simple[c]);
+                let shared = self.simple.iter().position(|own| Some(own) == name);
                 Ok(self.take(role, shared.or(own)))
             }
         }
@@ -187,9 +184,8 @@ impl<'a> Columns<'a> {
             intake.warn_of(&self.table.path, warning);
         }
         if !self.taken.is_empty() {
-            intake
-                .columns
-                .push((self.table.path.clone(), self.taken.join(", ")));
+            let taken = self.taken.join(", ");
+            intake.columns.push((self.table.path.clone(), taken));
         }
     }
 
@@ -200,23 +196,17 @@ impl<'a> Columns<'a> {
     }
 
     fn named(&self, role: &Role, name: &str) -> Result<Option<usize>> {
+        let simple = simplify(name);
         match self.only(role, |column| self.table.headers[column] == name.trim())? {
-            None => {
-                let simple = simplify(name);
-                self.only(role, |column| {
-                    !simple.is_empty() && self.simple[column] == simple
-                })
-            }
+            None if !simple.is_empty() => self.only(role, |column| self.simple[column] == simple),
             exact => Ok(exact),
         }
     }
 
     fn usual(&self, role: &Role) -> Result<Option<usize>> {
         let given_another_role = |column: usize| {
-            let header = &self.table.headers[column];
-            self.names
-                .iter()
-                .any(|(key, name)| *key != role.key && name == header)
+            let mut names = self.names.iter();
+            names.any(|(key, name)| *key != role.key && *name == self.table.headers[column])
         };
         for usual in role.usual.split_whitespace() {
             for forms in [&self.simple, &self.core_names] {
@@ -254,12 +244,8 @@ impl<'a> Columns<'a> {
     }
 
     fn listing(&self) -> String {
-        let headers = self
-            .table
-            .headers
-            .iter()
-            .filter(|header| !header.is_empty());
-        match some_of(headers.map(|header| format!("\"{header}\"")), 30) {
+        let headers = self.table.headers.iter();
+        match quoted(headers.filter(|header| !header.is_empty()), 30) {
             none if none.is_empty() => "the file has no columns".to_owned(),
             some => format!("the columns are {some}"),
         }
@@ -270,18 +256,12 @@ impl<'a> Columns<'a> {
 mod tests {
     use super::*;
 
-    const RAIN: Role = Role {
-        key: "rain",
-        usual: "precipitacao chuva",
-    };
+    const RAIN: Role = Role::new("rain", "precipitacao chuva");
 
     fn find(headers: &[&str], named: Option<&str>) -> Result<Option<usize>> {
         let headers = headers.iter().map(ToString::to_string).collect();
         let table = Table::of_features("t.csv".as_ref(), headers, Vec::new());
-        let names = named
-            .map(|name| ("rain", name.to_owned()))
-            .into_iter()
-            .collect();
+        let names = Names::from_iter(named.map(|name| ("rain", name.to_owned())));
         Columns::new(&table, &names, "weather.columns").find(&RAIN)
     }
 

@@ -18,6 +18,7 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 /// English, Portuguese and Spanish. Three letters or more of a name are enough.
 const MONTHS: [&str; 12] = [
     "january janeiro enero",
@@ -35,6 +36,12 @@ const MONTHS: [&str; 12] = [
 ];
 /// A spreadsheet's numbers for the days from 1954 to 2119.
 const SERIAL_DAYS: std::ops::Range<f64> = 20_000.0..80_000.0;
+
+pub const MINUTES_PER_DAY: i64 = 24 * 60;
+/// A file that shows its order of day and month at all does so within this many rows.
+const ROWS_TO_SHOW_ORDER: usize = 5000;
+/// Longer text is a note, and is not worth searching for a month's name.
+const LONGEST_DATE_BYTES: usize = 60;
 
 /// The date in `text`, which may go on with a time. `order` matters only when the year is last.
 pub fn parse(text: &str, order: DateOrder) -> Option<NaiveDate> {
@@ -64,6 +71,7 @@ fn in_digits(text: &str, order: DateOrder) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(full_year(year)?, month.parse().ok()?, day.parse().ok()?)
 }
 
+/// Two digits stand for a year from 1970 to 2069.
 fn full_year(text: &str) -> Option<i32> {
     match (text.len(), text.parse::<u16>().ok()?.into()) {
         (2, year @ ..70) => Some(2000 + year),
@@ -82,25 +90,18 @@ pub fn month_number(word: &str) -> Option<u32> {
 fn with_month_name(text: &str) -> Option<NaiveDate> {
     const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun segunda \
         terca quarta quinta sexta sabado domingo feira lunes martes miercoles jueves viernes";
-    if text.len() > 60 || text.chars().filter(|c| c.is_alphabetic()).count() < 3 {
+    if text.len() > LONGEST_DATE_BYTES || text.chars().filter(|c| c.is_alphabetic()).count() < 3 {
         return None;
     }
     let words = words(text);
-    let runs = words.iter().flat_map(|word| {
-        word.as_bytes()
-            .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
-    });
-    let runs = runs.filter_map(|run| std::str::from_utf8(run).ok());
-    let parts: Vec<&str> = runs
-        .filter(|run| !is_among(run, "de del st nd rd th") && !is_among(run, WEEKDAYS))
-        .collect();
+    let same_kind = |a: &u8, b: &u8| a.is_ascii_digit() == b.is_ascii_digit();
+    let runs = words.iter().flat_map(|w| w.as_bytes().chunk_by(same_kind));
+    let mut parts: Vec<&str> = runs.filter_map(|run| str::from_utf8(run).ok()).collect();
+    parts.retain(|run| !is_among(run, "de del st nd rd th") && !is_among(run, WEEKDAYS));
+    let is_month = |word| month_number(word).is_some();
     let (year, month, day) = match *parts.get(..3)? {
-        [year, month, day] if year.len() == 4 && month_number(month).is_some() => {
-            (year, month, day)
-        }
-        [day, month, year] | [month, day, year] if month_number(month).is_some() => {
-            (year, month, day)
-        }
+        [year, month, day] if year.len() == 4 && is_month(month) => (year, month, day),
+        [day, month, year] | [month, day, year] if is_month(month) => (year, month, day),
         _ => return None,
     };
     NaiveDate::from_ymd_opt(full_year(year)?, month_number(month)?, day.parse().ok()?)
@@ -109,10 +110,8 @@ fn with_month_name(text: &str) -> Option<NaiveDate> {
 /// A date that a spreadsheet shows as its number of days, and the time of day as a fraction.
 pub fn serial(text: &str) -> Option<(NaiveDate, f64)> {
     let days = numbers::parse(text).filter(|days| SERIAL_DAYS.contains(days))?;
-    Some((
-        add_days(NaiveDate::from_ymd_opt(1899, 12, 30)?, days as i64),
-        days.fract(),
-    ))
+    let day_zero = NaiveDate::from_ymd_opt(1899, 12, 30)?;
+    Some((add_days(day_zero, days as i64), days.fract()))
 }
 
 pub fn parse_or_serial(text: &str, order: DateOrder) -> Option<NaiveDate> {
@@ -123,26 +122,25 @@ pub fn is_date_or_serial(text: &str) -> bool {
     is_date(text) || serial(text).is_some()
 }
 
-/// The order that the dates of `tables` show, if they all show the same. It settles a file of a
-/// single week, which could not settle it alone.
+/// The order of day and month in `tables`, if all that show one agree. A file of a single week
+/// often cannot show its own.
 fn order_among<'a>(tables: impl Iterator<Item = &'a Table>) -> Option<DateOrder> {
     let shown = |table: &Table| {
-        let mut cells = table
-            .headers
+        let headers = table.headers.iter().map(String::as_str);
+        let cells = table
+            .rows
             .iter()
-            .map(String::as_str)
-            .chain(table.rows.iter().take(5000).flat_map(Row::filled));
-        cells.find_map(shown_order)
+            .take(ROWS_TO_SHOW_ORDER)
+            .flat_map(Row::filled);
+        headers.chain(cells).find_map(shown_order)
     };
-    let orders: Vec<DateOrder> = tables.filter_map(shown).collect();
-    orders
-        .first()
-        .copied()
-        .filter(|first| orders.iter().all(|order| order == first))
+    let mut orders = tables.filter_map(shown);
+    let first = orders.next()?;
+    orders.all(|order| order == first).then_some(first)
 }
 
 fn shown_order(text: &str) -> Option<DateOrder> {
-    match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| in_digits(text, order)) {
+    match ORDERS.map(|order| in_digits(text, order)) {
         [Some(_), None] if text.contains(['/', '.', '-', '_']) => Some(DateOrder::DayFirst),
         [None, Some(_)] if text.contains(['/', '.', '-', '_']) => Some(DateOrder::MonthFirst),
         _ => None,
@@ -154,7 +152,7 @@ fn shown_order(text: &str) -> Option<DateOrder> {
 pub struct OrderHints {
     pub stated: Option<DateOrder>,
     pub in_other_files: Option<DateOrder>,
-    /// The pipeline file's section.
+    /// Where the key `date_order` is, such as `traps`.
     pub section: &'static str,
 }
 
@@ -174,9 +172,7 @@ impl OrderHints {
 }
 
 pub fn is_date(text: &str) -> bool {
-    parse(text, DateOrder::DayFirst)
-        .or(parse(text, DateOrder::MonthFirst))
-        .is_some()
+    ORDERS.iter().any(|&order| parse(text, order).is_some())
 }
 
 /// One order of day and month for all of `texts`, never one for each.
@@ -184,37 +180,27 @@ pub fn order<'a>(
     texts: impl Iterator<Item = (&'a str, impl FnOnce() -> Place)>,
     hints: OrderHints,
 ) -> Result<DateOrder> {
-    let section = hints.section;
     if let Some(order) = hints.stated {
         return Ok(order);
     }
     let mut ambiguous = None;
     for (text, place) in texts {
-        match (
-            parse(text, DateOrder::DayFirst),
-            parse(text, DateOrder::MonthFirst),
-        ) {
-            (Some(_), None) => return Ok(DateOrder::DayFirst),
-            (None, Some(_)) => return Ok(DateOrder::MonthFirst),
-            (one, other) if one != other && ambiguous.is_none() => {
+        match ORDERS.map(|order| parse(text, order)) {
+            [Some(_), None] => return Ok(DateOrder::DayFirst),
+            [None, Some(_)] => return Ok(DateOrder::MonthFirst),
+            [one, other] if one != other && ambiguous.is_none() => {
                 ambiguous = Some((text, place()))
             }
             _ => {}
         }
     }
-    if let Some(order) = hints.in_other_files {
-        return Ok(order);
-    }
-    ambiguous.map_or(Ok(DateOrder::DayFirst), |(text, place)| {
-        Err(place
-            .error(
-                format!(
-                    "\"{text}\" may have the day or the month first, and no other date settles it"
-                ),
-                format!("Set {section}.date_order to \"dmy\" or \"mdy\"."),
-            )
-            .naming_key())
-    })
+    let (None, Some((text, place))) = (hints.in_other_files, ambiguous) else {
+        return Ok(hints.in_other_files.unwrap_or(DateOrder::DayFirst));
+    };
+    let problem =
+        format!("\"{text}\" may have the day or the month first, and no other date settles it");
+    let mend = format!("Set {}.date_order to \"dmy\" or \"mdy\".", hints.section);
+    Err(place.error(problem, mend).naming_key())
 }
 
 /// Reads some columns of a table as dates, all in one order.
@@ -245,9 +231,8 @@ impl<'a> DateColumns<'a> {
                 } else {
                     "is not a date"
                 };
-                Err(self
-                    .table
-                    .cell_error(row, column, problem, "Write dates like 2024-02-19."))
+                let mend = "Write dates like 2024-02-19.";
+                Err(self.table.cell_error(row, column, problem, mend))
             }
             date => Ok(date),
         }
@@ -262,21 +247,18 @@ fn refuse_half_converted(table: &Table, column: usize) -> Result<()> {
     let could_swap = |row: &&Row| {
         parse(row.cell(column), DateOrder::DayFirst).is_some_and(|date| date.day() <= 12)
     };
-    match (converted.first(), left.first()) {
-        (Some(row), Some(_)) if converted.iter().all(could_swap) && left.iter().all(|row| shown_order(row.cell(column)).is_some()) => {
-            Err(table.cell_error(
-                row,
-                column,
-                "is stored as a date, but every date after the 12th is text, so a spreadsheet has probably swapped days and months",
-                "Use the original CSV file, or import it again with the dates as text.",
-            ))
-        }
-        _ => Ok(()),
+    let could_not_swap = |row: &&Row| shown_order(row.cell(column)).is_some();
+    let is_mixed = !converted.is_empty() && !left.is_empty();
+    if is_mixed && converted.iter().all(could_swap) && left.iter().all(could_not_swap) {
+        let problem = "is stored as a date, but every date after the 12th is text, so a spreadsheet has probably swapped days and months";
+        let mend = "Use the original CSV file, or import it again with the dates as text.";
+        return Err(table.cell_error(converted[0], column, problem, mend));
     }
+    Ok(())
 }
 
-/// A time of day.
-#[derive(Debug, PartialEq)]
+/// A time of day. The default is midnight.
+#[derive(Debug, Default, PartialEq)]
 pub struct Time {
     pub minute: i64,
     /// It states an offset from UTC, and so is local.
@@ -288,43 +270,30 @@ pub struct Time {
 pub fn time_of_day(text: &str, hhmm: bool) -> Option<Time> {
     if let Some((_, fraction)) = serial(text) {
         return Some(Time {
-            minute: (fraction * 1440.0).round() as i64,
+            minute: (fraction * MINUTES_PER_DAY as f64).round() as i64,
             is_local: false,
         });
     }
     let letters: String = text.chars().filter(char::is_ascii_alphabetic).collect();
-    let half = ["AM", "PM"]
-        .iter()
-        .position(|half| letters.to_uppercase().ends_with(half));
+    let letters = letters.to_uppercase();
+    let half = ["AM", "PM"].iter().position(|half| letters.ends_with(half));
     let text =
         text.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c.is_whitespace() || c == '.');
-    let ((hour, minute), zone): ((u16, u16), _) = match text.split_once(':') {
+    let last_number = |text: &str| text.rsplit([' ', 'T']).next()?.parse::<u16>().ok();
+    let (hour, minute, zone) = match text.split_once(':') {
         Some((before, after)) => {
-            let hour = before.rsplit([' ', 'T']).next()?;
-            (
-                (hour.parse().ok()?, after.get(..2)?.parse().ok()?),
-                after.split(['+', '-']).nth(1),
-            )
+            let zone = after.split(['+', '-']).nth(1).unwrap_or_default();
+            (last_number(before)?, after.get(..2)?.parse().ok()?, zone)
         }
-        None if is_date(text) && !text.contains([' ', 'T']) || with_month_name(text).is_some() => {
-            return None;
-        }
-        None => {
-            let number: u16 = text.rsplit([' ', 'T']).next()?.parse().ok()?;
-            (
-                if hhmm {
-                    (number / 100, number % 100)
-                } else {
-                    (number, 0)
-                },
-                None,
-            )
-        }
+        None if is_date(text) && !text.contains([' ', 'T']) => return None,
+        None if with_month_name(text).is_some() => return None,
+        None if hhmm => (last_number(text)? / 100, last_number(text)? % 100, ""),
+        None => (last_number(text)?, 0, ""),
     };
     let hour = half.map_or(hour, |half| hour % 12 + 12 * half as u16);
     (hour <= 24 && minute < 60).then(|| Time {
         minute: i64::from(hour) * 60 + i64::from(minute),
-        is_local: zone.is_some_and(|zone| zone.contains(|c| ('1'..='9').contains(&c))),
+        is_local: zone.contains(|c| ('1'..='9').contains(&c)),
     })
 }
 
@@ -335,14 +304,8 @@ mod tests {
 
     fn decided(texts: &[&str]) -> Result<DateOrder> {
         let place = || Place::Argument("here".into());
-        order(
-            texts.iter().map(|&text| (text, place)),
-            OrderHints {
-                stated: None,
-                in_other_files: None,
-                section: "traps",
-            },
-        )
+        let hints = OrderHints::among([].into_iter(), None, "traps");
+        order(texts.iter().map(|&text| (text, place)), hints)
     }
 
     #[test]
@@ -364,11 +327,8 @@ mod tests {
             "lunes, 19 de febrero de 2024",
             "segunda-feira, 19 de fevereiro de 2024",
         ] {
-            assert_eq!(
-                parse(text, DateOrder::DayFirst),
-                Some(date("2024-02-19")),
-                "{text}"
-            );
+            let found = parse(text, DateOrder::DayFirst);
+            assert_eq!(found, Some(date("2024-02-19")), "{text}");
         }
         for text in [
             "2024-02-30",
@@ -386,17 +346,10 @@ mod tests {
 
     #[test]
     fn day_and_month_order_is_decided_for_the_whole_column_or_asked_for() {
-        assert_eq!(
-            decided(&["01/02/2024", "01/13/2024"]).unwrap(),
-            DateOrder::MonthFirst
-        );
-        assert_eq!(
-            decided(&["01/02/2024", "13/02/2024"]).unwrap(),
-            DateOrder::DayFirst
-        );
-        let message = decided(&["01/02/2024", "08/02/2024"])
-            .unwrap_err()
-            .to_string();
+        let beside = |other| decided(&["01/02/2024", other]);
+        assert_eq!(beside("01/13/2024").unwrap(), DateOrder::MonthFirst);
+        assert_eq!(beside("13/02/2024").unwrap(), DateOrder::DayFirst);
+        let message = beside("08/02/2024").unwrap_err().to_string();
         assert!(message.contains("traps.date_order"), "{message}");
     }
 
@@ -412,20 +365,11 @@ mod tests {
             "2024-02-19T13:00:00Z",
             "45341.541667",
         ] {
-            assert_eq!(
-                time_of_day(text, false),
-                Some(Time {
-                    minute: 780,
-                    is_local: false
-                }),
-                "{text}"
-            );
+            let time = time_of_day(text, false).expect(text);
+            assert_eq!((time.minute, time.is_local), (780, false), "{text}");
         }
-        assert!(
-            time_of_day("2024-02-19T13:30:00-03:00", false)
-                .unwrap()
-                .is_local
-        );
+        let with_offset = time_of_day("2024-02-19T13:30:00-03:00", false);
+        assert!(with_offset.unwrap().is_local);
         for text in ["2024-02-19", "19 Feb 24"] {
             assert_eq!(minute(text, false), None, "{text}");
         }

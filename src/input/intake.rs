@@ -1,5 +1,6 @@
 //! Reads files, and remembers what was read and what deserves a warning.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -8,7 +9,7 @@ use encoding_rs::WINDOWS_1252;
 use sha2::{Digest, Sha256};
 
 use super::text;
-use crate::error::{Locator, Place, Result};
+use crate::error::{Locator, Place, Result, some_of};
 use crate::limits::{self, Limit};
 
 pub struct InputFile {
@@ -41,37 +42,39 @@ impl Intake {
             let name = file.path.file_name().unwrap_or_default();
             text.replace(&*file.path.to_string_lossy(), &name.to_string_lossy())
         };
-        self.warnings
-            .iter()
-            .map(|text| self.files.iter().fold(text.clone(), bare))
-            .collect()
+        let shortened = |text: &String| self.files.iter().fold(text.clone(), bare);
+        self.warnings.iter().map(shortened).collect()
     }
 
     pub fn paths(&self) -> Vec<&Path> {
         self.files.iter().map(|file| file.path.as_path()).collect()
     }
 
-    pub fn warn_of(&mut self, path: &Path, warning: impl std::fmt::Display) {
+    pub fn warn_of(&mut self, path: &Path, warning: impl Display) {
         self.warn(format!("{}: {warning}", path.display()));
+    }
+
+    /// Warns that `what` holds for `items` and lists the first `most`, unless there are none.
+    pub fn warn_listing(&mut self, at: &Place, what: &str, items: &[impl Display], most: usize) {
+        if !items.is_empty() {
+            self.warn(format!("{at}: {what}: {}.", some_of(items, most)));
+        }
     }
 
     pub fn bytes(&mut self, path: &Path, limit: &Limit) -> Result<Vec<u8>> {
         let unreadable = |cause: std::io::Error| {
-            let (problem, mend) = match cause.kind() {
-                _ if path.to_string_lossy().contains(char::is_control) => (
-                    "there is no such file".to_owned(),
-                    "Between double quotes \\ starts a code, such as \\t. Write the path with / instead.",
-                ),
-                ErrorKind::NotFound => (
-                    "there is no such file".to_owned(),
+            let (place, absent) = (Place::file(path), "there is no such file");
+            if path.to_string_lossy().contains(char::is_control) {
+                place.error(absent, "Between double quotes \\ starts a code, such as \\t. Write the path with / instead.")
+            } else if cause.kind() == ErrorKind::NotFound {
+                place.error(
+                    absent,
                     "Check the path. In a pipeline file, paths are relative to that file.",
-                ),
-                _ => (
-                    format!("cannot be read: {cause}"),
-                    "Give the path of a file that you may open.",
-                ),
-            };
-            Place::file(path).error(problem, mend)
+                )
+            } else {
+                let mend = "Give the path of a file that you may open.";
+                place.error(format!("cannot be read: {cause}"), mend)
+            }
         };
         let file = File::open(path).map_err(unreadable)?;
         let about = file.metadata().map_err(unreadable)?;
@@ -83,9 +86,8 @@ impl Intake {
             &limits::PIPE_BYTES
         };
         let mut bytes = Vec::with_capacity(about.len() as usize);
-        file.take(limit.most + 1)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
+        let mut limited = file.take(limit.most + 1);
+        limited.read_to_end(&mut bytes).map_err(unreadable)?;
         limit.check(bytes.len(), || Place::file(path))?;
         self.files.push(InputFile {
             path: path.to_owned(),
@@ -104,17 +106,12 @@ impl Intake {
     /// The `bytes` of `path` as text, with every line ending in `\n`.
     pub fn text(&mut self, path: &Path, bytes: &[u8]) -> Result<String> {
         let not_text = || {
-            Place::file(path).error(
-                "this is not a text file, nor any other kind that ovimap reads",
-                "Save it as CSV, or as a GeoPackage.",
-            )
+            let problem = "this is not a text file, nor any other kind that ovimap reads";
+            Place::file(path).error(problem, "Save it as CSV, or as a GeoPackage.")
         };
-        // Told at the start, so that a large file of something else is not decoded first.
-        if bytes[..bytes.len().min(4096)]
-            .windows(4)
-            .any(|four| four == [0; 4])
-            && !bytes[..bytes.len().min(4096)].contains(&b'\n')
-        {
+        // A binary file is known by its start, which saves decoding all of a large one.
+        let start = &bytes[..bytes.len().min(4096)];
+        if start.windows(4).any(|four| four == [0; 4]) && !start.contains(&b'\n') {
             return Err(not_text());
         }
         let mut text = if let Some(encoding) = text::unmarked_utf16(bytes) {
@@ -127,7 +124,7 @@ impl Intake {
             }
             text::decode(bytes, legacy)
         };
-        // Old programs end a file with these.
+        // DOS programs end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches('\u{1a}').len());
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -143,9 +140,7 @@ impl Intake {
     }
 
     pub fn hash(bytes: &[u8]) -> String {
-        Sha256::digest(bytes)
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect()
+        let digest = Sha256::digest(bytes);
+        digest.iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }

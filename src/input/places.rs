@@ -9,7 +9,7 @@ use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, Table};
 use super::words::{is_among, simplify};
 use super::{Files, Intake, Names, numbers, positions};
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits::{self, Limit};
 
@@ -35,7 +35,11 @@ const RESIDENTS: Role = Role::new(
 const YES: &str = "true t 1 yes y sim si s verdadeiro verdadero";
 const NO: &str = "false f 0 no n nao falso";
 
-/// What a layer is of.
+/// A number above these is an id or a code in the wrong column.
+const MOST_RESIDENTS: f64 = 1e5;
+const LARGEST_CAPACITY: f64 = 1e9;
+
+/// What a layer lists: premises or containers.
 pub struct Subject {
     pub section: &'static str,
     columns_section: &'static str,
@@ -72,7 +76,7 @@ pub struct Source {
     pub columns: Names,
 }
 
-/// As far as its row tells.
+/// One premises or container, with as much as its row tells.
 #[derive(Clone)]
 pub struct Entry {
     pub place: Place,
@@ -107,11 +111,8 @@ impl Entry {
 
 impl Subject {
     fn all_roles(&self) -> Vec<Role> {
-        [
-            &[self.id, positions::X, positions::Y, positions::POSITION],
-            self.roles,
-        ]
-        .concat()
+        let shared = [self.id, positions::X, positions::Y, positions::POSITION];
+        [&shared, self.roles].concat()
     }
 
     /// The keys of its `columns`.
@@ -126,51 +127,28 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<Vec<(Vec<Entry>, Crs
         kind: Kind::Points,
         roles: &source.subject.all_roles(),
         names: &source.columns,
-        fits: &|table| {
-            positions::are_in(&Columns::new(
-                table,
-                &source.columns,
-                source.subject.columns_section,
-            ))
-        },
+        suffices: positions::are_in,
     };
     let mut layers = layer::read(&source.files, wanted, intake)?;
     for shape in layers.iter_mut().flat_map(|layer| &mut layer.shapes) {
         if let Shape::Polygons(parts) = shape {
-            *shape = MultiPolygon(std::mem::take(parts))
-                .centroid()
-                .map_or(Shape::Missing, |centre| Shape::Point(centre.0));
+            let centre = MultiPolygon(std::mem::take(parts)).centroid();
+            *shape = centre.map_or(Shape::Missing, |centre| Shape::Point(centre.0));
         }
     }
-    source.subject.limit.check(
-        layers
-            .iter()
-            .map(|layer| layer.table.rows.len())
-            .sum::<usize>(),
-        || source.files.place(),
-    )?;
-    layers
-        .iter()
-        .map(|layer| of_layer(layer, source, intake))
-        .collect()
+    let rows: usize = layers.iter().map(|layer| layer.table.rows.len()).sum();
+    let count = source.subject.limit.check(rows, || source.files.place());
+    count.map_err(Error::naming_key)?;
+    layers.iter().map(|l| of_layer(l, source, intake)).collect()
 }
 
 fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<Entry>, Crs)> {
     let (table, subject) = (&layer.table, source.subject);
     let mut columns = Columns::new(table, &source.columns, subject.columns_section);
-    let found = positions::read(
-        layer,
-        (subject.noun, subject.section),
-        source.crs.as_ref(),
-        &mut columns,
-        intake,
-    )?;
-    let crs = layer.resolve_crs(
-        &found.iter().copied().flatten().collect::<Vec<_>>(),
-        source.crs.as_ref(),
-        subject.section,
-        intake,
-    )?;
+    let (noun, section, given) = (subject.noun, subject.section, source.crs.as_ref());
+    let found = positions::read(layer, (noun, section), given, &mut columns, intake)?;
+    let known: Vec<Coord> = found.iter().copied().flatten().collect();
+    let crs = layer.resolve_crs(&known, given, section, intake)?;
     let id = columns.find(&subject.id)?;
     let mut find = |role: Role| match subject.roles.iter().any(|own| own.key == role.key) {
         true => columns.find_or_truncated(&role),
@@ -179,64 +157,40 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
     let (kind, productivity, removable) = (find(TYPE)?, find(PRODUCTIVITY)?, find(REMOVABLE)?);
     let (capacity, owner, residents) = (find(CAPACITY)?, find(OWNER)?, find(RESIDENTS)?);
     columns.report(intake);
-    let amounts = AmountColumns::new(
-        table,
-        &[capacity, residents]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>(),
-        &[],
-        intake,
-    );
+    let counted: Vec<usize> = capacity.into_iter().chain(residents).collect();
+    let amounts = AmountColumns::new(table, &counted, &[], intake);
 
-    let entry = |(row, position): (&Row, Option<Coord>)| {
-        let text = |column: Option<usize>| {
-            Ok(column
-                .map(|column| table.id(row, column))
-                .transpose()?
-                .filter(|text| !text.is_empty()))
+    let mut entries = Vec::new();
+    for (row, position) in table.rows.iter().zip(found) {
+        let text = |column: Option<usize>| -> Result<_> {
+            let text = column.map(|column| table.id(row, column)).transpose()?;
+            Ok(text.filter(|text| !text.is_empty()))
         };
         let amount = |column: Option<usize>, is_possible: fn(f64) -> bool, problem| {
-            column.map_or(Ok(None), |column| {
-                amounts.get(
-                    row,
-                    column,
-                    is_possible,
-                    (problem, "Correct it, or leave the cell empty."),
-                )
-            })
+            let advice = (problem, "Correct it, or leave the cell empty.");
+            column.map_or(Ok(None), |c| amounts.get(row, c, is_possible, advice))
         };
-        Ok(Entry {
+        let is_headcount = |n: f64| (0.0..=MOST_RESIDENTS).contains(&n) && n.fract() == 0.0;
+        let is_capacity = |eggs: f64| (1.0..=LARGEST_CAPACITY).contains(&eggs);
+        entries.push(Entry {
             place: table.place(row),
             position,
             id: text(id)?,
             kind: text(kind)?,
             premises: text(owner)?,
-            residents: amount(
-                residents,
-                |count| (0.0..=1e5).contains(&count) && count.fract() == 0.0,
-                "is not a number of residents",
-            )?
-            .map(|count| count as usize),
+            residents: amount(residents, is_headcount, "is not a number of residents")?
+                .map(|count| count as usize),
             capacity: amount(
                 capacity,
-                |eggs| (1.0..=1e9).contains(&eggs),
+                is_capacity,
                 "is not a capacity of one egg or more",
             )?,
             productivity: productivity.map_or(Ok(None), |column| percentage(table, row, column))?,
             is_in_percent: productivity.is_some_and(|column| row.cell(column).ends_with('%')),
             is_removable: removable.map_or(Ok(None), |column| yes_or_no(table, row, column))?,
-        })
-    };
-    Ok((
-        table
-            .rows
-            .iter()
-            .zip(found)
-            .map(entry)
-            .collect::<Result<_>>()?,
-        crs,
-    ))
+        });
+    }
+    Ok((entries, crs))
 }
 
 fn percentage(table: &Table, row: &Row, column: usize) -> Result<Option<f64>> {
@@ -252,12 +206,10 @@ fn yes_or_no(table: &Table, row: &Row, column: usize) -> Result<Option<bool>> {
     let word = simplify(row.cell(column));
     match [YES, NO].map(|words| is_among(&word, words)) {
         [false, false] if numbers::is_missing(row.cell(column)) => Ok(None),
-        [false, false] => Err(table.cell_error(
-            row,
-            column,
-            "is neither yes nor no",
-            "Write yes or no, or leave the cell empty to take its type's.",
-        )),
+        [false, false] => {
+            let mend = "Write yes or no, or leave the cell empty to take its type's.";
+            Err(table.cell_error(row, column, "is neither yes nor no", mend))
+        }
         [is_yes, _] => Ok(Some(is_yes)),
     }
 }

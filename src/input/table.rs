@@ -11,6 +11,9 @@ use crate::error::{Error, Locator, Place, Result};
 /// Ends a cell that its file stored as a number or a date. It is white space, so trimming hides it.
 const TYPED: char = '\u{2028}';
 
+/// A spreadsheet keeps this many digits of a number, and turns the rest into zeros.
+const SPREADSHEET_DIGITS: usize = 15;
+
 pub struct Table {
     /// With the sheet or layer, where the file has several.
     pub path: PathBuf,
@@ -38,28 +41,20 @@ impl Row {
         self.cells.get(column).unwrap_or_default().trim()
     }
 
+    /// Whether the file stored the cell as a number or a date, and not as text.
     pub fn is_typed(&self, column: usize) -> bool {
-        self.cells
-            .get(column)
-            .is_some_and(|cell| cell.ends_with(TYPED))
+        self.cells.get(column).unwrap_or_default().ends_with(TYPED)
     }
 
     /// The cells that are not blank.
     pub fn filled(&self) -> impl Iterator<Item = &str> {
-        self.cells
-            .iter()
-            .map(str::trim)
-            .filter(|cell| !cell.is_empty())
+        self.cells.iter().map(str::trim).filter(|c| !c.is_empty())
     }
 
     /// The number of cells up to the last that is not blank.
     pub fn extent(&self) -> usize {
-        let blank = self
-            .cells
-            .iter()
-            .rev()
-            .take_while(|cell| cell.trim().is_empty());
-        self.cells.len() - blank.count()
+        let is_blank = |cell: &&str| cell.trim().is_empty();
+        self.cells.len() - self.cells.iter().rev().take_while(is_blank).count()
     }
 }
 
@@ -90,36 +85,31 @@ impl Table {
         Place::file(&self.path).error(problem, mend)
     }
 
-    /// An error that quotes a cell: `"x" in column "eggs" {problem}`.
-    pub fn cell_error(
-        &self,
-        row: &Row,
-        column: usize,
-        problem: &str,
-        mend: impl Into<String>,
-    ) -> Error {
-        let text: String = row.cell(column).chars().take(60).collect();
-        let header = &self.headers[column];
-        self.place(row)
-            .error(format!("\"{text}\" in column \"{header}\" {problem}"), mend)
+    pub fn row_error(&self, row: &Row, problem: impl Into<String>, mend: &str) -> Error {
+        self.place(row).error(problem, mend)
     }
 
-    /// An id, with accents and spaces stored the one usual way; unless a spreadsheet has rounded it.
+    /// An error that quotes a cell: `"x" in column "eggs" {problem}`.
+    pub fn cell_error(&self, row: &Row, column: usize, problem: &str, mend: &str) -> Error {
+        let text: String = row.cell(column).chars().take(60).collect();
+        let header = &self.headers[column];
+        let problem = format!("\"{text}\" in column \"{header}\" {problem}");
+        self.row_error(row, problem, mend)
+    }
+
+    /// An id with its accents and spaces normalized. One that a spreadsheet has rounded is refused.
     pub fn id(&self, row: &Row, column: usize) -> Result<String> {
         let id = row.cell(column);
         let has_exponent = (id.contains("E+") || id.contains("e+")) && numbers::parse(id).is_some();
-        // A spreadsheet keeps 15 digits, and fills up with zeros.
         let is_cut = matches!(row.spot, Locator::Row(_))
             && row.is_typed(column)
-            && id.len() > 15
+            && id.len() > SPREADSHEET_DIGITS
             && id.bytes().all(|b| b.is_ascii_digit());
         if has_exponent || is_cut {
-            return Err(self.cell_error(
-                row,
-                column,
-                "is an id that a spreadsheet has rounded, so different ids may now be equal",
-                "Export the original again, with that column formatted as text.",
-            ));
+            let problem =
+                "is an id that a spreadsheet has rounded, so different ids may now be equal";
+            let mend = "Export the original again, with that column formatted as text.";
+            return Err(self.cell_error(row, column, problem, mend));
         }
         Ok(if id.is_ascii() {
             id.to_owned()
@@ -129,32 +119,19 @@ impl Table {
     }
 
     /// The number that the lines above the header give for `name`: after it, beside it or below it.
-    pub fn fact(&self, name: &str) -> Option<f64> {
+    pub fn preamble_number(&self, name: &str) -> Option<f64> {
         self.preamble.iter().enumerate().find_map(|(line, row)| {
-            let (column, cell) = row
-                .cells
-                .iter()
-                .map(str::to_lowercase)
-                .enumerate()
-                .find(|(_, cell)| cell.contains(name))?;
-            let after = cell
-                .split_once(name)?
-                .1
-                .trim_start_matches([':', ' '])
-                .split(' ')
-                .next();
+            let mut cells = row.cells.iter().map(str::to_lowercase).enumerate();
+            let (column, cell) = cells.find(|(_, cell)| cell.contains(name))?;
+            let rest = cell.split_once(name)?.1.trim_start_matches([':', ' ']);
             let below = self.preamble.get(line + 1).map(|next| next.cell(column));
-            [after, Some(row.cell(column + 1)), below]
-                .into_iter()
-                .flatten()
-                .find_map(numbers::parse)
+            let places = [rest.split(' ').next(), Some(row.cell(column + 1)), below];
+            places.into_iter().flatten().find_map(numbers::parse)
         })
     }
 
     pub fn preamble_has(&self, text: &str) -> bool {
-        self.preamble
-            .iter()
-            .flat_map(Row::filled)
-            .any(|cell| cell.contains(text))
+        let mut cells = self.preamble.iter().flat_map(Row::filled);
+        cells.any(|cell| cell.contains(text))
     }
 }

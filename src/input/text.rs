@@ -1,17 +1,15 @@
 //! From bytes to text, whatever the encoding.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// By the byte-order mark, else as UTF-8 if it is that, else in the `legacy` code page.
 pub fn decode(bytes: &[u8], legacy: &'static Encoding) -> String {
-    if let Some((encoding, mark)) =
-        Encoding::for_bom(bytes).filter(|(e, _)| *e != encoding_rs::UTF_8)
-    {
+    if let Some((encoding, mark)) = Encoding::for_bom(bytes).filter(|(e, _)| *e != UTF_8) {
         return encoding
             .decode_without_bom_handling(&bytes[mark..])
             .0
-            .into_owned();
+            .into();
     }
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
     if !is_mostly_utf8(bytes) {
@@ -24,6 +22,11 @@ pub fn decode(bytes: &[u8], legacy: &'static Encoding) -> String {
         text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
     }
     text
+}
+
+/// The encoding that `label` names, unless that is UTF-8 or UTF-16, which the bytes themselves show.
+pub fn legacy_encoding(label: &str) -> Option<&'static Encoding> {
+    Encoding::for_label(label.as_bytes()).filter(|found| found.output_encoding() != UTF_8)
 }
 
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
@@ -56,12 +59,11 @@ pub fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let mostly = |zero: usize| {
         4 * pairs().filter(|p| p[zero] == 0 && p[1 - zero] != 0).count() > 3 * pairs().count()
     };
-    let found = [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|&(zero, _)| mostly(zero));
-    found
-        .map(|(_, encoding)| encoding)
-        .filter(|_| Encoding::for_bom(bytes).is_none())
+    match Encoding::for_bom(bytes) {
+        None if mostly(1) => Some(UTF_16LE),
+        None if mostly(0) => Some(UTF_16BE),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

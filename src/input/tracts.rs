@@ -11,7 +11,7 @@ use super::table::{Row, Table};
 use super::words::{is_among, simplify};
 use super::{Files, Intake, Names};
 use crate::domain::Tract;
-use crate::error::{Place, Result, plural, some_of};
+use crate::error::{Place, Result, plural};
 use crate::gis::{Crs, Projection};
 
 const ID: Role = Role::new(
@@ -23,9 +23,12 @@ const ID: Role = Role::new(
 /// These name a census tract even where they repeat, as for its islands.
 const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi";
 
+/// Longer text is a description, and makes a poor id.
+const LONGEST_ID_BYTES: usize = 80;
+
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// Of its keys.
+    /// What its keys start with, such as `tracts`.
     pub section: &'static str,
     pub needs_ids: bool,
     pub files: Files,
@@ -35,37 +38,26 @@ pub struct Source {
 
 /// The tracts, still in their first file's CRS, and that CRS.
 pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
-    let names: Names = source
-        .id
-        .iter()
-        .map(|name| (ID.key, name.clone()))
-        .collect();
+    let names = Names::from_iter(source.id.clone().map(|name| (ID.key, name)));
     let (mut all, mut crs, mut rows_before) = (Vec::new(), None, 0);
     for layer in layer::read(&source.files, wanted(&names), intake)? {
         let ids = ids(&layer.table, source, &names, rows_before, intake)?;
         rows_before += ids.len();
         let tracts = of_layer(&layer, source.section, ids, intake)?;
-        let corners: Vec<Coord> = tracts
-            .iter()
-            .filter_map(|t| t.shape.coords_iter().next())
-            .collect();
+        let corner = |tract: &Tract| tract.shape.coords_iter().next();
+        let corners: Vec<Coord> = tracts.iter().filter_map(corner).collect();
         let own = layer.resolve_crs(&corners, source.crs.as_ref(), source.section, intake)?;
-        let onto = Projection::between(
-            &own,
-            crs.get_or_insert(own.clone()),
-            Place::file(&layer.table.path),
-        )?;
+        let place = Place::file(&layer.table.path);
+        let onto = Projection::between(&own, crs.get_or_insert(own.clone()), place)?;
         // An impossible corner stays impossible, and its tract is listed later.
         let moved = |corner| onto.apply(corner).unwrap_or((f64::NAN, f64::NAN).into());
-        all.extend(tracts.into_iter().map(|Tract { id, shape }| Tract {
-            id,
-            shape: shape.map_coords(moved),
-        }));
+        for mut tract in tracts {
+            tract.shape = tract.shape.map_coords(moved);
+            all.push(tract);
+        }
     }
-    Ok((
-        joined(all, source, intake),
-        crs.map_or_else(Crs::wgs84, Ok)?,
-    ))
+    let tracts = joined(all, source, intake);
+    Ok((tracts, crs.map_or_else(Crs::wgs84, Ok)?))
 }
 
 /// The first column that could be the id, in a layer that has none by a usual name.
@@ -75,19 +67,18 @@ pub fn likely_id(source: &Source) -> Option<String> {
     let table = &layers.first()?.table;
     let could_be = |&column: &usize| {
         let is_measure = |row: &Row| row.is_typed(column) && row.cell(column).contains('.');
-        is_distinct(table, column)
-            && !table.rows.iter().any(|row| {
-                is_measure(row) || row.cell(column).len() > 80 || table.id(row, column).is_err()
-            })
+        let is_no_id = |row: &Row| {
+            is_measure(row)
+                || row.cell(column).len() > LONGEST_ID_BYTES
+                || table.id(row, column).is_err()
+        };
+        is_distinct(table, column) && !table.rows.iter().any(is_no_id)
     };
-    let usual = Columns::new(table, &names, "tracts")
-        .find(&ID)
-        .ok()
-        .flatten();
-    let found = (0..table.headers.len())
-        .find(could_be)
-        .filter(|_| !usual.is_some_and(|column| is_id(table, column)));
-    Some(table.headers[found?].clone())
+    let usual = Columns::new(table, &names, "tracts").peek(&ID);
+    if matches!(usual, Ok(Some(column)) if is_id(table, column)) {
+        return None;
+    }
+    Some(table.headers[(0..table.headers.len()).find(could_be)?].clone())
 }
 
 fn wanted(names: &Names) -> Wanted<'_> {
@@ -95,11 +86,12 @@ fn wanted(names: &Names) -> Wanted<'_> {
         kind: Kind::Polygons,
         roles: &[ID],
         names,
-        fits: &|_| false,
+        suffices: |_| false,
     }
 }
 
-/// A guessed column that repeats may name districts: joining by it would lose the tracts.
+/// Whether a column that was found by a usual name can be trusted as the id. One whose values
+/// repeat may name districts, and joining the features by it would lose the tracts.
 fn is_id(table: &Table, column: usize) -> bool {
     is_among(&simplify(&table.headers[column]), SURE_IDS) || is_distinct(table, column)
 }
@@ -131,27 +123,16 @@ fn of_layer(
         }
     }
     if tracts.is_empty() {
-        return Err(table
-            .error(
-                "the file holds no polygons",
-                format!(
-                    "Give {section}.path a layer of polygons{}.",
-                    if section == "tracts" {
-                        ", or remove it to use hexagons"
-                    } else {
-                        ""
-                    }
-                ),
-            )
-            .naming_key());
+        let otherwise = match section {
+            "tracts" => ", or remove it to use hexagons",
+            _ => "",
+        };
+        let mend = format!("Give {section}.path a layer of polygons{otherwise}.");
+        return Err(table.error("the file holds no polygons", mend).naming_key());
     }
-    if !empty.is_empty() {
-        let count = plural(empty.len(), "feature");
-        intake.warn_of(
-            &table.path,
-            format!("left out {count} without a polygon: {}.", some_of(empty, 5)),
-        );
-    }
+    let count = plural(empty.len(), "feature");
+    let what = format!("left out {count} without a polygon");
+    intake.warn_listing(&Place::file(&table.path), &what, &empty, 5);
     Ok(tracts)
 }
 
@@ -162,11 +143,8 @@ fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tra
     for feature in features {
         if let Some(&index) = known.get(&feature.id) {
             let parts = &mut tracts[index].shape.0;
-            let new: Vec<_> = feature
-                .shape
-                .into_iter()
-                .filter(|part| !parts.contains(part))
-                .collect();
+            let mut new = feature.shape.0;
+            new.retain(|part| !parts.contains(part));
             parts.extend(new);
             repeated.push(feature.id);
         } else {
@@ -174,13 +152,9 @@ fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tra
             tracts.push(feature);
         }
     }
-    if !repeated.is_empty() {
-        repeated.dedup();
-        let (files, ids) = (source.files.place(), some_of(repeated, 5));
-        intake.warn(format!(
-            "{files}: features that share an id were joined into one tract: {ids}."
-        ));
-    }
+    repeated.dedup();
+    let what = "features that share an id were joined into one tract";
+    intake.warn_listing(&source.files.place(), what, &repeated, 5);
     tracts
 }
 
@@ -193,25 +167,18 @@ fn ids(
     intake: &mut Intake,
 ) -> Result<Vec<String>> {
     let mut columns = Columns::new(table, names, source.section);
-    let found = columns
-        .find(&ID)?
-        .filter(|&column| !names.is_empty() || is_id(table, column));
-    let Some(column) = found else {
+    let found = columns.find(&ID)?;
+    let Some(column) = found.filter(|&column| !names.is_empty() || is_id(table, column)) else {
         if source.needs_ids {
             intake.warn_of(&table.path, format!("the tracts are numbered in the file's order. To use their own ids, name the column in {}.id.", source.section));
         }
-        return Ok((1..=table.rows.len())
-            .map(|number| (rows_before + number).to_string())
-            .collect());
+        let numbers = (1..=table.rows.len()).map(|number| rows_before + number);
+        return Ok(numbers.map(|number| number.to_string()).collect());
     };
     columns.report(intake);
-    let id = |row: &Row| {
-        let id = table.id(row, column)?;
-        Ok(if id.is_empty() {
-            format!("({})", row.spot)
-        } else {
-            id
-        })
+    let id = |row: &Row| match table.id(row, column)? {
+        id if id.is_empty() => Ok(format!("({})", row.spot)),
+        id => Ok(id),
     };
     table.rows.iter().map(id).collect()
 }

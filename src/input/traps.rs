@@ -9,9 +9,10 @@ use super::counts::{self, CountSettings, Counts};
 use super::dates::OrderHints;
 use super::layer::{self, Kind, Layer, Wanted};
 use super::table::Table;
+use super::words::quoted;
 use super::{Count, DateOrder, Files, Intake, Names, positions};
 use crate::domain::Calendar;
-use crate::error::{Error, Place, Result, plural, some_of};
+use crate::error::{Error, Place, Result, plural};
 use crate::gis::{Crs, Projection};
 use crate::limits;
 
@@ -72,7 +73,8 @@ pub struct Records {
     pub crs: Crs,
     pub sites: Vec<Site>,
     pub counts: Counts,
-    /// Counts in a second table know only an id, not which of its sites they are from.
+    /// Whether the counts are in a second table. They then have an id, but no position to tell
+    /// which of that id's sites they are from.
     pub joined: bool,
 }
 
@@ -95,11 +97,8 @@ pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<
         let mut traps = TrapTable::of_traps(layer, joined_to, source, intake)?;
         let known: Vec<Coord> = traps.positions.iter().copied().flatten().collect();
         let own = layer.resolve_crs(&known, source.crs.as_ref(), "traps", intake)?;
-        let onto = Projection::between(
-            &own,
-            crs.get_or_insert(own.clone()),
-            Place::file(&layer.table.path),
-        )?;
+        let place = Place::file(&layer.table.path);
+        let onto = Projection::between(&own, crs.get_or_insert(own.clone()), place)?;
         for position in traps.positions.iter_mut().flatten() {
             // An impossible one stays impossible, and is listed later.
             *position = onto.apply(*position).unwrap_or(*position);
@@ -109,9 +108,9 @@ pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<
     let (mut sites, mut row_sites) = sites(&tables)?;
 
     if let Some(first) = layers.first().filter(|_| joined_to.is_some()) {
-        tables
-            .drain(..)
-            .for_each(|traps| traps.columns.report(intake));
+        for traps in tables.drain(..) {
+            traps.columns.report(intake);
+        }
         for layer in &second {
             tables.push(TrapTable::of(&layer.table, Some(&first.table), source)?);
         }
@@ -119,10 +118,8 @@ pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<
     }
     let counts = counts_of(tables, &row_sites, source, calendar, intake)?;
 
-    let places: HashSet<_> = sites
-        .iter()
-        .filter_map(|site| site.position.at().map(bits))
-        .collect();
+    let positions = sites.iter().filter_map(|site| site.position.at());
+    let places: HashSet<_> = positions.map(bits).collect();
     if joined_to.is_none()
         && counts.undated.is_none()
         && sites.len() == counts.found.len()
@@ -144,9 +141,9 @@ pub fn read_sites(source: &Source, intake: &mut Intake) -> Result<Vec<Site>> {
     let traps = |layer| TrapTable::of_traps(layer, None, source, intake);
     let tables: Vec<TrapTable> = layers.iter().map(traps).collect::<Result<_>>()?;
     let (sites, _) = sites(&tables)?;
-    tables
-        .into_iter()
-        .for_each(|traps| traps.columns.report(intake));
+    for traps in tables {
+        traps.columns.report(intake);
+    }
     Ok(sites)
 }
 
@@ -161,43 +158,29 @@ pub fn read_counts(
     for layer in &layers {
         let mut traps = TrapTable::of(&layer.table, None, source)?;
         if traps.ids.iter().all(String::is_empty) {
-            traps
-                .locate(layer, source, intake)
-                .map_err(|_| traps.columns.missing(&ID, "the trap's id"))?;
+            let located = traps.locate(layer, source, intake);
+            located.map_err(|_| traps.columns.missing(&ID, "the trap's id"))?;
         }
         tables.push(traps);
     }
     let (sites, row_sites) = sites(&tables)?;
-    Ok((
-        sites,
-        counts_of(tables, &row_sites, source, calendar, intake)?,
-    ))
+    let counts = counts_of(tables, &row_sites, source, calendar, intake)?;
+    Ok((sites, counts))
 }
 
 impl Source {
     fn open(&self, files: &Files, kind: Kind, intake: &mut Intake) -> Result<Vec<Layer>> {
-        let roles = [
-            &[ID, positions::X, positions::Y, positions::POSITION][..],
-            &counts::ROLES,
-        ]
-        .concat();
-        let fits = |table: &Table| {
-            let columns = Columns::new(table, &self.columns, SECTION);
-            match kind {
-                Kind::Points => positions::are_in(&columns),
-                _ => counts::are_in(table, &columns),
-            }
-        };
-        layer::read(
-            files,
-            Wanted {
-                kind,
-                roles: &roles,
-                names: &self.columns,
-                fits: &fits,
+        let of_traps = [ID, positions::X, positions::Y, positions::POSITION];
+        let wanted = Wanted {
+            kind,
+            roles: &[&of_traps[..], &counts::ROLES].concat(),
+            names: &self.columns,
+            suffices: match kind {
+                Kind::Points => positions::are_in,
+                _ => counts::are_in,
             },
-            intake,
-        )
+        };
+        layer::read(files, wanted, intake)
     }
 }
 
@@ -218,19 +201,15 @@ impl<'a> TrapTable<'a> {
             None => columns.find(&ID)?,
             Some(other) => {
                 let found = columns.find_shared(&ID, "id code codigo name nome nombre", other)?;
-                Some(found.ok_or_else(|| {
-                    columns.missing(&ID, "the trap's id, which joins traps to counts")
-                })?)
+                let what = "the trap's id, which joins traps to counts";
+                Some(found.ok_or_else(|| columns.missing(&ID, what))?)
             }
         };
-        let ids = table
-            .rows
-            .iter()
-            .map(|row| id.map_or(Ok(String::new()), |column| table.id(row, column)));
+        let id_of = |row| id.map_or(Ok(String::new()), |column| table.id(row, column));
         Ok(Self {
             table,
             columns,
-            ids: ids.collect::<Result<_>>()?,
+            ids: table.rows.iter().map(id_of).collect::<Result<_>>()?,
             positions: vec![None; table.rows.len()],
         })
     }
@@ -269,10 +248,10 @@ fn counts_of(
     };
     let mut counts = Counts::default();
     for (mut traps, sites) in tables.into_iter().zip(row_sites) {
-        counts.read(traps.table, sites, &mut traps.columns, &settings, intake)?;
+        counts.read(sites, &mut traps.columns, &settings, intake)?;
         traps.columns.report(intake);
     }
-    // A trap read twice is more than one survey, whose dates must be somewhere.
+    // Counts without dates are accepted only as a single survey, which reads each trap once.
     let mut seen = HashSet::new();
     let is_one_survey =
         |(site, count): &(usize, Count)| count.exposure.is_none() && seen.insert(*site);
@@ -294,10 +273,7 @@ fn bits(point: Coord) -> (u64, u64) {
 fn sites(tables: &[TrapTable]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
     // `None` once an id has been seen at two positions.
     let mut only_position: HashMap<&str, Option<Coord>> = HashMap::new();
-    for (id, &position) in tables
-        .iter()
-        .flat_map(|traps| traps.ids.iter().zip(&traps.positions))
-    {
+    for (id, &position) in tables.iter().flat_map(|t| t.ids.iter().zip(&t.positions)) {
         if position.is_some() && !id.is_empty() {
             let only = only_position.entry(id).or_insert(position);
             *only = only.filter(|_| *only == position);
@@ -306,15 +282,9 @@ fn sites(tables: &[TrapTable]) -> Result<(Vec<Site>, Vec<Vec<usize>>)> {
 
     let (mut sites, mut all) = (Vec::new(), Vec::new());
     let mut known = HashMap::new();
-    for TrapTable {
-        table,
-        ids,
-        positions,
-        ..
-    } in tables
-    {
-        let mut row_sites = Vec::new();
-        for ((row, id), position) in table.rows.iter().zip(ids).zip(positions) {
+    for traps in tables {
+        let (table, mut row_sites) = (traps.table, Vec::new());
+        for ((row, id), position) in table.rows.iter().zip(&traps.ids).zip(&traps.positions) {
             // People write a trap's coordinates on its first row only.
             let position = position.or_else(|| *only_position.get(id.as_str())?);
             row_sites.push(*known.entry((id, position.map(bits))).or_insert_with(|| {
@@ -357,10 +327,8 @@ fn join(
     let mut known: HashMap<String, usize> = sites.iter().map(|s| s.id.clone()).zip(0..).collect();
     let mut alike: HashMap<String, Option<usize>> = HashMap::new();
     for (id, &site) in &known {
-        alike
-            .entry(normalized(id))
-            .and_modify(|only| *only = None)
-            .or_insert(Some(site));
+        let entry = alike.entry(normalized(id));
+        entry.and_modify(|only| *only = None).or_insert(Some(site));
     }
 
     let mut all = Vec::new();
@@ -381,29 +349,16 @@ fn join(
             }));
         }
         check_trap_count(known.len(), || Place::file(&table.path))?;
-        if !respelt.is_empty() {
-            let count = plural(respelt.len(), "id");
-            intake.warn_of(
-                &table.path,
-                format!(
-                    "took {count} for a trap's that differs only in case or zeros: {}.",
-                    some_of(respelt, 3)
-                ),
-            );
-        }
+        let count = plural(respelt.len(), "id");
+        let what = format!("took {count} for a trap's that differs only in case or zeros");
+        intake.warn_listing(&Place::file(&table.path), &what, &respelt, 3);
         if row_sites.iter().all(|&site| site >= listed) {
-            let ids =
-                |sites: &[Site]| some_of(sites.iter().map(|site| format!("\"{}\"", site.id)), 3);
-            return Err(table
-                .error(
-                    format!(
-                        "none of its ids ({}) is among the traps' ({})",
-                        ids(&sites[unlisted..]),
-                        ids(&sites[..listed])
-                    ),
-                    "Spell the ids alike in both files, or name their column in traps.columns.id.",
-                )
-                .naming_key());
+            let ids = |sites: &[Site]| quoted(sites.iter().map(|site| &site.id), 3);
+            let (own, traps) = (ids(&sites[unlisted..]), ids(&sites[..listed]));
+            let problem = format!("none of its ids ({own}) is among the traps' ({traps})");
+            let mend =
+                "Spell the ids alike in both files, or name their column in traps.columns.id.";
+            return Err(table.error(problem, mend).naming_key());
         }
         all.push(row_sites);
     }

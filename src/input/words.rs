@@ -1,5 +1,9 @@
 //! Headers and cells reduced to plain words, so that they can be compared with lists of names.
 
+use std::fmt::Display;
+
+use crate::error::some_of;
+
 /// Words that a header may have or lack without changing its meaning.
 const FILLERS: &str = "de da do del dos das la el of the";
 /// In brackets, these are no unit: they change the meaning.
@@ -8,6 +12,20 @@ const UNITS: &str = "c f degc degf celsius fahrenheit mm in inch inches m deg dd
 
 pub fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|listed| listed == word)
+}
+
+/// Whether any of the [`words`] of `text` is in `list`.
+pub fn mentions(text: &str, list: &str) -> bool {
+    words(text).iter().any(|word| is_among(word, list))
+}
+
+pub fn has_digit(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
+/// For a message: the first `most` of `names`, each in quotes.
+pub fn quoted(names: impl IntoIterator<Item = impl Display>, most: usize) -> String {
+    some_of(names.into_iter().map(|name| format!("\"{name}\"")), most)
 }
 
 /// As [`simplify`], also without fillers and a last word for a unit: `Nº de ovos` is `noovos`, and
@@ -46,8 +64,5 @@ pub fn words(header: &str) -> Vec<String> {
     }
     let kept: String = ascii.chars().filter(outside_brackets).collect();
     let words = kept.split(|c: char| !c.is_ascii_alphanumeric());
-    words
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
+    words.filter(|w| !w.is_empty()).map(String::from).collect()
 }

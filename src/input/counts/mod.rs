@@ -8,7 +8,7 @@ use super::Intake;
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 
-use super::table::{Row, Table};
+use super::table::Row;
 
 use crate::domain::Exposure;
 use crate::error::{Error, Locator, Place, Result};
@@ -61,14 +61,9 @@ pub struct Counts {
     pub undated: Option<Error>,
 }
 
-pub fn are_in(table: &Table, columns: &Columns) -> bool {
-    columns.has(&EGGS)
-        || table
-            .headers
-            .iter()
-            .filter(|header| wide::is_dated(header))
-            .count()
-            > 1
+pub fn are_in(columns: &Columns) -> bool {
+    let headers = columns.table.headers.iter();
+    columns.has(&EGGS) || headers.filter(|header| wide::is_dated(header)).count() > 1
 }
 
 impl Counts {
@@ -80,15 +75,15 @@ impl Counts {
         Place::among(&self.tables)
     }
 
-    /// Adds the counts of `table`, whose rows are at `sites`.
+    /// Adds the counts of the table that has `columns`, whose rows are at `sites`.
     pub fn read(
         &mut self,
-        table: &Table,
         sites: &[usize],
         columns: &mut Columns,
         settings: &CountSettings,
         intake: &mut Intake,
     ) -> Result<()> {
+        let table = columns.table;
         self.tables.push(table.path.clone());
         let weekly = if columns.is_named(&EGGS) {
             Vec::new()
@@ -101,14 +96,10 @@ impl Counts {
             1 => columns.find(&EGGS)?,
             _ => None,
         };
-        let cells =
-            table
-                .rows
-                .len()
-                .saturating_mul(if column.is_some() { 1 } else { weekly.len() });
-        limits::READINGS.check(self.found.len().saturating_add(cells), || {
-            Place::file(&table.path)
-        })?;
+        let per_row = if column.is_some() { 1 } else { weekly.len() };
+        let cells = table.rows.len().saturating_mul(per_row);
+        let readings = self.found.len().saturating_add(cells);
+        limits::READINGS.check(readings, || Place::file(&table.path))?;
 
         if let Some(column) = column {
             let dates = ExposureColumns::new(table, columns, settings)?;
@@ -143,20 +134,16 @@ impl Counts {
         eggs: Option<f64>,
         exposure: impl FnOnce() -> Result<Option<Exposure>>,
     ) -> Result<()> {
-        match eggs {
-            None => self.unread += 1,
-            Some(eggs) => {
-                let origin = (self.tables.len() - 1, row.spot);
-                self.found.push((
-                    site,
-                    Count {
-                        exposure: exposure()?,
-                        eggs,
-                        origin,
-                    },
-                ));
-            }
-        }
+        let Some(eggs) = eggs else {
+            self.unread += 1;
+            return Ok(());
+        };
+        let count = Count {
+            exposure: exposure()?,
+            eggs,
+            origin: (self.tables.len() - 1, row.spot),
+        };
+        self.found.push((site, count));
         Ok(())
     }
 }

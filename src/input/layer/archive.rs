@@ -2,6 +2,7 @@
 //! under a name from the archive.
 
 use std::cell::RefCell;
+use std::ffi::OsStr;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
@@ -10,94 +11,76 @@ use zip::ZipArchive;
 use super::choice::Choice;
 use super::file::{File, Members, extension};
 use super::{Kind, Layer, spreadsheet};
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::input::Intake;
 use crate::limits;
 
 const LAYERS: [&str; 8] = ["shp", "gpkg", "geojson", "json", "kml", "kmz", "gpx", "fgb"];
 const TABLES: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xls", "ods"];
-/// Real tables shrink under a hundred times; deflate's best, on one repeated byte, is a thousand.
+/// An archive that unpacks to more times its size is taken for a zip bomb. Real tables shrink under
+/// a hundred times, while deflate shrinks one repeated byte a thousand times.
 const GREATEST_RATIO: u64 = 500;
+/// Up to this size once unpacked, any ratio is allowed.
 const HARMLESS_BYTES: u64 = 50_000_000;
 
 /// Reads a file of any format. It is passed in, because it in turn reads archives.
 type ReadFile = fn(&File, Choice, &mut Intake) -> Result<Vec<Layer>>;
 
 struct Archive<'a> {
-    path: &'a Path,
+    file: &'a File<'a>,
     zip: RefCell<ZipArchive<Cursor<&'a [u8]>>>,
     names: Vec<String>,
 }
 
-fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Place::file(path).error(
-        format!("it cannot be unpacked: {cause}"),
-        "Save or download it again, without a password.",
-    )
+fn damaged(file: &File, cause: impl std::fmt::Display) -> Error {
+    let mend = "Save or download it again, without a password.";
+    file.error(format!("it cannot be unpacked: {cause}"), mend)
 }
 
 impl<'a> Archive<'a> {
     fn open(file: &'a File) -> Result<Self> {
-        let (path, place) = (&file.path, || Place::file(&file.path));
-        let mut zip =
-            ZipArchive::new(Cursor::new(&file.bytes[..])).map_err(|cause| damaged(path, cause))?;
-        limits::PACKED_FILES.check(zip.len(), place)?;
+        let broken = |cause| damaged(file, cause);
+        let mut zip = ZipArchive::new(Cursor::new(&file.bytes[..])).map_err(broken)?;
+        file.check(&limits::PACKED_FILES, zip.len())?;
         let (mut names, mut total) = (Vec::new(), 0u64);
         for index in 0..zip.len() {
-            let member = zip
-                .by_index_raw(index)
-                .map_err(|cause| damaged(path, cause))?;
+            let member = zip.by_index_raw(index).map_err(broken)?;
             total = total.saturating_add(member.size());
-            names.push(
-                member
-                    .name()
-                    .map_err(|cause| damaged(path, cause))?
-                    .into_owned(),
-            );
+            names.push(member.name().map_err(broken)?.into_owned());
         }
-        limits::UNPACKED_BYTES.check(total, place)?;
+        file.check(&limits::UNPACKED_BYTES, total)?;
         if total > HARMLESS_BYTES.max(GREATEST_RATIO * file.bytes.len() as u64) {
             let problem = format!(
                 "it would unpack to over {GREATEST_RATIO} times its size, which is ovimap's limit"
             );
-            return Err(place().error(problem, "Check that it is the right file."));
+            return Err(file.error(problem, "Check that it is the right file."));
         }
-        Ok(Self {
-            path,
-            zip: RefCell::new(zip),
-            names,
-        })
+        let zip = RefCell::new(zip);
+        Ok(Self { file, zip, names })
     }
 
-    /// Never more than the size that the archive states, which is the one that was checked.
+    /// Unpacks a member, but no more than its stated size, which was checked against the limits.
     fn copy(&self, index: usize, into: &mut impl io::Write) -> Result<()> {
-        let mut zip = self.zip.borrow_mut();
-        let member = zip
-            .by_index(index)
-            .map_err(|cause| damaged(self.path, cause))?;
+        let (file, mut zip) = (self.file, self.zip.borrow_mut());
+        let member = zip.by_index(index).map_err(|cause| damaged(file, cause))?;
         let size = member.size();
-        match io::copy(&mut member.take(size + 1), into) {
-            Ok(found) if found == size => Ok(()),
-            Ok(_) => Err(damaged(
-                self.path,
-                "a file in it is not of the size that it states",
-            )),
-            Err(cause) => Err(damaged(self.path, cause)),
-        }
+        let cause = match io::copy(&mut member.take(size + 1), into) {
+            Ok(found) if found == size => return Ok(()),
+            Ok(_) => "a file in it is not of the size that it states".to_owned(),
+            Err(cause) => cause.to_string(),
+        };
+        Err(damaged(file, cause))
     }
 
     fn path_of(&self, name: &str) -> std::path::PathBuf {
-        self.path.join(name.trim_start_matches('/'))
+        self.file.path.join(name.trim_start_matches('/'))
     }
 }
 
 impl Members for Archive<'_> {
     fn unpack(&self, path: &Path) -> Result<Option<Vec<u8>>> {
-        let Some(index) = self
-            .names
-            .iter()
-            .position(|name| self.path_of(name) == path)
-        else {
+        let is_wanted = |name: &String| self.path_of(name) == path;
+        let Some(index) = self.names.iter().position(is_wanted) else {
             return Ok(None);
         };
         let mut bytes = Vec::new();
@@ -113,37 +96,24 @@ pub fn read(
     intake: &mut Intake,
 ) -> Result<Vec<Layer>> {
     let archive = Archive::open(file)?;
-    let has = |name: &str| {
-        archive
-            .names
-            .iter()
-            .any(|other| other.replace('\\', "/").eq_ignore_ascii_case(name))
-    };
+    let names = || archive.names.iter().map(|name| name.replace('\\', "/"));
+    let has = |wanted: &str| names().any(|name| name.eq_ignore_ascii_case(wanted));
     let is_ods = has("content.xml") && has("mimetype");
     if is_ods || has("xl/workbook.xml") {
-        // The spreadsheet's reader unpacks without a limit.
+        // The spreadsheet library unpacks without a limit, so the stated sizes are verified first.
         (0..archive.names.len()).try_for_each(|index| archive.copy(index, &mut io::sink()))?;
-        let tables = match is_ods {
-            true => spreadsheet::read_ods(
-                file,
-                &archive
-                    .unpack(&archive.path_of("content.xml"))?
-                    .unwrap_or_default(),
-                choice,
-                intake,
-            ),
-            false => spreadsheet::read_xlsx(file, choice, intake),
+        let tables = if is_ods {
+            let content = archive.unpack(&archive.path_of("content.xml"))?;
+            spreadsheet::read_ods(file, &content.unwrap_or_default(), choice, intake)
+        } else {
+            spreadsheet::read_xlsx(file, choice, intake)
         };
         return Ok(tables?.into_iter().map(Layer::plain).collect());
     }
 
     let is_data = |name: &&String| {
-        let (kind, is_hidden) = (
-            extension(name.as_ref()),
-            name.rsplit('/')
-                .next()
-                .is_some_and(|name| name.starts_with('.')),
-        );
+        let kind = extension(name.as_ref());
+        let is_hidden = name.rsplit('/').next().unwrap_or(name).starts_with('.');
         let is_table = TABLES.contains(&kind.as_str()) && choice.wanted.kind != Kind::Polygons;
         // One archive may hold a KMZ, but that KMZ no further one.
         let is_too_deep = file.archive.is_some() && kind != "kml";
@@ -151,7 +121,7 @@ pub fn read(
     };
     let members: Vec<&String> = archive.names.iter().filter(is_data).collect();
     if members.is_empty() {
-        return Err(Place::file(&file.path).error(
+        return Err(file.error(
             "it holds no layer or table that ovimap reads",
             "Unpack it, and give the file that you need. Archives inside archives are not opened.",
         ));
@@ -185,29 +155,22 @@ pub fn read(
     Ok(layers)
 }
 
-/// Without folder and extension, where that still tells them apart.
+/// The members' names, without folder and extension where that still tells them apart.
 fn names_of(members: &[&String]) -> Vec<String> {
-    let stem = |name: &String| {
-        Path::new(name)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    };
-    let stems: Vec<String> = members.iter().map(|name| stem(name)).collect();
-    let name = |(member, own): (&&String, &String)| match stems
+    let stems = Vec::from_iter(members.iter().map(|name| Path::new(name).file_stem()));
+    let name = |(member, own): (&&String, &Option<&OsStr>)| match stems
         .iter()
-        .filter(|other| *other == own)
+        .filter(|stem| *stem == own)
         .count()
     {
-        1 => own.clone(),
-        _ => (*member).clone(),
+        1 => own.unwrap_or_default().to_string_lossy().into_owned(),
+        _ => member.to_string(),
     };
     members.iter().zip(&stems).map(name).collect()
 }
 
 fn suits(layer: &Layer, choice: Choice) -> bool {
     let wanted = choice.wanted;
-    (wanted.fits)(&layer.table)
+    wanted.fits(&layer.table)
         || (wanted.kind != Kind::Table && layer.shapes.iter().any(|shape| wanted.kind.suits(shape)))
 }

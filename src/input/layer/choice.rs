@@ -3,16 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use super::shape::Shape;
-use crate::error::{Place, Result, some_of};
+use crate::error::{Place, Result};
 use crate::input::Names;
-use crate::input::columns::{self, Role};
+use crate::input::columns::{self, Columns, Role};
 use crate::input::table::Table;
+use crate::input::words::quoted;
+
+/// Longer text is a note and no column's name, and would be slow to compare.
+const LONGEST_HEADER_BYTES: usize = 199;
 
 /// Files that are read as one.
 #[derive(Clone, Debug)]
 pub struct Files {
     pub paths: Vec<PathBuf>,
-    /// Empty: the only one that suits.
+    /// If none is named, each file gives its only layer that suits.
     pub layers: Vec<String>,
     /// The pipeline key that gives `layers`.
     pub layer_key: &'static str,
@@ -25,16 +29,18 @@ pub enum Kind {
     Table,
 }
 
+/// What the caller is looking for in a file.
 #[derive(Clone, Copy)]
 pub struct Wanted<'a> {
     pub kind: Kind,
-    /// With the user's `names`, they tell a header from a title.
+    /// Their usual names and the user's `names` tell the header from the title lines above it.
     pub roles: &'a [Role],
     pub names: &'a Names,
-    /// Whether a plain table has the columns that matter.
-    pub fits: &'a dyn Fn(&Table) -> bool,
+    /// Whether these columns are enough for a table without shapes to be the one that is wanted.
+    pub suffices: fn(&Columns) -> bool,
 }
 
+/// What is wanted, the layers that the user named, and the key that names them.
 #[derive(Clone, Copy)]
 pub struct Choice<'a> {
     pub wanted: Wanted<'a>,
@@ -59,9 +65,14 @@ impl Files {
 }
 
 impl Wanted<'_> {
+    /// Whether `table` has the columns that matter.
+    pub fn fits(&self, table: &Table) -> bool {
+        (self.suffices)(&Columns::new(table, self.names, ""))
+    }
+
+    /// Whether `header` names one of the roles.
     pub fn knows(&self, header: &str) -> bool {
-        // A long note is no column's name, and slow to compare.
-        header.len() < 200 && columns::is_known(header, self.roles, self.names)
+        header.len() <= LONGEST_HEADER_BYTES && columns::is_known(header, self.roles, self.names)
     }
 }
 
@@ -75,22 +86,15 @@ impl Choice<'_> {
         mut suits: impl FnMut(usize) -> Result<bool>,
     ) -> Result<Vec<usize>> {
         let refusal = |problem: String| {
-            let all = some_of(names.iter().map(|name| format!("\"{name}\"")), 20);
-            let mend = format!(
-                "Set {} to one of them, or to a list of those to read as one.",
-                self.key
-            );
-            Place::file(path)
-                .error(format!("{problem}; its {noun}s are {all}"), mend)
-                .naming_key()
+            let (all, key) = (quoted(names, 20), self.key);
+            let mend = format!("Set {key} to one of them, or to a list of those to read as one.");
+            let problem = format!("{problem}; its {noun}s are {all}");
+            Place::file(path).error(problem, mend).naming_key()
         };
         if !self.layers.is_empty() {
             let named = |wanted: &String| {
-                let alike = || {
-                    names
-                        .iter()
-                        .position(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase())
-                };
+                let folded = |name: &str| name.trim().to_lowercase();
+                let alike = || names.iter().position(|name| folded(name) == folded(wanted));
                 let found = names.iter().position(|name| name == wanted).or_else(alike);
                 found.ok_or_else(|| refusal(format!("it has no {noun} \"{wanted}\"")))
             };

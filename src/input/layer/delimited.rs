@@ -15,6 +15,10 @@ use crate::{limits, stats};
 /// The comma is last, so that it loses a tie: it may be a decimal mark.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
 
+/// The header is looked for in this many rows, and known names in this many cells of each.
+const HEADER_ROWS: usize = 30;
+const HEADER_CELLS: usize = 100;
+
 pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Table>> {
     let text = intake.text(&file.path, &file.bytes)?;
     parse(&file.path, &text, wanted, intake)
@@ -25,28 +29,16 @@ fn parse(path: &Path, text: &str, wanted: Wanted, intake: &mut Intake) -> Result
     limits::ROWS.check(text.lines().filter(|line| !line.is_empty()).count(), place)?;
     for separator in SEPARATORS {
         let count = |line: &str| line.bytes().filter(|&byte| byte == separator).count();
-        limits::COLUMNS.check(
-            text.lines()
-                .take(ROWS_TO_JUDGE_BY)
-                .map(count)
-                .max()
-                .unwrap_or(0),
-            place,
-        )?;
+        let widest = text.lines().take(ROWS_TO_JUDGE_BY).map(count).max();
+        limits::COLUMNS.check(widest.unwrap_or(0), place)?;
     }
+    let tabbed = |line: &str| Vec::from_iter(line.split_whitespace()).join("\t") + "\n";
     let (text, separator) = match separator(text, wanted) {
         Some(separator) => (Cow::from(text), separator),
-        None => (
-            text.lines()
-                .map(|line| line.split_whitespace().collect::<Vec<_>>().join("\t") + "\n")
-                .collect(),
-            b'\t',
-        ),
+        None => (text.lines().map(tabbed).collect(), b'\t'),
     };
-    limits::TABLE_CELLS.check(
-        text.bytes().filter(|&byte| byte == separator).count(),
-        place,
-    )?;
+    let cells = text.bytes().filter(|&byte| byte == separator).count();
+    limits::TABLE_CELLS.check(cells, place)?;
     let rows: Vec<Row> = rows(&text, separator).collect();
     refuse_open_quotes(path, &rows, separator)?;
     header::tables(path, rows, wanted, intake)
@@ -55,13 +47,9 @@ fn parse(path: &Path, text: &str, wanted: Wanted, intake: &mut Intake) -> Result
 fn refuse_open_quotes(path: &Path, rows: &[Row], separator: u8) -> Result<()> {
     let usual = header::usual_extent(rows).max(2);
     let is_a_row = |line: &str| line.split(char::from(separator)).count() >= usual;
-    let swallows = |row: &&Row| {
-        row.cells.as_slice().contains('\n')
-            && row
-                .cells
-                .iter()
-                .any(|cell| cell.lines().skip(1).any(is_a_row))
-    };
+    let holds_rows = |cell: &str| cell.lines().skip(1).any(is_a_row);
+    let swallows =
+        |row: &&Row| row.cells.as_slice().contains('\n') && row.cells.iter().any(holds_rows);
     rows.iter().find(swallows).map_or(Ok(()), |row| {
         Err(Place::within(path, row.spot).error(
             "a quotation mark opens here and swallows the rows below",
@@ -73,39 +61,21 @@ fn refuse_open_quotes(path: &Path, rows: &[Row], separator: u8) -> Result<()> {
 /// The one that shows the most known headers and then cuts the most rows into the same number of
 /// cells. `None` when only spaces part the columns.
 fn separator(text: &str, wanted: Wanted) -> Option<u8> {
+    let is_known = |cell: &&str| wanted.knows(cell);
+    let known = |row: &Row| row.filled().take(HEADER_CELLS).filter(is_known).count();
     let score = |separator: u8| {
-        let rows: Vec<Row> = rows(text, separator)
-            .take(ROWS_TO_JUDGE_BY)
-            .filter(|row| row.cells.len() > 1)
-            .collect();
-        let known = |row: &Row| {
-            row.filled()
-                .take(100)
-                .filter(|cell| wanted.knows(cell))
-                .count()
-        };
-        let agreeing = stats::mode(rows.iter().map(|row| row.cells.len())).1;
-        (
-            rows.iter()
-                .take(30)
-                .map(known)
-                .max()
-                .filter(|&known| known > 1),
-            agreeing,
-        )
+        let rows = rows(text, separator).take(ROWS_TO_JUDGE_BY);
+        let rows: Vec<Row> = rows.filter(|row| row.cells.len() > 1).collect();
+        let names = rows.iter().take(HEADER_ROWS).map(known).max();
+        let (_, agreeing) = stats::mode(rows.iter().map(|row| row.cells.len()));
+        (names.filter(|&names| names > 1), agreeing)
     };
-    let best = SEPARATORS
-        .into_iter()
-        .map(|separator| (score(separator), separator))
-        .min_by_key(|&(score, _)| Reverse(score))?;
-    let spaced = text.lines().take(30).any(|line| {
-        line.split_whitespace()
-            .filter(|word| wanted.knows(word))
-            .count()
-            > 1
-            && !line.contains(char::from(best.1))
-    });
-    (best.0.0.is_some() || !spaced).then_some(best.1)
+    let scores = SEPARATORS.map(|separator| (score(separator), separator));
+    let ((names, _), best) = scores.into_iter().min_by_key(|one| Reverse(one.0))?;
+    let is_spaced_header = |line: &str| {
+        line.split_whitespace().filter(is_known).count() > 1 && !line.contains(char::from(best))
+    };
+    (names.is_some() || !text.lines().take(HEADER_ROWS).any(is_spaced_header)).then_some(best)
 }
 
 /// The rows that are not blank, each with the line it starts on.
@@ -123,10 +93,8 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
             let ahead = text.bytes().skip(position.byte() as usize);
             position.line() as usize + ahead.take_while(|&byte| byte == b'\n').count()
         });
-        Row {
-            spot: Locator::Line(line),
-            cells,
-        }
+        let spot = Locator::Line(line);
+        Row { spot, cells }
     });
     rows.filter(|row| row.extent() > 0)
 }
@@ -140,9 +108,13 @@ mod tests {
             kind: super::super::Kind::Table,
             roles: &[],
             names: &Default::default(),
-            fits: &|_| true,
+            suffices: |_| true,
         };
         Ok(parse("t.csv".as_ref(), text, wanted, &mut Intake::default())?.remove(0))
+    }
+
+    fn refusal(text: &str) -> String {
+        table(text).err().unwrap().to_string()
     }
 
     #[test]
@@ -162,10 +134,7 @@ mod tests {
 
     #[test]
     fn a_row_with_too_many_cells_is_refused() {
-        let message = table("id,eggs\na,1\nb,2,5\nc,3\n")
-            .err()
-            .unwrap()
-            .to_string();
+        let message = refusal("id,eggs\na,1\nb,2,5\nc,3\n");
         assert!(
             message.contains("line 3") && message.contains("3 cells"),
             "{message}"
@@ -174,20 +143,12 @@ mod tests {
 
     #[test]
     fn an_open_quote_is_refused_but_a_note_on_two_lines_is_not() {
-        let message = table("id,eggs,note\na,1,x\nb,2,\"x\nc,3,x\n")
-            .err()
-            .unwrap()
-            .to_string();
+        let message = refusal("id,eggs,note\na,1,x\nb,2,\"x\nc,3,x\n");
         assert!(
             message.contains("line 3") && message.contains("quotation"),
             "{message}"
         );
-        assert_eq!(
-            table("id,eggs,note\nb,2,\"x\ny\"\nc,3,x\n")
-                .unwrap()
-                .rows
-                .len(),
-            2
-        );
+        let table = table("id,eggs,note\nb,2,\"x\ny\"\nc,3,x\n").unwrap();
+        assert_eq!(table.rows.len(), 2);
     }
 }

@@ -7,13 +7,13 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
-use crate::limits;
+use crate::limits::{self, Limit};
 
 /// GDAL's names for its drivers.
 pub const GEOPACKAGE: &str = "GPKG";
 pub const FLATGEOBUF: &str = "FlatGeobuf";
 
-/// What a member needs of its archive.
+/// Lets a file in an archive reach the files beside it, as a Shapefile must.
 pub trait Members {
     /// The member that messages call `path`.
     fn unpack(&self, path: &Path) -> Result<Option<Vec<u8>>>;
@@ -40,19 +40,15 @@ pub enum Format {
 }
 
 pub fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
+    let extension = path.extension().unwrap_or_default();
+    extension.to_string_lossy().to_lowercase()
 }
 
 impl File<'_> {
     pub fn open(path: &Path, intake: &mut Intake) -> Result<Self> {
-        let is_tree = ["json", "geojson", "kml", "gpx"].contains(&extension(path).as_str());
-        let limit = if is_tree {
-            &limits::TREE_BYTES
-        } else {
-            &limits::FILE_BYTES
+        let limit = match extension(path).as_str() {
+            "json" | "geojson" | "kml" | "gpx" => &limits::TREE_BYTES,
+            _ => &limits::FILE_BYTES,
         };
         Ok(Self {
             path: path.to_owned(),
@@ -61,48 +57,34 @@ impl File<'_> {
         })
     }
 
+    pub fn error(&self, problem: impl Into<String>, mend: &str) -> Error {
+        Place::file(&self.path).error(problem, mend)
+    }
+
+    /// Refuses the file if what was `found` in it passes `limit`.
+    pub fn check(&self, limit: &Limit, found: impl TryInto<u64>) -> Result<()> {
+        limit.check(found, || Place::file(&self.path))
+    }
+
     /// By its first bytes, since systems export CSV as `.xls` and JSON as `.txt`; else by its name.
     pub fn format(&self) -> Result<Format> {
         if self.bytes.is_empty() {
-            return Err(Place::file(&self.path).error(
-                "the file is empty, with no header",
-                "Export or download it again.",
-            ));
+            let problem = "the file is empty, with no header";
+            return Err(self.error(problem, "Export or download it again."));
         }
         let starts = |magic: &[u8]| self.bytes.starts_with(magic);
-        let is_mark =
-            |byte: &&u8| byte.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xff\xfe".contains(byte);
-        let text: Vec<u8> = self
-            .bytes
-            .iter()
-            .take(400)
-            .filter(|byte| !is_mark(byte))
-            .map(u8::to_ascii_lowercase)
-            .collect();
-        let begins = |starts: &[&str]| {
-            starts
-                .iter()
-                .any(|start| text.starts_with(start.as_bytes()))
-        };
+        // White space, byte-order marks and the zeros of UTF-16.
+        let is_padding = |b: &u8| b.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xff\xfe".contains(b);
+        let mut text = self.bytes[..self.bytes.len().min(400)].to_ascii_lowercase();
+        text.retain(|byte| !is_padding(byte));
+        let begins = |list: &str| list.split(' ').any(|s| text.starts_with(s.as_bytes()));
         Ok(match extension(&self.path).as_str() {
             _ if starts(b"PK\x03\x04") || starts(b"PK\x05\x06") => Format::Zip,
             _ if starts(b"\xd0\xcf\x11\xe0") => Format::Xls,
             _ if starts(b"SQLite format 3") => Format::Ogr(GEOPACKAGE),
             _ if starts(b"fgb\x03") => Format::Ogr(FLATGEOBUF),
-            _ if begins(&["{\"", "[{"]) => Format::Json,
-            _ if begins(&[
-                "<?xml",
-                "<kml",
-                "<gpx",
-                "<html",
-                "<table",
-                "<!doctype",
-                "<meta",
-                "<ogr",
-            ]) =>
-            {
-                Format::Xml
-            }
+            _ if begins("{\" [{") => Format::Json,
+            _ if begins("<?xml <kml <gpx <html <table <!doctype <meta <ogr") => Format::Xml,
             "shp" => Format::Shapefile,
             "dbf" => Format::Dbf,
             "gpkg" => Format::Ogr(GEOPACKAGE),
@@ -115,10 +97,8 @@ impl File<'_> {
                 Format::Zip
             }
             part @ ("shx" | "prj" | "cpg") => {
-                return Err(Place::file(&self.path).error(
-                    format!("a .{part} file is only a part of a Shapefile"),
-                    "Give the .shp file beside it.",
-                ));
+                let problem = format!("a .{part} file is only a part of a Shapefile");
+                return Err(self.error(problem, "Give the .shp file beside it."));
             }
             _ => Format::Text,
         })
@@ -146,9 +126,12 @@ impl File<'_> {
         Ok(None)
     }
 
-    /// What messages call one of its sheets or layers.
-    pub fn part(&self, name: &str) -> PathBuf {
-        format!("{} [{name}]", self.path.display()).into()
+    /// What messages call its sheet or layer `name`, which is one of `count`.
+    pub fn part(&self, name: &str, count: usize) -> PathBuf {
+        match count {
+            0 | 1 => self.path.clone(),
+            _ => format!("{} [{name}]", self.path.display()).into(),
+        }
     }
 
     /// An absolute path to it, and any temporary copy that must outlive the use of that path.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use csv::StringRecord;
-use gdal::vector::{Feature, geometry_type_flatten};
+use gdal::vector::{Feature, Layer as GdalLayer, geometry_type_flatten};
 use gdal::vector::{Geometry, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wkb};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use geo_types::{Coord, LineString};
@@ -18,15 +18,9 @@ use crate::gis::{Crs, gdal_errors};
 use crate::input::table::{Table, typed};
 
 fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error {
-    let format = if driver == GEOPACKAGE {
-        "GeoPackage"
-    } else {
-        driver
-    };
-    Place::file(path).error(
-        format!("this is not a readable {format}: {cause}"),
-        "Export the layer again.",
-    )
+    let format = driver.replace(GEOPACKAGE, "GeoPackage");
+    let problem = format!("this is not a readable {format}: {cause}");
+    Place::file(path).error(problem, "Export the layer again.")
 }
 
 /// Only `driver` may open the file, and only by a real path: others follow links to the network.
@@ -36,24 +30,18 @@ pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
         allowed_drivers: Some(&[driver]),
         ..DatasetOptions::default()
     };
-    let (real, _copy) = file.on_disk(if driver == GEOPACKAGE {
-        ".gpkg"
-    } else {
-        ".fgb"
-    })?;
+    let suffix = match driver {
+        GEOPACKAGE => ".gpkg",
+        _ => ".fgb",
+    };
+    let (real, _copy) = file.on_disk(suffix)?;
     let dataset = Dataset::open_ex(real, options)
         .map_err(|_| unreadable(&file.path, driver, "GDAL cannot open it"))?;
     let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
     let kind = choice.wanted.kind;
     let suits = |index: usize| {
-        let geometry = dataset.layer(index).ok().and_then(|layer| {
-            layer
-                .defn()
-                .geom_fields()
-                .next()
-                .map(|field| field.field_type())
-        });
-        Ok(match geometry.map(geometry_type_flatten) {
+        let layer = dataset.layer(index).ok();
+        Ok(match layer.as_ref().and_then(geometry_type) {
             None => kind == Kind::Table,
             Some(Wkb::wkbPoint | Wkb::wkbMultiPoint) => kind == Kind::Points,
             Some(Wkb::wkbPolygon | Wkb::wkbMultiPolygon) => kind == Kind::Polygons,
@@ -62,65 +50,45 @@ pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
     };
     let chosen = choice.among(&file.path, "layer", &names, suits)?;
     let read = |&index: &usize| {
-        let path = if chosen.len() > 1 {
-            file.part(&names[index])
-        } else {
-            file.path.clone()
-        };
-        let layer = dataset
-            .layer(index)
-            .map_err(|cause| unreadable(&path, driver, cause))?;
+        let (path, layer) = (file.part(&names[index], chosen.len()), dataset.layer(index));
+        let layer = layer.map_err(|cause| unreadable(&path, driver, cause))?;
         of_layer(&dataset, layer, &path, driver)
     };
     chosen.iter().map(read).collect()
 }
 
-fn of_layer(
-    dataset: &Dataset,
-    mut layer: gdal::vector::Layer,
-    path: &Path,
-    driver: &str,
-) -> Result<Layer> {
-    let fields: Vec<_> = layer
-        .defn()
-        .fields()
-        .map(|f| (f.name(), f.field_type()))
-        .collect();
-    let mut headers: Vec<String> = fields.iter().map(|(name, _)| name.clone()).collect();
+/// `None` for a plain table.
+fn geometry_type(layer: &GdalLayer) -> Option<Wkb::Type> {
+    let field = layer.defn().geom_fields().next()?;
+    Some(geometry_type_flatten(field.field_type()))
+}
+
+fn of_layer(dataset: &Dataset, mut layer: GdalLayer, path: &Path, driver: &str) -> Result<Layer> {
+    let fields = layer.defn().fields().map(|f| (f.name(), f.field_type()));
+    let (mut headers, kinds): (Vec<_>, Vec<_>) = fields.unzip();
     // A column called id is often made the table's key, which GDAL does not list as a field.
     let key = (driver == GEOPACKAGE)
         .then(|| key_column(dataset, &layer.name()))
         .flatten();
-    let mut within_limits = Ok(());
-    let features = gdal_errors::checked(|| {
-        let feature = |feature: Feature| {
-            let cell = |(index, (_, kind)): (usize, &(String, OGRFieldType::Type))| {
-                text(&feature, index, *kind)
-            };
-            let mut cells: StringRecord = fields.iter().enumerate().map(cell).collect();
-            cells.extend(
-                feature
-                    .fid()
-                    .filter(|_| key.is_some())
-                    .map(|id| id.to_string()),
-            );
-            (cells, feature.geometry().map_or(Shape::Missing, shape))
-        };
-        let allowed = (1..).take_while(|&rows| {
-            within_limits = check_size(path, rows, fields.len());
-            within_limits.is_ok()
-        });
-        Ok(layer
-            .features()
-            .zip(allowed)
-            .map(|(one, _)| feature(one))
-            .unzip())
+    let (mut records, mut shapes, mut within_limits) = (Vec::new(), Vec::new(), Ok(()));
+    let read = gdal_errors::checked(|| {
+        for feature in layer.features() {
+            within_limits = check_size(path, records.len() + 1, kinds.len());
+            if within_limits.is_err() {
+                break;
+            }
+            let cell = |index: usize| text(&feature, index, kinds[index]);
+            let mut cells: StringRecord = (0..kinds.len()).map(cell).collect();
+            cells.extend(key.as_ref().and(feature.fid()).map(|id| id.to_string()));
+            records.push(cells);
+            shapes.push(feature.geometry().map_or(Shape::Missing, shape));
+        }
+        Ok(())
     });
-    let (records, mut shapes): (Vec<_>, Vec<_>) =
-        features.map_err(|cause| unreadable(path, driver, cause))?;
+    read.map_err(|cause| unreadable(path, driver, cause))?;
     within_limits?;
     headers.extend(key);
-    if layer.defn().geom_fields().next().is_none() {
+    if geometry_type(&layer).is_none() {
         shapes.clear();
     }
     Ok(Layer {
@@ -159,11 +127,7 @@ fn shape(geometry: &Geometry) -> Shape {
     match geometry_type_flatten(geometry.geometry_type()) {
         _ if geometry.is_empty() => Shape::Missing,
         Wkb::wkbPoint => Shape::of_points(&coords(geometry)),
-        Wkb::wkbMultiPoint => Shape::of_points(
-            &members()
-                .flat_map(|point| coords(&point))
-                .collect::<Vec<_>>(),
-        ),
+        Wkb::wkbMultiPoint => Shape::of_points(&Vec::from_iter(members().flat_map(|p| coords(&p)))),
         Wkb::wkbPolygon => {
             let rings = members().map(|ring| LineString(coords(&ring)));
             Shape::Polygons(polygon(rings).into_iter().collect())

@@ -3,18 +3,20 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::Cursor;
+use std::num::Saturating;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use calamine::{Data, Dimensions, Ods, Range, Reader, SheetType, SheetVisible, Xls, Xlsx};
-use chrono::NaiveTime;
+use chrono::{NaiveDateTime, TimeDelta, Timelike};
 use quick_xml::events::Event;
 
 use super::choice::Choice;
 use super::file::File;
 use super::header;
-use crate::error::{Error, Locator, Place, Result};
+use crate::error::{Error, Locator, Result};
 use crate::input::Intake;
+use crate::input::dates::MINUTES_PER_DAY;
 use crate::input::table::{Row, Table, typed};
 use crate::limits;
 
@@ -26,44 +28,32 @@ struct Sheet {
 }
 
 fn damaged(file: &File, cause: impl std::fmt::Display) -> Error {
-    Place::file(&file.path).error(
-        format!("this is not a readable spreadsheet: {cause}"),
-        "Open it and save it again, without a password.",
-    )
+    let problem = format!("this is not a readable spreadsheet: {cause}");
+    file.error(problem, "Open it and save it again, without a password.")
 }
 
 pub fn read_xlsx(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Table>> {
     // Cell by cell, so that one stray cell in the last row and column costs nothing.
     let sheet = |book: &mut Xlsx<_>, name: &str| {
         let mut sheet = Sheet::default();
-        let mut cells = book
-            .worksheet_cells_reader(name)
-            .map_err(|cause| damaged(file, cause))?;
-        while let Some(cell) = cells.next_cell().map_err(|cause| damaged(file, cause))? {
-            sheet.set(
-                cell.get_position(),
-                text(&cell.get_value().clone().into()),
-                file,
-            )?;
+        let broken = |cause| damaged(file, cause);
+        let mut cells = book.worksheet_cells_reader(name).map_err(broken)?;
+        while let Some(cell) = cells.next_cell().map_err(broken)? {
+            let text = text(&cell.get_value().clone().into());
+            sheet.set(cell.get_position(), text, file)?;
         }
         drop(cells);
-        sheet.fill_down(
-            &book.merge_cells_by_sheet_name(name).unwrap_or_default(),
-            file,
-        )?;
-        Ok(sheet)
+        let merged = book.merge_cells_by_sheet_name(name);
+        sheet.fill_down(&merged.unwrap_or_default(), file)
     };
     read(file, choice, sheet, intake)
 }
 
 pub fn read_xls(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Table>> {
     let sheet = |book: &mut Xls<_>, name: &str| {
-        let mut sheet = Sheet::of(book.worksheet_range(name), file)?;
-        sheet.fill_down(
-            &book.merge_cells_by_sheet_name(name).unwrap_or_default(),
-            file,
-        )?;
-        Ok(sheet)
+        let sheet = Sheet::of(book.worksheet_range(name), file)?;
+        let merged = book.merge_cells_by_sheet_name(name);
+        sheet.fill_down(&merged.unwrap_or_default(), file)
     };
     read(file, choice, sheet, intake)
 }
@@ -75,7 +65,7 @@ pub fn read_ods(
     choice: Choice,
     intake: &mut Intake,
 ) -> Result<Vec<Table>> {
-    limits::SHEET_CELLS.check(cells_in_ods(content), || Place::file(&file.path))?;
+    file.check(&limits::SHEET_CELLS, cells_in_ods(content))?;
     let sheet = |book: &mut Ods<_>, name: &str| Sheet::of(book.worksheet_range(name), file);
     read(file, choice, sheet, intake)
 }
@@ -83,49 +73,36 @@ pub fn read_ods(
 /// The cells up to each sheet's last value. A few bytes can repeat a cell a billion times.
 fn cells_in_ods(content: &[u8]) -> u64 {
     let mut reader = quick_xml::Reader::from_reader(content);
-    let (mut earlier, mut at, mut size) = (0u64, (0u64, 0u64), (0u64, 0u64));
-    while let Some(event) = reader
-        .read_event()
-        .ok()
-        .filter(|event| *event != Event::Eof)
-    {
-        let (Event::Start(tag) | Event::Empty(tag)) = event else {
-            continue;
+    // The current cell, and the size of the current sheet so far.
+    let [mut row, mut column, mut height, mut width] = [Saturating(0u64); 4];
+    let mut in_earlier_sheets = Saturating(0);
+    loop {
+        let tag = match reader.read_event() {
+            Ok(Event::Start(tag) | Event::Empty(tag)) => tag,
+            Ok(Event::Eof) | Err(_) => return (in_earlier_sheets + height * width).0,
+            Ok(_) => continue,
         };
         let attribute = |name: &str| tag.try_get_attribute(name).ok().flatten();
-        let repeats = |name| {
-            attribute(name)
-                .and_then(|found| found.value.parse().ok())
-                .unwrap_or(1u64)
-        };
+        let repeats = |name| attribute(name).and_then(|found| found.value.parse::<u64>().ok());
         match tag.name().as_ref() {
             "table:table" => {
-                (earlier, at, size) = (
-                    earlier.saturating_add(size.0.saturating_mul(size.1)),
-                    (0, 0),
-                    (0, 0),
-                )
+                in_earlier_sheets += height * width;
+                [row, column, height, width] = [Saturating(0); 4];
             }
             "table:table-row" => {
-                at = (
-                    at.0.saturating_add(repeats("table:number-rows-repeated")),
-                    0,
-                )
+                row += repeats("table:number-rows-repeated").unwrap_or(1);
+                column = Saturating(0);
             }
             "table:table-cell" | "table:covered-table-cell" => {
-                at.1 =
-                    at.1.saturating_add(repeats("table:number-columns-repeated"));
-                if attribute("office:value-type")
-                    .or_else(|| attribute("table:formula"))
-                    .is_some()
-                {
-                    size = (at.0, size.1.max(at.1));
+                column += repeats("table:number-columns-repeated").unwrap_or(1);
+                let content = attribute("office:value-type").or_else(|| attribute("table:formula"));
+                if content.is_some() {
+                    (height, width) = (row, width.max(column));
                 }
             }
             _ => {}
         }
     }
-    earlier.saturating_add(size.0.saturating_mul(size.1))
 }
 
 fn read<'a, Book: Reader<Cursor<&'a [u8]>>>(
@@ -144,36 +121,30 @@ where
             about.typ == SheetType::WorkSheet
                 && (about.visible == SheetVisible::Visible || choice.layers.contains(&about.name))
         };
-        let names: Vec<String> = book
-            .sheets_metadata()
-            .iter()
-            .filter(is_offered)
-            .map(|about| about.name.clone())
-            .collect();
-        let mut tables_of = |index: usize, intake: &mut Intake| {
-            let path = if names.len() > 1 {
-                file.part(&names[index])
-            } else {
-                file.path.clone()
-            };
+        let offered = book.sheets_metadata().iter().filter(is_offered);
+        let names: Vec<String> = offered.map(|about| about.name.clone()).collect();
+        // The outer error is of an unreadable sheet, the inner of its header. `None` if it is empty.
+        let mut tables_of = |index: usize, intake: &mut Intake| -> Result<_> {
+            let path = file.part(&names[index], names.len());
             let rows = sheet(&mut book, &names[index])?.into_rows();
-            Ok::<_, Error>(
-                (!rows.is_empty()).then(|| header::tables(&path, rows, choice.wanted, intake)),
-            )
+            Ok((!rows.is_empty()).then(|| header::tables(&path, rows, choice.wanted, intake)))
         };
         let mut filled = Vec::new();
         let suits = |index: usize| {
             let tables = tables_of(index, &mut Intake::default())?;
             filled.extend(tables.is_some().then_some(index));
-            Ok(tables.is_some_and(|tables| {
-                tables.is_ok_and(|tables| tables.iter().any(choice.wanted.fits))
-            }))
+            let tables = tables.and_then(Result::ok).unwrap_or_default();
+            Ok(tables.iter().any(|table| choice.wanted.fits(table)))
         };
-        // Beside empty sheets, the only one with anything gives the more useful message.
-        let chosen = choice.among(&file.path, "sheet", &names, suits).or_else(|refusal| match filled[..] {
-            [_] if choice.layers.is_empty() && !matches!(&refusal, Error::Input { problem, .. } if problem.contains("limit")) => Ok(filled),
-            _ => Err(refusal),
-        })?;
+        let chosen = match choice.among(&file.path, "sheet", &names, suits) {
+            Err(refusal) if matches!(&refusal, Error::Input { problem, .. } if problem.contains("limit")) =>
+            {
+                return Err(refusal);
+            }
+            // If only one sheet has anything, reading it tells the user what it lacks.
+            Err(_) if filled.len() == 1 && choice.layers.is_empty() => filled,
+            chosen => chosen?,
+        };
         let mut all = Vec::new();
         for index in chosen {
             all.extend(tables_of(index, intake)?.transpose()?.into_iter().flatten());
@@ -217,36 +188,25 @@ impl Sheet {
         }
         let (cells, column) = (self.rows.entry(row).or_default(), column as usize);
         self.cells += (column + 1).saturating_sub(cells.len());
-        limits::COLUMNS.check(column + 1, || Place::file(&file.path))?;
-        limits::SHEET_CELLS.check(self.cells, || Place::file(&file.path))?;
+        file.check(&limits::COLUMNS, column + 1)?;
+        file.check(&limits::SHEET_CELLS, self.cells)?;
         cells.resize(cells.len().max(column + 1), String::new());
         cells[column] = text;
         Ok(())
     }
 
     /// A trap or a week merged over several rows belongs to each of them.
-    fn fill_down(&mut self, merged: &[Dimensions], file: &File) -> Result<()> {
-        for &Dimensions {
-            start: (top, column),
-            end: (bottom, _),
-        } in merged.iter().filter(|area| area.start.0 < area.end.0)
-        {
-            let text = self
-                .rows
-                .get(&top)
-                .and_then(|cells| cells.get(column as usize))
-                .cloned()
-                .unwrap_or_default();
-            let below: Vec<u32> = self
-                .rows
-                .range(top + 1..=bottom)
-                .map(|(&row, _)| row)
-                .collect();
-            below
-                .into_iter()
-                .try_for_each(|row| self.set((row, column), text.clone(), file))?;
+    fn fill_down(mut self, merged: &[Dimensions], file: &File) -> Result<Self> {
+        for area in merged.iter().filter(|area| area.start.0 < area.end.0) {
+            let ((top, column), (bottom, _)) = (area.start, area.end);
+            let cell = self.rows.get(&top).and_then(|row| row.get(column as usize));
+            let text = cell.cloned().unwrap_or_default();
+            let below = self.rows.range(top + 1..=bottom).map(|(&row, _)| row);
+            for row in Vec::from_iter(below) {
+                self.set((row, column), text.clone(), file)?;
+            }
         }
-        Ok(())
+        Ok(self)
     }
 
     fn into_rows(self) -> Vec<Row> {
@@ -263,18 +223,16 @@ fn text(value: &Data) -> String {
         Data::Int(number) => typed(number),
         Data::Float(number) => typed(number),
         Data::DateTime(days) => {
-            let minutes = (days.as_f64() * 1440.0).round();
-            match days
-                .as_datetime()
-                .and_then(|moment| moment.checked_add_signed(chrono::TimeDelta::seconds(30)))
-            {
-                _ if (0.0..=1440.0).contains(&minutes) => {
-                    format!("{:02}:{:02}", minutes as u32 / 60, minutes as u32 % 60)
-                }
-                Some(moment) if moment.time() < NaiveTime::MIN + chrono::TimeDelta::minutes(1) => {
-                    typed(moment.date())
-                }
-                Some(moment) => typed(moment.format("%Y-%m-%dT%H:%M")),
+            // A time without a date is stored as a fraction of one day.
+            let minutes = (days.as_f64() * MINUTES_PER_DAY as f64).round();
+            if (0.0..=MINUTES_PER_DAY as f64).contains(&minutes) {
+                return format!("{:02}:{:02}", minutes as u32 / 60, minutes as u32 % 60);
+            }
+            // Half a minute is added so that dropping the seconds rounds to the nearest minute.
+            let rounded = |at: NaiveDateTime| at.checked_add_signed(TimeDelta::seconds(30));
+            match days.as_datetime().and_then(rounded) {
+                Some(at) if (at.hour(), at.minute()) == (0, 0) => typed(at.date()),
+                Some(at) => typed(at.format("%Y-%m-%dT%H:%M")),
                 None => typed(days.as_f64()),
             }
         }

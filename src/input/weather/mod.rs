@@ -69,12 +69,13 @@ const NOT_AMOUNTS: &str = "probability probabilidade probabilidad hours horas da
 
 /// A day counts when it has this share of the usual day's measurements.
 const COMPLETE_SHARE: f64 = 0.75;
-/// With means on fewer of the days that have extremes, the others take their midpoint.
+/// If a file has a mean on less than this share of the days that have a maximum, the days without
+/// one take the midpoint of minimum and maximum.
 const STATED_SHARE: f64 = 0.9;
 
 /// What the files hold, which may be rain alone.
 pub struct Observations {
-    /// Else the error to give if it is needed.
+    /// If there is none, the error to give to a model that needs it.
     pub temperature: Result<DailyRecord>,
     pub rain: Option<DailyRecord>,
     /// In degrees, where a file states it.
@@ -92,26 +93,19 @@ pub fn read(
     intake: &mut Intake,
 ) -> Result<Observations> {
     let roles = [&[TEMPERATURE, MIN, MAX, RAIN][..], &timing::ROLES].concat();
-    let fits = |table: &Table| {
-        let columns = Columns::new(table, &source.columns, SECTION);
-        [TEMPERATURE, MIN, RAIN]
-            .iter()
-            .any(|role| columns.has(role))
-    };
     let wanted = Wanted {
         kind: Kind::Table,
         roles: &roles,
         names: &source.columns,
-        fits: &fits,
+        suffices: |columns| columns.has_any(&[TEMPERATURE, MIN, RAIN]),
     };
     let layers = layer::read(&source.files, wanted, intake)?;
     let tables = || layers.iter().map(|layer| &layer.table);
     let station = tables().find_map(|table| {
-        Some(Coord {
-            x: table.fact("longitude")?,
-            y: table.fact("latitude")?,
-        })
+        let x = table.preamble_number("longitude")?;
+        Some(Coord::from((x, table.preamble_number("latitude")?)))
     });
+    // The time zone that the longitude suggests, at 15° to an hour.
     let zone = longitude
         .or(station.map(|at| at.x))
         .filter(|east| east.abs() <= 180.0)
@@ -128,17 +122,15 @@ pub fn read(
     let mut no_temperature = None;
     // Open-Meteo writes an hourly and a daily table, of which one may be all wind.
     let is_beside_a_better = |table: &Table| {
-        !fits(table) && tables().any(|other| other.path == table.path && fits(other))
+        !wanted.fits(table) && tables().any(|other| other.path == table.path && wanted.fits(other))
     };
     for table in tables().filter(|table| !is_beside_a_better(table)) {
         no_temperature = read_table(table, &settings, [&mut temperatures, &mut rains], intake)?
             .or(no_temperature);
     }
     let none = || {
-        source.files.place().error(
-            "no day has a temperature",
-            "Give a file that measures it through the period.",
-        )
+        let mend = "Give a file that measures it through the period.";
+        source.files.place().error("no day has a temperature", mend)
     };
     Ok(Observations {
         temperature: days(&temperatures, |mean, _| mean)
@@ -158,20 +150,10 @@ fn read_table(
     let mut columns = Columns::new(table, &settings.source.columns, SECTION);
     let timing = TimeColumns::new(table, &mut columns, settings, intake)?;
     let mean = columns.find(&TEMPERATURE)?;
-    let stated = |column: usize| {
-        table
-            .column(column)
-            .filter(|text| variables::is_given(text, &settings.source.missing))
-            .count() as f64
-    };
-    let mut probe = Columns::new(table, &settings.source.columns, SECTION);
-    let is_sparse = |mean| {
-        probe
-            .find(&MAX)
-            .ok()
-            .flatten()
-            .is_some_and(|max| stated(mean) < STATED_SHARE * stated(max))
-    };
+    let is_given = |text: &&str| !variables::is_blank(text, &settings.source.missing);
+    let stated = |column: usize| table.column(column).filter(is_given).count() as f64;
+    let max = columns.peek(&MAX).ok().flatten();
+    let is_sparse = |mean| max.is_some_and(|max| stated(mean) < STATED_SHARE * stated(max));
     let extremes = match mean.is_none_or(is_sparse) {
         true => columns.find(&MIN)?.zip(columns.find(&MAX)?),
         false => None,
@@ -184,22 +166,12 @@ fn read_table(
     {
         return Err(no_temperature);
     }
-    let variables = Variables::new(
-        table,
-        mean,
-        extremes,
-        rain,
-        settings.source,
-        &mut columns,
-        intake,
-    )?;
+    let source = settings.source;
+    let variables = Variables::new(mean, extremes, rain, source, &mut columns, intake)?;
     columns.report(intake);
     // NASA POWER gives an hour's rain as a rate.
-    let rain_share = if timing.is_hourly() && table.preamble_has("(mm/day)") {
-        1.0 / 24.0
-    } else {
-        1.0
-    };
+    let is_rate = timing.is_hourly() && table.preamble_has("(mm/day)");
+    let rain_share = if is_rate { 1.0 / 24.0 } else { 1.0 };
 
     for (index, row) in table.rows.iter().enumerate() {
         let get = |variable: &Option<Variable>| {
@@ -209,10 +181,8 @@ fn read_table(
         };
         let moment = timing.moment(row)?;
         if moment.is_none() && index + 1 == table.rows.len() && index > 0 {
-            intake.warn(format!(
-                "{}: the last row has no date, and is skipped as a total.",
-                table.place(row)
-            ));
+            let warning = "the last row has no date, and is skipped as a total.";
+            intake.warn(format!("{}: {warning}", table.place(row)));
             break;
         }
         let temperature = match get(&variables.mean)? {
@@ -225,12 +195,10 @@ fn read_table(
         if temperature.is_none() && rain.is_none() {
             continue;
         }
-        let moment = moment.ok_or_else(|| {
-            table.place(row).error(
-                "the row has weather but no date",
-                "Add its date, or remove the row.",
-            )
-        })?;
+        let Some(moment) = moment else {
+            let problem = "the row has weather but no date";
+            return Err(table.row_error(row, problem, "Add its date, or remove the row."));
+        };
         let rain = rain.map(|mm| mm * rain_share / moment.days as f64);
         for (value, into) in [(temperature, &mut *temperatures), (rain, &mut *rains)] {
             value.map_or(Ok(()), |value| record(into, &moment, value, table, row))?;
@@ -247,17 +215,11 @@ fn record(
     row: &Row,
 ) -> Result<()> {
     for day in (0..moment.days).map(|later| add_days(moment.day, later)) {
-        if *into
-            .entry(day)
-            .or_default()
-            .entry(moment.minute)
-            .or_insert(value)
-            != value
-        {
-            return Err(table.place(row).error(
-                format!("{day} is given twice, with different weather"),
-                "Keep one station, and one row for each day or hour. If the rows are hours, name their column in weather.columns.hour.",
-            ).naming_key());
+        let values = into.entry(day).or_default();
+        if *values.entry(moment.minute).or_insert(value) != value {
+            let problem = format!("{day} is given twice, with different weather");
+            let mend = "Keep one station, and one row for each day or hour. If the rows are hours, name their column in weather.columns.hour.";
+            return Err(table.row_error(row, problem, mend).naming_key());
         }
     }
     Ok(())

@@ -32,6 +32,10 @@ fn weather(files: &[&[u8]], change: impl Fn(&mut Source)) -> Result<Weather> {
     })
 }
 
+fn values(record: &DailyRecord) -> Vec<f64> {
+    record.values().collect()
+}
+
 #[derive(Debug)]
 struct Weather {
     temperature: DailyRecord,
@@ -61,14 +65,11 @@ fn inmet_hours_make_local_days_across_yearly_files() {
     let files = [inmet("2023/12/31"), inmet("2024/01/01")];
     let found = weather(&[&files[0], &files[1]], |_| ()).unwrap();
     assert_eq!(found.temperature.span(), span("2023-12-31", "2024-01-01"));
-    assert_eq!(
-        found.temperature.values().collect::<Vec<_>>(),
-        [25.25, 26.0]
-    );
-    assert_eq!(found.rain.unwrap().values().collect::<Vec<_>>(), [1.5, 0.0]);
+    assert_eq!(values(&found.temperature), [25.25, 26.0]);
+    assert_eq!(values(&found.rain.unwrap()), [1.5, 0.0]);
 
     let utc = weather(&[&files[1]], |source| source.utc_offset_hours = Some(0.0)).unwrap();
-    assert_eq!(utc.temperature.values().collect::<Vec<_>>(), [25.25]);
+    assert_eq!(values(&utc.temperature), [25.25]);
 }
 
 #[test]
@@ -80,7 +81,7 @@ fn extremes_give_their_midpoint_in_the_stated_units() {
     });
     let found = found.unwrap();
     assert_near(found.temperature.values().sum(), 25.0, 1e-12);
-    assert_eq!(found.rain.unwrap().values().collect::<Vec<_>>(), [25.4]);
+    assert_eq!(values(&found.rain.unwrap()), [25.4]);
 
     let message = weather(&[file], |_| ()).unwrap_err().to_string();
     assert!(message.contains("weather.units.temperature"), "{message}");
@@ -89,13 +90,8 @@ fn extremes_give_their_midpoint_in_the_stated_units() {
 #[test]
 fn a_day_given_twice_must_agree() {
     assert!(weather(&[b"date,temp\n2024-01-01,20\n2024-01-01,20\n"], |_| ()).is_ok());
-    let clash = weather(&[b"date,temp\n2024-01-01,20\n2024-01-01,21\n"], |_| ());
-    assert!(
-        clash
-            .unwrap_err()
-            .to_string()
-            .contains("line 3: 2024-01-01 is given twice")
-    );
+    let clash = "date,temp\n2024-01-01,20\n2024-01-01,21\n";
+    assert_asks(clash, "line 3: 2024-01-01 is given twice");
 }
 
 /// The first day, and each day's temperature and rain to a tenth; a dash for none.
@@ -103,23 +99,14 @@ fn a_day_given_twice_must_agree() {
 fn assert_reads(file: &str, first: &str, expected: &str) {
     let found = weather(&[file.as_bytes()], |_| ()).unwrap();
     let day = |day: NaiveDate| {
-        let values = [
-            found.temperature.on(day),
-            found.rain.as_ref().and_then(|rain| rain.on(day)),
-        ];
-        values
-            .map(|value| value.map_or("-".into(), |value| format!("{value:.1}")))
-            .join("/")
+        let text = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.1}"));
+        let rain = found.rain.as_ref().and_then(|rain| rain.on(day));
+        format!("{}/{}", text(found.temperature.on(day)), text(rain))
     };
-    let days: Vec<String> = found.temperature.span().days().map(day).collect();
-    assert_eq!(
-        (
-            found.temperature.span().first.to_string().as_str(),
-            days.join(" ").as_str()
-        ),
-        (first, expected),
-        "{file}"
-    );
+    let span = found.temperature.span();
+    let days: Vec<String> = span.days().map(day).collect();
+    assert_eq!(span.first.to_string(), first, "{file}");
+    assert_eq!(days.join(" "), expected, "{file}");
 }
 
 #[track_caller]
@@ -157,28 +144,17 @@ fn every_daily_layout_gives_the_same_two_days() {
 
 #[test]
 fn units_are_asked_for_where_the_values_leave_doubt() {
-    assert_asks(
-        "STATION,DATE,TMAX,TMIN\nXX000000001,2024-01-19,35,12\n",
-        "weather.units.temperature",
-    );
-    assert_asks(
-        "date,temp,rain\n2024-01-19,77.5,3.1\n",
-        "weather.units.rain",
-    );
-    assert_asks("date,temp,rain\n2024-01-19,255,31\n", "weather.units.rain");
-    assert_asks(
-        "date,temp\n2024-01-19,298.15\n",
-        "weather.units.temperature",
-    );
-    assert_asks("date,rain\n2024-01-19,1.25\n", "weather.units.rain");
-    assert_asks(
-        "date,rain\n2024-01-19,3\n",
-        "no column holds the temperature",
-    );
-    assert_asks(
-        "date,temp\n2024-01-15,1\n2024-02-15,1\n2024-03-15,1\n2024-04-15,1\n",
-        "a month or more",
-    );
+    let (temperature, rain) = ("weather.units.temperature", "weather.units.rain");
+    let ghcn = "STATION,DATE,TMAX,TMIN\nXX000000001,2024-01-19,35,12\n";
+    assert_asks(ghcn, temperature);
+    assert_asks("date,temp,rain\n2024-01-19,77.5,3.1\n", rain);
+    assert_asks("date,temp,rain\n2024-01-19,255,31\n", rain);
+    assert_asks("date,temp\n2024-01-19,298.15\n", temperature);
+    assert_asks("date,rain\n2024-01-19,1.25\n", rain);
+    let rain_alone = "date,rain\n2024-01-19,3\n";
+    assert_asks(rain_alone, "no column holds the temperature");
+    let monthly = "date,temp\n2024-01-15,1\n2024-02-15,1\n2024-03-15,1\n2024-04-15,1\n";
+    assert_asks(monthly, "a month or more");
 }
 
 #[test]
@@ -192,34 +168,25 @@ fn a_week_gives_its_days_their_share_of_rain() {
         ["2024-01-06", "2024-01-13", "2024-01-20", "2024-01-27"],
     ] {
         let [a, b, c, d] = weeks;
-        assert_reads(
-            &format!("week,temp,rain\n{a},20,7\n{b},21,0\n{c},22,14\n{d},23,\n"),
-            "2023-12-31",
-            days.trim(),
-        );
+        let file = format!("week,temp,rain\n{a},20,7\n{b},21,0\n{c},22,14\n{d},23,\n");
+        assert_reads(&file, "2023-12-31", days.trim());
     }
 }
 
 #[test]
 fn hours_that_say_they_are_local_are_not_moved() {
-    let hours = |row: &dyn Fn(u32) -> String| {
-        (0..24)
-            .map(|hour| format!("{},{hour},1\n", row(hour)))
-            .collect::<String>()
+    let hours = |row: fn(u32) -> String| -> String {
+        (0..24).map(|h| format!("{},{h},1\n", row(h))).collect()
     };
+    let with_offset = hours(|hour| format!("2024-02-19T{hour:02}:00-03:00"));
+    let open_meteo = hours(|hour| format!("2024-02-19T{hour:02}:00"));
+    let power = hours(|hour| format!("2024,2,19,{hour}"));
     for file in [
+        format!("time,temp,rain\n{with_offset}"),
         format!(
-            "time,temp,rain\n{}",
-            hours(&|hour| format!("2024-02-19T{hour:02}:00-03:00"))
+            "latitude,utc_offset_seconds\n-22.9,-10800\n\ntime,temperature_2m (°C),rain (mm)\n{open_meteo}\ntime,wind (km/h)\n2024-02-19,9\n"
         ),
-        format!(
-            "latitude,utc_offset_seconds\n-22.9,-10800\n\ntime,temperature_2m (°C),rain (mm)\n{}\ntime,wind (km/h)\n2024-02-19,9\n",
-            hours(&|hour| format!("2024-02-19T{hour:02}:00"))
-        ),
-        format!(
-            "Dates: 02/19/2024 in LST\nYEAR,MO,DY,HR,T2M,PRECTOTCORR\n{}",
-            hours(&|hour| format!("2024,2,19,{hour}"))
-        ),
+        format!("Dates: 02/19/2024 in LST\nYEAR,MO,DY,HR,T2M,PRECTOTCORR\n{power}"),
     ] {
         assert_reads(&file, "2024-02-19", "11.5/24.0");
     }
@@ -227,13 +194,7 @@ fn hours_that_say_they_are_local_are_not_moved() {
 
 #[test]
 fn rain_and_temperature_may_come_in_separate_files() {
-    let found = weather(
-        &[
-            b"date,rain\n2024-02-19,T\n2024-02-20,3\n",
-            b"date,temp\n2024-02-19,20\n",
-        ],
-        |_| (),
-    )
-    .unwrap();
-    assert_eq!(found.rain.unwrap().values().collect::<Vec<_>>(), [0.0, 3.0]);
+    let rain = b"date,rain\n2024-02-19,T\n2024-02-20,3\n";
+    let found = weather(&[rain, b"date,temp\n2024-02-19,20\n"], |_| ()).unwrap();
+    assert_eq!(values(&found.rain.unwrap()), [0.0, 3.0]);
 }

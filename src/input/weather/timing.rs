@@ -2,11 +2,11 @@
 
 use chrono::NaiveDate;
 
-use super::settings::{SECTION, WeatherSettings};
+use super::settings::WeatherSettings;
 use crate::domain::{Calendar, add_days};
 use crate::error::Result;
 use crate::input::columns::{Columns, Role};
-use crate::input::dates::{self, DateColumns, Time};
+use crate::input::dates::{self, DateColumns, MINUTES_PER_DAY, Time};
 use crate::input::table::{Row, Table};
 use crate::input::weeks::{self, WeekColumn};
 use crate::input::words::simplify;
@@ -36,9 +36,10 @@ const HOUR: Role = Role::new(
 const TIME: Role = Role::new("hour", "time");
 pub const ROLES: [Role; 7] = [DATE, YEAR, MONTH, DAY, DAY_OF_YEAR, WEEK, HOUR];
 
-const MINUTES_PER_DAY: i64 = 24 * 60;
+/// Rows closer together than the shortest month are not monthly.
+const SHORTEST_MONTH_DAYS: f64 = 28.0;
 
-/// Local. A row stands for a minute of a day, or for whole days.
+/// When a row was measured, in local time: at a minute of `day`, or over `days` whole days from it.
 pub struct Moment {
     pub day: NaiveDate,
     pub minute: Option<i64>,
@@ -63,6 +64,7 @@ enum DayColumns<'a> {
 /// The column with each row's time, in a file with several rows a day.
 struct HourColumn {
     column: usize,
+    /// Whether times are written like `1300`.
     hhmm: bool,
     /// To add to a time that states no offset of its own.
     offset_minutes: i64,
@@ -87,38 +89,24 @@ impl<'a> TimeColumns<'a> {
             is_weekly,
         };
 
-        let mut days: Vec<NaiveDate> = table
-            .rows
-            .iter()
-            .filter_map(|row| timing.date(row).ok()?)
-            .collect();
+        let date = |row| timing.date(row).ok()?;
+        let mut days: Vec<NaiveDate> = table.rows.iter().filter_map(date).collect();
         let rows = days.len();
         days.sort();
         days.dedup();
-        // With a row a day, a column of hours says when the maximum fell, or the gauge was read.
+        // Times matter from 1.5 rows a day, and over 2.5 make the table hourly. With one row a day,
+        // a column of hours only says when the maximum fell, or when the gauge was read.
         if 2 * rows >= 3 * days.len() {
-            timing.hours = HourColumn::find(
-                table,
-                &timing.day,
-                2 * rows > 5 * days.len(),
-                columns,
-                settings,
-                intake,
-            )?;
+            let is_hourly = 2 * rows > 5 * days.len();
+            timing.hours = HourColumn::find(&timing.day, is_hourly, columns, settings, intake)?;
         }
-        let steps: Vec<i64> = days
-            .windows(2)
-            .map(|pair| (pair[1] - pair[0]).num_days())
-            .collect();
+        let steps = Vec::from_iter(days.windows(2).map(|pair| (pair[1] - pair[0]).num_days()));
         if steps.len() >= 3 && timing.hours.is_none() {
             timing.is_weekly |= steps.iter().all(|step| step % 7 == 0);
-            if !timing.is_weekly
-                && stats::median(steps.iter().map(|&step| step as f64)) >= Some(28.0)
-            {
-                return Err(table.error(
-                    "its rows are a month or more apart",
-                    "Give hourly, daily or weekly weather.",
-                ));
+            let usual_step = stats::median(steps.iter().map(|&step| step as f64));
+            if !timing.is_weekly && usual_step >= Some(SHORTEST_MONTH_DAYS) {
+                let problem = "its rows are a month or more apart";
+                return Err(table.error(problem, "Give hourly, daily or weekly weather."));
             }
         }
         if let Some(&first) = days.first().filter(|_| timing.is_weekly) {
@@ -144,90 +132,62 @@ impl<'a> TimeColumns<'a> {
         let Some(day) = self.date(row)? else {
             return Ok(None);
         };
-        Ok(Some(match &self.hours {
-            None if self.is_weekly => Moment {
-                day: self.week_start(day),
-                minute: None,
-                days: 7,
-            },
-            None => Moment {
-                day,
-                minute: None,
-                days: 1,
-            },
+        let (day, minute, days) = match &self.hours {
+            None if self.is_weekly => (self.week_start(day), None, 7),
+            None => (day, None, 1),
             Some(hours) => {
                 let local = hours.local_minute(self.table, row, &self.day)?;
                 let day = add_days(day, local.div_euclid(MINUTES_PER_DAY));
-                Moment {
-                    day,
-                    minute: Some(local.rem_euclid(MINUTES_PER_DAY)),
-                    days: 1,
-                }
+                (day, Some(local.rem_euclid(MINUTES_PER_DAY)), 1)
             }
-        }))
+        };
+        Ok(Some(Moment { day, minute, days }))
     }
 
     fn date(&self, row: &Row) -> Result<Option<NaiveDate>> {
-        let whole = |column: usize| {
-            let number = numbers::parse(row.cell(column))
-                .filter(|number| number.fract() == 0.0 && *number >= 0.0);
-            number
-                .map(|number| number as u32)
-                .or_else(|| dates::month_number(&simplify(row.cell(column))))
+        let whole = |column: usize| match numbers::parse(row.cell(column)) {
+            Some(number) if number.fract() == 0.0 && number >= 0.0 => Some(number as u32),
+            _ => dates::month_number(&simplify(row.cell(column))),
         };
+        let year_in = |column: usize| weeks::year(row.cell(column));
         let (last, date) = match self.day {
             DayColumns::Date(column, ref dates) => return dates.get(row, column),
             DayColumns::Week(ref weeks) if numbers::is_missing(row.cell(weeks.column)) => {
                 return Ok(None);
             }
             DayColumns::Week(ref weeks) => return Ok(Some(weeks.get(row)?.span().first)),
-            DayColumns::Parts([year, month, day]) => (
-                day,
-                (|| {
-                    NaiveDate::from_ymd_opt(
-                        weeks::year(row.cell(year))?,
-                        whole(month)?,
-                        whole(day)?,
-                    )
-                })(),
-            ),
-            DayColumns::OfYear([year, day]) => (
-                day,
-                (|| NaiveDate::from_yo_opt(weeks::year(row.cell(year))?, whole(day)?))(),
-            ),
+            DayColumns::Parts([year, month, day]) => {
+                let date = || NaiveDate::from_ymd_opt(year_in(year)?, whole(month)?, whole(day)?);
+                (day, date())
+            }
+            DayColumns::OfYear([year, day]) => {
+                let date = || NaiveDate::from_yo_opt(year_in(year)?, whole(day)?);
+                (day, date())
+            }
         };
-        match date {
-            None if !numbers::is_missing(row.cell(last)) => Err(self.table.cell_error(
-                row,
-                last,
-                "makes no date with the year and any month beside it",
-                "Correct the row.",
-            )),
-            date => Ok(date),
+        if date.is_none() && !numbers::is_missing(row.cell(last)) {
+            let problem = "makes no date with the year and any month beside it";
+            let mend = "Correct the row.";
+            return Err(self.table.cell_error(row, last, problem, mend));
         }
+        Ok(date)
     }
 }
 
 impl<'a> DayColumns<'a> {
     fn find(table: &'a Table, columns: &mut Columns, settings: &WeatherSettings) -> Result<Self> {
         // "Day" may be a whole date, or only a part of one.
-        let date = Columns::new(table, &settings.source.columns, SECTION).find(&DATE)?;
+        let date = columns.peek(&DATE)?;
         let is_whole =
             |&column: &usize| table.column(column).take(100).any(dates::is_date_or_serial);
-        let is_named = [DAY, DAY_OF_YEAR, WEEK]
-            .iter()
-            .any(|role| columns.is_named(role));
+        let is_named = [DAY, DAY_OF_YEAR, WEEK].iter().any(|r| columns.is_named(r));
         let has_dates = columns.is_named(&DATE) || (!is_named && date.filter(is_whole).is_some());
         if !has_dates && let Some(found) = Self::in_parts(table, columns, settings, &is_whole)? {
             return Ok(found);
         }
-        let date = columns
-            .find(&DATE)?
-            .ok_or_else(|| columns.missing(&DATE, "the date"))?;
-        Ok(Self::Date(
-            date,
-            DateColumns::new(table, &[date], settings.order)?,
-        ))
+        let date = columns.require(&DATE, "the date")?;
+        let dates = DateColumns::new(table, &[date], settings.order)?;
+        Ok(Self::Date(date, dates))
     }
 
     fn in_parts(
@@ -237,31 +197,26 @@ impl<'a> DayColumns<'a> {
         has_dates: &dyn Fn(&usize) -> bool,
     ) -> Result<Option<Self>> {
         if !columns.is_named(&WEEK) && [YEAR, MONTH, DAY].iter().all(|role| columns.has(role)) {
-            let parts = (columns.find(&YEAR)?)
-                .zip(columns.find(&MONTH)?)
-                .zip(columns.find(&DAY)?);
-            return Ok(parts.map(|((year, month), day)| Self::Parts([year, month, day])));
+            let year = columns.require(&YEAR, "the year")?;
+            let month = columns.require(&MONTH, "the month")?;
+            let day = columns.require(&DAY, "the day")?;
+            return Ok(Some(Self::Parts([year, month, day])));
         }
         if let Some(day) = columns.find(&DAY_OF_YEAR)? {
-            let year = columns
-                .find(&YEAR)?
-                .ok_or_else(|| columns.missing(&YEAR, "the year"))?;
+            let year = columns.require(&YEAR, "the year")?;
             return Ok(Some(Self::OfYear([year, day])));
         }
         let Some(week) = columns.find(&WEEK)? else {
             return Ok(None);
         };
+        if has_dates(&week) {
+            let dates = DateColumns::new(table, &[week], settings.order)?;
+            return Ok(Some(Self::Date(week, dates)));
+        }
         let mend = "Write weeks like 2024-W07, or give the year a column (weather.columns.year).";
-        Ok(Some(match has_dates(&week) {
-            true => Self::Date(week, DateColumns::new(table, &[week], settings.order)?),
-            false => Self::Week(WeekColumn::new(
-                table,
-                week,
-                (columns.find(&YEAR)?, None),
-                settings.calendar,
-                mend,
-            )?),
-        }))
+        let year = (columns.find(&YEAR)?, None);
+        let weeks = WeekColumn::new(table, week, year, settings.calendar, mend)?;
+        Ok(Some(Self::Week(weeks)))
     }
 
     fn column(&self) -> Option<usize> {
@@ -273,57 +228,55 @@ impl<'a> DayColumns<'a> {
 }
 
 impl HourColumn {
-    /// Two rows a day are not hourly, but parts of one daily record, which stay on their day.
+    /// `None` if the rows have no times that differ. A table of two rows a day is not hourly: they
+    /// are parts of one daily record, so they are not moved to another time zone.
     fn find(
-        table: &Table,
         day: &DayColumns,
         is_hourly: bool,
         columns: &mut Columns,
         settings: &WeatherSettings,
         intake: &mut Intake,
     ) -> Result<Option<Self>> {
-        let is_date = |name: &str| {
-            day.column()
-                .is_some_and(|date| simplify(&table.headers[date]) == name)
-        };
+        let table = columns.table;
+        let date_header = day.column().map(|date| simplify(&table.headers[date]));
         let mut column = columns.find(&HOUR)?;
-        if column.is_none() && !is_date(TIME.usual) {
+        if column.is_none() && date_header.as_deref() != Some(TIME.usual) {
             column = columns.find(&TIME)?;
         }
         let Some(column) = column.or(day.column()) else {
             return Ok(None);
         };
-        let hhmm = table
-            .column(column)
-            .any(|text| !text.contains(':') && text.len() > 2);
+        let is_hhmm = |text: &str| !text.contains(':') && text.len() > 2;
         let mut hours = Self {
             column,
-            hhmm,
+            hhmm: table.column(column).any(is_hhmm),
             offset_minutes: 0,
             is_stated: settings.source.utc_offset_hours.is_some(),
         };
-        let mut minutes = table
-            .rows
-            .iter()
-            .filter_map(|row| hours.time(row, day))
-            .map(|time| time.minute);
+        let minute = |row| Some(hours.time(row, day)?.minute);
+        let mut minutes = table.rows.iter().filter_map(minute);
         // A daily file may stamp every day with the same hour.
         let first = minutes.next();
         if minutes.all(|minute| Some(minute) == first) {
             return Ok(None);
         }
 
+        let offset_seconds = table.preamble_number("utc_offset_seconds");
         let says_local = table.headers[column].to_lowercase().contains("local")
             || table.preamble_has(" LST")
-            || table
-                .fact("utc_offset_seconds")
-                .is_some_and(|seconds| seconds != 0.0);
+            || offset_seconds.is_some_and(|seconds| seconds != 0.0);
         match settings.offset_hours {
-            _ if (says_local || !is_hourly) && !hours.is_stated => columns.note("hours are local".into()),
-            Some(offset) => { hours.offset_minutes = (offset * 60.0).round() as i64;
+            _ if (says_local || !is_hourly) && !hours.is_stated => {
+                columns.note("hours are local".into())
+            }
+            Some(offset) => {
+                hours.offset_minutes = (offset * 60.0).round() as i64;
                 columns.note(format!("hours moved from UTC by {offset:+}"));
             }
-            None => intake.warn_of(&table.path, "its hours are left as they are. A run moves them from UTC to the traps' time zone; weather.utc_offset sets that."),
+            None => {
+                let warning = "its hours are left as they are. A run moves them from UTC to the traps' time zone; weather.utc_offset sets that.";
+                intake.warn_of(&table.path, warning);
+            }
         }
         Ok(Some(hours))
     }
@@ -332,26 +285,17 @@ impl HourColumn {
         let text = row.cell(self.column);
         // A spreadsheet leaves out the time at midnight.
         let is_midnight = day.column() == Some(self.column) && dates::is_date(text);
-        dates::time_of_day(text, self.hhmm).or(is_midnight.then_some(Time {
-            minute: 0,
-            is_local: false,
-        }))
+        dates::time_of_day(text, self.hhmm).or(is_midnight.then(Time::default))
     }
 
     fn local_minute(&self, table: &Table, row: &Row, day: &DayColumns) -> Result<i64> {
-        let time = self.time(row, day).ok_or_else(|| {
-            table.cell_error(
-                row,
-                self.column,
-                "has no time of day",
-                "Write times like 13:00.",
-            )
-        })?;
-        Ok(time.minute
-            + if time.is_local && !self.is_stated {
-                0
-            } else {
-                self.offset_minutes
-            })
+        match self.time(row, day) {
+            Some(time) if time.is_local && !self.is_stated => Ok(time.minute),
+            Some(time) => Ok(time.minute + self.offset_minutes),
+            None => {
+                let mend = "Write times like 13:00.";
+                Err(table.cell_error(row, self.column, "has no time of day", mend))
+            }
+        }
     }
 }

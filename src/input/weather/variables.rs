@@ -10,11 +10,20 @@ use crate::stats;
 
 /// What stations write for a missing value.
 const SENTINELS: [f64; 8] = [-9999.0, -999.0, -999.9, -99.9, -99.0, 9999.9, 999.9, 9999.0];
-/// GSOD's, for rain in inches.
-const NO_INCHES: f64 = 99.99;
-/// In tenths it is a possible day.
-const NO_MM: f64 = 999.0;
-/// Too little rain to measure.
+/// What NOAA's GSOD writes for missing rain, which is in inches.
+const MISSING_INCHES: f64 = 99.99;
+/// Missing rain in mm. In tenths of a mm the same number is a possible day's rain.
+const MISSING_MM: f64 = 999.0;
+/// Beyond these, a value is a slip or in another unit.
+const POSSIBLE_CELSIUS: std::ops::RangeInclusive<f64> = -70.0..=55.0;
+const MOST_RAIN_MM: f64 = 2000.0;
+/// No station's median is higher in °C, and no day is hotter in °F.
+const HIGHEST_MEDIAN_CELSIUS: f64 = 40.0;
+const HIGHEST_FAHRENHEIT: f64 = 135.0;
+/// The wettest day of a record in inches is usually under the first, and hardly ever over the second.
+const USUAL_MOST_INCHES: f64 = 8.0;
+const MOST_INCHES: f64 = 25.0;
+/// Words for too little rain to measure.
 const TRACES: &str = "t tr trace inap ip";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,20 +57,16 @@ fn number(text: &str) -> Option<f64> {
     numbers::parse(text).or_else(|| numbers::parse(unflagged()?))
 }
 
-fn is_blank(text: &str, missing: &[String]) -> bool {
+pub fn is_blank(text: &str, missing: &[String]) -> bool {
     numbers::is_missing(text)
         || numbers::is_listed(text, missing)
         || number(text).is_some_and(|n| SENTINELS.contains(&n))
 }
 
-pub fn is_given(text: &str, missing: &[String]) -> bool {
-    !is_blank(text, missing)
-}
-
 /// What the numbers in some columns look like.
 struct ValueSummary {
     median: f64,
-    /// But for the odd slip.
+    /// Without the top half percent, which may be typing slips.
     greatest: f64,
     are_whole: bool,
     have_hundredths: bool,
@@ -69,14 +74,10 @@ struct ValueSummary {
 
 impl ValueSummary {
     fn of(table: &Table, columns: &[usize], missing: &[String]) -> Option<Self> {
-        let texts = columns
-            .iter()
-            .flat_map(|&column| table.column(column))
-            .filter(|text| is_given(text, missing));
-        let mut values: Vec<f64> = texts
-            .filter_map(number)
-            .filter(|&value| value != NO_INCHES)
-            .collect();
+        let cells = columns.iter().flat_map(|&column| table.column(column));
+        let given = cells.filter(|text| !is_blank(text, missing));
+        let mut values: Vec<f64> = given.filter_map(number).collect();
+        values.retain(|&value| value != MISSING_INCHES);
         values.sort_by(f64::total_cmp);
         let is_multiple =
             |value: f64, step: f64| (value / step - (value / step).round()).abs() < 1e-6;
@@ -91,15 +92,14 @@ impl ValueSummary {
 
 impl<'a> Variables<'a> {
     pub fn new(
-        table: &'a Table,
         mean: Option<usize>,
         extremes: Option<(usize, usize)>,
         rain: Option<usize>,
         source: &'a Source,
-        columns: &mut Columns,
+        columns: &mut Columns<'a>,
         intake: &mut Intake,
     ) -> Result<Self> {
-        let (min, max) = extremes.unzip();
+        let (table, (min, max)) = (columns.table, extremes.unzip());
         let temperatures: Vec<usize> = [mean, min, max].into_iter().flatten().collect();
         let missing = &source.missing;
         let rains = ValueSummary::of(table, rain.as_slice(), missing);
@@ -107,53 +107,31 @@ impl<'a> Variables<'a> {
         let mut shown = Vec::new();
 
         let labelled = |column: usize| {
-            source
-                .temperature_unit
-                .or(in_header(&table.headers[column], Quantity::Temperature))
+            let in_header = in_header(&table.headers[column], Quantity::Temperature);
+            source.temperature_unit.or(in_header)
         };
-        let degrees = match (
-            temperatures.iter().find_map(|&column| labelled(column)),
-            ValueSummary::of(table, &temperatures, missing),
-        ) {
-            (Some(unit), _) => unit,
-            (None, None) => Unit::Metric,
-            (None, Some(values)) => {
-                let unit = temperature_unit(&values, rains.as_ref(), layout)
-                    .ok_or_else(|| unit_error(table, "temperature", &values))?;
-                shown.extend(
-                    (unit != Unit::Metric).then(|| format!("temperature in {}", unit.name())),
-                );
-                unit
+        let stated = temperatures.iter().find_map(|&column| labelled(column));
+        let mut degrees = stated.unwrap_or(Unit::Metric);
+        if let (None, Some(values)) = (stated, ValueSummary::of(table, &temperatures, missing)) {
+            let unit = temperature_unit(&values, rains.as_ref(), layout);
+            degrees = unit.ok_or_else(|| unit_error(table, "temperature", &values))?;
+            if degrees != Unit::Metric {
+                shown.push(format!("temperature in {}", degrees.name()));
             }
-        };
-        let stated = source
-            .rain_unit
-            .or(rain.and_then(|column| in_header(&table.headers[column], Quantity::Rain)));
-        let rain_in = match (stated, &rains) {
-            (Some(unit), _) => unit,
-            (None, None) => Unit::Metric,
-            (None, Some(values)) => {
-                let is_noaa = rain.is_some_and(|column| table.headers[column] == "PRCP");
-                let found = rain_unit(
-                    values,
-                    (!temperatures.is_empty()).then_some(degrees),
-                    layout,
-                    is_noaa,
-                );
-                // Whoever sets one unit and not the other means the default.
-                let unit = found
-                    .or(source
-                        .temperature_unit
-                        .filter(|_| !temperatures.is_empty())
-                        .map(|_| Unit::Metric))
-                    .ok_or_else(|| unit_error(table, "rain", values))?;
-                shown.extend(
-                    (unit != Unit::Metric || degrees != Unit::Metric)
-                        .then(|| format!("rain in {}", unit.name())),
-                );
-                unit
+        }
+        let header = rain.map_or("", |column| &table.headers[column]);
+        let stated = source.rain_unit.or(in_header(header, Quantity::Rain));
+        let mut rain_in = stated.unwrap_or(Unit::Metric);
+        if let (None, Some(values)) = (stated, &rains) {
+            let beside = (!temperatures.is_empty()).then_some(degrees);
+            // A user who sets the temperature's unit and not the rain's means mm.
+            let default = beside.and(source.temperature_unit).and(Some(Unit::Metric));
+            let unit = rain_unit(values, beside, layout, header == "PRCP").or(default);
+            rain_in = unit.ok_or_else(|| unit_error(table, "rain", values))?;
+            if rain_in != Unit::Metric || degrees != Unit::Metric {
+                shown.push(format!("rain in {}", rain_in.name()));
             }
-        };
+        }
         if !shown.is_empty() {
             let shown = shown.join(" and ");
             intake.warn_of(&table.path, format!("no unit is stated, and the values show {shown}. Set weather.units to say so, or otherwise."));
@@ -178,7 +156,7 @@ impl<'a> Variables<'a> {
     }
 }
 
-/// NOAA's files state no units.
+/// Which of NOAA's products a file is, if any. They state no units.
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
     /// In tenths, metric or US units, as the user chose.
@@ -191,10 +169,8 @@ enum Layout {
 impl Layout {
     fn of(table: &Table) -> Self {
         let has = |name: &str| table.headers.iter().position(|header| header == name);
-        let station = has("STATION")
-            .and_then(|column| table.column(column).next())
-            .unwrap_or_default();
-        let id = station.trim_start_matches("GHCND:");
+        let station = has("STATION").and_then(|column| table.column(column).next());
+        let id = station.unwrap_or_default().trim_start_matches("GHCND:");
         if has("TEMP").is_some() && has("DEWP").or(has("FRSHTT")).is_some() {
             Self::Gsod
         } else if id.len() == 11
@@ -210,10 +186,8 @@ impl Layout {
 
 fn in_header(header: &str, quantity: Quantity) -> Option<Unit> {
     let header = header.to_lowercase().replace(['°', 'º'], " ");
-    let words: Vec<&str> = header
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .collect();
+    let mut words: Vec<&str> = header.split(|c: char| !c.is_alphanumeric()).collect();
+    words.retain(|word| !word.is_empty());
     let has = |list: &str| words.iter().any(|word| is_among(word, list));
     match quantity {
         _ if has("tenths decimos decimas") || header.contains("(0.1") => Some(Unit::Tenths),
@@ -233,11 +207,12 @@ fn temperature_unit(
 ) -> Option<Unit> {
     let rain_has_decimals = rain.is_some_and(|rain| !rain.are_whole);
     // GHCN's metric files have decimals, so whole numbers there are °F or tenths even in winter.
-    let could_be_celsius = values.median <= 40.0 && !(layout == Layout::Ghcn && values.are_whole);
+    let could_be_celsius =
+        values.median <= HIGHEST_MEDIAN_CELSIUS && !(layout == Layout::Ghcn && values.are_whole);
     match layout {
         Layout::Gsod => Some(Unit::Fahrenheit),
         _ if could_be_celsius => Some(Unit::Metric),
-        _ if values.greatest > 135.0 => values.are_whole.then_some(Unit::Tenths),
+        _ if values.greatest > HIGHEST_FAHRENHEIT => values.are_whole.then_some(Unit::Tenths),
         _ => (!values.are_whole || rain_has_decimals).then_some(Unit::Fahrenheit),
     }
 }
@@ -249,38 +224,35 @@ fn rain_unit(
     layout: Layout,
     is_noaa: bool,
 ) -> Option<Unit> {
+    let looks_like_inches = values.have_hundredths && values.greatest < USUAL_MOST_INCHES;
+    // Rain that is always zero is the same in any unit.
+    let follows_temperature = is_noaa || values.greatest <= 0.0;
     match degrees {
         _ if layout == Layout::Gsod => Some(Unit::Inches),
         None if layout == Layout::Ghcn && values.are_whole => None,
         None if layout == Layout::Ghcn && values.have_hundredths => Some(Unit::Inches),
         // Alone in its file, it may be in inches as well as in mm.
-        None if values.have_hundredths && values.greatest < 8.0 => None,
+        None if looks_like_inches => None,
         None | Some(Unit::Metric | Unit::Inches) => Some(Unit::Metric),
         Some(Unit::Tenths) if !values.are_whole => Some(Unit::Metric),
-        Some(Unit::Tenths) => (is_noaa || values.greatest <= 0.0).then_some(Unit::Tenths),
-        Some(Unit::Fahrenheit) if values.greatest > 25.0 => Some(Unit::Metric),
+        Some(Unit::Tenths) => follows_temperature.then_some(Unit::Tenths),
+        Some(Unit::Fahrenheit) if values.greatest > MOST_INCHES => Some(Unit::Metric),
         Some(Unit::Fahrenheit) => {
-            (is_noaa || values.greatest <= 0.0 || (values.have_hundredths && values.greatest < 8.0))
-                .then_some(Unit::Inches)
+            (follows_temperature || looks_like_inches).then_some(Unit::Inches)
         }
     }
 }
 
 fn unit_error(table: &Table, quantity: &str, values: &ValueSummary) -> Error {
-    let units = if quantity == "rain" {
-        "\"mm\", \"inches\" or \"tenths\""
-    } else {
-        "\"celsius\", \"fahrenheit\" or \"tenths\""
+    let units = match quantity {
+        "rain" => "\"mm\", \"inches\"",
+        _ => "\"celsius\", \"fahrenheit\"",
     };
-    table
-        .error(
-            format!(
-                "the {quantity} has no stated unit, and values up to {} do not settle it",
-                values.greatest
-            ),
-            format!("Set weather.units.{quantity} to {units}."),
-        )
-        .naming_key()
+    let greatest = values.greatest;
+    let problem =
+        format!("the {quantity} has no stated unit, and values up to {greatest} do not settle it");
+    let mend = format!("Set weather.units.{quantity} to {units} or \"tenths\".");
+    table.error(problem, mend).naming_key()
 }
 
 impl Unit {
@@ -301,19 +273,16 @@ impl Variable<'_> {
             let error = self.table.cell_error(row, self.column, problem, mend);
             Err(error.naming_key())
         };
+        let is_rain = self.quantity == Quantity::Rain;
         let number = match number(text) {
             _ if is_blank(text, self.missing) => return Ok(None),
-            None if self.quantity == Quantity::Rain && is_among(&simplify(text), TRACES) => 0.0,
+            None if is_rain && is_among(&simplify(text), TRACES) => 0.0,
             None => {
-                return error(
-                    "is not a number",
-                    "Correct it, or leave the cell empty. If it means no value, list it in weather.missing.",
-                );
+                let mend = "Correct it, or leave the cell empty. If it means no value, list it in weather.missing.";
+                return error("is not a number", mend);
             }
-            Some(number) if number == NO_INCHES && self.unit == Unit::Inches => return Ok(None),
-            Some(NO_MM) if self.quantity == Quantity::Rain && self.unit == Unit::Metric => {
-                return Ok(None);
-            }
+            Some(MISSING_INCHES) if self.unit == Unit::Inches => return Ok(None),
+            Some(MISSING_MM) if is_rain && self.unit == Unit::Metric => return Ok(None),
             Some(number) => number,
         };
         let value = match self.unit {
@@ -323,7 +292,7 @@ impl Variable<'_> {
             Unit::Inches => number * 25.4,
         };
         match self.quantity {
-            Quantity::Temperature if !(-70.0..=55.0).contains(&value) => error(
+            Quantity::Temperature if !POSSIBLE_CELSIUS.contains(&value) => error(
                 "is not a possible temperature",
                 "Correct it, list it in weather.missing, or set weather.units.temperature to \"fahrenheit\" or \"tenths\".",
             ),
@@ -331,7 +300,7 @@ impl Variable<'_> {
                 "is not a possible amount of rain, since it is negative",
                 "Correct it. If it means no value, list it in weather.missing.",
             ),
-            Quantity::Rain if value > 2000.0 => error(
+            Quantity::Rain if value > MOST_RAIN_MM => error(
                 "is not a possible amount of rain",
                 "Correct it, list it in weather.missing, or set weather.units.rain to \"inches\" or \"tenths\".",
             ),
