@@ -25,7 +25,7 @@ impl Layer {
         }
     }
 
-    /// The CRS of `points`: the file's, else the pipeline's, else WGS 84 if they look like degrees.
+    /// The CRS of `points`: the file's, else the `given` one, else WGS 84 if they look like degrees.
     pub fn resolve_crs(
         &self,
         points: &[Coord],
@@ -33,16 +33,12 @@ impl Layer {
         section: &str,
         intake: &mut Intake,
     ) -> Result<Crs> {
-        let path = &self.table.path;
         let crs = match (&self.crs, given) {
             (Some(stated), Some(given)) if stated.name() != given.name() => {
-                let (stated_name, given) = (stated.name(), given.name());
-                intake.warn_of(
-                    path,
-                    format!(
-                        "the file states {stated_name}, so {section}.crs ({given}) is not used."
-                    ),
-                );
+                let (own, given) = (stated.name(), given.name());
+                let warning =
+                    format!("the file states {own}, so {section}.crs ({given}) is not used.");
+                intake.warn_of(&self.table.path, warning);
                 stated.clone()
             }
             (Some(crs), _) | (None, Some(crs)) => crs.clone(),

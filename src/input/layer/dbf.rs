@@ -9,6 +9,11 @@ use encoding_rs::Encoding;
 use crate::input::table::typed;
 use crate::input::text::decode;
 
+/// Of the 32 bytes that describe a field: its name comes first, and later its type and width.
+const NAME_BYTES: usize = 11;
+const TYPE_AT: usize = 11;
+const WIDTH_AT: usize = 16;
+
 pub struct Dbf {
     pub headers: Vec<String>,
     /// `None` for a record marked as deleted.
@@ -46,27 +51,22 @@ pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
         return None;
     }
 
-    let body = bytes
-        .get(header_length..)?
-        .get(..count.checked_mul(record_length)?)?;
+    let body_length = count.checked_mul(record_length)?;
+    let body = bytes.get(header_length..)?.get(..body_length)?;
     let mut records = Vec::new();
     for record in body.chunks_exact(record_length.max(1)) {
         let (&flag, mut rest) = record.split_first()?;
         let mut cells = StringRecord::new();
         for field in &fields {
-            let (cell, after) = rest.split_at_checked(usize::from(field[16]))?;
-            cells.push_field(&tidy(text(cell).trim(), field[11]));
+            let (cell, after) = rest.split_at_checked(usize::from(field[WIDTH_AT]))?;
+            cells.push_field(&tidy(text(cell).trim(), field[TYPE_AT]));
             rest = after;
         }
         records.push((flag != b'*').then_some(cells));
     }
-    Some(Dbf {
-        headers: fields
-            .iter()
-            .map(|field| text(&field[..11]).trim().to_owned())
-            .collect(),
-        records,
-    })
+    let header = |field: &&[u8]| text(&field[..NAME_BYTES]).trim().to_owned();
+    let headers = fields.iter().map(header).collect();
+    Some(Dbf { headers, records })
 }
 
 /// Empties the format's own marks for null, and drops a number's padding, so that the id
@@ -106,15 +106,9 @@ mod tests {
         let dbf = parse(&bytes, encoding_rs::WINDOWS_1252).unwrap();
         assert_eq!(dbf.headers, ["a", "n"]);
         let row = |cells: [&str; 2]| Some(StringRecord::from(cells.to_vec()));
-        assert_eq!(
-            dbf.records,
-            [
-                row(["São", &typed(10)]),
-                None,
-                row(["x", ""]),
-                row(["y", "NA"])
-            ]
-        );
+        let (first, deleted) = (row(["São", &typed(10)]), None);
+        let expected = [first, deleted, row(["x", ""]), row(["y", "NA"])];
+        assert_eq!(dbf.records, expected);
     }
 
     #[test]

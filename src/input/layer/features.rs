@@ -49,15 +49,10 @@ impl Features {
             }
             StringRecord::from(cells)
         };
-        Layer {
-            table: Table::of_features(
-                path,
-                self.headers,
-                self.records.into_iter().map(row).collect(),
-            ),
-            shapes: self.shapes,
-            crs,
-        }
+        let rows = self.records.into_iter().map(row).collect();
+        let table = Table::of_features(path, self.headers, rows);
+        let shapes = self.shapes;
+        Layer { table, shapes, crs }
     }
 }
 

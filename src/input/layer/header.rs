@@ -4,21 +4,24 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::headings::{continues, extend, inherit, is_dated, numbered_weeks};
+use super::headings::{FEWEST_WEEKS, continues, extend, has_numbered_weeks, inherit, is_dated};
 use super::{Wanted, totals};
 use crate::error::{Locator, Place, Result};
 use crate::input::table::{Row, Table};
 use crate::input::{Intake, numbers};
-use crate::stats;
+use crate::{limits, stats};
 
+/// The layout of a table is judged from this many rows, so that a long file costs no more.
 pub const ROWS_TO_JUDGE_BY: usize = 200;
 
+/// Known names are looked for in this many cells of a row, so that a wide table costs no more.
+const CELLS_TO_JUDGE_BY: usize = 200;
+
+/// How many cells most rows fill.
 pub fn usual_extent(rows: &[Row]) -> usize {
     // From the end too, since a short table may have more lines above it than in it.
-    let judged = rows
-        .iter()
-        .take(ROWS_TO_JUDGE_BY)
-        .chain(rows.iter().rev().take(ROWS_TO_JUDGE_BY));
+    let last = rows.iter().rev().take(ROWS_TO_JUDGE_BY);
+    let judged = rows.iter().take(ROWS_TO_JUDGE_BY).chain(last);
     stats::mode(judged.map(Row::extent)).0
 }
 
@@ -31,10 +34,8 @@ pub fn tables(
     intake: &mut Intake,
 ) -> Result<Vec<Table>> {
     let Some(at) = find(&rows, wanted) else {
-        return Err(Place::file(path).error(
-            "the file has no header",
-            "Give a table whose first row names its columns.",
-        ));
+        let mend = "Give a table whose first row names its columns.";
+        return Err(Place::file(path).error("the file has no header", mend));
     };
     let body = rows.split_off(at);
     let first = body[0].filled().next().unwrap_or_default().to_owned();
@@ -58,7 +59,7 @@ pub fn tables(
         let mut table = table(path, rows.clone(), block, wanted)?;
         totals::remove(&mut table, intake);
         tables.push(table);
-        crate::limits::PARTS.check(tables.len(), || Place::file(path))?;
+        limits::PARTS.check(tables.len(), || Place::file(path))?;
     }
     Ok(tables)
 }
@@ -72,41 +73,30 @@ fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
     let usual = usual_extent(rows);
     let is_wide = |row: &Row| 2 * row.filled().count() > usual;
     let score = |(index, row): (usize, &Row)| {
-        let names = row
-            .filled()
-            .take(200)
-            .filter(|cell| wanted.knows(cell))
-            .collect::<HashSet<_>>()
-            .len();
+        let cells = row.filled().take(CELLS_TO_JUDGE_BY);
+        let names = HashSet::<_>::from_iter(cells.filter(|cell| wanted.knows(cell))).len();
         let has_values = row.filled().any(is_value);
-        let dated = if has_values {
-            0
-        } else {
-            row.filled().filter(|cell| is_dated(cell)).count()
+        let dated = row.filled().filter(|cell| !has_values && is_dated(cell));
+        let score = match dated.count() {
+            dated @ FEWEST_WEEKS.. if names > 0 => names + dated,
+            _ => names,
         };
-        let score = names + if dated >= 3 && names > 0 { dated } else { 0 };
-        (score > 1 || (score == 1 && is_wide(row) && (!has_values || numbered_weeks(row) >= 3)))
-            .then_some((score, row.filled().count(), Reverse(index)))
+        let could_be_header = || is_wide(row) && (!has_values || has_numbered_weeks(row));
+        let is_candidate = score > 1 || (score == 1 && could_be_header());
+        is_candidate.then_some((score, row.filled().count(), Reverse(index)))
     };
-    let best = rows
-        .iter()
-        .take(ROWS_TO_JUDGE_BY)
-        .enumerate()
-        .filter_map(score)
-        .max();
-    best.map(|(.., Reverse(index))| index)
-        .or_else(|| rows.iter().position(is_wide))
+    let judged = rows.iter().take(ROWS_TO_JUDGE_BY).enumerate();
+    match judged.filter_map(score).max() {
+        Some((.., Reverse(index))) => Some(index),
+        None => rows.iter().position(is_wide),
+    }
 }
 
 fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) -> Result<Table> {
     let mut header = rows.remove(0);
     // A header lined up by eye with extra tabs, as in Mexico's weather files.
-    let cells = stats::mode(
-        rows.iter()
-            .take(ROWS_TO_JUDGE_BY)
-            .map(|row| row.cells.len()),
-    )
-    .0;
+    let judged = rows.iter().take(ROWS_TO_JUDGE_BY);
+    let (cells, _) = stats::mode(judged.map(|row| row.cells.len()));
     if matches!(header.spot, Locator::Line(_))
         && cells == header.filled().count()
         && cells < header.extent()
@@ -119,29 +109,16 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
             row.cells = kept.iter().map(|&column| row.cell(column)).collect();
         }
     }
-    let mut headers: Vec<String> = header
-        .cells
-        .iter()
-        .map(|cell| cell.trim().to_owned())
-        .collect();
-    let undatable = |row: &Row, problem: String| {
-        Place::within(path, row.spot).error(
-            problem,
-            "Name the columns like 2024-W07, or by their dates.",
-        )
+    let mut headers: Vec<String> = header.cells.iter().map(|c| c.trim().into()).collect();
+    let undatable = |problem: String| {
+        let mend = "Name the columns like 2024-W07, or by their dates.";
+        Place::within(path, header.spot).error(problem, mend)
     };
-    let above = preamble
-        .last()
-        .filter(|above| is_just_above(above, &header));
-    if let Some(above) = above {
-        inherit(&mut headers, above).map_err(|problem| undatable(&header, problem))?;
+    if let Some(above) = preamble.last().filter(|row| is_just_above(row, &header)) {
+        inherit(&mut headers, above).map_err(undatable)?;
     }
-    if rows
-        .first()
-        .is_some_and(|next| continues(&header, next, wanted))
-    {
-        extend(&mut headers, &rows.remove(0), wanted)
-            .map_err(|problem| undatable(&header, problem))?;
+    if !rows.is_empty() && continues(&header, &rows[0], wanted) {
+        extend(&mut headers, &rows.remove(0), wanted).map_err(undatable)?;
     }
 
     if let Locator::Row(_) = header.spot {
@@ -149,6 +126,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         let widest = rows.iter().map(Row::extent).max().unwrap_or(0);
         headers.resize(widest.max(headers.len()), String::new());
     }
+    // An unquoted decimal comma adds a cell, which may spill under a header's blank last cell.
     let overflows = |row: &&Row| {
         row.extent() > headers.len()
             || (row.cells.len() > headers.len()
@@ -156,14 +134,10 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
                 && header.extent() < headers.len())
     };
     if let Some(row) = rows.iter().find(overflows) {
-        return Err(Place::within(path, row.spot).error(
-            format!(
-                "the row has {} cells, but the header has {}",
-                row.extent(),
-                header.extent()
-            ),
-            "Put quotes around any cell that holds the separator, such as a decimal comma.",
-        ));
+        let (found, expected) = (row.extent(), header.extent());
+        let problem = format!("the row has {found} cells, but the header has {expected}");
+        let mend = "Put quotes around any cell that holds the separator, such as a decimal comma.";
+        return Err(Place::within(path, row.spot).error(problem, mend));
     }
     Ok(Table {
         path: path.to_owned(),

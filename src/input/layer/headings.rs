@@ -2,43 +2,42 @@
 
 use super::Wanted;
 use crate::input::table::Row;
-use crate::input::words::{is_among, simplify, words};
+use crate::input::words::{has_digit, is_among, simplify, words};
 use crate::input::{dates, numbers, weeks};
 
 const UNITS: &str = "c degc f degf celsius fahrenheit mm mmday mmdia in inch inches m deg degrees graus grados n un";
+
+/// Fewer weeks or dates in a row may as well be data.
+pub const FEWEST_WEEKS: usize = 3;
+const WEEKS_PER_MONTH: f64 = 4.35;
+/// A week of a month is within this many weeks of the month's middle, in any calendar.
+const MONTH_REACH_WEEKS: f64 = 3.5;
 
 pub fn is_dated(cell: &str) -> bool {
     dates::is_date(cell) || weeks::label(cell).is_some()
 }
 
-/// How many cells count up as weeks do.
-pub fn numbered_weeks(row: &Row) -> usize {
-    let numbers: Vec<u32> = row.filled().filter_map(weeks::bare).collect();
-    let rises = numbers
-        .windows(2)
-        .filter(|pair| (pair[0] + 1..=pair[0] + 2).contains(&pair[1]))
-        .count();
-    if 4 * (rises + 1) >= 3 * numbers.len() {
-        numbers.len()
-    } else {
-        0
-    }
+/// Whether the row has week numbers, of which three in four are one or two above the one before.
+pub fn has_numbered_weeks(row: &Row) -> bool {
+    let weeks: Vec<u32> = row.filled().filter_map(weeks::bare).collect();
+    let is_rise = |pair: &&[u32]| (pair[0] + 1..=pair[0] + 2).contains(&pair[1]);
+    let rises = weeks.windows(2).filter(is_rise).count();
+    weeks.len() >= FEWEST_WEEKS && 4 * (rises + 1) >= 3 * weeks.len()
 }
 
 /// For each column, the nearest cell at or before it that is not blank, as under a merged heading.
 fn headings<'a>(cells: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'a str> {
-    cells
-        .map(str::trim)
-        .chain(std::iter::repeat(""))
-        .scan("", |heading, cell| {
-            *heading = if cell.is_empty() { heading } else { cell };
-            Some(*heading)
-        })
+    let endless = cells.map(str::trim).chain(std::iter::repeat(""));
+    endless.scan("", |heading, cell| {
+        *heading = if cell.is_empty() { heading } else { cell };
+        Some(*heading)
+    })
 }
 
 /// Dates the columns under their headings, from left to right.
 #[derive(Default)]
 struct HeadingDates<'a> {
+    /// The heading and the week's number of the column before.
     previous: Option<(&'a str, u32)>,
 }
 
@@ -54,29 +53,21 @@ impl<'a> HeadingDates<'a> {
         let Some((year, week)) = weeks::year(heading).zip(weeks::bare(cell)) else {
             return Ok(None);
         };
-        let month = words(heading)
-            .iter()
-            .find_map(|word| dates::month_number(word));
-        if month
-            .is_some_and(|month| (f64::from(week) - 4.35 * (f64::from(month) - 0.5)).abs() > 3.5)
-        {
+        let month = words(heading).iter().find_map(|w| dates::month_number(w));
+        let middle = month.map(|month| WEEKS_PER_MONTH * (f64::from(month) - 0.5));
+        if middle.is_some_and(|middle| (f64::from(week) - middle).abs() > MONTH_REACH_WEEKS) {
             return Err(format!(
                 "\"{cell}\" under \"{heading}\" is no week of that month"
             ));
         }
-        match self.previous.replace((heading, week)) {
-            Some((same, previous))
-                if same == heading
-                    && previous > week
-                    && week <= 2
-                    && weeks::starts_a_year(previous, week) =>
-            {
-                Err(format!(
-                    "the weeks under \"{heading}\" run through a new year"
-                ))
-            }
-            _ => Ok(Some(format!("{year}-W{week:02}"))),
+        let previous = self.previous.replace((heading, week));
+        let restarts = |(above, before)| above == heading && weeks::starts_a_year(before, week);
+        if week <= 2 && previous.is_some_and(restarts) {
+            return Err(format!(
+                "the weeks under \"{heading}\" run through a new year"
+            ));
         }
+        Ok(Some(format!("{year}-W{week:02}")))
     }
 }
 
@@ -96,24 +87,18 @@ pub fn inherit(headers: &mut [String], above: &Row) -> Result<(), String> {
 }
 
 fn is_unit(cell: &str) -> bool {
-    !cell.contains(|c: char| c.is_ascii_digit())
-        && (cell.starts_with(['(', '[']) || is_among(&simplify(cell), UNITS))
+    !has_digit(cell) && (cell.starts_with(['(', '[']) || is_among(&simplify(cell), UNITS))
 }
 
 /// Whether `next` is the header's second row: of units, of names, or of the weeks under a heading.
 pub fn continues(header: &Row, next: &Row, wanted: Wanted) -> bool {
-    let first = header
-        .cells
-        .iter()
-        .position(|cell| wanted.knows(cell.trim()))
-        .unwrap_or(0);
+    let is_known = |cell: &str| wanted.knows(cell.trim());
+    let first = header.cells.iter().position(is_known).unwrap_or(0);
     let starts_blank = next.cell(first).is_empty() || next.cell(first) == header.cell(first);
-    let has_digits = next
-        .filled()
-        .any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
+    let has_digits = next.filled().any(has_digit);
     let is_a_name = |cell: &str| is_unit(cell) || wanted.knows(cell);
-    let has_weeks =
-        numbered_weeks(next) >= 3 || next.filled().filter(|cell| is_dated(cell)).count() >= 3;
+    let dated = next.filled().filter(|cell| is_dated(cell)).count();
+    let has_weeks = has_numbered_weeks(next) || dated >= FEWEST_WEEKS;
     let lacks_names = (0..next.extent())
         .any(|column| header.cell(column).is_empty() && !next.cell(column).is_empty());
     (starts_blank && has_weeks && lacks_names)
@@ -125,11 +110,8 @@ pub fn extend(headers: &mut Vec<String>, below: &Row, wanted: Wanted) -> Result<
     headers.resize(headers.len().max(below.extent()), String::new());
     let upper = headers.clone();
     let mut dates_above = HeadingDates::default();
-    for (column, (header, heading)) in headers
-        .iter_mut()
-        .zip(headings(upper.iter().map(String::as_str)))
-        .enumerate()
-    {
+    let headings = headings(upper.iter().map(String::as_str));
+    for (column, (header, heading)) in headers.iter_mut().zip(headings).enumerate() {
         let (cell, next) = (below.cell(column), column + 1);
         let is_shared = header.is_empty()
             || (upper.get(next).is_some_and(String::is_empty) && !below.cell(next).is_empty());

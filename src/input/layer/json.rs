@@ -21,23 +21,19 @@ const MEND: &str = "Export or download it again.";
 
 pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
     let path = &file.path;
-    limits::TREE_BYTES.check(file.bytes.len(), || Place::file(path))?;
+    file.check(&limits::TREE_BYTES, file.bytes.len())?;
     let text = intake.text(path, &file.bytes)?;
     // Python writes a missing number as NaN, which JSON does not have.
-    let lenient = |cause| {
-        serde_json::from_str(&text.replace(": NaN", ": null").replace(":NaN", ":null"))
-            .map_err(|_| cause)
-    };
-    let mut root: Value =
-        serde_json::from_str(&text)
-            .or_else(lenient)
-            .or_else(|cause: serde_json::Error| {
-                // The parser's own limit is the same.
-                if cause.to_string().starts_with("recursion limit") {
-                    limits::NESTING.check(u64::MAX, || Place::file(path))?;
-                }
-                Err(Place::file(path).error(format!("this is not valid JSON: {cause}"), MEND))
-            })?;
+    let without_nan = || text.replace(": NaN", ": null").replace(":NaN", ":null");
+    let lenient = |cause| serde_json::from_str(&without_nan()).map_err(|_| cause);
+    let parsed = serde_json::from_str::<Value>(&text).or_else(lenient);
+    let mut root = parsed.or_else(|cause| {
+        // serde_json stops at the same depth as ovimap's limit, which has the clearer message.
+        if cause.to_string().starts_with("recursion limit") {
+            file.check(&limits::NESTING, u64::MAX)?;
+        }
+        Err(file.error(format!("this is not valid JSON: {cause}"), MEND))
+    })?;
     let crs = crs(&root, path)?;
     match root.get_mut("features").map(Value::take) {
         Some(Value::Array(features)) => of_features(features, path, crs),
@@ -54,30 +50,22 @@ fn of_features(list: Vec<Value>, path: &Path, crs: Option<Crs>) -> Result<Layer>
                 .error(format!("not a feature: {cause}"), MEND)
         })?;
         let mut properties = feature.properties.unwrap_or_default();
-        let has_id = properties
-            .keys()
-            .any(|name| name.eq_ignore_ascii_case("id"));
+        let has_id = properties.keys().any(|key| key.eq_ignore_ascii_case("id"));
         match feature.id.filter(|_| !has_id) {
             Some(Id::String(id)) => properties.insert("id".into(), id.into()),
             Some(Id::Number(id)) => properties.insert("id".into(), id.into()),
             None => None,
         };
-        features.push(
-            path,
-            texts(properties),
-            feature.geometry.as_ref().map_or(Shape::Missing, shape),
-        )?;
+        let shape = feature.geometry.as_ref().map_or(Shape::Missing, shape);
+        features.push(path, texts(properties), shape)?;
     }
     Ok(features.into_layer(path, crs))
 }
 
 /// A list of objects, alone or as the one such list in an object.
 fn of_records(root: Value, path: &Path) -> Result<Layer> {
-    let is_list = |value: &Value| {
-        value
-            .as_array()
-            .is_some_and(|list| list.iter().all(Value::is_object))
-    };
+    let is_list =
+        |value: &Value| matches!(value, Value::Array(list) if list.iter().all(Value::is_object));
     let mut lists = match root {
         Value::Object(members) => members
             .into_values()
@@ -86,10 +74,8 @@ fn of_records(root: Value, path: &Path) -> Result<Layer> {
         other => Vec::from_iter(Some(other).filter(is_list)),
     };
     let (Some(Value::Array(records)), None) = (lists.pop(), lists.pop()) else {
-        return Err(Place::file(path).error(
-            "this is neither a GeoJSON feature collection nor a list of records",
-            MEND,
-        ));
+        let problem = "this is neither a GeoJSON feature collection nor a list of records";
+        return Err(Place::file(path).error(problem, MEND));
     };
     let mut features = Features::default();
     for record in records {
@@ -98,11 +84,9 @@ fn of_records(root: Value, path: &Path) -> Result<Layer> {
         }
     }
     let mut table = features.into_layer(path, None).table;
-    table
-        .rows
-        .iter_mut()
-        .zip(1..)
-        .for_each(|(row, number)| row.spot = Locator::Record(number));
+    for (row, number) in table.rows.iter_mut().zip(1..) {
+        row.spot = Locator::Record(number);
+    }
     Ok(Layer::plain(table))
 }
 
@@ -115,15 +99,13 @@ fn crs(root: &Value, path: &Path) -> Result<Option<Crs>> {
     if stated.is_null() {
         return Ok(None);
     }
-    let name = stated["properties"]
-        .get("name")
-        .or(stated["properties"].get("code"));
+    let properties = &stated["properties"];
+    let name = properties.get("name").or(properties.get("code"));
     let crs = name.and_then(|name| Crs::parse(&text(name.clone())));
     crs.map(Some).ok_or_else(|| {
         let mend = "Remove the \"crs\" member, and state the CRS in a key such as traps.crs.";
-        Place::file(path)
-            .error(format!("its CRS is not known: {stated}"), mend)
-            .naming_key()
+        let problem = format!("its CRS is not known: {stated}");
+        Place::file(path).error(problem, mend).naming_key()
     })
 }
 

@@ -1,6 +1,7 @@
 //! KML placemarks, from all folders or the named ones.
 
 use geo_types::{Coord, LineString};
+use quick_xml::escape::unescape;
 
 use super::choice::Choice;
 use super::features::Features;
@@ -8,60 +9,39 @@ use super::file::File;
 use super::shape::polygon;
 use super::xml::Element;
 use super::{Kind, Layer, Shape};
-use crate::error::{Place, Result, some_of};
+use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::Intake;
+use crate::input::words::quoted;
 
 pub fn read(root: &Element, file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
     let mut folders = Vec::new();
     gather_folders(root, &mut folders);
-    let names: Vec<String> = folders
-        .iter()
-        .map(|folder| folder.child_text("name").unwrap_or_default().to_owned())
-        .collect();
-    let chosen = match choice.layers {
-        [] => vec![root],
-        _ => choice
-            .among(&file.path, "folder", &names, |_| Ok(false))?
-            .into_iter()
-            .map(|index| folders[index])
-            .collect(),
-    };
+    let name = |folder: &&Element| folder.child_text("name").unwrap_or_default().to_owned();
     let kind = choice.wanted.kind;
-    let has_polygons = |folder: &Element| {
-        folder
-            .children
-            .iter()
-            .any(|child| child.name == "Placemark" && kind.suits(&shape(child)))
-    };
-    let with_polygons: Vec<_> = folders
-        .iter()
-        .zip(&names)
-        .filter(|(folder, _)| kind == Kind::Polygons && has_polygons(folder))
-        .collect();
-    if choice.layers.is_empty() && with_polygons.len() > 1 {
-        let names = some_of(
-            with_polygons.iter().map(|(_, name)| format!("\"{name}\"")),
-            5,
-        );
-        intake.warn_of(
-            &file.path,
-            format!(
-                "the polygons of folders {names} are all taken as tracts. To choose, set {}.",
-                choice.key
-            ),
-        );
+    let mut chosen = vec![root];
+    if !choice.layers.is_empty() {
+        let names: Vec<String> = folders.iter().map(name).collect();
+        let named = choice.among(&file.path, "folder", &names, |_| Ok(false))?;
+        chosen = named.into_iter().map(|index| folders[index]).collect();
+    } else if kind == Kind::Polygons {
+        let is_tract = |child: &Element| child.name == "Placemark" && kind.suits(&shape(child));
+        folders.retain(|folder| folder.children.iter().any(is_tract));
+        if folders.len() > 1 {
+            let (names, key) = (quoted(folders.iter().map(name), 5), choice.key);
+            intake.warn_of(
+                &file.path,
+                format!(
+                    "the polygons of folders {names} are all taken as tracts. To choose, set {key}."
+                ),
+            );
+        }
     }
 
-    let placemarks: Vec<_> = chosen
-        .iter()
-        .flat_map(|folder| folder.all(&["Placemark"]))
-        .collect();
+    let placemarks = Vec::from_iter(chosen.iter().flat_map(|f| f.all(&["Placemark"])));
     if placemarks.is_empty() && !root.all(&["NetworkLink"]).is_empty() {
-        return Err(Place::file(&file.path).error(
-            "it only links to a map elsewhere, and ovimap follows no link",
-            "Export it again with the data in the file.",
-        ));
+        let problem = "it only links to a map elsewhere, and ovimap follows no link";
+        return Err(file.error(problem, "Export it again with the data in the file."));
     }
     let mut features = Features::default();
     for placemark in &placemarks {
@@ -87,30 +67,19 @@ fn gather_folders<'a>(parent: &'a Element, folders: &mut Vec<&'a Element>) {
 
 fn attributes(placemark: &Element) -> Vec<(String, String)> {
     let field = |data: &Element| {
-        Some((
-            data.attribute("name")?.to_owned(),
-            data.child_text("value").unwrap_or(&data.text).to_owned(),
-        ))
+        let value = data.child_text("value").unwrap_or(&data.text);
+        Some((data.attribute("name")?.to_owned(), value.to_owned()))
     };
-    let mut fields: Vec<_> = placemark
-        .all(&["Data", "SimpleData"])
-        .into_iter()
-        .filter_map(field)
-        .collect();
+    let data = placemark.all(&["Data", "SimpleData"]);
+    let mut fields: Vec<_> = data.into_iter().filter_map(field).collect();
     let description = placemark.child_text("description").unwrap_or_default();
     if fields.is_empty() {
         fields = in_html_table(description);
     }
     for own in ["name", "description"] {
-        if !fields
-            .iter()
-            .any(|(name, _)| name.eq_ignore_ascii_case(own))
-        {
-            fields.extend(
-                placemark
-                    .child_text(own)
-                    .map(|text| (own.to_owned(), text.to_owned())),
-            );
+        let is_taken = fields.iter().any(|field| field.0.eq_ignore_ascii_case(own));
+        if !is_taken && let Some(text) = placemark.child_text(own) {
+            fields.push((own.to_owned(), text.to_owned()));
         }
     }
     fields
@@ -120,21 +89,10 @@ fn attributes(placemark: &Element) -> Vec<(String, String)> {
 fn in_html_table(html: &str) -> Vec<(String, String)> {
     let pair = |row: &str| {
         let is_cell = |tag: &&str| tag.starts_with("td") || tag.starts_with("th");
-        let text = |tag: &str| {
-            Some(
-                quick_xml::escape::unescape(tag.split_once('>')?.1.trim())
-                    .ok()?
-                    .into_owned(),
-            )
-        };
-        let cells: Vec<_> = row
-            .split('<')
-            .filter(is_cell)
-            .map(text)
-            .collect::<Option<_>>()?;
-        <[String; 2]>::try_from(cells)
-            .ok()
-            .map(|[name, value]| (name, value.replace("<Null>", "")))
+        let text = |tag: &str| Some(unescape(tag.split_once('>')?.1.trim()).ok()?.into_owned());
+        let cells: Option<Vec<_>> = row.split('<').filter(is_cell).map(text).collect();
+        let [name, value] = <[String; 2]>::try_from(cells?).ok()?;
+        Some((name, value.replace("<Null>", "")))
     };
     html.split("<tr").filter_map(pair).collect()
 }
@@ -143,12 +101,9 @@ fn shape(placemark: &Element) -> Shape {
     let member = |geometry: &Element| match geometry.name.as_str() {
         "Point" => Shape::of_points(&coordinates(geometry)),
         "Polygon" => {
-            let rings = ["outerBoundaryIs", "innerBoundaryIs"]
-                .into_iter()
-                .flat_map(|side| geometry.all(&[side]));
-            let rings = rings
-                .flat_map(|side| side.all(&["LinearRing"]))
-                .map(|ring| LineString(coordinates(ring)));
+            let sides = ["outerBoundaryIs", "innerBoundaryIs"].map(|side| geometry.all(&[side]));
+            let rings = sides.iter().flatten().flat_map(|s| s.all(&["LinearRing"]));
+            let rings = rings.map(|ring| LineString(coordinates(ring)));
             Shape::Polygons(polygon(rings).into_iter().collect())
         }
         _ => Shape::Other,
@@ -160,21 +115,13 @@ fn shape(placemark: &Element) -> Shape {
 }
 
 fn coordinates(geometry: &Element) -> Vec<Coord> {
+    let text = geometry.child_text("coordinates").unwrap_or_default();
     // Some programs put a space after each comma, though spaces part the corners.
-    let parts: Vec<&str> = geometry
-        .child_text("coordinates")
-        .unwrap_or_default()
-        .split(',')
-        .map(str::trim)
-        .collect();
+    let text = Vec::from_iter(text.split(',').map(str::trim)).join(",");
     let corner = |text: &str| {
-        let mut numbers = text
-            .split(',')
-            .map(|number| number.parse().unwrap_or(f64::NAN));
-        Coord {
-            x: numbers.next().unwrap_or(f64::NAN),
-            y: numbers.next().unwrap_or(f64::NAN),
-        }
+        let mut parts = text.split(',');
+        let mut next = || parts.next().and_then(|n| n.parse().ok());
+        (next().unwrap_or(f64::NAN), next().unwrap_or(f64::NAN)).into()
     };
-    parts.join(",").split_whitespace().map(corner).collect()
+    text.split_whitespace().map(corner).collect()
 }

@@ -41,9 +41,8 @@ pub fn read(files: &Files, wanted: Wanted, intake: &mut Intake) -> Result<Vec<La
         let mut layers = of_file(&File::open(path, intake)?, choice, intake)?;
         layers.retain(|layer| !layer.table.rows.is_empty());
         if layers.is_empty() {
-            return Err(
-                Place::file(path).error("the file has no rows", "Give a file that holds the data.")
-            );
+            let mend = "Give a file that holds the data.";
+            return Err(Place::file(path).error("the file has no rows", mend));
         }
         all.extend(layers);
     }
@@ -73,9 +72,9 @@ fn of_xml(file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
     match root.name.as_str() {
         "kml" | "Document" | "Folder" => kml::read(&root, file, choice, intake),
         "gpx" => gpx::read(&root, file),
-        _ => Err(Place::file(&file.path).error(
-            "this XML is neither KML nor GPX",
-            "Export the layer as a GeoPackage.",
-        )),
+        _ => {
+            let mend = "Export the layer as a GeoPackage.";
+            Err(file.error("this XML is neither KML nor GPX", mend))
+        }
     }
 }

@@ -17,6 +17,10 @@ use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::input::table::Table;
+use crate::input::text::legacy_encoding;
+
+/// No CRS has a larger coordinate, so one comes only from a damaged file.
+const FARTHEST: f64 = 1e12;
 
 pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
     let path = &file.path;
@@ -24,21 +28,16 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
     let (headers, records) = match file.sidecar("dbf", intake)? {
         Some(table) => {
             let dbf = attributes(&table, intake)?;
-            if dbf.records.len() != shapes.len() {
-                let counts = format!(
-                    "it has {} rows for {} shapes",
-                    dbf.records.len(),
-                    shapes.len()
-                );
-                return Err(damaged(&table.path, counts));
+            let (rows, count) = (dbf.records.len(), shapes.len());
+            if rows != count {
+                let cause = format!("it has {rows} rows for {count} shapes");
+                return Err(damaged(&table.path, cause));
             }
             (dbf.headers, dbf.records)
         }
         None => {
-            intake.warn_of(
-                path,
-                "there is no .dbf beside it, so its features have no attributes.",
-            );
+            let warning = "there is no .dbf beside it, so its features have no attributes.";
+            intake.warn_of(path, warning);
             (Vec::new(), vec![Some(StringRecord::new()); shapes.len()])
         }
     };
@@ -66,11 +65,8 @@ fn drop_deleted<T>(items: &mut Vec<T>, live: &[bool]) {
 /// A `.dbf` alone.
 pub fn read_table(file: &File, intake: &mut Intake) -> Result<Table> {
     let dbf = attributes(file, intake)?;
-    Ok(Table::of_features(
-        &file.path,
-        dbf.headers,
-        dbf.records.into_iter().flatten().collect(),
-    ))
+    let records = dbf.records.into_iter().flatten().collect();
+    Ok(Table::of_features(&file.path, dbf.headers, records))
 }
 
 fn attributes(file: &File, intake: &mut Intake) -> Result<dbf::Dbf> {
@@ -80,10 +76,8 @@ fn attributes(file: &File, intake: &mut Intake) -> Result<dbf::Dbf> {
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Place::file(path).error(
-        format!("the Shapefile is damaged: {cause}"),
-        "Copy all its files again, or export the layer anew.",
-    )
+    let mend = "Copy all its files again, or export the layer anew.";
+    Place::file(path).error(format!("the Shapefile is damaged: {cause}"), mend)
 }
 
 /// What `.cpg` says. It is consulted only for text that is not UTF-8, so a claim of UTF-8 is wrong.
@@ -100,9 +94,7 @@ fn code_page(file: &File, intake: &mut Intake) -> Result<&'static Encoding> {
         number if number.parse::<u16>().is_ok() => format!("windows-{number}"),
         name => name.to_owned(),
     };
-    let stated = Encoding::for_label(label.as_bytes());
-    let legacy = stated.filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8);
-    Ok(legacy.unwrap_or(WINDOWS_1252))
+    Ok(legacy_encoding(&label).unwrap_or(WINDOWS_1252))
 }
 
 fn shapes(file: &File, intake: &mut Intake) -> Result<Vec<Shape>> {
@@ -150,19 +142,15 @@ fn nest(rings: &[PolygonRing<impl HasXY>]) -> Shape {
     let outline =
         |ring: &PolygonRing<_>| Polygon::new(LineString(coords(ring.points())), Vec::new());
     let mut rings: Vec<Polygon> = rings.iter().map(outline).collect();
-    let finite = |c: &Coord| c.x.abs() < 1e12 && c.y.abs() < 1e12;
-    if !rings
-        .iter()
-        .all(|ring| ring.exterior().coords().all(finite))
-    {
+    let is_possible = |c: &Coord| c.x.abs() < FARTHEST && c.y.abs() < FARTHEST;
+    if !rings.iter().flat_map(Polygon::exterior).all(is_possible) {
         return Shape::Missing;
     }
     rings.sort_by(|a, b| b.unsigned_area().total_cmp(&a.unsigned_area()));
     let mut polygons: Vec<Polygon> = Vec::new();
     for ring in rings {
         let holds = |polygon: &Polygon| ring.exterior().coords().all(|c| polygon.intersects(c));
-        let around = polygons.iter_mut().find(|polygon| holds(polygon));
-        match around {
+        match polygons.iter_mut().find(|polygon| holds(polygon)) {
             Some(polygon) => polygon.interiors_push(ring.into_inner().0),
             None => polygons.push(ring),
         }
@@ -176,16 +164,11 @@ mod tests {
 
     #[test]
     fn rings_are_nested_by_place_not_by_direction() {
-        let square = |from: f64, to: f64| {
+        let square = |(from, to): (f64, f64)| {
             let corners = [(from, from), (from, to), (to, to), (to, from), (from, from)];
             PolygonRing::Outer(corners.map(|(x, y)| ::shapefile::Point::new(x, y)).to_vec())
         };
-        let rings = [
-            square(2.0, 8.0),
-            square(0.0, 10.0),
-            square(4.0, 5.0),
-            square(20.0, 22.0),
-        ];
+        let rings = [(2.0, 8.0), (0.0, 10.0), (4.0, 5.0), (20.0, 22.0)].map(square);
         let Shape::Polygons(polygons) = nest(&rings) else {
             panic!("no polygons");
         };

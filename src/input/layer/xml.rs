@@ -4,7 +4,6 @@
 //! GPX, such as undeclared prefixes and `&nbsp;`, and mending those first takes more code than
 //! building the tree does.
 
-use encoding_rs::Encoding;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
@@ -24,32 +23,23 @@ pub struct Element {
 }
 
 pub fn read(file: &File, intake: &mut Intake) -> Result<Element> {
-    limits::TREE_BYTES.check(file.bytes.len(), || Place::file(&file.path))?;
+    file.check(&limits::TREE_BYTES, file.bytes.len())?;
     let start = String::from_utf8_lossy(&file.bytes[..file.bytes.len().min(2000)]).to_lowercase();
-    if ["<html", "<table", "<workbook"]
-        .iter()
-        .any(|tag| start.contains(tag))
-        && !start.contains("<kml")
-    {
-        return Err(Place::file(&file.path).error(
+    let has = |tag: &str| start.contains(tag);
+    if (has("<html") || has("<table") || has("<workbook")) && !has("<kml") {
+        return Err(file.error(
             "this is a web page or an XML spreadsheet, whatever its name says",
             "Open it in a spreadsheet, and save it as XLSX or CSV.",
         ));
     }
-    let declared = start
-        .split("?>")
-        .next()
-        .and_then(|line| line.split_once("encoding=")?.1.split(['"', '\'']).nth(1));
-    let legacy = declared
-        .and_then(|label| Encoding::for_label(label.as_bytes()))
-        .filter(|e| e.output_encoding() != encoding_rs::UTF_8);
-    let text = match legacy {
+    let declaration = start.split("?>").next().unwrap_or_default();
+    let value = declaration.split_once("encoding=").map(|(_, value)| value);
+    let label = value.and_then(|value| value.split(['"', '\'']).nth(1));
+    let text = match label.and_then(text::legacy_encoding) {
         Some(encoding) => text::decode(&file.bytes, encoding),
         None => intake.text(&file.path, &file.bytes)?,
     };
-    limits::XML_TAGS.check(text.bytes().filter(|&byte| byte == b'<').count(), || {
-        Place::file(&file.path)
-    })?;
+    file.check(&limits::XML_TAGS, text.matches('<').count())?;
     parse(&text, file)
 }
 
@@ -60,19 +50,14 @@ fn parse(text: &str, file: &File) -> Result<Element> {
     loop {
         let event = reader.read_event();
         let invalid = |cause: &dyn std::fmt::Display| {
-            let before = text
-                .bytes()
-                .take(reader.buffer_position() as usize)
-                .filter(|&byte| byte == b'\n');
-            Place::within(&file.path, Locator::Line(before.count() + 1)).error(
-                format!("this is not valid XML: {cause}"),
-                "Export the layer again.",
-            )
+            let before = text.bytes().take(reader.buffer_position() as usize);
+            let line = Locator::Line(before.filter(|&byte| byte == b'\n').count() + 1);
+            let problem = format!("this is not valid XML: {cause}");
+            Place::within(&file.path, line).error(problem, "Export the layer again.")
         };
         match (event.map_err(|cause| invalid(&cause))?, open.last_mut()) {
             (Event::Start(tag), _) => {
-                limits::NESTING.check(open.len() + 1, || Place::file(&file.path))?;
-
+                file.check(&limits::NESTING, open.len() + 1)?;
                 open.push(Element::new(&tag));
             }
             (Event::End(_), _) => match (open.pop(), open.last_mut()) {
@@ -97,39 +82,28 @@ fn parse(text: &str, file: &File) -> Result<Element> {
 
 impl Element {
     fn new(tag: &BytesStart) -> Self {
-        let attribute = |found: quick_xml::events::attributes::Attribute| {
-            let value = unescape(&found.value)
-                .map_or_else(|_| found.value.to_string(), |value| value.into_owned());
-            (found.key.local_name().as_ref().to_owned(), value)
-        };
-        Self {
-            name: tag.local_name().as_ref().to_owned(),
-            attributes: tag
-                .attributes()
-                .with_checks(false)
-                .map_while(|found| found.ok())
-                .map(attribute)
-                .collect(),
-            ..Self::default()
+        let mut element = Self::default();
+        element.name += tag.local_name().as_ref();
+        for found in tag.attributes().with_checks(false).map_while(Result::ok) {
+            let name = found.key.local_name().as_ref().to_owned();
+            let value = unescape(&found.value).unwrap_or_else(|_| found.value.clone());
+            element.attributes.push((name, value.into_owned()));
         }
+        element
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes
-            .iter()
-            .find(|(key, _)| key == name)
-            .map(|(_, value)| value.as_str())
+        let (_, value) = self.attributes.iter().find(|(key, _)| key == name)?;
+        Some(value)
     }
 
     /// The trimmed text of its first child called `name`.
     pub fn child_text(&self, name: &str) -> Option<&str> {
-        self.children
-            .iter()
-            .find(|child| child.name == name)
-            .map(|child| child.text.trim())
+        let child = self.children.iter().find(|child| child.name == name)?;
+        Some(child.text.trim())
     }
 
-    /// Those called one of `names` anywhere below it, but not inside each other.
+    /// Its descendants that have one of `names`, without looking inside those that do.
     pub fn all<'a>(&'a self, names: &[&str]) -> Vec<&'a Self> {
         let within = |child: &'a Self| match child {
             Self { name, .. } if names.contains(&name.as_str()) => vec![child],
