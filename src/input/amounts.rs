@@ -20,27 +20,22 @@ impl<'a> AmountColumns<'a> {
         intake: &mut Intake,
     ) -> Self {
         let marks = NumberMarks::of(table, columns);
-        let guess = |(example, count): (&str, usize)| {
-            // Counts come whole, and seldom in thousands.
-            let thousands = count <= marks.whole;
-            let meaning = if thousands {
-                "grouping thousands"
-            } else {
-                "a decimal mark"
+        let mut thousands = marks.groups_thousands == Some(true);
+        if let (None, Some((example, count))) = (marks.groups_thousands, marks.ambiguous) {
+            // Counts are whole and seldom reach a thousand. So a few such numbers among whole ones
+            // are thousands, while a column that is full of them holds averages.
+            thousands = count <= marks.whole;
+            let meaning = match thousands {
+                true => "grouping thousands",
+                false => "a decimal mark",
             };
-            intake.warn_of(
-                &table.path,
-                format!("in counts like {example}, the mark is taken as {meaning}."),
-            );
-            thousands
-        };
-        let thousands = marks
-            .groups_thousands
-            .or_else(|| marks.ambiguous.map(guess));
+            let warning = format!("in counts like {example}, the mark is taken as {meaning}.");
+            intake.warn_of(&table.path, warning);
+        }
         Self {
             table,
             missing,
-            thousands: thousands == Some(true),
+            thousands,
         }
     }
 
@@ -66,7 +61,8 @@ impl<'a> AmountColumns<'a> {
     }
 }
 
-/// Some columns of a table, in which a number like `1.234` has one meaning.
+/// How some columns use the point and the comma, which decides what a number like `1.234` means.
+#[derive(Default)]
 pub struct NumberMarks<'a> {
     /// The first such number, and how many there are.
     pub ambiguous: Option<(&'a str, usize)>,
@@ -78,20 +74,13 @@ pub struct NumberMarks<'a> {
 
 impl<'a> NumberMarks<'a> {
     pub fn of(table: &'a Table, columns: &[usize]) -> Self {
-        let mut marks = Self {
-            ambiguous: None,
-            whole: 0,
-            groups_thousands: None,
-        };
+        let mut marks = Self::default();
         // For the point and the comma: whether it was seen as the decimal mark.
         let mut is_decimal = [false; 2];
         let index = |mark: &str| usize::from(mark == ",");
         let mut ambiguous_marks = [false; 2];
-        for (row, &column) in table
-            .rows
-            .iter()
-            .flat_map(|row| columns.iter().map(move |c| (row, c)))
-        {
+        let rows = table.rows.iter();
+        for (row, &column) in rows.flat_map(|row| columns.iter().map(move |c| (row, c))) {
             let text = row.cell(column);
             let found: Vec<&str> = text.matches(['.', ',']).collect();
             match found[..] {

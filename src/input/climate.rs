@@ -1,8 +1,10 @@
 //! Checks that the weather covers the period and suits the model, and prepares it for the model.
 
 use super::weather::Observations;
-use super::{Intake, StudySettings, diagnostics};
-use crate::domain::{DailyRecord, DateSpan, Horizon, Season, Seasons, Survey, Weather, add_days};
+use super::{Intake, Period, StudySettings, diagnostics};
+use crate::domain::{
+    DailyRecord, DateSpan, Horizon, Reading, Season, Seasons, Survey, Weather, add_days,
+};
 use crate::error::{Error, Place, Result, plural, some_of};
 use crate::population::{COLDEST_LAYING_CELSIUS, Drivers, Needs};
 use crate::season::SMALLEST_UNIT;
@@ -15,7 +17,7 @@ pub struct Climate {
     /// As read, used or not.
     pub read: Weather,
     period: DateSpan,
-    /// Only the weather that the model uses: no rain, for one, if it misses most of the period.
+    /// Only the weather that the model uses. Rain that misses most of the period is left out.
     pub drivers: Drivers,
     /// `None` unless the model or the allocation is seasonal.
     pub seasons: Option<Seasons>,
@@ -34,45 +36,30 @@ impl Climate {
         let period = survey.period();
         let needs = settings.model.needs();
         let by_rain = needs == Some(Needs::Rain);
-        let read = Weather {
-            temperature: if by_rain {
-                found.temperature.ok()
-            } else {
-                Some(found.temperature?)
-            },
-            rain: found.rain,
+        let temperature = match found.temperature {
+            Err(lack) if !by_rain => return Err(lack),
+            record => record.ok(),
         };
+        let rain = found.rain;
+        let read = Weather { temperature, rain };
         let mut weather = Weather {
-            temperature: read.temperature.clone().filter(|_| !by_rain),
+            temperature: None,
             rain: None,
         };
-        if let Some(temperature) = &weather.temperature {
-            intake
-                .warnings
-                .extend(diagnostics::of_temperature(temperature));
-        }
-        let leading = if by_rain {
-            (&read.rain, "rain")
-        } else {
-            (&read.temperature, "temperature")
-        };
-        if let (Some(record), quantity) = leading {
-            check_cover((record, quantity), period, ends, settings, intake)?;
+        if let (false, Some(record)) = (by_rain, &read.temperature) {
+            intake.warnings.extend(diagnostics::of_temperature(record));
+            check_cover((record, "temperature"), period, ends, settings, intake)?;
+            weather.temperature = Some(record.clone());
+        } else if let Some(record) = &read.rain {
+            check_cover((record, "rain"), period, ends, settings, intake)?;
         }
         let seasons = seasons(&read, survey, settings)?;
         if needs != Some(Needs::Temperature) {
             weather.rain = usable_rain(read.rain.clone(), period, settings, intake)?;
         }
 
-        let collected = survey
-            .readings()
-            .iter()
-            .map(|reading| reading.exposure.collected);
-        let last = horizon
-            .weeks
-            .iter()
-            .map(|week| week.span().last)
-            .chain(collected);
+        let collected = survey.readings().iter().map(|r| r.exposure.collected);
+        let last = horizon.weeks.iter().map(|w| w.span().last).chain(collected);
         let mut drivers = Drivers::new(weather, period, last.fold(period.last, Ord::max));
         drivers.seasons = seasons.filter(|_| settings.seasonal.model);
         let climate = Self {
@@ -87,11 +74,8 @@ impl Climate {
 
     /// With every record that covers most of the period, for models other than the chosen one.
     pub fn for_rivals(&self) -> Drivers {
-        let usable = |record: &Option<DailyRecord>| {
-            record
-                .clone()
-                .filter(|record| record.covers_most(self.period))
-        };
+        let usable =
+            |record: &Option<DailyRecord>| record.clone().filter(|r| r.covers_most(self.period));
         let weather = Weather {
             temperature: usable(&self.read.temperature),
             rain: usable(&self.read.rain),
@@ -108,7 +92,7 @@ impl Climate {
         let Some(celsius) = &self.drivers.temperature else {
             return Ok(());
         };
-        // Such a model has no parameter that a fit could bend, so `check` can already tell.
+        // If a model has no fitted parameter, `ovimap check` can already tell that it lays no eggs.
         let fixed = settings.model.named().filter(|m| m.own_unit().is_some());
         if let Some(simulator) = fixed.and_then(|model| model.simulator(&self.drivers)) {
             let (laid, mut readings) = (simulator.laid_at_centre(), survey.readings().iter());
@@ -116,13 +100,9 @@ impl Climate {
                 return Err(no_laying(survey, settings));
             }
         }
-        let eggs = survey
-            .readings()
-            .iter()
-            .map(|r| (celsius.mean(r.exposure.span()), r.eggs));
-        if let Some(celsius) =
-            stats::weighted_mean(eggs).filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS)
-        {
+        let weighted = |r: &Reading| (celsius.mean(r.exposure.span()), r.eggs);
+        let mean = stats::weighted_mean(survey.readings().iter().map(weighted));
+        if let Some(celsius) = mean.filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS) {
             intake.warn(format!("the eggs were laid at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));
         }
         Ok(())
@@ -157,25 +137,17 @@ fn usable_rain(
     let dates = some_of(&gaps, 6);
     if let Some(record) = rain.as_ref().filter(|rain| rain.covers_most(period)) {
         if let missing @ 1.. = record.missing_days(period) {
+            let days = plural(missing, "day");
             intake.warn(format!(
-                "the rain was taken from its seasonal mean for {} without it: {dates}.",
-                plural(missing, "day")
+                "the rain was taken from its seasonal mean for {days} without it: {dates}."
             ));
         }
         Ok(rain)
-    } else if let Some(model) = settings.model.named() {
-        Err(settings
-            .weather
-            .files
-            .place()
-            .error(
-                format!(
-                    "the {} model needs rain, and there is none for {dates}",
-                    model.name()
-                ),
-                "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".",
-            )
-            .naming_key())
+    } else if let Some(name) = settings.model.named().map(|model| model.name()) {
+        let problem = format!("the {name} model needs rain, and there is none for {dates}");
+        let mend = "Add it, name its column in weather.columns.rain, or use model.name = \"auto\".";
+        let place = settings.weather.files.place();
+        Err(place.error(problem, mend).naming_key())
     } else {
         intake.warn(format!("there is no rain for {dates}, so the models use temperature alone. Rain predicts better: add it, or name its column in weather.columns.rain."));
         Ok(None)
@@ -193,21 +165,13 @@ fn seasons(
     }
     let from_rain = || Seasons::from_rain(weather.rain.as_ref()?);
     let seasons = wanted.seasons.or_else(from_rain).ok_or_else(|| {
-        settings
-            .weather
-            .files
-            .place()
-            .error(
-                "the wet season cannot be found without rain for all twelve months",
-                "Name its months, such as seasons.wet_months = [11, 12, 1, 2, 3].",
-            )
-            .naming_key()
+        let problem = "the wet season cannot be found without rain for all twelve months";
+        let mend = "Name its months, such as seasons.wet_months = [11, 12, 1, 2, 3].";
+        let place = settings.weather.files.place();
+        place.error(problem, mend).naming_key()
     })?;
-    let read: Vec<Season> = survey
-        .read_weeks()
-        .iter()
-        .map(|&week| seasons.of(survey.week(week)))
-        .collect();
+    let season_of = |&week: &usize| seasons.of(survey.week(week));
+    let read: Vec<Season> = survey.read_weeks().iter().map(season_of).collect();
     match Season::BOTH.into_iter().find(|season| !read.contains(season)) {
         None => Ok(Some(seasons)),
         Some(season) => Err(Place::file(&settings.path).error(
@@ -234,23 +198,18 @@ fn check_cover(
     intake: &mut Intake,
 ) -> Result<()> {
     let covered = record.span();
-    let gaps = record.gaps(period);
     let missing = record.missing_days(period);
-    let (days, dates) = (plural(missing, "day"), some_of(&gaps, 6));
+    let (days, dates) = (plural(missing, "day"), some_of(record.gaps(period), 6));
     let narrow = |key: &str, set: bool, reading: &Place, which: &str| match set {
         true => format!(", or change period.{key}"),
         false => format!(", or set period.{key}. The {which} reading is in {reading}"),
     };
     let [early, late] = overhangs(period, covered);
+    let Period { start, end, .. } = settings.period;
     let otherwise = if early {
-        narrow(
-            "start",
-            settings.period.start.is_some(),
-            earliest,
-            "earliest",
-        )
+        narrow("start", start.is_some(), earliest, "earliest")
     } else if late {
-        narrow("end", settings.period.end.is_some(), latest, "latest")
+        narrow("end", end.is_some(), latest, "latest")
     } else if !record.covers_most(period) {
         ", or use another station".to_owned()
     } else {

@@ -27,11 +27,8 @@ fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
     }
     let text = text.to_uppercase();
     let is_letter = char::is_alphabetic;
-    let (south_or_west, axis) = match text
-        .split(|c| !is_letter(c))
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()[..]
-    {
+    let words = text.split(|c| !is_letter(c)).filter(|w| !w.is_empty());
+    let (south_or_west, axis) = match Vec::from_iter(words)[..] {
         [] => (false, None),
         ["N"] => (false, Some(Axis::Latitude)),
         ["S"] => (true, Some(Axis::Latitude)),
@@ -44,39 +41,25 @@ fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
     if is_negative && axis.is_some() && !south_or_west {
         return None;
     }
-    let parts = size
-        .trim_start_matches(['-', '+'])
-        .split(|c: char| c.is_whitespace() || "°'\"′″’”´`:".contains(c));
-    let part = |part: &str| {
-        part.replace(',', ".")
-            .parse::<f64>()
-            .ok()
-            .filter(|number| *number >= 0.0)
-    };
-    let parts: Vec<f64> = parts
-        .filter(|part| !part.is_empty())
-        .map(part)
-        .collect::<Option<_>>()?;
+    let is_separator = |c: char| c.is_whitespace() || "°'\"′″’”´`:".contains(c);
+    let mut parts: Vec<f64> = Vec::new();
+    for part in size.trim_start_matches(['-', '+']).split(is_separator) {
+        if !part.is_empty() {
+            parts.push(part.replace(',', ".").parse().ok().filter(|&n| n >= 0.0)?);
+        }
+    }
     let (_, larger) = parts.split_last()?;
     let is_sound = parts.len() <= 3
         && larger.iter().all(|part| part.fract() == 0.0)
         && parts[1..].iter().all(|&part| part <= 60.0);
-    let degrees: f64 = parts
-        .iter()
-        .zip([1.0, 60.0, 3600.0])
-        .map(|(part, per)| part / per)
-        .sum();
-    (is_sound && degrees <= 360.0).then_some((
-        if is_negative || south_or_west {
-            -degrees
-        } else {
-            degrees
-        },
-        axis,
-    ))
+    let per_degree = [1.0, 60.0, 3600.0];
+    let degrees: f64 = parts.iter().zip(per_degree).map(|(n, per)| n / per).sum();
+    let is_negative = is_negative || south_or_west;
+    let signed = if is_negative { -degrees } else { degrees };
+    (is_sound && degrees <= 360.0).then_some((signed, axis))
 }
 
-/// Hemispheres outrank the columns' names.
+/// From the cells of an x and a y column. A hemisphere's letter overrules which column is which.
 pub fn from_two(x: &str, y: &str) -> Option<Coord> {
     match (angle(x)?, angle(y)?) {
         ((_, Some(one)), (_, Some(other))) if one == other => None,
@@ -89,18 +72,9 @@ pub fn from_two(x: &str, y: &str) -> Option<Coord> {
 /// `POINT (x y)`, or a latitude and then a longitude, as web maps copy them.
 pub fn from_one(text: &str) -> Option<Coord> {
     if text.to_uppercase().starts_with("POINT") {
-        let mut numbers = text
-            .split_once('(')?
-            .1
-            .split([' ', ')'])
-            .filter(|part| !part.is_empty());
-        return Some(
-            (
-                numbers::parse(numbers.next()?)?,
-                numbers::parse(numbers.next()?)?,
-            )
-                .into(),
-        );
+        let parts = text.split_once('(')?.1.split([' ', ')']);
+        let mut numbers = parts.filter(|part| !part.is_empty()).map(numbers::parse);
+        return Some((numbers.next()??, numbers.next()??).into());
     }
     let text = text.trim_matches(['(', ')', '[', ']']);
     let halves = |separator: &str| {
@@ -121,16 +95,9 @@ mod tests {
 
     #[test]
     fn the_usual_spellings_give_one_place() {
-        let place = Some(Coord {
-            x: -43.2625,
-            y: -22.875,
-        });
-        let rounded = |at: Option<Coord>| {
-            at.map(|at| Coord {
-                x: (at.x * 1e8).round() / 1e8,
-                y: (at.y * 1e8).round() / 1e8,
-            })
-        };
+        let place = Some((-43.2625, -22.875));
+        let round = |degrees: f64| (degrees * 1e8).round() / 1e8;
+        let rounded = |at: Option<Coord>| at.map(|at| (round(at.x), round(at.y)));
         for (x, y) in [
             ("43°15'45\"W", "22°52'30\"S"),
             ("43º 15’ 45,0” O", "22º52,5'S"),
@@ -150,10 +117,7 @@ mod tests {
         ] {
             assert_eq!(rounded(from_one(text)), place, "{text}");
         }
-        assert_eq!(
-            from_two("-0°30'", "0°30'S"),
-            Some(Coord { x: -0.5, y: -0.5 })
-        );
+        assert_eq!(from_two("-0°30'", "0°30'S"), Some((-0.5, -0.5).into()));
     }
 
     #[test]

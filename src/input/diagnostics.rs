@@ -7,20 +7,19 @@ use super::traps::Records;
 use crate::domain::{DailyRecord, DateSpan, Survey};
 use crate::error::{Place, plural};
 
+/// No count up to this is suspect, while the code 999 is.
+const PLAUSIBLE_EGGS: f64 = 900.0;
+/// Real weather does not keep one temperature for so long.
+const STUCK_DAYS: usize = 14;
+
 /// Counts so far above the rest that they may be a code, such as 9999, or a slip.
 pub fn of_counts(records: &Records) -> Option<String> {
-    let mut counts: Vec<_> = records
-        .counts
-        .found
-        .iter()
-        .map(|(_, count)| count)
-        .collect();
+    let mut counts = Vec::from_iter(records.counts.found.iter().map(|(_, count)| count));
     counts.sort_by(|a, b| b.eggs.total_cmp(&a.eggs));
+    // The highest count once the top half percent, and at least three, are set aside.
     let high = counts.get((counts.len() / 200).max(3))?.eggs;
-    let suspect = counts
-        .iter()
-        .take_while(|count| count.eggs > (10.0 * high).max(900.0))
-        .count();
+    let threshold = (10.0 * high).max(PLAUSIBLE_EGGS);
+    let suspect = counts.iter().take_while(|c| c.eggs > threshold).count();
     (suspect > 0).then(|| {
         format!(
             "{}: {} eggs is over ten times nearly all other counts ({} like it in all). It is used as it stands; if it is a slip, or a code for \"not read\", correct it or empty the cell.",
@@ -46,9 +45,8 @@ pub fn of_last_reading(survey: &Survey, latest: &Place) -> Option<String> {
 /// A fortnight of one temperature, as from a stuck sensor or zeros written for missing days.
 pub fn of_temperature(record: &DailyRecord) -> Option<String> {
     let days: Vec<_> = record.days().collect();
-    let stuck = days
-        .chunk_by(|a, b| a.1 == b.1)
-        .find(|run| run.len() >= 14)?;
+    let mut runs = days.chunk_by(|a, b| a.1 == b.1);
+    let stuck = runs.find(|run| run.len() >= STUCK_DAYS)?;
     let (first, last) = (stuck[0].0, stuck[stuck.len() - 1].0);
     Some(format!(
         "the temperature is {} °C on every day from {}. If those days were not measured, leave their cells empty.",
@@ -67,10 +65,6 @@ pub fn of_station(station: Coord, traps: Coord) -> Option<String> {
         }
         false => "Check that it is the right one",
     };
-    (km(traps) > FAR_KM).then(|| {
-        format!(
-            "the weather station is {:.0} km from the traps. {hint}.",
-            km(traps)
-        )
-    })
+    let away = km(traps);
+    (away > FAR_KM).then(|| format!("the weather station is {away:.0} km from the traps. {hint}."))
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::words::{is_among, simplify};
+use super::words::{has_digit, is_among, simplify};
 
 /// As [`simplify`] gives them.
 const MISSING: &str = "na nan nd ni nr sd si null nulo none missing nodata notread lost semdado semdados \
@@ -13,7 +13,7 @@ const MISSING: &str = "na nan nd ni nr sd si null nulo none missing nodata notre
 
 /// A blank, a dash or the like, a usual word for no value, or a spreadsheet's error such as `#N/A`.
 pub fn is_missing(text: &str) -> bool {
-    if text.bytes().any(|byte| byte.is_ascii_digit()) {
+    if has_digit(text) {
         return text.starts_with('#') && text.ends_with('!');
     }
     text.chars().all(|c| "-–—.*?_ ".contains(c))
@@ -32,14 +32,11 @@ pub fn is_listed(text: &str, marks: &[String]) -> bool {
 
 /// With ASCII digits and sign, and no spaces between thousands.
 fn plain(text: &str) -> Cow<'_, str> {
-    if text
-        .bytes()
-        .all(|byte| byte.is_ascii_alphanumeric() || b".,+-".contains(&byte))
-        && !text.ends_with('-')
-    {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b".,+-".contains(&byte);
+    if text.bytes().all(is_plain) && !text.ends_with('-') {
         return text.into();
     }
-    // Compatibility forms would also turn 2² into 22.
+    // Only spaces and full-width characters are normalized: NFKC would also turn 2² into 22.
     let narrow = |c: char| {
         if c.is_whitespace() || ('\u{ff01}'..='\u{ff5e}').contains(&c) {
             c.nfkc().next().unwrap_or(c)
@@ -54,9 +51,8 @@ fn plain(text: &str) -> Cow<'_, str> {
         .or_else(|| text.strip_prefix('(')?.strip_suffix(')'));
     let text = negative.map_or(text.clone(), |size| format!("-{size}"));
     let (whole, fraction) = text.split_at(text.find(['.', ',']).unwrap_or(text.len()));
-    ungrouped(whole, ' ')
-        .map_or(text.clone(), |whole| whole + fraction)
-        .into()
+    let joined = ungrouped(whole, ' ').map(|whole| whole + fraction);
+    joined.unwrap_or(text).into()
 }
 
 /// A finite number with a decimal point or comma. A mark that repeats, or comes before the other
@@ -86,6 +82,7 @@ pub fn parse_as_thousands(text: &str) -> Option<f64> {
     ungrouped(text, mark)?.parse().ok()
 }
 
+/// `text` without `mark`, if that parts it into regular groups of three digits.
 fn ungrouped(text: &str, mark: char) -> Option<String> {
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let mut groups = text.trim_start_matches('-').split(mark);

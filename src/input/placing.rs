@@ -9,7 +9,7 @@ use super::traps::{Position, Records, Site};
 use super::{Intake, StudySettings};
 use crate::domain::ledger::Reason;
 use crate::domain::{Tract, TractIndex};
-use crate::error::{Place, Result, plural, some_of};
+use crate::error::{Place, Result, plural};
 use crate::gis::{Crs, Projection, SCALE_TOLERANCE};
 use crate::stats;
 
@@ -40,37 +40,27 @@ pub fn place(
     let attempt = |swapped| {
         let mut own = Intake::default();
         let placed = place_as(records, swapped, tracts.as_ref(), settings, &mut own);
-        let usable = placed
-            .iter()
-            .flat_map(|placed| &placed.sites)
-            .flatten()
-            .count();
-        (placed, usable, own.warnings)
+        let usable = |placed: &Placed| placed.sites.iter().flatten().count();
+        (placed.as_ref().map_or(0, usable), placed, own.warnings)
     };
-    let located = records
-        .sites
-        .iter()
-        .filter_map(|site| site.position.at())
-        .count();
-    let mut best = attempt(false);
-    if tracts.is_some() && best.1 < located {
-        let (swapped, files) = (attempt(true), settings.traps.files.place());
-        if 2 * swapped.1 > located && swapped.1 > 2 * best.1 {
+    let located = records.sites.iter().filter_map(|s| s.position.at()).count();
+    let (usable, mut placed, mut warnings) = attempt(false);
+    if tracts.is_some() && usable < located {
+        let (usable_if_swapped, swapped, warnings_if_swapped) = attempt(true);
+        let files = settings.traps.files.place();
+        if 2 * usable_if_swapped > located && usable_if_swapped > 2 * usable {
             intake.warn(format!("{files}: the traps meet the tracts only with x and y swapped, and are taken so. If it is the tracts that are swapped, save them again."));
-            best = swapped;
-        } else if let (Ok(one), Ok(other)) = (&best.0, &swapped.0) {
-            let pairs = records.sites.iter().zip(one.sites.iter().zip(&other.sites));
-            let swappable: Vec<_> = pairs
-                .filter(|(_, (one, other))| one.is_err() && other.is_ok())
-                .map(|(site, _)| &site.id)
-                .collect();
-            if !swappable.is_empty() {
-                intake.warn(format!("{files}: some traps would meet the tracts with x and y swapped, and are left out until that is mended: {}.", some_of(swappable, 5)));
-            }
+            (placed, warnings) = (swapped, warnings_if_swapped);
+        } else if let (Ok(one), Ok(other)) = (&placed, &swapped) {
+            let is_mended = |&site: &usize| one.sites[site].is_err() && other.sites[site].is_ok();
+            let mended = (0..records.sites.len()).filter(is_mended);
+            let ids: Vec<_> = mended.map(|site| &records.sites[site].id).collect();
+            let what = "some traps would meet the tracts with x and y swapped, and are left out until that is mended";
+            intake.warn_listing(&files, what, &ids, 5);
         }
     }
-    intake.warnings.extend(best.2);
-    best.0
+    intake.warnings.extend(warnings);
+    placed
 }
 
 fn place_as(
@@ -88,40 +78,30 @@ fn place_as(
         Position::Missing => Err(Reason::NoPosition),
         Position::Unlisted => Err(Reason::Unlisted),
     };
-    let in_degrees = |position| {
-        let point = stated(position)?;
+    let in_degrees = |site: &Site| {
+        let point = stated(site.position)?;
         // A receiver without a fix gives 0, 0.
         let unset = records.crs.is_geographic() && point == Coord::zero();
-        to_degrees
-            .apply(point)
-            .filter(|_| !unset)
-            .ok_or(Reason::ImpossiblePosition)
+        let degrees = to_degrees.apply(point).filter(|_| !unset);
+        degrees.ok_or(Reason::ImpossiblePosition)
     };
-    let mut degrees: Vec<Located> = records
-        .sites
-        .iter()
-        .map(|site| in_degrees(site.position))
-        .collect();
+    let mut degrees: Vec<Located> = records.sites.iter().map(in_degrees).collect();
     if tracts.is_none() {
         drop_outlying_groups(&mut degrees);
     }
     let Some(middle) = middle(&degrees) else {
-        return Err(traps_file()
-            .error(
-                format!("no trap has possible coordinates in {}", records.crs.name()),
-                "Check the coordinates' columns and traps.crs.",
-            )
-            .naming_key());
+        let problem = format!("no trap has possible coordinates in {}", records.crs.name());
+        let mend = "Check the coordinates' columns and traps.crs.";
+        return Err(traps_file().error(problem, mend).naming_key());
     };
 
     let crs = grid_crs(settings, tracts.map(|(_, crs)| crs), middle)?;
     let to_grid = Projection::between(&records.crs, &crs, traps_file())?;
     let project = |(site, degrees): (&Site, &Located)| {
         (*degrees)?;
-        let point = to_grid
-            .apply(stated(site.position)?)
-            .ok_or(Reason::ImpossiblePosition)?;
-        // To the micrometre, so that a transform's last digits cannot part equal points.
+        let point = to_grid.apply(stated(site.position)?);
+        let point = point.ok_or(Reason::ImpossiblePosition)?;
+        // Rounded to the micrometre, so that a transform's rounding errors leave equal points equal.
         Ok(((point.x * 1e6).round() / 1e6, (point.y * 1e6).round() / 1e6).into())
     };
     let mut sites: Vec<Located> = records.sites.iter().zip(&degrees).map(project).collect();
@@ -129,27 +109,25 @@ fn place_as(
     let tracts = match tracts.zip(settings.tracts.as_ref()) {
         None => None,
         Some(((tracts, from), source)) => {
-            let to_grid = Projection::between(from, &crs, source.files.place())?;
-            let tracts = project_tracts(tracts, &to_grid, &source.files.place(), intake);
-            warn_of_overlaps(&tracts, &source.files.place(), intake);
+            let files = source.files.place();
+            let to_grid = Projection::between(from, &crs, files.clone())?;
+            let tracts = project_tracts(tracts, &to_grid, &files, intake);
+            warn_of_overlaps(&tracts, &files, intake);
             drop_far_from(&tracts, &mut sites, settings.grid.reach.tolerance_m());
             if sites.iter().all(Result::is_err) {
-                return Err(traps_file().error(
-                    format!(
-                        "no trap is in or near a tract of {}; the traps lie around longitude {:.3}, latitude {:.3}",
-                        source.files.place(), middle.x, middle.y
-                    ),
-                    "Check that both files are of the same place, and check traps.crs and tracts.crs.",
-                ).naming_key());
+                let Coord { x, y } = middle;
+                let problem = format!(
+                    "no trap is in or near a tract of {files}; the traps lie around longitude {x:.3}, latitude {y:.3}"
+                );
+                let mend = "Check that both files are of the same place, and check traps.crs and tracts.crs.";
+                return Err(traps_file().error(problem, mend).naming_key());
             }
             Some(tracts)
         }
     };
-    let usable = sites
-        .iter()
-        .zip(&degrees)
-        .filter_map(|(site, degrees)| site.and(*degrees).ok());
-    warn_of_distortion(&crs, &usable.collect::<Vec<_>>(), intake);
+    let pairs = sites.iter().zip(&degrees);
+    let usable = pairs.filter_map(|(site, degrees)| site.and(*degrees).ok());
+    warn_of_distortion(&crs, &Vec::from_iter(usable), intake);
     Ok(Placed {
         crs,
         middle,
@@ -165,24 +143,16 @@ fn middle(degrees: &[Located]) -> Option<Coord> {
 }
 
 fn grid_crs(settings: &StudySettings, of_tracts: Option<&Crs>, middle: Coord) -> Result<Crs> {
-    let chosen = settings
-        .grid
-        .crs
-        .as_ref()
-        .or(of_tracts.filter(|crs| crs.is_true_to_scale(middle)));
+    let of_tracts = of_tracts.filter(|crs| crs.is_true_to_scale(middle));
+    let chosen = settings.grid.crs.as_ref().or(of_tracts);
     chosen.cloned().map_or_else(|| Crs::utm_at(middle), Ok)
 }
 
 fn warn_of_distortion(crs: &Crs, degrees: &[Coord], intake: &mut Intake) {
     let by_longitude = |a: &&Coord, b: &&Coord| a.x.total_cmp(&b.x);
-    let ends = [
-        degrees.iter().min_by(by_longitude),
-        degrees.iter().max_by(by_longitude),
-    ];
-    let errors = ends
-        .into_iter()
-        .flatten()
-        .filter_map(|&end| crs.scale_error(end));
+    let west = degrees.iter().min_by(by_longitude);
+    let ends = west.into_iter().chain(degrees.iter().max_by(by_longitude));
+    let errors = ends.filter_map(|&end| crs.scale_error(end));
     let worst = errors.fold(0.0, f64::max);
     if worst > SCALE_TOLERANCE {
         intake.warn(format!(
@@ -200,21 +170,15 @@ fn project_tracts(
 ) -> Vec<Tract> {
     let (mut kept, mut failed) = (Vec::new(), Vec::new());
     for Tract { id, shape } in tracts {
+        let id = id.clone();
         match shape.try_map_coords(|corner| to_grid.apply(corner).ok_or(())) {
-            Ok(shape) => kept.push(Tract {
-                id: id.clone(),
-                shape,
-            }),
+            Ok(shape) => kept.push(Tract { id, shape }),
             Err(()) => failed.push(id),
         }
     }
-    if !failed.is_empty() {
-        let count = plural(failed.len(), "tract");
-        intake.warn(format!(
-            "{files}: left out {count} with impossible coordinates: {}.",
-            some_of(failed, 5)
-        ));
-    }
+    let count = plural(failed.len(), "tract");
+    let what = format!("left out {count} with impossible coordinates");
+    intake.warn_listing(files, &what, &failed, 5);
     kept
 }
 
@@ -225,21 +189,16 @@ fn warn_of_overlaps(tracts: &[Tract], files: &Place, intake: &mut Intake) {
         let middle = tract
             .shape
             .centroid()
-            .filter(|middle| tract.shape.intersects(middle))?
+            .filter(|at| tract.shape.intersects(at))?
             .0;
-        let other = index
-            .meeting(Rect::new(middle, middle))
-            .into_iter()
-            .find(|&other| other != own && index.shape(other).contains(&middle))?;
+        let covers = |&other: &usize| other != own && index.shape(other).contains(&middle);
+        let near = index.meeting(Rect::new(middle, middle));
+        let other = near.into_iter().find(covers)?;
         Some(format!("{} with {}", tract.id, tracts[other].id))
     };
     let overlaps: Vec<String> = tracts.iter().enumerate().filter_map(covering).collect();
-    if !overlaps.is_empty() {
-        intake.warn(format!(
-            "{files}: some tracts overlap, and the smaller has the ground: {}.",
-            some_of(overlaps, 3)
-        ));
-    }
+    let what = "some tracts overlap, and the smaller has the ground";
+    intake.warn_listing(files, what, &overlaps, 3);
 }
 
 fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {
@@ -251,15 +210,11 @@ fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {
     }
 }
 
-/// Leaves out small groups far from the rest.
+/// Leaves out small groups of traps far from the rest. The groups are single-linkage clusters.
 fn drop_outlying_groups(degrees: &mut [Located]) {
     // Tenths of a degree are fine enough for 500 km, and make a city a handful of points.
-    let square = |point: &Coord| {
-        (
-            (point.x * 10.0).round() as i32,
-            (point.y * 10.0).round() as i32,
-        )
-    };
+    let tenths = |degrees: f64| (degrees * 10.0).round() as i32;
+    let square = |point: &Coord| (tenths(point.x), tenths(point.y));
     let centre = |(x, y): (i32, i32)| Point::new(f64::from(x), f64::from(y)) / 10.0;
     let mut traps: BTreeMap<(i32, i32), usize> = BTreeMap::new();
     for point in degrees.iter().flatten() {
@@ -274,10 +229,8 @@ fn drop_outlying_groups(degrees: &mut [Located]) {
             group.extend(waiting.extract_if(.., near));
             next += 1;
         }
-        groups.push((
-            group.iter().map(|square| traps[square]).sum::<usize>(),
-            group,
-        ));
+        let size: usize = group.iter().map(|square| traps[square]).sum();
+        groups.push((size, group));
     }
     let largest = groups.iter().map(|group| group.0).max().unwrap_or(0);
     let small = SMALL_SHARE * traps.values().sum::<usize>() as f64;
@@ -313,13 +266,7 @@ mod tests {
 
     #[test]
     fn two_large_groups_both_stay() {
-        let points = [
-            (-43.2, -22.8),
-            (-43.2, -22.8),
-            (-43.2, -22.8),
-            (-43.2, -9.0),
-            (-43.2, -9.0),
-        ];
+        let points = [-22.8, -22.8, -22.8, -9.0, -9.0].map(|latitude| (-43.2, latitude));
         assert_eq!(outlying(&points), [false; 5]);
     }
 }

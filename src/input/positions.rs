@@ -44,50 +44,41 @@ pub fn read(
     };
     // A table that a GIS saved as a layer has shapes, but all are empty.
     let has_shapes = layer.shapes.iter().any(|shape| *shape != Shape::Missing);
-    let mut positions: Vec<Option<Coord>> =
-        if has_shapes || (!layer.shapes.is_empty() && !are_in(columns)) {
-            layer.shapes.iter().map(point).collect()
-        } else {
-            in_columns(table, columns)?
-        };
+    let is_from_shapes = has_shapes || (!layer.shapes.is_empty() && !are_in(columns));
+    let mut positions: Vec<Option<Coord>> = match is_from_shapes {
+        true => layer.shapes.iter().map(point).collect(),
+        false => in_columns(table, columns)?,
+    };
     let known: Vec<Coord> = positions.iter().copied().flatten().collect();
     if let Some(first) = table.rows.first().filter(|_| known.is_empty()) {
-        return Err(table.place(first).error(
-            format!("neither this nor any other {noun} has a position"),
-            format!("Give {section}.path a layer of points, or a table with coordinates such as -22.8712."),
-        ).naming_key());
+        let problem = format!("neither this nor any other {noun} has a position");
+        let mend = format!(
+            "Give {section}.path a layer of points, or a table with coordinates such as -22.8712."
+        );
+        return Err(table.row_error(first, problem, &mend).naming_key());
     }
 
     let may_be_degrees = layer.crs.as_ref().or(given).is_none_or(Crs::is_geographic);
     let mostly = |holds: &dyn Fn(Coord) -> bool| {
         2 * known.iter().filter(|&&at| holds(at)).count() > known.len()
     };
-    if may_be_degrees && mostly(&|at| !is_in_degrees(at) && is_in_degrees((at.y, at.x).into())) {
-        intake.warn_of(
-            &table.path,
-            "its latitudes are over 90, so longitude and latitude are taken as swapped.",
-        );
-        positions
-            .iter_mut()
-            .flatten()
-            .for_each(|at| *at = (at.y, at.x).into());
-    } else if may_be_degrees
-        && mostly(&|at| {
-            is_in_degrees(at) && at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0
-        })
-    {
+    let is_swapped = |at: Coord| !is_in_degrees(at) && is_in_degrees((at.y, at.x).into());
+    let is_whole = |at: Coord| at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0;
+    if may_be_degrees && mostly(&is_swapped) {
+        let warning = "its latitudes are over 90, so longitude and latitude are taken as swapped.";
+        intake.warn_of(&table.path, warning);
+        for at in positions.iter_mut().flatten() {
+            *at = (at.y, at.x).into();
+        }
+    } else if may_be_degrees && mostly(&|at| is_in_degrees(at) && is_whole(at)) {
         intake.warn_of(&table.path, format!("its coordinates are whole degrees, so a {noun} may be 70 km from where it is mapped. Export it again with five decimals or more."));
     }
     Ok(positions)
 }
 
 fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>> {
-    let in_one = columns.is_named(&POSITION) || !(columns.has(&X) || columns.has(&Y));
-    if let Some(column) = if in_one {
-        columns.find(&POSITION)?
-    } else {
-        None
-    } {
+    let in_one = columns.is_named(&POSITION) || !columns.has_any(&[X, Y]);
+    if in_one && let Some(column) = columns.find(&POSITION)? {
         return Ok(table.column(column).map(coordinates::from_one).collect());
     }
     let x = columns.find_or_guess(&X, "longitude longitud lon lng", "")?;
@@ -95,7 +86,8 @@ fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>
     let y = columns.find_or_guess(&Y, "latitude latitud lat", "")?;
     let y = y.ok_or_else(|| columns.missing(&Y, "the latitude or y"))?;
 
-    // 678.300 beside 7.469.500 is in metres. Beside -22.871.200, -43.266 is still in degrees.
+    // Beside 7.469.500, the point in 678.300 groups thousands of metres. A negative number such as
+    // -43.266 is taken as degrees even then, since it may stand beside a mistyped -22.871.200.
     let grouped = NumberMarks::of(table, &[x, y]).groups_thousands == Some(true);
     let metres = |row: &Row, column: usize| {
         let text = row.cell(column);
@@ -116,11 +108,8 @@ fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>
             degrees
         }
     };
-    Ok(table
-        .rows
-        .iter()
-        .map(|row| at(row).map(|at: Coord| (signed(at.x, west), signed(at.y, south)).into()))
-        .collect())
+    let position = |row| at(row).map(|at: Coord| (signed(at.x, west), signed(at.y, south)).into());
+    Ok(table.rows.iter().map(position).collect())
 }
 
 /// `Longitud (O)` does; `Longitude (E/W)` does not.

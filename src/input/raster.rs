@@ -20,39 +20,31 @@ pub struct Raster {
 }
 
 fn unusable(path: &Path, problem: impl std::fmt::Display) -> Error {
-    Place::file(path).error(
-        format!("this is no map of eggs that can be used: {problem}"),
-        "Give the density/mean.tif that `ovimap run` writes.",
-    )
+    let problem = format!("this is no map of eggs that can be used: {problem}");
+    let mend = "Give the density/mean.tif that `ovimap run` writes.";
+    Place::file(path).error(problem, mend)
 }
 
 impl Raster {
     /// Only the GeoTIFF driver may open it, and only by a real path: others follow links to the network.
     pub fn open(path: &Path, intake: &mut Intake) -> Result<Self> {
         if !path.is_file() {
-            return Err(Place::file(path).error(
-                "there is no such file",
-                "Make it first, with `ovimap run PIPELINE.toml --until density`.",
-            ));
+            let mend = "Make it first, with `ovimap run PIPELINE.toml --until density`.";
+            return Err(Place::file(path).error("there is no such file", mend));
         }
         intake.bytes(path, &limits::FILE_BYTES)?;
         let options = DatasetOptions {
             allowed_drivers: Some(&["GTiff"]),
             ..DatasetOptions::default()
         };
-        let dataset = path
-            .canonicalize()
-            .ok()
-            .and_then(|real| Dataset::open_ex(real, options).ok());
+        let real = path.canonicalize().ok();
+        let dataset = real.and_then(|real| Dataset::open_ex(real, options).ok());
         let dataset = dataset.ok_or_else(|| unusable(path, "it is not a GeoTIFF"))?;
         if dataset.metadata_item("UNIT", "").as_deref() == Some("metres") {
             return Err(unusable(path, "its values are metres"));
         }
-        let crs = dataset
-            .spatial_ref()
-            .ok()
-            .and_then(Crs::of)
-            .ok_or_else(|| unusable(path, "it has no CRS"))?;
+        let crs = dataset.spatial_ref().ok().and_then(Crs::of);
+        let crs = crs.ok_or_else(|| unusable(path, "it has no CRS"))?;
         match dataset.geo_transform() {
             Ok([west, across, 0.0, north, 0.0, down]) if across > 0.0 && down < 0.0 => Ok(Self {
                 path: path.to_owned(),
@@ -67,21 +59,14 @@ impl Raster {
 
     /// `None` for nodata.
     fn read(&self, row: usize, columns: std::ops::Range<usize>) -> Result<Vec<Option<f64>>> {
-        let size = (columns.len(), 1);
-        let band = self
-            .dataset
-            .rasterband(1)
-            .map_err(|cause| unusable(&self.path, cause))?;
-        let values = band
-            .read_as::<f64>((columns.start as isize, row as isize), size, size, None)
-            .map_err(|cause| unusable(&self.path, cause))?;
+        let (start, size) = ((columns.start as isize, row as isize), (columns.len(), 1));
+        let broken = |cause| unusable(&self.path, cause);
+        let band = self.dataset.rasterband(1).map_err(broken)?;
+        let values = band.read_as(start, size, size, None).map_err(broken)?;
         let nodata = band.no_data_value();
-        Ok(values
-            .into_iter()
-            .map(|value| {
-                Some(value).filter(|&value| Some(value) != nodata && (0.0..1e30).contains(&value))
-            })
-            .collect())
+        // Many programs mark nodata by a negative or a huge number without declaring it.
+        let mapped = |n: f64| (Some(n) != nodata && (0.0..1e30).contains(&n)).then_some(n);
+        Ok(values.into_iter().map(mapped).collect())
     }
 
     pub fn at(&self, point: Coord) -> Result<Option<f64>> {
@@ -90,13 +75,11 @@ impl Raster {
         if !(0.0..columns as f64).contains(&column) || !(0.0..rows as f64).contains(&row) {
             return Ok(None);
         }
-        Ok(self
-            .read(row as usize, column as usize..column as usize + 1)?
-            .pop()
-            .flatten())
+        let (column, row) = (column as usize, row as usize);
+        Ok(self.read(row, column..column + 1)?.pop().flatten())
     }
 
-    /// Of its mapped cells.
+    /// The outline of its mapped cells.
     pub fn outline(&self) -> Result<MultiPolygon> {
         let (columns, rows) = self.dataset.raster_size();
         limits::OUTLINED_CELLS.check(columns.saturating_mul(rows), || Place::file(&self.path))?;
@@ -105,14 +88,10 @@ impl Raster {
         };
         let mut strips = Vec::new();
         for row in 0..rows {
-            let mut column = 0;
-            for run in self
-                .read(row, 0..columns)?
-                .chunk_by(|a, b| a.is_some() == b.is_some())
-            {
-                strips.extend(run[0].map(|_| {
-                    Rect::new(corner(column, row), corner(column + run.len(), row + 1)).to_polygon()
-                }));
+            let (cells, mut column) = (self.read(row, 0..columns)?, 0);
+            for run in cells.chunk_by(|a, b| a.is_some() == b.is_some()) {
+                let strip = Rect::new(corner(column, row), corner(column + run.len(), row + 1));
+                strips.extend(run[0].map(|_| strip.to_polygon()));
                 column += run.len();
             }
             limits::OUTLINE_STRIPS.check(strips.len(), || Place::file(&self.path))?;

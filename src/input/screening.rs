@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
-use geo_types::Coord;
 
 use super::placing::Located;
 use super::traps::{Records, check_trap_count};
 use super::{Count, Intake, Period, StudySettings};
 use crate::domain::ledger::{Discards, Ledger, Reason};
-use crate::domain::{Calendar, Exposure, Reading, Survey, Trap, Week};
-use crate::error::{Error, Locator, Place, Result, plural, some_of};
+use crate::domain::{Exposure, Reading, Survey, Trap, Week};
+use crate::error::{Error, Locator, Place, Result, plural};
 use crate::limits;
 
 /// Positions of one id this close are one place: a phone's fix wanders that much.
@@ -26,7 +25,7 @@ struct Candidate {
     counts: Vec<Count>,
 }
 
-/// A count that is sound in itself.
+/// A count that has a possible exposure in the period. It may yet be a duplicate.
 #[derive(Clone, Copy)]
 struct Dated {
     exposure: Exposure,
@@ -69,21 +68,17 @@ pub fn screen(
     let calendar = settings.period.calendar;
     let week_of = |count: &Dated| calendar.week_of(count.exposure.middle());
     let all = || kept.iter().flat_map(|(_, _, counts)| counts);
-    let (Some(earliest), Some(latest)) = (
-        all().min_by_key(|c| week_of(c)),
-        all().max_by_key(|c| week_of(c)),
-    ) else {
+    let earliest = all().min_by_key(|count| week_of(count));
+    let Some((earliest, latest)) = earliest.zip(all().max_by_key(|count| week_of(count))) else {
         return Err(nothing_usable(records, &ledger));
     };
     let bound = |date: Option<_>, count| date.map_or(week_of(count), |date| calendar.week_of(date));
     let period = records.counts.undated.is_none().then_some(settings.period);
     let weeks = bound(period.and_then(|p| p.start), earliest)
         .through(bound(period.and_then(|p| p.end), latest));
-    // The end that is farther from most readings is the one to look at.
-    let is_late = 2 * all()
-        .filter(|count| week_of(count) < weeks[weeks.len() / 2])
-        .count()
-        > all().count();
+    // If the weeks are too many, the mistyped date is at the end farther from most readings.
+    let middle = weeks[weeks.len() / 2];
+    let is_late = 2 * all().filter(|count| week_of(count) < middle).count() > all().count();
     let outlier = if is_late { latest } else { earliest };
     let span = limits::WEEKS.check(weeks.len(), || records.counts.place(outlier.origin));
     span.map_err(Error::naming_key)?;
@@ -113,20 +108,18 @@ pub fn screen(
 
 /// One candidate for each id and place, in order of id, so that the order of rows cannot matter.
 fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Result<Vec<Candidate>> {
-    let mut by_site: Vec<Candidate> = (records.sites.iter().zip(sites))
-        .map(|(site, &position)| Candidate {
+    let mut counts = vec![Vec::new(); sites.len()];
+    for &(site, count) in &records.counts.found {
+        counts[site].push(count);
+    }
+    let mut by_id: BTreeMap<&String, Vec<Candidate>> = BTreeMap::new();
+    for ((site, &position), counts) in records.sites.iter().zip(sites).zip(counts) {
+        by_id.entry(&site.id).or_default().push(Candidate {
             id: site.id.clone(),
             position,
             place: site.place.clone(),
-            counts: Vec::new(),
-        })
-        .collect();
-    for &(site, count) in &records.counts.found {
-        by_site[site].counts.push(count);
-    }
-    let mut by_id: BTreeMap<String, Vec<Candidate>> = BTreeMap::new();
-    for site in by_site {
-        by_id.entry(site.id.clone()).or_default().push(site);
+            counts,
+        });
     }
 
     let (mut all, mut moved) = (Vec::new(), Vec::new());
@@ -135,12 +128,9 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
         let usable = places.iter().filter(|place| place.position.is_ok()).count();
         if records.joined && places.len() > 1 {
             // The counts name only the id, so they go with its one usable place or with none.
-            let counts = places
-                .iter_mut()
-                .flat_map(|place| place.counts.drain(..))
-                .collect();
-            places.truncate(1);
-            places[0].counts = counts;
+            for other in places.split_off(1) {
+                places[0].counts.extend(other.counts);
+            }
             if usable > 1 {
                 places[0].position = Err(Reason::SeveralPositions);
             }
@@ -152,12 +142,10 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
         }
         all.extend(places);
     }
-    if !moved.is_empty() {
-        intake.warn(format!(
-"{}: some ids stand at places over {SAME_PLACE_M} m apart, and each place counts as a trap: {}.",
-            records.counts.files(), some_of(moved, 5)
-));
-    }
+    let what = format!(
+        "some ids stand at places over {SAME_PLACE_M} m apart, and each place counts as a trap"
+    );
+    intake.warn_listing(&records.counts.files(), &what, &moved, 5);
     check_trap_count(all.len(), || records.counts.files())?;
     Ok(all)
 }
@@ -165,9 +153,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
 /// Joins the sites of one id that are near each other. The usable, most read place is first.
 fn distinct_places(mut sites: Vec<Candidate>) -> Result<Vec<Candidate>> {
     sites.sort_by_key(|site| {
-        let at = site
-            .position
-            .map(|Coord { x, y }| (x.to_bits(), y.to_bits()));
+        let at = site.position.map(|at| (at.x.to_bits(), at.y.to_bits()));
         (at.is_err(), std::cmp::Reverse(site.counts.len()), at)
     });
     let mut places: Vec<Candidate> = Vec::new();
@@ -209,12 +195,10 @@ fn usable_counts(
         };
         discards.entry(reason, &trap.id, &place).add(eggs);
     };
+    let period = records.counts.undated.is_none().then_some(settings.period);
     let mut sound = Vec::new();
     for count in &trap.counts {
-        match dated(
-            count,
-            records.counts.undated.is_none().then_some(settings.period),
-        ) {
+        match dated(count, period) {
             Ok(count) => sound.push(count),
             Err(reason) => discard(reason, count.origin, count.eggs),
         }
@@ -222,38 +206,36 @@ fn usable_counts(
     sound.sort_by_key(|count| (count.exposure.middle(), count.exposure, count.origin));
 
     let mut usable = Vec::new();
-    for twins in sound.chunk_by(|a, b| a.exposure == b.exposure) {
-        let (reason, others) = if twins.iter().all(|twin| twin.eggs == twins[0].eggs) {
-            usable.push(twins[0]);
-            (Reason::Repeated, &twins[1..])
+    for duplicates in sound.chunk_by(|a, b| a.exposure == b.exposure) {
+        let eggs = duplicates[0].eggs;
+        let (reason, others) = if duplicates.iter().all(|count| count.eggs == eggs) {
+            usable.push(duplicates[0]);
+            (Reason::Repeated, &duplicates[1..])
         } else {
-            (Reason::Conflicting, twins)
+            (Reason::Conflicting, duplicates)
         };
-        others
-            .iter()
-            .for_each(|twin| discard(reason, twin.origin, twin.eggs));
+        for count in others {
+            discard(reason, count.origin, count.eggs);
+        }
     }
     usable
 }
 
 /// `period` is `None` for one survey without dates.
 fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
-    let any_week = Exposure::week_from(NaiveDate::default());
-    let exposure = period
-        .map_or(Some(any_week), |_| count.exposure)
-        .ok_or(Reason::NoDate)?;
-    let period = period.unwrap_or(Period {
-        calendar: Calendar::Epi,
-        start: None,
-        end: None,
-    });
-    let week_of = |date| period.calendar.week_of(date);
-    let week = week_of(exposure.middle());
+    let exposure = match period {
+        Some(_) => count.exposure.ok_or(Reason::NoDate)?,
+        None => Exposure::week_from(NaiveDate::default()),
+    };
+    let is_outside = |period: Period| {
+        let week_of = |date| period.calendar.week_of(date);
+        let week = week_of(exposure.middle());
+        period.start.is_some_and(|start| week < week_of(start))
+            || period.end.is_some_and(|end| week > week_of(end))
+    };
     if !(1..=LONGEST_EXPOSURE_DAYS).contains(&exposure.days()) {
         Err(Reason::ImpossibleExposure)
-    } else if period.start.is_some_and(|start| week < week_of(start))
-        || period.end.is_some_and(|end| week > week_of(end))
-    {
+    } else if period.is_some_and(is_outside) {
         Err(Reason::OutsidePeriod)
     } else if count.eggs < 0.0 {
         Err(Reason::Negative)

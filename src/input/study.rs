@@ -29,52 +29,32 @@ impl Study {
         intake: &mut Intake,
     ) -> Result<Self> {
         if with_weather && settings.weather.files.paths.is_empty() {
-            return Err(Place::file(&settings.path)
-                .error(
-                    "weather.path is not set",
-                    "Set it, as in weather.path = \"weather.csv\".",
-                )
-                .naming_key());
+            let mend = "Set it, as in weather.path = \"weather.csv\".";
+            let error = Place::file(&settings.path).error("weather.path is not set", mend);
+            return Err(error.naming_key());
         }
-        let mut records = traps::read(&settings.traps, settings.period.calendar, intake)?;
+        let calendar = settings.period.calendar;
+        let mut records = traps::read(&settings.traps, calendar, intake)?;
         if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
             return Err(undated);
         }
-        let tracts = settings
-            .tracts
-            .as_ref()
-            .map(|source| tracts::read(source, intake));
+        let tracts = settings.tracts.as_ref().map(|t| tracts::read(t, intake));
         let placed = placing::place(&records, tracts.transpose()?, settings, intake)?;
         let screened = screening::screen(&records, &placed.sites, settings, intake)?;
-        let (mut survey, ledger) = (screened.survey, screened.ledger);
+        let (mut survey, ledger, ends) = (screened.survey, screened.ledger, screened.ends);
         warn_of_left_out(&ledger, intake);
         intake.warnings.extend(diagnostics::of_counts(&records));
-        intake
-            .warnings
-            .extend(diagnostics::of_last_reading(&survey, &screened.ends[1]));
+        let late = diagnostics::of_last_reading(&survey, &ends[1]);
+        intake.warnings.extend(late);
 
         let horizon = Horizon::new(&survey, settings.forecast_weeks);
         let mut climate = None;
         if with_weather {
-            let found = weather::read(
-                &settings.weather,
-                Some(placed.middle.x),
-                settings.period.calendar,
-                intake,
-            )?;
-            intake.warnings.extend(
-                found
-                    .station
-                    .and_then(|at| diagnostics::of_station(at, placed.middle)),
-            );
-            climate = Some(Climate::new(
-                found,
-                &survey,
-                &horizon,
-                &screened.ends,
-                settings,
-                intake,
-            )?);
+            let found = weather::read(&settings.weather, Some(placed.middle.x), calendar, intake)?;
+            let too_far = |station| diagnostics::of_station(station, placed.middle);
+            intake.warnings.extend(found.station.and_then(too_far));
+            let checked = Climate::new(found, &survey, &horizon, &ends, settings, intake)?;
+            climate = Some(checked);
         }
 
         let (tracts, grid) = match placed.tracts {
@@ -84,11 +64,7 @@ impl Study {
             }
             None => on_hexagons(&mut survey, settings)?,
         };
-        let outside: Vec<_> = survey
-            .traps
-            .iter()
-            .filter(|trap| trap.tract.is_none())
-            .collect();
+        let outside = Vec::from_iter(survey.traps.iter().filter(|trap| trap.tract.is_none()));
         if !outside.is_empty() {
             intake.warn(format!(
                 "{} just outside the tracts will count for the maps and the whole area, but for no tract: {}.",
@@ -134,11 +110,8 @@ fn lay_grid(tracts: &[Tract], survey: &mut Survey, settings: &StudySettings) -> 
 /// The hexagons that have a mapped cell or a trap, and the grid on them.
 fn on_hexagons(survey: &mut Survey, settings: &StudySettings) -> Result<(Vec<Tract>, Grid)> {
     let reach_m = settings.grid.reach.tolerance_m();
-    let mut tracts = hexagons::around(
-        &survey.positions(),
-        reach_m,
-        limits::HEXAGONS.most as usize + 1,
-    );
+    let past_limit = limits::HEXAGONS.most as usize + 1;
+    let mut tracts = hexagons::around(&survey.positions(), reach_m, past_limit);
     let count = limits::HEXAGONS.check(tracts.len(), || Place::file(&settings.path));
     count.map_err(Error::naming_key)?;
 

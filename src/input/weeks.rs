@@ -10,20 +10,21 @@ use crate::error::{Place, Result};
 
 const WORDS: &str = "w wk week s se sem semana epi ew epiweek iso epidemiologica epidemiological de of n no x eggs ovos huevos";
 
+/// A fall in week numbers by over half a year is a new year, and not columns out of order.
+const HALF_YEAR_WEEKS: u32 = 26;
+/// A longer break between the weeks that were read is taken for the break between two seasons.
+const LONGEST_BREAK_WEEKS: u32 = 8;
+
 /// The runs of digits in `text`, if all its words go with a week.
 fn digits(text: &str) -> Option<Vec<&str>> {
     let goes_with_a_week = |word: &String| {
         word.split(|c: char| c.is_ascii_digit())
             .all(|part| part.is_empty() || is_among(part, WORDS))
     };
-    let is_plain = text
-        .bytes()
-        .all(|byte| !byte.is_ascii_alphabetic() && byte.is_ascii() || byte == b'W');
-    (is_plain || words(text).iter().all(goes_with_a_week)).then(|| {
-        text.split(|c: char| !c.is_ascii_digit())
-            .filter(|run| !run.is_empty())
-            .collect()
-    })
+    let is_plain = |byte: u8| !byte.is_ascii_alphabetic() && byte.is_ascii() || byte == b'W';
+    let fits = text.bytes().all(is_plain) || words(text).iter().all(goes_with_a_week);
+    let runs = text.split(|c: char| !c.is_ascii_digit());
+    fits.then(|| runs.filter(|run| !run.is_empty()).collect())
 }
 
 /// `(year, week)` from `2024-W07`, `2024W7`, `2024_07`, `202407`, `SE 07/2024` and the like.
@@ -33,10 +34,8 @@ pub fn label(text: &str) -> Option<(i32, u32)> {
         [year, week] | [week, year] if year.len() == 4 && week.len() <= 2 => (year, week),
         _ => return None,
     };
-    Some((
-        year.parse().ok().filter(|year| YEARS.contains(year))?,
-        week.parse().ok()?,
-    ))
+    let year = year.parse().ok().filter(|year| YEARS.contains(year))?;
+    Some((year, week.parse().ok()?))
 }
 
 /// A week without its year: `7`, `SE 07` or `Semana 7`.
@@ -55,19 +54,15 @@ pub fn year(text: &str) -> Option<i32> {
     let in_range = |number: f64| {
         (number.fract() == 0.0 && YEARS.contains(&(number as i32))).then_some(number as i32)
     };
-    let mut years = text
-        .split(|c: char| !c.is_ascii_digit())
-        .filter_map(|run| in_range(run.parse().ok()?));
-    let grouped = || in_range(numbers::parse_as_thousands(text)?);
-    years
-        .next()
-        .filter(|_| years.next().is_none())
-        .or_else(grouped)
+    let runs = text.split(|c: char| !c.is_ascii_digit());
+    let mut years = runs.filter_map(|run| in_range(run.parse().ok()?));
+    let only = years.next().filter(|_| years.next().is_none());
+    only.or_else(|| in_range(numbers::parse_as_thousands(text)?))
 }
 
 /// Whether a column for `week` after one for `previous` is in the next year.
 pub fn starts_a_year(previous: u32, week: u32) -> bool {
-    previous > week + 26
+    previous > week + HALF_YEAR_WEEKS
 }
 
 pub fn in_calendar(
@@ -106,16 +101,12 @@ impl<'a> WeekColumn<'a> {
         calendar: Calendar,
         mend: &'static str,
     ) -> Result<Self> {
+        // For `2024.07`: how many digits follow the mark, and whether the first is 0.
         let decimals = |row: &Row| {
-            row.cell(column)
-                .split_once(['.', ','])
-                .filter(|(year, _)| year.len() == 4)
-                .map(|(_, week)| (week.len(), week.starts_with('0')))
+            let (year, week) = row.cell(column).split_once(['.', ','])?;
+            (year.len() == 4).then(|| (week.len(), week.starts_with('0')))
         };
-        let has_padded = table
-            .rows
-            .iter()
-            .any(|row| decimals(row) == Some((2, true)));
+        let has_padded = table.rows.iter().any(|r| decimals(r) == Some((2, true)));
         let cut = table.rows.iter().find(|row| {
             matches!(decimals(row), Some((1, false))) && (has_padded || row.is_typed(column))
         });
@@ -125,15 +116,13 @@ impl<'a> WeekColumn<'a> {
         }
         if year.is_some() && year_column.is_none() {
             let numbers: BTreeSet<u32> = table.column(column).filter_map(bare).collect();
-            let has_a_gap = numbers
-                .iter()
-                .zip(numbers.iter().skip(1))
-                .any(|(a, b)| b - a > 8);
+            // Weeks at both ends of a year, with months unread between, probably span a new year.
+            let mut pairs = numbers.iter().zip(numbers.iter().skip(1));
+            let has_a_gap = pairs.any(|(a, b)| b - a > LONGEST_BREAK_WEEKS);
             if has_a_gap && numbers.first() <= Some(&2) && numbers.last() >= Some(&51) {
-                return Err(table.error(
-                    "its weeks seem to run through a new year, so one year cannot date them all",
-                    mend,
-                ).naming_key());
+                let problem =
+                    "its weeks seem to run through a new year, so one year cannot date them all";
+                return Err(table.error(problem, mend).naming_key());
             }
         }
         Ok(Self {
@@ -148,14 +137,12 @@ impl<'a> WeekColumn<'a> {
 
     pub fn get(&self, row: &Row) -> Result<Week> {
         let text = row.cell(self.column);
-        let own_year = self
-            .year_column
-            .map_or(self.year, |column| year(row.cell(column)));
+        let own_year = self.year_column.map_or(self.year, |c| year(row.cell(c)));
         let label = label(text).or_else(|| own_year.zip(bare(text).or(text.parse().ok())));
         let label = label.ok_or_else(|| {
-            self.table
-                .cell_error(row, self.column, "is not a week with its year", self.mend)
-                .naming_key()
+            let problem = "is not a week with its year";
+            let error = self.table.cell_error(row, self.column, problem, self.mend);
+            error.naming_key()
         })?;
         in_calendar(self.calendar, label, || self.table.place(row))
     }

@@ -21,15 +21,20 @@ pub const COLLECTED: Role = Role::new(
      datadacoleta datadecoleta dtcoleta coleta dataretirada datarecolhimento fechacolecta fechadecolecta \
      fechalectura fecharecoleccion fechaderecoleccion fecharetiro dateretrieved retrievaldate pickupdate",
 );
-/// A date that does not say which it is.
+/// A date whose header does not say whether the trap was installed or collected on it.
 pub const DATE: Role = Role::new("collected", "date data fecha");
 pub const WEEK: Role = Role::new(
     "week",
     "week epiweek isoweek epidemiologicalweek weeknumber yearweek semanaepidemiologica semanaepi semepi semana se sem",
 );
 pub const YEAR: Role = Role::new("year", "year epiyear isoyear anoepidemiologico ano anio");
-/// Only Conta Ovos has it, and its `date` is the installation.
+/// This column marks an export of the Conta Ovos system, whose `date` is the installation.
 const CONTA_OVOS: Role = Role::new("", "ovitrapwebsiteid");
+
+/// So many rows are enough to see whether a column holds installation or collection dates.
+const SAMPLED_ROWS: usize = 50;
+/// Dates over a month apart are unlikely to be the two visits to a trap.
+const LIKELY_EXPOSURE_DAYS: std::ops::RangeInclusive<i64> = 1..=30;
 
 pub struct ExposureColumns<'a> {
     settings: &'a CountSettings<'a>,
@@ -43,21 +48,17 @@ pub fn missing(columns: &Columns) -> Error {
     columns.missing(&COLLECTED, "the date or the week of each reading (one survey without dates is enough only for --until density)")
 }
 
-/// A column whose dates are some days, but not seven, after (`sign` 1) or before (-1) those in `known`.
+/// An unrecognized column that seems to hold the other end of each exposure: its dates are mostly
+/// up to a month after (`sign` 1) or before (-1) those in `known`, and not always seven days.
 fn other_end(table: &Table, dates: &DateColumns, known: usize, sign: i64) -> Option<usize> {
-    let rows = &table.rows[..table.rows.len().min(50)];
-    let is_other_end = |&column: &usize| {
-        let days = |row| {
-            Some(sign * (dates.get(row, column).ok()?? - dates.get(row, known).ok()??).num_days())
-        };
-        let near: Vec<i64> = rows
-            .iter()
-            .filter_map(days)
-            .filter(|days| (1..=30).contains(days))
-            .collect();
+    let rows = &table.rows[..table.rows.len().min(SAMPLED_ROWS)];
+    let date = |row, column| dates.get(row, column).ok().flatten();
+    (0..table.headers.len()).find(|&column| {
+        let days = |row| Some(sign * (date(row, column)? - date(row, known)?).num_days());
+        let mut near: Vec<i64> = rows.iter().filter_map(days).collect();
+        near.retain(|days| LIKELY_EXPOSURE_DAYS.contains(days));
         2 * near.len() > rows.len() && near.iter().any(|&days| days != 7)
-    };
-    (0..table.headers.len()).find(is_other_end)
+    })
 }
 
 impl<'a> ExposureColumns<'a> {
@@ -73,10 +74,7 @@ impl<'a> ExposureColumns<'a> {
         {
             (installed, collected) = (columns.find(&INSTALLED)?, columns.find(&COLLECTED)?);
             if installed.is_none() && (collected.is_some() || columns.has(&CONTA_OVOS)) {
-                installed = columns.find(&Role {
-                    key: INSTALLED.key,
-                    ..DATE
-                })?;
+                installed = columns.find(&Role::new(INSTALLED.key, DATE.usual))?;
             } else if collected.is_none() {
                 collected = columns.find(&DATE)?;
             }
@@ -91,16 +89,14 @@ impl<'a> ExposureColumns<'a> {
             WeekColumn::new(table, column, (columns.find(&YEAR)?, settings.year), settings.calendar, mend)
         });
         let dates = DateColumns::new(table, &dated, settings.order)?;
-        if let (Some(only), None) | (None, Some(only)) = (installed, collected) {
-            let (role, sign) = if installed.is_some() {
-                (COLLECTED, 1)
-            } else {
-                (INSTALLED, -1)
-            };
-            if let Some(other) = other_end(table, &dates, only, sign) {
-                let (header, key) = (&table.headers[other], role.key);
-                columns.warn(format!("each trap is taken to have stood for seven days. If \"{header}\" is when it was {key}, set traps.columns.{key}."));
-            }
+        let lacking = match (installed, collected) {
+            (Some(known), None) => other_end(table, &dates, known, 1).zip(Some(COLLECTED.key)),
+            (None, Some(known)) => other_end(table, &dates, known, -1).zip(Some(INSTALLED.key)),
+            _ => None,
+        };
+        if let Some((column, key)) = lacking {
+            let header = &table.headers[column];
+            columns.warn(format!("each trap is taken to have stood for seven days. If \"{header}\" is when it was {key}, set traps.columns.{key}."));
         }
         Ok(Some(Self {
             settings,
@@ -113,21 +109,21 @@ impl<'a> ExposureColumns<'a> {
 
     pub fn exposure(&self, row: &Row) -> Result<Option<Exposure>> {
         let date = |column: Option<usize>| column.map_or(Ok(None), |c| self.dates.get(row, c));
-        Ok(
-            match (date(self.installed)?, date(self.collected)?, &self.weeks) {
-                (Some(installed), Some(collected), _) => Some(Exposure {
-                    installed,
-                    collected,
-                }),
-                (Some(installed), None, _) => Some(Exposure::week_from(installed)),
-                (None, Some(collected), _) => Some(Exposure::week_before(collected)),
-                (None, None, Some(weeks)) => self.named_week(row, weeks)?,
-                (None, None, None) => None,
-            },
-        )
+        Ok(match (date(self.installed)?, date(self.collected)?) {
+            (Some(installed), Some(collected)) => Some(Exposure {
+                installed,
+                collected,
+            }),
+            (Some(installed), None) => Some(Exposure::week_from(installed)),
+            (None, Some(collected)) => Some(Exposure::week_before(collected)),
+            (None, None) => self.named_week(row)?,
+        })
     }
 
-    fn named_week(&self, row: &Row, weeks: &WeekColumn) -> Result<Option<Exposure>> {
+    fn named_week(&self, row: &Row) -> Result<Option<Exposure>> {
+        let Some(weeks) = &self.weeks else {
+            return Ok(None);
+        };
         let text = row.cell(weeks.column);
         let week = if numbers::is_missing(text) || dates::is_date_or_serial(text) {
             let day = self.dates.get(row, weeks.column)?;

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use super::CountSettings;
 use super::exposure::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
 use crate::domain::{Calendar, Exposure, add_days};
-use crate::error::{Place, Result, some_of};
+use crate::error::{Place, Result};
 use crate::input::columns::Columns;
 use crate::input::table::{Row, Table};
+use crate::input::words::quoted;
 use crate::input::{dates, weeks};
 
 /// Fewer columns named `1`, `2` or `X1` are likelier something else than weeks.
@@ -20,7 +21,7 @@ pub struct DatedColumn {
 
 enum When {
     Known(Exposure),
-    /// A week's number, so many years after the one in the row's `year_column`.
+    /// A week's number. Its year is `later` years after the one in the row's `year_column`.
     InYearOfRow {
         week: u32,
         year_column: usize,
@@ -28,22 +29,18 @@ enum When {
     },
 }
 
-/// dBase and R put a letter before a name that starts with a digit.
+/// Without a word for eggs, or the letter that dBase and R put before a name's first digit.
 fn unprefixed(header: &str) -> &str {
-    let rest = header.trim_start_matches(['d', 'D', 'x', 'X', '_']);
-    let rest = ["ovos", "eggs", "huevos"].iter().fold(rest, |rest, word| {
-        match rest.split_at_checked(word.len()) {
-            Some((start, end)) if start.eq_ignore_ascii_case(word) => {
-                end.trim_start_matches([' ', '_'])
-            }
-            _ => rest,
+    let mut rest = header.trim_start_matches(['d', 'D', 'x', 'X', '_']);
+    for word in ["ovos", "eggs", "huevos"] {
+        if let Some((start, end)) = rest.split_at_checked(word.len())
+            && start.eq_ignore_ascii_case(word)
+        {
+            rest = end.trim_start_matches([' ', '_']);
         }
-    });
-    if rest.starts_with(|c: char| c.is_ascii_digit()) {
-        rest
-    } else {
-        header
     }
+    let is_numbered = rest.starts_with(|c: char| c.is_ascii_digit());
+    if is_numbered { rest } else { header }
 }
 
 pub fn is_dated(header: &str) -> bool {
@@ -58,22 +55,18 @@ pub fn find(
     settings: &CountSettings,
 ) -> Result<Vec<DatedColumn>> {
     let place = || Place::file(&table.path);
-    let dated = table
-        .headers
-        .iter()
-        .map(|header| (unprefixed(header), place));
+    let dated = table.headers.iter().map(|name| (unprefixed(name), place));
     let order = dates::order(dated, settings.order)?;
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let text = unprefixed(header);
         let date = |text: &str| dates::parse_or_serial(text, order);
-        let ends = [" a ", " al ", " to ", " até ", " - ", " – "]
-            .into_iter()
-            .find_map(|word| text.split_once(word));
-        let exposure = if let Some((installed, last)) =
-            ends.and_then(|(first, last)| date(first).zip(date(last)))
-        {
-            // Sunday to Saturday names a week's days; Monday to Monday, two visits.
+        let joins = [" a ", " al ", " to ", " até ", " - ", " – "];
+        let ends = joins.iter().find_map(|word| text.split_once(word));
+        let range = ends.and_then(|(first, last)| date(first).zip(date(last)));
+        let exposure = if let Some((installed, last)) = range {
+            // Sunday to Saturday lists the days of exposure, so collection was the day after.
+            // Monday to Monday gives the two visits themselves.
             let collected = add_days(last, i64::from((last - installed).num_days() % 7 == 6));
             Exposure {
                 installed,
@@ -95,10 +88,8 @@ pub fn find(
         } else {
             continue;
         };
-        found.push(DatedColumn {
-            column,
-            when: When::Known(exposure),
-        });
+        let when = When::Known(exposure);
+        found.push(DatedColumn { column, when });
     }
     if found.len() > 1 {
         check_others(table, &found, columns)?;
@@ -106,10 +97,7 @@ pub fn find(
             When::Known(exposure) => Some(exposure),
             When::InYearOfRow { .. } => None,
         });
-    } else if ![WEEK, DATE, COLLECTED, INSTALLED]
-        .iter()
-        .any(|role| columns.has(role))
-    {
+    } else if !columns.has_any(&[WEEK, DATE, COLLECTED, INSTALLED]) {
         let bare = without_years(table, columns, settings)?;
         if !bare.is_empty() {
             check_others(table, &bare, columns)?;
@@ -119,7 +107,8 @@ pub fn find(
     Ok(found)
 }
 
-/// A mistyped or annotated week would drop out without a word.
+/// Finds columns that look like the weeks' but are no week. A mistyped or annotated week would
+/// otherwise be left out silently.
 fn check_others(table: &Table, found: &[DatedColumn], columns: &mut Columns) -> Result<()> {
     let shape =
         |column: usize| table.headers[column].replace(|c: char| c.is_ascii_digit() || c == ' ', "");
@@ -128,34 +117,26 @@ fn check_others(table: &Table, found: &[DatedColumn], columns: &mut Columns) -> 
         let is_slip =
             |&column: &usize| shape(column) == shape(before) && !table.headers[column].is_empty();
         if let Some(column) = (before + 1..after).find(is_slip) {
-            let problem = format!(
-                "column \"{}\" stands among the weeks, but is no week or date",
-                table.headers[column]
-            );
+            let header = &table.headers[column];
+            let problem =
+                format!("column \"{header}\" stands among the weeks, but is no week or date");
             return Err(table.error(problem, "Correct its name."));
         }
     }
-    let start = |header: &str| {
-        header
-            .find(|c: char| c.is_ascii_digit())
-            .map(|digit| header[..digit].trim().to_lowercase())
+    let prefix = |header: &str| {
+        let digit = header.find(|c: char| c.is_ascii_digit())?;
+        Some(header[..digit].trim().to_lowercase())
     };
-    let is_alike = |&(column, header): &(usize, &String)| {
-        found.iter().all(|week| week.column != column)
-            && start(header).is_some()
-            && start(header) == start(&table.headers[found[0].column])
-    };
-    let skipped: Vec<_> = table
-        .headers
-        .iter()
-        .enumerate()
-        .filter(is_alike)
-        .map(|(_, header)| format!("\"{header}\""))
-        .collect();
+    let (usual, mut skipped) = (prefix(&table.headers[found[0].column]), Vec::new());
+    for (column, header) in table.headers.iter().enumerate() {
+        if usual.is_some() && prefix(header) == usual && found.iter().all(|w| w.column != column) {
+            skipped.push(header);
+        }
+    }
     if !skipped.is_empty() {
+        let names = quoted(skipped, 5);
         columns.warn(format!(
-            "some columns begin like the weeks' but are no week or date, and are not read: {}.",
-            some_of(skipped, 5)
+            "some columns begin like the weeks' but are no week or date, and are not read: {names}."
         ));
     }
     Ok(())
@@ -167,38 +148,28 @@ fn without_years(
     columns: &mut Columns,
     settings: &CountSettings,
 ) -> Result<Vec<DatedColumn>> {
-    let numbered = |(column, header): (usize, &String)| Some((column, weeks::bare(header)?));
-    let numbered: Vec<_> = table
-        .headers
-        .iter()
-        .enumerate()
-        .filter_map(numbered)
-        .collect();
+    let numbered = |column: usize| Some((column, weeks::bare(&table.headers[column])?));
+    let numbered: Vec<_> = (0..table.headers.len()).filter_map(numbered).collect();
     if numbered.len() < FEWEST_NUMBERED_WEEKS {
         return Ok(Vec::new());
     }
     let year_column = columns.find(&YEAR)?;
-    let (mut found, mut later, mut previous) = (Vec::new(), 0, None);
-    // Backwards, or sorted as text, a fall starts no year.
+    let (mut found, mut later, mut previous) = (Vec::new(), 0, 0);
+    // In columns that run backwards or are sorted as text (1, 10, 2), a fall starts no new year.
     let is_one_year = numbered.is_sorted_by(|a, b| a.1 > b.1)
         || numbered.is_sorted_by(|a, b| a.1.to_string() < b.1.to_string());
     let mut seen = HashSet::new();
     for (column, week) in numbered {
-        later += i32::from(
-            !is_one_year
-                && previous
-                    .replace(week)
-                    .is_some_and(|previous| weeks::starts_a_year(previous, week)),
-        );
+        let header = &table.headers[column];
+        if !is_one_year && weeks::starts_a_year(previous, week) {
+            later += 1;
+        }
+        previous = week;
         if !seen.insert((later, week)) {
-            let problem = format!(
-                "column \"{}\" comes twice, so these are not the weeks of a year",
-                table.headers[column]
-            );
-            return Err(table.error(
-                problem,
-                "Name the columns like 2024-W07, or by their dates.",
-            ));
+            let problem =
+                format!("column \"{header}\" comes twice, so these are not the weeks of a year");
+            let mend = "Name the columns like 2024-W07, or by their dates.";
+            return Err(table.error(problem, mend));
         }
         let when = match (year_column, settings.year) {
             (Some(year_column), _) => When::InYearOfRow {
@@ -206,22 +177,14 @@ fn without_years(
                 year_column,
                 later,
             },
-            (None, Some(year)) => When::Known(whole_week(
-                settings.calendar,
-                (year + later, week),
-                Place::file(&table.path),
-            )?),
+            (None, Some(year)) => {
+                let place = Place::file(&table.path);
+                When::Known(whole_week(settings.calendar, (year + later, week), place)?)
+            }
             (None, None) => {
-                let problem = format!(
-                    "columns like \"{}\" are weeks without a year",
-                    table.headers[column]
-                );
-                return Err(table
-                    .error(
-                        problem,
-                        "Set traps.year to the year of the first, or name them like 2024-W07.",
-                    )
-                    .naming_key());
+                let problem = format!("columns like \"{header}\" are weeks without a year");
+                let mend = "Set traps.year to the year of the first, or name them like 2024-W07.";
+                return Err(table.error(problem, mend).naming_key());
             }
         };
         found.push(DatedColumn { column, when });
@@ -230,9 +193,8 @@ fn without_years(
 }
 
 fn whole_week(calendar: Calendar, label: (i32, u32), place: Place) -> Result<Exposure> {
-    Ok(Exposure::week_from(
-        weeks::in_calendar(calendar, label, || place)?.span().first,
-    ))
+    let week = weeks::in_calendar(calendar, label, || place)?;
+    Ok(Exposure::week_from(week.span().first))
 }
 
 impl DatedColumn {
