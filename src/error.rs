@@ -15,6 +15,8 @@ pub enum Error {
         mend: String,
         /// Whether `mend` asks for a key to be set. Commands without a settings file then say how.
         names_key: bool,
+        /// Whether the input is sound but too large.
+        is_over_limit: bool,
     },
     #[error(
         "cannot write {}: {cause}\n  Check the folder's permissions and free space, and close \
@@ -65,6 +67,10 @@ impl Error {
             } => format!("{place}: {problem} – {mend}"),
             other => other.to_string(),
         }
+    }
+
+    pub fn is_over_limit(&self) -> bool {
+        matches!(self, Self::Input { is_over_limit, .. } if *is_over_limit)
     }
 
     pub fn is_bad_input(&self) -> bool {
@@ -123,6 +129,7 @@ impl Place {
             problem: problem.into(),
             mend: mend.into(),
             names_key: false,
+            is_over_limit: false,
         }
     }
 }

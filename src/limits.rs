@@ -1,7 +1,7 @@
 //! The most that ovimap takes. Each limit is far above a city of ten million, and is checked before
 //! the memory is taken.
 
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 
 pub struct Limit {
     pub most: u64,
@@ -96,10 +96,13 @@ impl Limit {
         let Self { most, what, mend } = self;
         match found.try_into() {
             Ok(found) if found <= *most => Ok(()),
-            _ => Err(place().error(
-                format!("there are over {most} {what}, which is ovimap's limit"),
-                *mend,
-            )),
+            _ => Err(Error::Input {
+                place: place(),
+                problem: format!("there are over {most} {what}, which is ovimap's limit"),
+                mend: (*mend).into(),
+                names_key: false,
+                is_over_limit: true,
+            }),
         }
     }
 }

@@ -137,10 +137,7 @@ where
             Ok(tables.iter().any(|table| choice.wanted.fits(table)))
         };
         let chosen = match choice.among(&file.path, "sheet", &names, suits) {
-            Err(refusal) if matches!(&refusal, Error::Input { problem, .. } if problem.contains("limit")) =>
-            {
-                return Err(refusal);
-            }
+            Err(error) if error.is_over_limit() => return Err(error),
             // If only one sheet has anything, reading it tells the user what it lacks.
             Err(_) if filled.len() == 1 && choice.layers.is_empty() => filled,
             chosen => chosen?,
