@@ -3,9 +3,10 @@
 
 use std::path::Path;
 
+use super::Scenario;
+use super::model::{Mean, TOTAL_MEASURES};
 use super::results::CAUTION;
 use super::run::Replicate;
-use super::{Mean, Scenario, TOTAL_MEASURES};
 use crate::error::{Place, Result, plural};
 use crate::input::Intake;
 use crate::output::sheet::{Cell, Table};

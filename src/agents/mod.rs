@@ -2,13 +2,13 @@
 
 mod compare;
 mod model;
-pub mod results;
+mod results;
 mod run;
 mod scenario;
 #[cfg(test)]
 mod tests;
 
 pub use compare::compare;
-pub use model::{Mean, Summary, TOTAL_MEASURES};
+pub use model::Summary;
 pub use run::{replicate_here, run};
 pub use scenario::Scenario;

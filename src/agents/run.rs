@@ -4,8 +4,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::results::{self, Results};
-use super::{Mean, Scenario, Summary, TOTAL_MEASURES};
+use super::Scenario;
+use super::model::{Mean, Summary, TOTAL_MEASURES};
+use super::results::{self, AgentResults};
 use crate::error::{Result, plural};
 use crate::input::Intake;
 use crate::progress::Progress;
@@ -53,7 +54,7 @@ pub fn run(
     }
 
     progress.begin("Writing the results", 1);
-    let results = Results::new(&scenario.name, experiment, &scenario.crs, &summary);
+    let results = AgentResults::new(&scenario.name, experiment, &scenario.crs, &summary);
     results.write(
         &bundle,
         replay.map_err(scenario.explosion())?,

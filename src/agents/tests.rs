@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::model::{DAILY_MEASURES, Experiment, Simulation, breeding};
-use super::{Mean, Scenario, Summary, TOTAL_MEASURES};
+use super::model::{DAILY_MEASURES, Experiment, Mean, Simulation, TOTAL_MEASURES, breeding};
+use super::{Scenario, Summary};
 use crate::input::Intake;
 use crate::stats;
 

@@ -5,15 +5,15 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::noise::ErrorModel;
-use super::problem::{Catches, Problem};
+use super::error_model::ErrorModel;
+use super::problem::{Catches, PenalisedProblem};
 use super::profile::{self, ParameterEstimate};
 use crate::population::treehole::{Species, Unknowns};
 use crate::stats::{self, Z_90, sum_of_squares};
 
 /// Standard deviations of the prior for a parameter's logarithm, about the species' own value. Two
 /// years of catches leave ridges of equal fits, most of which predict a third year badly.
-const PRIOR_WIDTHS: [f64; 4] = [1.2, 0.5, 0.25, 0.1];
+const PRIOR_SDS: [f64; 4] = [1.2, 0.5, 0.25, 0.1];
 /// Random points that are tried, with standard deviations that grow from the first value by the second.
 const TRIALS: usize = 400;
 const TRIAL_SD: (f64, f64) = (0.2, 1.3);
@@ -46,7 +46,7 @@ pub struct Fitted {
 }
 
 /// The catches that a fit needs. With fewer, the error variance cannot be estimated.
-pub fn fewest(species: Species) -> usize {
+pub fn fewest_catches(species: Species) -> usize {
     Unknowns::of(species).each.len() + 4
 }
 
@@ -68,19 +68,22 @@ pub fn fit(species: Species, catches: Catches, weighting: Weighting) -> Option<F
         .iter()
         .filter(|unknown| unknown.is_on_a_bound(unknown.parameter.of(species)));
     let bounded: Vec<_> = stopped.map(|unknown| unknown.parameter.name).collect();
-    let errors = problem.errors(&species, None);
-    let autocorrelation =
-        errors.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>() / sum_of_squares(&errors);
+    let residuals = problem.residuals(&species, None);
+    let autocorrelation = residuals
+        .windows(2)
+        .map(|pair| pair[0] * pair[1])
+        .sum::<f64>()
+        / sum_of_squares(&residuals);
     // Catches without noise leave only the solver's own, smooth error.
-    let size = sum_of_squares(&problem.errors(&species, Some(0.0)));
-    let is_autocorrelated = autocorrelation > Z_90 / (errors.len() as f64).sqrt()
-        && sum_of_squares(&errors) > 1e-6 * size;
+    let size = sum_of_squares(&problem.residuals(&species, Some(0.0)));
+    let is_autocorrelated = autocorrelation > Z_90 / (residuals.len() as f64).sqrt()
+        && sum_of_squares(&residuals) > 1e-6 * size;
     let mut estimates = profile::estimates(&problem, &minima, species, scale);
     // A profile interval assumes that the model is right and that no bound holds the fit back.
     // Where either is in question, an interval would claim too much.
     if is_autocorrelated || better.is_some() || !bounded.is_empty() {
         estimates.iter_mut().for_each(|estimate| {
-            (estimate.low, estimate.high, estimate.is_pinned) = (None, None, false)
+            (estimate.low, estimate.high, estimate.is_identifiable) = (None, None, false)
         });
     }
     Some(Fitted {
@@ -99,7 +102,7 @@ pub fn search<'a>(
     unknowns: &'a Unknowns,
     catches: Catches<'a>,
     weighting: Weighting,
-) -> Option<(f64, Problem<'a>, Vec<Vec<f64>>)> {
+) -> Option<(f64, PenalisedProblem<'a>, Vec<Vec<f64>>)> {
     // A fixed seed, so that the same catches always give the same fit.
     let random = &mut stats::random(0, "starts");
     let trial = |number: usize| -> Vec<f64> {
@@ -116,22 +119,22 @@ pub fn search<'a>(
         Weighting::Equal => vec![ErrorModel::equal(catches.adults)],
     };
     let solve = |error_model| {
-        let mut problem = Problem {
+        let mut problem = PenalisedProblem {
             catches,
             unknowns,
             error_model,
-            prior_width: PRIOR_WIDTHS[0],
+            prior_sd: PRIOR_SDS[0],
         };
         let mut starts = problem.ranked(trials.clone());
         starts.truncate(STARTS);
         let (mut solved, mut widest) = (Vec::new(), None);
-        for width in PRIOR_WIDTHS {
-            problem.prior_width = width;
+        for width in PRIOR_SDS {
+            problem.prior_sd = width;
             starts.push(vec![0.0; unknowns.each.len()]);
             let mut minima = problem.ranked(
                 starts
                     .into_par_iter()
-                    .map(|start| problem.descend(start))
+                    .map(|start| problem.minimise(start))
                     .collect(),
             );
             // A narrower prior goes on from the best that the wider one found.

@@ -31,16 +31,16 @@ pub struct Factor {
     /// Whether a level had to stop at the end of what is possible.
     pub is_clipped: bool,
     /// `None` when no run differs from the others.
-    pub shares: Option<Shares>,
+    pub indices: Option<SensitivityIndices>,
 }
 
 /// Of the distance's variance.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shares {
+pub struct SensitivityIndices {
     /// In all terms that have the factor: the paper's index.
     pub index: f64,
     /// In its main effect.
-    pub alone: f64,
+    pub main_effect: f64,
 }
 
 /// `None` when the species has no adults on the days of the catches, or overflows.
@@ -70,7 +70,7 @@ pub fn analyse(species: Species, catches: Catches) -> Option<Analysis> {
                 reference,
                 levels,
                 is_clipped: levels != wanted,
-                shares: None,
+                indices: None,
             }
         };
         let mut factors: Vec<Factor> = parameters
@@ -92,7 +92,7 @@ pub fn analyse(species: Species, catches: Catches) -> Option<Analysis> {
             .map(run)
             .collect();
         for (bit, factor) in factors.iter_mut().enumerate() {
-            factor.shares = shares(&distances, bit);
+            factor.indices = indices(&distances, bit);
         }
         distances
             .iter()
@@ -114,7 +114,7 @@ pub fn analyse(species: Species, catches: Catches) -> Option<Analysis> {
 
 /// The terms that have a factor are what changes when it alone is switched, so their variance is the
 /// mean square of half that change, and no table of terms is needed.
-fn shares(outputs: &[f64], bit: usize) -> Option<Shares> {
+fn indices(outputs: &[f64], bit: usize) -> Option<SensitivityIndices> {
     // Relative to the greatest, whose square might overflow.
     let greatest = outputs
         .iter()
@@ -125,9 +125,9 @@ fn shares(outputs: &[f64], bit: usize) -> Option<Shares> {
         .filter(|&variance| variance > 1e-24)?;
     let lower = (0..outputs.len()).filter(|run| run >> bit & 1 == 0);
     let effects = lower.map(|run| (outputs[run | 1 << bit] - outputs[run]) / 2.0);
-    Some(Shares {
+    Some(SensitivityIndices {
         index: stats::mean(effects.clone().map(|effect| effect * effect))? / variance,
-        alone: stats::mean(effects)?.powi(2) / variance,
+        main_effect: stats::mean(effects)?.powi(2) / variance,
     })
 }
 
@@ -143,18 +143,18 @@ mod tests {
             100.0 + 3.0 * a - 2.0 * b + 4.0 * a * c + a * b * c
         };
         let outputs: Vec<f64> = (0..16).map(output).collect();
-        for (bit, (index, alone)) in [(26.0, 9.0), (5.0, 4.0), (17.0, 0.0), (0.0, 0.0)]
+        for (bit, (index, main_effect)) in [(26.0, 9.0), (5.0, 4.0), (17.0, 0.0), (0.0, 0.0)]
             .into_iter()
             .enumerate()
         {
-            let found = shares(&outputs, bit).unwrap();
+            let found = indices(&outputs, bit).unwrap();
             assert!(
                 (found.index - index / 30.0).abs() < 1e-12
-                    && (found.alone - alone / 30.0).abs() < 1e-12,
+                    && (found.main_effect - main_effect / 30.0).abs() < 1e-12,
                 "{bit}: {found:?}"
             );
         }
-        assert_eq!((shares(&[7.0; 4], 0), shares(&[0.0; 4], 0)), (None, None));
+        assert_eq!((indices(&[7.0; 4], 0), indices(&[0.0; 4], 0)), (None, None));
     }
 
     #[test]

@@ -6,13 +6,13 @@ use super::profile::ParameterEstimate;
 use crate::domain::{Daily, add_days};
 use crate::output::page::{Axis, Chart, Colour, Mark, Section};
 use crate::output::sheet::{Cell, Table};
-use crate::population::treehole::{Hole, Shape, Species, State};
+use crate::population::treehole::{Hole, HoleState, Shape, Species};
 
 /// A species under some rain.
 pub struct Trajectory<'a> {
     pub species: Species,
     pub rain: &'a Daily,
-    pub states: Vec<State>,
+    pub states: Vec<HoleState>,
 }
 
 impl<'a> Trajectory<'a> {
@@ -59,7 +59,7 @@ impl<'a> Trajectory<'a> {
         }
     }
 
-    fn line(&self, colour: Colour, name: &str, value: impl Fn(&State) -> f64) -> Mark {
+    fn line(&self, colour: Colour, name: &str, value: impl Fn(&HoleState) -> f64) -> Mark {
         Mark::series("line", colour, name, self.states.iter().map(value))
     }
 
@@ -253,7 +253,7 @@ pub fn estimates(estimates: &[ParameterEstimate]) -> Table {
         [
             &[Cell::text(estimate.name)],
             &numbers[..],
-            &[Cell::text(estimate.is_pinned)],
+            &[Cell::text(estimate.is_identifiable)],
         ]
         .concat()
     };
@@ -264,7 +264,7 @@ pub fn estimates(estimates: &[ParameterEstimate]) -> Table {
 }
 
 fn index(factor: &Factor) -> Option<f64> {
-    factor.shares.map(|shares| shares.index)
+    factor.indices.map(|indices| indices.index)
 }
 
 /// In each design, from the greatest index.
@@ -277,8 +277,12 @@ pub fn indices(designs: &[Design]) -> Table {
             let names =
                 [design.group, factor.parameter.name, factor.parameter.symbol].map(Cell::text);
             let values = [factor.reference, factor.levels[0], factor.levels[1]].map(Cell::real);
-            let shares = [index(factor), factor.shares.map(|shares| shares.alone)].map(Cell::Real);
-            [&names[..], &values, &shares].concat()
+            let indices = [
+                index(factor),
+                factor.indices.map(|indices| indices.main_effect),
+            ]
+            .map(Cell::Real);
+            [&names[..], &values, &indices].concat()
         }));
     }
     Table {
@@ -318,7 +322,11 @@ pub fn runs(design: &Design) -> Table {
 
 pub fn index_chart(design: &Design) -> Chart {
     let factors = || design.factors.iter();
-    let alone = factors().map(|factor| factor.shares.map_or(f64::NAN, |shares| shares.alone));
+    let main_effect = factors().map(|factor| {
+        factor
+            .indices
+            .map_or(f64::NAN, |indices| indices.main_effect)
+    });
     let marks = [
         Mark::series(
             "bars",
@@ -326,7 +334,7 @@ pub fn index_chart(design: &Design) -> Chart {
             "Index",
             factors().map(|factor| index(factor).unwrap_or(f64::NAN)),
         ),
-        Mark::series("dots", Colour::Ink, "Main effect", alone),
+        Mark::series("dots", Colour::Ink, "Main effect", main_effect),
     ];
     let names = factors().map(|factor| factor.parameter.symbol.to_owned());
     Chart::new(

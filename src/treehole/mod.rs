@@ -2,16 +2,16 @@
 //! model itself is in `population/treehole/`, since the maps use it too.
 
 mod calibration;
-pub mod commands;
+mod commands;
+mod error_model;
 mod factorial;
 mod figures;
-mod noise;
+mod inputs;
 mod problem;
 mod profile;
-mod site;
 #[cfg(test)]
 mod tests;
 
 pub use calibration::Weighting;
 pub use commands::{fit, sensitivity, simulate};
-pub use site::{Request, Site};
+pub use inputs::Request;

@@ -3,7 +3,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::noise::ErrorModel;
+use super::error_model::ErrorModel;
 use crate::population::treehole::{Species, Unknowns};
 use crate::stats::{self, least_squares, sum_of_squares};
 
@@ -34,46 +34,46 @@ impl Catches<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Problem<'a> {
+pub struct PenalisedProblem<'a> {
     pub catches: Catches<'a>,
     pub unknowns: &'a Unknowns,
     pub error_model: ErrorModel,
-    pub prior_width: f64,
+    pub prior_sd: f64,
 }
 
-impl Problem<'_> {
+impl PenalisedProblem<'_> {
     /// At the given scale, or else the best.
-    pub fn errors(&self, species: &Species, scale: Option<f64>) -> Vec<f64> {
+    pub fn residuals(&self, species: &Species, scale: Option<f64>) -> Vec<f64> {
         let (catches, adults) = (self.catches.adults, self.catches.modelled(species));
         let scale = scale.unwrap_or_else(|| self.error_model.best_scale(catches, &adults));
-        self.error_model.errors(catches, &adults, scale)
+        self.error_model.residuals(catches, &adults, scale)
     }
 
     /// In standard deviations of the prior.
-    fn departures(&self, free: &[f64]) -> Vec<f64> {
+    fn z_scores(&self, free: &[f64]) -> Vec<f64> {
         let pairs = self.unknowns.each.iter().zip(free);
         pairs
-            .map(|(unknown, &free)| {
-                (unknown.value(free) / unknown.value(0.0)).ln() / self.prior_width
-            })
+            .map(|(unknown, &free)| (unknown.value(free) / unknown.value(0.0)).ln() / self.prior_sd)
             .collect()
     }
 
     fn cost(&self, free: &[f64]) -> f64 {
-        let errors = self.errors(&self.unknowns.species(free), None);
-        self.error_model.cost(self.catches.adults, &errors) + sum_of_squares(&self.departures(free))
+        let residuals = self.residuals(&self.unknowns.species(free), None);
+        self.error_model.cost(self.catches.adults, &residuals)
+            + sum_of_squares(&self.z_scores(free))
     }
 
     /// −2 times the log marginal likelihood, by Laplace's approximation at a minimum: the cost there, plus
     /// the log determinant of the posterior's precision over the prior's.
     pub fn deviance(&self, free: &[f64]) -> Option<f64> {
-        let errors = |free: &[f64]| DVector::from(self.errors(&self.unknowns.species(free), None));
-        let (here, departures) = (errors(free), self.departures(free));
+        let residuals =
+            |free: &[f64]| DVector::from(self.residuals(&self.unknowns.species(free), None));
+        let (here, z_scores) = (residuals(free), self.z_scores(free));
         let slope = |index: usize| {
             let mut beside = free.to_vec();
             beside[index] += 1e-4;
-            let step = self.departures(&beside)[index] - departures[index];
-            (errors(&beside) - &here) / step.max(1e-12)
+            let step = self.z_scores(&beside)[index] - z_scores[index];
+            (residuals(&beside) - &here) / step.max(1e-12)
         };
         let slopes = DMatrix::from_columns(&(0..free.len()).map(slope).collect::<Vec<_>>());
         let variance = (here.norm_squared() / here.len() as f64).max(1e-40);
@@ -95,18 +95,16 @@ impl Problem<'_> {
         costed.into_iter().map(|(_, free)| free).collect()
     }
 
-    pub fn descend(&self, mut free: Vec<f64>) -> Vec<f64> {
-        let errors = |free: &[f64]| self.errors(&self.unknowns.species(free), None);
+    pub fn minimise(&self, mut free: Vec<f64>) -> Vec<f64> {
+        let residuals = |free: &[f64]| self.residuals(&self.unknowns.species(free), None);
         for _ in 0..ITERATIONS {
-            let spread = (sum_of_squares(&errors(&free)) / self.catches.days.len() as f64).sqrt();
-            let residuals = |free: &[f64]| {
-                let prior = self
-                    .departures(free)
-                    .into_iter()
-                    .map(|departure| departure * spread);
-                errors(free).into_iter().chain(prior).collect()
+            let residual_sd =
+                (sum_of_squares(&residuals(&free)) / self.catches.days.len() as f64).sqrt();
+            let penalised = |free: &[f64]| {
+                let prior = self.z_scores(free).into_iter().map(|z| z * residual_sd);
+                residuals(free).into_iter().chain(prior).collect()
             };
-            free = least_squares::minimise(free, PATIENCE, residuals);
+            free = least_squares::minimise(free, PATIENCE, penalised);
         }
         free
     }

@@ -4,14 +4,14 @@
 
 use rayon::prelude::*;
 
-use super::problem::{PATIENCE, Problem};
+use super::problem::{PATIENCE, PenalisedProblem};
 use crate::population::treehole::Species;
 use crate::stats::{self, least_squares, sum_of_squares};
 
 /// The multiples of the fitted value that are tried, upward and downward.
 const FACTORS: [f64; 5] = [1.2, 1.5, 2.0, 4.0, 10.0];
 /// A parameter is pinned down when this many times its value, and that fraction, are ruled out.
-const PINNING_FACTOR: f64 = 2.0;
+const IDENTIFIABLE_WITHIN: f64 = 2.0;
 
 pub struct ParameterEstimate {
     pub name: &'static str,
@@ -21,11 +21,11 @@ pub struct ParameterEstimate {
     /// The nearest values tried that the catches rule out, with 90% confidence.
     pub low: Option<f64>,
     pub high: Option<f64>,
-    pub is_pinned: bool,
+    pub is_identifiable: bool,
 }
 
 pub fn estimates(
-    problem: &Problem,
+    problem: &PenalisedProblem,
     minima: &[Vec<f64>],
     species: Species,
     scale: f64,
@@ -33,7 +33,7 @@ pub fn estimates(
     let unknowns = &problem.unknowns.each;
     // `held` is an unknown's index, or past them for the scale.
     let refit = |start: &Vec<f64>, held: Option<(usize, f64)>| {
-        let errors = |free: &[f64]| {
+        let residuals = |free: &[f64]| {
             let mut species = problem.unknowns.species(free);
             let mut scale = None;
             if let Some((index, value)) = held {
@@ -42,10 +42,10 @@ pub fn estimates(
                     None => scale = Some(value),
                 }
             }
-            problem.errors(&species, scale)
+            problem.residuals(&species, scale)
         };
-        let end = least_squares::minimise(start.clone(), PATIENCE, errors);
-        (sum_of_squares(&errors(&end)), end)
+        let end = least_squares::minimise(start.clone(), PATIENCE, residuals);
+        (sum_of_squares(&residuals(&end)), end)
     };
     let freed: Vec<_> = minima.par_iter().map(|start| refit(start, None)).collect();
     let least = freed.iter().map(|fit| fit.0).fold(f64::INFINITY, f64::min);
@@ -93,9 +93,9 @@ pub fn estimates(
             value,
             low: down.map(|factor| value / factor),
             high: up.map(|factor| value * factor),
-            is_pinned: [down, up]
+            is_identifiable: [down, up]
                 .iter()
-                .all(|factor| factor.is_some_and(|factor| factor <= PINNING_FACTOR)),
+                .all(|factor| factor.is_some_and(|factor| factor <= IDENTIFIABLE_WITHIN)),
         }
     };
     (0..=unknowns.len()).into_par_iter().map(estimate).collect()

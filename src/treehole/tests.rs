@@ -104,7 +104,7 @@ fn exact_catches_pin_down_what_noisy_ones_cannot() {
             fitted
                 .estimates
                 .iter()
-                .filter(|estimate| estimate.is_pinned)
+                .filter(|estimate| estimate.is_identifiable)
                 .count(),
             case.third_year(fitted.species, fitted.scale),
         )

@@ -4,14 +4,14 @@ use rand::RngExt;
 use rand_distr::Binomial;
 
 use super::rules::{Day, Random};
-use super::{Rules, World};
+use super::{AgentRules, World};
 
 /// What is left each day of the eggs that a trap would have counted: about a week's memory.
 const EGG_MEMORY: f32 = 6.0 / 7.0;
 
 /// A container as it is today.
 #[derive(Clone, Default)]
-pub struct Site {
+pub struct ContainerState {
     pub is_present: bool,
     pub eggs: u64,
     pub larvae: u64,
@@ -22,7 +22,7 @@ pub struct Site {
     untreated_from: Day,
 }
 
-impl Site {
+impl ContainerState {
     pub fn is_positive(&self) -> bool {
         self.larvae + self.pupae > 0
     }
@@ -34,8 +34,8 @@ impl Site {
 
 pub struct Breeding<'a> {
     world: &'a World,
-    rules: &'a Rules,
-    pub sites: Vec<Site>,
+    rules: &'a AgentRules,
+    pub sites: Vec<ContainerState>,
     /// For each container, a ring with a place for each day from laying to emergence.
     cohorts: Vec<u64>,
     ring: usize,
@@ -51,12 +51,12 @@ fn thinned(count: u64, chance: f64, random: &mut Random) -> u64 {
 }
 
 impl<'a> Breeding<'a> {
-    pub fn new(world: &'a World, rules: &'a Rules) -> Self {
+    pub fn new(world: &'a World, rules: &'a AgentRules) -> Self {
         let own = &rules.breeding;
         let ring = usize::from(own.egg_days + own.larva_days + own.pupa_days);
-        let site = |container: &super::Container| Site {
+        let site = |container: &super::Container| ContainerState {
             is_present: !container.is_removed,
-            ..Site::default()
+            ..ContainerState::default()
         };
         Self {
             world,

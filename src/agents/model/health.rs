@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::breeding::Breeding;
 use super::people::People;
 use super::rules::{Day, Random, Strategy};
-use super::{LocalPoint, Rules, World};
+use super::{AgentRules, LocalPoint, World};
 
 /// Since the first day.
 #[derive(Clone, Copy, Default)]
@@ -16,9 +16,9 @@ pub struct Work {
     pub walked_m: f64,
 }
 
-pub struct Health<'a> {
+pub struct HealthAgents<'a> {
     world: &'a World,
-    rules: &'a Rules,
+    rules: &'a AgentRules,
     /// For each premises, the first day on which it may be visited.
     due: Vec<Day>,
     /// Where each agent who has worked ended.
@@ -28,8 +28,8 @@ pub struct Health<'a> {
     pub work: Work,
 }
 
-impl<'a> Health<'a> {
-    pub fn new(world: &'a World, rules: &'a Rules) -> Self {
+impl<'a> HealthAgents<'a> {
+    pub fn new(world: &'a World, rules: &'a AgentRules) -> Self {
         Self {
             world,
             rules,
@@ -79,7 +79,7 @@ impl<'a> Health<'a> {
     /// Of the premises that are due, as many as the day's budget: the most urgent, with ties by lot.
     fn targets(&self, day: Day, breeding: &Breeding, random: &mut Random) -> Vec<usize> {
         let (world, own) = (self.world, &self.rules.health);
-        let urgency = |premises: usize| -> f64 {
+        let priority = |premises: usize| -> f64 {
             let sites = |list: &'a [u32]| {
                 list.iter().map(|&index| {
                     (
@@ -103,7 +103,7 @@ impl<'a> Health<'a> {
         };
         let due = (0..self.due.len()).filter(|&premises| self.due[premises] <= day);
         let mut ranked: Vec<(f64, u32, usize)> = due
-            .map(|premises| (urgency(premises), random.random(), premises))
+            .map(|premises| (priority(premises), random.random(), premises))
             .collect();
         let budget = own.agents * own.visits_per_day;
         if ranked.len() > budget {

@@ -8,7 +8,13 @@ use super::breeding::Breeding;
 use super::infection::Infection;
 use super::people::People;
 use super::rules::{Day, Random};
-use super::{Explosion, LocalPoint, Rules, World};
+use super::{AgentRules, LocalPoint, World};
+
+/// The adults would have passed their limit.
+#[derive(Debug)]
+pub struct Explosion {
+    pub day: Day,
+}
 
 #[derive(Clone, Copy)]
 pub struct Adult {
@@ -24,7 +30,7 @@ pub struct Adult {
 
 pub struct Mosquitoes<'a> {
     world: &'a World,
-    rules: &'a Rules,
+    rules: &'a AgentRules,
     pub adults: Vec<Adult>,
     /// Of people by bites, since the first day.
     pub infections: u64,
@@ -33,7 +39,7 @@ pub struct Mosquitoes<'a> {
 }
 
 impl<'a> Mosquitoes<'a> {
-    pub fn new(world: &'a World, rules: &'a Rules) -> Self {
+    pub fn new(world: &'a World, rules: &'a AgentRules) -> Self {
         Self {
             world,
             rules,

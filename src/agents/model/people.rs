@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use super::breeding::Breeding;
 use super::infection::Infection;
 use super::rules::{Day, Random};
-use super::{LocalPoint, Rules, World};
+use super::{AgentRules, LocalPoint, World};
 
 const NOBODY: u32 = u32::MAX;
 const SMALLEST_BUCKET_M: f32 = 20.0;
@@ -22,7 +22,7 @@ pub struct Person {
 
 pub struct People<'a> {
     world: &'a World,
-    rules: &'a Rules,
+    rules: &'a AgentRules,
     pub each: Vec<Person>,
     /// For each premises.
     residents: Vec<Range<usize>>,
@@ -35,7 +35,7 @@ pub struct People<'a> {
 }
 
 impl<'a> People<'a> {
-    pub fn new(world: &'a World, rules: &'a Rules) -> Self {
+    pub fn new(world: &'a World, rules: &'a AgentRules) -> Self {
         let (mut each, mut residents) = (Vec::with_capacity(world.people()), Vec::new());
         for (home, (premises, &at)) in world.premises.iter().zip(&world.homes).enumerate() {
             residents.push(each.len()..each.len() + premises.residents);
@@ -109,23 +109,23 @@ impl<'a> People<'a> {
         }
     }
 
-    /// Fills `found` with those within `metres` of `spot` whose place `suits`.
+    /// Fills `found` with those within `metres` of `point` whose place `suits`.
     pub fn near(
         &self,
-        spot: LocalPoint,
+        point: LocalPoint,
         metres: f32,
         suits: impl Fn(LocalPoint) -> bool,
         found: &mut Vec<usize>,
     ) {
         found.clear();
         let [(west, south), (east, north)] =
-            [-metres, metres].map(|by| self.bucket(LocalPoint(spot.0 + by, spot.1 + by)));
+            [-metres, metres].map(|by| self.bucket(LocalPoint(point.0 + by, point.1 + by)));
         for row in south..=north {
             for &first in &self.first[row * self.columns..][west..=east] {
                 let mut link = first;
                 while link != NOBODY {
                     let at = self.each[link as usize].at;
-                    if at.is_within(metres, spot) && suits(at) {
+                    if at.is_within(metres, point) && suits(at) {
                         found.push(link as usize);
                     }
                     link = self.next[link as usize];

@@ -7,17 +7,17 @@ pub type Random = rand_chacha::ChaCha8Rng;
 pub type Day = u16;
 
 #[derive(Clone, Debug)]
-pub struct Rules {
+pub struct AgentRules {
     pub days: u16,
-    pub mosquitoes: Mosquitoes,
-    pub breeding: Breeding,
-    pub people: People,
-    pub dengue: Dengue,
-    pub health: Health,
+    pub mosquitoes: MosquitoRules,
+    pub breeding: BreedingRules,
+    pub people: PeopleRules,
+    pub dengue: DengueRules,
+    pub health: HealthRules,
 }
 
 #[derive(Clone, Debug)]
-pub struct Mosquitoes {
+pub struct MosquitoRules {
     /// Adult females on the first day.
     pub count: usize,
     pub limit: usize,
@@ -38,7 +38,7 @@ pub struct Mosquitoes {
 }
 
 #[derive(Clone, Debug)]
-pub struct Breeding {
+pub struct BreedingRules {
     pub egg_days: u16,
     pub larva_days: u16,
     pub pupa_days: u16,
@@ -51,7 +51,7 @@ pub struct Breeding {
 }
 
 #[derive(Clone, Debug)]
-pub struct People {
+pub struct PeopleRules {
     pub step_m: f32,
     pub home_chance: f64,
     /// From 0 to 1, on the first day.
@@ -62,7 +62,7 @@ pub struct People {
 }
 
 #[derive(Clone, Debug)]
-pub struct Dengue {
+pub struct DengueRules {
     pub first_day: u16,
     pub infected_people_percent: f64,
     pub infected_mosquitoes_percent: f64,
@@ -82,7 +82,7 @@ pub enum Strategy {
 }
 
 #[derive(Clone, Debug)]
-pub struct Health {
+pub struct HealthRules {
     pub agents: usize,
     /// Of each agent.
     pub visits_per_day: usize,

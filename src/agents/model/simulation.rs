@@ -4,34 +4,28 @@ use rand::RngExt;
 use rand::seq::index;
 
 use super::breeding::Breeding;
-use super::health::Health;
+use super::health::HealthAgents;
 use super::mosquitoes::Mosquitoes;
 use super::people::People;
 use super::rules::{Day, Random};
-use super::{Rules, World};
+use super::{AgentRules, Explosion, World};
 use crate::stats;
-
-/// The adults would have passed their limit.
-#[derive(Debug)]
-pub struct Explosion {
-    pub day: Day,
-}
 
 pub struct Simulation<'a> {
     pub world: &'a World,
-    rules: &'a Rules,
+    rules: &'a AgentRules,
     random: Random,
     /// The one that has just ended.
     pub day: Day,
     pub breeding: Breeding<'a>,
     pub mosquitoes: Mosquitoes<'a>,
     pub people: People<'a>,
-    pub health: Health<'a>,
+    pub health: HealthAgents<'a>,
 }
 
 impl<'a> Simulation<'a> {
     /// Each replication has a random stream of its own, so none depends on who runs the others.
-    pub fn new(world: &'a World, rules: &'a Rules, seed: u64, replication: usize) -> Self {
+    pub fn new(world: &'a World, rules: &'a AgentRules, seed: u64, replication: usize) -> Self {
         Self {
             world,
             rules,
@@ -40,7 +34,7 @@ impl<'a> Simulation<'a> {
             breeding: Breeding::new(world, rules),
             mosquitoes: Mosquitoes::new(world, rules),
             people: People::new(world, rules),
-            health: Health::new(world, rules),
+            health: HealthAgents::new(world, rules),
         }
     }
 

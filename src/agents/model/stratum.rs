@@ -64,7 +64,7 @@ impl Stratum {
             Rect::new(low, low + (CELL_M, CELL_M).into()).to_polygon()
         };
         let mut parts: Vec<_> = near
-            .filter(|&point| plain.cell(plain.spot(point)).is_none())
+            .filter(|&point| plain.cell(plain.local(point)).is_none())
             .map(square)
             .collect();
         if parts.is_empty() {
@@ -92,7 +92,7 @@ impl Stratum {
         }
     }
 
-    pub fn spot(&self, point: Coord) -> LocalPoint {
+    pub fn local(&self, point: Coord) -> LocalPoint {
         LocalPoint(
             (point.x - self.corner.x) as f32,
             (point.y - self.corner.y) as f32,
@@ -101,10 +101,10 @@ impl Stratum {
 
     /// The north-east corner.
     pub fn extent(&self) -> LocalPoint {
-        self.spot(self.grid.window.bounds().max())
+        self.local(self.grid.window.bounds().max())
     }
 
-    /// The index in a map of the cell that holds `spot`.
+    /// The index in a map of the cell that holds `point`.
     pub fn cell(&self, LocalPoint(x, y): LocalPoint) -> Option<usize> {
         let [column, row] = [x, y].map(|metres| (metres / CELL_M as f32) as usize);
         let window = self.grid.window;

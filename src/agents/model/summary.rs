@@ -7,23 +7,23 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::outcome::Outcome;
-use super::tally::Tally;
+use super::measures::Measurements;
+use super::moments::Moments;
 use super::{
-    CONTAINER_MEASURES, DAILY_MEASURES, Explosion, Mean, Rules, Simulation, TOTAL_MEASURES,
+    AgentRules, CONTAINER_MEASURES, DAILY_MEASURES, Explosion, Mean, Simulation, TOTAL_MEASURES,
     TYPE_MEASURES, World,
 };
 
 pub struct Experiment {
     pub world: World,
-    pub rules: Rules,
+    pub rules: AgentRules,
     pub seed: u64,
     pub replications: usize,
 }
 
 /// Rows of named measures.
 #[derive(Default, Deserialize, Serialize)]
-struct Tallies(Vec<Tally>);
+struct Tallies(Vec<Moments>);
 
 #[derive(Default, Deserialize, Serialize)]
 pub struct Summary {
@@ -50,7 +50,7 @@ impl Experiment {
             .into_par_iter()
             .with_max_len(1)
             .try_for_each(|number| {
-                let own = Summary::of(number, Outcome::of(self.simulation(number))?);
+                let own = Summary::of(number, Measurements::of(self.simulation(number))?);
                 all.lock().unwrap_or_else(PoisonError::into_inner).add(own);
                 step();
                 Ok(())
@@ -61,11 +61,17 @@ impl Experiment {
 
 impl Tallies {
     fn of<const N: usize>(rows: &[[f64; N]]) -> Self {
-        Self(rows.as_flattened().iter().copied().map(Tally::of).collect())
+        Self(
+            rows.as_flattened()
+                .iter()
+                .copied()
+                .map(Moments::of)
+                .collect(),
+        )
     }
 
     fn add(&mut self, other: Self) {
-        self.0.resize(other.0.len(), Tally::default());
+        self.0.resize(other.0.len(), Moments::default());
         self.0
             .iter_mut()
             .zip(other.0)
@@ -73,11 +79,11 @@ impl Tallies {
     }
 
     fn means<const N: usize>(&self, names: [&str; N]) -> Vec<[Mean; N]> {
-        let mean = |tally: Tally, name| match name {
+        let mean = |moments: Moments, name| match name {
             "pupae_share" | "positive" | "itc" | "house_index" | "container_index" => {
-                tally.mean().at_most(100.0)
+                moments.mean().at_most(100.0)
             }
-            _ => tally.mean(),
+            _ => moments.mean(),
         };
         self.0
             .as_chunks::<N>()
@@ -89,13 +95,13 @@ impl Tallies {
 }
 
 impl Summary {
-    fn of(number: usize, outcome: Outcome) -> Self {
+    fn of(number: usize, measured: Measurements) -> Self {
         Self {
-            days: Tallies::of(&outcome.days),
-            containers: Tallies::of(&outcome.containers),
-            types: Tallies::of(&outcome.types),
-            totals: [(number, outcome.totals)].into(),
-            adult_days: outcome.adult_days,
+            days: Tallies::of(&measured.days),
+            containers: Tallies::of(&measured.containers),
+            types: Tallies::of(&measured.types),
+            totals: [(number, measured.totals)].into(),
+            adult_days: measured.adult_days,
         }
     }
 

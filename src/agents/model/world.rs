@@ -3,7 +3,7 @@
 use geo_types::Coord;
 
 use super::rules::Strategy;
-use super::{LocalPoint, Rules, Stratum};
+use super::{AgentRules, LocalPoint, Stratum};
 use crate::domain::Neighbours;
 
 #[derive(Clone, Debug)]
@@ -53,22 +53,22 @@ impl World {
         premises: Vec<Premises>,
         containers: Vec<Container>,
         types: Vec<String>,
-        rules: &Rules,
+        rules: &AgentRules,
         most_pairs: usize,
     ) -> Option<Self> {
         let homes: Vec<LocalPoint> = premises
             .iter()
-            .map(|premises| stratum.spot(premises.position))
+            .map(|premises| stratum.local(premises.position))
             .collect();
         let sites: Vec<LocalPoint> = containers
             .iter()
-            .map(|container| stratum.spot(container.position))
+            .map(|container| stratum.local(container.position))
             .collect();
         let mut owned = vec![Vec::new(); premises.len()];
         for (index, container) in containers.iter().enumerate() {
             owned[container.premises].push(index as u32);
         }
-        let point = |spot: &LocalPoint| Coord::from((f64::from(spot.0), f64::from(spot.1)));
+        let point = |point: &LocalPoint| Coord::from((f64::from(point.0), f64::from(point.1)));
         let neighbours = Neighbours::new(&sites.iter().map(point).collect::<Vec<_>>());
         let mut room = most_pairs;
         let mut near = |centres: &[LocalPoint], metres: f32| -> Option<Vec<Box<[u32]>>> {

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use geo_types::{Coord, Geometry, Point, Polygon};
 use serde_json::json;
 
-use super::Results;
-use super::tables::Sheet;
+use super::AgentResults;
+use super::tables::MeanTable;
 use crate::agents::model::Premises;
 use crate::config::{Language, Storage};
 use crate::domain::{Neighbours, Surface};
@@ -29,12 +29,12 @@ fn circle(centre: Coord, radius: f64) -> Geometry {
     Polygon::new((0..CIRCLE_SIDES).map(corner).collect(), Vec::new()).into()
 }
 
-impl Results<'_> {
+impl AgentResults<'_> {
     pub(super) fn write_layers(
         &self,
         bundle: &Bundle,
         name: &'static str,
-        sheet: Sheet,
+        table: MeanTable,
     ) -> Result<()> {
         let (world, words) = (&self.experiment.world, Words::new(Language::English)?);
         let share = |container: usize| self.containers[container][1].mean;
@@ -95,14 +95,14 @@ impl Results<'_> {
                 vec![Cell::text(&premises.id), Cell::count(premises.residents)],
             )
         };
-        let (crs, headers) = (self.crs, sheet.names());
+        let (crs, headers) = (self.crs, table.names());
         let layers = [
             Layer {
                 name: "containers",
                 crs,
                 headers: &headers,
                 features: order()
-                    .map(|index| (Point(positions[index]).into(), sheet.rows[index].clone()))
+                    .map(|index| (Point(positions[index]).into(), table.rows[index].clone()))
                     .collect(),
             },
             Layer {

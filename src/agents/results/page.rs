@@ -3,12 +3,12 @@
 use serde_json::Value;
 
 use super::tables::LEADING;
-use super::{CAUTION, Results};
+use super::{AgentResults, CAUTION};
 use crate::agents::model::DAILY_MEASURES;
 use crate::output::page::Colour::{self, Blue, Green, Ink, Orange, Sky};
 use crate::output::page::{Axis, Chart, Mark, Page, Section};
 
-impl Results<'_> {
+impl AgentResults<'_> {
     /// Each series is a daily measure, its colour and its name.
     fn chart(&self, title: &str, series: &[(&str, Colour, &str)]) -> Chart {
         let marks = series.iter().flat_map(|&(measure, colour, name)| {

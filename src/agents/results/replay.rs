@@ -19,8 +19,8 @@ pub fn replay(experiment: &Experiment) -> Result<Value, Explosion> {
     let (world, days) = (&experiment.world, experiment.rules.days);
     let LocalPoint(width, height) = world.stratum.extent();
     let unit_m = width.max(height) / UNITS;
-    let flat = |spots: &mut dyn Iterator<Item = LocalPoint>| -> Vec<i32> {
-        spots
+    let flat = |points: &mut dyn Iterator<Item = LocalPoint>| -> Vec<i32> {
+        points
             .flat_map(|LocalPoint(x, y)| {
                 [x, height - y].map(|metres| (metres / unit_m).round() as i32)
             })
@@ -30,11 +30,11 @@ pub fn replay(experiment: &Experiment) -> Result<Value, Explosion> {
         let (day, adults, people) = (now.day, &now.mosquitoes.adults, &now.people.each);
         // The few infected are thinned apart from the many others.
         let those = |infected: bool, all: &mut dyn Iterator<Item = (LocalPoint, bool)>| {
-            let spots: Vec<LocalPoint> = all
+            let points: Vec<LocalPoint> = all
                 .filter(|&(_, is)| is == infected)
                 .map(|(at, _)| at)
                 .collect();
-            flat(&mut spots.iter().copied().step_by(stride(spots.len())))
+            flat(&mut points.iter().copied().step_by(stride(points.len())))
         };
         let mosquitoes = |infected| {
             those(
@@ -91,7 +91,7 @@ pub fn replay(experiment: &Experiment) -> Result<Value, Explosion> {
     Ok(json!({
         "size": ([width, height].map(|metres| (metres / unit_m).ceil())),
         "unit_m": unit_m,
-        "rings": rings.map(|ring| flat(&mut ring.coords().map(|&corner| world.stratum.spot(corner)))).collect::<Vec<_>>(),
+        "rings": rings.map(|ring| flat(&mut ring.coords().map(|&corner| world.stratum.local(corner)))).collect::<Vec<_>>(),
         "containers": flat(&mut world.sites.iter().copied().step_by(stride(world.sites.len()))),
         "frames": frames,
     }))

@@ -2,21 +2,22 @@
 
 use std::path::Path;
 
-use super::Results;
-use crate::agents::model::{CONTAINER_MEASURES, DAILY_MEASURES, TYPE_MEASURES};
-use crate::agents::{Mean, TOTAL_MEASURES};
+use super::AgentResults;
+use crate::agents::model::{
+    CONTAINER_MEASURES, DAILY_MEASURES, Mean, TOTAL_MEASURES, TYPE_MEASURES,
+};
 use crate::output::sheet::{Cell, Table, write_csv};
 
 /// What is shown of the containers where all would be too many.
 pub const LEADING: usize = 15;
 
 /// A table whose first columns say what a row is of, followed by means and then by their intervals.
-pub struct Sheet {
+pub struct MeanTable {
     pub headers: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
 }
 
-impl Sheet {
+impl MeanTable {
     fn new<const N: usize>(
         first: &[&str],
         measures: [&str; N],
@@ -72,17 +73,17 @@ fn shown(mean: Mean) -> [Cell; 2] {
     ]
 }
 
-impl Results<'_> {
-    pub(super) fn daily(&self) -> Sheet {
-        Sheet::new(&["day"], DAILY_MEASURES, &self.days, |day| {
+impl AgentResults<'_> {
+    pub(super) fn daily(&self) -> MeanTable {
+        MeanTable::new(&["day"], DAILY_MEASURES, &self.days, |day| {
             vec![Cell::count(day + 1)]
         })
     }
 
-    pub(super) fn containers(&self) -> Sheet {
+    pub(super) fn containers(&self) -> MeanTable {
         let world = &self.experiment.world;
         let pupae = |container: usize| self.containers[container][0].mean;
-        let mut sheet = Sheet::new(
+        let mut table = MeanTable::new(
             &["container", "type", "productivity"],
             CONTAINER_MEASURES,
             &self.containers,
@@ -95,10 +96,10 @@ impl Results<'_> {
                 ]
             },
         );
-        sheet
+        table
             .headers
             .extend(["rank", "removable", "premises"].map(String::from));
-        for (index, (row, container)) in sheet.rows.iter_mut().zip(&world.containers).enumerate() {
+        for (index, (row, container)) in table.rows.iter_mut().zip(&world.containers).enumerate() {
             let ahead = self
                 .ranked
                 .partition_point(|&other| pupae(other) > pupae(index));
@@ -108,7 +109,7 @@ impl Results<'_> {
                 Cell::text(&world.premises[container.premises].id),
             ]);
         }
-        sheet
+        table
     }
 
     fn type_counts(&self) -> Vec<usize> {
@@ -121,9 +122,9 @@ impl Results<'_> {
         counts
     }
 
-    pub(super) fn types(&self) -> Sheet {
+    pub(super) fn types(&self) -> MeanTable {
         let (names, counts) = (&self.experiment.world.types, self.type_counts());
-        Sheet::new(
+        MeanTable::new(
             &["type", "containers"],
             TYPE_MEASURES,
             &self.types,

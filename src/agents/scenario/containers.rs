@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use geo_types::Coord;
 
-use super::ground::{self, Ground, Placed};
-use super::premises::Homes;
+use super::premises::PremisesRegister;
 use super::scatter;
+use super::study_area::{self, Located, StudyArea};
 use crate::agents::model::Container;
 use crate::config::Keys;
 use crate::error::{Place, Result};
@@ -27,7 +27,7 @@ const CLASSES: [(&str, bool); 7] = [
 ];
 const UNTYPED: &str = "unspecified";
 
-pub struct Plan {
+pub struct ContainerSettings {
     source: places::Source,
     /// What turns the layer's productivities into percent.
     unit: Option<f64>,
@@ -57,7 +57,7 @@ fn traits(k: &mut Keys, prefix: &str) -> Result<Entry> {
     })
 }
 
-impl Plan {
+impl ContainerSettings {
     pub fn read(k: &mut Keys) -> Result<Self> {
         let (mut listed, mut types) = (Vec::new(), Vec::new());
         for prefix in k.items("container") {
@@ -78,7 +78,7 @@ impl Plan {
             types.push((entry, k.number(&format!("{prefix}.share"), 0.0..=1e9)?));
         }
         Ok(Self {
-            source: ground::source(k, &places::CONTAINERS, "containers.layer")?,
+            source: study_area::source(k, &places::CONTAINERS, "containers.layer")?,
             unit: k.choice(
                 "containers.productivity_unit",
                 &[("percent", 1.0), ("fraction", 100.0)],
@@ -100,33 +100,33 @@ impl Plan {
     }
 
     /// With the names of their types.
-    pub fn lay(
+    pub fn build(
         &self,
-        ground: &Ground,
-        homes: &Homes,
+        area: &StudyArea,
+        register: &PremisesRegister,
         k: &Keys,
         intake: &mut Intake,
     ) -> Result<(Vec<Container>, Vec<String>)> {
         let types = self.types_by_name()?;
-        let mut entries = self.of_list(ground)?;
-        entries.extend(self.of_layer(ground, homes, intake)?);
-        let mut owners = homes.owners(&entries, intake);
-        for (placed, owner) in scatter::containers(
+        let mut entries = self.of_list(area)?;
+        entries.extend(self.of_layer(area, register, intake)?);
+        let mut owners = register.owners(&entries, intake);
+        for (located, owner) in scatter::containers(
             self.scattered,
             &self.types,
-            ground,
-            &homes.premises,
+            area,
+            &register.premises,
             k,
             intake,
         )? {
-            entries.push(placed);
+            entries.push(located);
             owners.push(owner);
         }
         limits::CONTAINERS.check(entries.len(), || Place::file(k.file()))?;
         if entries.is_empty() {
             return Err(Place::file(k.file()).error("there are no containers", "List them as [[container]], give containers.path, or scatter containers.count of them."));
         }
-        let ids = ground::ids(
+        let ids = study_area::ids(
             entries.iter().map(|(entry, _)| entry),
             &self.source.files,
             "containers",
@@ -212,28 +212,33 @@ impl Plan {
         Ok(types)
     }
 
-    fn of_list(&self, ground: &Ground) -> Result<Vec<Placed>> {
+    fn of_list(&self, area: &StudyArea) -> Result<Vec<Located>> {
         let Some(first) = self.listed.first() else {
             return Ok(Vec::new());
         };
-        let onto = Projection::between(&ground.stated_crs, &ground.crs, first.place.clone())?;
-        let placed = |entry: &Entry| {
+        let onto = Projection::between(&area.stated_crs, &area.crs, first.place.clone())?;
+        let located = |entry: &Entry| {
             let at = entry
                 .position
                 .and_then(|at| onto.apply(at))
-                .filter(|&at| ground.holds(at));
+                .filter(|&at| area.holds(at));
             at.map(|at| (entry.clone(), at)).ok_or_else(|| {
                 entry.place.clone().error("this container has no x and y inside the stratum", "Give metres from a made-up stratum's south-west corner, or coordinates in the CRS of a real one's file.")
             })
         };
-        self.listed.iter().map(placed).collect()
+        self.listed.iter().map(located).collect()
     }
 
-    fn of_layer(&self, ground: &Ground, homes: &Homes, intake: &mut Intake) -> Result<Vec<Placed>> {
+    fn of_layer(
+        &self,
+        area: &StudyArea,
+        register: &PremisesRegister,
+        intake: &mut Intake,
+    ) -> Result<Vec<Located>> {
         if self.source.files.paths.is_empty() {
             return Ok(Vec::new());
         }
-        let (mut inside, outside) = ground.read(&self.source, intake)?;
+        let (mut inside, outside) = area.read(&self.source, intake)?;
         let greatest = inside
             .iter()
             .map(|(entry, _)| entry)
@@ -242,9 +247,9 @@ impl Plan {
             .filter_map(|entry| entry.productivity)
             .fold(0.0, f64::max);
         // A spreadsheet shows 32.9% and stores 0.329.
-        let is_in_doubt = self.unit.is_none() && greatest > 0.0 && greatest <= 1.0;
+        let is_ambiguous = self.unit.is_none() && greatest > 0.0 && greatest <= 1.0;
         let unit = self.unit.unwrap_or(1.0);
-        if is_in_doubt || greatest * unit > 100.0 {
+        if is_ambiguous || greatest * unit > 100.0 {
             return Err(self.source.files.place().error(
                 format!("the productivities go up to {greatest}, which leaves their unit in doubt"),
                 "Set containers.productivity_unit to \"fraction\" if 1 means every egg, or to \"percent\" if 100 does.",
@@ -259,7 +264,7 @@ impl Plan {
                 }
             });
             // A survey's house numbers are not those of made-up lots.
-            entry.premises.take_if(|_| homes.are_made_up);
+            entry.premises.take_if(|_| register.are_made_up);
         }
         Ok(inside)
     }

@@ -1,10 +1,10 @@
 //! Scenario files, for the agent model.
 
 mod containers;
-mod ground;
 mod premises;
 mod rules;
 mod scatter;
+mod study_area;
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::limits;
-use ground::Ground;
+use study_area::StudyArea;
 
 const FORMAT_VERSION: u64 = 1;
 const MOST_REPLICATIONS: u64 = 1_000_000;
@@ -46,7 +46,7 @@ pub struct Scenario {
 impl Scenario {
     /// `overrides` are `KEY=VALUE`.
     pub fn load(path: &Path, overrides: &[String], intake: &mut Intake) -> Result<Self> {
-        let mut keys = extended(path, overrides, 0, intake)?;
+        let mut keys = read_keys(path, overrides, 0, intake)?;
         let k = &mut keys;
         let stem = path.file_stem().unwrap_or_default();
         let name = k
@@ -57,19 +57,19 @@ impl Scenario {
             .unwrap_or_else(|| k.locate("", "out").join(stem));
         let replications = k.whole("run.replications", 1..=MOST_REPLICATIONS, 100)? as usize;
         let seed = k.whole("run.seed", 0..=u64::MAX, 1)?;
-        let (site, homes, sources) = (
-            ground::Plan::read(k)?,
-            premises::Plan::read(k)?,
-            containers::Plan::read(k)?,
+        let (site, register, sources) = (
+            study_area::StratumSettings::read(k)?,
+            premises::PremisesSettings::read(k)?,
+            containers::ContainerSettings::read(k)?,
         );
         let (mut rules, first_adults) = rules::read(k, intake)?;
         k.refuse_unknown()?;
         warn_of_idle_keys(k, intake);
 
-        let ground = Ground::new(site, k, intake)?;
-        let homes = homes.lay(&ground, k, intake)?;
-        let (containers, types) = sources.lay(&ground, &homes, k, intake)?;
-        let premises = homes.premises;
+        let area = StudyArea::new(site, k, intake)?;
+        let register = register.build(&area, k, intake)?;
+        let (containers, types) = sources.build(&area, &register, k, intake)?;
+        let premises = register.premises;
         rules.mosquitoes.count = k.or(
             "mosquitoes.count",
             first_adults,
@@ -84,7 +84,7 @@ impl Scenario {
         let points: Vec<_> = (premises.iter().map(|p| p.position))
             .chain(containers.iter().map(|c| c.position))
             .collect();
-        let stratum = ground::stratum(ground.stratum.shape, &points, path)?;
+        let stratum = study_area::stratum(area.stratum.shape, &points, path)?;
         let world = World::new(stratum, premises, containers, types, &rules, MOST_PAIRS).ok_or_else(|| {
             Place::file(path).error(
                 format!("over {MOST_PAIRS} pairs of containers are within reach of each other, which is ovimap's limit"),
@@ -112,7 +112,7 @@ impl Scenario {
                 replications,
             },
             sets_adults: first_adults.is_some(),
-            crs: ground.crs,
+            crs: area.crs,
             out,
             resolved,
             fingerprint: Intake::hash(identity.as_bytes())[..16].to_owned(),
@@ -144,7 +144,7 @@ fn warn_of_idle_keys(k: &Keys, intake: &mut Intake) {
 }
 
 /// The file's keys, over those of the file that it `extends`.
-fn extended(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake) -> Result<Keys> {
+fn read_keys(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake) -> Result<Keys> {
     let mut keys = Keys::parse(path, &intake.settings(path)?, overrides)?;
     keys.version(FORMAT_VERSION)?;
     if let Some(base) = keys.path("extends")? {
@@ -166,7 +166,7 @@ fn extended(path: &Path, overrides: &[String], depth: usize, intake: &mut Intake
                     .chain(keys.has(other).then_some(one)),
             );
         }
-        keys.inherit(extended(&base, &[], depth + 1, intake)?, &own);
+        keys.inherit(read_keys(&base, &[], depth + 1, intake)?, &own);
     }
     Ok(keys)
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use geo::Area;
 
-use super::ground::{self, Ground, Placed};
+use super::study_area::{self, Located, StudyArea};
 use crate::agents::model::{Premises, layout};
 use crate::config::Keys;
 use crate::domain::Neighbours;
@@ -16,23 +16,23 @@ const LOT_M2: f64 = 500.0;
 /// Past this, the nearest premises are hardly a container's own.
 const FAR_M: f64 = 100.0;
 
-pub struct Plan {
+pub struct PremisesSettings {
     source: places::Source,
     count: Option<usize>,
     residents: usize,
 }
 
-pub struct Homes {
+pub struct PremisesRegister {
     pub premises: Vec<Premises>,
     /// By the ids that the user knows them by; `None` for one that repeats or was left out.
     by_id: HashMap<String, Option<usize>>,
     pub are_made_up: bool,
 }
 
-impl Plan {
+impl PremisesSettings {
     pub fn read(k: &mut Keys) -> Result<Self> {
         Ok(Self {
-            source: ground::source(k, &places::PREMISES, "premises.layer")?,
+            source: study_area::source(k, &places::PREMISES, "premises.layer")?,
             count: k
                 .whole_if_set("premises.count", 1..=limits::PREMISES.most)?
                 .map(|count| count as usize),
@@ -40,15 +40,20 @@ impl Plan {
         })
     }
 
-    pub fn lay(&self, ground: &Ground, k: &mut Keys, intake: &mut Intake) -> Result<Homes> {
+    pub fn build(
+        &self,
+        area: &StudyArea,
+        k: &mut Keys,
+        intake: &mut Intake,
+    ) -> Result<PremisesRegister> {
         if self.source.files.paths.is_empty() {
-            let premises = self.on_lots(ground, k)?;
+            let premises = self.on_lots(area, k)?;
             let by_id = premises
                 .iter()
                 .enumerate()
                 .map(|(index, lot)| (lot.id.clone(), Some(index)))
                 .collect();
-            return Ok(Homes {
+            return Ok(PremisesRegister {
                 premises,
                 by_id,
                 are_made_up: true,
@@ -59,7 +64,7 @@ impl Plan {
                 "Keep one of them.",
             ));
         }
-        let (inside, outside) = ground.read(&self.source, intake)?;
+        let (inside, outside) = area.read(&self.source, intake)?;
         let unknown = inside
             .iter()
             .filter(|(entry, _)| entry.residents.is_none())
@@ -67,7 +72,7 @@ impl Plan {
         if unknown > 0 && (unknown < inside.len() || !k.has("premises.residents")) {
             intake.warn(format!("{}: {unknown} of the premises state no residents, and get {}. Set premises.residents or premises.columns.residents.", self.source.files.place(), self.residents));
         }
-        let ids = ground::ids(
+        let ids = study_area::ids(
             inside.iter().map(|(entry, _)| entry),
             &self.source.files,
             "premises",
@@ -93,21 +98,21 @@ impl Plan {
                 position,
                 residents: entry.residents.unwrap_or(self.residents),
             });
-        Ok(Homes {
+        Ok(PremisesRegister {
             premises: premises.collect(),
             by_id,
             are_made_up: false,
         })
     }
 
-    fn on_lots(&self, ground: &Ground, k: &mut Keys) -> Result<Vec<Premises>> {
-        let fitting = (ground.stratum.shape.unsigned_area() / LOT_M2)
+    fn on_lots(&self, area: &StudyArea, k: &mut Keys) -> Result<Vec<Premises>> {
+        let fitting = (area.stratum.shape.unsigned_area() / LOT_M2)
             .round()
             .max(1.0) as usize;
         let count = k.or("premises.count", self.count, fitting);
         limits::PREMISES.check(count, || Place::file(k.file()))?;
-        let lots = layout::lots(&ground.stratum, count, |point| ground.surrounds(point))
-            .ok_or_else(|| {
+        let lots =
+            layout::lots(&area.stratum, count, |point| area.surrounds(point)).ok_or_else(|| {
                 k.place("premises.count").error(
                     format!("the stratum is too thin for {count} premises on regular lots"),
                     "Give the real ones in premises.path, or change premises.count.",
@@ -122,9 +127,9 @@ impl Plan {
     }
 }
 
-impl Homes {
+impl PremisesRegister {
     /// Each container's premises: those that it names, or else the nearest.
-    pub fn owners(&self, entries: &[Placed], intake: &mut Intake) -> Vec<usize> {
+    pub fn owners(&self, entries: &[Located], intake: &mut Intake) -> Vec<usize> {
         let Self {
             premises, by_id, ..
         } = self;

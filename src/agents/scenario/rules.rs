@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use crate::agents::model::Rules;
-use crate::agents::model::rules::{Breeding, Dengue, Health, Mosquitoes, People, Strategy};
+use crate::agents::model::AgentRules;
+use crate::agents::model::rules::{
+    BreedingRules, DengueRules, HealthRules, MosquitoRules, PeopleRules, Strategy,
+};
 use crate::config::Keys;
 use crate::error::Result;
 use crate::input::Intake;
@@ -12,8 +14,8 @@ const MOST_DAYS: u16 = 3660;
 const MOST_ADULTS: u64 = 20_000_000;
 
 /// With `mosquitoes.count`, whose default needs the containers.
-pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<(Rules, Option<usize>)> {
-    let rules = Rules {
+pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<(AgentRules, Option<usize>)> {
+    let rules = AgentRules {
         days: days(k, "run.days", 100)?,
         mosquitoes: mosquitoes(k)?,
         breeding: breeding(k)?,
@@ -41,8 +43,8 @@ pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<(Rules, Option<usize>)>
     ))
 }
 
-fn mosquitoes(k: &mut Keys) -> Result<Mosquitoes> {
-    Ok(Mosquitoes {
+fn mosquitoes(k: &mut Keys) -> Result<MosquitoRules> {
+    Ok(MosquitoRules {
         count: 0,
         limit: k.whole("mosquitoes.limit", 1..=MOST_ADULTS, 5_000_000)? as usize,
         lifespan_days: span(k, "mosquitoes.lifespan_days", 365, [42, 56])?,
@@ -59,8 +61,8 @@ fn mosquitoes(k: &mut Keys) -> Result<Mosquitoes> {
     })
 }
 
-fn breeding(k: &mut Keys) -> Result<Breeding> {
-    Ok(Breeding {
+fn breeding(k: &mut Keys) -> Result<BreedingRules> {
+    Ok(BreedingRules {
         egg_days: k.whole("immature.egg_days", 1..=30, 3)? as u16,
         larva_days: k.whole("immature.larva_days", 1..=30, 7)? as u16,
         pupa_days: k.whole("immature.pupa_days", 1..=30, 2)? as u16,
@@ -70,14 +72,14 @@ fn breeding(k: &mut Keys) -> Result<Breeding> {
     })
 }
 
-fn people(k: &mut Keys) -> Result<People> {
+fn people(k: &mut Keys) -> Result<PeopleRules> {
     let uninformed = chance(k, "people.emptying", 0.0)?;
     let informed = k.number_or(
         "people.informed_emptying",
         uninformed..=1.0,
         uninformed.max(0.05),
     )?;
-    Ok(People {
+    Ok(PeopleRules {
         step_m: k.number_or("people.step_m", 0.0..=5000.0, 40.0)? as f32,
         home_chance: chance(k, "people.home_chance", 0.5)?,
         knowledge: chance(k, "people.knowledge", 0.0)?,
@@ -86,8 +88,8 @@ fn people(k: &mut Keys) -> Result<People> {
     })
 }
 
-fn dengue(k: &mut Keys) -> Result<Dengue> {
-    Ok(Dengue {
+fn dengue(k: &mut Keys) -> Result<DengueRules> {
+    Ok(DengueRules {
         first_day: days(k, "dengue.first_day", 1)?,
         infected_people_percent: k.number_or("dengue.infected_people_percent", 0.0..=100.0, 2.0)?,
         infected_mosquitoes_percent: k.number_or(
@@ -103,13 +105,13 @@ fn dengue(k: &mut Keys) -> Result<Dengue> {
     })
 }
 
-fn health(k: &mut Keys) -> Result<Health> {
+fn health(k: &mut Keys) -> Result<HealthRules> {
     let strategies = [
         ("random", Strategy::Random),
         ("productivity", Strategy::Productivity),
         ("hotspot", Strategy::Hotspot),
     ];
-    Ok(Health {
+    Ok(HealthRules {
         agents: k.whole("health.agents", 0..=100_000, 0)? as usize,
         visits_per_day: k.whole("health.visits_per_day", 1..=200, 20)? as usize,
         strategy: k.choice_or("health.strategy", &strategies, 0)?,

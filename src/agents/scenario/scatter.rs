@@ -2,7 +2,7 @@
 
 use geo_types::Coord;
 
-use super::ground::{Ground, Placed};
+use super::study_area::{Located, StudyArea};
 use crate::agents::model::{Premises, layout};
 use crate::config::Keys;
 use crate::error::Result;
@@ -15,13 +15,13 @@ use crate::stats;
 pub fn containers(
     count: Option<usize>,
     types: &[(Entry, Option<f64>)],
-    ground: &Ground,
+    area: &StudyArea,
     premises: &[Premises],
     k: &Keys,
     intake: &mut Intake,
-) -> Result<Vec<(Placed, usize)>> {
+) -> Result<Vec<(Located, usize)>> {
     let Some(count) = count else {
-        return match ground.density {
+        return match area.density {
             Some(_) => Err(k.place("containers.density").error(
                 "there is a map to scatter containers by, but no number of them",
                 "Set containers.count.",
@@ -52,14 +52,14 @@ pub fn containers(
     }
     let homes: Vec<Coord> = premises.iter().map(|premises| premises.position).collect();
     let (weights, random) = (
-        weights(ground, &homes, k, intake)?,
-        &mut stats::random(ground.seed, "containers"),
+        weights(area, &homes, k, intake)?,
+        &mut stats::random(area.seed, "containers"),
     );
     let scattered = layout::scatter(
         count,
         (&homes, &weights),
         &shares,
-        |point| ground.surrounds(point),
+        |point| area.surrounds(point),
         random,
     )
     .ok_or_else(|| {
@@ -80,11 +80,11 @@ pub fn containers(
 }
 
 /// The map's eggs at each home. Where it has none, its mean: not mapped is not free of eggs.
-fn weights(ground: &Ground, homes: &[Coord], k: &Keys, intake: &mut Intake) -> Result<Vec<f64>> {
-    let Some(map) = &ground.density else {
+fn weights(area: &StudyArea, homes: &[Coord], k: &Keys, intake: &mut Intake) -> Result<Vec<f64>> {
+    let Some(map) = &area.density else {
         return Ok(vec![1.0; homes.len()]);
     };
-    let onto = Projection::between(&ground.crs, &map.crs, k.place("containers.density"))?;
+    let onto = Projection::between(&area.crs, &map.crs, k.place("containers.density"))?;
     let eggs: Vec<Option<f64>> = homes
         .iter()
         .map(|&home| onto.apply(home).map_or(Ok(None), |at| map.at(at)))

@@ -5,7 +5,7 @@ use super::Species;
 
 /// At the end of a day.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct State {
+pub struct HoleState {
     pub water_mm3: f64,
     pub immature_eggs: f64,
     pub mature_eggs: f64,
@@ -16,7 +16,7 @@ pub struct State {
     pub laid: f64,
 }
 
-impl State {
+impl HoleState {
     pub fn adults(&self) -> f64 {
         self.nulliparous + self.parous
     }
@@ -34,10 +34,10 @@ impl State {
 
 impl Species {
     /// One state for each day of rain, from a dry hole with only immature eggs.
-    pub fn simulate(&self, rain_mm: &[f64]) -> impl Iterator<Item = State> {
-        let start = State {
+    pub fn simulate(&self, rain_mm: &[f64]) -> impl Iterator<Item = HoleState> {
+        let start = HoleState {
             immature_eggs: self.initial_eggs,
-            ..State::default()
+            ..HoleState::default()
         };
         rain_mm.iter().scan(start, |state, &rain_mm| {
             *state = self.next(state, rain_mm);
@@ -46,7 +46,7 @@ impl Species {
     }
 
     /// The day's rates come from the evening before; only then does the water change.
-    fn next(&self, before: &State, rain_mm: f64) -> State {
+    fn next(&self, before: &HoleState, rain_mm: f64) -> HoleState {
         let fullness = before.water_mm3 / self.hole.capacity_mm3();
         let (maturing, hatching) = (self.maturing(fullness), self.hatching(fullness));
         let larval_death = match before.larvae > 0.0 {
@@ -58,7 +58,7 @@ impl Species {
         let parous = before.parous * (1.0 - self.parous_mortality);
         let (emerging, first_laying) = (larvae / self.larval_days, nulliparous / self.cycle_days);
         let laid = self.female_eggs * (first_laying + parous / self.cycle_days);
-        State {
+        HoleState {
             water_mm3: self.hole.refilled(
                 before.water_mm3,
                 rain_mm,
@@ -134,7 +134,7 @@ mod tests {
 
     #[test]
     fn a_day_is_the_papers_matrix_times_the_day_before() {
-        let before = State {
+        let before = HoleState {
             water_mm3: Hole::PAPER.capacity_mm3() / 8.0,
             immature_eggs: 100.0,
             mature_eggs: 200.0,
@@ -177,7 +177,7 @@ mod tests {
 
     #[test]
     fn nothing_hatches_dry_larvae_die_dry_and_only_furcifer_needs_drying() {
-        let dry: Vec<State> = Species::AFRICANUS.simulate(&[0.0; 100]).collect();
+        let dry: Vec<HoleState> = Species::AFRICANUS.simulate(&[0.0; 100]).collect();
         assert!(
             dry.iter()
                 .all(|day| day.larvae == 0.0 && day.mature_eggs > 0.0)

@@ -9,7 +9,7 @@ mod unknowns;
 
 use super::{Drivers, Needs, PopulationModel, Simulator};
 use crate::domain::Daily;
-pub use dynamics::State;
+pub use dynamics::HoleState;
 pub use hole::{Hole, Shape};
 pub use parameters::{BIOLOGY, CLIMATE, Kind, SpeciesParameter};
 pub use species::Species;

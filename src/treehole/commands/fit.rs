@@ -11,12 +11,11 @@ use crate::input::Intake;
 use crate::output::page::{Page, Section};
 use crate::output::sheet::Cell;
 use crate::stats;
-use crate::treehole::calibration::{self, Fitted};
+use crate::treehole::calibration::{self, Fitted, Weighting};
 use crate::treehole::figures::{self, Trajectory};
+use crate::treehole::inputs::{Inputs, Request, check_states};
 use crate::treehole::problem::Catches;
 use crate::treehole::profile::ParameterEstimate;
-use crate::treehole::site::check_states;
-use crate::treehole::{Request, Site, Weighting};
 
 const NAMES: [&str; 5] = [
     "species.toml",
@@ -47,15 +46,15 @@ pub fn fit(
     weighting: Weighting,
     intake: &mut Intake,
 ) -> Result<String> {
-    let mut site = Site::read(request, &NAMES, intake)?;
-    let (used, fitted) = calibrate(&site, Place::among(request.catches), until, weighting)?;
-    let (days, adults) = &site.catches;
+    let mut inputs = Inputs::read(request, &NAMES, intake)?;
+    let (used, fitted) = calibrate(&inputs, Place::among(request.catches), until, weighting)?;
+    let (days, adults) = &inputs.catches;
     let all = Catches {
-        rain_mm: &site.rain.values,
+        rain_mm: &inputs.rain.values,
         days,
         adults,
     };
-    let simulation = Trajectory::new(fitted.species, &site.rain);
+    let simulation = Trajectory::new(fitted.species, &inputs.rain);
     check_states(&simulation.states, intake)?;
     let [within, later] = [0..used, used..days.len()].map(|part| {
         CatchScore::of(
@@ -88,14 +87,14 @@ pub fn fit(
     } else if fitted.is_autocorrelated {
         intake.warn("the model is too high and too low in long streaks, so it misses something, and no value has an interval. Check the species, its hole and the rain's station.");
     }
-    let loose: Vec<&str> = fitted
+    let unidentifiable: Vec<&str> = fitted
         .estimates
         .iter()
-        .filter(|e| !e.is_pinned)
+        .filter(|e| !e.is_identifiable)
         .map(|e| e.name)
         .collect();
-    if !loose.is_empty() {
-        intake.warn(format!("the catches cannot pin down {}. The curve may still predict well, but these values are no measurements.", loose.join(", ")));
+    if !unidentifiable.is_empty() {
+        intake.warn(format!("the catches cannot pin down {}. The curve may still predict well, but these values are no measurements.", unidentifiable.join(", ")));
     }
 
     let mut lines = Vec::from_iter(within.as_ref().map(|score| score.line("Fitted to")));
@@ -104,10 +103,10 @@ pub fn fit(
         |score| score.line("Predicted"),
     ));
     let file = SpeciesFile {
-        name: site.file.name.clone(),
+        name: inputs.file.name.clone(),
         species: fitted.species,
         scale: Some(fitted.scale),
-        start: Some(site.rain.first),
+        start: Some(inputs.rain.first),
     };
     let text = format!(
         "# {}\n# {PINNED}\n{}",
@@ -118,7 +117,7 @@ pub fn fit(
             .find(|estimate| estimate.name == name)
             .map(remark))
     );
-    if let Some(bundle) = site.bundle {
+    if let Some(bundle) = inputs.bundle {
         let (compared, chart) = simulation.catches(all, used, fitted.scale);
         let estimates = figures::estimates(&fitted.estimates);
         let parameters = Section {
@@ -132,7 +131,7 @@ pub fn fit(
         };
         let page = Page {
             title: format!("{}, fitted to catches", file.name),
-            about: figures::about(&site.rain),
+            about: figures::about(&inputs.rain),
             sections: vec![
                 Section {
                     id: "catches",
@@ -143,7 +142,7 @@ pub fn fit(
                 },
                 parameters,
                 simulation.water(),
-                figures::responses(&fitted.species, Some(&site.file.species)),
+                figures::responses(&fitted.species, Some(&inputs.file.species)),
             ],
             own: None,
         };
@@ -159,10 +158,10 @@ pub fn fit(
         bundle.table(catches_file, &compared)?;
         bundle.table(days_file, &simulation.table())?;
         bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
-        site.resolved["until"] = json!(until);
-        site.resolved["weighting"] = format!("{weighting:?}").to_lowercase().into();
+        inputs.resolved["until"] = json!(until);
+        inputs.resolved["weighting"] = format!("{weighting:?}").to_lowercase().into();
         bundle.commit(
-            &site.resolved,
+            &inputs.resolved,
             json!({"fitted": within, "predicted": later}),
             intake,
         )?;
@@ -172,32 +171,32 @@ pub fn fit(
 
 /// With the number of catches used.
 fn calibrate(
-    site: &Site,
+    inputs: &Inputs,
     place: Place,
     until: Option<NaiveDate>,
     weighting: Weighting,
 ) -> Result<(usize, Fitted)> {
-    let (days, adults) = &site.catches;
+    let (days, adults) = &inputs.catches;
     let used = days.partition_point(|&day| {
-        until.is_none_or(|until| add_days(site.rain.first, day as i64) <= until)
+        until.is_none_or(|until| add_days(inputs.rain.first, day as i64) <= until)
     });
-    let fewest = calibration::fewest(site.file.species);
+    let fewest_catches = calibration::fewest_catches(inputs.file.species);
     let positive = adults[..used]
         .iter()
         .filter(|&&adults| adults > 0.0)
         .count();
-    if used < fewest || positive < 3 {
+    if used < fewest_catches || positive < 3 {
         return Err(place.error(
-            format!("the fit needs {fewest} dates with a catch, 3 of them above zero, and has {used} and {positive}"),
+            format!("the fit needs {fewest_catches} dates with a catch, 3 of them above zero, and has {used} and {positive}"),
             "Add catches, or make --until later.",
         ));
     }
     let catches = Catches {
-        rain_mm: &site.rain.values,
+        rain_mm: &inputs.rain.values,
         days: &days[..used],
         adults: &adults[..used],
     };
-    let fitted = calibration::fit(site.file.species, catches, weighting).ok_or_else(|| {
+    let fitted = calibration::fit(inputs.file.species, catches, weighting).ok_or_else(|| {
         place.error("under this rain the model has no adults on the days of the catches", "Check the rain's column and unit, and give rain from some months before the first catch.")
     })?;
     Ok((used, fitted))
@@ -205,7 +204,7 @@ fn calibrate(
 
 fn remark(estimate: &ParameterEstimate) -> String {
     let [low, high] = [estimate.low, estimate.high].map(|end| Cell::Real(end).short());
-    match estimate.is_pinned {
+    match estimate.is_identifiable {
         true => format!("between {low} and {high}"),
         false => "NOT PINNED DOWN".into(),
     }

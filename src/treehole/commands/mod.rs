@@ -1,8 +1,8 @@
 //! Each command, from its request to its printed text and its files.
 
-pub mod fit;
-pub mod sensitivity;
-pub mod simulate;
+mod fit;
+mod sensitivity;
+mod simulate;
 
 pub use fit::fit;
 pub use sensitivity::sensitivity;

@@ -6,10 +6,10 @@ use crate::error::{Place, Result};
 use crate::input::Intake;
 use crate::output::page::{Page, Section};
 use crate::stats;
+use crate::treehole::factorial;
 use crate::treehole::figures::{self, Trajectory};
+use crate::treehole::inputs::{Inputs, Request, check_states};
 use crate::treehole::problem::Catches;
-use crate::treehole::site::check_states;
-use crate::treehole::{Request, Site, factorial};
 
 const NAMES: [&str; 4] = [
     "sensitivity.csv",
@@ -21,11 +21,11 @@ const NAMES: [&str; 4] = [
 const INTERVAL_DAYS: usize = 30;
 
 pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
-    let site = Site::read(request, &NAMES, intake)?;
-    let species = site.file.species;
-    let states = Trajectory::new(species, &site.rain).states;
+    let inputs = Inputs::read(request, &NAMES, intake)?;
+    let species = inputs.file.species;
+    let states = Trajectory::new(species, &inputs.rain).states;
     check_states(&states, intake)?;
-    let (mut days, mut adults) = site.catches;
+    let (mut days, mut adults) = inputs.catches;
     if request.catches.is_empty() {
         intake.warn(format!("without --catches, the distance is from the species' own adults, every {INTERVAL_DAYS} days."));
         days = (INTERVAL_DAYS - 1..states.len())
@@ -38,7 +38,7 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
         intake.warn(format!("the distance divides by each catch, so those of zero are left out of it: {zeros} of {}.", adults.len()));
     }
     let catches = Catches {
-        rain_mm: &site.rain.values,
+        rain_mm: &inputs.rain.values,
         days: &days,
         adults: &adults,
     };
@@ -59,7 +59,7 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
     }
 
     let table = figures::indices(&analysis.designs);
-    if let Some(bundle) = site.bundle {
+    if let Some(bundle) = inputs.bundle {
         let [biological, estimated] = &analysis.designs;
         let text = format!(
             "Each parameter is set 20% below and 20% above its value, in every combination: {} runs for the biological ones and {} for the estimated. An index is the share of the variance of the distance from the catches in which a parameter takes part, alone or with others, so the indices may add up to over 1.",
@@ -75,8 +75,8 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
             table: Some((&table).into()),
         };
         let page = Page {
-            title: format!("{}: sensitivity", site.file.name),
-            about: figures::about(&site.rain),
+            title: format!("{}: sensitivity", inputs.file.name),
+            about: figures::about(&inputs.rain),
             sections: vec![section],
             own: None,
         };
@@ -86,7 +86,7 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
         bundle.table(estimated_file, &figures::runs(estimated))?;
         bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
         bundle.commit(
-            &site.resolved,
+            &inputs.resolved,
             json!({"scale": analysis.scale, "catches": adults.len(), "zeros_left_out": zeros}),
             intake,
         )?;

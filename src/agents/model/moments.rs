@@ -12,7 +12,7 @@ const UNIT: f64 = 1e6;
 
 /// Whole numbers, which add up the same in any order: on any threads, or on any nodes.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
-pub struct Tally(u32, u128, u128);
+pub struct Moments(u32, u128, u128);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Mean {
@@ -24,7 +24,7 @@ pub struct Mean {
     pub sd: Option<f64>,
 }
 
-impl Tally {
+impl Moments {
     /// Of one value, zero or more; of none if it is not a number.
     pub fn of(value: f64) -> Self {
         let units = u128::from((value * UNIT).round() as u64);
@@ -118,16 +118,18 @@ mod tests {
     use super::*;
     use crate::domain::fixtures::assert_near;
 
-    fn tally(values: &[f64]) -> Mean {
-        let mut tally = Tally::default();
-        values.iter().for_each(|&value| tally.add(Tally::of(value)));
-        tally.mean()
+    fn moments(values: &[f64]) -> Mean {
+        let mut moments = Moments::default();
+        values
+            .iter()
+            .for_each(|&value| moments.add(Moments::of(value)));
+        moments.mean()
     }
 
     #[test]
     fn the_interval_is_students_and_skips_what_is_undefined() {
         for found in [
-            tally(&[10.0, 12.0, f64::NAN, 17.0]),
+            moments(&[10.0, 12.0, f64::NAN, 17.0]),
             Mean::of(&[10.0, 12.0, 17.0]),
         ] {
             assert_eq!(found.mean, Some(13.0));
@@ -139,18 +141,22 @@ mod tests {
             );
         }
         assert_eq!(
-            tally(&[4.0]),
+            moments(&[4.0]),
             Mean {
                 mean: Some(4.0),
                 ..Mean::default()
             }
         );
-        assert_eq!(tally(&[f64::NAN]), Mean::default());
+        assert_eq!(moments(&[f64::NAN]), Mean::default());
     }
 
     #[test]
     fn equal_values_have_no_spread_however_large() {
-        assert_eq!(tally(&[1.234_567e13; 1000]).sd, Some(0.0));
-        assert_near(tally(&[0.0, 1e-6]).sd.unwrap(), 0.5f64.sqrt() * 1e-6, 1e-9);
+        assert_eq!(moments(&[1.234_567e13; 1000]).sd, Some(0.0));
+        assert_near(
+            moments(&[0.0, 1e-6]).sd.unwrap(),
+            0.5f64.sqrt() * 1e-6,
+            1e-9,
+        );
     }
 }

@@ -38,7 +38,7 @@ impl ErrorModel {
         (catch / self.offset).ln_1p()
     }
 
-    pub fn errors(self, catches: &[f64], adults: &[f64], scale: f64) -> Vec<f64> {
+    pub fn residuals(self, catches: &[f64], adults: &[f64], scale: f64) -> Vec<f64> {
         let error = |(&catch, adults): (&f64, &f64)| {
             self.transformed(catch) - self.transformed(scale * adults)
         };
@@ -46,9 +46,9 @@ impl ErrorModel {
     }
 
     /// Twice the negative log-likelihood, less a constant that all offsets share.
-    pub fn cost(self, catches: &[f64], errors: &[f64]) -> f64 {
+    pub fn cost(self, catches: &[f64], residuals: &[f64]) -> f64 {
         let log_jacobian: f64 = catches.iter().map(|catch| (catch + self.offset).ln()).sum();
-        errors.len() as f64 * sum_of_squares(errors).max(f64::MIN_POSITIVE).ln()
+        residuals.len() as f64 * sum_of_squares(residuals).max(f64::MIN_POSITIVE).ln()
             + 2.0 * log_jacobian
     }
 

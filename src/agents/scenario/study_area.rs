@@ -20,9 +20,9 @@ use crate::input::{Files, Intake, tracts};
 const NOWHERE: &str = r#"PROJCS["Made-up stratum",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",0],PARAMETER["scale_factor",1],PARAMETER["false_easting",0],PARAMETER["false_northing",0],UNIT["metre",1]]"#;
 
 /// With its position in the stratum's CRS.
-pub type Placed = (Entry, Coord);
+pub type Located = (Entry, Coord);
 
-pub struct Plan {
+pub struct StratumSettings {
     sides_m: [Option<f64>; 2],
     source: tracts::Source,
     /// Ids of the features to take; empty for all.
@@ -31,7 +31,7 @@ pub struct Plan {
     seed: u64,
 }
 
-pub struct Ground {
+pub struct StudyArea {
     pub stratum: Stratum,
     pub crs: Crs,
     /// That of the scenario's own coordinates.
@@ -43,7 +43,7 @@ pub struct Ground {
     index: IntervalTreeMultiPolygon<f64>,
 }
 
-impl Plan {
+impl StratumSettings {
     pub fn read(k: &mut Keys) -> Result<Self> {
         let only = k.texts("stratum.only", "an id")?;
         Ok(Self {
@@ -145,27 +145,27 @@ fn projected(shape: &MultiPolygon, stated: &Crs, place: Place) -> Result<(MultiP
     Ok((geo::unary_union(&moved.orient(Direction::Default)), crs))
 }
 
-impl Ground {
-    pub fn new(plan: Plan, k: &Keys, intake: &mut Intake) -> Result<Self> {
-        let density = plan
+impl StudyArea {
+    pub fn new(settings: StratumSettings, k: &Keys, intake: &mut Intake) -> Result<Self> {
+        let density = settings
             .density
             .as_ref()
             .map(|path| Raster::open(path, intake))
             .transpose()?;
-        let files = &plan.source.files;
-        if files.paths.is_empty() && !plan.only.is_empty() {
+        let files = &settings.source.files;
+        if files.paths.is_empty() && !settings.only.is_empty() {
             return Err(k.place("stratum.only").error(
                 "stratum.only picks polygons of a layer, and there is none",
                 "Set stratum.path.",
             ));
         }
         let real = match (
-            plan.sides_m,
+            settings.sides_m,
             files.paths.is_empty(),
-            density.as_ref().zip(plan.density.as_ref()),
+            density.as_ref().zip(settings.density.as_ref()),
         ) {
             ([Some(_), Some(_)], true, None) => None,
-            ([None, None], false, _) => Some((plan.polygons(k, intake)?, files.place())),
+            ([None, None], false, _) => Some((settings.polygons(k, intake)?, files.place())),
             ([None, None], true, Some((map, path))) => {
                 Some(((map.outline()?, map.crs.clone()), Place::file(path)))
             }
@@ -187,7 +187,7 @@ impl Ground {
                 (
                     Rect::new(
                         Coord::zero(),
-                        plan.sides_m.map(Option::unwrap_or_default).into(),
+                        settings.sides_m.map(Option::unwrap_or_default).into(),
                     )
                     .to_polygon()
                     .into(),
@@ -202,7 +202,7 @@ impl Ground {
             stated_crs: real.map_or_else(|| crs.clone(), |((_, stated), _)| stated),
             crs,
             density,
-            seed: plan.seed,
+            seed: settings.seed,
         })
     }
 
@@ -220,7 +220,7 @@ impl Ground {
         &self,
         source: &places::Source,
         intake: &mut Intake,
-    ) -> Result<(Vec<Placed>, Vec<Entry>)> {
+    ) -> Result<(Vec<Located>, Vec<Entry>)> {
         let (files, section) = (source.files.place(), source.subject.section);
         if !self.is_real {
             return Err(files.error(
@@ -270,13 +270,13 @@ pub fn ids<'a>(
     match ids.iter().zip(entries).find(|(id, _)| !seen.insert(*id)) {
         None => ids,
         Some((id, entry)) => {
-            let mend = if files.paths.is_empty() {
+            let advice = if files.paths.is_empty() {
                 String::new()
             } else {
                 format!(" Name the column of their own ids in {section}.columns.id.")
             };
             intake.warn(format!(
-                "{}: the id \"{id}\" repeats, so the {section} are numbered in order.{mend}",
+                "{}: the id \"{id}\" repeats, so the {section} are numbered in order.{advice}",
                 entry.place
             ));
             (1..=ids.len()).map(|number| number.to_string()).collect()

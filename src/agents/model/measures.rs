@@ -36,7 +36,7 @@ pub const TOTAL_MEASURES: [&str; 7] = [
     "walked_km",
 ];
 
-pub struct Outcome {
+pub struct Measurements {
     pub days: Vec<[f64; DAILY_MEASURES.len()]>,
     pub containers: Vec<[f64; CONTAINER_MEASURES.len()]>,
     pub types: Vec<[f64; TYPE_MEASURES.len()]>,
@@ -45,7 +45,7 @@ pub struct Outcome {
     pub adult_days: Vec<u64>,
 }
 
-impl Outcome {
+impl Measurements {
     pub fn of(mut simulation: Simulation) -> Result<Self, Explosion> {
         let world = simulation.world;
         let (mut days, mut adult_days) = (Vec::new(), vec![0; world.stratum.grid.cell_count()]);
@@ -120,7 +120,8 @@ fn census(now: &Simulation) -> [f64; DAILY_MEASURES.len()] {
         &now.mosquitoes.adults,
         &now.people.each,
     );
-    let sum = |of: fn(&super::breeding::Site) -> u64| sites.iter().map(of).sum::<u64>() as f64;
+    let sum =
+        |of: fn(&super::breeding::ContainerState) -> u64| sites.iter().map(of).sum::<u64>() as f64;
     let (pupae, present, positive) = (
         sum(|site| site.pupae),
         sum(|site| site.is_present.into()),

@@ -8,7 +8,7 @@ use crate::config::{Keys, SpeciesFile, sources, species};
 use crate::domain::{Daily, DailyRecord, DateSpan};
 use crate::error::{Place, Result, plural, some_of};
 use crate::input::{self, Files, Intake, catches};
-use crate::population::treehole::State;
+use crate::population::treehole::HoleState;
 use crate::store::Bundle;
 
 /// What every `treehole` command is given.
@@ -23,7 +23,7 @@ pub struct Request<'a> {
     pub out: Option<&'a Path>,
 }
 
-pub struct Site {
+pub struct Inputs {
     pub file: SpeciesFile,
     pub rain: Daily,
     /// Indices into the rain, and the adults caught then.
@@ -34,7 +34,7 @@ pub struct Site {
     pub bundle: Option<Bundle>,
 }
 
-impl Site {
+impl Inputs {
     /// Also claims the output folder for the files `names`.
     pub fn read(request: &Request, names: &[&'static str], intake: &mut Intake) -> Result<Self> {
         let place = Place::Argument("--species".into());
@@ -90,8 +90,12 @@ impl Site {
 }
 
 /// Refuses a population that has overflowed, and warns of one that is gone.
-pub fn check_states(states: &[State], intake: &mut Intake) -> Result<()> {
-    if !states.iter().flat_map(State::stages).all(f64::is_finite) {
+pub fn check_states(states: &[HoleState], intake: &mut Intake) -> Result<()> {
+    if !states
+        .iter()
+        .flat_map(HoleState::stages)
+        .all(f64::is_finite)
+    {
         return Err(Place::Argument("--species".into()).error(
             "the population grows past what a number can hold",
             "Let larvae feel crowding, with a greater climate.survival_power, or simulate fewer years.",

@@ -1,0 +1,44 @@
+//! The files of the output folder.
+
+use super::AgentResults;
+use crate::error::Result;
+use crate::store::Bundle;
+
+pub const NAMES: [&str; 8] = [
+    "daily.csv",
+    "containers.csv",
+    "types.csv",
+    "replications.csv",
+    "containers.gpkg",
+    "adults.tif",
+    "adults.qml",
+    "report.html",
+];
+
+impl AgentResults<'_> {
+    pub fn write(
+        &self,
+        bundle: &Bundle,
+        replay: serde_json::Value,
+        warnings: &[String],
+    ) -> Result<()> {
+        let [
+            daily,
+            containers,
+            types,
+            replications,
+            layers,
+            map,
+            style,
+            report,
+        ] = NAMES;
+        let table = self.containers();
+        bundle.file(daily, |path| self.daily().write(path))?;
+        bundle.file(containers, |path| table.write(path))?;
+        bundle.file(types, |path| self.types().write(path))?;
+        bundle.table(replications, &self.replications())?;
+        self.write_layers(bundle, layers, table)?;
+        self.write_map(bundle, [map, style])?;
+        bundle.text(report, &self.page(replay).render(warnings)?)
+    }
+}

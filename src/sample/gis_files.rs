@@ -1,0 +1,157 @@
+//! The files of `sample_gis/`: the synthetic neighbourhood's layers, tables and true values.
+
+use std::error::Error;
+use std::fs;
+use std::path::Path;
+
+use geo::{BoundingRect, Intersects};
+use geo_types::{Coord, Point};
+use serde_json::{Value, json};
+
+use super::neighbourhood::{self, Neighbourhood, level_at};
+use crate::domain::{Tract, Trap};
+use crate::gis::{Crs, Projection};
+use crate::output::sheet::{Cell, write_csv};
+use crate::output::vector::{self, Layer};
+use crate::stats;
+
+pub fn write(dir: &Path) -> Result<(), Box<dyn Error>> {
+    let town = Neighbourhood::generate();
+    let crs = Crs::epsg(neighbourhood::EPSG)?;
+    layers(dir, &town, &crs)?;
+    tables(dir, &town, &crs)?;
+    fs::write(dir.join("truth.json"), format!("{:#}\n", truth(&town)))?;
+    Ok(())
+}
+
+fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
+    let tract = |tract: &Tract| {
+        let name = format!("Synthetic tract {}", tract.id);
+        (
+            tract.shape.clone().into(),
+            vec![Cell::text(&tract.id), Cell::text(name)],
+        )
+    };
+    let trap = |trap: &Trap| (Point(trap.position).into(), vec![Cell::text(&trap.id)]);
+    let layers = [
+        (
+            "tracts",
+            &["tract", "name"][..],
+            town.tracts.iter().map(tract).collect(),
+        ),
+        ("traps", &["trap"], town.traps.iter().map(trap).collect()),
+    ];
+    for (name, headers, features) in layers {
+        let layer = [Layer {
+            name,
+            crs,
+            headers,
+            features,
+        }];
+        let path = dir.join(name);
+        // A fixed date keeps the files the same from day to day.
+        let options = [
+            "ENCODING=UTF-8",
+            "RESIZE=YES",
+            "DBF_DATE_LAST_UPDATE=2025-03-16",
+        ];
+        vector::write(
+            &path.with_extension("shp"),
+            "ESRI Shapefile",
+            &options,
+            &layer,
+        )?;
+        let options = [
+            "RFC7946=YES",
+            "COORDINATE_PRECISION=8",
+            "DESCRIPTION=Synthetic data",
+        ];
+        vector::write(&path.with_extension("geojson"), "GeoJSON", &options, &layer)?;
+    }
+    Ok(())
+}
+
+fn tables(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), Box<dyn Error>> {
+    let to_degrees = Projection::new(crs, &Crs::wgs84()?);
+    let trap = |trap: &Trap| {
+        let degrees = to_degrees.as_ref()?.apply(trap.position)?;
+        Some([
+            Cell::text(&trap.id),
+            Cell::real(degrees.x),
+            Cell::real(degrees.y),
+        ])
+    };
+    let traps: Option<Vec<_>> = town.traps.iter().map(trap).collect();
+    let traps = traps.ok_or("the traps cannot be transformed to degrees")?;
+    write_csv(
+        &dir.join("traps.csv"),
+        &["trap", "longitude", "latitude"],
+        traps,
+    )?;
+
+    let counts = town
+        .traps
+        .iter()
+        .zip(&town.counts)
+        .flat_map(|(trap, counts)| {
+            let row = |(week, &eggs)| [Cell::text(&trap.id), Cell::text(week), Cell::Count(eggs)];
+            town.weeks.iter().zip(counts).map(row)
+        });
+    write_csv(&dir.join("counts.csv"), &["trap", "week", "eggs"], counts)?;
+
+    let values = town.temperature.values.iter().zip(&town.rain.values);
+    let days = (town.temperature.first.iter_days().zip(values))
+        .map(|(date, (&celsius, &rain))| [Cell::text(date), Cell::real(celsius), Cell::real(rain)]);
+    Ok(write_csv(
+        &dir.join("weather.csv"),
+        &["date", "temperature", "rain"],
+        days,
+    )?)
+}
+
+fn truth(town: &Neighbourhood) -> Value {
+    let round = |value: f64| (value * 1e3).round() / 1e3;
+    let hotspots = neighbourhood::hotspots().map(|spot| {
+        json!({"x": spot.centre.x, "y": spot.centre.y, "peak": spot.peak, "sigma_m": spot.sigma_m})
+    });
+    let tracts = town
+        .tracts
+        .iter()
+        .map(|tract| (&tract.id, mean_level(tract).map(round)));
+    let traps = town
+        .traps
+        .iter()
+        .map(|trap| (&trap.id, round(level_at(trap.position))));
+    let season = town
+        .weeks
+        .iter()
+        .zip(&town.season)
+        .map(|(week, &value)| (week.to_string(), round(value)));
+    json!({
+        "about": "Synthetic data. A count's expected value is its trap's level times its week's season.",
+        "seed": neighbourhood::SEED,
+        "crs": format!("EPSG:{}", neighbourhood::EPSG),
+        "dispersion": neighbourhood::DISPERSION,
+        "unread_share": neighbourhood::UNREAD_SHARE,
+        "background": neighbourhood::BACKGROUND,
+        "hotspots": hotspots,
+        "tract_levels": tracts.collect::<Value>(),
+        "trap_levels": traps.collect::<Value>(),
+        "season": season.collect::<Value>(),
+    })
+}
+
+/// The planted surface's mean over a tract's 10 m cells.
+fn mean_level(tract: &Tract) -> Option<f64> {
+    let bounds = tract.shape.bounding_rect()?;
+    let centres = |from: f64, to: f64| {
+        ((from / 10.0) as u32..=(to / 10.0) as u32).map(|n| f64::from(n) * 10.0 + 5.0)
+    };
+    let row = |y| centres(bounds.min().x, bounds.max().x).map(move |x| Coord { x, y });
+    let cells = centres(bounds.min().y, bounds.max().y).flat_map(row);
+    stats::mean(
+        cells
+            .filter(|cell| tract.shape.intersects(cell))
+            .map(level_at),
+    )
+}
