@@ -1,10 +1,10 @@
-//! `ovimap agents compare`: a paired t interval for the difference between two scenarios, whose
-//! replications share their random seeds.
+//! `ovimap agents compare`: a paired t interval for the mean difference between two scenarios.
+//! Replications of the same number share their seed (common random numbers), and so form the pairs.
 
 use std::path::Path;
 
 use super::Scenario;
-use super::model::{Mean, TOTAL_MEASURES};
+use super::model::{Experiment, Mean, TOTAL_MEASURES};
 use super::results::CAUTION;
 use super::run::Replicate;
 use crate::error::{Place, Result, plural};
@@ -16,6 +16,8 @@ use crate::stats;
 /// How many of the totals are compared. The last of them is the visits, which
 /// show whether the effort was the same.
 const MEASURES: usize = 4;
+/// How many of them get a verdict in words: the pupae and the infections.
+const JUDGED: usize = 2;
 
 pub fn compare(
     [path_a, path_b]: [&Path; 2],
@@ -27,28 +29,25 @@ pub fn compare(
     let load = |path: &Path, overrides: &[String]| {
         let mut intake = Intake::default();
         let scenario = Scenario::load(path, overrides, &mut intake);
-        intake.warnings.iter().for_each(|warning| {
-            progress.message("warning", &format!("{}: {warning}", path.display()))
-        });
+        for warning in &intake.warnings {
+            progress.message("warning", &format!("{}: {warning}", path.display()));
+        }
         scenario
     };
 
     let a = load(path_a, &for_a)?;
     let (replications, days) = (a.experiment.replications, a.experiment.rules.days);
     let mut for_b = for_a.clone();
-    for_b.extend([
-        format!("run.replications={replications}"),
-        format!("run.seed={}", a.experiment.seed),
-    ]);
+    for_b.push(format!("run.replications={replications}"));
+    for_b.push(format!("run.seed={}", a.experiment.seed));
     let mut b = load(path_b, &for_b)?;
     let start = |scenario: &Scenario| {
-        (
-            scenario.experiment.world.people(),
-            scenario.experiment.rules.mosquitoes.count,
-        )
+        let Experiment { world, rules, .. } = &scenario.experiment;
+        (world.people(), rules.mosquitoes.count)
     };
     let (people, adults) = start(&a);
-    // Or a container left out would take its share of the first adults with it.
+    // The default number of adults follows the containers. B takes A's, or having fewer containers
+    // would also start it with fewer adults.
     if !b.sets_adults && start(&b).0 == people && start(&b).1 != adults {
         for_b.push(format!("mosquitoes.count={adults}"));
         b = Scenario::load(path_b, &for_b, &mut Intake::default())?;
@@ -57,12 +56,10 @@ pub fn compare(
         let (others, their_adults) = start(&b);
         progress.message("warning", &format!("A starts with {people} people and {adults} adult females, and B with {others} and {their_adults}. That is part of the difference."));
     }
-    if b.experiment.rules.days != days {
+    let days_b = b.experiment.rules.days;
+    if days_b != days {
         return Err(Place::file(path_b).error(
-            format!(
-                "it runs {} days and the other {days}, so their totals do not compare",
-                b.experiment.rules.days
-            ),
+            format!("it runs {days_b} days and the other {days}, so their totals do not compare"),
             format!("Give both the same, as with --set run.days={days}."),
         ));
     }
@@ -72,75 +69,44 @@ pub fn compare(
             "Give --replications 100 or more.",
         ));
     }
-    let [of_a, of_b] = [
-        replicate(&a, &for_a)?.totals(),
-        replicate(&b, &for_b)?.totals(),
-    ];
+    let of_a = replicate(&a, &for_a)?.totals();
+    let of_b = replicate(&b, &for_b)?.totals();
 
-    // Replications of one number share their seed, so they are compared in pairs.
-    let difference = |measure: usize| {
-        Mean::of(
-            &of_b[measure]
-                .iter()
-                .zip(&of_a[measure])
-                .map(|(b, a)| b - a)
-                .collect::<Vec<_>>(),
-        )
-    };
-    let row = |measure: usize| {
-        let ([a, b], difference) = (
-            [&of_a, &of_b].map(|totals| Mean::of(&totals[measure]).mean),
-            difference(measure),
-        );
-        let percent = difference
-            .mean
-            .zip(a)
-            .and_then(|(difference, a)| stats::ratio(100.0 * difference, a));
-        let cell = |value| {
-            if as_csv {
-                Cell::Real(value)
-            } else {
-                Cell::Text(Cell::Real(value).short())
-            }
-        };
-        std::iter::once(Cell::text(TOTAL_MEASURES[measure]))
-            .chain(
-                [
-                    a,
-                    b,
-                    difference.mean,
-                    difference.low,
-                    difference.high,
-                    percent,
-                ]
-                .map(cell),
-            )
-            .collect()
-    };
-    let table = Table {
+    let mut table = Table {
         headers: vec!["measure", "a", "b", "difference", "low", "high", "percent"],
-        rows: (0..MEASURES).map(row).collect(),
+        rows: Vec::new(),
     };
+    let mut verdicts = Vec::new();
+    for ((name, a), b) in TOTAL_MEASURES.iter().zip(of_a).zip(of_b).take(MEASURES) {
+        let differences: Vec<f64> = b.iter().zip(&a).map(|(b, a)| b - a).collect();
+        let change = Mean::of(&differences);
+        let [a, b] = [a, b].map(|totals| Mean::of(&totals).mean);
+        let percent = a.and_then(|a| stats::ratio(100.0 * change.mean?, a));
+        let mut row = vec![Cell::text(name)];
+        for cell in [a, b, change.mean, change.low, change.high, percent].map(Cell::Real) {
+            row.push(if as_csv {
+                cell
+            } else {
+                Cell::Text(cell.short())
+            });
+        }
+        table.rows.push(row);
+        verdicts.push(match (change.low, change.high) {
+            (_, Some(high)) if high < 0.0 => format!("B has fewer {name}"),
+            (Some(low), _) if low > 0.0 => format!("B has more {name}"),
+            _ => format!("No difference in {name} is shown"),
+        });
+    }
     if as_csv {
         return Ok(table.to_csv());
     }
-    let verdict = |measure: usize| match difference(measure) {
-        Mean {
-            high: Some(high), ..
-        } if high < 0.0 => format!("B has fewer {}", TOTAL_MEASURES[measure]),
-        Mean { low: Some(low), .. } if low > 0.0 => {
-            format!("B has more {}", TOTAL_MEASURES[measure])
-        }
-        _ => format!("No difference in {} is shown", TOTAL_MEASURES[measure]),
-    };
     Ok(format!(
-        "A: {}\nB: {}\nMeans of {} of {}. The difference is B less A, with its 95% interval.\n\n{}\n\n{}. {}.\n{CAUTION}",
+        "A: {}\nB: {}\nMeans of {} of {}. The difference is B less A, with its 95% interval.\n\n{}\n\n{}.\n{CAUTION}",
         a.name,
         b.name,
         plural(replications, "replication"),
         plural(days.into(), "day"),
         table.aligned(),
-        verdict(0),
-        verdict(1)
+        verdicts[..JUDGED].join(". ")
     ))
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::Scenario;
 use super::model::{Mean, Summary, TOTAL_MEASURES};
@@ -12,7 +12,7 @@ use crate::input::Intake;
 use crate::progress::Progress;
 use crate::store::Bundle;
 
-/// The containers that the summary lists.
+/// How many containers the printed summary lists.
 const SHOWN: usize = 5;
 
 /// Runs all the replications of a scenario, which was loaded with those overrides, here or elsewhere.
@@ -55,16 +55,10 @@ pub fn run(
 
     progress.begin("Writing the results", 1);
     let results = AgentResults::new(&scenario.name, experiment, &scenario.crs, &summary);
-    results.write(
-        &bundle,
-        replay.map_err(scenario.explosion())?,
-        &intake.warnings_without_folders(),
-    )?;
-    let mut record: Value = TOTAL_MEASURES
-        .into_iter()
-        .zip(&totals)
-        .map(|(name, values)| (name, serde_json::json!(Mean::of(values).not_negative())))
-        .collect();
+    let replay = replay.map_err(scenario.explosion())?;
+    results.write(&bundle, replay, &intake.warnings_without_folders())?;
+    let means = totals.map(|values| json!(Mean::of(&values).not_negative()));
+    let mut record: Value = TOTAL_MEASURES.into_iter().zip(means).collect();
     record["people"] = experiment.world.people().into();
     bundle.commit(&scenario.resolved, record, intake)?;
     Ok(format!(

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::model::{DAILY_MEASURES, Experiment, Mean, Simulation, TOTAL_MEASURES, breeding};
+use super::model::{Breeding, DAILY_MEASURES, Experiment, Mean, Simulation, TOTAL_MEASURES};
 use super::{Scenario, Summary};
 use crate::input::Intake;
 use crate::stats;
@@ -13,44 +13,35 @@ const PAPER: &str = "pupal_productivity";
 fn scenario(name: &str, settings: &str) -> Experiment {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("pipelines/{name}.toml"));
     let overrides: Vec<String> = settings.split_whitespace().map(str::to_owned).collect();
-    Scenario::load(&path, &overrides, &mut Intake::default())
-        .unwrap()
-        .experiment
+    load(&path, &overrides)
+}
+
+fn load(path: &Path, overrides: &[String]) -> Experiment {
+    let scenario = Scenario::load(path, overrides, &mut Intake::default());
+    scenario.unwrap().experiment
 }
 
 fn run(name: &str, settings: &str, replications: usize) -> Summary {
-    scenario(name, settings)
-        .run(0..replications, &|| ())
-        .unwrap()
+    let experiment = scenario(name, settings);
+    experiment.run(0..replications, &|| ()).unwrap()
 }
 
 fn total(summary: &Summary, measure: &str) -> Mean {
-    Mean::of(
-        &summary.totals()[TOTAL_MEASURES
-            .iter()
-            .position(|name| *name == measure)
-            .unwrap()],
-    )
+    let column = TOTAL_MEASURES.iter().position(|name| *name == measure);
+    Mean::of(&summary.totals()[column.unwrap()])
+}
+
+fn means<const N: usize>(rows: &[[Mean; N]], column: usize) -> Vec<f64> {
+    rows.iter().map(|row| row[column].mean.unwrap()).collect()
 }
 
 fn daily(summary: &Summary, measure: &str) -> Vec<f64> {
-    let column = DAILY_MEASURES
-        .iter()
-        .position(|name| *name == measure)
-        .unwrap();
-    summary
-        .days()
-        .iter()
-        .map(|day| day[column].mean.unwrap())
-        .collect()
+    let column = DAILY_MEASURES.iter().position(|name| *name == measure);
+    means(&summary.days(), column.unwrap())
 }
 
 fn of_containers(summary: &Summary, measure: usize) -> Vec<f64> {
-    summary
-        .containers()
-        .iter()
-        .map(|row| row[measure].mean.unwrap())
-        .collect()
+    means(&summary.containers(), measure)
 }
 
 #[track_caller]
@@ -59,27 +50,20 @@ fn assert_clearly_less(less: Mean, more: Mean) {
 }
 
 fn worst_gap(a: &[f64], b: &[f64]) -> f64 {
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| (a - b).abs())
-        .fold(0.0, f64::max)
+    let gaps = a.iter().zip(b).map(|(a, b)| (a - b).abs());
+    gaps.fold(0.0, f64::max)
 }
 
 #[test]
 fn over_1500_replications_each_share_of_pupae_is_near_the_productivity() {
-    let productivities: Vec<f64> = scenario(PAPER, "")
-        .world
-        .containers
-        .iter()
-        .map(|c| c.productivity)
-        .collect();
-    assert!(
-        productivities.len() == 13 && (productivities.iter().sum::<f64>() - 100.0).abs() < 1e-9
-    );
+    let containers = scenario(PAPER, "").world.containers;
+    let productivities: Vec<f64> = containers.iter().map(|c| c.productivity).collect();
+    assert_eq!(productivities.len(), 13);
+    assert!((productivities.iter().sum::<f64>() - 100.0).abs() < 1e-9);
     let gap = worst_gap(&of_containers(&run(PAPER, "", 1500), 1), &productivities);
     println!("the worst gap is {gap:.2} points");
     assert!(gap < 5.41);
-    // The shares come from laying: where each female keeps to her own container, they are others.
+    // Shares match because females lay everywhere. If each keeps to her own container, they do not.
     let apart = run(PAPER, "mosquitoes.range_m=25 containers.capacity=3000", 30);
     assert!(worst_gap(&of_containers(&apart, 1), &productivities) > 5.41);
 }
@@ -109,31 +93,17 @@ fn removing_the_removable_containers_lowers_infections() {
 #[test]
 fn a_container_yields_more_near_productive_ones_than_alone() {
     let folder = tempfile::tempdir().unwrap();
-    // The first container's, with the same adults on the first day.
+    // The pupae of the first container, always starting from the same number of adults.
     let pupae = |neighbours: &[f64]| {
         let path = folder.path().join("scenario.toml");
-        let table = |(index, productivity)| {
-            format!(
-                "[[container]]\nx = {}\ny = 50\nremovable = true\nproductivity = {productivity}\n",
-                30 + 10 * index
-            )
-        };
-        let tables: String = [5.0]
-            .iter()
-            .chain(neighbours)
-            .enumerate()
-            .map(table)
-            .collect();
-        std::fs::write(
-            &path,
-            format!(
-                "stratum = {{ width_m = 100, height_m = 100 }}\nmosquitoes.count = 20\n{tables}"
-            ),
-        )
-        .unwrap();
-        let experiment = Scenario::load(&path, &[], &mut Intake::default())
-            .unwrap()
-            .experiment;
+        let mut text =
+            "stratum = { width_m = 100, height_m = 100 }\nmosquitoes.count = 20\n".to_owned();
+        for (index, productivity) in [5.0].iter().chain(neighbours).enumerate() {
+            text += &format!("[[container]]\nx = {}\ny = 50\n", 30 + 10 * index);
+            text += &format!("removable = true\nproductivity = {productivity}\n");
+        }
+        std::fs::write(&path, text).unwrap();
+        let experiment = load(&path, &[]);
         experiment.run(0..200, &|| ()).unwrap().containers()[0][0]
     };
     let (alone, near, near_poor) = (pupae(&[]), pupae(&[20.0; 4]), pupae(&[1.0; 4]));
@@ -150,10 +120,8 @@ fn with_the_same_visits_targeting_does_better_than_chance() {
         assert_eq!(total(targeted, "visits"), total(&random, "visits"));
         assert_clearly_less(total(targeted, "pupae"), total(&random, "pupae"));
     }
-    assert_clearly_less(
-        total(&productivity, "infections"),
-        total(&random, "infections"),
-    );
+    let infections = |summary| total(summary, "infections");
+    assert_clearly_less(infections(&productivity), infections(&random));
 }
 
 #[test]
@@ -169,11 +137,8 @@ fn removal_treatment_and_teaching_each_lower_the_pupae_and_knowledge_fades() {
     let (knowledge, pupae) = (daily(&taught, "knowledge"), daily(&treated, "pupae"));
     assert!(knowledge[0] == 1.0 && (knowledge[60] - 0.5).abs() < 1e-6);
     assert!(pupae[95] > 1.5 * pupae[55], "the larvicide wears off");
-    let back = run(
-        PAPER,
-        &format!("{visits} health.remove=true containers.return_chance=0.1"),
-        40,
-    );
+    let returning = format!("{visits} health.remove=true containers.return_chance=0.1");
+    let back = run(PAPER, &returning, 40);
     assert!(daily(&removed, "containers")[99] < 8.0 && daily(&back, "containers")[99] == 13.0);
 }
 
@@ -187,91 +152,53 @@ fn on_every_day_adults_stay_in_range_lay_five_batches_at_most_and_people_are_con
     for replication in 0..20 {
         let watch = |now: &Simulation| {
             for adult in &now.mosquitoes.adults {
-                farthest = farthest.max(
-                    adult
-                        .at
-                        .squared_distance(world.sites[adult.origin as usize])
-                        .sqrt(),
-                );
-                (batches, longest) = (
-                    batches.max(adult.batches),
-                    longest.max(adult.last_day - now.day + 1),
-                );
+                let origin = world.sites[adult.origin as usize];
+                farthest = farthest.max(adult.at.squared_distance(origin).sqrt());
+                batches = batches.max(adult.batches);
+                longest = longest.max(adult.last_day - now.day + 1);
                 assert!(world.stratum.cell(adult.at).is_some());
             }
-            assert!(
-                now.people
-                    .each
-                    .iter()
-                    .all(|person| world.stratum.cell(person.at).is_some())
-            );
+            for person in &now.people.each {
+                assert!(world.stratum.cell(person.at).is_some());
+            }
         };
         experiment.simulation(replication).run(watch).unwrap();
     }
-    assert!(
-        (59.0..=60.0).contains(&farthest) && batches == 5 && longest == 56,
-        "{farthest} {batches} {longest}"
-    );
+    assert!((59.0..=60.0).contains(&farthest), "{farthest}");
+    assert_eq!((batches, longest), (5, 56));
 
     let summary = experiment.run(0..20, &|| ()).unwrap();
-    let [well, ill, immune, infections] = [
-        "susceptible_people",
-        "infected_people",
-        "recovered_people",
-        "infections",
-    ]
-    .map(|name| daily(&summary, name));
+    let people = ["susceptible_people", "infected_people", "recovered_people"];
+    let [well, ill, immune] = people.map(|name| daily(&summary, name));
+    let infections = daily(&summary, "infections");
     assert!(infections[99] > 10.0);
     for day in 0..100 {
-        assert!(
-            (well[day] + ill[day] + immune[day] - 180.0).abs() < 1e-9
-                && (well[day] + infections[day] - 144.0).abs() < 1e-9
-        );
+        assert!((well[day] + ill[day] + immune[day] - 180.0).abs() < 1e-9);
+        assert!((well[day] + infections[day] - 144.0).abs() < 1e-9);
     }
 }
 
 #[test]
 fn nothing_is_transmitted_before_incubation_ends_or_without_a_source() {
     let sure = "mosquitoes.count=2000 dengue.to_mosquito=1 dengue.to_person=1 run.days=40";
+    let with = |settings: &str| run(PAPER, &format!("{sure} {settings}"), 10);
     let first = |summary: &Summary, measure| {
-        daily(summary, measure)
-            .iter()
-            .position(|&value| value > 0.0)
-            .map(|index| index + 1)
+        let mut days = (1..).zip(daily(summary, measure));
+        days.find(|day| day.1 > 0.0).map(|day| day.0)
     };
     // The shortest incubations are 3 days in a person and 8 in a mosquito.
-    let from_people = run(
-        PAPER,
-        &format!("{sure} dengue.infected_people_percent=50"),
-        10,
-    );
+    let from_people = with("dengue.infected_people_percent=50");
     assert_eq!(first(&from_people, "infected_mosquitoes"), Some(1 + 3));
     assert_eq!(first(&from_people, "infections"), Some(1 + 3 + 8));
-    let from_mosquitoes = run(
-        PAPER,
-        &format!(
-            "{sure} dengue.infected_people_percent=0 dengue.infected_mosquitoes_percent=50 dengue.first_day=5"
-        ),
-        10,
+    let from_adults = with(
+        "dengue.infected_people_percent=0 dengue.infected_mosquitoes_percent=50 dengue.first_day=5",
     );
-    assert_eq!(first(&from_mosquitoes, "infections"), Some(5 + 8));
-    assert_eq!(
-        first(&from_mosquitoes, "infectious_people"),
-        Some(5 + 8 + 3)
-    );
+    assert_eq!(first(&from_adults, "infections"), Some(5 + 8));
+    assert_eq!(first(&from_adults, "infectious_people"), Some(5 + 8 + 3));
 
-    let clean = run(
-        PAPER,
-        &format!("{sure} dengue.infected_people_percent=0"),
-        10,
-    );
-    assert_eq!(
-        [
-            first(&clean, "infected_people"),
-            first(&clean, "infected_mosquitoes")
-        ],
-        [None; 2]
-    );
+    let clean = with("dengue.infected_people_percent=0");
+    assert_eq!(first(&clean, "infected_people"), None);
+    assert_eq!(first(&clean, "infected_mosquitoes"), None);
 }
 
 #[test]
@@ -284,48 +211,29 @@ fn a_batch_follows_a_meal_averages_87_eggs_and_goes_to_three_containers_or_more(
     for replication in 0..2000 {
         let mut simulation = experiment.simulation(replication);
         simulation.run(|_| ()).unwrap();
-        let laid: Vec<u64> = simulation
-            .breeding
-            .sites
-            .iter()
-            .map(|site| site.eggs)
-            .filter(|&eggs| eggs > 0)
-            .collect();
+        let eggs = simulation.breeding.sites.iter().map(|site| site.eggs);
+        let laid: Vec<u64> = eggs.filter(|&eggs| eggs > 0).collect();
         assert!(laid.is_empty() || (3..=5).contains(&laid.len()), "{laid:?}");
         batches.extend((!laid.is_empty()).then(|| laid.iter().sum::<u64>() as f64));
     }
     let Mean { mean, sd, .. } = Mean::of(&batches);
-    assert!(
-        batches.len() > 1900
-            && (mean.unwrap() - 87.0).abs() < 1.5
-            && (sd.unwrap() - 20.0).abs() < 1.0
-    );
-    assert!(
-        daily(&run(PAPER, "mosquitoes.bite_chance=0", 5), "eggs")
-            .iter()
-            .all(|&eggs| eggs == 0.0)
-    );
+    assert!(batches.len() > 1900);
+    assert!((mean.unwrap() - 87.0).abs() < 1.5 && (sd.unwrap() - 20.0).abs() < 1.0);
+    let unfed = run(PAPER, "mosquitoes.bite_chance=0", 5);
+    assert!(daily(&unfed, "eggs").iter().all(|&eggs| eggs == 0.0));
 }
 
 #[test]
 fn uncrowded_eggs_become_pupae_at_the_productivity_and_half_of_those_females() {
     let experiment = scenario(PAPER, "containers.capacity=1e9 containers.productivity=20");
-    let (mut breeding, random) = (
-        breeding::Breeding::new(&experiment.world, &experiment.rules),
-        &mut stats::random(1, ""),
-    );
+    let mut breeding = Breeding::new(&experiment.world, &experiment.rules);
+    let random = &mut stats::random(1, "");
     breeding.lay(0, 1, 100_000);
-    let days: Vec<[u64; 4]> = (2..=14)
-        .map(|day| {
-            [
-                breeding.develop(0, day, random),
-                breeding.sites[0].eggs,
-                breeding.sites[0].larvae,
-                breeding.sites[0].pupae,
-            ]
-        })
-        .collect();
-    let thousands = days.iter().map(|day| day.map(|count| (count + 500) / 1000));
+    let thousands = |day| {
+        let (females, site) = (breeding.develop(0, day, random), &breeding.sites[0]);
+        [females, site.eggs, site.larvae, site.pupae].map(|count| (count + 500) / 1000)
+    };
+    let days: Vec<[u64; 4]> = (2..=14).map(thousands).collect();
     let expected = [
         ([0, 100, 0, 0], 2),
         ([0, 0, 100, 0], 7),
@@ -333,12 +241,7 @@ fn uncrowded_eggs_become_pupae_at_the_productivity_and_half_of_those_females() {
         ([10, 0, 0, 0], 1),
         ([0; 4], 1),
     ];
-    assert!(
-        thousands.eq(expected
-            .into_iter()
-            .flat_map(|(day, times)| std::iter::repeat_n(day, times))),
-        "{days:?}"
-    );
+    assert_eq!(days, expected.map(|(day, times)| vec![day; times]).concat());
 }
 
 #[test]
@@ -350,18 +253,12 @@ fn the_indices_count_premises_containers_and_types() {
         3,
     );
     let last = |measure| daily(&summary, measure)[99];
-    assert_eq!(
-        [last("house_index"), last("container_index")],
-        [100.0 * 12.0 / 60.0, 100.0]
-    );
+    assert_eq!(last("house_index"), 100.0 * 12.0 / 60.0);
+    assert_eq!(last("container_index"), 100.0);
     assert!((last("breteau_index") - 100.0 * 13.0 / 60.0).abs() < 1e-5);
-    assert!(
-        (last("pupae_per_person") - last("pupae") / 180.0).abs() < 1e-5
-            && (last("pupae_per_container") - last("pupae") / 13.0).abs() < 1e-5
-    );
-    let ([itc, _, share], own) = (
-        summary.types()[0].map(|mean| mean.mean.unwrap()),
-        of_containers(&summary, 1),
-    );
+    assert!((last("pupae_per_person") - last("pupae") / 180.0).abs() < 1e-5);
+    assert!((last("pupae_per_container") - last("pupae") / 13.0).abs() < 1e-5);
+    let [itc, _, share] = summary.types()[0].map(|mean| mean.mean.unwrap());
+    let own = of_containers(&summary, 1);
     assert!((itc - 100.0 * 2.0 / 13.0).abs() < 0.1 && (share - own[0] - own[1]).abs() < 1e-5);
 }

@@ -1,13 +1,21 @@
-//! Eggs, larvae and pupae, by container and by the day on which they were laid.
+//! Eggs, larvae and pupae, as daily cohorts in each container with binomial survival.
+//!
+//! Hatching is density dependent. With E eggs in a container of capacity K, the share that hatches is
+//! `(1 + (2^(1/b) − 1) · E / K)^−b`, where b is `immature.crowding`. Borges et al. (2015) have no such
+//! term, but without one the population grows about 17-fold a generation.
 
+use ndarray::Array2;
 use rand::RngExt;
 use rand_distr::Binomial;
 
 use super::rules::{Day, Random};
-use super::{AgentRules, World};
+use super::{AgentRules, Container, World};
 
-/// What is left each day of the eggs that a trap would have counted: about a week's memory.
+/// The daily decay of `recent_eggs`, which gives it the week's memory of an ovitrap.
 const EGG_MEMORY: f32 = 6.0 / 7.0;
+/// Under this, `recent_eggs` becomes zero, so that long-unused containers tie.
+const NEGLIGIBLE_EGGS: f32 = 0.01;
+const FEMALE_SHARE: f64 = 0.5;
 
 /// A container as it is today.
 #[derive(Clone, Default)]
@@ -16,8 +24,9 @@ pub struct ContainerState {
     pub eggs: u64,
     pub larvae: u64,
     pub pupae: u64,
-    /// Since the first day.
+    /// All the pupae since the first day, and not only those that are there now.
     pub pupae_produced: u64,
+    /// An exponentially weighted sum of the eggs laid, for the hotspot strategy.
     pub recent_eggs: f32,
     untreated_from: Day,
 }
@@ -36,13 +45,13 @@ pub struct Breeding<'a> {
     world: &'a World,
     rules: &'a AgentRules,
     pub sites: Vec<ContainerState>,
-    /// For each container, a ring with a place for each day from laying to emergence.
-    cohorts: Vec<u64>,
-    ring: usize,
-    /// Makes half of the eggs hatch at a container's capacity.
+    /// Containers by days. Each row is a ring buffer, as long as the time from laying to emergence.
+    cohorts: Array2<u64>,
+    /// `2^(1/b) − 1`, which makes half of the eggs hatch at a container's capacity.
     halving: f64,
 }
 
+/// Binomial thinning: how many of `count` survive, each with `chance`.
 fn thinned(count: u64, chance: f64, random: &mut Random) -> u64 {
     match count {
         0 => 0,
@@ -53,8 +62,8 @@ fn thinned(count: u64, chance: f64, random: &mut Random) -> u64 {
 impl<'a> Breeding<'a> {
     pub fn new(world: &'a World, rules: &'a AgentRules) -> Self {
         let own = &rules.breeding;
-        let ring = usize::from(own.egg_days + own.larva_days + own.pupa_days);
-        let site = |container: &super::Container| ContainerState {
+        let days = usize::from(own.egg_days + own.larva_days + own.pupa_days);
+        let site = |container: &Container| ContainerState {
             is_present: !container.is_removed,
             ..ContainerState::default()
         };
@@ -62,29 +71,31 @@ impl<'a> Breeding<'a> {
             world,
             rules,
             sites: world.containers.iter().map(site).collect(),
-            cohorts: vec![0; ring * world.containers.len()],
-            ring,
+            cohorts: Array2::zeros((world.containers.len(), days)),
             halving: own.crowding.recip().exp2() - 1.0,
         }
     }
 
-    /// The place of those laid `age` days before `day`.
-    fn place(&self, container: usize, day: Day, age: u16) -> usize {
-        container * self.ring + (usize::from(day) + self.ring - usize::from(age)) % self.ring
+    /// The index in `cohorts` of those laid `age` days before `day`.
+    fn cohort(&self, container: usize, day: Day, age: u16) -> [usize; 2] {
+        let days = self.cohorts.ncols();
+        [
+            container,
+            (usize::from(day) + days - usize::from(age)) % days,
+        ]
     }
 
-    /// Moves a container's cohorts on by a day, and returns the females that emerge. It frees the
-    /// day's place, and so comes before any laying.
+    /// Moves a container's cohorts on by a day, and returns the females that emerge. Today's eggs take
+    /// the place of the cohort that emerges, so this must come before any laying.
     pub fn develop(&mut self, container: usize, day: Day, random: &mut Random) -> u64 {
         let (own, about) = (&self.rules.breeding, &self.world.containers[container]);
         let [emerging, pupating, hatching] = [0, own.egg_days + own.larva_days, own.egg_days]
-            .map(|age| self.place(container, day, age));
+            .map(|age| self.cohort(container, day, age));
         let (site, cohorts) = (&mut self.sites[container], &mut self.cohorts);
-        site.recent_eggs = if site.recent_eggs < 0.01 {
-            0.0
-        } else {
-            site.recent_eggs * EGG_MEMORY
-        };
+        if site.recent_eggs < NEGLIGIBLE_EGGS {
+            site.recent_eggs = 0.0;
+        }
+        site.recent_eggs *= EGG_MEMORY;
         if !site.is_present {
             site.is_present = own.return_chance > 0.0 && random.random_bool(own.return_chance);
             return 0;
@@ -98,28 +109,27 @@ impl<'a> Breeding<'a> {
         site.pupae_produced += cohorts[pupating];
 
         // Crowding comes before productivity, so that a full container still yields in proportion to it.
-        let room = (1.0 + self.halving * site.eggs as f64 / about.capacity).powf(-own.crowding);
-        let spared = if site.is_treated(day) {
-            1.0 - self.rules.health.efficacy
-        } else {
-            1.0
-        };
+        let mut chance =
+            (1.0 + self.halving * site.eggs as f64 / about.capacity).powf(-own.crowding);
+        if site.is_treated(day) {
+            chance *= 1.0 - self.rules.health.efficacy;
+        }
         site.eggs -= cohorts[hatching];
-        cohorts[hatching] = thinned(cohorts[hatching], room * spared, random);
+        cohorts[hatching] = thinned(cohorts[hatching], chance, random);
         site.larvae += cohorts[hatching];
 
-        thinned(pupae, 0.5 * own.emergence, random)
+        thinned(pupae, FEMALE_SHARE * own.emergence, random)
     }
 
     pub fn lay(&mut self, container: usize, day: Day, eggs: u64) {
-        let place = self.place(container, day, 0);
-        self.cohorts[place] += eggs;
+        let cohort = self.cohort(container, day, 0);
+        self.cohorts[cohort] += eggs;
         self.sites[container].eggs += eggs;
         self.sites[container].recent_eggs += eggs as f32;
     }
 
     pub fn empty(&mut self, container: usize) {
-        self.cohorts[container * self.ring..][..self.ring].fill(0);
+        self.cohorts.row_mut(container).fill(0);
         let site = &mut self.sites[container];
         (site.eggs, site.larvae, site.pupae) = (0, 0, 0);
     }
@@ -135,9 +145,9 @@ impl<'a> Breeding<'a> {
         let (own, health) = (&self.rules.breeding, &self.rules.health);
         let mut larvae = 0;
         for age in own.egg_days..own.egg_days + own.larva_days {
-            let place = self.place(container, day, age);
-            self.cohorts[place] = thinned(self.cohorts[place], 1.0 - health.efficacy, random);
-            larvae += self.cohorts[place];
+            let cohort = self.cohort(container, day, age);
+            self.cohorts[cohort] = thinned(self.cohorts[cohort], 1.0 - health.efficacy, random);
+            larvae += self.cohorts[cohort];
         }
         let site = &mut self.sites[container];
         (site.larvae, site.untreated_from) = (larvae, day + 1 + health.treatment_days);

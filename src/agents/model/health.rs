@@ -7,7 +7,7 @@ use super::people::People;
 use super::rules::{Day, Random, Strategy};
 use super::{AgentRules, LocalPoint, World};
 
-/// Since the first day.
+/// The agents' totals since the first day.
 #[derive(Clone, Copy, Default)]
 pub struct Work {
     pub visits: u64,
@@ -21,9 +21,9 @@ pub struct HealthAgents<'a> {
     rules: &'a AgentRules,
     /// For each premises, the first day on which it may be visited.
     due: Vec<Day>,
-    /// Where each agent who has worked ended.
+    /// Where each agent ended their last route, and so starts the next.
     ends: Vec<LocalPoint>,
-    /// Of the agents at work today.
+    /// Today's route of each agent who is at work.
     pub routes: Vec<Vec<LocalPoint>>,
     pub work: Work,
 }
@@ -53,7 +53,7 @@ impl<'a> HealthAgents<'a> {
             return;
         }
         let mut targets = self.targets(day, breeding, random);
-        // Each agent takes a strip of the stratum, and always walks to the nearest premises left in it.
+        // Each agent takes a north–south strip of the stratum, by the nearest-neighbour route.
         targets.sort_by(|&a, &b| homes[a].0.total_cmp(&homes[b].0).then(a.cmp(&b)));
         for (agent, strip) in targets.chunks_mut(own.visits_per_day).enumerate() {
             if agent == self.ends.len() {
@@ -76,30 +76,21 @@ impl<'a> HealthAgents<'a> {
         }
     }
 
-    /// Of the premises that are due, as many as the day's budget: the most urgent, with ties by lot.
+    /// The premises to visit today: those due with the highest priority, with ties broken at random.
     fn targets(&self, day: Day, breeding: &Breeding, random: &mut Random) -> Vec<usize> {
         let (world, own) = (self.world, &self.rules.health);
-        let priority = |premises: usize| -> f64 {
-            let sites = |list: &'a [u32]| {
-                list.iter().map(|&index| {
-                    (
-                        &world.containers[index as usize],
-                        &breeding.sites[index as usize],
-                    )
-                })
-            };
-            match own.strategy {
-                Strategy::Random => 0.0,
-                Strategy::Productivity => {
-                    let open = sites(&world.owned[premises])
-                        .filter(|(_, site)| site.is_present && !site.is_treated(day));
-                    open.fold(0.0, |sum, (container, _)| {
-                        sum + container.productivity * container.capacity
-                    })
+        let priority = |premises: usize| match own.strategy {
+            Strategy::Random => 0.0,
+            Strategy::Productivity => world.owned[premises].iter().fold(0.0, |sum, &index| {
+                let (container, site) = (&world.containers[index], &breeding.sites[index]);
+                match site.is_present && !site.is_treated(day) {
+                    true => sum + container.productivity * container.capacity,
+                    false => sum,
                 }
-                Strategy::Hotspot => sites(&world.around[premises])
-                    .fold(0.0, |sum, (_, site)| sum + f64::from(site.recent_eggs)),
-            }
+            }),
+            Strategy::Hotspot => world.around[premises].iter().fold(0.0, |sum, &index| {
+                sum + f64::from(breeding.sites[index as usize].recent_eggs)
+            }),
         };
         let due = (0..self.due.len()).filter(|&premises| self.due[premises] <= day);
         let mut ranked: Vec<(f64, u32, usize)> = due
@@ -110,12 +101,9 @@ impl<'a> HealthAgents<'a> {
             ranked.select_nth_unstable_by(budget, |a, b| {
                 b.0.total_cmp(&a.0).then((a.1, a.2).cmp(&(b.1, b.2)))
             });
+            ranked.truncate(budget);
         }
-        ranked
-            .into_iter()
-            .take(budget)
-            .map(|(.., premises)| premises)
-            .collect()
+        ranked.into_iter().map(|(.., premises)| premises).collect()
     }
 
     fn visit(
@@ -130,10 +118,7 @@ impl<'a> HealthAgents<'a> {
         self.due[premises] = day + own.revisit_days;
         self.work.visits += 1;
         people.teach(premises);
-        for container in world.owned[premises]
-            .iter()
-            .map(|&container| container as usize)
-        {
+        for &container in &world.owned[premises] {
             if !breeding.sites[container].is_present || !random.random_bool(own.detection) {
                 continue;
             }

@@ -1,4 +1,5 @@
-//! The course of dengue in one mosquito or person.
+//! The course of dengue in one individual: SEIR (susceptible, exposed, infectious, recovered) in a
+//! person, and SEI in a mosquito, which never recovers.
 
 use super::rules::Day;
 
@@ -30,15 +31,15 @@ impl Infection {
     }
 
     /// Incubating or infectious.
-    pub fn is_carried(self, day: Day) -> bool {
-        !self.is_susceptible() && !self.is_over(day)
+    pub fn is_infected(self, day: Day) -> bool {
+        !self.is_susceptible() && !self.is_recovered(day)
     }
 
     pub fn is_infectious(self, day: Day) -> bool {
         (self.infectious_from..self.recovered_from).contains(&day)
     }
 
-    pub fn is_over(self, day: Day) -> bool {
+    pub fn is_recovered(self, day: Day) -> bool {
         day >= self.recovered_from
     }
 }

@@ -9,6 +9,10 @@ use super::{CELL_M, Stratum};
 
 /// How far a scattered container stands from its premises, at most, east and north.
 const YARD_M: f64 = 5.0;
+/// A lattice with too few points in the stratum is tried again at this share of its spacing.
+const SHRINKAGE: f64 = 0.97;
+/// The last try has about a sixth of the first spacing.
+const MOST_TRIES: i32 = 60;
 
 /// `count` points of a square lattice, of those that `holds` accepts. `None` if too few are.
 pub fn lots(stratum: &Stratum, count: usize, holds: impl Fn(Coord) -> bool) -> Option<Vec<Coord>> {
@@ -27,22 +31,16 @@ pub fn lots(stratum: &Stratum, count: usize, holds: impl Fn(Coord) -> bool) -> O
                 steps(column, window.columns).map(move |x| corner + (x, y).into())
             })
         };
-        stratum
-            .grid
-            .cells()
-            .flat_map(of_cell)
-            .filter(|&point| holds(point))
-            .collect()
+        let points = stratum.grid.cells().flat_map(of_cell);
+        points.filter(|&point| holds(point)).collect()
     };
     let widest = CELL_M * (stratum.grid.cell_count() as f64 / count as f64).sqrt();
-    let points = (0..60)
-        .map(|tried| lattice(widest * 0.97f64.powi(tried)))
+    let points = (0..MOST_TRIES)
+        .map(|tried| lattice(widest * SHRINKAGE.powi(tried)))
         .find(|points| points.len() >= count)?;
-    Some(
-        (0..count)
-            .map(|index| points[(2 * index + 1) * points.len() / (2 * count)])
-            .collect(),
-    )
+    // A systematic sample, so that the spare points are spread evenly.
+    let lot = |index| points[(2 * index + 1) * points.len() / (2 * count)];
+    Some((0..count).map(lot).collect())
 }
 
 pub struct Scattered {
@@ -60,22 +58,16 @@ pub fn scatter(
     holds: impl Fn(Coord) -> bool,
     random: &mut Random,
 ) -> Option<Vec<Scattered>> {
-    let (by_weight, by_share) = (
-        WeightedIndex::new(weights).ok()?,
-        WeightedIndex::new(shares).ok()?,
-    );
+    let by_weight = WeightedIndex::new(weights).ok()?;
+    let by_share = WeightedIndex::new(shares).ok()?;
     let one = |_| {
         let (premises, kind) = (random.sample(&by_weight), random.sample(&by_share));
-        let in_yard =
-            homes[premises] + Coord::from([(); 2].map(|()| random.random_range(-YARD_M..YARD_M)));
+        let offset = [(); 2].map(|()| random.random_range(-YARD_M..YARD_M));
+        let (home, in_yard) = (homes[premises], homes[premises] + offset.into());
         Scattered {
             premises,
             kind,
-            position: if holds(in_yard) {
-                in_yard
-            } else {
-                homes[premises]
-            },
+            position: if holds(in_yard) { in_yard } else { home },
         }
     };
     Some((0..count).map(one).collect())

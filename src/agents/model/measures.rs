@@ -1,6 +1,9 @@
-//! What is measured in one replication. A ratio to nothing is NaN, and counts in no mean.
+//! What is measured in one replication. A ratio whose denominator is zero is NaN, and is left out of
+//! every mean.
 
+use super::breeding::ContainerState;
 use super::infection::Infection;
+use super::rules::Day;
 use super::{Explosion, Simulation};
 
 pub const DAILY_MEASURES: [&str; 19] = [
@@ -41,7 +44,7 @@ pub struct Measurements {
     pub containers: Vec<[f64; CONTAINER_MEASURES.len()]>,
     pub types: Vec<[f64; TYPE_MEASURES.len()]>,
     pub totals: [f64; TOTAL_MEASURES.len()],
-    /// In each cell of the stratum.
+    /// For each cell of the stratum, its adult females summed over the days.
     pub adult_days: Vec<u64>,
 }
 
@@ -52,52 +55,33 @@ impl Measurements {
         let mut positive_days = vec![0.0; world.containers.len()];
         simulation.run(|now| {
             days.push(census(now));
-            for cell in now
-                .mosquitoes
-                .adults
-                .iter()
-                .filter_map(|adult| world.stratum.cell(adult.at))
-            {
-                adult_days[cell] += 1;
+            for adult in &now.mosquitoes.adults {
+                if let Some(cell) = world.stratum.cell(adult.at) {
+                    adult_days[cell] += 1;
+                }
             }
             for (days, site) in positive_days.iter_mut().zip(&now.breeding.sites) {
                 *days += f64::from(site.is_positive());
             }
         })?;
 
-        let pupae: Vec<f64> = simulation
-            .breeding
-            .sites
-            .iter()
-            .map(|site| site.pupae_produced as f64)
-            .collect();
-        let (all_pupae, all_positive, length): (f64, f64, _) = (
-            pupae.iter().sum(),
-            positive_days.iter().sum(),
-            days.len() as f64,
-        );
-        let mut types = vec![[0.0; 2]; world.types.len()];
+        let sites = &simulation.breeding.sites;
+        let all_pupae: f64 = sites.iter().map(|site| site.pupae_produced as f64).sum();
+        let all_positive: f64 = positive_days.iter().sum();
+        let length = days.len() as f64;
+        let share = |pupae: f64| 100.0 * pupae / all_pupae;
+        let (mut containers, mut types) = (Vec::new(), vec![(0.0, 0.0); world.types.len()]);
         for (index, container) in world.containers.iter().enumerate() {
-            types[container.kind][0] += positive_days[index];
-            types[container.kind][1] += pupae[index];
+            let (pupae, positive) = (sites[index].pupae_produced as f64, positive_days[index]);
+            containers.push([pupae, share(pupae), 100.0 * positive / length]);
+            types[container.kind].0 += positive;
+            types[container.kind].1 += pupae;
         }
+        let of_type = |(positive, pupae)| [100.0 * positive / all_positive, pupae, share(pupae)];
         let work = simulation.health.work;
         Ok(Self {
-            containers: pupae
-                .iter()
-                .zip(positive_days)
-                .map(|(&own, positive)| [own, 100.0 * own / all_pupae, 100.0 * positive / length])
-                .collect(),
-            types: types
-                .into_iter()
-                .map(|[positive, own]| {
-                    [
-                        100.0 * positive / all_positive,
-                        own,
-                        100.0 * own / all_pupae,
-                    ]
-                })
-                .collect(),
+            containers,
+            types: types.into_iter().map(of_type).collect(),
             totals: [
                 all_pupae,
                 simulation.mosquitoes.infections as f64,
@@ -114,48 +98,30 @@ impl Measurements {
 }
 
 fn census(now: &Simulation) -> [f64; DAILY_MEASURES.len()] {
-    let (day, sites, adults, people) = (
-        now.day,
-        &now.breeding.sites,
-        &now.mosquitoes.adults,
-        &now.people.each,
-    );
-    let sum =
-        |of: fn(&super::breeding::ContainerState) -> u64| sites.iter().map(of).sum::<u64>() as f64;
-    let (pupae, present, positive) = (
-        sum(|site| site.pupae),
-        sum(|site| site.is_present.into()),
-        sum(|site| site.is_positive().into()),
-    );
-    let mosquitoes_with = |has: fn(Infection, u16) -> bool| {
-        adults
-            .iter()
-            .filter(|adult| has(adult.infection, day))
-            .count() as f64
-    };
-    let people_with = |has: fn(Infection, u16) -> bool| {
-        people
-            .iter()
-            .filter(|person| has(person.infection, day))
-            .count() as f64
-    };
+    let (day, sites) = (now.day, &now.breeding.sites);
+    let (adults, people) = (&now.mosquitoes.adults, &now.people.each);
+    let sum = |of: fn(&ContainerState) -> u64| sites.iter().map(of).sum::<u64>() as f64;
+    let pupae = sum(|site| site.pupae);
+    let present = sum(|site| site.is_present.into());
+    let positive = sum(|site| site.is_positive().into());
+    type Test = fn(Infection, Day) -> bool;
+    let mosquitoes_with =
+        |has: Test| adults.iter().filter(|a| has(a.infection, day)).count() as f64;
+    let people_with = |has: Test| people.iter().filter(|p| has(p.infection, day)).count() as f64;
     let premises = now.world.owned.len() as f64;
-    let infested = now.world.owned.iter().filter(|owned| {
-        owned
-            .iter()
-            .any(|&container| sites[container as usize].is_positive())
-    });
+    let is_infested = |owned: &&Vec<usize>| owned.iter().any(|&index| sites[index].is_positive());
+    let infested = now.world.owned.iter().filter(is_infested);
     [
         sum(|site| site.eggs),
         sum(|site| site.larvae),
         pupae,
         adults.len() as f64,
-        mosquitoes_with(Infection::is_carried),
+        mosquitoes_with(Infection::is_infected),
         mosquitoes_with(Infection::is_infectious),
         people_with(|infection, _| infection.is_susceptible()),
-        people_with(Infection::is_carried),
+        people_with(Infection::is_infected),
         people_with(Infection::is_infectious),
-        people_with(Infection::is_over),
+        people_with(Infection::is_recovered),
         now.mosquitoes.infections as f64,
         100.0 * infested.count() as f64 / premises,
         100.0 * positive / present,

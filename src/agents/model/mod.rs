@@ -2,7 +2,7 @@
 //!
 //! Adults and people are individuals; eggs, larvae and pupae are counted by container and day.
 
-pub mod breeding;
+mod breeding;
 mod health;
 mod infection;
 pub mod layout;
@@ -16,6 +16,8 @@ mod stratum;
 mod summary;
 mod world;
 
+#[cfg(test)]
+pub use breeding::Breeding;
 pub use measures::{CONTAINER_MEASURES, DAILY_MEASURES, TOTAL_MEASURES, TYPE_MEASURES};
 pub use moments::Mean;
 pub use mosquitoes::Explosion;

@@ -10,7 +10,10 @@ use super::people::People;
 use super::rules::{Day, Random};
 use super::{AgentRules, LocalPoint, World};
 
-/// The adults would have passed their limit.
+/// The random draws for each container of a batch, before all those in range are listed instead.
+const DRAWS_PER_CONTAINER: usize = 3;
+
+/// The adult females would have passed `mosquitoes.limit`.
 #[derive(Debug)]
 pub struct Explosion {
     pub day: Day,
@@ -24,7 +27,7 @@ pub struct Adult {
     pub infection: Infection,
     pub batches: u16,
     pub last_day: Day,
-    /// When her last blood meal has become a batch; `None` while she is hungry.
+    /// The day on which her next batch of eggs is ready; `None` while she seeks a blood meal.
     pub lays_on: Option<Day>,
 }
 
@@ -32,9 +35,9 @@ pub struct Mosquitoes<'a> {
     world: &'a World,
     rules: &'a AgentRules,
     pub adults: Vec<Adult>,
-    /// Of people by bites, since the first day.
+    /// The people infected by bites since the first day.
     pub infections: u64,
-    /// Kept, to spare an allocation for each bite and batch.
+    /// A buffer that is kept, to spare an allocation for each bite and batch.
     found: Vec<usize>,
 }
 
@@ -109,18 +112,11 @@ impl<'a> Mosquitoes<'a> {
     }
 
     fn bite(&mut self, index: usize, day: Day, people: &mut People, random: &mut Random) {
-        let (own, dengue, adult) = (
-            &self.rules.mosquitoes,
-            &self.rules.dengue,
-            &mut self.adults[index],
-        );
+        let (own, dengue) = (&self.rules.mosquitoes, &self.rules.dengue);
+        let adult = &mut self.adults[index];
         let origin = self.world.sites[adult.origin as usize];
-        people.near(
-            adult.at,
-            own.search_m,
-            |at| at.is_within(own.range_m, origin),
-            &mut self.found,
-        );
+        let is_in_range = |at: LocalPoint| at.is_within(own.range_m, origin);
+        people.near(adult.at, own.search_m, is_in_range, &mut self.found);
         let Some(&bitten) = self.found.choose(random) else {
             return;
         };
@@ -140,7 +136,7 @@ impl<'a> Mosquitoes<'a> {
         }
     }
 
-    /// With no batch left, or nowhere to put one, she is only hungry again.
+    /// Oviposition. With no batch left, or no container in range, she lays nothing and seeks blood again.
     fn lay(&mut self, index: usize, day: Day, breeding: &mut Breeding, random: &mut Random) {
         let (own, adult) = (&self.rules.mosquitoes, &mut self.adults[index]);
         adult.lays_on = None;
@@ -148,31 +144,26 @@ impl<'a> Mosquitoes<'a> {
             return;
         }
         let wanted = random.random_range(own.containers_per_batch.clone()).into();
-        choose(
-            &self.world.in_range[adult.origin as usize],
-            |container| breeding.sites[container].is_present,
-            wanted,
-            &mut self.found,
-            random,
-        );
+        let in_range = &self.world.in_range[adult.origin as usize];
+        let is_present = |container: usize| breeding.sites[container].is_present;
+        choose(in_range, is_present, wanted, &mut self.found, random);
         let Some(&last) = self.found.last() else {
             return;
         };
         (adult.at, adult.batches) = (self.world.sites[last], adult.batches + 1);
-        // Cut off alike at both ends, which keeps the mean.
-        let departure = (own.batch_sd * random.sample::<f64, _>(StandardNormal))
+        // A normal batch size, clamped symmetrically so that it is at least 1 and keeps its mean.
+        let deviation = (own.batch_sd * random.sample::<f64, _>(StandardNormal))
             .clamp(1.0 - own.batch_eggs, own.batch_eggs - 1.0);
-        let (eggs, parts) = (
-            (own.batch_eggs + departure).round() as u64,
-            self.found.len() as u64,
-        );
+        let eggs = (own.batch_eggs + deviation).round() as u64;
+        let parts = self.found.len() as u64;
         for (part, &container) in (0..).zip(&self.found) {
             breeding.lay(container, day, (eggs + part) / parts);
         }
     }
 }
 
-/// Fills `chosen` with `wanted` different ones of those that are present, or with all there are.
+/// Samples `wanted` of the containers that are present, without replacement, into `chosen`. With too
+/// few, it takes them all.
 fn choose(
     among: &[u32],
     is_present: impl Fn(usize) -> bool,
@@ -181,11 +172,9 @@ fn choose(
     random: &mut Random,
 ) {
     chosen.clear();
-    // A few draws nearly always do, and spare a look at hundreds of containers.
-    for container in (0..3 * wanted)
-        .filter_map(|_| among.choose(random))
-        .map(|&container| container as usize)
-    {
+    // Rejection sampling nearly always succeeds, and spares a look at hundreds of containers.
+    for &drawn in (0..DRAWS_PER_CONTAINER * wanted).filter_map(|_| among.choose(random)) {
+        let container = drawn as usize;
         if is_present(container) && !chosen.contains(&container) {
             chosen.push(container);
             if chosen.len() == wanted {
@@ -194,12 +183,8 @@ fn choose(
         }
     }
     chosen.clear();
-    chosen.extend(
-        among
-            .iter()
-            .map(|&container| container as usize)
-            .filter(|&container| is_present(container)),
-    );
+    chosen.extend(among.iter().map(|&container| container as usize));
+    chosen.retain(|&container| is_present(container));
     chosen.shuffle(random);
     chosen.truncate(wanted);
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use ndarray::Array2;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -11,6 +12,7 @@ use super::rules::{Day, Random};
 use super::{AgentRules, LocalPoint, World};
 
 const NOBODY: u32 = u32::MAX;
+/// Smaller buckets would take more memory and hardly shorten a search.
 const SMALLEST_BUCKET_M: f32 = 20.0;
 
 pub struct Person {
@@ -24,14 +26,13 @@ pub struct People<'a> {
     world: &'a World,
     rules: &'a AgentRules,
     pub each: Vec<Person>,
-    /// For each premises.
+    /// For each premises, its part of `each`.
     residents: Vec<Range<usize>>,
-    /// People are found through square buckets, each a chain from `first` along `next`.
-    first: Vec<u32>,
+    /// A spatial index of square buckets, by row and column. Each is a linked list of the people in
+    /// it, which starts in `first` and goes on in `next`.
+    first: Array2<u32>,
     next: Vec<u32>,
     bucket_m: f32,
-    columns: usize,
-    rows: usize,
 }
 
 impl<'a> People<'a> {
@@ -46,43 +47,38 @@ impl<'a> People<'a> {
                 infection: Infection::NONE,
             }));
         }
-        let (bucket_m, LocalPoint(width, height)) = (
-            rules.mosquitoes.search_m.max(SMALLEST_BUCKET_M),
-            world.stratum.extent(),
-        );
+        let bucket_m = rules.mosquitoes.search_m.max(SMALLEST_BUCKET_M);
+        let LocalPoint(width, height) = world.stratum.extent();
         let [columns, rows] = [width, height].map(|metres| (metres / bucket_m) as usize + 1);
         Self {
             world,
             rules,
-            first: vec![NOBODY; columns * rows],
+            first: Array2::from_elem((rows, columns), NOBODY),
             next: vec![NOBODY; each.len()],
             each,
             residents,
             bucket_m,
-            columns,
-            rows,
         }
     }
 
-    /// `(column, row)`, at the nearest edge for a spot beyond it.
-    fn bucket(&self, LocalPoint(x, y): LocalPoint) -> (usize, usize) {
-        (
-            ((x / self.bucket_m) as usize).min(self.columns - 1),
-            ((y / self.bucket_m) as usize).min(self.rows - 1),
-        )
+    /// The row and column of the bucket that holds a point, or of the nearest one.
+    fn bucket(&self, LocalPoint(x, y): LocalPoint) -> [usize; 2] {
+        let index = |metres: f32, count: usize| ((metres / self.bucket_m) as usize).min(count - 1);
+        [index(y, self.first.nrows()), index(x, self.first.ncols())]
     }
 
-    fn chain(&mut self, person: usize) -> &mut u32 {
-        let (column, row) = self.bucket(self.each[person].at);
-        &mut self.first[row * self.columns + column]
+    /// The head of the list of the bucket that `person` is in.
+    fn head(&mut self, person: usize) -> &mut u32 {
+        let bucket = self.bucket(self.each[person].at);
+        &mut self.first[bucket]
     }
 
     /// Each walks or goes home, may empty a container there, and forgets a little.
     pub fn live_a_day(&mut self, breeding: &mut Breeding, random: &mut Random) {
         let (world, own) = (self.world, &self.rules.people);
         let kept = 0.5f64.powf(1.0 / own.half_life_days);
-        // Only the chains in use, so that a wide and empty stratum costs nothing.
-        (0..self.each.len()).for_each(|person| *self.chain(person) = NOBODY);
+        // Only the lists in use are cleared, so that a wide and empty stratum costs nothing.
+        (0..self.each.len()).for_each(|person| *self.head(person) = NOBODY);
         for index in 0..self.each.len() {
             let person = &mut self.each[index];
             if random.random_bool(own.home_chance) {
@@ -93,23 +89,19 @@ impl<'a> People<'a> {
             }
             let chance = own.emptying[0] + (own.emptying[1] - own.emptying[0]) * person.knowledge;
             if chance > 0.0 && random.random::<f64>() < chance {
-                let owned = world.owned[person.home]
-                    .iter()
-                    .map(|&container| container as usize);
-                let loose: Vec<usize> = owned
-                    .filter(|&c| world.containers[c].is_removable && breeding.sites[c].is_present)
-                    .collect();
-                loose
-                    .choose(random)
-                    .into_iter()
-                    .for_each(|&container| breeding.empty(container));
+                let mut removable = world.owned[person.home].clone();
+                removable
+                    .retain(|&c| world.containers[c].is_removable && breeding.sites[c].is_present);
+                if let Some(&container) = removable.choose(random) {
+                    breeding.empty(container);
+                }
             }
             person.knowledge *= kept;
-            self.next[index] = std::mem::replace(self.chain(index), index as u32);
+            self.next[index] = std::mem::replace(self.head(index), index as u32);
         }
     }
 
-    /// Fills `found` with those within `metres` of `point` whose place `suits`.
+    /// Fills `found` with the people within `metres` of `point` whose position `suits` accepts.
     pub fn near(
         &self,
         point: LocalPoint,
@@ -118,11 +110,11 @@ impl<'a> People<'a> {
         found: &mut Vec<usize>,
     ) {
         found.clear();
-        let [(west, south), (east, north)] =
+        let [[south, west], [north, east]] =
             [-metres, metres].map(|by| self.bucket(LocalPoint(point.0 + by, point.1 + by)));
         for row in south..=north {
-            for &first in &self.first[row * self.columns..][west..=east] {
-                let mut link = first;
+            for column in west..east + 1 {
+                let mut link = self.first[[row, column]];
                 while link != NOBODY {
                     let at = self.each[link as usize].at;
                     if at.is_within(metres, point) && suits(at) {

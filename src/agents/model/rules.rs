@@ -1,4 +1,4 @@
-//! How the agents behave. A range is drawn from evenly, and a chance is from 0 to 1.
+//! How the agents behave. A range is a uniform distribution, and a chance is a probability.
 
 use std::ops::RangeInclusive;
 
@@ -23,13 +23,13 @@ pub struct MosquitoRules {
     pub limit: usize,
     pub lifespan_days: RangeInclusive<u16>,
     pub daily_mortality: f64,
-    /// From where she emerged.
+    /// How far a female may go from the container where she emerged.
     pub range_m: f32,
     pub daily_flight_m: f32,
     /// How near a person must be to be found.
     pub search_m: f32,
     pub bite_chance: f64,
-    /// From a blood meal to its batch.
+    /// The time from a blood meal to laying its batch of eggs.
     pub gonotrophic_days: u16,
     pub batch_eggs: f64,
     pub batch_sd: f64,
@@ -42,7 +42,8 @@ pub struct BreedingRules {
     pub egg_days: u16,
     pub larva_days: u16,
     pub pupa_days: u16,
-    /// At 1 a container's larvae level off however many eggs it gets; under 1 they still grow slowly.
+    /// The exponent of density dependence. At 1, a container's larvae level off however many eggs it
+    /// gets; under 1 they still grow slowly.
     pub crowding: f64,
     /// The chance that a pupa becomes an adult.
     pub emergence: f64,
@@ -54,7 +55,7 @@ pub struct BreedingRules {
 pub struct PeopleRules {
     pub step_m: f32,
     pub home_chance: f64,
-    /// From 0 to 1, on the first day.
+    /// Knowledge of prevention on the first day, from 0 to 1.
     pub knowledge: f64,
     pub half_life_days: f64,
     /// The daily chance of emptying a removable container at home, with no knowledge and with all.
@@ -84,7 +85,7 @@ pub enum Strategy {
 #[derive(Clone, Debug)]
 pub struct HealthRules {
     pub agents: usize,
-    /// Of each agent.
+    /// The most premises that one agent visits in a day.
     pub visits_per_day: usize,
     pub strategy: Strategy,
     pub first_day: u16,

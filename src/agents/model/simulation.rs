@@ -15,7 +15,7 @@ pub struct Simulation<'a> {
     pub world: &'a World,
     rules: &'a AgentRules,
     random: Random,
-    /// The one that has just ended.
+    /// The day that has just ended.
     pub day: Day,
     pub breeding: Breeding<'a>,
     pub mosquitoes: Mosquitoes<'a>,
@@ -38,7 +38,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Runs every day, and shows `watch` each one's end.
+    /// Runs all the days, and calls `watch` at the end of each.
     pub fn run(&mut self, mut watch: impl FnMut(&Self)) -> Result<(), Explosion> {
         while self.day < self.rules.days {
             self.day += 1;
@@ -51,45 +51,37 @@ impl<'a> Simulation<'a> {
     fn step(&mut self) -> Result<(), Explosion> {
         let (day, random, containers) = (self.day, &mut self.random, self.world.containers.len());
         self.mosquitoes.die(day, random);
-        // Also where a container has been removed: scenarios that are compared start alike.
         if day == 1 {
+            // Removed containers are drawn too, so that compared scenarios start with the same adults.
             for _ in 0..self.rules.mosquitoes.count {
-                self.mosquitoes
-                    .emerge(random.random_range(0..containers), 1, day, random)?;
+                let container = random.random_range(0..containers);
+                self.mosquitoes.emerge(container, 1, day, random)?;
             }
         }
         for container in 0..containers {
             let females = self.breeding.develop(container, day, random);
             self.mosquitoes.emerge(container, females, day, random)?;
         }
-        if day == self.rules.dengue.first_day {
-            let dengue = &self.rules.dengue;
-            for person in some(
-                self.people.each.len(),
-                dengue.infected_people_percent,
-                random,
-            ) {
-                self.people.infect(person, day, random);
+        let (people, mosquitoes) = (&mut self.people, &mut self.mosquitoes);
+        let (breeding, dengue) = (&mut self.breeding, &self.rules.dengue);
+        if day == dengue.first_day {
+            for person in sample(people.each.len(), dengue.infected_people_percent, random) {
+                people.infect(person, day, random);
             }
-            for adult in some(
-                self.mosquitoes.adults.len(),
-                dengue.infected_mosquitoes_percent,
-                random,
-            ) {
-                self.mosquitoes.infect(adult, day, random);
+            let percent = dengue.infected_mosquitoes_percent;
+            for adult in sample(mosquitoes.adults.len(), percent, random) {
+                mosquitoes.infect(adult, day, random);
             }
         }
-        self.people.live_a_day(&mut self.breeding, random);
-        self.health
-            .work_a_day(day, &mut self.people, &mut self.breeding, random);
-        self.mosquitoes
-            .live_a_day(day, &mut self.people, &mut self.breeding, random);
+        people.live_a_day(breeding, random);
+        self.health.work_a_day(day, people, breeding, random);
+        mosquitoes.live_a_day(day, people, breeding, random);
         Ok(())
     }
 }
 
-/// That percentage of `count`, and at least one unless it is zero.
-fn some(count: usize, percent: f64, random: &mut Random) -> index::IndexVec {
+/// A simple random sample of `percent` of `0..count`: at least one, unless `percent` is zero.
+fn sample(count: usize, percent: f64, random: &mut Random) -> index::IndexVec {
     let amount = (count as f64 * percent / 100.0).round() as usize;
     index::sample(random, count, amount.max((percent > 0.0).into()).min(count))
 }

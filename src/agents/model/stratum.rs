@@ -1,16 +1,19 @@
-//! The ground on which the agents move.
+//! The stratum: the area in which the agents move, and its grid of cells.
 
 use geo::BoundingRect;
 use geo_types::{Coord, MultiPolygon, Rect};
+use ndarray::Array2;
 use rand::RngExt;
 
 use super::rules::Random;
 use crate::domain::{Grid, mask};
 
 pub const CELL_M: f64 = 10.0;
-/// In the box around a stratum: 50 × 50 km.
+/// The most cells in a stratum's bounding box: 50 × 50 km.
 const MOST_CELLS: f64 = 25e6;
 const OUTSIDE: u32 = u32::MAX;
+/// In f32, a point this near a cell's edge may be rounded to either side of it.
+const EDGE_M: f64 = 0.02;
 
 /// Metres east and north of the grid's south-west corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -25,7 +28,7 @@ impl LocalPoint {
         self.squared_distance(other) <= metres * metres
     }
 
-    /// Any point within `metres`, all as likely.
+    /// A uniform random point within `metres`, by rejection sampling.
     pub(super) fn stepped(self, metres: f32, random: &mut Random) -> Self {
         loop {
             let [east, north] = [(); 2].map(|()| 2.0 * random.random::<f32>() - 1.0);
@@ -40,8 +43,8 @@ pub struct Stratum {
     pub shape: MultiPolygon,
     pub grid: Grid,
     corner: Coord,
-    /// For each cell of the grid's box, row by row from the south: its index in a map.
-    cells: Vec<u32>,
+    /// Each cell's index in a map, or `OUTSIDE`, by row from the south and by column.
+    cells: Array2<u32>,
 }
 
 impl Stratum {
@@ -53,36 +56,30 @@ impl Stratum {
             return None;
         }
         let plain = Self::on(mask::of_shape(&shape, CELL_M)?, shape);
-        // A point on a cell's edge may be rounded to either side.
-        let corners = [(-0.02, -0.02), (-0.02, 0.02), (0.02, -0.02), (0.02, 0.02)];
-        let near = points
-            .iter()
-            .flat_map(|&point| corners.map(|corner| point + corner.into()));
+        let corners = [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)];
+        let around = |&point: &Coord| corners.map(|corner| point + Coord::from(corner) * EDGE_M);
         let square = |point: Coord| {
             let low =
                 Coord::from(((point.x / CELL_M).floor(), (point.y / CELL_M).floor())) * CELL_M;
             Rect::new(low, low + (CELL_M, CELL_M).into()).to_polygon()
         };
-        let mut parts: Vec<_> = near
-            .filter(|&point| plain.cell(plain.local(point)).is_none())
-            .map(square)
-            .collect();
+        let is_off_map = |&point: &Coord| plain.cell(plain.local(point)).is_none();
+        let off_map = points.iter().flat_map(around).filter(is_off_map);
+        let mut parts: Vec<_> = off_map.map(square).collect();
         if parts.is_empty() {
             return Some(plain);
         }
         parts.dedup();
         parts.extend(plain.shape.iter().cloned());
-        Some(Self::on(
-            mask::of_shape(&MultiPolygon(parts), CELL_M)?,
-            plain.shape,
-        ))
+        let grid = mask::of_shape(&MultiPolygon(parts), CELL_M)?;
+        Some(Self::on(grid, plain.shape))
     }
 
     fn on(grid: Grid, shape: MultiPolygon) -> Self {
         let window = grid.window;
-        let mut cells = vec![OUTSIDE; window.rows * window.columns];
+        let mut cells = Array2::from_elem((window.rows, window.columns), OUTSIDE);
         for (index, (row, column)) in grid.cells().enumerate() {
-            cells[(window.rows - 1 - row) * window.columns + column] = index as u32;
+            cells[[window.rows - 1 - row, column]] = index as u32;
         }
         Self {
             shape,
@@ -93,10 +90,8 @@ impl Stratum {
     }
 
     pub fn local(&self, point: Coord) -> LocalPoint {
-        LocalPoint(
-            (point.x - self.corner.x) as f32,
-            (point.y - self.corner.y) as f32,
-        )
+        let offset = point - self.corner;
+        LocalPoint(offset.x as f32, offset.y as f32)
     }
 
     /// The north-east corner.
@@ -107,11 +102,7 @@ impl Stratum {
     /// The index in a map of the cell that holds `point`.
     pub fn cell(&self, LocalPoint(x, y): LocalPoint) -> Option<usize> {
         let [column, row] = [x, y].map(|metres| (metres / CELL_M as f32) as usize);
-        let window = self.grid.window;
-        let is_in_box = x >= 0.0 && y >= 0.0 && column < window.columns && row < window.rows;
-        is_in_box
-            .then(|| self.cells[row * window.columns + column])
-            .filter(|&cell| cell != OUTSIDE)
-            .map(|cell| cell as usize)
+        let cell = *self.cells.get((row, column))?;
+        (x >= 0.0 && y >= 0.0 && cell != OUTSIDE).then_some(cell as usize)
     }
 }

@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use ndarray::{Array2, aview2};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::measures::Measurements;
-use super::moments::Moments;
-use super::{
-    AgentRules, CONTAINER_MEASURES, DAILY_MEASURES, Explosion, Mean, Simulation, TOTAL_MEASURES,
-    TYPE_MEASURES, World,
-};
+use super::measures::{CONTAINER_MEASURES, DAILY_MEASURES, TYPE_MEASURES};
+use super::measures::{Measurements, TOTAL_MEASURES};
+use super::moments::{Mean, Moments};
+use super::{AgentRules, Explosion, Simulation, World};
 
 pub struct Experiment {
     pub world: World,
@@ -21,16 +20,13 @@ pub struct Experiment {
     pub replications: usize,
 }
 
-/// Rows of named measures.
-#[derive(Default, Deserialize, Serialize)]
-struct Tallies(Vec<Moments>);
-
+/// The sums over some replications. Each table has a column for each of its measures.
 #[derive(Default, Deserialize, Serialize)]
 pub struct Summary {
-    days: Tallies,
-    containers: Tallies,
-    types: Tallies,
-    /// By the replication's number.
+    days: Array2<Moments>,
+    containers: Array2<Moments>,
+    types: Array2<Moments>,
+    /// Each replication's totals, by its number.
     totals: BTreeMap<usize, [f64; TOTAL_MEASURES.len()]>,
     adult_days: Vec<u64>,
 }
@@ -46,88 +42,69 @@ impl Experiment {
         step: &(dyn Fn() + Sync),
     ) -> Result<Summary, Explosion> {
         let all = Mutex::new(Summary::default());
-        replications
-            .into_par_iter()
-            .with_max_len(1)
-            .try_for_each(|number| {
-                let own = Summary::of(number, Measurements::of(self.simulation(number))?);
-                all.lock().unwrap_or_else(PoisonError::into_inner).add(own);
-                step();
-                Ok(())
-            })?;
+        let numbers = replications.into_par_iter().with_max_len(1);
+        numbers.try_for_each(|number| {
+            let own = Summary::of(number, Measurements::of(self.simulation(number))?);
+            all.lock().unwrap_or_else(PoisonError::into_inner).add(own);
+            step();
+            Ok(())
+        })?;
         Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
-impl Tallies {
-    fn of<const N: usize>(rows: &[[f64; N]]) -> Self {
-        Self(
-            rows.as_flattened()
-                .iter()
-                .copied()
-                .map(Moments::of)
-                .collect(),
-        )
-    }
-
-    fn add(&mut self, other: Self) {
-        self.0.resize(other.0.len(), Moments::default());
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(own, other)| own.add(other));
-    }
-
-    fn means<const N: usize>(&self, names: [&str; N]) -> Vec<[Mean; N]> {
-        let mean = |moments: Moments, name| match name {
+fn means<const N: usize>(table: &Array2<Moments>, names: [&str; N]) -> Vec<[Mean; N]> {
+    let mean = |row: usize, column: usize| {
+        let moments = table.get((row, column)).copied().unwrap_or_default();
+        match names[column] {
             "pupae_share" | "positive" | "itc" | "house_index" | "container_index" => {
                 moments.mean().at_most(100.0)
             }
             _ => moments.mean(),
-        };
-        self.0
-            .as_chunks::<N>()
-            .0
-            .iter()
-            .map(|row| std::array::from_fn(|index| mean(row[index], names[index])))
-            .collect()
-    }
+        }
+    };
+    let row = |row| std::array::from_fn(|column| mean(row, column));
+    (0..table.nrows()).map(row).collect()
 }
 
 impl Summary {
     fn of(number: usize, measured: Measurements) -> Self {
         Self {
-            days: Tallies::of(&measured.days),
-            containers: Tallies::of(&measured.containers),
-            types: Tallies::of(&measured.types),
+            days: aview2(&measured.days).mapv(Moments::of),
+            containers: aview2(&measured.containers).mapv(Moments::of),
+            types: aview2(&measured.types).mapv(Moments::of),
             totals: [(number, measured.totals)].into(),
             adult_days: measured.adult_days,
         }
     }
 
-    /// `other` has other replications of the same experiment.
+    /// Adds further replications of the same experiment.
     pub fn add(&mut self, other: Self) {
-        self.days.add(other.days);
-        self.containers.add(other.containers);
-        self.types.add(other.types);
+        if self.totals.is_empty() {
+            *self = other;
+            return;
+        }
+        let own = [&mut self.days, &mut self.containers, &mut self.types];
+        let others = [other.days, other.containers, other.types];
+        for (own, other) in own.into_iter().zip(&others) {
+            own.iter_mut().zip(other).for_each(|(a, &b)| a.add(b));
+        }
         self.totals.extend(other.totals);
-        self.adult_days.resize(other.adult_days.len(), 0);
-        self.adult_days
-            .iter_mut()
-            .zip(other.adult_days)
-            .for_each(|(own, other)| *own = own.saturating_add(other));
+        for (own, other) in self.adult_days.iter_mut().zip(other.adult_days) {
+            *own = own.saturating_add(other);
+        }
     }
 
     pub fn days(&self) -> Vec<[Mean; DAILY_MEASURES.len()]> {
-        self.days.means(DAILY_MEASURES)
+        means(&self.days, DAILY_MEASURES)
     }
 
     pub fn containers(&self) -> Vec<[Mean; CONTAINER_MEASURES.len()]> {
-        self.containers.means(CONTAINER_MEASURES)
+        means(&self.containers, CONTAINER_MEASURES)
     }
 
     pub fn types(&self) -> Vec<[Mean; TYPE_MEASURES.len()]> {
-        self.types.means(TYPE_MEASURES)
+        means(&self.types, TYPE_MEASURES)
     }
 
     /// For each measure, every replication's value in order.
@@ -137,10 +114,8 @@ impl Summary {
 
     /// The mean adult females in each cell, over days and replications.
     pub fn adults(&self) -> Vec<f32> {
-        let days = self.totals.len() * self.days.0.len() / DAILY_MEASURES.len();
-        self.adult_days
-            .iter()
-            .map(|&adults| (adults as f64 / days as f64) as f32)
-            .collect()
+        let days = self.totals.len() * self.days.nrows();
+        let mean = |&adults: &u64| (adults as f64 / days as f64) as f32;
+        self.adult_days.iter().map(mean).collect()
     }
 }

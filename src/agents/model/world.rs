@@ -6,6 +6,9 @@ use super::rules::Strategy;
 use super::{AgentRules, LocalPoint, Stratum};
 use crate::domain::Neighbours;
 
+/// Added to the radius of a search in f64, so that it misses nothing that is in range in f32.
+const ROUNDING_M: f64 = 0.1;
+
 #[derive(Clone, Debug)]
 pub struct Premises {
     pub id: String,
@@ -20,7 +23,7 @@ pub struct Container {
     pub kind: usize,
     /// The percentage of its uncrowded eggs that become pupae.
     pub productivity: f64,
-    /// With this many eggs in it, half hatch.
+    /// The number of eggs in it at which crowding lets only half of them hatch.
     pub capacity: f64,
     pub is_removable: bool,
     /// Gone before the first day.
@@ -34,14 +37,14 @@ pub struct World {
     pub premises: Vec<Premises>,
     pub containers: Vec<Container>,
     pub types: Vec<String>,
-    /// Of the premises.
+    /// The position of each premises.
     pub homes: Vec<LocalPoint>,
-    /// Of the containers.
+    /// The position of each container.
     pub sites: Vec<LocalPoint>,
     /// For each container, those that a female who emerged there can reach.
     pub(super) in_range: Vec<Box<[u32]>>,
     /// For each premises, its containers.
-    pub(super) owned: Vec<Vec<u32>>,
+    pub(super) owned: Vec<Vec<usize>>,
     /// For each premises, the containers that tell whether it is in a hotspot.
     pub(super) around: Vec<Box<[u32]>>,
 }
@@ -56,28 +59,22 @@ impl World {
         rules: &AgentRules,
         most_pairs: usize,
     ) -> Option<Self> {
-        let homes: Vec<LocalPoint> = premises
-            .iter()
-            .map(|premises| stratum.local(premises.position))
-            .collect();
-        let sites: Vec<LocalPoint> = containers
-            .iter()
-            .map(|container| stratum.local(container.position))
-            .collect();
+        let homes = Vec::from_iter(premises.iter().map(|p| stratum.local(p.position)));
+        let sites = Vec::from_iter(containers.iter().map(|c| stratum.local(c.position)));
         let mut owned = vec![Vec::new(); premises.len()];
         for (index, container) in containers.iter().enumerate() {
-            owned[container.premises].push(index as u32);
+            owned[container.premises].push(index);
         }
-        let point = |point: &LocalPoint| Coord::from((f64::from(point.0), f64::from(point.1)));
-        let neighbours = Neighbours::new(&sites.iter().map(point).collect::<Vec<_>>());
+        let coord = |point: &LocalPoint| Coord::from((f64::from(point.0), f64::from(point.1)));
+        let neighbours = Neighbours::new(&Vec::from_iter(sites.iter().map(coord)));
         let mut room = most_pairs;
         let mut near = |centres: &[LocalPoint], metres: f32| -> Option<Vec<Box<[u32]>>> {
             let list = |centre: &LocalPoint| {
-                let found = neighbours
-                    .within(point(centre), f64::from(metres) + 0.1)
-                    .into_iter();
-                let found = found.filter(|&(other, _)| centre.is_within(metres, sites[other]));
-                let mut list: Box<[u32]> = found.map(|(other, _)| other as u32).collect();
+                let found = neighbours.within(coord(centre), f64::from(metres) + ROUNDING_M);
+                let in_range = found
+                    .iter()
+                    .filter(|one| centre.is_within(metres, sites[one.0]));
+                let mut list: Box<[u32]> = in_range.map(|one| one.0 as u32).collect();
                 list.sort_unstable();
                 room = room.checked_sub(list.len())?;
                 Some(list)
@@ -85,12 +82,10 @@ impl World {
             centres.iter().map(list).collect()
         };
         let by_hotspot = rules.health.agents > 0 && rules.health.strategy == Strategy::Hotspot;
+        let hotspot_centres = if by_hotspot { &homes[..] } else { &[] };
         Some(Self {
             in_range: near(&sites, rules.mosquitoes.range_m)?,
-            around: near(
-                if by_hotspot { &homes } else { &[] },
-                rules.health.hotspot_m,
-            )?,
+            around: near(hotspot_centres, rules.health.hotspot_m)?,
             stratum,
             premises,
             containers,
@@ -102,9 +97,6 @@ impl World {
     }
 
     pub fn people(&self) -> usize {
-        self.premises
-            .iter()
-            .map(|premises| premises.residents)
-            .sum()
+        self.premises.iter().map(|p| p.residents).sum()
     }
 }

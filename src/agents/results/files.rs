@@ -1,5 +1,7 @@
 //! The files of the output folder.
 
+use serde_json::Value;
+
 use super::AgentResults;
 use crate::error::Result;
 use crate::store::Bundle;
@@ -16,29 +18,15 @@ pub const NAMES: [&str; 8] = [
 ];
 
 impl AgentResults<'_> {
-    pub fn write(
-        &self,
-        bundle: &Bundle,
-        replay: serde_json::Value,
-        warnings: &[String],
-    ) -> Result<()> {
-        let [
-            daily,
-            containers,
-            types,
-            replications,
-            layers,
-            map,
-            style,
-            report,
-        ] = NAMES;
+    pub fn write(&self, bundle: &Bundle, replay: Value, warnings: &[String]) -> Result<()> {
+        let [daily, containers, types, totals, layers, map, style, page] = NAMES;
         let table = self.containers();
         bundle.file(daily, |path| self.daily().write(path))?;
         bundle.file(containers, |path| table.write(path))?;
         bundle.file(types, |path| self.types().write(path))?;
-        bundle.table(replications, &self.replications())?;
+        bundle.table(totals, &self.replications())?;
         self.write_layers(bundle, layers, table)?;
         self.write_map(bundle, [map, style])?;
-        bundle.text(report, &self.page(replay).render(warnings)?)
+        bundle.text(page, &self.page(replay).render(warnings)?)
     }
 }

@@ -7,7 +7,6 @@ use serde_json::json;
 
 use super::AgentResults;
 use super::tables::MeanTable;
-use crate::agents::model::Premises;
 use crate::config::{Language, Storage};
 use crate::domain::{Neighbours, Surface};
 use crate::error::Result;
@@ -19,7 +18,11 @@ use crate::store::Bundle;
 
 const UNIT: &str = "adult females per cell";
 const CIRCLE_SIDES: u32 = 48;
+/// More flight areas than this hide each other, so the lower classes start switched off.
 const MOST_CIRCLES: usize = 20;
+/// The containers' spacing is the median radius that holds this many, and at least `LEAST_SPACING_M`.
+const SPACING_NEIGHBOURS: usize = 5;
+const LEAST_SPACING_M: f64 = 20.0;
 
 fn circle(centre: Coord, radius: f64) -> Geometry {
     let corner = |step: u32| {
@@ -30,102 +33,64 @@ fn circle(centre: Coord, radius: f64) -> Geometry {
 }
 
 impl AgentResults<'_> {
+    /// The name and QML of each layer's style.
+    fn styles(&self, positions: &[Coord]) -> Result<Vec<(&'static str, String)>> {
+        let words = Words::new(Language::English)?;
+        let shares = (0..positions.len()).filter_map(|index| self.share(index));
+        let scale = ColourScale::of(shares, Palette::Capacity);
+        let neighbours = Neighbours::new(positions);
+        let radius = |&at| Some(neighbours.nearest(at, SPACING_NEIGHBOURS).last()?.1);
+        let median = stats::median(positions.iter().filter_map(radius));
+        let spacing_m = median.unwrap_or(0.0).max(LEAST_SPACING_M);
+        // The first class above which there are few enough containers for their circles to be told apart.
+        let class_at = |rank: usize| Some(scale.class_of(self.share(*self.ranked.get(rank)?)?));
+        let few_from = class_at(MOST_CIRCLES).map_or(0, |class| class + 1);
+        let few_from = few_from.min(class_at(0).unwrap_or(0));
+        let sources = [qgis::SYMBOLS, ("layers", include_str!("layers.xml"))];
+        let templates = Templates::new(&sources, &words)?;
+        let style = |layer| {
+            let context = json!({"layer": layer, "classes": scale.classes(&words), "spacing_m": spacing_m, "few_from": few_from});
+            Ok((layer, templates.render("layers", context)?))
+        };
+        let layers = ["containers", "flight_areas", "premises", "stratum"];
+        layers.into_iter().map(style).collect()
+    }
+
     pub(super) fn write_layers(
         &self,
         bundle: &Bundle,
         name: &'static str,
         table: MeanTable,
     ) -> Result<()> {
-        let (world, words) = (&self.experiment.world, Words::new(Language::English)?);
-        let share = |container: usize| self.containers[container][1].mean;
-        let scale = ColourScale::of(
-            (0..world.containers.len()).filter_map(share),
-            Palette::Capacity,
-        );
-        let positions: Vec<Coord> = world
-            .containers
-            .iter()
-            .map(|container| container.position)
-            .collect();
-        let neighbours = Neighbours::new(&positions);
-        let spacing_m = stats::median(
-            positions
-                .iter()
-                .filter_map(|&at| Some(neighbours.nearest(at, 5).last()?.1)),
-        )
-        .unwrap_or(0.0)
-        .max(20.0);
-        // The first class above which there are few enough containers for their circles to be told apart.
-        let at = |rank: usize| {
-            self.ranked
-                .get(rank)
-                .and_then(|&index| share(index))
-                .map(|share| scale.class_of(share))
-        };
-        let few_from = at(MOST_CIRCLES)
-            .map_or(0, |class| class + 1)
-            .min(at(0).unwrap_or(0));
-        let templates = Templates::new(
-            &[qgis::SYMBOLS, ("layers", include_str!("layers.xml"))],
-            &words,
-        )?;
-        let style = |layer: &'static str| {
-            Ok((layer, templates.render("layers", json!({"layer": layer, "classes": scale.classes(&words), "spacing_m": spacing_m, "few_from": few_from}))?))
-        };
-        let styles: Vec<_> = ["containers", "flight_areas", "premises", "stratum"]
-            .into_iter()
-            .map(style)
-            .collect::<Result<_>>()?;
-
-        // The most productive come last, and so are drawn on top.
-        let order = || self.ranked.iter().copied().rev();
+        let world = &self.experiment.world;
+        let positions: Vec<Coord> = world.containers.iter().map(|c| c.position).collect();
+        let styles = self.styles(&positions)?;
         let range_m = self.experiment.rules.mosquitoes.range_m.into();
-        let area = |index: usize| {
-            (
-                circle(positions[index], range_m),
-                vec![
-                    Cell::text(&world.containers[index].id),
-                    Cell::Real(share(index)),
-                ],
-            )
+        let (mut containers, mut areas, mut homes) = (Vec::new(), Vec::new(), Vec::new());
+        // The most productive come last, and so are drawn on top.
+        for &index in self.ranked.iter().rev() {
+            let (at, id) = (positions[index], &world.containers[index].id);
+            containers.push((Point(at).into(), table.rows[index].clone()));
+            let cells = vec![Cell::text(id), Cell::Real(self.share(index))];
+            areas.push((circle(at, range_m), cells));
+        }
+        for premises in &world.premises {
+            let cells = vec![Cell::text(&premises.id), Cell::count(premises.residents)];
+            homes.push((Point(premises.position).into(), cells));
+        }
+        let (outline, headers) = (world.stratum.shape.clone().into(), table.names());
+        let stratum = vec![(outline, vec![Cell::text(self.name)])];
+        let layer = |name, headers, features| Layer {
+            name,
+            crs: self.crs,
+            headers,
+            features,
         };
-        let home = |premises: &Premises| {
-            (
-                Point(premises.position).into(),
-                vec![Cell::text(&premises.id), Cell::count(premises.residents)],
-            )
-        };
-        let (crs, headers) = (self.crs, table.names());
         let layers = [
-            Layer {
-                name: "containers",
-                crs,
-                headers: &headers,
-                features: order()
-                    .map(|index| (Point(positions[index]).into(), table.rows[index].clone()))
-                    .collect(),
-            },
-            Layer {
-                name: "flight_areas",
-                crs,
-                headers: &["container", "pupae_share"],
-                features: order().map(area).collect(),
-            },
-            Layer {
-                name: "premises",
-                crs,
-                headers: &["premises", "residents"],
-                features: world.premises.iter().map(home).collect(),
-            },
-            Layer {
-                name: "stratum",
-                crs,
-                headers: &["name"],
-                features: vec![(
-                    world.stratum.shape.clone().into(),
-                    vec![Cell::text(self.name)],
-                )],
-            },
+            layer("containers", &headers, containers),
+            layer("flight_areas", &["container", "pupae_share"], areas),
+            layer("premises", &["premises", "residents"], homes),
+            layer("stratum", &["name"], stratum),
         ];
         bundle.file(name, |path| vector::write_styled(path, &layers, &styles))
     }
@@ -146,18 +111,12 @@ impl AgentResults<'_> {
             week: None,
             label: None,
         };
+        let surface = Surface::of_values(&adults);
         bundle.file(map, |path| {
-            encoder.write(
-                path,
-                &caption,
-                &Surface::of_values(&adults).fill,
-                &mut |_, _| (),
-            )
+            encoder.write(path, &caption, &surface.fill, &mut |_, _| ())
         })?;
         let scale = ColourScale::of(adults.iter().copied().map(f64::from), Palette::Eggs);
-        bundle.text(
-            style,
-            &qgis::raster_style(&scale, UNIT, &Words::new(Language::English)?)?,
-        )
+        let words = Words::new(Language::English)?;
+        bundle.text(style, &qgis::raster_style(&scale, UNIT, &words)?)
     }
 }

@@ -16,7 +16,7 @@ pub struct AgentResults<'a> {
     pub days: Vec<[Mean; DAILY_MEASURES.len()]>,
     pub containers: Vec<[Mean; CONTAINER_MEASURES.len()]>,
     pub types: Vec<[Mean; TYPE_MEASURES.len()]>,
-    /// The containers, from the most pupae.
+    /// The containers' indices, from the one with the most pupae down.
     pub ranked: Vec<usize>,
 }
 
@@ -43,18 +43,19 @@ impl<'a> AgentResults<'a> {
         }
     }
 
+    /// A container's mean percentage of the stratum's pupae.
+    pub fn share(&self, container: usize) -> Option<f64> {
+        let [_, share, _] = self.containers[container];
+        share.mean
+    }
+
     pub fn about(&self) -> String {
-        let Experiment {
-            world,
-            rules,
-            replications,
-            seed,
-        } = self.experiment;
+        let Experiment { world, seed, .. } = self.experiment;
         let area = geo::Area::unsigned_area(&world.stratum.shape);
         format!(
             "{} of {} from seed {seed}: {}, {} premises and {} people on {area:.0} m².",
-            plural(*replications, "replication"),
-            plural(rules.days.into(), "day"),
+            plural(self.experiment.replications, "replication"),
+            plural(self.experiment.rules.days.into(), "day"),
             plural(world.containers.len(), "container"),
             world.premises.len(),
             world.people()

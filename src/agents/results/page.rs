@@ -9,81 +9,45 @@ use crate::output::page::Colour::{self, Blue, Green, Ink, Orange, Sky};
 use crate::output::page::{Axis, Chart, Mark, Page, Section};
 
 impl AgentResults<'_> {
-    /// Each series is a daily measure, its colour and its name.
+    /// Each series is a daily measure, its colour and its name in the legend.
     fn chart(&self, title: &str, series: &[(&str, Colour, &str)]) -> Chart {
-        let marks = series.iter().flat_map(|&(measure, colour, name)| {
+        let number = |value: Option<f64>| value.unwrap_or(f64::NAN);
+        let mut marks = Vec::new();
+        for &(measure, colour, name) in series {
             let column = DAILY_MEASURES.iter().position(|known| *known == measure);
-            let days = || {
-                (1u16..)
-                    .map(f64::from)
-                    .zip(self.days.iter().filter_map(move |day| Some(day[column?])))
-            };
-            let number = |value: Option<f64>| value.unwrap_or(f64::NAN);
-            // It would hide the Breteau index wherever no premises have two containers.
-            let style = if measure == "house_index" {
-                Mark::dashed
-            } else {
-                std::convert::identity
-            };
-            [
-                Mark::new(
-                    "band",
-                    colour,
-                    "",
-                    days().map(|(day, mean)| [day, number(mean.low), number(mean.high)]),
-                ),
-                style(Mark::new(
-                    "line",
-                    colour,
-                    name,
-                    days().map(|(day, mean)| [day, number(mean.mean)]),
-                )),
-            ]
-        });
-        Chart::new(
-            title,
-            &Axis::Numbers {
-                from: 0.0,
-                to: self.days.len() as f64,
-                title: "Day",
-            },
-            marks,
-        )
+            let means = self.days.iter().filter_map(|day| Some(day[column?]));
+            let days = (1u16..).map(f64::from).zip(means);
+            let band = days
+                .clone()
+                .map(|(x, y)| [x, number(y.low), number(y.high)]);
+            marks.push(Mark::new("band", colour, "", band));
+            let line = Mark::new("line", colour, name, days.map(|(x, y)| [x, number(y.mean)]));
+            // A solid line would hide the Breteau index wherever no premises have two containers.
+            let is_dashed = measure == "house_index";
+            marks.push(if is_dashed { line.dashed() } else { line });
+        }
+        let axis = Axis::Numbers {
+            from: 0.0,
+            to: self.days.len() as f64,
+            title: "Day",
+        };
+        Chart::new(title, &axis, marks)
     }
 
     fn shares(&self) -> Chart {
         let containers = &self.experiment.world.containers;
-        let leading = &self.ranked[..self.ranked.len().min(LEADING)];
-        let all: f64 = containers
-            .iter()
-            .map(|container| container.productivity)
-            .sum();
+        let leading = || self.ranked.iter().copied().take(LEADING);
+        let all: f64 = containers.iter().map(|c| c.productivity).sum();
+        let pupae = leading().map(|index| self.share(index).unwrap_or(f64::NAN));
+        let productivity = leading().map(|index| 100.0 * containers[index].productivity / all);
         let marks = [
-            Mark::series(
-                "bars",
-                Sky,
-                "Of the pupae",
-                leading
-                    .iter()
-                    .map(|&index| self.containers[index][1].mean.unwrap_or(f64::NAN)),
-            ),
-            Mark::series(
-                "dots",
-                Ink,
-                "Of all containers' productivity",
-                leading
-                    .iter()
-                    .map(|&index| 100.0 * containers[index].productivity / all),
-            ),
+            Mark::series("bars", Sky, "Of the pupae", pupae),
+            Mark::series("dots", Ink, "Of all containers' productivity", productivity),
         ];
+        let ids = leading().map(|index| containers[index].id.clone());
         Chart::new(
             "Each container's share, %",
-            &Axis::Names(
-                leading
-                    .iter()
-                    .map(|&index| containers[index].id.clone())
-                    .collect(),
-            ),
+            &Axis::Names(ids.collect()),
             marks,
         )
     }
@@ -100,6 +64,19 @@ impl AgentResults<'_> {
             in_pairs: true,
             ..section(id, heading, text)
         };
+        let single = |title, measure, colour| self.chart(title, &[(measure, colour, "")]);
+        let people = [
+            ("infected_people", Orange, "Infected now"),
+            ("infections", Ink, "Infected by bites so far"),
+        ];
+        let mosquitoes = [
+            ("infected_mosquitoes", Orange, "Infected"),
+            ("infectious_mosquitoes", Ink, "Infectious"),
+        ];
+        let premises = [
+            ("breteau_index", Orange, "Breteau index"),
+            ("house_index", Blue, "House index"),
+        ];
         let mut sections = vec![
             Section {
                 table: Some((&self.overview()).into()),
@@ -127,10 +104,10 @@ impl AgentResults<'_> {
                 "Mosquitoes",
                 "Lines are means over the replications, and bands their 95% intervals.",
                 vec![
-                    self.chart("Eggs", &[("eggs", Blue, "")]),
-                    self.chart("Larvae", &[("larvae", Blue, "")]),
-                    self.chart("Pupae", &[("pupae", Blue, "")]),
-                    self.chart("Adult females", &[("adults", Blue, "")]),
+                    single("Eggs", "eggs", Blue),
+                    single("Larvae", "larvae", Blue),
+                    single("Pupae", "pupae", Blue),
+                    single("Adult females", "adults", Blue),
                 ],
             ),
             plots(
@@ -138,20 +115,8 @@ impl AgentResults<'_> {
                 "Dengue",
                 "The infected are incubating or infectious.",
                 vec![
-                    self.chart(
-                        "People",
-                        &[
-                            ("infected_people", Orange, "Infected now"),
-                            ("infections", Ink, "Infected by bites so far"),
-                        ],
-                    ),
-                    self.chart(
-                        "Mosquitoes",
-                        &[
-                            ("infected_mosquitoes", Orange, "Infected"),
-                            ("infectious_mosquitoes", Ink, "Infectious"),
-                        ],
-                    ),
+                    self.chart("People", &people),
+                    self.chart("Mosquitoes", &mosquitoes),
                 ],
             ),
             plots(
@@ -159,16 +124,10 @@ impl AgentResults<'_> {
                 "Indices",
                 "One larva makes a container positive, and nearly all within a female's range have one. So the first three mostly count containers, do not compare with a survey's, and hardly show a larvicide. The pupae do.",
                 vec![
-                    self.chart(
-                        "For each 100 premises",
-                        &[
-                            ("breteau_index", Orange, "Breteau index"),
-                            ("house_index", Blue, "House index"),
-                        ],
-                    ),
-                    self.chart("Container index, %", &[("container_index", Blue, "")]),
-                    self.chart("Pupae per person", &[("pupae_per_person", Green, "")]),
-                    self.chart("Pupae per container", &[("pupae_per_container", Green, "")]),
+                    self.chart("For each 100 premises", &premises),
+                    single("Container index, %", "container_index", Blue),
+                    single("Pupae per person", "pupae_per_person", Green),
+                    single("Pupae per container", "pupae_per_container", Green),
                 ],
             ),
         ];
@@ -178,19 +137,13 @@ impl AgentResults<'_> {
                 "Health agents",
                 "They remove and treat containers, and teach the residents.",
                 vec![
-                    self.chart("Containers left", &[("containers", Blue, "")]),
-                    self.chart(
-                        "Knowledge of prevention, from 0 to 1",
-                        &[("knowledge", Green, "")],
-                    ),
+                    single("Containers left", "containers", Blue),
+                    single("Knowledge of prevention, from 0 to 1", "knowledge", Green),
                 ],
             ));
         }
-        sections.push(section(
-            "replay",
-            "One replication",
-            "The first one, day by day. Another would differ.",
-        ));
+        let text = "The first one, day by day. Another would differ.";
+        sections.push(section("replay", "One replication", text));
         Page {
             title: self.name.to_owned(),
             about: self.about(),

@@ -1,5 +1,6 @@
 //! The agent model's tables.
 
+use std::iter::once;
 use std::path::Path;
 
 use super::AgentResults;
@@ -8,10 +9,15 @@ use crate::agents::model::{
 };
 use crate::output::sheet::{Cell, Table, write_csv};
 
-/// What is shown of the containers where all would be too many.
+/// The most containers, or types, that the page lists.
 pub const LEADING: usize = 15;
+/// One replication in this many lies beyond each end of the central 95%.
+const PER_TAIL: usize = 40;
+/// The first few totals are not about health agents, and so are always shown.
+const TOTALS_WITHOUT_VISITS: usize = 3;
+const INTERVAL: &str = "its 95% interval";
 
-/// A table whose first columns say what a row is of, followed by means and then by their intervals.
+/// A table whose first columns name the row, followed by the means and then by their uncertainty.
 pub struct MeanTable {
     pub headers: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
@@ -24,28 +30,20 @@ impl MeanTable {
         means: &[[Mean; N]],
         about: impl Fn(usize) -> Vec<Cell>,
     ) -> Self {
-        let doubts = measures
-            .iter()
-            .flat_map(|name| ["low", "high", "sd"].map(|part| format!("{name}_{part}")));
-        let row = |(index, means): (usize, &[Mean; N])| {
-            let numbers = means
-                .iter()
-                .map(|mean| mean.mean)
-                .chain(means.iter().flat_map(|mean| [mean.low, mean.high, mean.sd]));
-            about(index)
-                .into_iter()
-                .chain(numbers.map(Cell::Real))
-                .collect()
-        };
-        Self {
-            headers: first
-                .iter()
-                .chain(&measures)
-                .map(ToString::to_string)
-                .chain(doubts)
-                .collect(),
-            rows: means.iter().enumerate().map(row).collect(),
+        let mut headers = Vec::from_iter(first.iter().chain(&measures).map(ToString::to_string));
+        for name in measures {
+            headers.extend(["low", "high", "sd"].map(|part| format!("{name}_{part}")));
         }
+        let row = |(index, means): (usize, &[Mean; N])| {
+            let mut cells = about(index);
+            cells.extend(means.map(|mean| Cell::Real(mean.mean)));
+            for mean in means {
+                cells.extend([mean.low, mean.high, mean.sd].map(Cell::Real));
+            }
+            cells
+        };
+        let rows = means.iter().enumerate().map(row).collect();
+        Self { headers, rows }
     }
 
     pub fn names(&self) -> Vec<&str> {
@@ -57,52 +55,40 @@ impl MeanTable {
     }
 }
 
+/// "low to high", or a dash if there is no interval.
 fn between(ends: [Option<f64>; 2]) -> Cell {
     let [low, high] = ends.map(|end| Cell::Real(end).short());
-    Cell::Text(if ends[0].is_some() {
-        format!("{low} to {high}")
-    } else {
-        low
-    })
+    match ends[0] {
+        Some(_) => Cell::Text(format!("{low} to {high}")),
+        None => Cell::Text(low),
+    }
 }
 
 fn shown(mean: Mean) -> [Cell; 2] {
-    [
-        Cell::Text(Cell::Real(mean.mean).short()),
-        between([mean.low, mean.high]),
-    ]
+    let short = Cell::Real(mean.mean).short();
+    [Cell::Text(short), between([mean.low, mean.high])]
 }
 
 impl AgentResults<'_> {
     pub(super) fn daily(&self) -> MeanTable {
-        MeanTable::new(&["day"], DAILY_MEASURES, &self.days, |day| {
-            vec![Cell::count(day + 1)]
-        })
+        let about = |day| vec![Cell::count(day + 1)];
+        MeanTable::new(&["day"], DAILY_MEASURES, &self.days, about)
     }
 
     pub(super) fn containers(&self) -> MeanTable {
         let world = &self.experiment.world;
         let pupae = |container: usize| self.containers[container][0].mean;
-        let mut table = MeanTable::new(
-            &["container", "type", "productivity"],
-            CONTAINER_MEASURES,
-            &self.containers,
-            |index| {
-                let container = &world.containers[index];
-                vec![
-                    Cell::text(&container.id),
-                    Cell::text(&world.types[container.kind]),
-                    Cell::real(container.productivity),
-                ]
-            },
-        );
-        table
-            .headers
-            .extend(["rank", "removable", "premises"].map(String::from));
+        let about = |index: usize| {
+            let container = &world.containers[index];
+            let names = [&container.id, &world.types[container.kind]].map(Cell::text);
+            [&names[..], &[Cell::real(container.productivity)]].concat()
+        };
+        let first = ["container", "type", "productivity"];
+        let mut table = MeanTable::new(&first, CONTAINER_MEASURES, &self.containers, about);
+        let last = ["rank", "removable", "premises"];
+        table.headers.extend(last.map(String::from));
         for (index, (row, container)) in table.rows.iter_mut().zip(&world.containers).enumerate() {
-            let ahead = self
-                .ranked
-                .partition_point(|&other| pupae(other) > pupae(index));
+            let ahead = self.ranked.partition_point(|&c| pupae(c) > pupae(index));
             row.extend([
                 Cell::count(ahead + 1),
                 Cell::text(container.is_removable),
@@ -112,42 +98,33 @@ impl AgentResults<'_> {
         table
     }
 
-    fn type_counts(&self) -> Vec<usize> {
-        let mut counts = vec![0; self.types.len()];
-        self.experiment
-            .world
-            .containers
-            .iter()
-            .for_each(|container| counts[container.kind] += 1);
-        counts
+    /// For each type, its name and its number of containers.
+    fn type_labels(&self) -> Vec<[Cell; 2]> {
+        let (world, mut counts) = (&self.experiment.world, vec![0; self.types.len()]);
+        world.containers.iter().for_each(|c| counts[c.kind] += 1);
+        let label = |(name, count)| [Cell::text(name), Cell::count(count)];
+        world.types.iter().zip(counts).map(label).collect()
     }
 
     pub(super) fn types(&self) -> MeanTable {
-        let (names, counts) = (&self.experiment.world.types, self.type_counts());
-        MeanTable::new(
-            &["type", "containers"],
-            TYPE_MEASURES,
-            &self.types,
-            |kind| vec![Cell::text(&names[kind]), Cell::count(counts[kind])],
-        )
+        let labels = self.type_labels();
+        let about = |kind: usize| labels[kind].to_vec();
+        MeanTable::new(&["type", "containers"], TYPE_MEASURES, &self.types, about)
     }
 
     pub(super) fn replications(&self) -> Table {
         let totals = self.summary.totals();
         let row = |number: usize| {
-            std::iter::once(Cell::count(number + 1))
-                .chain(totals.iter().map(|values| Cell::real(values[number])))
-                .collect()
+            let values = totals.iter().map(|values| Cell::real(values[number]));
+            once(Cell::count(number + 1)).chain(values).collect()
         };
         Table {
-            headers: std::iter::once("replication")
-                .chain(TOTAL_MEASURES)
-                .collect(),
+            headers: once("replication").chain(TOTAL_MEASURES).collect(),
             rows: (0..totals[0].len()).map(row).collect(),
         }
     }
 
-    /// For people to read, as are the next two.
+    /// The totals, rounded for people to read, as the next two tables are.
     pub fn overview(&self) -> Table {
         let names = [
             "Pupae produced",
@@ -161,27 +138,20 @@ impl AgentResults<'_> {
         let row = |(name, mut values): (&str, Vec<f64>)| {
             let mean = Mean::of(&values).not_negative();
             values.sort_by(f64::total_cmp);
-            // Under 40, the ends of the sample would pass for those of the distribution.
-            let tail = Some(values.len() / 40).filter(|&tail| tail > 0);
-            let ends = [
-                tail.map(|tail| values[tail - 1]),
-                tail.map(|tail| values[values.len() - tail]),
-            ];
+            // With fewer than `PER_TAIL` replications, the 2.5th and 97.5th percentiles are unknown.
+            let ends = match values.len() / PER_TAIL {
+                0 => [None; 2],
+                tail => [values[tail - 1], values[values.len() - tail]].map(Some),
+            };
             [&[Cell::text(name)], &shown(mean)[..], &[between(ends)]].concat()
         };
-        let measures = if self.experiment.rules.health.agents > 0 {
-            names.len()
-        } else {
-            3
-        };
+        let mut totals = Vec::from_iter(names.into_iter().zip(self.summary.totals()));
+        if self.experiment.rules.health.agents == 0 {
+            totals.truncate(TOTALS_WITHOUT_VISITS);
+        }
         Table {
-            headers: vec!["", "mean", "its 95% interval", "95% of replications"],
-            rows: names
-                .into_iter()
-                .zip(self.summary.totals())
-                .take(measures)
-                .map(row)
-                .collect(),
+            headers: vec!["", "mean", INTERVAL, "95% of replications"],
+            rows: totals.into_iter().map(row).collect(),
         }
     }
 
@@ -189,29 +159,21 @@ impl AgentResults<'_> {
         let world = &self.experiment.world;
         let row = |index: usize| {
             let container = &world.containers[index];
-            let names = [
-                &container.id,
-                &world.types[container.kind],
-                &world.premises[container.premises].id,
-            ]
-            .map(Cell::text);
-            let about = [
+            let mut cells = vec![Cell::text(&container.id)];
+            cells.extend(shown(self.containers[index][1]));
+            cells.extend([
+                Cell::text(&world.types[container.kind]),
+                Cell::text(&world.premises[container.premises].id),
                 Cell::text(if container.is_removable { "yes" } else { "no" }),
                 Cell::real(container.productivity),
-            ];
-            [
-                &names[..1],
-                &shown(self.containers[index][1]),
-                &names[1..],
-                &about,
-            ]
-            .concat()
+            ]);
+            cells
         };
         Table {
             headers: vec![
                 "container",
                 "pupae, %",
-                "its 95% interval",
+                INTERVAL,
                 "type",
                 "premises",
                 "removable",
@@ -222,29 +184,21 @@ impl AgentResults<'_> {
     }
 
     pub(super) fn leading_types(&self) -> Table {
-        let (counts, mut order) = (self.type_counts(), Vec::from_iter(0..self.types.len()));
+        let (labels, mut order) = (self.type_labels(), Vec::from_iter(0..self.types.len()));
         let pupae = |kind: usize| self.types[kind][1].mean.unwrap_or(0.0);
         order.sort_by(|&a, &b| pupae(b).total_cmp(&pupae(a)));
         let row = |kind: usize| {
             let [itc, _, share] = self.types[kind];
-            [
-                [
-                    Cell::text(&self.experiment.world.types[kind]),
-                    Cell::count(counts[kind]),
-                ],
-                shown(itc),
-                shown(share),
-            ]
-            .concat()
+            [labels[kind].clone(), shown(itc), shown(share)].concat()
         };
         Table {
             headers: vec![
                 "type",
                 "containers",
                 "ITC, %",
-                "its 95% interval",
+                INTERVAL,
                 "pupae, %",
-                "its 95% interval",
+                INTERVAL,
             ],
             rows: order.into_iter().take(LEADING).map(row).collect(),
         }
