@@ -1,6 +1,7 @@
 //! Scenario files, for the agent model.
 
 mod containers;
+mod entries;
 mod premises;
 mod rules;
 mod scatter;
@@ -14,13 +15,17 @@ use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::limits;
-use study_area::StudyArea;
+use containers::ContainerSettings;
+use premises::PremisesSettings;
+use study_area::{StratumSettings, StudyArea};
 
 const FORMAT_VERSION: u64 = 1;
 const MOST_REPLICATIONS: u64 = 1_000_000;
+/// A longer chain of `extends` is probably a circle.
 const MOST_EXTENDED: usize = 10;
-/// Of containers within reach of each other: 400 MB.
+/// The most pairs of containers within flight range of each other, whose lists take 400 MB.
 const MOST_PAIRS: usize = 100_000_000;
+/// The default for the first day's adult females; illustrative.
 const ADULTS_PER_CONTAINER: usize = 4;
 /// A scenario that sets one of a pair does not take the other from the one that it extends.
 const ALTERNATIVES: [(&str, &str); 3] = [
@@ -39,7 +44,7 @@ pub struct Scenario {
     pub out: PathBuf,
     /// Every key in force, for `run.json`.
     pub resolved: serde_json::Value,
-    /// Of all that the results depend on.
+    /// A hash of all that the results depend on.
     pub fingerprint: String,
 }
 
@@ -49,41 +54,32 @@ impl Scenario {
         let mut keys = read_keys(path, overrides, 0, intake)?;
         let k = &mut keys;
         let stem = path.file_stem().unwrap_or_default();
-        let name = k
-            .title("name")?
-            .unwrap_or_else(|| stem.to_string_lossy().into_owned());
-        let out = k
-            .path("output.dir")?
-            .unwrap_or_else(|| k.locate("", "out").join(stem));
+        let name = k.title("name")?.unwrap_or(stem.to_string_lossy().into());
+        let out = k.path("output.dir")?;
+        let out = out.unwrap_or_else(|| k.locate("", "out").join(stem));
         let replications = k.whole("run.replications", 1..=MOST_REPLICATIONS, 100)? as usize;
         let seed = k.whole("run.seed", 0..=u64::MAX, 1)?;
-        let (site, register, sources) = (
-            study_area::StratumSettings::read(k)?,
-            premises::PremisesSettings::read(k)?,
-            containers::ContainerSettings::read(k)?,
-        );
+        let of_stratum = StratumSettings::read(k)?;
+        let of_premises = PremisesSettings::read(k)?;
+        let of_containers = ContainerSettings::read(k)?;
         let (mut rules, first_adults) = rules::read(k, intake)?;
         k.refuse_unknown()?;
-        warn_of_idle_keys(k, intake);
+        warn_of_unused_keys(k, intake);
 
-        let area = StudyArea::new(site, k, intake)?;
-        let register = register.build(&area, k, intake)?;
-        let (containers, types) = sources.build(&area, &register, k, intake)?;
+        let area = StudyArea::new(of_stratum, k, intake)?;
+        let register = of_premises.build(&area, k, intake)?;
+        let (containers, types) = of_containers.build(&area, &register, k, intake)?;
         let premises = register.premises;
-        rules.mosquitoes.count = k.or(
-            "mosquitoes.count",
-            first_adults,
-            ADULTS_PER_CONTAINER * containers.len(),
-        );
+        let by_default = ADULTS_PER_CONTAINER * containers.len();
+        rules.mosquitoes.count = k.or("mosquitoes.count", first_adults, by_default);
         if rules.mosquitoes.count > rules.mosquitoes.limit {
             return Err(k.place("mosquitoes.limit").error(
                 "there are more adults on the first day than mosquitoes.limit",
                 "Lower mosquitoes.count, or raise the limit.",
             ));
         }
-        let points: Vec<_> = (premises.iter().map(|p| p.position))
-            .chain(containers.iter().map(|c| c.position))
-            .collect();
+        let mut points: Vec<_> = premises.iter().map(|p| p.position).collect();
+        points.extend(containers.iter().map(|c| c.position));
         let stratum = study_area::stratum(area.stratum.shape, &points, path)?;
         let world = World::new(stratum, premises, containers, types, &rules, MOST_PAIRS).ok_or_else(|| {
             Place::file(path).error(
@@ -130,15 +126,14 @@ impl Scenario {
     }
 }
 
-fn warn_of_idle_keys(k: &Keys, intake: &mut Intake) {
-    for section in ["stratum", "premises", "containers"]
-        .into_iter()
-        .filter(|section| !k.has(&format!("{section}.path")))
-    {
-        let keys = ["layer", "crs", "id", "columns", "productivity_unit"]
-            .map(|key| format!("{section}.{key}"));
-        for key in keys.iter().filter(|key| k.has(key)) {
-            intake.warn(format!("{key} is not used without {section}.path."));
+fn warn_of_unused_keys(k: &Keys, intake: &mut Intake) {
+    for section in ["stratum", "premises", "containers"] {
+        for key in ["layer", "crs", "id", "columns", "productivity_unit"] {
+            if k.has(&format!("{section}.{key}")) && !k.has(&format!("{section}.path")) {
+                intake.warn(format!(
+                    "{section}.{key} is not used without {section}.path."
+                ));
+            }
         }
     }
 }
@@ -156,15 +151,11 @@ fn read_keys(path: &Path, overrides: &[String], depth: usize, intake: &mut Intak
                 "Remove one `extends`.",
             ));
         }
-        // Or it would take the other's name, and write over its results.
+        // These are not inherited, or this scenario would write over the other's results.
         let mut own = vec!["name", "output.dir"];
         for (one, other) in ALTERNATIVES {
-            own.extend(
-                keys.has(one)
-                    .then_some(other)
-                    .into_iter()
-                    .chain(keys.has(other).then_some(one)),
-            );
+            own.extend(keys.has(one).then_some(other));
+            own.extend(keys.has(other).then_some(one));
         }
         keys.inherit(read_keys(&base, &[], depth + 1, intake)?, &own);
     }

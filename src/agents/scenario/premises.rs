@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use geo::Area;
 
-use super::study_area::{self, Located, StudyArea};
+use super::entries::{self, Located};
+use super::study_area::StudyArea;
 use crate::agents::model::{Premises, layout};
 use crate::config::Keys;
 use crate::domain::Neighbours;
@@ -12,8 +13,9 @@ use crate::error::{Place, Result};
 use crate::input::{Intake, places};
 use crate::limits;
 
+/// The area for each made-up premises, unless `premises.count` is set.
 const LOT_M2: f64 = 500.0;
-/// Past this, the nearest premises are hardly a container's own.
+/// A container farther than this from its premises probably belongs to others, so a warning is given.
 const FAR_M: f64 = 100.0;
 
 pub struct PremisesSettings {
@@ -22,42 +24,28 @@ pub struct PremisesSettings {
     residents: usize,
 }
 
-pub struct PremisesRegister {
+/// The stratum's premises, with what is needed to assign containers to them.
+pub struct Register {
     pub premises: Vec<Premises>,
-    /// By the ids that the user knows them by; `None` for one that repeats or was left out.
+    /// The index for each of the user's ids; `None` for an id that repeats or lies outside the stratum.
     by_id: HashMap<String, Option<usize>>,
     pub are_made_up: bool,
 }
 
 impl PremisesSettings {
     pub fn read(k: &mut Keys) -> Result<Self> {
+        let source = entries::source(k, &places::PREMISES, "premises.layer")?;
+        let count = k.whole_if_set("premises.count", 1..=limits::PREMISES.most)?;
         Ok(Self {
-            source: study_area::source(k, &places::PREMISES, "premises.layer")?,
-            count: k
-                .whole_if_set("premises.count", 1..=limits::PREMISES.most)?
-                .map(|count| count as usize),
+            source,
+            count: count.map(|count| count as usize),
             residents: k.whole("premises.residents", 0..=10_000, 3)? as usize,
         })
     }
 
-    pub fn build(
-        &self,
-        area: &StudyArea,
-        k: &mut Keys,
-        intake: &mut Intake,
-    ) -> Result<PremisesRegister> {
+    pub fn build(&self, area: &StudyArea, k: &mut Keys, intake: &mut Intake) -> Result<Register> {
         if self.source.files.paths.is_empty() {
-            let premises = self.on_lots(area, k)?;
-            let by_id = premises
-                .iter()
-                .enumerate()
-                .map(|(index, lot)| (lot.id.clone(), Some(index)))
-                .collect();
-            return Ok(PremisesRegister {
-                premises,
-                by_id,
-                are_made_up: true,
-            });
+            return self.on_lots(area, k);
         } else if self.count.is_some() {
             return Err(k.place("premises.count").error(
                 "premises.count and premises.path are both set",
@@ -65,90 +53,70 @@ impl PremisesSettings {
             ));
         }
         let (inside, outside) = area.read(&self.source, intake)?;
-        let unknown = inside
-            .iter()
-            .filter(|(entry, _)| entry.residents.is_none())
-            .count();
+        let unknown = inside.iter().filter(|p| p.0.residents.is_none()).count();
         if unknown > 0 && (unknown < inside.len() || !k.has("premises.residents")) {
             intake.warn(format!("{}: {unknown} of the premises state no residents, and get {}. Set premises.residents or premises.columns.residents.", self.source.files.place(), self.residents));
         }
-        let ids = study_area::ids(
-            inside.iter().map(|(entry, _)| entry),
-            &self.source.files,
-            "premises",
-            intake,
-        );
-        let mut by_id: HashMap<_, _> = outside
-            .into_iter()
-            .filter_map(|entry| Some((entry.id?, None)))
-            .collect();
-        for (index, (entry, _)) in inside.iter().enumerate() {
-            if let Some(id) = entry.id.clone() {
-                by_id
-                    .entry(id)
-                    .and_modify(|earlier| *earlier = None)
-                    .or_insert(Some(index));
+        let ids = entries::ids(&inside, &self.source, intake);
+        let left_out = outside.into_iter().filter_map(|entry| entry.id);
+        let mut by_id: HashMap<_, _> = left_out.map(|id| (id, None)).collect();
+        let mut premises = Vec::new();
+        for ((entry, position), id) in inside.into_iter().zip(ids) {
+            if let Some(stated) = entry.id {
+                let is_first = !by_id.contains_key(&stated);
+                by_id.insert(stated, is_first.then_some(premises.len()));
             }
-        }
-        let premises = inside
-            .into_iter()
-            .zip(ids)
-            .map(|((entry, position), id)| Premises {
+            premises.push(Premises {
                 id,
                 position,
                 residents: entry.residents.unwrap_or(self.residents),
             });
-        Ok(PremisesRegister {
-            premises: premises.collect(),
+        }
+        Ok(Register {
+            premises,
             by_id,
             are_made_up: false,
         })
     }
 
-    fn on_lots(&self, area: &StudyArea, k: &mut Keys) -> Result<Vec<Premises>> {
-        let fitting = (area.stratum.shape.unsigned_area() / LOT_M2)
-            .round()
-            .max(1.0) as usize;
-        let count = k.or("premises.count", self.count, fitting);
+    fn on_lots(&self, area: &StudyArea, k: &mut Keys) -> Result<Register> {
+        let fitting = (area.stratum.shape.unsigned_area() / LOT_M2).round();
+        let count = k.or("premises.count", self.count, fitting.max(1.0) as usize);
         limits::PREMISES.check(count, || Place::file(k.file()))?;
-        let lots =
-            layout::lots(&area.stratum, count, |point| area.surrounds(point)).ok_or_else(|| {
-                k.place("premises.count").error(
-                    format!("the stratum is too thin for {count} premises on regular lots"),
-                    "Give the real ones in premises.path, or change premises.count.",
-                )
-            })?;
+        let Some(lots) = layout::lots(&area.stratum, count, |point| area.surrounds(point)) else {
+            return Err(k.place("premises.count").error(
+                format!("the stratum is too thin for {count} premises on regular lots"),
+                "Give the real ones in premises.path, or change premises.count.",
+            ));
+        };
+        let id = |index: usize| (index + 1).to_string();
         let premises = |(index, position)| Premises {
-            id: format!("{}", index + 1usize),
+            id: id(index),
             position,
             residents: self.residents,
         };
-        Ok(lots.into_iter().enumerate().map(premises).collect())
+        Ok(Register {
+            premises: lots.into_iter().enumerate().map(premises).collect(),
+            by_id: (0..count).map(|index| (id(index), Some(index))).collect(),
+            are_made_up: true,
+        })
     }
 }
 
-impl PremisesRegister {
+impl Register {
     /// Each container's premises: those that it names, or else the nearest.
     pub fn owners(&self, entries: &[Located], intake: &mut Intake) -> Vec<usize> {
-        let Self {
-            premises, by_id, ..
-        } = self;
-        let neighbours = Neighbours::new(
-            &premises
-                .iter()
-                .map(|premises| premises.position)
-                .collect::<Vec<_>>(),
-        );
+        let positions: Vec<_> = self.premises.iter().map(|p| p.position).collect();
+        let neighbours = Neighbours::new(&positions);
         let (mut owners, mut far, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
         for (entry, at) in entries {
-            let named = entry.premises.as_deref().map(|id| by_id.get(id).copied());
+            let named = entry.premises.as_deref().map(|id| self.by_id.get(id));
             unknown.extend((named == Some(None)).then_some(entry));
-            let owner = named
-                .flatten()
-                .flatten()
-                .or_else(|| Some(neighbours.nearest(*at, 1).first()?.0))
-                .unwrap_or(0);
-            let apart = premises[owner].position - *at;
+            let owner = match named {
+                Some(Some(&Some(index))) => index,
+                _ => neighbours.nearest(*at, 1).first().map_or(0, |near| near.0),
+            };
+            let apart = positions[owner] - *at;
             far.extend((apart.x.hypot(apart.y) > FAR_M).then_some(entry));
             owners.push(owner);
         }

@@ -2,18 +2,19 @@
 
 use std::ops::RangeInclusive;
 
-use crate::agents::model::AgentRules;
 use crate::agents::model::rules::{
-    BreedingRules, DengueRules, HealthRules, MosquitoRules, PeopleRules, Strategy,
+    AgentRules, BreedingRules, DengueRules, HealthRules, MosquitoRules, PeopleRules, Strategy,
 };
 use crate::config::Keys;
 use crate::error::Result;
 use crate::input::Intake;
 
+/// Ten years.
 const MOST_DAYS: u16 = 3660;
+/// About 400 MB for each thread.
 const MOST_ADULTS: u64 = 20_000_000;
 
-/// With `mosquitoes.count`, whose default needs the containers.
+/// The rules, and `mosquitoes.count` if it is set: its default needs the containers, which come later.
 pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<(AgentRules, Option<usize>)> {
     let rules = AgentRules {
         days: days(k, "run.days", 100)?,
@@ -29,18 +30,11 @@ pub fn read(k: &mut Keys, intake: &mut Intake) -> Result<(AgentRules, Option<usi
     if rules.health.agents > 0 && rules.health.first_day > rules.days {
         intake.warn("health.first_day is after the last day, so no premises are visited.");
     }
-    if rules.health.agents == 0
-        && ["health.strategy", "health.visits_per_day"]
-            .iter()
-            .any(|key| k.has(key))
-    {
+    if rules.health.agents == 0 && (k.has("health.strategy") || k.has("health.visits_per_day")) {
         intake.warn("health.agents is 0, so no premises are visited.");
     }
-    Ok((
-        rules,
-        k.whole_if_set("mosquitoes.count", 0..=MOST_ADULTS)?
-            .map(|count| count as usize),
-    ))
+    let count = k.whole_if_set("mosquitoes.count", 0..=MOST_ADULTS)?;
+    Ok((rules, count.map(|count| count as usize)))
 }
 
 fn mosquitoes(k: &mut Keys) -> Result<MosquitoRules> {
@@ -74,11 +68,8 @@ fn breeding(k: &mut Keys) -> Result<BreedingRules> {
 
 fn people(k: &mut Keys) -> Result<PeopleRules> {
     let uninformed = chance(k, "people.emptying", 0.0)?;
-    let informed = k.number_or(
-        "people.informed_emptying",
-        uninformed..=1.0,
-        uninformed.max(0.05),
-    )?;
+    let default = uninformed.max(0.05);
+    let informed = k.number_or("people.informed_emptying", uninformed..=1.0, default)?;
     Ok(PeopleRules {
         step_m: k.number_or("people.step_m", 0.0..=5000.0, 40.0)? as f32,
         home_chance: chance(k, "people.home_chance", 0.5)?,
@@ -89,14 +80,11 @@ fn people(k: &mut Keys) -> Result<PeopleRules> {
 }
 
 fn dengue(k: &mut Keys) -> Result<DengueRules> {
+    let percent = |k: &mut Keys, key, default| k.number_or(key, 0.0..=100.0, default);
     Ok(DengueRules {
         first_day: days(k, "dengue.first_day", 1)?,
-        infected_people_percent: k.number_or("dengue.infected_people_percent", 0.0..=100.0, 2.0)?,
-        infected_mosquitoes_percent: k.number_or(
-            "dengue.infected_mosquitoes_percent",
-            0.0..=100.0,
-            0.0,
-        )?,
+        infected_people_percent: percent(k, "dengue.infected_people_percent", 2.0)?,
+        infected_mosquitoes_percent: percent(k, "dengue.infected_mosquitoes_percent", 0.0)?,
         mosquito_incubation_days: span(k, "dengue.mosquito_incubation_days", 365, [8, 12])?,
         human_incubation_days: span(k, "dengue.human_incubation_days", 365, [3, 15])?,
         infectious_days: span(k, "dengue.infectious_days", 365, [4, 7])?,
@@ -142,20 +130,16 @@ fn days(k: &mut Keys, key: &str, default: u64) -> Result<u16> {
 /// One number, or the least and the most.
 fn span(k: &mut Keys, key: &str, most: u16, default: [u16; 2]) -> Result<RangeInclusive<u16>> {
     let whole = |value: &toml::Value| {
-        u16::try_from(value.as_integer()?)
-            .ok()
-            .filter(|number| (1..=most).contains(number))
+        let number = u16::try_from(value.as_integer()?).ok()?;
+        (1..=most).contains(&number).then_some(number)
     };
     let expected =
         format!("a whole number from 1 to {most}, or the least and the most, like {default:?}");
-    let found = k.get(key, &expected, |value| {
-        match value.as_array().map(Vec::as_slice) {
-            Some([low, high]) => {
-                Some([whole(low)?, whole(high)?]).filter(|[low, high]| low <= high)
-            }
-            _ => Some([whole(value)?; 2]),
-        }
-    })?;
+    let ends = |value: &toml::Value| match value.as_array().map(Vec::as_slice) {
+        Some([low, high]) => Some([whole(low)?, whole(high)?]).filter(|[low, high]| low <= high),
+        _ => Some([whole(value)?; 2]),
+    };
+    let found = k.get(key, &expected, ends)?;
     let [low, high] = k.or(key, found, default);
     Ok(low..=high)
 }

@@ -1,6 +1,5 @@
 //! A scenario's stratum and its CRS, and what stands inside it.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use geo::indexed::IntervalTreeMultiPolygon;
@@ -8,19 +7,19 @@ use geo::orient::Direction;
 use geo::{BoundingRect, Contains, CoordsIter, Intersects, MapCoords, Orient};
 use geo_types::{Coord, MultiPolygon, Rect};
 
+use super::entries::Located;
 use crate::agents::model::Stratum;
 use crate::config::{Keys, sources};
 use crate::error::{Error, Place, Result, some_of};
 use crate::gis::{Crs, Projection};
-use crate::input::places::{self, Entry, Subject};
+use crate::input::places::{self, Entry};
 use crate::input::raster::Raster;
-use crate::input::{Files, Intake, tracts};
+use crate::input::{Intake, tracts};
 
-/// For a stratum that is nowhere: metres from where the equator meets the prime meridian, at sea.
-const NOWHERE: &str = r#"PROJCS["Made-up stratum",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",0],PARAMETER["scale_factor",1],PARAMETER["false_easting",0],PARAMETER["false_northing",0],UNIT["metre",1]]"#;
-
-/// With its position in the stratum's CRS.
-pub type Located = (Entry, Coord);
+/// A stratum with a larger bounding box was refused for its size, and any other for having no cell.
+const LARGE_M2: f64 = 1e9;
+/// For a made-up stratum: metres from where the equator meets the prime meridian, at sea.
+const MADE_UP_CRS: &str = r#"PROJCS["Made-up stratum",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",0],PARAMETER["scale_factor",1],PARAMETER["false_easting",0],PARAMETER["false_northing",0],UNIT["metre",1]]"#;
 
 pub struct StratumSettings {
     sides_m: [Option<f64>; 2],
@@ -34,10 +33,10 @@ pub struct StratumSettings {
 pub struct StudyArea {
     pub stratum: Stratum,
     pub crs: Crs,
-    /// That of the scenario's own coordinates.
+    /// The CRS of the coordinates in the scenario file, which `crs` replaces if it is not in true metres.
     pub stated_crs: Crs,
     pub density: Option<Raster>,
-    /// For what is made up. It is not the run's, so that other replications meet the same stratum.
+    /// For scattering containers. It is apart from `run.seed`, so that every run meets the same stratum.
     pub seed: u64,
     is_real: bool,
     index: IntervalTreeMultiPolygon<f64>,
@@ -66,11 +65,8 @@ impl StratumSettings {
 
     fn polygons(&self, k: &Keys, intake: &mut Intake) -> Result<(MultiPolygon, Crs)> {
         let (mut features, crs) = tracts::read(&self.source, intake)?;
-        if let Some(absent) = self
-            .only
-            .iter()
-            .find(|id| features.iter().all(|feature| feature.id != **id))
-        {
+        let is_absent = |id: &&String| features.iter().all(|feature| feature.id != **id);
+        if let Some(absent) = self.only.iter().find(is_absent) {
             let ids = some_of(features.iter().map(|feature| &feature.id), 5);
             return Err(k.place("stratum.only").error(
                 format!("no polygon has the id \"{absent}\"; the ids are {ids}"),
@@ -78,36 +74,16 @@ impl StratumSettings {
             ));
         }
         features.retain(|feature| self.only.is_empty() || self.only.contains(&feature.id));
-        Ok((
-            features
-                .into_iter()
-                .flat_map(|feature| feature.shape)
-                .collect(),
-            crs,
-        ))
+        let parts = features.into_iter().flat_map(|feature| feature.shape);
+        Ok((parts.collect(), crs))
     }
-}
-
-pub fn source(
-    k: &mut Keys,
-    subject: &'static Subject,
-    layer_key: &'static str,
-) -> Result<places::Source> {
-    let section = subject.section;
-    Ok(places::Source {
-        subject,
-        files: sources::files(k, &format!("{section}.path"), layer_key)?,
-        crs: sources::crs(k, &format!("{section}.crs"))?,
-        columns: sources::columns(k, section, &subject.keys())?,
-    })
 }
 
 /// As [`Stratum::new`], for the scenario at `path`.
 pub fn stratum(shape: MultiPolygon, points: &[Coord], path: &Path) -> Result<Stratum> {
-    let (width, height) = shape
-        .bounding_rect()
-        .map_or((0.0, 0.0), |bounds| (bounds.width(), bounds.height()));
-    Stratum::new(shape, points).ok_or_else(|| match width * height > 1e9 {
+    let bounds = shape.bounding_rect();
+    let (width, height) = bounds.map_or((0.0, 0.0), |b| (b.width(), b.height()));
+    Stratum::new(shape, points).ok_or_else(|| match width * height > LARGE_M2 {
         true => Place::file(path).error(
             format!("the box around the stratum is {:.0} by {:.0} km, and ovimap's limit is 2500 km²", width / 1e3, height / 1e3),
             "Take the built-up part: some polygons with stratum.only, or the mapped cells of containers.density without stratum.path.",
@@ -116,42 +92,31 @@ pub fn stratum(shape: MultiPolygon, points: &[Coord], path: &Path) -> Result<Str
     })
 }
 
-/// In its own CRS if that is in metres and true to scale, else in the local UTM zone.
+/// The union of the polygons: in their own CRS if that is in true metres, else in the local UTM zone.
 fn projected(shape: &MultiPolygon, stated: &Crs, place: Place) -> Result<(MultiPolygon, Crs)> {
     let impossible = || {
-        place.clone().error(
-            format!(
-                "the stratum has no possible coordinates in {}",
-                stated.name()
-            ),
-            "Check the file, and stratum.crs.",
-        )
+        let name = stated.name();
+        let problem = format!("the stratum has no possible coordinates in {name}");
+        place
+            .clone()
+            .error(problem, "Check the file, and stratum.crs.")
     };
     let to_degrees = Projection::between(stated, &Crs::wgs84()?, place.clone())?;
-    let corner = shape
-        .coords_iter()
-        .next()
-        .and_then(|corner| to_degrees.apply(corner))
-        .ok_or_else(impossible)?;
-    let crs = if stated.is_true_to_scale(corner) {
-        stated.clone()
-    } else {
-        Crs::utm_at(corner)?
+    let first = shape.coords_iter().next();
+    let crs = match first.and_then(|corner| to_degrees.apply(corner)) {
+        Some(corner) if stated.is_true_to_scale(corner) => stated.clone(),
+        Some(corner) => Crs::utm_at(corner)?,
+        None => return Err(impossible()),
     };
     let onto = Projection::between(stated, &crs, place.clone())?;
-    let moved = shape
-        .try_map_coords(|corner| onto.apply(corner).ok_or(()))
-        .map_err(|()| impossible())?;
+    let moved = shape.try_map_coords(|corner| onto.apply(corner).ok_or_else(impossible))?;
     Ok((geo::unary_union(&moved.orient(Direction::Default)), crs))
 }
 
 impl StudyArea {
     pub fn new(settings: StratumSettings, k: &Keys, intake: &mut Intake) -> Result<Self> {
-        let density = settings
-            .density
-            .as_ref()
-            .map(|path| Raster::open(path, intake))
-            .transpose()?;
+        let open = |path: &PathBuf| Raster::open(path, intake);
+        let density = settings.density.as_ref().map(open).transpose()?;
         let files = &settings.source.files;
         if files.paths.is_empty() && !settings.only.is_empty() {
             return Err(k.place("stratum.only").error(
@@ -159,11 +124,8 @@ impl StudyArea {
                 "Set stratum.path.",
             ));
         }
-        let real = match (
-            settings.sides_m,
-            files.paths.is_empty(),
-            density.as_ref().zip(settings.density.as_ref()),
-        ) {
+        let map = density.as_ref().zip(settings.density.as_ref());
+        let real = match (settings.sides_m, files.paths.is_empty(), map) {
             ([Some(_), Some(_)], true, None) => None,
             ([None, None], false, _) => Some((settings.polygons(k, intake)?, files.place())),
             ([None, None], true, Some((map, path))) => {
@@ -179,20 +141,10 @@ impl StudyArea {
         let (shape, crs) = match &real {
             Some(((shape, stated), place)) => projected(shape, stated, place.clone())?,
             None => {
-                let crs = Crs::parse(NOWHERE).ok_or_else(|| {
-                    Error::System(
-                        "GDAL does not know transverse Mercator; is PROJ installed?".into(),
-                    )
-                })?;
-                (
-                    Rect::new(
-                        Coord::zero(),
-                        settings.sides_m.map(Option::unwrap_or_default).into(),
-                    )
-                    .to_polygon()
-                    .into(),
-                    crs,
-                )
+                let unknown = "GDAL does not know transverse Mercator; is PROJ installed?";
+                let crs = Crs::parse(MADE_UP_CRS).ok_or_else(|| Error::System(unknown.into()))?;
+                let corner = settings.sides_m.map(Option::unwrap_or_default).into();
+                (Rect::new(Coord::zero(), corner).to_polygon().into(), crs)
             }
         };
         Ok(Self {
@@ -206,13 +158,15 @@ impl StudyArea {
         })
     }
 
-    /// Not its very edge.
+    /// Whether `point` is inside the stratum, and not on its boundary.
     pub fn surrounds(&self, point: Coord) -> bool {
         self.index.contains(&point)
     }
 
-    pub fn holds(&self, point: Coord) -> bool {
-        self.surrounds(point) || self.stratum.shape.intersects(&point)
+    /// The position of `entry` once projected, if that is inside the stratum or on its boundary.
+    pub fn locate(&self, entry: &Entry, onto: &Projection) -> Option<Coord> {
+        let point = onto.apply(entry.position?)?;
+        (self.surrounds(point) || self.stratum.shape.intersects(&point)).then_some(point)
     }
 
     /// The entries of a layer that are inside, and the others.
@@ -232,11 +186,7 @@ impl StudyArea {
         for (entries, crs) in places::read(source, intake)? {
             let onto = Projection::between(&crs, &self.crs, files.clone())?;
             for entry in entries {
-                match entry
-                    .position
-                    .and_then(|at| onto.apply(at))
-                    .filter(|&at| self.holds(at))
-                {
+                match self.locate(&entry, &onto) {
                     Some(at) => inside.push((entry, at)),
                     None => outside.push(entry),
                 }
@@ -250,36 +200,5 @@ impl StudyArea {
             intake.warn(format!("left out {count} of {all} {section} that are outside the stratum or have no position; the first is in {}.", first.place));
         }
         Ok((inside, outside))
-    }
-}
-
-/// Each one's own id, or else its number; all are numbered if any id repeats.
-pub fn ids<'a>(
-    entries: impl Iterator<Item = &'a Entry> + Clone,
-    files: &Files,
-    section: &str,
-    intake: &mut Intake,
-) -> Vec<String> {
-    let own = |(index, entry): (usize, &Entry)| {
-        entry.id.clone().unwrap_or_else(|| (index + 1).to_string())
-    };
-    let (ids, mut seen) = (
-        entries.clone().enumerate().map(own).collect::<Vec<_>>(),
-        BTreeSet::new(),
-    );
-    match ids.iter().zip(entries).find(|(id, _)| !seen.insert(*id)) {
-        None => ids,
-        Some((id, entry)) => {
-            let advice = if files.paths.is_empty() {
-                String::new()
-            } else {
-                format!(" Name the column of their own ids in {section}.columns.id.")
-            };
-            intake.warn(format!(
-                "{}: the id \"{id}\" repeats, so the {section} are numbered in order.{advice}",
-                entry.place
-            ));
-            (1..=ids.len()).map(|number| number.to_string()).collect()
-        }
     }
 }
