@@ -15,6 +15,18 @@ use crate::output::sheet::{Cell, write_csv};
 use crate::output::vector::{self, Layer};
 use crate::stats;
 
+/// A fixed date keeps the files the same from day to day.
+const SHAPEFILE: [&str; 3] = [
+    "ENCODING=UTF-8",
+    "RESIZE=YES",
+    "DBF_DATE_LAST_UPDATE=2025-03-16",
+];
+const GEOJSON: [&str; 3] = [
+    "RFC7946=YES",
+    "COORDINATE_PRECISION=8",
+    "DESCRIPTION=Synthetic data",
+];
+
 pub fn write(dir: &Path) -> Result<(), Box<dyn Error>> {
     let town = Neighbourhood::generate();
     let crs = Crs::epsg(neighbourhood::EPSG)?;
@@ -27,86 +39,50 @@ pub fn write(dir: &Path) -> Result<(), Box<dyn Error>> {
 fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
     let tract = |tract: &Tract| {
         let name = format!("Synthetic tract {}", tract.id);
-        (
-            tract.shape.clone().into(),
-            vec![Cell::text(&tract.id), Cell::text(name)],
-        )
+        let cells = vec![Cell::text(&tract.id), Cell::text(name)];
+        (tract.shape.clone().into(), cells)
     };
     let trap = |trap: &Trap| (Point(trap.position).into(), vec![Cell::text(&trap.id)]);
-    let layers = [
-        (
-            "tracts",
-            &["tract", "name"][..],
-            town.tracts.iter().map(tract).collect(),
-        ),
-        ("traps", &["trap"], town.traps.iter().map(trap).collect()),
-    ];
-    for (name, headers, features) in layers {
+    let write = |name, headers, features| {
         let layer = [Layer {
             name,
             crs,
             headers,
             features,
         }];
-        let path = dir.join(name);
-        // A fixed date keeps the files the same from day to day.
-        let options = [
-            "ENCODING=UTF-8",
-            "RESIZE=YES",
-            "DBF_DATE_LAST_UPDATE=2025-03-16",
-        ];
-        vector::write(
-            &path.with_extension("shp"),
-            "ESRI Shapefile",
-            &options,
-            &layer,
-        )?;
-        let options = [
-            "RFC7946=YES",
-            "COORDINATE_PRECISION=8",
-            "DESCRIPTION=Synthetic data",
-        ];
-        vector::write(&path.with_extension("geojson"), "GeoJSON", &options, &layer)?;
-    }
-    Ok(())
+        let path = |extension| dir.join(name).with_extension(extension);
+        vector::write(&path("shp"), "ESRI Shapefile", &SHAPEFILE, &layer)?;
+        vector::write(&path("geojson"), "GeoJSON", &GEOJSON, &layer)
+    };
+    let tracts = town.tracts.iter().map(tract).collect();
+    write("tracts", &["tract", "name"], tracts)?;
+    write("traps", &["trap"], town.traps.iter().map(trap).collect())
 }
 
 fn tables(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), Box<dyn Error>> {
     let to_degrees = Projection::new(crs, &Crs::wgs84()?);
     let trap = |trap: &Trap| {
-        let degrees = to_degrees.as_ref()?.apply(trap.position)?;
-        Some([
-            Cell::text(&trap.id),
-            Cell::real(degrees.x),
-            Cell::real(degrees.y),
-        ])
+        let Coord { x, y } = to_degrees.as_ref()?.apply(trap.position)?;
+        Some([Cell::text(&trap.id), Cell::real(x), Cell::real(y)])
     };
     let traps: Option<Vec<_>> = town.traps.iter().map(trap).collect();
     let traps = traps.ok_or("the traps cannot be transformed to degrees")?;
-    write_csv(
-        &dir.join("traps.csv"),
-        &["trap", "longitude", "latitude"],
-        traps,
-    )?;
+    let headers = ["trap", "longitude", "latitude"];
+    write_csv(&dir.join("traps.csv"), &headers, traps)?;
 
-    let counts = town
-        .traps
-        .iter()
-        .zip(&town.counts)
-        .flat_map(|(trap, counts)| {
-            let row = |(week, &eggs)| [Cell::text(&trap.id), Cell::text(week), Cell::Count(eggs)];
-            town.weeks.iter().zip(counts).map(row)
-        });
+    let mut counts = Vec::new();
+    for (trap, row) in town.traps.iter().zip(town.counts.rows()) {
+        for (week, &eggs) in town.weeks.iter().zip(row) {
+            counts.push([Cell::text(&trap.id), Cell::text(week), Cell::Count(eggs)]);
+        }
+    }
     write_csv(&dir.join("counts.csv"), &["trap", "week", "eggs"], counts)?;
 
     let values = town.temperature.values.iter().zip(&town.rain.values);
     let days = (town.temperature.first.iter_days().zip(values))
         .map(|(date, (&celsius, &rain))| [Cell::text(date), Cell::real(celsius), Cell::real(rain)]);
-    Ok(write_csv(
-        &dir.join("weather.csv"),
-        &["date", "temperature", "rain"],
-        days,
-    )?)
+    let headers = ["date", "temperature", "rain"];
+    Ok(write_csv(&dir.join("weather.csv"), &headers, days)?)
 }
 
 fn truth(town: &Neighbourhood) -> Value {
@@ -114,19 +90,11 @@ fn truth(town: &Neighbourhood) -> Value {
     let hotspots = neighbourhood::hotspots().map(|spot| {
         json!({"x": spot.centre.x, "y": spot.centre.y, "peak": spot.peak, "sigma_m": spot.sigma_m})
     });
-    let tracts = town
-        .tracts
-        .iter()
-        .map(|tract| (&tract.id, mean_level(tract).map(round)));
-    let traps = town
-        .traps
-        .iter()
-        .map(|trap| (&trap.id, round(level_at(trap.position))));
-    let season = town
-        .weeks
-        .iter()
-        .zip(&town.season)
-        .map(|(week, &value)| (week.to_string(), round(value)));
+    let (tracts, traps) = (town.tracts.iter(), town.traps.iter());
+    let tracts = tracts.map(|tract| (&tract.id, mean_level(tract).map(round)));
+    let traps = traps.map(|trap| (&trap.id, round(level_at(trap.position))));
+    let weeks = town.weeks.iter().map(ToString::to_string);
+    let season = weeks.zip(town.season.iter().copied().map(round));
     json!({
         "about": "Synthetic data. A count's expected value is its trap's level times its week's season.",
         "seed": neighbourhood::SEED,
@@ -141,7 +109,7 @@ fn truth(town: &Neighbourhood) -> Value {
     })
 }
 
-/// The planted surface's mean over a tract's 10 m cells.
+/// The true surface's mean over a tract's 10 m cells.
 fn mean_level(tract: &Tract) -> Option<f64> {
     let bounds = tract.shape.bounding_rect()?;
     let centres = |from: f64, to: f64| {
@@ -149,9 +117,6 @@ fn mean_level(tract: &Tract) -> Option<f64> {
     };
     let row = |y| centres(bounds.min().x, bounds.max().x).map(move |x| Coord { x, y });
     let cells = centres(bounds.min().y, bounds.max().y).flat_map(row);
-    stats::mean(
-        cells
-            .filter(|cell| tract.shape.intersects(cell))
-            .map(level_at),
-    )
+    let inside = cells.filter(|cell| tract.shape.intersects(cell));
+    stats::mean(inside.map(level_at))
 }

@@ -29,7 +29,7 @@ const TEXTS: &[(&str, &str)] = texts![
     "pipelines/sample_agents.toml",
     "sample_gis/README.md",
 ];
-/// Each after the one that holds it.
+/// A folder comes after its parent, so that they can be made in order.
 const FOLDERS: [&str; 3] = ["pipelines", "pipelines/treehole", "sample_gis"];
 
 /// Writes `sample_gis/` and `pipelines/` under `dir`. A file that is there and differs may hold
@@ -43,13 +43,10 @@ pub fn write(dir: &Path, force: bool) -> Result<()> {
     for folder in FOLDERS {
         for entry in fs::read_dir(scratch.path().join(folder)).map_err(failed)? {
             let entry = entry.map_err(failed)?;
-            if entry.path().is_dir() {
-                continue;
+            if !entry.path().is_dir() {
+                let bytes = fs::read(entry.path()).map_err(failed)?;
+                files.push((dir.join(folder).join(entry.file_name()), bytes));
             }
-            files.push((
-                dir.join(folder).join(entry.file_name()),
-                fs::read(entry.path()).map_err(failed)?,
-            ));
         }
     }
     let differs = |(path, bytes): &&(_, Vec<u8>)| fs::read(path).is_ok_and(|there| there != *bytes);
@@ -59,22 +56,22 @@ pub fn write(dir: &Path, force: bool) -> Result<()> {
             "Choose another folder, or add --force to replace it.",
         ));
     }
-    FOLDERS
-        .iter()
-        .try_for_each(|folder| fs::create_dir_all(dir.join(folder)))
-        .map_err(failed)?;
-    files.iter().try_for_each(|(path, bytes)| {
-        fs::write(path, bytes).map_err(|cause| Error::write(path, cause))
-    })
+    for folder in FOLDERS {
+        fs::create_dir_all(dir.join(folder)).map_err(failed)?;
+    }
+    for (path, bytes) in &files {
+        fs::write(path, bytes).map_err(|cause| Error::write(path, cause))?;
+    }
+    Ok(())
 }
 
 fn generate(dir: &Path) -> Result<(), Box<dyn std::error::Error>> {
-    FOLDERS
-        .iter()
-        .try_for_each(|folder| fs::create_dir(dir.join(folder)))?;
-    TEXTS
-        .iter()
-        .try_for_each(|(name, text)| fs::write(dir.join(name), text))?;
+    for folder in FOLDERS {
+        fs::create_dir(dir.join(folder))?;
+    }
+    for (name, text) in TEXTS {
+        fs::write(dir.join(name), text)?;
+    }
     savannah::write(&dir.join("pipelines/treehole"))?;
     gis_files::write(&dir.join("sample_gis"))
 }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use chrono::{Datelike, NaiveDate};
 use geo::{Centroid, Intersects};
 use geo_types::{Coord, Polygon};
+use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
@@ -45,6 +46,10 @@ const HOTSPOTS: [((f64, f64), f64, f64); 3] = [
 /// The negative binomial's size: the variance of a count is mean + mean² / size.
 pub const DISPERSION: f64 = 1.5;
 pub const UNREAD_SHARE: f64 = 0.06;
+/// Traps stay this far inside their tract, so that rounding to degrees cannot move them to another.
+const EDGE_M: f64 = 9.0;
+/// The least distance between two traps.
+const APART_M: f64 = 70.0;
 
 pub struct Hotspot {
     pub centre: Coord,
@@ -60,8 +65,8 @@ pub struct Neighbourhood {
     pub rain: Daily,
     /// Each week's multiple of a trap's level; their mean is 1.
     pub season: Vec<f64>,
-    /// For each trap and week; `None` when unread.
-    pub counts: Vec<Vec<Option<usize>>>,
+    /// Traps by weeks; `None` when unread.
+    pub counts: Array2<Option<usize>>,
 }
 
 impl Neighbourhood {
@@ -77,14 +82,13 @@ impl Neighbourhood {
         };
         let (temperature, rain) = weather(days, random);
         let season = season(&weeks, &temperature, &rain);
-        let of_trap = |trap: &Trap| {
+        let mut counts = Array2::default((traps.len(), weeks.len()));
+        for (trap, row) in traps.iter().zip(counts.rows_mut()) {
             let level = level_at(trap.position);
-            season
-                .iter()
-                .map(|season| count(level * season, random))
-                .collect()
-        };
-        let counts = traps.iter().map(of_trap).collect();
+            for (eggs, season) in row.into_iter().zip(&season) {
+                *eggs = count(level * season, random);
+            }
+        }
         Self {
             tracts,
             traps,
@@ -117,12 +121,12 @@ fn distance(a: Coord, b: Coord) -> f64 {
     (a.x - b.x).hypot(a.y - b.y)
 }
 
+fn to_tenths(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
 fn to_decimetre(point: Coord) -> Coord {
-    (
-        (point.x * 10.0).round() / 10.0,
-        (point.y * 10.0).round() / 10.0,
-    )
-        .into()
+    (to_tenths(point.x), to_tenths(point.y)).into()
 }
 
 /// The Voronoi cells of the jittered middles, inside an uneven outline.
@@ -170,15 +174,10 @@ fn traps(tracts: &[Tract], random: &mut ChaCha8Rng) -> Vec<Trap> {
         while traps.len() < wanted {
             let mut offset = || random.random_range(-200.0..200.0);
             let position = to_decimetre(middle + (offset(), offset()).into());
-            // Clear of the edges, so that rounding to degrees cannot change a trap's tract.
-            let around = [(9.0, 0.0), (-9.0, 0.0), (0.0, 9.0), (0.0, -9.0)];
-            if around
-                .iter()
-                .all(|&step| tract.shape.intersects(&(position + step.into())))
-                && traps
-                    .iter()
-                    .all(|trap| distance(trap.position, position) > 70.0)
-            {
+            let around = [(EDGE_M, 0.0), (-EDGE_M, 0.0), (0.0, EDGE_M), (0.0, -EDGE_M)];
+            let is_inside = |&step: &(f64, f64)| tract.shape.intersects(&(position + step.into()));
+            let is_apart = |trap: &Trap| distance(trap.position, position) > APART_M;
+            if around.iter().all(is_inside) && traps.iter().all(is_apart) {
                 traps.push(Trap {
                     id: format!("T{:02}", traps.len() + 1),
                     position,
@@ -190,7 +189,7 @@ fn traps(tracts: &[Tract], random: &mut ChaCha8Rng) -> Vec<Trap> {
     traps
 }
 
-/// A warm, wet southern summer, with spells of warmer and cooler days.
+/// A warm, wet southern summer, with AR(1) spells of warmer and cooler days.
 fn weather(days: DateSpan, random: &mut ChaCha8Rng) -> (Daily, Daily) {
     let mut spell = 0.0;
     let day = |date: NaiveDate| {
@@ -198,8 +197,7 @@ fn weather(days: DateSpan, random: &mut ChaCha8Rng) -> (Daily, Daily) {
         spell = 0.75 * spell + 1.1 * random.sample::<f64, _>(StandardNormal);
         let wet = random.random::<f64>() < 0.3 + 0.12 * summer;
         let rain = f64::from(wet) * (10.0 + 4.0 * summer) * random.sample::<f64, _>(Exp1);
-        let tenths = |value: f64| (value * 10.0).round() / 10.0;
-        (tenths(24.0 + 3.2 * summer + spell), tenths(rain))
+        (to_tenths(24.0 + 3.2 * summer + spell), to_tenths(rain))
     };
     let (temperature, rain) = days.days().map(day).unzip();
     let daily = |values| Daily {
@@ -209,7 +207,7 @@ fn weather(days: DateSpan, random: &mut ChaCha8Rng) -> (Daily, Daily) {
     (daily(temperature), daily(rain))
 }
 
-/// The paper's model, raised after rain: as in the real study, temperature is not all.
+/// The paper's model, raised after rain, so that temperature alone does not explain the counts.
 fn season(weeks: &[Week], temperature: &Daily, rain: &Daily) -> Vec<f64> {
     let laid = Lana::PRINTED.laid(temperature);
     let of_week = |week: &Week| {
@@ -225,12 +223,11 @@ fn season(weeks: &[Week], temperature: &Daily, rain: &Daily) -> Vec<f64> {
     season.iter().map(|value| value / mean).collect()
 }
 
+/// A negative binomial count, drawn as a gamma–Poisson mixture; `None` for an unread trap.
 fn count(mean: f64, random: &mut ChaCha8Rng) -> Option<usize> {
     if random.random::<f64>() < UNREAD_SHARE {
         return None;
     }
-    let rate = Gamma::new(DISPERSION, mean / DISPERSION)
-        .ok()?
-        .sample(random);
+    let rate = random.sample(Gamma::new(DISPERSION, mean / DISPERSION).ok()?);
     Some(Poisson::new(rate).map_or(0.0, |eggs| eggs.sample(random)) as usize)
 }

@@ -14,15 +14,21 @@ use crate::population::treehole::Species;
 use crate::stats;
 
 const SEED: u64 = 2008;
-/// `pipelines/treehole/README.md` states these.
-const PLANTED: Species = Species {
+/// The true parameters, which `pipelines/treehole/README.md` states.
+const TRUTH: Species = Species {
     evaporation: 6.5e-5,
     hatching_rate: 0.05,
     survival_power: 0.24,
     ..Species::AFRICANUS
 };
+/// The expected catch in an evening for each adult of one hole.
 const SCALE: f64 = 0.5;
-const ERROR: f64 = 0.2;
+const NOISE_SD: f64 = 0.2;
+
+/// A lognormal factor with a mean of 1, whose logarithm has the standard deviation `sd`.
+pub fn lognormal_noise(sd: f64, random: &mut ChaCha8Rng) -> f64 {
+    (sd * random.sample::<f64, _>(StandardNormal) - sd * sd / 2.0).exp()
+}
 
 /// Wettest in July, and nearly dry from December to February.
 pub fn rain(random: &mut ChaCha8Rng) -> Daily {
@@ -42,19 +48,17 @@ pub fn write(dir: &Path) -> Result<(), String> {
     let random = &mut stats::random(SEED, "savannah");
     let rain = rain(random);
     let days = rain.first.iter_days();
-    let rows = days
-        .zip(&rain.values)
-        .map(|(day, &mm)| [Cell::text(day), Cell::real(mm)]);
+    let row = |(day, &mm)| [Cell::text(day), Cell::real(mm)];
+    let rows = days.zip(&rain.values).map(row);
     write_csv(&dir.join("rain.csv"), &["date", "rain"], rows)?;
 
-    let states = days.zip(PLANTED.simulate(&rain.values));
+    let states = days.zip(TRUTH.simulate(&rain.values));
     let rows = states
         .filter(|(day, _)| day.day() == 15)
         .map(|(day, state)| {
-            let chance =
-                (ERROR * random.sample::<f64, _>(StandardNormal) - ERROR * ERROR / 2.0).exp();
-            let week = Poisson::new(7.0 * chance * SCALE * state.adults())
-                .map_or(0.0, |week| week.sample(random));
+            // A catch is the mean of seven evenings, to two decimals.
+            let mean = 7.0 * lognormal_noise(NOISE_SD, random) * SCALE * state.adults();
+            let week = Poisson::new(mean).map_or(0.0, |week| week.sample(random));
             [Cell::text(day), Cell::real((week / 0.07).round() / 100.0)]
         });
     write_csv(&dir.join("catches.csv"), &["date", "catch"], rows)

@@ -1,6 +1,7 @@
-//! Sensitivity analysis by a two-level full factorial design, as in Schaeffer et al. (2008). A
-//! parameter's index is its total-effect share of the variance (ANOVA) of the distance from the
-//! catches, `Σ (modelled / caught − 1)²`.
+//! Sensitivity analysis by a two-level full factorial design (Schaeffer et al. 2008, section 4.6).
+//!
+//! The response is the distance from the catches, `Y = Σ (modelled / caught − 1)²`. A parameter's
+//! total-effect index is `(V(Y) − V₋ᵢ) / V(Y)`, where V₋ᵢ is the variance in the ANOVA terms without it.
 
 use rayon::prelude::*;
 
@@ -10,6 +11,8 @@ use crate::stats::{self, sum_of_squares};
 
 /// The paper's: a fifth below and above each value.
 const LEVELS: [f64; 2] = [0.8, 1.2];
+/// A variance under this, relative to the greatest response squared, is only rounding error.
+const LEAST_VARIANCE: f64 = 1e-24;
 
 pub struct Analysis {
     /// The catch for each adult, by least squares at the species' own values.
@@ -20,7 +23,7 @@ pub struct Analysis {
 pub struct Design {
     pub group: &'static str,
     pub factors: Vec<Factor>,
-    /// For each run; bit `i` of its number is the level of factor `i`.
+    /// The response of each run. Bit `i` of a run's number is the level of factor `i`.
     pub distances: Vec<f64>,
 }
 
@@ -28,33 +31,24 @@ pub struct Factor {
     pub parameter: SpeciesParameter,
     pub reference: f64,
     pub levels: [f64; 2],
-    /// Whether a level had to stop at the end of what is possible.
+    /// Whether a level was clipped to the parameter's possible range.
     pub is_clipped: bool,
-    /// `None` when no run differs from the others.
-    pub indices: Option<SensitivityIndices>,
-}
-
-/// Of the distance's variance.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SensitivityIndices {
-    /// In all terms that have the factor: the paper's index.
-    pub index: f64,
-    /// In its main effect.
-    pub main_effect: f64,
+    /// The share of the variance in all terms that have the factor, which is the paper's index.
+    /// Both shares are `None` when no run differs from the others.
+    pub total_effect: Option<f64>,
+    /// The share in the factor's main effect alone.
+    pub main_effect: Option<f64>,
 }
 
 /// `None` when the species has no adults on the days of the catches, or overflows.
 pub fn analyse(species: Species, catches: Catches) -> Option<Analysis> {
     let reference = catches.modelled(&species);
-    let products: f64 = reference
-        .iter()
-        .zip(catches.adults)
-        .map(|(a, b)| a * b)
-        .sum();
+    let pairs = reference.iter().zip(catches.adults);
+    let products: f64 = pairs.map(|(a, b)| a * b).sum();
     let scale = stats::ratio(products, sum_of_squares(&reference)).filter(|&scale| scale > 0.0)?;
     let distance = |species: &Species| -> f64 {
         let pairs = catches.modelled(species).into_iter().zip(catches.adults);
-        // The paper's distance divides by the catch.
+        // The distance divides by the catch, so catches of zero are left out.
         pairs
             .filter(|&(_, &caught)| caught > 0.0)
             .map(|(adults, caught)| (scale * adults / caught - 1.0).powi(2))
@@ -70,65 +64,50 @@ pub fn analyse(species: Species, catches: Catches) -> Option<Analysis> {
                 reference,
                 levels,
                 is_clipped: levels != wanted,
-                indices: None,
+                total_effect: None,
+                main_effect: None,
             }
         };
-        let mut factors: Vec<Factor> = parameters
-            .iter()
-            .filter(|p| p.acts_on(&species))
-            .map(factor)
-            .collect();
+        let acting = parameters.iter().filter(|p| p.acts_on(&species));
+        let mut factors: Vec<Factor> = acting.map(factor).collect();
         let run = |number: usize| {
             let mut varied = species;
             for (bit, factor) in factors.iter().enumerate() {
-                factor
-                    .parameter
-                    .set(&mut varied, factor.levels[number >> bit & 1]);
+                let level = factor.levels[number >> bit & 1];
+                factor.parameter.set(&mut varied, level);
             }
             distance(&varied)
         };
-        let distances: Vec<f64> = (0..1usize << factors.len())
-            .into_par_iter()
-            .map(run)
-            .collect();
+        let runs = 0..1usize << factors.len();
+        let distances: Vec<f64> = runs.into_par_iter().map(run).collect();
         for (bit, factor) in factors.iter_mut().enumerate() {
-            factor.indices = indices(&distances, bit);
+            (factor.total_effect, factor.main_effect) = indices(&distances, bit).unzip();
         }
-        distances
-            .iter()
-            .all(|distance| distance.is_finite())
-            .then_some(Design {
-                group,
-                factors,
-                distances,
-            })
+        let is_finite = distances.iter().all(|distance| distance.is_finite());
+        is_finite.then_some(Design {
+            group,
+            factors,
+            distances,
+        })
     };
-    Some(Analysis {
-        scale,
-        designs: [
-            design("biological", &BIOLOGY)?,
-            design("estimated", &CLIMATE)?,
-        ],
-    })
+    let biological = design("biological", &BIOLOGY)?;
+    let designs = [biological, design("estimated", &CLIMATE)?];
+    Some(Analysis { scale, designs })
 }
 
-/// The terms that have a factor are what changes when it alone is switched, so their variance is the
-/// mean square of half that change, and no table of terms is needed.
-fn indices(outputs: &[f64], bit: usize) -> Option<SensitivityIndices> {
+/// The total-effect and main-effect indices of factor `bit`. Switching it alone changes just the terms
+/// that have it, so their variance is the mean square of half that change: no ANOVA table is needed.
+fn indices(outputs: &[f64], bit: usize) -> Option<(f64, f64)> {
     // Relative to the greatest, whose square might overflow.
-    let greatest = outputs
-        .iter()
-        .fold(0.0, |most, output| output.abs().max(most));
+    let greatest = outputs.iter().fold(0.0, |most, y| y.abs().max(most));
     let outputs: Vec<f64> = outputs.iter().map(|output| output / greatest).collect();
     let mean = stats::mean(outputs.iter().copied())?;
     let variance = stats::mean(outputs.iter().map(|output| (output - mean).powi(2)))
-        .filter(|&variance| variance > 1e-24)?;
+        .filter(|&variance| variance > LEAST_VARIANCE)?;
     let lower = (0..outputs.len()).filter(|run| run >> bit & 1 == 0);
     let effects = lower.map(|run| (outputs[run | 1 << bit] - outputs[run]) / 2.0);
-    Some(SensitivityIndices {
-        index: stats::mean(effects.clone().map(|effect| effect * effect))? / variance,
-        main_effect: stats::mean(effects)?.powi(2) / variance,
-    })
+    let total = stats::mean(effects.clone().map(|effect| effect * effect))?;
+    Some((total / variance, stats::mean(effects)?.powi(2) / variance))
 }
 
 #[cfg(test)]
@@ -143,16 +122,11 @@ mod tests {
             100.0 + 3.0 * a - 2.0 * b + 4.0 * a * c + a * b * c
         };
         let outputs: Vec<f64> = (0..16).map(output).collect();
-        for (bit, (index, main_effect)) in [(26.0, 9.0), (5.0, 4.0), (17.0, 0.0), (0.0, 0.0)]
-            .into_iter()
-            .enumerate()
-        {
+        let expected = [(26.0, 9.0), (5.0, 4.0), (17.0, 0.0), (0.0, 0.0)];
+        for (bit, (total, main)) in expected.into_iter().enumerate() {
             let found = indices(&outputs, bit).unwrap();
-            assert!(
-                (found.index - index / 30.0).abs() < 1e-12
-                    && (found.main_effect - main_effect / 30.0).abs() < 1e-12,
-                "{bit}: {found:?}"
-            );
+            assert!((found.0 - total / 30.0).abs() < 1e-12, "{bit}: {found:?}");
+            assert!((found.1 - main / 30.0).abs() < 1e-12, "{bit}: {found:?}");
         }
         assert_eq!((indices(&[7.0; 4], 0), indices(&[0.0; 4], 0)), (None, None));
     }
@@ -168,29 +142,17 @@ mod tests {
             cycle_days: 1.0,
             ..Species::AFRICANUS
         };
-        let Analysis {
-            scale,
-            designs: [biological, estimated],
-        } = analyse(species, catches).unwrap();
-        assert_eq!(
-            (biological.distances.len(), estimated.distances.len()),
-            (1024, 64)
-        );
-        let clipped: Vec<_> = biological
-            .factors
-            .iter()
-            .filter(|f| f.is_clipped)
-            .map(|f| f.levels)
-            .collect();
-        assert_eq!(clipped, [[1.0, 1.2]]);
+        let Analysis { scale, designs } = analyse(species, catches).unwrap();
+        let [biological, estimated] = designs;
+        assert_eq!(biological.distances.len(), 1024);
+        assert_eq!(estimated.distances.len(), 64);
+        let clipped = biological.factors.iter().filter(|f| f.is_clipped);
+        assert_eq!(Vec::from_iter(clipped.map(|f| f.levels)), [[1.0, 1.2]]);
 
         let mut varied = species;
         for factor in &estimated.factors {
-            let level = if factor.parameter.name == "infiltration" {
-                1.2
-            } else {
-                0.8
-            };
+            let is_high = factor.parameter.name == "infiltration";
+            let level = if is_high { 1.2 } else { 0.8 };
             factor.parameter.set(&mut varied, level * factor.reference);
         }
         let adults = catches.modelled(&varied);

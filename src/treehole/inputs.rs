@@ -11,6 +11,9 @@ use crate::input::{self, Files, Intake, catches};
 use crate::population::treehole::HoleState;
 use crate::store::Bundle;
 
+/// With fewer females than this in all its stages, a population has died out.
+const EXTINCT: f64 = 1e-3;
+
 /// What every `treehole` command is given.
 pub struct Request<'a> {
     pub species: &'a str,
@@ -38,13 +41,8 @@ impl Inputs {
     /// Also claims the output folder for the files `names`.
     pub fn read(request: &Request, names: &[&'static str], intake: &mut Intake) -> Result<Self> {
         let place = Place::Argument("--species".into());
-        let mut keys = species::keys(
-            request.species,
-            request.species.as_ref(),
-            place,
-            request.overrides,
-            intake,
-        )?;
+        let name = request.species;
+        let mut keys = species::keys(name, name.as_ref(), place, request.overrides, intake)?;
         let k = &mut keys;
         let (mut weather, calendar) = (sources::weather(k)?, sources::calendar(k)?);
         if !weather.files.paths.is_empty() {
@@ -58,17 +56,13 @@ impl Inputs {
         let file = SpeciesFile::read(k, intake)?;
 
         let place = weather.files.place();
-        let record = input::weather::read(&weather, None, calendar, intake)?
-            .rain
-            .ok_or_else(|| {
-                place
-                    .clone()
-                    .error(
-                        "there is no rain, and this model needs nothing else",
-                        "Give a file of daily rain, or name its column in weather.columns.rain.",
-                    )
-                    .naming_key()
-            })?;
+        let Some(record) = input::weather::read(&weather, None, calendar, intake)?.rain else {
+            let error = place.error(
+                "there is no rain, and this model needs nothing else",
+                "Give a file of daily rain, or name its column in weather.columns.rain.",
+            );
+            return Err(error.naming_key());
+        };
         let days = days(&record, request, &place, intake)?;
         k.record("start", days.first.to_string());
         k.record("end", days.last.to_string());
@@ -76,15 +70,13 @@ impl Inputs {
             [] => Default::default(),
             _ => catches_within(days, &source, intake)?,
         };
+        let open = |out| Bundle::open(out, "treehole", names, intake);
         Ok(Self {
             file,
             rain: record.filled_by_season(days),
             catches,
             resolved: keys.into_resolved(),
-            bundle: (request
-                .out
-                .map(|out| Bundle::open(out, "treehole", names, intake)))
-            .transpose()?,
+            bundle: request.out.map(open).transpose()?,
         })
     }
 }
@@ -101,10 +93,8 @@ pub fn check_states(states: &[HoleState], intake: &mut Intake) -> Result<()> {
             "Let larvae feel crowding, with a greater climate.survival_power, or simulate fewer years.",
         ));
     }
-    if states
-        .last()
-        .is_some_and(|last| last.stages().iter().sum::<f64>() < 1e-3)
-    {
+    let is_extinct = |state: &HoleState| state.stages().iter().sum::<f64>() < EXTINCT;
+    if states.last().is_some_and(is_extinct) {
         intake.warn("the population dies out: under this rain the species does not replace itself, and nothing immigrates.");
     }
     Ok(())
@@ -159,15 +149,11 @@ fn catches_within(
     intake: &mut Intake,
 ) -> Result<(Vec<usize>, Vec<f64>)> {
     let (record, place) = (catches::read(source, intake)?, source.files.place());
-    let (inside, outside): (Vec<_>, Vec<_>) = record
-        .days()
-        .partition(|(day, _)| (days.first..=days.last).contains(day));
+    let is_inside = |(day, _): &(NaiveDate, f64)| (days.first..=days.last).contains(day);
+    let (inside, outside): (Vec<_>, Vec<_>) = record.days().partition(is_inside);
     if !inside.iter().any(|&(_, adults)| adults > 0.0) {
-        return Err(place.error(
-            format!(
-                "no catch above zero is within the simulated days, {days}; the catches are of {}",
-                record.span()
-            ),
+        let span = record.span();
+        return Err(place.error(format!("no catch above zero is within the simulated days, {days}; the catches are of {span}"),
             "Check the dates and the column of catches, or give the rain of those years.",
         ));
     }
@@ -177,8 +163,7 @@ fn catches_within(
             some_of(outside.iter().map(|catch| catch.0), 5)
         ));
     }
-    Ok(inside
-        .into_iter()
-        .map(|(day, adults)| ((day - days.first).num_days() as usize, adults))
-        .unzip())
+    let indexed =
+        |(day, adults): (NaiveDate, f64)| ((day - days.first).num_days() as usize, adults);
+    Ok(inside.into_iter().map(indexed).unzip())
 }

@@ -11,6 +11,7 @@ mod problem;
 mod profile;
 #[cfg(test)]
 mod tests;
+mod trajectory;
 
 pub use calibration::Weighting;
 pub use commands::{fit, sensitivity, simulate};

@@ -1,7 +1,7 @@
 //! Fits to synthetic catches, whose true parameters the fit does not start from.
 
 use rand::RngExt;
-use rand_distr::{Distribution, Poisson, StandardNormal};
+use rand_distr::{Distribution, Poisson};
 use rayon::prelude::*;
 
 use super::calibration::{fit, search};
@@ -25,23 +25,17 @@ impl Case {
         let rain_mm = savannah::rain(random).values;
         let mut planted = species;
         for unknown in Unknowns::of(species).each {
-            unknown.parameter.set(
-                &mut planted,
-                unknown.value(0.0) * apart.powf(random.random_range(-1.0..1.0)),
-            );
+            let value = unknown.value(0.0) * apart.powf(random.random_range(-1.0..1.0));
+            unknown.parameter.set(&mut planted, value);
         }
-        let adults: Vec<f64> = planted
-            .simulate(&rain_mm)
-            .map(|state| state.adults())
-            .collect();
+        let adults = Vec::from_iter(planted.simulate(&rain_mm).map(|state| state.adults()));
         let scale = 30.0 / stats::mean(adults[..730].iter().copied()).unwrap();
         let truth: Vec<f64> = adults.iter().map(|adults| scale * adults).collect();
         let days: Vec<usize> = (14..730).step_by(30).collect();
         let catch = |&day: &usize| {
-            let chance =
-                (error * random.sample::<f64, _>(StandardNormal) - error * error / 2.0).exp();
+            let noise = savannah::lognormal_noise(error, random);
             // The mean of a week of evenings, as in the paper.
-            Poisson::new(7.0 * chance * truth[day]).map_or(0.0, |week| week.sample(random) / 7.0)
+            Poisson::new(7.0 * noise * truth[day]).map_or(0.0, |week| week.sample(random) / 7.0)
         };
         Self {
             adults: days.iter().map(catch).collect(),
@@ -60,9 +54,8 @@ impl Case {
     }
 
     fn third_year(&self, species: Species, scale: f64) -> f64 {
-        let modelled = species
-            .simulate(&self.rain_mm)
-            .map(|state| scale * state.adults());
+        let states = species.simulate(&self.rain_mm);
+        let modelled = states.map(|state| scale * state.adults());
         let pairs: Vec<_> = self.truth.iter().copied().zip(modelled).skip(730).collect();
         stats::r_squared(&pairs).unwrap()
     }
@@ -70,10 +63,8 @@ impl Case {
 
 #[test]
 fn two_years_of_noisy_catches_predict_the_third_years_true_curve() {
-    let cases = Species::KNOWN
-        .into_iter()
-        .flat_map(|known| [(known, 1.0), (known, 2.0)]);
-    for ((name, species), apart) in cases {
+    let cases = Species::KNOWN.map(|known| [(known, 1.0), (known, 2.0)]);
+    for ((name, species), apart) in cases.concat() {
         let scores = |seed| {
             let (case, unknowns) = (Case::new(species, seed, apart, 0.2), Unknowns::of(species));
             let (_, problem, minima) = search(&unknowns, case.catches(), Weighting::Auto).unwrap();
@@ -100,14 +91,12 @@ fn two_years_of_noisy_catches_predict_the_third_years_true_curve() {
 fn exact_catches_pin_down_what_noisy_ones_cannot() {
     let pinned = |case: &Case| {
         let fitted = fit(Species::AFRICANUS, case.catches(), Weighting::Auto).unwrap();
-        (
-            fitted
-                .estimates
-                .iter()
-                .filter(|estimate| estimate.is_identifiable)
-                .count(),
-            case.third_year(fitted.species, fitted.scale),
-        )
+        let count = fitted
+            .estimates
+            .iter()
+            .filter(|e| e.is_identifiable)
+            .count();
+        (count, case.third_year(fitted.species, fitted.scale))
     };
     let mut case = Case::new(Species::AFRICANUS, 1, 1.3, 0.5);
     assert!(pinned(&case).0 <= 2);

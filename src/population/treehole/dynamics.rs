@@ -3,7 +3,7 @@
 
 use super::Species;
 
-/// At the end of a day.
+/// The water and the females in one hole at the end of a day.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct HoleState {
     pub water_mm3: f64,
@@ -17,6 +17,15 @@ pub struct HoleState {
 }
 
 impl HoleState {
+    /// In the order of [`Self::stages`].
+    pub const STAGES: [&str; 5] = [
+        "immature_eggs",
+        "mature_eggs",
+        "larvae",
+        "nulliparous",
+        "parous",
+    ];
+
     pub fn adults(&self) -> f64 {
         self.nulliparous + self.parous
     }
@@ -58,13 +67,9 @@ impl Species {
         let parous = before.parous * (1.0 - self.parous_mortality);
         let (emerging, first_laying) = (larvae / self.larval_days, nulliparous / self.cycle_days);
         let laid = self.female_eggs * (first_laying + parous / self.cycle_days);
+        let (hole, water) = (self.hole, before.water_mm3);
         HoleState {
-            water_mm3: self.hole.refilled(
-                before.water_mm3,
-                rain_mm,
-                self.evaporation,
-                self.infiltration,
-            ),
+            water_mm3: hole.refilled(water, rain_mm, self.evaporation, self.infiltration),
             immature_eggs: before.immature_eggs * (1.0 - self.immature_egg_mortality - maturing)
                 + laid,
             mature_eggs: before.mature_eggs * (1.0 - self.mature_egg_mortality - hatching)
@@ -116,16 +121,9 @@ mod tests {
             let Some(expected) = reference::shared(&format!("treehole_{name}.csv")) else {
                 return;
             };
-            let columns = [
-                "immature_eggs",
-                "mature_eggs",
-                "larvae",
-                "nulliparous",
-                "parous",
-            ];
             for (day, state) in species.simulate(&expected["rain"]).enumerate() {
                 assert_near(state.water_mm3, expected["water"][day], 1e-6);
-                for (found, column) in state.stages().into_iter().zip(columns) {
+                for (found, column) in state.stages().into_iter().zip(HoleState::STAGES) {
                     assert_near(found, expected[column][day], 1e-6);
                 }
             }
@@ -147,41 +145,27 @@ mod tests {
             ((-15.7 * 0.125f64.powf(0.86)).exp() - (-15.7f64).exp()) / (1.0 - (-15.7f64).exp());
         let (mature, hatch) = (0.99 / 7.0 * sigma, 0.99 * 0.06 * 0.125f64.powf(5.9));
         let live = 0.99 - 0.99 * (-1.96 * (before.water_mm3 / 50.0).powf(0.07)).exp();
+        let [first_batch, later_batch] = [30.0 * 0.99 / 7.0, 30.0 * 0.94 / 7.0];
         let matrix = [
-            [
-                0.99 - mature,
-                0.0,
-                0.0,
-                30.0 * 0.99 / 7.0,
-                30.0 * 0.94 / 7.0,
-            ],
+            [0.99 - mature, 0.0, 0.0, first_batch, later_batch],
             [mature, 0.99 - hatch, 0.0, 0.0, 0.0],
             [0.0, hatch, live * 15.0 / 16.0, 0.0, 0.0],
             [0.0, 0.0, live / 16.0, 0.99 * 6.0 / 7.0, 0.0],
             [0.0, 0.0, 0.0, 0.99 / 7.0, 0.94],
         ];
         // The day's own downpour must not count yet.
-        for (found, row) in Species::FURCIFER
-            .next(&before, 500.0)
-            .stages()
-            .into_iter()
-            .zip(matrix)
-        {
-            assert_near(
-                found,
-                row.iter().zip(before.stages()).map(|(q, n)| q * n).sum(),
-                1e-12,
-            );
+        let after = Species::FURCIFER.next(&before, 500.0);
+        for (found, row) in after.stages().into_iter().zip(matrix) {
+            let expected = row.iter().zip(before.stages()).map(|(q, n)| q * n).sum();
+            assert_near(found, expected, 1e-12);
         }
     }
 
     #[test]
     fn nothing_hatches_dry_larvae_die_dry_and_only_furcifer_needs_drying() {
-        let dry: Vec<HoleState> = Species::AFRICANUS.simulate(&[0.0; 100]).collect();
-        assert!(
-            dry.iter()
-                .all(|day| day.larvae == 0.0 && day.mature_eggs > 0.0)
-        );
+        for day in Species::AFRICANUS.simulate(&[0.0; 100]) {
+            assert!(day.larvae == 0.0 && day.mature_eggs > 0.0);
+        }
         assert_eq!(Species::FURCIFER.larval_death(0.0), 1.0);
         assert_eq!(Species::FURCIFER.maturing(1.0), 0.0);
         assert_eq!(Species::AFRICANUS.maturing(1.0), 0.95 / 7.0);

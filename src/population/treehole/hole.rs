@@ -1,6 +1,9 @@
-//! The water in a breeding site.
+//! The water balance of a tree hole, from the appendix of Schaeffer et al. (2008). With surface S and
+//! mouth M, a day leaves `exp(−ρevap · S)` of the water, and adds `exp(−ρeff · (1 − S/M))` of the rain on M.
 
 use std::f64::consts::PI;
+
+pub const MM3_PER_ML: f64 = 1000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
@@ -52,7 +55,7 @@ impl Hole {
         (-infiltration * (1.0 - surface)).exp()
     }
 
-    /// After a day's evaporation, and then its rain.
+    /// The water after a day's evaporation, and then its rain.
     pub(super) fn refilled(
         self,
         water_mm3: f64,
@@ -79,16 +82,9 @@ mod tests {
         let radius = |water: f64| (3.0 * 30.0 / 80.0 * water / PI).cbrt();
         let left = 9000.0 * (-5e-5 * PI * radius(9000.0).powi(2)).exp();
         let caught = (-2.27 * (900.0 - radius(left).powi(2)) / 900.0).exp() * PI * 900.0 * 12.0;
-        assert_near(
-            Hole::PAPER.refilled(9000.0, 12.0, 5e-5, 2.27),
-            left + caught,
-            1e-12,
-        );
-        assert_near(
-            Hole::PAPER.refilled(9000.0, 900.0, 5e-5, 2.27),
-            75_398.2,
-            1e-6,
-        );
+        let after = |rain_mm| Hole::PAPER.refilled(9000.0, rain_mm, 5e-5, 2.27);
+        assert_near(after(12.0), left + caught, 1e-12);
+        assert_near(after(900.0), 75_398.2, 1e-6);
     }
 
     #[test]
@@ -97,13 +93,9 @@ mod tests {
             shape: Shape::Cylinder,
             ..Hole::PAPER
         };
+        let mouth = bamboo.mouth_mm2();
         let depth_mm = |before: f64, rain_mm| {
-            bamboo.refilled(
-                before * bamboo.mouth_mm2(),
-                rain_mm,
-                0.1 / bamboo.mouth_mm2(),
-                2.27,
-            ) / bamboo.mouth_mm2()
+            bamboo.refilled(before * mouth, rain_mm, 0.1 / mouth, 2.27) / mouth
         };
         assert_near(depth_mm(0.0, 12.0), 12.0, 1e-12);
         assert_near(depth_mm(50.0, 0.0), 50.0 * (-0.1f64).exp(), 1e-12);

@@ -28,7 +28,7 @@ impl Kind {
 #[derive(Clone, Copy)]
 pub struct SpeciesParameter {
     pub name: &'static str,
-    /// The paper's.
+    /// Its symbol in the paper.
     pub symbol: &'static str,
     pub kind: Kind,
     pub meaning: &'static str,

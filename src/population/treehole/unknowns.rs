@@ -1,5 +1,5 @@
-//! The climate parameters as free numbers for a solver: any number is within bounds, and 0 is the
-//! species' own value.
+//! The climate parameters on an unbounded scale for a solver: the logit of where a value lies between
+//! its bounds, in the logarithm, shifted so that 0 is the species' own value.
 
 use super::{CLIMATE, Species, SpeciesParameter};
 use crate::population::Bounds;
@@ -17,11 +17,15 @@ const BOUNDS: [(f64, f64); 8] = [
 ];
 /// The share of the range by which a start is kept from the bounds, where the logistic is flat.
 const MARGIN: f64 = 0.02;
+/// A species' own value within `NEAR` times a bound, or past it, moves that bound to `WIDENING` times
+/// beyond the value. This is how users widen a range.
+const NEAR: f64 = 2.0;
+const WIDENING: f64 = 10.0;
 
 pub struct Unknown {
     pub parameter: SpeciesParameter,
-    pub low: f64,
-    pub high: f64,
+    low: f64,
+    high: f64,
     /// The logit of where the species' own value lies between their logarithms.
     centre: f64,
 }
@@ -58,38 +62,30 @@ impl Unknown {
 
 impl Unknowns {
     pub fn of(species: Species) -> Self {
-        let unknown = |(parameter, (low, high)): (SpeciesParameter, (f64, f64))| {
-            let unit = if parameter.name == "evaporation" {
-                species.hole.mouth_mm2()
-            } else {
-                1.0
-            };
-            let (own, mut unknown) = (
-                parameter.of(species),
-                Unknown {
-                    parameter,
-                    low: low / unit,
-                    high: high / unit,
-                    centre: 0.0,
-                },
-            );
-            // A species' own value near or past a bound moves that bound, so users can widen a range.
-            if own > 0.0 && own < 2.0 * unknown.low {
-                unknown.low = (own / 10.0).max(*parameter.kind.range().start());
-            } else if own > unknown.high / 2.0 {
-                unknown.high = (own * 10.0).min(*parameter.kind.range().end());
+        let unknown = |(parameter, (mut low, mut high)): (SpeciesParameter, (f64, f64))| {
+            if parameter.name == "evaporation" {
+                low /= species.hole.mouth_mm2();
+                high /= species.hole.mouth_mm2();
             }
+            let (own, possible) = (parameter.of(species), parameter.kind.range());
+            if own > 0.0 && own < NEAR * low {
+                low = (own / WIDENING).max(*possible.start());
+            } else if own > high / NEAR {
+                high = (own * WIDENING).min(*possible.end());
+            }
+            let mut unknown = Unknown {
+                parameter,
+                low,
+                high,
+                centre: 0.0,
+            };
             unknown.centre = unknown.free(own);
             unknown
         };
-        let acting = CLIMATE
-            .into_iter()
-            .zip(BOUNDS)
-            .filter(|(parameter, _)| parameter.acts_on(&species));
-        Self {
-            species,
-            each: acting.map(unknown).collect(),
-        }
+        let all = CLIMATE.into_iter().zip(BOUNDS);
+        let acting = all.filter(|(parameter, _)| parameter.acts_on(&species));
+        let each = acting.map(unknown).collect();
+        Self { species, each }
     }
 
     pub fn species(&self, free: &[f64]) -> Species {

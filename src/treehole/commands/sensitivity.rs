@@ -4,12 +4,13 @@ use serde_json::json;
 
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::output::page::{Page, Section};
+use crate::output::page::Section;
 use crate::stats;
 use crate::treehole::factorial;
-use crate::treehole::figures::{self, Trajectory};
+use crate::treehole::figures;
 use crate::treehole::inputs::{Inputs, Request, check_states};
 use crate::treehole::problem::Catches;
+use crate::treehole::trajectory::Trajectory;
 
 const NAMES: [&str; 4] = [
     "sensitivity.csv",
@@ -28,9 +29,7 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
     let (mut days, mut adults) = inputs.catches;
     if request.catches.is_empty() {
         intake.warn(format!("without --catches, the distance is from the species' own adults, every {INTERVAL_DAYS} days."));
-        days = (INTERVAL_DAYS - 1..states.len())
-            .step_by(INTERVAL_DAYS)
-            .collect();
+        days = Vec::from_iter((INTERVAL_DAYS - 1..states.len()).step_by(INTERVAL_DAYS));
         adults = days.iter().map(|&day| states[day].adults()).collect();
     }
     let zeros = adults.iter().filter(|&&adults| adults == 0.0).count();
@@ -48,12 +47,8 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
             "Check the rain's column and unit, and give a few years of it.",
         )
     })?;
-    for factor in analysis
-        .designs
-        .iter()
-        .flat_map(|design| &design.factors)
-        .filter(|factor| factor.is_clipped)
-    {
+    let factors = analysis.designs.iter().flat_map(|design| &design.factors);
+    for factor in factors.filter(|factor| factor.is_clipped) {
         let [low, high] = factor.levels.map(|level| stats::significant(level, 6));
         intake.warn(format!("{} cannot move by 20% both ways, so its levels are {low} and {high}, and its index is understated.", factor.parameter.name));
     }
@@ -74,22 +69,16 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
             in_pairs: true,
             table: Some((&table).into()),
         };
-        let page = Page {
-            title: format!("{}: sensitivity", inputs.file.name),
-            about: figures::about(&inputs.rain),
-            sections: vec![section],
-            own: None,
-        };
+        let title = format!("{}: sensitivity", inputs.file.name);
+        let page = figures::page(title, &inputs.rain, vec![section]);
         let [indices_file, biological_file, estimated_file, page_file] = NAMES;
         bundle.table(indices_file, &table)?;
         bundle.table(biological_file, &figures::runs(biological))?;
         bundle.table(estimated_file, &figures::runs(estimated))?;
         bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
-        bundle.commit(
-            &inputs.resolved,
-            json!({"scale": analysis.scale, "catches": adults.len(), "zeros_left_out": zeros}),
-            intake,
-        )?;
+        let results =
+            json!({"scale": analysis.scale, "catches": adults.len(), "zeros_left_out": zeros});
+        bundle.commit(&inputs.resolved, results, intake)?;
     }
     Ok(table.to_csv())
 }

@@ -4,14 +4,14 @@ use serde_json::Value;
 
 use crate::error::Result;
 use crate::input::Intake;
-use crate::output::page::Page;
-use crate::treehole::figures::{self, Trajectory};
+use crate::treehole::figures;
 use crate::treehole::inputs::{Inputs, Request, check_states};
+use crate::treehole::trajectory::Trajectory;
 
 const TABLE: &str = "simulation.csv";
 const PAGE: &str = "simulation.html";
 
-/// With each day's rain multiplied by `factor`.
+/// Simulates with each day's rain multiplied by `factor`.
 pub fn simulate(request: &Request, factor: f64, intake: &mut Intake) -> Result<String> {
     let mut inputs = Inputs::read(request, &[TABLE, PAGE], intake)?;
     let species = inputs.file.species;
@@ -29,19 +29,16 @@ pub fn simulate(request: &Request, factor: f64, intake: &mut Intake) -> Result<S
     let table = simulation.table();
     if let Some(bundle) = inputs.bundle {
         let usual = (factor != 1.0).then(|| Trajectory::new(species, &inputs.rain));
-        let scenario = usual
-            .as_ref()
-            .map_or(String::new(), |_| format!(", with {factor} times the rain"));
-        let page = Page {
-            title: format!("{}{scenario}", inputs.file.name),
-            about: figures::about(&rain),
-            sections: vec![
-                simulation.population(usual.as_ref(), inputs.file.scale),
-                simulation.water(),
-                figures::responses(&species, None),
-            ],
-            own: None,
-        };
+        let mut title = inputs.file.name;
+        if usual.is_some() {
+            title += &format!(", with {factor} times the rain");
+        }
+        let sections = vec![
+            simulation.population(usual.as_ref(), inputs.file.scale),
+            simulation.water(),
+            figures::responses(&species, None),
+        ];
+        let page = figures::page(title, &rain, sections);
         bundle.table(TABLE, &table)?;
         bundle.text(PAGE, &page.render(&intake.warnings_without_folders())?)?;
         inputs.resolved["rain_factor"] = factor.into();
