@@ -55,4 +55,4 @@ mod treehole;
 
 pub use cli::main;
 pub use domain::Week;
-pub use library::{Cell, Error, Pipeline, Results, TractResult, WeekResult};
+pub use library::{Error, MapCell, Pipeline, Results, TractResult, WeekResult};

@@ -152,7 +152,7 @@ pub struct TractResult {
 /// One mapped cell in one week.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Cell {
+pub struct MapCell {
     /// Its centre, in metres east in [`Results::crs`].
     pub x: f64,
     /// The same, north.
@@ -192,7 +192,7 @@ impl Results {
     }
 
     /// The cells of `eggs/WEEK.tif` that have a value, or `None` for a week that is not in the series.
-    pub fn modelled_map(&self, week: Week) -> Option<impl Iterator<Item = Cell>> {
+    pub fn modelled_map(&self, week: Week) -> Option<impl Iterator<Item = MapCell>> {
         let (fit, index) = (self.estimates.fit.as_ref()?, self.index_of(week)?);
         let run = in_memory(&self.settings, &self.study);
         let allocator = run.allocator(&self.estimates, fit.season(index));
@@ -200,7 +200,7 @@ impl Results {
     }
 
     /// The cells of `observed/WEEK.tif`, or `None` for a week without readings.
-    pub fn observed_map(&self, week: Week) -> Option<impl Iterator<Item = Cell>> {
+    pub fn observed_map(&self, week: Week) -> Option<impl Iterator<Item = MapCell>> {
         let (Study { survey, grid, .. }, estimates) = (&self.study, &self.estimates);
         let index = self
             .index_of(week)
@@ -230,9 +230,9 @@ impl Results {
         self.study.horizon.weeks.binary_search(&week).ok()
     }
 
-    fn cells(&self, values: Vec<f32>) -> impl Iterator<Item = Cell> {
+    fn cells(&self, values: Vec<f32>) -> impl Iterator<Item = MapCell> {
         let (grid, window) = (&self.study.grid, self.study.grid.window);
-        let cell = move |(((row, column), tract), eggs)| Cell {
+        let cell = move |(((row, column), tract), eggs)| MapCell {
             x: window.centre_x(column),
             y: window.centre_y(row),
             tract,

@@ -3,7 +3,7 @@
 mod calibration;
 mod checks;
 mod diagnostics;
-pub mod fit;
+mod fit;
 mod moran;
 mod recent;
 mod seasonal;

@@ -11,24 +11,24 @@ use crate::cluster::replications;
 use crate::error::Result;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum AgentsCommand {
     /// Run a scenario's replications, and write its tables, maps and page
     #[command(
         after_help = "Example:\n  ovimap agents run pipelines/pupal_productivity.toml --replications 200 --out pupae"
     )]
-    Run(Run),
+    Run(RunArgs),
     /// Say how the pupae and the infections of scenario B differ from those of A; write nothing
     #[command(
         after_help = "Example:\n  ovimap agents compare pipelines/visits_random.toml pipelines/visits_productivity.toml"
     )]
-    Compare(Compare),
+    Compare(CompareArgs),
     /// Some replications, as one task of a Slurm job
     #[command(hide = true)]
-    Part(Part),
+    Part(PartArgs),
 }
 
 #[derive(Args)]
-pub struct Common {
+pub struct CommonArgs {
     /// Instead of run.replications
     #[arg(long, value_name = "N")]
     pub replications: Option<u64>,
@@ -48,18 +48,18 @@ pub struct Common {
 }
 
 #[derive(Args)]
-pub struct Run {
+pub struct RunArgs {
     #[arg(value_name = "SCENARIO.toml")]
     pub scenario: PathBuf,
     /// Write here instead of in output.dir
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     #[command(flatten)]
-    pub common: Common,
+    pub common: CommonArgs,
 }
 
 #[derive(Args)]
-pub struct Compare {
+pub struct CompareArgs {
     /// Its replications and seed serve both
     #[arg(value_name = "A.toml")]
     pub a: PathBuf,
@@ -69,11 +69,11 @@ pub struct Compare {
     #[arg(long)]
     pub csv: bool,
     #[command(flatten)]
-    pub common: Common,
+    pub common: CommonArgs,
 }
 
 #[derive(Args)]
-pub struct Part {
+pub struct PartArgs {
     #[arg(long)]
     pub scenario: PathBuf,
     #[arg(long)]
@@ -90,7 +90,7 @@ pub struct Part {
     pub threads: Threads,
 }
 
-impl Common {
+impl CommonArgs {
     fn replicate(&self, console: &Console) -> impl Fn(&Scenario, &[String]) -> Result<Summary> {
         |scenario, overrides| match self.cluster.options(&self.threads) {
             Some(options) => {
@@ -112,10 +112,10 @@ impl Common {
     }
 }
 
-impl Command {
+impl AgentsCommand {
     pub fn run(&self, console: &Console) -> Result<String> {
         match self {
-            Self::Run(Run {
+            Self::Run(RunArgs {
                 scenario,
                 out,
                 common,
@@ -132,7 +132,7 @@ impl Command {
                     )
                 })
             }),
-            Self::Compare(Compare { a, b, csv, common }) => common.threads.install(|| {
+            Self::Compare(CompareArgs { a, b, csv, common }) => common.threads.install(|| {
                 agents::compare(
                     [a, b],
                     common.overrides(),

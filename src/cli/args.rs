@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::common::{Choice, Cluster, Threads, one_of};
-use super::inspect::Subject;
+use super::common::{Cluster, NamedValue, Threads, one_of};
+use super::inspect::FileKind;
 use crate::config::Stage;
 use crate::evaluate::Part;
 
-const STAGES: [Choice<Stage>; 2] = [
+const STAGES: [NamedValue<Stage>; 2] = [
     (
         "density",
         Stage::Density,
@@ -17,7 +17,7 @@ const STAGES: [Choice<Stage>; 2] = [
     ),
     ("fit", Stage::Fit, "Those, and the tables"),
 ];
-pub const PARTS: [Choice<Part>; 4] = [
+pub const PARTS: [NamedValue<Part>; 4] = [
     (
         "series",
         Part::Series,
@@ -54,41 +54,41 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  ovimap run city.toml --out maps --set period.start=2024-01-01"
     )]
-    Run(Run),
+    Run(RunArgs),
     /// Say what was read, what was left out and why, and how large the run is; write nothing
     #[command(after_help = "Example:\n  ovimap check city.toml --all")]
-    Check(Check),
+    Check(CheckArgs),
     /// Score the model, its forecasts and the map on weeks and traps they have not seen
     #[command(after_help = "Example:\n  ovimap evaluate city.toml --only forecasts")]
-    Evaluate(Evaluate),
+    Evaluate(EvaluateArgs),
     /// Run many pipelines, here or on a Slurm cluster, and end with a table of all
     #[command(
         after_help = "Example:\n  ovimap batch towns/*.toml --slurm --sbatch=--time=10 --set output.last_weeks=4"
     )]
-    Batch(Batch),
+    Batch(BatchArgs),
     /// Print one file as it is understood, as CSV
     #[command(
         after_help = "Example:\n  ovimap inspect counts eggs.xlsx --set traps.columns.eggs=total"
     )]
-    Inspect(Inspect),
+    Inspect(InspectArgs),
     /// Look at your files, and write and print a commented pipeline that runs on them
     #[command(
         after_help = "Example:\n  ovimap init --traps eggs.xlsx --tracts tracts.zip --weather 2023.csv 2024.csv"
     )]
-    Init(Init),
+    Init(InitArgs),
     /// The rain-driven model of mosquitoes that breed in tree holes (Schaeffer et al. 2008)
     #[command(subcommand)]
-    Treehole(super::treehole::Command),
+    Treehole(super::treehole::TreeholeCommand),
     /// The agent model of containers, mosquitoes, people and health agents (Borges et al. 2015)
     #[command(subcommand)]
-    Agents(super::agents::Command),
+    Agents(super::agents::AgentsCommand),
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
-    Sample(Sample),
+    Sample(SampleArgs),
 }
 
 #[derive(Args)]
-pub struct Pipeline {
+pub struct PipelineArgs {
     /// The pipeline file
     #[arg(value_name = "PIPELINE.toml")]
     pub path: PathBuf,
@@ -98,9 +98,9 @@ pub struct Pipeline {
 }
 
 #[derive(Args)]
-pub struct Run {
+pub struct RunArgs {
     #[command(flatten)]
-    pub pipeline: Pipeline,
+    pub pipeline: PipelineArgs,
     /// Write here instead of in output.dir
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -115,9 +115,9 @@ pub struct Run {
 }
 
 #[derive(Args)]
-pub struct Evaluate {
+pub struct EvaluateArgs {
     #[command(flatten)]
-    pub pipeline: Pipeline,
+    pub pipeline: PipelineArgs,
     /// Print JSON instead of tables
     #[arg(long)]
     pub json: bool,
@@ -129,16 +129,16 @@ pub struct Evaluate {
 }
 
 #[derive(Args)]
-pub struct Check {
+pub struct CheckArgs {
     #[command(flatten)]
-    pub pipeline: Pipeline,
+    pub pipeline: PipelineArgs,
     /// List everything that was left out, not only the first of each kind
     #[arg(long)]
     pub all: bool,
 }
 
 #[derive(Args)]
-pub struct Sample {
+pub struct SampleArgs {
     /// Where to write sample_gis/ and pipelines/
     #[arg(value_name = "DIR")]
     pub dir: PathBuf,
@@ -148,10 +148,10 @@ pub struct Sample {
 }
 
 #[derive(Args)]
-pub struct Inspect {
+pub struct InspectArgs {
     /// What the file holds
     #[arg(value_name = "KIND")]
-    pub subject: Subject,
+    pub subject: FileKind,
     /// Several are read as one
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
@@ -161,7 +161,7 @@ pub struct Inspect {
 }
 
 #[derive(Args)]
-pub struct Init {
+pub struct InitArgs {
     /// The traps' positions, with or without their counts
     #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
     pub traps: Vec<PathBuf>,
@@ -186,7 +186,7 @@ pub struct Init {
 }
 
 #[derive(Args)]
-pub struct Batch {
+pub struct BatchArgs {
     #[arg(value_name = "PIPELINE.toml", required = true)]
     pub pipelines: Vec<PathBuf>,
     /// Write the results of towns/a.toml in DIR/towns/a, instead of in its output.dir

@@ -6,10 +6,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use crate::error::{Error, Result};
 
 /// A value of an argument: its name, what it stands for, and its help.
-pub type Choice<T> = (&'static str, T, &'static str);
+pub type NamedValue<T> = (&'static str, T, &'static str);
 
 pub fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [Choice<T>],
+    choices: &'static [NamedValue<T>],
 ) -> impl TypedValueParser<Value = T> {
     let values = choices
         .iter()

@@ -1,6 +1,6 @@
 //! Saves the pipeline that `ovimap init` drafts.
 
-use super::args::Init;
+use super::args::InitArgs;
 use super::console::Console;
 use super::summary::quoted;
 use crate::config::Draft;
@@ -8,7 +8,7 @@ use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::progress::Progress;
 
-pub fn run(args: &Init, console: &Console) -> Result<String> {
+pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
     let path = &args.out;
     // An empty file may be replaced: the shell makes one for `ovimap init > pipeline.toml`.
     if !args.force && path.metadata().is_ok_and(|about| about.len() > 0) {

@@ -10,7 +10,7 @@ use crate::input::{Intake, StudySettings, tracts, traps, weather};
 use crate::output::sheet::{Cell, Table};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub enum Subject {
+pub enum FileKind {
     /// trap,x,y in the file's CRS
     Traps,
     /// trap,week,eggs as counted
@@ -22,25 +22,25 @@ pub enum Subject {
 }
 
 pub fn table(
-    subject: Subject,
+    subject: FileKind,
     files: &[impl AsRef<Path>],
     overrides: &[String],
     intake: &mut Intake,
 ) -> Result<Table> {
     let mut settings = Settings::for_files(files, overrides)?;
     match subject {
-        Subject::Traps => of_traps(&settings, intake),
-        Subject::Counts => {
+        FileKind::Traps => of_traps(&settings, intake),
+        FileKind::Counts => {
             if settings.traps.counts.layers.is_empty() {
                 settings.traps.counts.layers = settings.traps.files.layers.clone();
             }
             of_counts(&settings, intake)
         }
-        Subject::Tracts => settings
+        FileKind::Tracts => settings
             .tracts
             .as_ref()
             .map_or(Ok(Table::default()), |source| of_tracts(source, intake)),
-        Subject::Weather => of_weather(&settings, intake),
+        FileKind::Weather => of_weather(&settings, intake),
     }
 }
 
@@ -190,7 +190,7 @@ mod tests {
             let path = folder.path().join(name);
             std::fs::write(&path, bytes).unwrap();
             crate::gis::gdal_errors::capture();
-            for subject in [Subject::Traps, Subject::Counts, Subject::Tracts, Subject::Weather] {
+            for subject in [FileKind::Traps, FileKind::Counts, FileKind::Tracts, FileKind::Weather] {
                 let settings = ["tracts.crs=31983".to_owned()];
                 let result = table(subject, &[&path], &settings[..usize::from(name == "a.shp")], &mut Intake::default());
                 prop_assert!(matches!(result, Ok(_) | Err(crate::error::Error::Input { .. })), "{subject:?}");

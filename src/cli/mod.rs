@@ -81,7 +81,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { 1 })
 }
 
-fn load(args: &args::Pipeline, out: Option<&Path>) -> Result<(Settings, Intake)> {
+fn load(args: &args::PipelineArgs, out: Option<&Path>) -> Result<(Settings, Intake)> {
     let mut intake = Intake::default();
     let settings = Settings::load(&args.path, &args.set, out, &mut intake)?;
     Ok((settings, intake))
@@ -100,7 +100,7 @@ fn prepare(
     study
 }
 
-fn run(args: &args::Run, console: &Console) -> Result<String> {
+fn run(args: &args::RunArgs, console: &Console) -> Result<String> {
     let until = args.until.unwrap_or(Stage::Publish);
     let (settings, mut intake) = load(&args.pipeline, args.out.as_deref())?;
     if let Some(last) = (!args.force)
@@ -131,13 +131,13 @@ fn run(args: &args::Run, console: &Console) -> Result<String> {
     Ok(summary)
 }
 
-fn check(args: &args::Check, console: &Console) -> Result<String> {
+fn check(args: &args::CheckArgs, console: &Console) -> Result<String> {
     let (settings, mut intake) = load(&args.pipeline, None)?;
     let study = prepare(&settings, true, &mut intake, console)?;
     Ok(summary::of_check(&settings, &study, &intake, args.all))
 }
 
-fn inspect(args: &args::Inspect, console: &Console) -> Result<String> {
+fn inspect(args: &args::InspectArgs, console: &Console) -> Result<String> {
     let mut intake = Intake::default();
     let table = inspect::table(args.subject, &args.files, &args.set, &mut intake);
     for (path, columns) in &intake.columns {
@@ -147,7 +147,7 @@ fn inspect(args: &args::Inspect, console: &Console) -> Result<String> {
     Ok(table?.to_csv())
 }
 
-fn batch(args: &args::Batch, console: &Console) -> Result<String> {
+fn batch(args: &args::BatchArgs, console: &Console) -> Result<String> {
     let batch = Batch {
         pipelines: &args.pipelines,
         out: args.out.as_deref(),
@@ -168,7 +168,7 @@ fn batch(args: &args::Batch, console: &Console) -> Result<String> {
     outcome.map(|()| text)
 }
 
-fn evaluate(args: &args::Evaluate, console: &Console) -> Result<String> {
+fn evaluate(args: &args::EvaluateArgs, console: &Console) -> Result<String> {
     let (settings, mut intake) = load(&args.pipeline, None)?;
     let study = prepare(&settings, true, &mut intake, console)?;
     let mut parts = Vec::from(args::PARTS.map(|(_, part, _)| part));

@@ -25,13 +25,13 @@ const SIGNIFICANCE: f64 = 0.05;
 
 /// Lines beside labels in a margin. A label is shown once, on the next line that is added.
 #[derive(Default)]
-struct Summary {
+struct Printout {
     lines: Vec<String>,
     label: &'static str,
 }
 
 pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) -> String {
-    let mut summary = Summary::default();
+    let mut summary = Printout::default();
     summary.under("Columns");
     for (path, columns) in &intake.columns {
         summary.add(format!("{}: {columns}", path.display()));
@@ -46,7 +46,7 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
 }
 
 pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: usize) -> String {
-    let mut summary = Summary::default();
+    let mut summary = Printout::default();
     summary.inputs(settings, study, 0);
     let smoothing = outcome.estimates.density.chosen.as_ref();
     if let Some(r2) = smoothing.and_then(|chosen| chosen.leave_one_out_r2) {
@@ -81,7 +81,7 @@ pub fn quoted(path: &Path) -> String {
     }
 }
 
-impl Summary {
+impl Printout {
     fn under(&mut self, label: &'static str) -> &mut Self {
         self.label = label;
         self

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
-use super::common::{Choice, Threads, one_of};
+use super::common::{NamedValue, Threads, one_of};
 use super::console::Console;
 use crate::error::Result;
 use crate::input::YEARS;
 use crate::treehole::{self, Request, Weighting};
 
-const WEIGHTINGS: [Choice<Weighting>; 2] = [
+const WEIGHTINGS: [NamedValue<Weighting>; 2] = [
     (
         "auto",
         Weighting::Auto,
@@ -25,26 +25,26 @@ const WEIGHTINGS: [Choice<Weighting>; 2] = [
 ];
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum TreeholeCommand {
     /// Print the water and the five stages in one hole, day by day, as CSV
     #[command(
         after_help = "Example:\n  ovimap treehole simulate --species furcifer --weather rain.csv --rain-factor 0.8"
     )]
-    Simulate(Simulate),
+    Simulate(SimulateArgs),
     /// Fit the climate parameters and the scale to catches of adults, and print a species file
     #[command(
         after_help = "Example:\n  ovimap treehole fit --species africanus --weather rain.csv --catches catches.csv --until 2022-12-31 --out fit"
     )]
-    Fit(Fit),
+    Fit(FitArgs),
     /// Vary the parameters by ±20% in every combination, and print which matter, as CSV
     #[command(
         after_help = "Example:\n  ovimap treehole sensitivity --species fit/species.toml --weather rain.csv --catches catches.csv"
     )]
-    Sensitivity(Sensitivity),
+    Sensitivity(SensitivityArgs),
 }
 
 #[derive(Args)]
-pub struct Common {
+pub struct CommonArgs {
     /// africanus, furcifer, or a species file
     #[arg(long, value_name = "NAME|FILE")]
     pub species: String,
@@ -66,18 +66,18 @@ pub struct Common {
 }
 
 #[derive(Args)]
-pub struct Simulate {
+pub struct SimulateArgs {
     #[command(flatten)]
-    pub common: Common,
+    pub common: CommonArgs,
     /// Multiply each day's rain, for a wetter or a drier scenario
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = factor, allow_negative_numbers = true)]
     pub rain_factor: f64,
 }
 
 #[derive(Args)]
-pub struct Fit {
+pub struct FitArgs {
     #[command(flatten)]
-    pub common: Common,
+    pub common: CommonArgs,
     /// A table of dates and the adult females caught
     #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
     pub catches: Vec<PathBuf>,
@@ -92,9 +92,9 @@ pub struct Fit {
 }
 
 #[derive(Args)]
-pub struct Sensitivity {
+pub struct SensitivityArgs {
     #[command(flatten)]
-    pub common: Common,
+    pub common: CommonArgs,
     /// A table of dates and the adult females caught [default: the species' own adults, every 30 days]
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub catches: Vec<PathBuf>,
@@ -102,7 +102,7 @@ pub struct Sensitivity {
     pub threads: Threads,
 }
 
-impl Command {
+impl TreeholeCommand {
     pub fn run(&self, console: &Console) -> Result<String> {
         console.with_warnings(|intake| match self {
             Self::Simulate(args) => {
@@ -123,7 +123,7 @@ impl Command {
     }
 }
 
-impl Common {
+impl CommonArgs {
     fn request<'a>(&'a self, catches: &'a [PathBuf]) -> Request<'a> {
         Request {
             species: &self.species,

@@ -32,7 +32,7 @@ pub struct Batch<'a> {
     pub slurm: Option<Vec<String>>,
 }
 
-enum State {
+enum Status {
     /// This and the next two hold the output folder.
     Waiting(PathBuf),
     Done(PathBuf),
@@ -49,13 +49,13 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
     let slurm = batch.slurm.clone().map(open).transpose()?;
 
     let mut folders = BTreeMap::new();
-    let mut states: Vec<State> = batch
+    let mut states: Vec<Status> = batch
         .pipelines
         .iter()
         .map(|path| state_of(path, batch, &mut folders))
         .collect();
-    let task = |(path, state): (&PathBuf, &State)| match state {
-        State::Waiting(out) => Some(task(path, out, batch)),
+    let task = |(path, state): (&PathBuf, &Status)| match state {
+        Status::Waiting(out) => Some(task(path, out, batch)),
         _ => None,
     };
     let tasks: Vec<Task> = batch
@@ -75,7 +75,7 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
         };
         let waiting = states
             .iter_mut()
-            .filter(|state| matches!(state, State::Waiting(_)));
+            .filter(|state| matches!(state, Status::Waiting(_)));
         waiting
             .zip(&ended)
             .for_each(|(state, ended)| state.end(ended));
@@ -86,7 +86,7 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
         rows: batch.pipelines.iter().zip(&states).map(row).collect(),
     };
 
-    let failures: Vec<bool> = states.iter().filter_map(State::is_bad_input).collect();
+    let failures: Vec<bool> = states.iter().filter_map(Status::is_bad_input).collect();
     if failures.is_empty() {
         return Ok((table, Ok(())));
     }
@@ -104,9 +104,13 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
 }
 
 /// `folders` are the output folders so far, each with its pipeline.
-fn state_of<'a>(path: &'a Path, batch: &Batch, folders: &mut BTreeMap<PathBuf, &'a Path>) -> State {
+fn state_of<'a>(
+    path: &'a Path,
+    batch: &Batch,
+    folders: &mut BTreeMap<PathBuf, &'a Path>,
+) -> Status {
     let out = batch.out.map(|parent| parent.join(own_name(path)));
-    let failed = |why: String| State::Failed {
+    let failed = |why: String| Status::Failed {
         is_bad_input: true,
         why,
     };
@@ -133,8 +137,8 @@ fn state_of<'a>(path: &'a Path, batch: &Batch, folders: &mut BTreeMap<PathBuf, &
         Scrutiny::Content
     };
     match !batch.force && LastRun::repeated_by(&settings, Stage::Publish, scrutiny).is_some() {
-        true => State::Unchanged(settings.out),
-        false => State::Waiting(settings.out),
+        true => Status::Unchanged(settings.out),
+        false => Status::Waiting(settings.out),
     }
 }
 
@@ -191,7 +195,7 @@ fn task(path: &Path, out: &Path, batch: &Batch) -> Task {
     task
 }
 
-impl State {
+impl Status {
     fn end(&mut self, ended: &Ended) {
         if let Self::Waiting(out) = self {
             *self = ended
@@ -211,18 +215,18 @@ impl State {
     }
 }
 
-fn row((path, state): (&PathBuf, &State)) -> Vec<Cell> {
+fn row((path, state): (&PathBuf, &Status)) -> Vec<Cell> {
     let recorded = |out: &Path| {
         std::fs::read(out.join("run.json"))
             .ok()
             .and_then(|bytes| serde_json::from_slice(&bytes).ok())
     };
     let (status, run, result): (_, Option<Value>, _) = match state {
-        State::Done(out) | State::Waiting(out) => {
+        Status::Done(out) | Status::Waiting(out) => {
             ("done", recorded(out), out.display().to_string())
         }
-        State::Unchanged(out) => ("unchanged", recorded(out), out.display().to_string()),
-        State::Failed { why, .. } => ("failed", None, why.clone()),
+        Status::Unchanged(out) => ("unchanged", recorded(out), out.display().to_string()),
+        Status::Failed { why, .. } => ("failed", None, why.clone()),
     };
     let run = run.unwrap_or_default();
     let count = |value: &Value| Cell::Count(value.as_u64().map(|count| count as usize));

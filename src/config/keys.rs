@@ -15,14 +15,14 @@ use crate::error::{Error, Locator, Place, Result};
 use crate::input::YEARS;
 use crate::limits;
 
-struct Entry {
+struct Assignment {
     value: Value,
     place: Place,
 }
 
 pub struct Keys {
     path: PathBuf,
-    entries: BTreeMap<String, Entry>,
+    entries: BTreeMap<String, Assignment>,
     known: Vec<String>,
     /// The keys that were given as whole lists of tables.
     lists: Vec<String>,
@@ -95,7 +95,7 @@ impl Keys {
             }
             _ => {
                 let place = place(&key);
-                self.entries.insert(key, Entry { value, place });
+                self.entries.insert(key, Assignment { value, place });
             }
         }
     }
@@ -119,7 +119,7 @@ impl Keys {
         self.entries.contains_key(key) || self.under(key).next().is_some()
     }
 
-    fn under(&self, prefix: &str) -> impl Iterator<Item = &Entry> {
+    fn under(&self, prefix: &str) -> impl Iterator<Item = &Assignment> {
         // `/` is the character after `.`, so this range holds exactly the keys under the prefix.
         self.entries
             .range(format!("{prefix}.")..format!("{prefix}/"))
@@ -162,7 +162,7 @@ impl Keys {
         convert: impl FnOnce(&Value) -> Option<T>,
     ) -> Result<Option<T>> {
         self.known.push(key.to_owned());
-        let Some(Entry { value, place }) = self.entries.get(key) else {
+        let Some(Assignment { value, place }) = self.entries.get(key) else {
             return Ok(None);
         };
         let converted = convert(value).ok_or_else(|| {
@@ -349,7 +349,7 @@ impl Keys {
         unknown.map_or(Ok(()), |(key, entry)| Err(self.unknown(key, entry)))
     }
 
-    fn unknown(&self, key: &str, entry: &Entry) -> Error {
+    fn unknown(&self, key: &str, entry: &Assignment) -> Error {
         let last = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
         // The last part of a key counts twice, which finds a key that stands in the wrong section.
         let distance = |known: &&String| {

@@ -4,7 +4,7 @@ use super::{Keys, keys};
 use crate::domain::Calendar;
 use crate::error::Result;
 use crate::gis::Crs;
-use crate::input::weather::{self, Unit};
+use crate::input::weather::{self, WeatherUnit};
 use crate::input::{DateOrder, Files, Names, YEARS, tracts, traps};
 
 pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
@@ -45,13 +45,17 @@ pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
 }
 
 pub fn weather(k: &mut Keys) -> Result<weather::Source> {
-    let tenths = ("tenths", Unit::Tenths);
+    let tenths = ("tenths", WeatherUnit::Tenths);
     let temperatures = [
-        ("celsius", Unit::Metric),
-        ("fahrenheit", Unit::Fahrenheit),
+        ("celsius", WeatherUnit::Metric),
+        ("fahrenheit", WeatherUnit::Fahrenheit),
         tenths,
     ];
-    let rains = [("mm", Unit::Metric), ("inches", Unit::Inches), tenths];
+    let rains = [
+        ("mm", WeatherUnit::Metric),
+        ("inches", WeatherUnit::Inches),
+        tenths,
+    ];
     Ok(weather::Source {
         files: files(k, "weather.path", "weather.layer")?,
         missing: k.texts("weather.missing", "a mark")?,

@@ -7,7 +7,9 @@ use chrono::NaiveDate;
 use super::{Keys, keys};
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::population::treehole::{BIOLOGY, CLIMATE, Hole, Kind, Shape, Species, SpeciesParameter};
+use crate::population::treehole::{
+    BIOLOGY, CLIMATE, Hole, HoleShape, ParameterKind, Species, SpeciesParameter,
+};
 
 const FORMAT_VERSION: u64 = 1;
 
@@ -129,7 +131,7 @@ impl SpeciesFile {
             radius_mm,
             depth_mm,
         } = species.hole;
-        let shape = Shape::NAMES
+        let shape = HoleShape::NAMES
             .iter()
             .find(|known| known.1 == shape)
             .map_or("", |known| known.0);
@@ -160,7 +162,7 @@ impl SpeciesFile {
 
 fn hole(k: &mut Keys) -> Result<Hole> {
     Ok(Hole {
-        shape: k.choice_or("hole.shape", &Shape::NAMES, 0)?,
+        shape: k.choice_or("hole.shape", &HoleShape::NAMES, 0)?,
         radius_mm: k.number_or("hole.radius_mm", 1.0..=10_000.0, Hole::PAPER.radius_mm)?,
         depth_mm: k.number_or("hole.depth_mm", 1.0..=10_000.0, Hole::PAPER.depth_mm)?,
     })
@@ -168,10 +170,10 @@ fn hole(k: &mut Keys) -> Result<Hole> {
 
 fn value(k: &mut Keys, key: &str, parameter: &SpeciesParameter) -> Result<Option<f64>> {
     let expected = match parameter.kind {
-        Kind::Rate => "a daily rate from 0 to 1",
-        Kind::Days => "1 day or more, since that is the model's step",
-        Kind::Positive => "a number above 0, and under a billion",
-        Kind::NotNegative => "a number from 0 to a billion",
+        ParameterKind::Rate => "a daily rate from 0 to 1",
+        ParameterKind::Days => "1 day or more, since that is the model's step",
+        ParameterKind::Positive => "a number above 0, and under a billion",
+        ParameterKind::NotNegative => "a number from 0 to a billion",
     };
     k.get(key, expected, |value| {
         keys::number(value).filter(|value| parameter.kind.range().contains(value))

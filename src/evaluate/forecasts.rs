@@ -30,7 +30,7 @@ pub struct Forecasts {
     pub last_week: Accuracy,
 }
 
-struct Case {
+struct ForecastCase {
     ahead: usize,
     observed: f64,
     at_origin: f64,
@@ -51,12 +51,12 @@ impl Evaluation<'_> {
         let origins = origins
             .par_iter()
             .step_by(origins.len().div_ceil(MOST_ORIGINS).max(1));
-        let cases: Vec<Case> = origins
+        let cases: Vec<ForecastCase> = origins
             .flat_map_iter(|&&origin| self.at_origin(origin, &weeks))
             .collect();
 
         let score = |weeks_ahead: usize| {
-            let cases: Vec<&Case> = cases
+            let cases: Vec<&ForecastCase> = cases
                 .iter()
                 .filter(|case| case.ahead == weeks_ahead)
                 .collect();
@@ -79,7 +79,11 @@ impl Evaluation<'_> {
         WEEKS_AHEAD.into_iter().filter_map(score).collect()
     }
 
-    fn at_origin(&self, (origin, at_origin): (usize, f64), weeks: &[(usize, f64)]) -> Vec<Case> {
+    fn at_origin(
+        &self,
+        (origin, at_origin): (usize, f64),
+        weeks: &[(usize, f64)],
+    ) -> Vec<ForecastCase> {
         let training = self.survey.keeping(|reading| reading.week <= origin);
         let period = DateSpan {
             last: self.survey.week(origin).span().last,
@@ -95,7 +99,7 @@ impl Evaluation<'_> {
         let trained = [Some(self.drivers), so_far.as_ref()]
             .map(|drivers| Trained::on(&training, &effects, drivers?, self.model));
         let case = |&(week, observed): &(usize, f64)| {
-            Some(Case {
+            Some(ForecastCase {
                 ahead: week
                     .checked_sub(origin)
                     .filter(|ahead| WEEKS_AHEAD.contains(ahead))?,

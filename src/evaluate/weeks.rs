@@ -31,7 +31,7 @@ pub struct WeekScores {
 }
 
 /// One scored week, with what ovimap and each rival predicted.
-struct Case {
+struct WeekCase {
     observed: f64,
     ovimap: Option<Band>,
     constant: Option<f64>,
@@ -40,7 +40,7 @@ struct Case {
 }
 
 /// A rival's prediction for a week.
-type Prediction<'a> = Box<dyn Fn(usize) -> Option<f64> + 'a>;
+type Predictor<'a> = Box<dyn Fn(usize) -> Option<f64> + 'a>;
 
 impl Evaluation<'_> {
     /// Each of five consecutive blocks from the other four. `None` for a survey too short.
@@ -88,7 +88,7 @@ impl Evaluation<'_> {
         rivals: Option<&Drivers>,
         hidden: RangeInclusive<usize>,
         predict: impl Fn(&Trained, usize) -> Band,
-    ) -> Vec<Case> {
+    ) -> Vec<WeekCase> {
         let training = available.keeping(|reading| !hidden.contains(&reading.week));
         let effects = TrapWeekEffects::fit(&training);
         let trained = Trained::on(&training, &effects, self.drivers, self.model);
@@ -99,7 +99,7 @@ impl Evaluation<'_> {
         let wave = harmonic_regression(known.iter().map(|&(week, eggs)| (terms(week), eggs, 1.0)));
         let alone = |model| self.alone(model, &training, &effects, rivals?);
         let models: Vec<_> = self.rival_models().map(alone).collect();
-        let case = |(week, observed)| Case {
+        let case = |(week, observed)| WeekCase {
             observed,
             ovimap: trained.as_ref().map(|trained| predict(trained, week)),
             constant,
@@ -126,7 +126,7 @@ impl Evaluation<'_> {
         training: &Survey,
         effects: &'a TrapWeekEffects,
         drivers: &Drivers,
-    ) -> Option<Prediction<'a>> {
+    ) -> Option<Predictor<'a>> {
         if model.own_unit().is_some() {
             let (laid, mut sums) = (
                 model.simulator(drivers)?.laid_at_centre(),
@@ -152,8 +152,8 @@ impl Evaluation<'_> {
         }))
     }
 
-    fn scores(&self, cases: &[Case]) -> WeekScores {
-        let rival = |of: &dyn Fn(&Case) -> Option<f64>| {
+    fn scores(&self, cases: &[WeekCase]) -> WeekScores {
+        let rival = |of: &dyn Fn(&WeekCase) -> Option<f64>| {
             Accuracy::of(cases.iter().map(|case| (case.observed, of(case))))
         };
         let ovimap: Vec<_> = cases.iter().map(|c| (c.observed, c.ovimap)).collect();

@@ -6,14 +6,14 @@ use super::numbers;
 
 /// Which coordinate a hemisphere's letter makes it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Axis {
+enum CoordinateAxis {
     Longitude,
     Latitude,
 }
 
 /// Decimal, or in degrees, minutes and seconds, with a sign or a hemisphere: `22°52'10.5"S`,
 /// `S 22 52,175`, `-22:52:10`. O is west and L is east.
-fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
+fn angle(text: &str) -> Option<(f64, Option<CoordinateAxis>)> {
     if let Some(number) = numbers::parse(text) {
         return Some((number, None));
     }
@@ -30,10 +30,10 @@ fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
     let words = text.split(|c| !is_letter(c)).filter(|w| !w.is_empty());
     let (south_or_west, axis) = match Vec::from_iter(words)[..] {
         [] => (false, None),
-        ["N"] => (false, Some(Axis::Latitude)),
-        ["S"] => (true, Some(Axis::Latitude)),
-        ["E" | "L"] => (false, Some(Axis::Longitude)),
-        ["W" | "O"] => (true, Some(Axis::Longitude)),
+        ["N"] => (false, Some(CoordinateAxis::Latitude)),
+        ["S"] => (true, Some(CoordinateAxis::Latitude)),
+        ["E" | "L"] => (false, Some(CoordinateAxis::Longitude)),
+        ["W" | "O"] => (true, Some(CoordinateAxis::Longitude)),
         _ => return None,
     };
     let size = text.trim_matches(|c: char| is_letter(c) || c == ' ');
@@ -63,8 +63,8 @@ fn angle(text: &str) -> Option<(f64, Option<Axis>)> {
 pub fn from_two(x: &str, y: &str) -> Option<Coord> {
     match (angle(x)?, angle(y)?) {
         ((_, Some(one)), (_, Some(other))) if one == other => None,
-        ((y, Some(Axis::Latitude)), (x, _))
-        | ((y, _), (x, Some(Axis::Longitude)))
+        ((y, Some(CoordinateAxis::Latitude)), (x, _))
+        | ((y, _), (x, Some(CoordinateAxis::Longitude)))
         | ((x, _), (y, _)) => Some(Coord { x, y }),
     }
 }

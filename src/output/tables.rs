@@ -5,7 +5,7 @@ use std::path::Path;
 use geo_types::Point;
 
 use super::sheet::{Cell, Table, write_csv};
-use super::vector::{self, Layer};
+use super::vector::{self, OutputLayer};
 use crate::capacity::Fit;
 use crate::domain::ledger::Ledger;
 use crate::domain::{Grid, Season, Survey, Tract};
@@ -58,7 +58,7 @@ pub fn write_layers(
     crs: &Crs,
 ) -> Result<(), String> {
     let shapes = tracts.iter().map(|tract| tract.shape.clone().into());
-    let layer = Layer {
+    let layer = OutputLayer {
         name: "tracts",
         crs,
         headers: &table.headers,
@@ -95,7 +95,7 @@ pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
     }))
 }
 
-fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> Layer<'a> {
+fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> OutputLayer<'a> {
     let totals = survey.traps.iter().zip(survey.trap_totals());
     let features = totals.map(|(trap, (readings, eggs))| {
         let row = vec![
@@ -106,7 +106,7 @@ fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> Layer<'a> {
         ];
         (Point(trap.position).into(), row)
     });
-    Layer {
+    OutputLayer {
         name: "traps",
         crs,
         headers: &["trap", "tract", "readings", "mean_eggs"],

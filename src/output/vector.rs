@@ -10,7 +10,7 @@ use geo_types::Geometry;
 use super::sheet::Cell;
 use crate::gis::{Crs, gdal_errors};
 
-pub struct Layer<'a> {
+pub struct OutputLayer<'a> {
     pub name: &'a str,
     pub crs: &'a Crs,
     pub headers: &'a [&'a str],
@@ -19,14 +19,19 @@ pub struct Layer<'a> {
 }
 
 /// `options` are the driver's layer creation options.
-pub fn write(path: &Path, driver: &str, options: &[&str], layers: &[Layer]) -> Result<(), String> {
+pub fn write(
+    path: &Path,
+    driver: &str,
+    options: &[&str],
+    layers: &[OutputLayer],
+) -> Result<(), String> {
     create(path, driver, |dataset| add_layers(dataset, options, layers))
 }
 
 /// A GeoPackage with `(layer, QML)` in the table that QGIS takes its default styles from.
 pub fn write_styled(
     path: &Path,
-    layers: &[Layer],
+    layers: &[OutputLayer],
     styles: &[(&str, String)],
 ) -> Result<(), String> {
     create(path, "GPKG", |dataset| {
@@ -91,7 +96,7 @@ fn add_styles(dataset: &mut Dataset, styles: &[(&str, String)]) -> GdalResult<()
     Ok(())
 }
 
-fn add_layers(dataset: &mut Dataset, options: &[&str], layers: &[Layer]) -> GdalResult<()> {
+fn add_layers(dataset: &mut Dataset, options: &[&str], layers: &[OutputLayer]) -> GdalResult<()> {
     for source in layers {
         let Some((geometry, cells)) = source.features.first() else {
             continue;

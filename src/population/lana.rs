@@ -45,7 +45,7 @@ pub struct Lana {
 }
 
 /// Eggs, larvae, pupae, adults, and the eggs laid since midnight.
-type State = [f64; 5];
+type Stages = [f64; 5];
 
 impl PopulationModel for Lana {
     fn name(&self) -> &'static str {
@@ -94,7 +94,7 @@ impl Lana {
 
     /// The same with a capacity that changes from day to day.
     pub fn laid_within(self, celsius: &Daily, capacity: impl Fn(NaiveDate) -> f64) -> Daily {
-        let mut state: State = [0.5, 0.0, 0.0, 0.0, 0.0];
+        let mut state: Stages = [0.5, 0.0, 0.0, 0.0, 0.0];
         celsius.map(|date, celsius| {
             let slope = self.slope(celsius, capacity(date));
             state[4] = 0.0;
@@ -113,7 +113,7 @@ impl Lana {
         }
     }
 
-    fn slope(self, celsius: f64, capacity: f64) -> impl Fn(State) -> State {
+    fn slope(self, celsius: f64, capacity: f64) -> impl Fn(Stages) -> Stages {
         let laying_rate = self.laying_rate(celsius);
         let [hatching, pupation, emergence] =
             [rates::EGG, rates::LARVA, rates::PUPA].map(|stage| stage.rate_per_day(celsius));
@@ -135,8 +135,8 @@ impl Lana {
 }
 
 /// One step of the classical fourth-order Runge–Kutta method.
-fn runge_kutta(state: State, step: f64, slope: impl Fn(State) -> State) -> State {
-    let ahead = |by: State, time: f64| std::array::from_fn(|i| state[i] + time * by[i]);
+fn runge_kutta(state: Stages, step: f64, slope: impl Fn(Stages) -> Stages) -> Stages {
+    let ahead = |by: Stages, time: f64| std::array::from_fn(|i| state[i] + time * by[i]);
     let k1 = slope(state);
     let k2 = slope(ahead(k1, step / 2.0));
     let k3 = slope(ahead(k2, step / 2.0));

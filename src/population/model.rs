@@ -52,11 +52,11 @@ pub enum Membership {
 /// A model with its weather, ready for the many trials of a fit.
 pub struct Simulator<'a> {
     pub parameters: Vec<Parameter>,
-    pub simulate: Box<Simulate<'a>>,
+    pub simulate: Box<Solve<'a>>,
 }
 
 /// From a value for each parameter to the eggs laid on each of the drivers' days.
-type Simulate<'a> = dyn Fn(&[f64]) -> Daily + Sync + 'a;
+type Solve<'a> = dyn Fn(&[f64]) -> Daily + Sync + 'a;
 
 impl Simulator<'_> {
     /// With one unbounded number for each parameter, as a solver has them.

@@ -82,10 +82,10 @@ impl PopulationModel for WeatherModel {
 /// All that does not depend on the parameters, worked out once for the many trials of a fit.
 struct Forcing {
     first: NaiveDate,
-    days: Vec<Day>,
+    days: Vec<DayForcing>,
 }
 
-struct Day {
+struct DayForcing {
     /// Of eggs, larvae and pupae.
     development: [f64; 3],
     daughters: f64,
@@ -103,7 +103,7 @@ impl Forcing {
         let wet = rain.map(|rain| rain.map(|mm| mm / (mm + HALF_WET_MM)));
         let [rain_mm, wet] =
             [rain, wet.as_ref()].map(|record| record.map(|r| r.filled_by_season(span).values));
-        let day = |(index, &celsius): (usize, &f64)| Day {
+        let day = |(index, &celsius): (usize, &f64)| DayForcing {
             development: [rates::EGG, rates::LARVA, rates::PUPA]
                 .map(|stage| stage.rate_per_day(celsius)),
             daughters: DAUGHTERS_PER_BATCH * rates::GONOTROPHIC.rate_per_day(celsius),
@@ -142,7 +142,7 @@ impl Forcing {
         let [mut eggs, mut larvae, mut pupae, mut adults, mut recent_mm] =
             [0.5, 0.0, 0.0, 0.0, 0.0];
 
-        let day = |day: &Day| {
+        let day = |day: &DayForcing| {
             recent_mm += (day.rain_mm - recent_mm) / memory;
             let water = dry_capacity + (1.0 - dry_capacity) * recent_mm / (recent_mm + half_full);
             let thermal_suitability = 1.0 / ((1.0 + cold * day.cold) * (1.0 + heat * day.heat));

@@ -12,7 +12,7 @@ use super::neighbourhood::{self, Neighbourhood, level_at};
 use crate::domain::{Tract, Trap};
 use crate::gis::{Crs, Projection};
 use crate::output::sheet::{Cell, write_csv};
-use crate::output::vector::{self, Layer};
+use crate::output::vector::{self, OutputLayer};
 use crate::stats;
 
 /// A fixed date keeps the files the same from day to day.
@@ -44,7 +44,7 @@ fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
     };
     let trap = |trap: &Trap| (Point(trap.position).into(), vec![Cell::text(&trap.id)]);
     let write = |name, headers, features| {
-        let layer = [Layer {
+        let layer = [OutputLayer {
             name,
             crs,
             headers,

@@ -10,7 +10,7 @@ mod plan;
 mod product;
 mod publish;
 mod raster_writer;
-pub mod record;
+mod record;
 
 pub use bundle::Bundle;
 pub use folder::{Folder, Scrutiny};

@@ -6,7 +6,7 @@ use crate::domain::Daily;
 use crate::output::page::Colour::{Blue, Grey, Ink, Sky};
 use crate::output::page::{Axis, Chart, Mark, Page, Section};
 use crate::output::sheet::{Cell, Table};
-use crate::population::treehole::{Hole, MM3_PER_ML, Shape, Species};
+use crate::population::treehole::{Hole, HoleShape, MM3_PER_ML, Species};
 
 /// Larval mortality is plotted from this many larvae in a full hole upward, where it changes most.
 const FEWEST_LARVAE: f64 = 20.0;
@@ -41,7 +41,7 @@ pub fn responses(species: &Species, started: Option<&Species>) -> Section {
         charts.push(Chart::new(heading, &axis, start.into_iter().chain([own])));
     };
     let (hole, full_ml) = (species.hole, species.hole.capacity_mm3() / MM3_PER_ML);
-    if hole.shape == Shape::Cone {
+    if hole.shape == HoleShape::Cone {
         let radius = (hole.radius_mm, "Radius of the water's surface, mm");
         plot("Share of the rain trapped", radius, &|species, mm| {
             Hole::trapped((mm / hole.radius_mm).powi(2), species.infiltration)

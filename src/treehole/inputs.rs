@@ -26,7 +26,7 @@ pub struct Request<'a> {
     pub out: Option<&'a Path>,
 }
 
-pub struct Inputs {
+pub struct SiteInputs {
     pub file: SpeciesFile,
     pub rain: Daily,
     /// Indices into the rain, and the adults caught then.
@@ -37,7 +37,7 @@ pub struct Inputs {
     pub bundle: Option<Bundle>,
 }
 
-impl Inputs {
+impl SiteInputs {
     /// Also claims the output folder for the files `names`.
     pub fn read(request: &Request, names: &[&'static str], intake: &mut Intake) -> Result<Self> {
         let place = Place::Argument("--species".into());

@@ -1,10 +1,10 @@
 //! The library gives in memory what the command writes.
 
-use ovimap::{Cell, Pipeline};
+use ovimap::{MapCell, Pipeline};
 
 use crate::support::{Desk, Raster, assert_near, assert_says, number};
 
-fn assert_same_map(cells: impl Iterator<Item = Cell>, stored: &Raster) {
+fn assert_same_map(cells: impl Iterator<Item = MapCell>, stored: &Raster) {
     let mut count = 0;
     for cell in cells {
         assert_eq!(Some(f64::from(cell.eggs)), stored.at(cell.x, cell.y));

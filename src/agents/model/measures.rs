@@ -39,7 +39,7 @@ pub const TOTAL_MEASURES: [&str; 7] = [
     "walked_km",
 ];
 
-pub struct Measurements {
+pub struct ReplicationMeasures {
     pub days: Vec<[f64; DAILY_MEASURES.len()]>,
     pub containers: Vec<[f64; CONTAINER_MEASURES.len()]>,
     pub types: Vec<[f64; TYPE_MEASURES.len()]>,
@@ -48,7 +48,7 @@ pub struct Measurements {
     pub adult_days: Vec<u64>,
 }
 
-impl Measurements {
+impl ReplicationMeasures {
     pub fn of(mut simulation: Simulation) -> Result<Self, Explosion> {
         let world = simulation.world;
         let (mut days, mut adult_days) = (Vec::new(), vec![0; world.stratum.grid.cell_count()]);

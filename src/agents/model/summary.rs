@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::measures::{CONTAINER_MEASURES, DAILY_MEASURES, TYPE_MEASURES};
-use super::measures::{Measurements, TOTAL_MEASURES};
+use super::measures::{ReplicationMeasures, TOTAL_MEASURES};
 use super::moments::{Mean, Moments};
 use super::{AgentRules, Explosion, Simulation, World};
 
@@ -44,7 +44,7 @@ impl Experiment {
         let all = Mutex::new(Summary::default());
         let numbers = replications.into_par_iter().with_max_len(1);
         numbers.try_for_each(|number| {
-            let own = Summary::of(number, Measurements::of(self.simulation(number))?);
+            let own = Summary::of(number, ReplicationMeasures::of(self.simulation(number))?);
             all.lock().unwrap_or_else(PoisonError::into_inner).add(own);
             step();
             Ok(())
@@ -68,7 +68,7 @@ fn means<const N: usize>(table: &Array2<Moments>, names: [&str; N]) -> Vec<[Mean
 }
 
 impl Summary {
-    fn of(number: usize, measured: Measurements) -> Self {
+    fn of(number: usize, measured: ReplicationMeasures) -> Self {
         Self {
             days: aview2(&measured.days).mapv(Moments::of),
             containers: aview2(&measured.containers).mapv(Moments::of),

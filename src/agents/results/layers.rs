@@ -11,7 +11,7 @@ use crate::config::{Language, Storage};
 use crate::domain::{Neighbours, Surface};
 use crate::error::Result;
 use crate::output::sheet::Cell;
-use crate::output::vector::{self, Layer};
+use crate::output::vector::{self, OutputLayer};
 use crate::output::{Caption, ColourScale, GeoTiffEncoder, Palette, Templates, Words, qgis};
 use crate::stats;
 use crate::store::Bundle;
@@ -80,7 +80,7 @@ impl AgentResults<'_> {
         }
         let (outline, headers) = (world.stratum.shape.clone().into(), table.names());
         let stratum = vec![(outline, vec![Cell::text(self.name)])];
-        let layer = |name, headers, features| Layer {
+        let layer = |name, headers, features| OutputLayer {
             name,
             crs: self.crs,
             headers,

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use geo_types::Coord;
 
-use super::entries::{self, Located};
+use super::entries::{self, LocatedEntry};
 use super::premises::Register;
 use super::scatter;
 use super::study_area::StudyArea;
@@ -188,7 +188,7 @@ impl ContainerSettings {
         Ok(types)
     }
 
-    fn of_list(&self, area: &StudyArea) -> Result<Vec<Located>> {
+    fn of_list(&self, area: &StudyArea) -> Result<Vec<LocatedEntry>> {
         let Some(first) = self.listed.first() else {
             return Ok(Vec::new());
         };
@@ -206,7 +206,7 @@ impl ContainerSettings {
         area: &StudyArea,
         register: &Register,
         intake: &mut Intake,
-    ) -> Result<Vec<Located>> {
+    ) -> Result<Vec<LocatedEntry>> {
         if self.source.files.paths.is_empty() {
             return Ok(Vec::new());
         }

@@ -10,7 +10,7 @@ use crate::input::Intake;
 use crate::input::places::{Entry, Source, Subject};
 
 /// A premises or a container, with its position in the stratum's CRS.
-pub type Located = (Entry, Coord);
+pub type LocatedEntry = (Entry, Coord);
 
 pub fn source(k: &mut Keys, subject: &'static Subject, layer_key: &'static str) -> Result<Source> {
     let section = subject.section;
@@ -23,7 +23,7 @@ pub fn source(k: &mut Keys, subject: &'static Subject, layer_key: &'static str) 
 }
 
 /// Each entry's own id, or else its number. All are numbered if any id repeats.
-pub fn ids(entries: &[Located], source: &Source, intake: &mut Intake) -> Vec<String> {
+pub fn ids(entries: &[LocatedEntry], source: &Source, intake: &mut Intake) -> Vec<String> {
     let (section, mut seen) = (source.subject.section, BTreeSet::new());
     let numbers = (1..=entries.len()).map(|number| number.to_string());
     let mut ids = Vec::new();

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use geo::Area;
 
-use super::entries::{self, Located};
+use super::entries::{self, LocatedEntry};
 use super::study_area::StudyArea;
 use crate::agents::model::{Premises, layout};
 use crate::config::Keys;
@@ -105,7 +105,7 @@ impl PremisesSettings {
 
 impl Register {
     /// Each container's premises: those that it names, or else the nearest.
-    pub fn owners(&self, entries: &[Located], intake: &mut Intake) -> Vec<usize> {
+    pub fn owners(&self, entries: &[LocatedEntry], intake: &mut Intake) -> Vec<usize> {
         let positions: Vec<_> = self.premises.iter().map(|p| p.position).collect();
         let neighbours = Neighbours::new(&positions);
         let (mut owners, mut far, mut unknown) = (Vec::new(), Vec::new(), Vec::new());

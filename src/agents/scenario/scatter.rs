@@ -2,7 +2,7 @@
 
 use geo_types::Coord;
 
-use super::entries::Located;
+use super::entries::LocatedEntry;
 use super::study_area::StudyArea;
 use crate::agents::model::{Premises, layout};
 use crate::config::Keys;
@@ -20,7 +20,7 @@ pub fn containers(
     premises: &[Premises],
     k: &Keys,
     intake: &mut Intake,
-) -> Result<Vec<(Located, usize)>> {
+) -> Result<Vec<(LocatedEntry, usize)>> {
     let Some(count) = count else {
         return match area.density {
             Some(_) => Err(k.place("containers.density").error(

@@ -7,7 +7,7 @@ use geo::orient::Direction;
 use geo::{BoundingRect, Contains, CoordsIter, Intersects, MapCoords, Orient};
 use geo_types::{Coord, MultiPolygon, Rect};
 
-use super::entries::Located;
+use super::entries::LocatedEntry;
 use crate::agents::model::Stratum;
 use crate::config::{Keys, sources};
 use crate::error::{Error, Place, Result, some_of};
@@ -174,7 +174,7 @@ impl StudyArea {
         &self,
         source: &places::Source,
         intake: &mut Intake,
-    ) -> Result<(Vec<Located>, Vec<Entry>)> {
+    ) -> Result<(Vec<LocatedEntry>, Vec<Entry>)> {
         let (files, section) = (source.files.place(), source.subject.section);
         if !self.is_real {
             return Err(files.error(

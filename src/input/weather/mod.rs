@@ -20,7 +20,7 @@ use crate::domain::{Calendar, DailyRecord, add_days};
 use crate::error::{Error, Result};
 use crate::stats;
 use settings::{SECTION, WeatherSettings};
-pub use settings::{Source, Unit};
+pub use settings::{Source, WeatherUnit};
 use timing::{Moment, TimeColumns};
 use variables::{Variable, Variables};
 

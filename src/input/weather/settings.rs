@@ -11,8 +11,8 @@ pub struct Source {
     pub files: Files,
     pub columns: Names,
     /// `None`: as the header says or the values show.
-    pub temperature_unit: Option<Unit>,
-    pub rain_unit: Option<Unit>,
+    pub temperature_unit: Option<WeatherUnit>,
+    pub rain_unit: Option<WeatherUnit>,
     pub utc_offset_hours: Option<f64>,
     pub date_order: Option<DateOrder>,
     /// The user's own marks for no value.
@@ -20,7 +20,7 @@ pub struct Source {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unit {
+pub enum WeatherUnit {
     /// °C or mm.
     Metric,
     Tenths,

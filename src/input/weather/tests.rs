@@ -76,8 +76,8 @@ fn inmet_hours_make_local_days_across_yearly_files() {
 fn extremes_give_their_midpoint_in_the_stated_units() {
     let file = b"DATE,TMIN,TMAX,PRCP\n20240101,68,86,1\n20240102,-9999,86,\n";
     let found = weather(&[file], |source| {
-        source.temperature_unit = Some(Unit::Fahrenheit);
-        source.rain_unit = Some(Unit::Inches);
+        source.temperature_unit = Some(WeatherUnit::Fahrenheit);
+        source.rain_unit = Some(WeatherUnit::Inches);
     });
     let found = found.unwrap();
     assert_near(found.temperature.values().sum(), 25.0, 1e-12);

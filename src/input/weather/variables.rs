@@ -1,6 +1,6 @@
 //! Columns of measurements, and the units that they are in.
 
-use super::{Source, Unit};
+use super::{Source, WeatherUnit};
 use crate::error::{Error, Result};
 use crate::input::columns::Columns;
 use crate::input::table::{Row, Table};
@@ -37,7 +37,7 @@ pub struct Variable<'a> {
     table: &'a Table,
     column: usize,
     quantity: Quantity,
-    unit: Unit,
+    unit: WeatherUnit,
     missing: &'a [String],
 }
 
@@ -111,24 +111,26 @@ impl<'a> Variables<'a> {
             source.temperature_unit.or(in_header)
         };
         let stated = temperatures.iter().find_map(|&column| labelled(column));
-        let mut degrees = stated.unwrap_or(Unit::Metric);
+        let mut degrees = stated.unwrap_or(WeatherUnit::Metric);
         if let (None, Some(values)) = (stated, ValueSummary::of(table, &temperatures, missing)) {
             let unit = temperature_unit(&values, rains.as_ref(), layout);
             degrees = unit.ok_or_else(|| unit_error(table, "temperature", &values))?;
-            if degrees != Unit::Metric {
+            if degrees != WeatherUnit::Metric {
                 shown.push(format!("temperature in {}", degrees.name()));
             }
         }
         let header = rain.map_or("", |column| &table.headers[column]);
         let stated = source.rain_unit.or(in_header(header, Quantity::Rain));
-        let mut rain_in = stated.unwrap_or(Unit::Metric);
+        let mut rain_in = stated.unwrap_or(WeatherUnit::Metric);
         if let (None, Some(values)) = (stated, &rains) {
             let beside = (!temperatures.is_empty()).then_some(degrees);
             // A user who sets the temperature's unit and not the rain's means mm.
-            let default = beside.and(source.temperature_unit).and(Some(Unit::Metric));
+            let default = beside
+                .and(source.temperature_unit)
+                .and(Some(WeatherUnit::Metric));
             let unit = rain_unit(values, beside, layout, header == "PRCP").or(default);
             rain_in = unit.ok_or_else(|| unit_error(table, "rain", values))?;
-            if rain_in != Unit::Metric || degrees != Unit::Metric {
+            if rain_in != WeatherUnit::Metric || degrees != WeatherUnit::Metric {
                 shown.push(format!("rain in {}", rain_in.name()));
             }
         }
@@ -184,18 +186,18 @@ impl Layout {
     }
 }
 
-fn in_header(header: &str, quantity: Quantity) -> Option<Unit> {
+fn in_header(header: &str, quantity: Quantity) -> Option<WeatherUnit> {
     let header = header.to_lowercase().replace(['°', 'º'], " ");
     let mut words: Vec<&str> = header.split(|c: char| !c.is_alphanumeric()).collect();
     words.retain(|word| !word.is_empty());
     let has = |list: &str| words.iter().any(|word| is_among(word, list));
     match quantity {
-        _ if has("tenths decimos decimas") || header.contains("(0.1") => Some(Unit::Tenths),
-        Quantity::Temperature if has("f degf fahrenheit") => Some(Unit::Fahrenheit),
-        Quantity::Temperature => has("c degc celsius").then_some(Unit::Metric),
-        Quantity::Rain if has("mm") => Some(Unit::Metric),
+        _ if has("tenths decimos decimas") || header.contains("(0.1") => Some(WeatherUnit::Tenths),
+        Quantity::Temperature if has("f degf fahrenheit") => Some(WeatherUnit::Fahrenheit),
+        Quantity::Temperature => has("c degc celsius").then_some(WeatherUnit::Metric),
+        Quantity::Rain if has("mm") => Some(WeatherUnit::Metric),
         Quantity::Rain => (has("inch inches pulgadas polegadas") || words.last() == Some(&"in"))
-            .then_some(Unit::Inches),
+            .then_some(WeatherUnit::Inches),
     }
 }
 
@@ -204,41 +206,43 @@ fn temperature_unit(
     values: &ValueSummary,
     rain: Option<&ValueSummary>,
     layout: Layout,
-) -> Option<Unit> {
+) -> Option<WeatherUnit> {
     let rain_has_decimals = rain.is_some_and(|rain| !rain.are_whole);
     // GHCN's metric files have decimals, so whole numbers there are °F or tenths even in winter.
     let could_be_celsius =
         values.median <= HIGHEST_MEDIAN_CELSIUS && !(layout == Layout::Ghcn && values.are_whole);
     match layout {
-        Layout::Gsod => Some(Unit::Fahrenheit),
-        _ if could_be_celsius => Some(Unit::Metric),
-        _ if values.greatest > HIGHEST_FAHRENHEIT => values.are_whole.then_some(Unit::Tenths),
-        _ => (!values.are_whole || rain_has_decimals).then_some(Unit::Fahrenheit),
+        Layout::Gsod => Some(WeatherUnit::Fahrenheit),
+        _ if could_be_celsius => Some(WeatherUnit::Metric),
+        _ if values.greatest > HIGHEST_FAHRENHEIT => {
+            values.are_whole.then_some(WeatherUnit::Tenths)
+        }
+        _ => (!values.are_whole || rain_has_decimals).then_some(WeatherUnit::Fahrenheit),
     }
 }
 
 /// `degrees` is the temperature's unit, in a file that has one.
 fn rain_unit(
     values: &ValueSummary,
-    degrees: Option<Unit>,
+    degrees: Option<WeatherUnit>,
     layout: Layout,
     is_noaa: bool,
-) -> Option<Unit> {
+) -> Option<WeatherUnit> {
     let looks_like_inches = values.have_hundredths && values.greatest < USUAL_MOST_INCHES;
     // Rain that is always zero is the same in any unit.
     let follows_temperature = is_noaa || values.greatest <= 0.0;
     match degrees {
-        _ if layout == Layout::Gsod => Some(Unit::Inches),
+        _ if layout == Layout::Gsod => Some(WeatherUnit::Inches),
         None if layout == Layout::Ghcn && values.are_whole => None,
-        None if layout == Layout::Ghcn && values.have_hundredths => Some(Unit::Inches),
+        None if layout == Layout::Ghcn && values.have_hundredths => Some(WeatherUnit::Inches),
         // Alone in its file, it may be in inches as well as in mm.
         None if looks_like_inches => None,
-        None | Some(Unit::Metric | Unit::Inches) => Some(Unit::Metric),
-        Some(Unit::Tenths) if !values.are_whole => Some(Unit::Metric),
-        Some(Unit::Tenths) => follows_temperature.then_some(Unit::Tenths),
-        Some(Unit::Fahrenheit) if values.greatest > MOST_INCHES => Some(Unit::Metric),
-        Some(Unit::Fahrenheit) => {
-            (follows_temperature || looks_like_inches).then_some(Unit::Inches)
+        None | Some(WeatherUnit::Metric | WeatherUnit::Inches) => Some(WeatherUnit::Metric),
+        Some(WeatherUnit::Tenths) if !values.are_whole => Some(WeatherUnit::Metric),
+        Some(WeatherUnit::Tenths) => follows_temperature.then_some(WeatherUnit::Tenths),
+        Some(WeatherUnit::Fahrenheit) if values.greatest > MOST_INCHES => Some(WeatherUnit::Metric),
+        Some(WeatherUnit::Fahrenheit) => {
+            (follows_temperature || looks_like_inches).then_some(WeatherUnit::Inches)
         }
     }
 }
@@ -255,7 +259,7 @@ fn unit_error(table: &Table, quantity: &str, values: &ValueSummary) -> Error {
     table.error(problem, mend).naming_key()
 }
 
-impl Unit {
+impl WeatherUnit {
     fn name(self) -> &'static str {
         match self {
             Self::Metric => "mm",
@@ -281,15 +285,15 @@ impl Variable<'_> {
                 let mend = "Correct it, or leave the cell empty. If it means no value, list it in weather.missing.";
                 return error("is not a number", mend);
             }
-            Some(MISSING_INCHES) if self.unit == Unit::Inches => return Ok(None),
-            Some(MISSING_MM) if is_rain && self.unit == Unit::Metric => return Ok(None),
+            Some(MISSING_INCHES) if self.unit == WeatherUnit::Inches => return Ok(None),
+            Some(MISSING_MM) if is_rain && self.unit == WeatherUnit::Metric => return Ok(None),
             Some(number) => number,
         };
         let value = match self.unit {
-            Unit::Metric => number,
-            Unit::Tenths => number / 10.0,
-            Unit::Fahrenheit => (number - 32.0) / 1.8,
-            Unit::Inches => number * 25.4,
+            WeatherUnit::Metric => number,
+            WeatherUnit::Tenths => number / 10.0,
+            WeatherUnit::Fahrenheit => (number - 32.0) / 1.8,
+            WeatherUnit::Inches => number * 25.4,
         };
         match self.quantity {
             Quantity::Temperature if !POSSIBLE_CELSIUS.contains(&value) => error(

@@ -6,26 +6,26 @@ use std::f64::consts::PI;
 pub const MM3_PER_ML: f64 = 1000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
+pub enum HoleShape {
     /// Point down.
     Cone,
     Cylinder,
 }
 
-impl Shape {
+impl HoleShape {
     pub const NAMES: [(&str, Self); 2] = [("cone", Self::Cone), ("cylinder", Self::Cylinder)];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hole {
-    pub shape: Shape,
+    pub shape: HoleShape,
     pub radius_mm: f64,
     pub depth_mm: f64,
 }
 
 impl Hole {
     pub const PAPER: Self = Self {
-        shape: Shape::Cone,
+        shape: HoleShape::Cone,
         radius_mm: 30.0,
         depth_mm: 80.0,
     };
@@ -37,16 +37,16 @@ impl Hole {
     pub fn capacity_mm3(self) -> f64 {
         let cylinder = self.mouth_mm2() * self.depth_mm;
         match self.shape {
-            Shape::Cone => cylinder / 3.0,
-            Shape::Cylinder => cylinder,
+            HoleShape::Cone => cylinder / 3.0,
+            HoleShape::Cylinder => cylinder,
         }
     }
 
     /// The water's surface, as a share of the mouth.
     fn surface(self, water_mm3: f64) -> f64 {
         match self.shape {
-            Shape::Cone => (water_mm3 / self.capacity_mm3()).cbrt().powi(2),
-            Shape::Cylinder => 1.0,
+            HoleShape::Cone => (water_mm3 / self.capacity_mm3()).cbrt().powi(2),
+            HoleShape::Cylinder => 1.0,
         }
     }
 
@@ -90,7 +90,7 @@ mod tests {
     #[test]
     fn a_cylinder_keeps_all_the_rain_until_it_is_full() {
         let bamboo = Hole {
-            shape: Shape::Cylinder,
+            shape: HoleShape::Cylinder,
             ..Hole::PAPER
         };
         let mouth = bamboo.mouth_mm2();

@@ -9,7 +9,7 @@ mod species;
 mod unknowns;
 
 pub use dynamics::HoleState;
-pub use hole::{Hole, MM3_PER_ML, Shape};
-pub use parameters::{BIOLOGY, CLIMATE, Kind, SpeciesParameter};
+pub use hole::{Hole, HoleShape, MM3_PER_ML};
+pub use parameters::{BIOLOGY, CLIMATE, ParameterKind, SpeciesParameter};
 pub use species::Species;
 pub use unknowns::Unknowns;

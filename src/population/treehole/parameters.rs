@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Shape, Species};
+use super::{HoleShape, Species};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ParameterKind {
     /// A share for each day.
     Rate,
     /// A residence time, which cannot be under the model's step.
@@ -14,7 +14,7 @@ pub enum Kind {
     NotNegative,
 }
 
-impl Kind {
+impl ParameterKind {
     pub fn range(self) -> RangeInclusive<f64> {
         match self {
             Self::Rate => 0.0..=1.0,
@@ -30,7 +30,7 @@ pub struct SpeciesParameter {
     pub name: &'static str,
     /// Its symbol in the paper.
     pub symbol: &'static str,
-    pub kind: Kind,
+    pub kind: ParameterKind,
     pub meaning: &'static str,
     field: fn(&mut Species) -> &mut f64,
 }
@@ -40,7 +40,7 @@ macro_rules! parameters {
         [$(SpeciesParameter {
             name: stringify!($name),
             symbol: $symbol,
-            kind: Kind::$kind,
+            kind: ParameterKind::$kind,
             meaning: $meaning,
             field: |species| &mut species.$name,
         }),*]
@@ -83,7 +83,7 @@ impl SpeciesParameter {
     pub fn acts_on(&self, species: &Species) -> bool {
         match self.name {
             "drying_steepness" | "drying_power" => species.needs_drying,
-            "infiltration" => species.hole.shape == Shape::Cone,
+            "infiltration" => species.hole.shape == HoleShape::Cone,
             _ => true,
         }
     }

@@ -14,7 +14,7 @@ use crate::population::treehole::Species;
 use crate::stats;
 use crate::treehole::calibration::{self, Fitted, Weighting};
 use crate::treehole::figures;
-use crate::treehole::inputs::{Inputs, Request, check_states};
+use crate::treehole::inputs::{Request, SiteInputs, check_states};
 use crate::treehole::problem::Catches;
 use crate::treehole::profile::ParameterEstimate;
 use crate::treehole::trajectory::Trajectory;
@@ -50,7 +50,7 @@ pub fn fit(
     weighting: Weighting,
     intake: &mut Intake,
 ) -> Result<String> {
-    let mut inputs = Inputs::read(request, &NAMES, intake)?;
+    let mut inputs = SiteInputs::read(request, &NAMES, intake)?;
     let (days, adults) = &inputs.catches;
     let all = Catches {
         rain_mm: &inputs.rain.values,

@@ -8,7 +8,7 @@ use crate::output::page::Section;
 use crate::stats;
 use crate::treehole::factorial;
 use crate::treehole::figures;
-use crate::treehole::inputs::{Inputs, Request, check_states};
+use crate::treehole::inputs::{Request, SiteInputs, check_states};
 use crate::treehole::problem::Catches;
 use crate::treehole::trajectory::Trajectory;
 
@@ -22,7 +22,7 @@ const NAMES: [&str; 4] = [
 const INTERVAL_DAYS: usize = 30;
 
 pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
-    let inputs = Inputs::read(request, &NAMES, intake)?;
+    let inputs = SiteInputs::read(request, &NAMES, intake)?;
     let species = inputs.file.species;
     let states = Trajectory::new(species, &inputs.rain).states;
     check_states(&states, intake)?;

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::error::Result;
 use crate::input::Intake;
 use crate::treehole::figures;
-use crate::treehole::inputs::{Inputs, Request, check_states};
+use crate::treehole::inputs::{Request, SiteInputs, check_states};
 use crate::treehole::trajectory::Trajectory;
 
 const TABLE: &str = "simulation.csv";
@@ -13,7 +13,7 @@ const PAGE: &str = "simulation.html";
 
 /// Simulates with each day's rain multiplied by `factor`.
 pub fn simulate(request: &Request, factor: f64, intake: &mut Intake) -> Result<String> {
-    let mut inputs = Inputs::read(request, &[TABLE, PAGE], intake)?;
+    let mut inputs = SiteInputs::read(request, &[TABLE, PAGE], intake)?;
     let species = inputs.file.species;
     if let Some(start) = inputs
         .file
