@@ -1,8 +1,10 @@
-//! Hashes the source, so that stored results are reused only by the code that made them. The running
-//! executable cannot serve for that: it is another program's when ovimap is used as a library.
+//! Hashes the source, the lock file and the compiler's version, so that stored results are reused only
+//! by the code that made them. The running executable cannot serve for that: it is another program's
+//! when ovimap is used as a library.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
+use std::process::Command;
 use std::{env, fs, io};
 
 fn add(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
@@ -21,6 +23,8 @@ fn add(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
     env::var_os("TARGET").hash(&mut hasher);
+    let mut compiler = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
+    compiler.arg("-V").output()?.stdout.hash(&mut hasher);
     for name in ["src", "Cargo.toml", "Cargo.lock"] {
         if Path::new(name).exists() {
             println!("cargo::rerun-if-changed={name}");

@@ -20,8 +20,9 @@
 //! # Ok::<(), ovimap::Error>(())
 //! ```
 //!
-//! The work is spread over the current `rayon` pool. The first call replaces GDAL's error handler and
-//! turns off PROJ's network access, for the whole process.
+//! The work is spread over the current `rayon` pool. For the whole process, the first call replaces
+//! GDAL's error handler, turns off PROJ's network access and has GDAL read curves as lines. Reading a
+//! spreadsheet also wraps the panic hook, so that a damaged file gives an error and no other message.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]

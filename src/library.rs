@@ -47,7 +47,7 @@ impl Pipeline {
         Ok(Self { path, overrides })
     }
 
-    /// Runs every stage in memory, and writes no file.
+    /// Runs every stage in memory, with no output folder. A zipped input may need a temporary file.
     pub fn run(&self) -> Result<Results, Error> {
         let (settings, study, Intake { mut warnings, .. }) = self.load(None).map_err(Error)?;
         let run = in_memory(&settings, &study);

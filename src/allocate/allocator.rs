@@ -17,7 +17,7 @@ pub enum SpatialScale {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
+pub enum AllocationMethod {
     Proportional,
     Sweep,
 }
@@ -38,7 +38,7 @@ impl<'a> Allocator<'a> {
         density: &'a [f32],
         tracts: usize,
         scale: SpatialScale,
-        method: Method,
+        method: AllocationMethod,
     ) -> Self {
         let mut totals = vec![(0.0, 0.0); tracts];
         let by_tract = grid
@@ -61,7 +61,7 @@ impl<'a> Allocator<'a> {
                 .with(density)
                 .with_text(format!("{scale:?} {method:?}")),
         };
-        if method == Method::Sweep {
+        if method == AllocationMethod::Sweep {
             let relative = grid.compute(allocator.surface(vec![Some(1.0); tracts]).fill);
             let zones = grid.cell_tracts().map(|tract| scale.zone_of(tract));
             allocator.sweep = Some(Sweep::new(grid, zones, &relative, tracts));
@@ -142,7 +142,7 @@ mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, grid, rectangle};
 
-    fn row_of(density: &[f32], method: Method, eggs: f64) -> Vec<f32> {
+    fn row_of(density: &[f32], method: AllocationMethod, eggs: f64) -> Vec<f32> {
         let width = density.len() as f64 * 10.0;
         let grid = grid(&[rectangle("a", (0.0, 0.0), (width, 10.0))]);
         grid.compute(
@@ -154,9 +154,12 @@ mod tests {
 
     #[test]
     fn proportional_follows_density_and_shares_equally_without_any() {
-        assert_eq!(row_of(&[1.0, 3.0], Method::Proportional, 10.0), [5.0, 15.0]);
         assert_eq!(
-            row_of(&[0.0, 0.0], Method::Proportional, 10.0),
+            row_of(&[1.0, 3.0], AllocationMethod::Proportional, 10.0),
+            [5.0, 15.0]
+        );
+        assert_eq!(
+            row_of(&[0.0, 0.0], AllocationMethod::Proportional, 10.0),
             [10.0, 10.0]
         );
     }
@@ -165,15 +168,15 @@ mod tests {
     fn the_sweep_fills_the_densest_cells_first_and_then_repeats() {
         let density = [1.0, 4.0, 0.0, 2.0];
         assert_eq!(
-            row_of(&density, Method::Sweep, 20.0),
+            row_of(&density, AllocationMethod::Sweep, 20.0),
             [0.0, 63.0, 0.0, 17.0]
         );
         // One whole pass places 110.25 of the 200 eggs.
         assert_eq!(
-            row_of(&density, Method::Sweep, 50.0),
+            row_of(&density, AllocationMethod::Sweep, 50.0),
             [15.75, 126.0, 0.0, 58.25]
         );
-        assert_eq!(row_of(&density, Method::Sweep, 0.0), [0.0; 4]);
+        assert_eq!(row_of(&density, AllocationMethod::Sweep, 0.0), [0.0; 4]);
     }
 
     #[test]
@@ -183,7 +186,7 @@ mod tests {
             rectangle("b", (0.0, 400.0), (2700.0, 2900.0)),
         ]);
         let density: Vec<f32> = grid.cells().map(|(r, c)| (r * c % 97) as f32).collect();
-        for method in [Method::Proportional, Method::Sweep] {
+        for method in [AllocationMethod::Proportional, AllocationMethod::Sweep] {
             let by_tract = Allocator::new(&grid, &density, 2, SpatialScale::Tract, method);
             let means = grid.tract_means(
                 &grid.compute(by_tract.surface(vec![Some(0.37), Some(480.0)]).fill),
@@ -207,7 +210,13 @@ mod tests {
         let cells = crate::reference::fixture("terraview_cells.csv");
         let grid = grid(&[rectangle("a", (0.0, 0.0), (400.0, 300.0))]);
         let density: Vec<f32> = cells["share"].iter().map(|&share| share as f32).collect();
-        let allocator = Allocator::new(&grid, &density, 1, SpatialScale::Area, Method::Sweep);
+        let allocator = Allocator::new(
+            &grid,
+            &density,
+            1,
+            SpatialScale::Area,
+            AllocationMethod::Sweep,
+        );
         for (eggs, column) in [(5.0, "sweep_5"), (40.0, "sweep_40")] {
             let map = grid.compute(allocator.surface(vec![Some(eggs)]).fill);
             assert_eq!(map.len(), cells[column].len());

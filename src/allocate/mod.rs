@@ -3,4 +3,4 @@
 mod allocator;
 mod sweep;
 
-pub use allocator::{Allocator, Method, SpatialScale};
+pub use allocator::{AllocationMethod, Allocator, SpatialScale};

@@ -17,14 +17,14 @@ const ROUNDS: usize = 3;
 const NARROWING: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
+pub enum CalibrationMethod {
     LeastSquares,
     MonteCarlo,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
-    pub method: Method,
+    pub method: CalibrationMethod,
     pub seed: u64,
     /// A tract with fewer traps has no capacity of its own.
     pub min_traps: usize,
@@ -75,8 +75,8 @@ impl RegressionSums {
     pub fn capacity(self, options: Options, name: &str) -> Option<f64> {
         let exact = self.least_squares()?;
         Some(match options.method {
-            Method::LeastSquares => exact,
-            Method::MonteCarlo => self.search(&mut random(options.seed, name)),
+            CalibrationMethod::LeastSquares => exact,
+            CalibrationMethod::MonteCarlo => self.search(&mut random(options.seed, name)),
         })
     }
 
@@ -125,7 +125,7 @@ mod tests {
 
     fn searched(sums: RegressionSums, seed: u64) -> Option<f64> {
         let options = Options {
-            method: Method::MonteCarlo,
+            method: CalibrationMethod::MonteCarlo,
             seed,
             min_traps: 1,
             shrink: false,

@@ -94,7 +94,7 @@ fn line(points: &[(f64, f64)]) -> Option<Regression> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::capacity::Method;
+    use crate::capacity::CalibrationMethod;
     use crate::domain::fixtures::{assert_near, survey};
 
     #[test]
@@ -113,7 +113,7 @@ mod tests {
             traps[r.trap].add(r.eggs, 0.5);
         }
         let options = Options {
-            method: Method::LeastSquares,
+            method: CalibrationMethod::LeastSquares,
             seed: 1,
             min_traps: 1,
             shrink: true,

@@ -10,7 +10,7 @@ mod seasonal;
 mod shrinkage;
 mod tracts;
 
-pub use calibration::{Method, Options, RegressionSums};
+pub use calibration::{CalibrationMethod, Options, RegressionSums};
 pub use fit::Fit;
 pub use seasonal::SeasonalPattern;
 pub use tracts::{Inputs, Recent, TractFit};

@@ -6,8 +6,9 @@
 //! posterior mean = (s · surroundings + Σ k · trap level) / (s + Σ k)
 //! ```
 //!
-//! Houses differ, and no number of weeks at one house removes that. The two coefficients of variation
-//! are not known, so they are integrated over a grid (Gelman et al. 2013, chapter 5).
+//! Houses differ, and no number of weeks at one house removes that. The sampling variance is relative,
+//! at the tract's typical level. cv_tracts is the coefficient of variation only while it is small. The
+//! two coefficients are not known, so they are integrated over a grid (Gelman et al. 2013).
 
 use libm::lgamma;
 use rayon::prelude::*;

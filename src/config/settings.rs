@@ -23,10 +23,10 @@ const LONGEST_FORECAST_WEEKS: u64 = 104;
 #[derive(Debug)]
 pub struct Settings {
     pub study: StudySettings,
-    pub density: density::Method,
+    pub density: density::DensityMethod,
     pub fit: capacity::Options,
     pub scale: SpatialScale,
-    pub allocation: allocate::Method,
+    pub allocation: allocate::AllocationMethod,
     pub report: Report,
     pub storage: Storage,
     /// `None`: maps of all weeks.
@@ -121,10 +121,10 @@ impl Settings {
         let (traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
         let (period, grid) = (period(k)?, grid(k, paper)?);
         let radius_m = k.number("density.radius", 1.0..=LONGEST_REACH_M)?;
-        let fixed = radius_m.map(|radius_m| density::Method::Fixed { radius_m });
+        let fixed = radius_m.map(|radius_m| density::DensityMethod::Fixed { radius_m });
         let methods = [
-            ("adaptive", Some(density::Method::Adaptive)),
-            ("terraview", Some(density::Method::TerraView)),
+            ("adaptive", Some(density::DensityMethod::Adaptive)),
+            ("terraview", Some(density::DensityMethod::TerraView)),
             ("fixed", fixed),
         ];
         let density = k.choice_or("density.method", &methods, default)?;
@@ -135,8 +135,8 @@ impl Settings {
             default,
         )?;
         let methods = [
-            ("proportional", allocate::Method::Proportional),
-            ("sweep", allocate::Method::Sweep),
+            ("proportional", allocate::AllocationMethod::Proportional),
+            ("sweep", allocate::AllocationMethod::Sweep),
         ];
         let allocation = k.choice_or("allocation.method", &methods, default)?;
         let seasonal = seasonal(k, model.name)?;
@@ -315,8 +315,8 @@ fn seasonal(k: &mut Keys, model: &str) -> Result<Seasonal> {
 
 fn fit(k: &mut Keys, paper: bool) -> Result<capacity::Options> {
     let methods = [
-        ("least-squares", capacity::Method::LeastSquares),
-        ("monte-carlo", capacity::Method::MonteCarlo),
+        ("least-squares", capacity::CalibrationMethod::LeastSquares),
+        ("monte-carlo", capacity::CalibrationMethod::MonteCarlo),
     ];
     Ok(capacity::Options {
         method: k.choice_or("fit.method", &methods, paper.into())?,
@@ -347,15 +347,15 @@ mod tests {
         let paper = load(LEAST, &["preset=lana2011", "allocation.scale=tract"]).unwrap();
         assert_eq!(
             (paper.density, paper.study.model.name),
-            (density::Method::TerraView, "lana")
+            (density::DensityMethod::TerraView, "lana")
         );
         assert_eq!(
             (paper.fit.method, paper.fit.min_traps),
-            (capacity::Method::MonteCarlo, 2)
+            (capacity::CalibrationMethod::MonteCarlo, 2)
         );
         assert_eq!(
             (paper.allocation, paper.study.grid.reach),
-            (allocate::Method::Sweep, Reach::Tract)
+            (allocate::AllocationMethod::Sweep, Reach::Tract)
         );
         assert_eq!(paper.scale, SpatialScale::Tract);
         assert_eq!(paper.resolved["fit"]["shrink"], false);

@@ -18,7 +18,7 @@ use crate::season::TrapWeekEffects;
 const TUNING_WEEKS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
+pub enum DensityMethod {
     Adaptive,
     TerraView,
     Fixed { radius_m: f64 },
@@ -73,12 +73,12 @@ impl Density {
         survey: &Survey,
         effects: &TrapWeekEffects,
         grid: &Grid,
-        method: Method,
+        method: DensityMethod,
         wanted: &[usize],
         take: impl Fn(DensityMap, Surface) -> Result<()> + Sync,
     ) -> Result<Self> {
         let average = effects.mean;
-        if method == Method::TerraView {
+        if method == DensityMethod::TerraView {
             let week = |week, cells: &[f32]| match wanted.contains(&week) {
                 true => take(DensityMap::Week(week), Surface::of_values(cells)),
                 false => Ok(()),
@@ -131,13 +131,13 @@ impl Density {
     pub fn around_tracts(&self, survey: &Survey, effects: &TrapWeekEffects) -> Vec<Option<f64>> {
         match &self.chosen {
             Some(chosen) => chosen.levels.around_tracts(survey),
-            None => levels(survey, effects, Method::Adaptive).around_tracts(survey),
+            None => levels(survey, effects, DensityMethod::Adaptive).around_tracts(survey),
         }
     }
 }
 
 impl ChosenSmoothing {
-    fn new(survey: &Survey, effects: &TrapWeekEffects, method: Method) -> Self {
+    fn new(survey: &Survey, effects: &TrapWeekEffects, method: DensityMethod) -> Self {
         let neighbours = NeighbourLists::new(&survey.positions());
         let samples = |week| imputation::completed_week(survey, effects, &neighbours, week);
         let traps = |&week: &usize| survey.readings_in(week).len();
@@ -181,7 +181,7 @@ impl ChosenSmoothing {
     }
 }
 
-impl Method {
+impl DensityMethod {
     fn fixed_radius_m(self) -> Option<f64> {
         match self {
             Self::Fixed { radius_m } => Some(radius_m),
@@ -191,10 +191,10 @@ impl Method {
 }
 
 impl MeanMap {
-    pub fn new(survey: &Survey, grid: &Grid, method: Method) -> Result<Self> {
+    pub fn new(survey: &Survey, grid: &Grid, method: DensityMethod) -> Result<Self> {
         let effects = TrapWeekEffects::fit(survey);
         let cells = match method {
-            Method::TerraView => terraview::mean_of_weeks(survey, grid, |_, _| Ok(()))?.eggs,
+            DensityMethod::TerraView => terraview::mean_of_weeks(survey, grid, |_, _| Ok(()))?.eggs,
             _ => grid.compute(
                 levels(survey, &effects, method)
                     .estimator()
@@ -210,7 +210,12 @@ impl MeanMap {
 }
 
 impl SeasonalMaps {
-    pub fn new(survey: &Survey, grid: &Grid, method: Method, seasons: Seasons) -> Result<Self> {
+    pub fn new(
+        survey: &Survey,
+        grid: &Grid,
+        method: DensityMethod,
+        seasons: Seasons,
+    ) -> Result<Self> {
         let [wet, dry] = Season::BOTH.map(|season| {
             let survey = survey.keeping(|reading| seasons.of(survey.week(reading.week)) == season);
             MeanMap::new(&survey, grid, method)
@@ -223,8 +228,8 @@ impl SeasonalMaps {
 }
 
 /// What the mean map would show at `points`, without making it.
-pub fn mean_at(survey: &Survey, grid: &Grid, method: Method, points: &[Coord]) -> Vec<f64> {
-    if method == Method::TerraView {
+pub fn mean_at(survey: &Survey, grid: &Grid, method: DensityMethod, points: &[Coord]) -> Vec<f64> {
+    if method == DensityMethod::TerraView {
         return terraview::mean_at(survey, grid, points);
     }
     let levels = levels(survey, &TrapWeekEffects::fit(survey), method);
@@ -232,7 +237,7 @@ pub fn mean_at(survey: &Survey, grid: &Grid, method: Method, points: &[Coord]) -
     points.iter().map(|&point| estimator.at(point)).collect()
 }
 
-fn levels(survey: &Survey, effects: &TrapWeekEffects, method: Method) -> Levels {
+fn levels(survey: &Survey, effects: &TrapWeekEffects, method: DensityMethod) -> Levels {
     let [candidates, _] = bandwidth::candidates(method.fixed_radius_m());
     Levels::new(
         survey,
@@ -253,7 +258,7 @@ mod tests {
     type Maps = (Density, Vec<f32>, Vec<(usize, Vec<f32>)>);
 
     /// Also the radius map, and each week's map.
-    fn run_on(grid: &Grid, survey: &Survey, method: Method) -> Maps {
+    fn run_on(grid: &Grid, survey: &Survey, method: DensityMethod) -> Maps {
         let (radii, weeks) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
         let keep = |output, surface: Surface| {
             let map = grid.compute(surface.fill);
@@ -278,7 +283,7 @@ mod tests {
         (density, radii.into_inner().unwrap(), weeks)
     }
 
-    fn run(survey: &Survey, method: Method) -> Maps {
+    fn run(survey: &Survey, method: DensityMethod) -> Maps {
         run_on(
             &grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]),
             survey,
@@ -291,7 +296,10 @@ mod tests {
         let mut positions = scatter(15, 800.0, 500.0);
         positions.extend(scatter(40, 60.0, 60.0));
         let survey = survey(&positions, 3, |_, week| Some([10.0, 20.0, 60.0][week]));
-        for method in [Method::Adaptive, Method::Fixed { radius_m: 150.0 }] {
+        for method in [
+            DensityMethod::Adaptive,
+            DensityMethod::Fixed { radius_m: 150.0 },
+        ] {
             let (density, _, weeks) = run(&survey, method);
             density
                 .mean
@@ -312,7 +320,7 @@ mod tests {
             let is_hot = positions[trap].0 < 150.0;
             (is_hot || week == 0).then_some(if is_hot { 80.0 } else { 10.0 } * (week + 1) as f64)
         });
-        let (density, _, weeks) = run(&survey, Method::Adaptive);
+        let (density, _, weeks) = run(&survey, DensityMethod::Adaptive);
         assert_eq!(density.chosen.unwrap().partly_expected_weeks, 5);
         let far_east = 25 * 80 + 75;
         assert_near(
@@ -326,7 +334,7 @@ mod tests {
     #[test]
     fn a_fixed_radius_is_the_radius_everywhere() {
         let survey = survey(&scatter(9, 800.0, 500.0), 1, |trap, _| Some(trap as f64));
-        let (_, radii, _) = run(&survey, Method::Fixed { radius_m: 120.0 });
+        let (_, radii, _) = run(&survey, DensityMethod::Fixed { radius_m: 120.0 });
         radii
             .iter()
             .for_each(|&v| assert_near(v.into(), 120.0, 1e-5));
@@ -337,13 +345,13 @@ mod tests {
         let survey = survey(&scatter(9, 800.0, 500.0), 3, |trap, week| {
             [Some(0.0), None, Some(trap as f64)][week]
         });
-        for method in [Method::Adaptive, Method::TerraView] {
+        for method in [DensityMethod::Adaptive, DensityMethod::TerraView] {
             let (_, radii, weeks) = run(&survey, method);
             assert_eq!([weeks[0].0, weeks[1].0, weeks.len()], [0, 2, 2]);
             assert!(weeks[0].1.iter().all(|&value| value == 0.0));
             assert!(radii.iter().all(|&radius| radius > 0.0));
         }
-        let (density, _, weeks) = run(&survey, Method::TerraView);
+        let (density, _, weeks) = run(&survey, DensityMethod::TerraView);
         let halved: Vec<f32> = weeks[1].1.iter().map(|value| value / 2.0).collect();
         assert_eq!(density.mean.cells, halved);
     }
@@ -363,7 +371,7 @@ mod tests {
         });
         let tracts = [0.0, 3000.0].map(|x| rectangle("", (x, 0.0), (x + 900.0, 900.0)));
         let grid = grid(&tracts);
-        for (week, map) in run_on(&grid, &survey, Method::Adaptive).2 {
+        for (week, map) in run_on(&grid, &survey, DensityMethod::Adaptive).2 {
             let read = grid.tract_means(&map, 2)[week % 2].unwrap();
             assert_near(read, survey.week_mean(week).unwrap(), 0.25);
         }

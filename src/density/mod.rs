@@ -13,4 +13,6 @@ mod rasterise;
 mod smoother;
 mod terraview;
 
-pub use estimate::{ChosenSmoothing, Density, DensityMap, MeanMap, Method, SeasonalMaps, mean_at};
+pub use estimate::{
+    ChosenSmoothing, Density, DensityMap, DensityMethod, MeanMap, SeasonalMaps, mean_at,
+};

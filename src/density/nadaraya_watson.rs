@@ -2,10 +2,11 @@
 //! bandwidths and shrinkage toward a wider estimate:
 //!
 //! ```text
-//! estimate(x) = (Σ K·eggs + prior_weight · wider(x)) / (Σ K + prior_weight)
+//! estimate(x) = (Σ w·K·eggs + prior_weight · wider(x)) / (Σ w·K + prior_weight)
 //! ```
 //!
-//! It is a weighted mean of nearby traps, so it does not grow with their number.
+//! K is the kernel, and w is less than 1 for a trap that was seldom read. The estimate is a weighted
+//! mean of nearby traps, so it does not grow with their number.
 
 use geo_types::Coord;
 

@@ -3,10 +3,11 @@
 //!
 //! ```text
 //! pilot p = Σ w · K(d; h0)        h0 = 0.68 · n^−0.2 · √A
-//! value   = Σ w · K(d; h)         h  = min(h0 · √(g/p), √A/4), g the geometric mean of p
+//! value   = Σ w · K(d; h)         h  = min(h0 · √(g/p), √A/4), g the geometric mean of p > 0
 //! ```
 //!
-//! It adds counts up, so it is high wherever traps are many.
+//! The map is then scaled to the week's mean eggs per trap. It adds counts up, so it is high wherever
+//! traps are many.
 
 use std::f64::consts::PI;
 

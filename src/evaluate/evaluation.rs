@@ -14,7 +14,7 @@ pub struct Evaluation<'a> {
     /// With the weather that the pipeline's own model has no use for.
     pub for_rivals: &'a Drivers,
     pub model: &'a ModelChoice,
-    pub density: density::Method,
+    pub density: density::DensityMethod,
     pub seed: u64,
 }
 

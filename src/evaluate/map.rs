@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Accuracy, Evaluation};
-use crate::density::{self, Method};
+use crate::density::{self, DensityMethod};
 use crate::domain::{Grid, Survey, Trap};
 use crate::season::TrapWeekEffects;
 use crate::stats;
@@ -82,7 +82,7 @@ impl Folds {
     }
 
     /// At every trap, the mean map made from `available` without the trap's fold.
-    pub fn mapped(&self, available: &Survey, grid: &Grid, method: Method) -> Vec<f64> {
+    pub fn mapped(&self, available: &Survey, grid: &Grid, method: DensityMethod) -> Vec<f64> {
         self.predict(available, |training, points| {
             density::mean_at(training, grid, method, points)
         })
@@ -152,7 +152,7 @@ impl Evaluation<'_> {
             min_readings: folds.min_readings,
             ovimap: folds.score(&predicted),
             flat: folds.score(&flat),
-            terraview: folds.score(&by(Method::TerraView)),
+            terraview: folds.score(&by(DensityMethod::TerraView)),
             predictions: survey
                 .traps
                 .iter()

@@ -9,7 +9,7 @@ use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
 use rayon::prelude::*;
 
 use super::Evaluation;
-use crate::capacity::{Fit, Inputs, Method, Options, Recent, TractFit};
+use crate::capacity::{CalibrationMethod, Fit, Inputs, Options, Recent, TractFit};
 use crate::density::{self, Density, MeanMap};
 use crate::domain::fixtures::{assert_near, grid, rectangle, span, survey};
 use crate::domain::{Daily, DailyRecord, Horizon, Season, Seasons, Survey, Tract, Weather, Week};
@@ -22,7 +22,7 @@ use crate::stats;
 const AUTO: &str = "auto";
 const LANA: &str = "lana";
 const DEFAULTS: Options = Options {
-    method: Method::LeastSquares,
+    method: CalibrationMethod::LeastSquares,
     seed: 1,
     min_traps: 1,
     shrink: true,
@@ -172,7 +172,7 @@ impl Town {
         let (effects, grid) = (&TrapWeekEffects::fit(survey), &grid(&self.tracts));
         let (choice, method, horizon) = (
             choice(model),
-            density::Method::Adaptive,
+            density::DensityMethod::Adaptive,
             Horizon::new(survey, 0),
         );
         let density =
@@ -193,7 +193,7 @@ impl Town {
         )
     }
 
-    fn mean_map(&self, survey: &Survey, method: density::Method) -> Vec<f32> {
+    fn mean_map(&self, survey: &Survey, method: density::DensityMethod) -> Vec<f32> {
         MeanMap::new(survey, &grid(&self.tracts), method)
             .unwrap()
             .cells
@@ -206,7 +206,7 @@ impl Town {
             drivers: &self.drivers,
             for_rivals: &self.drivers,
             model: &choice(AUTO),
-            density: density::Method::Adaptive,
+            density: density::DensityMethod::Adaptive,
             seed: 1,
         })
     }
@@ -337,7 +337,11 @@ fn a_flat_town_with_tightly_clustered_traps_gets_a_flat_map() {
         }
         let season = town.rainy_season();
         let survey = town.survey(|_, week| Some(count(30.0 * season[week], random)));
-        [density::Method::Adaptive, density::Method::TerraView].map(|method| {
+        [
+            density::DensityMethod::Adaptive,
+            density::DensityMethod::TerraView,
+        ]
+        .map(|method| {
             let map = town.mean_map(&survey, method);
             map.iter()
                 .map(|&eggs| (f64::from(eggs) / 30.0 - 1.0).abs())
@@ -364,7 +368,7 @@ fn a_few_surveys_and_a_few_hot_weekly_traps_bias_nothing() {
             is_read(trap, week).then(|| count(level(trap) * season[week], random))
         });
         let fit = town.fit(&survey, AUTO, DEFAULTS);
-        let map = town.mean_map(&survey, density::Method::Adaptive);
+        let map = town.mean_map(&survey, density::DensityMethod::Adaptive);
         let weekly_only = || {
             fit.series
                 .weeks

@@ -2,11 +2,11 @@
 
 use super::Intake;
 use super::numbers;
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use crate::error::Result;
 
 pub struct AmountColumns<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     missing: &'a [String],
     thousands: bool,
 }
@@ -14,7 +14,7 @@ pub struct AmountColumns<'a> {
 impl<'a> AmountColumns<'a> {
     /// `missing` are the user's own marks for no value.
     pub fn new(
-        table: &'a Table,
+        table: &'a TextTable,
         columns: &[usize],
         missing: &'a [String],
         intake: &mut Intake,
@@ -73,7 +73,7 @@ pub struct NumberMarks<'a> {
 }
 
 impl<'a> NumberMarks<'a> {
-    pub fn of(table: &'a Table, columns: &[usize]) -> Self {
+    pub fn of(table: &'a TextTable, columns: &[usize]) -> Self {
         let mut marks = Self::default();
         // For the point and the comma: whether it was seen as the decimal mark.
         let mut is_decimal = [false; 2];

@@ -8,7 +8,7 @@ use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Kind, Wanted};
-use super::table::Table;
+use super::table::TextTable;
 use super::words::{is_among, mentions, simplify};
 use super::{DateOrder, Files, Intake, Names};
 use crate::domain::DailyRecord;
@@ -51,7 +51,7 @@ pub struct Source {
 /// The mean of each date's rows.
 pub fn read(source: &Source, intake: &mut Intake) -> Result<DailyRecord> {
     let wanted = Wanted {
-        kind: Kind::Table,
+        kind: Kind::TextTable,
         roles: &[DATE, FEMALES, CATCH],
         names: &source.columns,
         suffices: |columns| columns.has_any(&[FEMALES, CATCH]),
@@ -72,7 +72,7 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<DailyRecord> {
 }
 
 fn read_table(
-    table: &Table,
+    table: &TextTable,
     source: &Source,
     days: &mut BTreeMap<NaiveDate, Vec<f64>>,
     intake: &mut Intake,
@@ -105,7 +105,7 @@ fn read_table(
 }
 
 /// Refuses a table whose rows are of several sexes or species.
-fn refuse_mixed(table: &Table) -> Result<()> {
+fn refuse_mixed(table: &TextTable) -> Result<()> {
     let is_group = |&column: &usize| is_among(&simplify(&table.headers[column]), GROUPS);
     for column in (0..table.headers.len()).filter(is_group) {
         let mut first = None;

@@ -92,7 +92,7 @@ impl Climate {
         let Some(celsius) = &self.drivers.temperature else {
             return Ok(());
         };
-        // If a model has no fitted parameter, `ovimap check` can already tell that it lays no eggs.
+        // A model with its own unit has fixed parameters, so `check` can already tell if it lays nothing.
         let fixed = settings.model.named().filter(|m| m.own_unit().is_some());
         if let Some(simulator) = fixed.and_then(|model| model.simulator(&self.drivers)) {
             let (laid, mut readings) = (simulator.laid_at_centre(), survey.readings().iter());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Intake;
-use super::table::Table;
+use super::table::TextTable;
 use super::words::{core_name, is_among, mentions, quoted, simplify};
 use crate::error::{Error, Result};
 
@@ -36,7 +36,7 @@ pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
 }
 
 pub struct Columns<'a> {
-    pub table: &'a Table,
+    pub table: &'a TextTable,
     names: &'a Names,
     /// What the keys of these names start with, such as `traps.columns`.
     section: &'static str,
@@ -48,7 +48,7 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(table: &'a Table, names: &'a Names, section: &'static str) -> Self {
+    pub fn new(table: &'a TextTable, names: &'a Names, section: &'static str) -> Self {
         Self {
             table,
             names,
@@ -141,7 +141,7 @@ impl<'a> Columns<'a> {
         &mut self,
         role: &Role,
         vague: &str,
-        other: &Table,
+        other: &TextTable,
     ) -> Result<Option<usize>> {
         let other = Columns::new(other, self.names, self.section);
         match self.names.get(role.key) {
@@ -260,7 +260,7 @@ mod tests {
 
     fn find(headers: &[&str], named: Option<&str>) -> Result<Option<usize>> {
         let headers = headers.iter().map(ToString::to_string).collect();
-        let table = Table::of_features("t.csv".as_ref(), headers, Vec::new());
+        let table = TextTable::of_features("t.csv".as_ref(), headers, Vec::new());
         let names = Names::from_iter(named.map(|name| ("rain", name.to_owned())));
         Columns::new(&table, &names, "weather.columns").find(&RAIN)
     }

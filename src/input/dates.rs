@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use chrono::{Datelike, NaiveDate};
 
 use super::numbers::{self, is_missing};
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use super::words::{is_among, words};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
@@ -124,8 +124,8 @@ pub fn is_date_or_serial(text: &str) -> bool {
 
 /// The order of day and month in `tables`, if all that show one agree. A file of a single week
 /// often cannot show its own.
-fn order_among<'a>(tables: impl Iterator<Item = &'a Table>) -> Option<DateOrder> {
-    let shown = |table: &Table| {
+fn order_among<'a>(tables: impl Iterator<Item = &'a TextTable>) -> Option<DateOrder> {
+    let shown = |table: &TextTable| {
         let headers = table.headers.iter().map(String::as_str);
         let cells = table
             .rows
@@ -159,7 +159,7 @@ pub struct OrderHints {
 impl OrderHints {
     /// For each of `tables`, which are read as one.
     pub fn among<'a>(
-        tables: impl ExactSizeIterator<Item = &'a Table>,
+        tables: impl ExactSizeIterator<Item = &'a TextTable>,
         stated: Option<DateOrder>,
         section: &'static str,
     ) -> Self {
@@ -205,12 +205,12 @@ pub fn order<'a>(
 
 /// Reads some columns of a table as dates, all in one order.
 pub struct DateColumns<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     order: DateOrder,
 }
 
 impl<'a> DateColumns<'a> {
-    pub fn new(table: &'a Table, columns: &[usize], hints: OrderHints) -> Result<Self> {
+    pub fn new(table: &'a TextTable, columns: &[usize], hints: OrderHints) -> Result<Self> {
         columns
             .iter()
             .try_for_each(|&column| refuse_half_converted(table, column))?;
@@ -240,7 +240,7 @@ impl<'a> DateColumns<'a> {
 }
 
 /// A spreadsheet set to the other order turns 05/02 into 2 May, and leaves 19/02 as text.
-fn refuse_half_converted(table: &Table, column: usize) -> Result<()> {
+fn refuse_half_converted(table: &TextTable, column: usize) -> Result<()> {
     let (converted, left): (Vec<&Row>, Vec<&Row>) = (table.rows.iter())
         .filter(|row| !is_missing(row.cell(column)))
         .partition(|row| row.is_typed(column));

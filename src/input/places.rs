@@ -6,7 +6,7 @@ use geo_types::{Coord, MultiPolygon};
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use super::words::{is_among, simplify};
 use super::{Files, Intake, Names, numbers, positions};
 use crate::error::{Error, Place, Result};
@@ -193,7 +193,7 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
     Ok((entries, crs))
 }
 
-fn percentage(table: &Table, row: &Row, column: usize) -> Result<Option<f64>> {
+fn percentage(table: &TextTable, row: &Row, column: usize) -> Result<Option<f64>> {
     let text = row.cell(column);
     match numbers::parse(text.trim_end_matches('%').trim()) {
         Some(percent) if (0.0..=100.0).contains(&percent) => Ok(Some(percent + 0.0)),
@@ -202,7 +202,7 @@ fn percentage(table: &Table, row: &Row, column: usize) -> Result<Option<f64>> {
     }
 }
 
-fn yes_or_no(table: &Table, row: &Row, column: usize) -> Result<Option<bool>> {
+fn yes_or_no(table: &TextTable, row: &Row, column: usize) -> Result<Option<bool>> {
     let word = simplify(row.cell(column));
     match [YES, NO].map(|words| is_among(&word, words)) {
         [false, false] if numbers::is_missing(row.cell(column)) => Ok(None),

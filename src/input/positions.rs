@@ -5,7 +5,7 @@ use geo_types::Coord;
 use super::amounts::NumberMarks;
 use super::columns::{Columns, Role};
 use super::layer::{Layer, Shape};
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use super::words::{is_among, words};
 use super::{Intake, coordinates, numbers};
 use crate::error::Result;
@@ -76,7 +76,7 @@ pub fn read(
     Ok(positions)
 }
 
-fn in_columns(table: &Table, columns: &mut Columns) -> Result<Vec<Option<Coord>>> {
+fn in_columns(table: &TextTable, columns: &mut Columns) -> Result<Vec<Option<Coord>>> {
     let in_one = columns.is_named(&POSITION) || !columns.has_any(&[X, Y]);
     if in_one && let Some(column) = columns.find(&POSITION)? {
         return Ok(table.column(column).map(coordinates::from_one).collect());

@@ -14,7 +14,7 @@ const TYPED: char = '\u{2028}';
 /// A spreadsheet keeps this many digits of a number, and turns the rest into zeros.
 const SPREADSHEET_DIGITS: usize = 15;
 
-pub struct Table {
+pub struct TextTable {
     /// With the sheet or layer, where the file has several.
     pub path: PathBuf,
     /// What stands above the header.
@@ -58,7 +58,7 @@ impl Row {
     }
 }
 
-impl Table {
+impl TextTable {
     /// A table of a layer's attributes, whose rows are its features in order.
     pub fn of_features(path: &Path, headers: Vec<String>, features: Vec<StringRecord>) -> Self {
         let row = |(index, cells)| Row {

@@ -7,7 +7,7 @@ use geo_types::{Coord, MultiPolygon};
 
 use super::columns::{Columns, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use super::words::{is_among, simplify};
 use super::{Files, Intake, Names};
 use crate::domain::Tract;
@@ -92,11 +92,11 @@ fn wanted(names: &Names) -> Wanted<'_> {
 
 /// Whether a column that was found by a usual name can be trusted as the id. One whose values
 /// repeat may name districts, and joining the features by it would lose the tracts.
-fn is_id(table: &Table, column: usize) -> bool {
+fn is_id(table: &TextTable, column: usize) -> bool {
     is_among(&simplify(&table.headers[column]), SURE_IDS) || is_distinct(table, column)
 }
 
-fn is_distinct(table: &Table, column: usize) -> bool {
+fn is_distinct(table: &TextTable, column: usize) -> bool {
     let mut seen = HashSet::from([""]);
     table.column(column).all(|id| seen.insert(id))
 }
@@ -160,7 +160,7 @@ fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tra
 
 /// Each row's id: from the id column, else its number.
 fn ids(
-    table: &Table,
+    table: &TextTable,
     source: &Source,
     names: &Names,
     rows_before: usize,

@@ -8,7 +8,7 @@ use super::columns::{Columns, Role};
 use super::counts::{self, CountSettings, Counts};
 use super::dates::OrderHints;
 use super::layer::{self, Kind, Layer, Wanted};
-use super::table::Table;
+use super::table::TextTable;
 use super::words::quoted;
 use super::{Count, DateOrder, Files, Intake, Names, positions};
 use crate::domain::Calendar;
@@ -80,7 +80,7 @@ pub struct Records {
 
 /// A table with each row's id and position.
 struct TrapTable<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     columns: Columns<'a>,
     ids: Vec<String>,
     positions: Vec<Option<Coord>>,
@@ -88,7 +88,7 @@ struct TrapTable<'a> {
 
 pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<Records> {
     let layers = source.open(&source.files, Kind::Points, intake)?;
-    let second = source.open(&source.counts, Kind::Table, intake)?;
+    let second = source.open(&source.counts, Kind::TextTable, intake)?;
     let joined_to = second.first().map(|layer| &layer.table);
 
     let mut crs: Option<Crs> = None;
@@ -153,7 +153,7 @@ pub fn read_counts(
     calendar: Calendar,
     intake: &mut Intake,
 ) -> Result<(Vec<Site>, Counts)> {
-    let layers = source.open(&source.counts, Kind::Table, intake)?;
+    let layers = source.open(&source.counts, Kind::TextTable, intake)?;
     let mut tables = Vec::new();
     for layer in &layers {
         let mut traps = TrapTable::of(&layer.table, None, source)?;
@@ -195,7 +195,7 @@ impl Position {
 
 impl<'a> TrapTable<'a> {
     /// Without positions. It needs ids if it is `joined_to` another table.
-    fn of(table: &'a Table, joined_to: Option<&Table>, source: &'a Source) -> Result<Self> {
+    fn of(table: &'a TextTable, joined_to: Option<&TextTable>, source: &'a Source) -> Result<Self> {
         let mut columns = Columns::new(table, &source.columns, SECTION);
         let id = match joined_to {
             None => columns.find(&ID)?,
@@ -216,7 +216,7 @@ impl<'a> TrapTable<'a> {
 
     fn of_traps(
         layer: &'a Layer,
-        joined_to: Option<&Table>,
+        joined_to: Option<&TextTable>,
         source: &'a Source,
         intake: &mut Intake,
     ) -> Result<Self> {

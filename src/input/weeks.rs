@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use super::words::{is_among, words};
 use super::{YEARS, numbers};
 use crate::domain::{Calendar, Week};
@@ -84,7 +84,7 @@ pub fn in_calendar(
 
 /// A column of weeks, whose year is in the same cell, in another column or in the settings.
 pub struct WeekColumn<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     pub column: usize,
     year_column: Option<usize>,
     year: Option<i32>,
@@ -95,7 +95,7 @@ pub struct WeekColumn<'a> {
 
 impl<'a> WeekColumn<'a> {
     pub fn new(
-        table: &'a Table,
+        table: &'a TextTable,
         column: usize,
         (year_column, year): (Option<usize>, Option<i32>),
         calendar: Calendar,

@@ -124,9 +124,10 @@ impl Map {
 
 /// Where the stages send their maps. A map is not computed until a sink asks for its tiles.
 pub trait MapSink: Sync {
+    /// Lets a stage skip the work of preparing a map.
     fn wants(&self, map: Map) -> bool;
 
-    /// It is given every map that is not weekly, wanted or not.
+    /// It ignores a map that it does not want.
     fn take(&self, map: Map, label: Option<WeekLabel>, surface: Surface) -> Result<()>;
 }
 

@@ -18,9 +18,10 @@ pub trait PopulationModel: std::fmt::Debug + Send + Sync {
         Membership::Never
     }
 
-    /// The unit of capacity, for a model whose paper defines one. It is then calibrated as the paper
-    /// does it, by plain least squares. Other capacities are the eggs of a typical year. The report
-    /// names such a unit by the phrase `unit_lana`, so a second one needs a phrase of its own.
+    /// The unit of capacity, for a model whose paper defines one and fixes its parameters. It is then
+    /// calibrated as the paper does it, by plain least squares, and is checked and scored as a rival with
+    /// any parameter at the centre of its prior. The report names such a unit by the phrase `unit_lana`, so
+    /// a second one needs a phrase of its own. Other capacities are the eggs of a typical year.
     fn own_unit(&self) -> Option<&'static str> {
         None
     }

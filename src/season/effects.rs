@@ -1,8 +1,11 @@
 //! A two-way quasi-Poisson fit of trap and week effects (Wedderburn 1974):
 //!
 //! ```text
-//! E[eggs(trap, week)] = level(trap) · mean(week)        Var[eggs] = dispersion · E[eggs]^1.5
+//! E[eggs(trap, week)] = level(trap) · mean(week)
 //! ```
+//!
+//! The effects solve the Poisson estimating equations, which match the eggs of each trap and week. Their
+//! sampling variances, and the weight of the priors, use `Var[eggs] = dispersion · E[eggs]^1.5`.
 //!
 //! Plain means confuse the two effects. A week in which only a few hot traps were read would look like
 //! a peak, and a trap read only in summer like a hotspot. Where the readings do not link two groups of

@@ -1,6 +1,7 @@
 //! Model averaging with weights inverse to the mean squared error (Bates and Granger 1969):
 //! `curve = Σ w · member`, with `w ∝ 1 / MSE`. The errors come from blocked cross-validation, in which
-//! each of five runs of consecutive weeks is predicted from the other four.
+//! each of five runs of consecutive weeks is predicted from the other four, on square roots. A member
+//! that clearly loses is dropped, and one that uses rain counts double.
 
 use std::collections::{BTreeMap, BTreeSet};
 

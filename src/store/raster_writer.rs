@@ -90,6 +90,9 @@ impl MapSink for RasterWriter<'_> {
     }
 
     fn take(&self, map: Map, label: Option<WeekLabel>, surface: Surface) -> Result<()> {
+        if !self.wants(map) {
+            return Ok(());
+        }
         let own = format!("{map:?} {label:?} {}", surface.cache_key.to_hex());
         let key = self.cache_key.clone().with_text(own).to_hex();
         let (folder, product) = (self.folder, Product::Raster(map));

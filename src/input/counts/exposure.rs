@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::input::columns::{Columns, Role};
 use crate::input::dates::{self, DateColumns};
 use crate::input::numbers;
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::input::weeks::WeekColumn;
 
 pub const INSTALLED: Role = Role::new(
@@ -50,7 +50,7 @@ pub fn missing(columns: &Columns) -> Error {
 
 /// An unrecognized column that seems to hold the other end of each exposure: its dates are mostly
 /// up to a month after (`sign` 1) or before (-1) those in `known`, and not always seven days.
-fn other_end(table: &Table, dates: &DateColumns, known: usize, sign: i64) -> Option<usize> {
+fn other_end(table: &TextTable, dates: &DateColumns, known: usize, sign: i64) -> Option<usize> {
     let rows = &table.rows[..table.rows.len().min(SAMPLED_ROWS)];
     let date = |row, column| dates.get(row, column).ok().flatten();
     (0..table.headers.len()).find(|&column| {
@@ -64,7 +64,7 @@ fn other_end(table: &Table, dates: &DateColumns, known: usize, sign: i64) -> Opt
 impl<'a> ExposureColumns<'a> {
     /// `None` when no column dates the rows.
     pub fn new(
-        table: &'a Table,
+        table: &'a TextTable,
         columns: &mut Columns,
         settings: &'a CountSettings,
     ) -> Result<Option<Self>> {

@@ -9,7 +9,6 @@ use super::amounts::AmountColumns;
 use super::columns::{Columns, Role};
 
 use super::table::Row;
-
 use crate::domain::Exposure;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;

@@ -7,7 +7,7 @@ use super::exposure::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
 use crate::domain::{Calendar, Exposure, add_days};
 use crate::error::{Place, Result};
 use crate::input::columns::Columns;
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::input::words::quoted;
 use crate::input::{dates, weeks};
 
@@ -50,7 +50,7 @@ pub fn is_dated(header: &str) -> bool {
 }
 
 pub fn find(
-    table: &Table,
+    table: &TextTable,
     columns: &mut Columns,
     settings: &CountSettings,
 ) -> Result<Vec<DatedColumn>> {
@@ -109,7 +109,7 @@ pub fn find(
 
 /// Finds columns that look like the weeks' but are no week. A mistyped or annotated week would
 /// otherwise be left out silently.
-fn check_others(table: &Table, found: &[DatedColumn], columns: &mut Columns) -> Result<()> {
+fn check_others(table: &TextTable, found: &[DatedColumn], columns: &mut Columns) -> Result<()> {
     let shape =
         |column: usize| table.headers[column].replace(|c: char| c.is_ascii_digit() || c == ' ', "");
     for pair in found.windows(2) {
@@ -144,7 +144,7 @@ fn check_others(table: &Table, found: &[DatedColumn], columns: &mut Columns) -> 
 
 /// Columns like `SE 1`, `SE 2`. A fall from the last weeks to the first starts the next year.
 fn without_years(
-    table: &Table,
+    table: &TextTable,
     columns: &mut Columns,
     settings: &CountSettings,
 ) -> Result<Vec<DatedColumn>> {
@@ -198,7 +198,7 @@ fn whole_week(calendar: Calendar, label: (i32, u32), place: Place) -> Result<Exp
 }
 
 impl DatedColumn {
-    pub fn exposure(&self, table: &Table, row: &Row, calendar: Calendar) -> Result<Exposure> {
+    pub fn exposure(&self, table: &TextTable, row: &Row, calendar: Calendar) -> Result<Exposure> {
         match self.when {
             When::Known(exposure) => Ok(exposure),
             When::InYearOfRow {

@@ -172,5 +172,6 @@ fn names_of(members: &[&String]) -> Vec<String> {
 fn suits(layer: &Layer, choice: Choice) -> bool {
     let wanted = choice.wanted;
     wanted.fits(&layer.table)
-        || (wanted.kind != Kind::Table && layer.shapes.iter().any(|shape| wanted.kind.suits(shape)))
+        || (wanted.kind != Kind::TextTable
+            && layer.shapes.iter().any(|shape| wanted.kind.suits(shape)))
 }

@@ -6,7 +6,7 @@ use super::shape::Shape;
 use crate::error::{Place, Result};
 use crate::input::Names;
 use crate::input::columns::{self, Columns, Role};
-use crate::input::table::Table;
+use crate::input::table::TextTable;
 use crate::input::words::quoted;
 
 /// Longer text is a note and no column's name, and would be slow to compare.
@@ -26,7 +26,7 @@ pub struct Files {
 pub enum Kind {
     Points,
     Polygons,
-    Table,
+    TextTable,
 }
 
 /// What the caller is looking for in a file.
@@ -66,7 +66,7 @@ impl Files {
 
 impl Wanted<'_> {
     /// Whether `table` has the columns that matter.
-    pub fn fits(&self, table: &Table) -> bool {
+    pub fn fits(&self, table: &TextTable) -> bool {
         (self.suffices)(&Columns::new(table, self.names, ""))
     }
 

@@ -6,10 +6,10 @@ use super::shape::Shape;
 use crate::error::Result;
 use crate::gis::{Crs, is_in_degrees};
 use crate::input::Intake;
-use crate::input::table::Table;
+use crate::input::table::TextTable;
 
 pub struct Layer {
-    pub table: Table,
+    pub table: TextTable,
     /// One for each row, or none at all in a plain table.
     pub shapes: Vec<Shape>,
     /// As the file states it.
@@ -17,7 +17,7 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn plain(table: Table) -> Self {
+    pub fn plain(table: TextTable) -> Self {
         Self {
             table,
             shapes: Vec::new(),

@@ -9,7 +9,7 @@ use super::file::File;
 use super::header::{self, ROWS_TO_JUDGE_BY};
 use crate::error::{Locator, Place, Result};
 use crate::input::Intake;
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::{limits, stats};
 
 /// The comma is last, so that it loses a tie: it may be a decimal mark.
@@ -19,12 +19,12 @@ const SEPARATORS: [u8; 4] = *b"\t;|,";
 const HEADER_ROWS: usize = 30;
 const HEADER_CELLS: usize = 100;
 
-pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Table>> {
+pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<TextTable>> {
     let text = intake.text(&file.path, &file.bytes)?;
     parse(&file.path, &text, wanted, intake)
 }
 
-fn parse(path: &Path, text: &str, wanted: Wanted, intake: &mut Intake) -> Result<Vec<Table>> {
+fn parse(path: &Path, text: &str, wanted: Wanted, intake: &mut Intake) -> Result<Vec<TextTable>> {
     let place = || Place::file(path);
     limits::ROWS.check(text.lines().filter(|line| !line.is_empty()).count(), place)?;
     for separator in SEPARATORS {
@@ -103,9 +103,9 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
 mod tests {
     use super::*;
 
-    fn table(text: &str) -> Result<Table> {
+    fn table(text: &str) -> Result<TextTable> {
         let wanted = Wanted {
-            kind: super::super::Kind::Table,
+            kind: super::super::Kind::TextTable,
             roles: &[],
             names: &Default::default(),
             suffices: |_| true,

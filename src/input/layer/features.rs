@@ -8,7 +8,7 @@ use csv::StringRecord;
 use super::{Layer, Shape};
 use crate::error::{Place, Result};
 use crate::gis::Crs;
-use crate::input::table::Table;
+use crate::input::table::TextTable;
 use crate::limits;
 
 #[derive(Default)]
@@ -50,7 +50,7 @@ impl Features {
             StringRecord::from(cells)
         };
         let rows = self.records.into_iter().map(row).collect();
-        let table = Table::of_features(path, self.headers, rows);
+        let table = TextTable::of_features(path, self.headers, rows);
         let shapes = self.shapes;
         Layer { table, shapes, crs }
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::headings::{FEWEST_WEEKS, continues, extend, has_numbered_weeks, inherit, is_dated};
 use super::{Wanted, totals};
 use crate::error::{Locator, Place, Result};
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::input::{Intake, numbers};
 use crate::{limits, stats};
 
@@ -32,7 +32,7 @@ pub fn tables(
     mut rows: Vec<Row>,
     wanted: Wanted,
     intake: &mut Intake,
-) -> Result<Vec<Table>> {
+) -> Result<Vec<TextTable>> {
     let Some(at) = find(&rows, wanted) else {
         let mend = "Give a table whose first row names its columns.";
         return Err(Place::file(path).error("the file has no header", mend));
@@ -92,7 +92,7 @@ fn find(rows: &[Row], wanted: Wanted) -> Option<usize> {
     }
 }
 
-fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) -> Result<Table> {
+fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) -> Result<TextTable> {
     let mut header = rows.remove(0);
     // A header lined up by eye with extra tabs, as in Mexico's weather files.
     let judged = rows.iter().take(ROWS_TO_JUDGE_BY);
@@ -139,7 +139,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         let mend = "Put quotes around any cell that holds the separator, such as a decimal comma.";
         return Err(Place::within(path, row.spot).error(problem, mend));
     }
-    Ok(Table {
+    Ok(TextTable {
         path: path.to_owned(),
         preamble,
         headers,

@@ -20,7 +20,7 @@ mod totals;
 mod xml;
 
 use super::Intake;
-use super::table::Table;
+use super::table::TextTable;
 use crate::error::{Place, Result};
 
 use choice::Choice;
@@ -50,7 +50,7 @@ pub fn read(files: &Files, wanted: Wanted, intake: &mut Intake) -> Result<Vec<La
 }
 
 fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer>> {
-    let plain = |tables: Vec<Table>| tables.into_iter().map(Layer::plain).collect();
+    let plain = |tables: Vec<TextTable>| tables.into_iter().map(Layer::plain).collect();
     match file.format()? {
         Format::Shapefile => Ok(vec![shapefile::read(file, intake)?]),
         Format::Dbf => Ok(vec![Layer::plain(shapefile::read_table(file, intake)?)]),

@@ -15,7 +15,7 @@ use super::shape::polygon;
 use super::{Kind, Layer, Shape};
 use crate::error::{Error, Place, Result};
 use crate::gis::{Crs, gdal_errors};
-use crate::input::table::{Table, typed};
+use crate::input::table::{TextTable, typed};
 
 fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error {
     let format = driver.replace(GEOPACKAGE, "GeoPackage");
@@ -42,10 +42,10 @@ pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
     let suits = |index: usize| {
         let layer = dataset.layer(index).ok();
         Ok(match layer.as_ref().and_then(geometry_type) {
-            None => kind == Kind::Table,
+            None => kind == Kind::TextTable,
             Some(Wkb::wkbPoint | Wkb::wkbMultiPoint) => kind == Kind::Points,
             Some(Wkb::wkbPolygon | Wkb::wkbMultiPolygon) => kind == Kind::Polygons,
-            Some(other) => other == Wkb::wkbUnknown && kind != Kind::Table,
+            Some(other) => other == Wkb::wkbUnknown && kind != Kind::TextTable,
         })
     };
     let chosen = choice.among(&file.path, "layer", &names, suits)?;
@@ -92,7 +92,7 @@ fn of_layer(dataset: &Dataset, mut layer: GdalLayer, path: &Path, driver: &str) 
         shapes.clear();
     }
     Ok(Layer {
-        table: Table::of_features(path, headers, records),
+        table: TextTable::of_features(path, headers, records),
         shapes,
         crs: layer.spatial_ref().and_then(Crs::of),
     })

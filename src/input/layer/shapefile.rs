@@ -16,7 +16,7 @@ use super::{Layer, Shape, dbf};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;
-use crate::input::table::Table;
+use crate::input::table::TextTable;
 use crate::input::text::legacy_encoding;
 
 /// No CRS has a larger coordinate, so one comes only from a damaged file.
@@ -43,7 +43,7 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
     };
     let live: Vec<bool> = records.iter().map(Option::is_some).collect();
     let records = records.into_iter().map(Option::unwrap_or_default).collect();
-    let mut table = Table::of_features(path, headers, records);
+    let mut table = TextTable::of_features(path, headers, records);
     drop_deleted(&mut table.rows, &live);
     drop_deleted(&mut shapes, &live);
 
@@ -63,10 +63,10 @@ fn drop_deleted<T>(items: &mut Vec<T>, live: &[bool]) {
 }
 
 /// A `.dbf` alone.
-pub fn read_table(file: &File, intake: &mut Intake) -> Result<Table> {
+pub fn read_table(file: &File, intake: &mut Intake) -> Result<TextTable> {
     let dbf = attributes(file, intake)?;
     let records = dbf.records.into_iter().flatten().collect();
-    Ok(Table::of_features(&file.path, dbf.headers, records))
+    Ok(TextTable::of_features(&file.path, dbf.headers, records))
 }
 
 fn attributes(file: &File, intake: &mut Intake) -> Result<dbf::Dbf> {

@@ -17,7 +17,7 @@ use super::header;
 use crate::error::{Error, Locator, Result};
 use crate::input::Intake;
 use crate::input::dates::MINUTES_PER_DAY;
-use crate::input::table::{Row, Table, typed};
+use crate::input::table::{Row, TextTable, typed};
 use crate::limits;
 
 /// The cells that are not empty, by row and column.
@@ -32,7 +32,7 @@ fn damaged(file: &File, cause: impl std::fmt::Display) -> Error {
     file.error(problem, "Open it and save it again, without a password.")
 }
 
-pub fn read_xlsx(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Table>> {
+pub fn read_xlsx(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<TextTable>> {
     // Cell by cell, so that one stray cell in the last row and column costs nothing.
     let sheet = |book: &mut Xlsx<_>, name: &str| {
         let mut sheet = Sheet::default();
@@ -49,7 +49,7 @@ pub fn read_xlsx(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec
     read(file, choice, sheet, intake)
 }
 
-pub fn read_xls(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Table>> {
+pub fn read_xls(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<TextTable>> {
     let sheet = |book: &mut Xls<_>, name: &str| {
         let sheet = Sheet::of(book.worksheet_range(name), file)?;
         let merged = book.merge_cells_by_sheet_name(name);
@@ -64,7 +64,7 @@ pub fn read_ods(
     content: &[u8],
     choice: Choice,
     intake: &mut Intake,
-) -> Result<Vec<Table>> {
+) -> Result<Vec<TextTable>> {
     file.check(&limits::SHEET_CELLS, cells_in_ods(content))?;
     let sheet = |book: &mut Ods<_>, name: &str| Sheet::of(book.worksheet_range(name), file);
     read(file, choice, sheet, intake)
@@ -110,7 +110,7 @@ fn read<'a, Book: Reader<Cursor<&'a [u8]>>>(
     choice: Choice,
     sheet: impl Fn(&mut Book, &str) -> Result<Sheet>,
     intake: &mut Intake,
-) -> Result<Vec<Table>>
+) -> Result<Vec<TextTable>>
 where
     Book::Error: std::fmt::Display,
 {

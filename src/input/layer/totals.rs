@@ -1,7 +1,7 @@
 //! Rows that sum up a table or comment on it, and are no part of it.
 
 use crate::error::{Place, plural};
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::input::words::{is_among, words};
 use crate::input::{Intake, numbers, weeks};
 
@@ -21,7 +21,7 @@ fn is_note(row: &Row) -> bool {
     row.extent() == 1 && is_marked && !text.starts_with(|c: char| c.is_ascii_digit())
 }
 
-pub fn remove(table: &mut Table, intake: &mut Intake) {
+pub fn remove(table: &mut TextTable, intake: &mut Intake) {
     while table.headers.len() > 2 && table.rows.last().is_some_and(is_note) {
         table.rows.pop();
     }

@@ -8,7 +8,6 @@ use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
 use super::file::File;
-
 use crate::error::{Locator, Place, Result};
 use crate::input::{Intake, text};
 use crate::limits;

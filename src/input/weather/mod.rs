@@ -15,7 +15,7 @@ use super::Intake;
 use super::columns::{Columns, Role};
 use super::dates::OrderHints;
 use super::layer::{self, Kind, Wanted};
-use super::table::{Row, Table};
+use super::table::{Row, TextTable};
 use crate::domain::{Calendar, DailyRecord, add_days};
 use crate::error::{Error, Result};
 use crate::stats;
@@ -94,7 +94,7 @@ pub fn read(
 ) -> Result<Observations> {
     let roles = [&[TEMPERATURE, MIN, MAX, RAIN][..], &timing::ROLES].concat();
     let wanted = Wanted {
-        kind: Kind::Table,
+        kind: Kind::TextTable,
         roles: &roles,
         names: &source.columns,
         suffices: |columns| columns.has_any(&[TEMPERATURE, MIN, RAIN]),
@@ -121,7 +121,7 @@ pub fn read(
     let (mut temperatures, mut rains) = (Measurements::new(), Measurements::new());
     let mut no_temperature = None;
     // Open-Meteo writes an hourly and a daily table, of which one may be all wind.
-    let is_beside_a_better = |table: &Table| {
+    let is_beside_a_better = |table: &TextTable| {
         !wanted.fits(table) && tables().any(|other| other.path == table.path && wanted.fits(other))
     };
     for table in tables().filter(|table| !is_beside_a_better(table)) {
@@ -142,7 +142,7 @@ pub fn read(
 
 /// Returns the error to give for a table of rain alone, if no other has a temperature.
 fn read_table(
-    table: &Table,
+    table: &TextTable,
     settings: &WeatherSettings,
     [temperatures, rains]: [&mut Measurements; 2],
     intake: &mut Intake,
@@ -211,7 +211,7 @@ fn record(
     into: &mut Measurements,
     moment: &Moment,
     value: f64,
-    table: &Table,
+    table: &TextTable,
     row: &Row,
 ) -> Result<()> {
     for day in (0..moment.days).map(|later| add_days(moment.day, later)) {

@@ -7,7 +7,7 @@ use crate::domain::{Calendar, add_days};
 use crate::error::Result;
 use crate::input::columns::{Columns, Role};
 use crate::input::dates::{self, DateColumns, MINUTES_PER_DAY, Time};
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
 use crate::input::words::simplify;
 use crate::input::{Intake, numbers};
@@ -47,7 +47,7 @@ pub struct Moment {
 }
 
 pub struct TimeColumns<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     calendar: Calendar,
     day: DayColumns<'a>,
     hours: Option<HourColumn>,
@@ -74,7 +74,7 @@ struct HourColumn {
 
 impl<'a> TimeColumns<'a> {
     pub fn new(
-        table: &'a Table,
+        table: &'a TextTable,
         columns: &mut Columns,
         settings: &WeatherSettings,
         intake: &mut Intake,
@@ -175,7 +175,11 @@ impl<'a> TimeColumns<'a> {
 }
 
 impl<'a> DayColumns<'a> {
-    fn find(table: &'a Table, columns: &mut Columns, settings: &WeatherSettings) -> Result<Self> {
+    fn find(
+        table: &'a TextTable,
+        columns: &mut Columns,
+        settings: &WeatherSettings,
+    ) -> Result<Self> {
         // "Day" may be a whole date, or only a part of one.
         let date = columns.peek(&DATE)?;
         let is_whole =
@@ -191,7 +195,7 @@ impl<'a> DayColumns<'a> {
     }
 
     fn in_parts(
-        table: &'a Table,
+        table: &'a TextTable,
         columns: &mut Columns,
         settings: &WeatherSettings,
         has_dates: &dyn Fn(&usize) -> bool,
@@ -288,7 +292,7 @@ impl HourColumn {
         dates::time_of_day(text, self.hhmm).or(is_midnight.then(Time::default))
     }
 
-    fn local_minute(&self, table: &Table, row: &Row, day: &DayColumns) -> Result<i64> {
+    fn local_minute(&self, table: &TextTable, row: &Row, day: &DayColumns) -> Result<i64> {
         match self.time(row, day) {
             Some(time) if time.is_local && !self.is_stated => Ok(time.minute),
             Some(time) => Ok(time.minute + self.offset_minutes),

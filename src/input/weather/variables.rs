@@ -3,7 +3,7 @@
 use super::{Source, WeatherUnit};
 use crate::error::{Error, Result};
 use crate::input::columns::Columns;
-use crate::input::table::{Row, Table};
+use crate::input::table::{Row, TextTable};
 use crate::input::words::{is_among, simplify};
 use crate::input::{Intake, numbers};
 use crate::stats;
@@ -34,7 +34,7 @@ enum Quantity {
 
 /// A column of measurements, read in °C or mm.
 pub struct Variable<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     column: usize,
     quantity: Quantity,
     unit: WeatherUnit,
@@ -73,7 +73,7 @@ struct ValueSummary {
 }
 
 impl ValueSummary {
-    fn of(table: &Table, columns: &[usize], missing: &[String]) -> Option<Self> {
+    fn of(table: &TextTable, columns: &[usize], missing: &[String]) -> Option<Self> {
         let cells = columns.iter().flat_map(|&column| table.column(column));
         let given = cells.filter(|text| !is_blank(text, missing));
         let mut values: Vec<f64> = given.filter_map(number).collect();
@@ -169,7 +169,7 @@ enum Layout {
 }
 
 impl Layout {
-    fn of(table: &Table) -> Self {
+    fn of(table: &TextTable) -> Self {
         let has = |name: &str| table.headers.iter().position(|header| header == name);
         let station = has("STATION").and_then(|column| table.column(column).next());
         let id = station.unwrap_or_default().trim_start_matches("GHCND:");
@@ -247,7 +247,7 @@ fn rain_unit(
     }
 }
 
-fn unit_error(table: &Table, quantity: &str, values: &ValueSummary) -> Error {
+fn unit_error(table: &TextTable, quantity: &str, values: &ValueSummary) -> Error {
     let units = match quantity {
         "rain" => "\"mm\", \"inches\"",
         _ => "\"celsius\", \"fahrenheit\"",
