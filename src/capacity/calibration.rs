@@ -48,7 +48,7 @@ impl RegressionSums {
     pub fn by_trap(survey: &Survey, unit: &Daily) -> Vec<Self> {
         let mut traps = vec![Self::default(); survey.traps.len()];
         for reading in survey.readings() {
-            traps[reading.trap].add(reading.eggs, unit.mean(reading.exposure.span()));
+            traps[reading.trap].add(reading.weekly_eggs(), unit.mean(reading.exposure.span()));
         }
         traps
     }

@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use serde::Serialize;
 
 use super::{Options, RegressionSums, TractFit};
-use crate::domain::Survey;
+use crate::domain::{Reading, Survey};
 use crate::stats;
 
 /// A capacity from a random half of the traps, and the error of its series against each half's
@@ -38,7 +38,7 @@ pub fn split_half(
             let readings = survey.readings_in(week).iter();
             let eggs = readings
                 .filter(|r| calibrates[r.trap] == side)
-                .map(|r| r.eggs);
+                .map(Reading::weekly_eggs);
             Some((stats::mean(eggs)?, capacity * unit))
         };
         stats::rmse(&unit.iter().enumerate().filter_map(week).collect::<Vec<_>>())
@@ -110,7 +110,7 @@ mod tests {
         let survey = survey(&[(0.0, 0.0); 2], 3, |trap, _| Some([10.0, 16.0][trap]));
         let mut traps = [RegressionSums::default(); 2];
         for r in survey.readings() {
-            traps[r.trap].add(r.eggs, 0.5);
+            traps[r.trap].add(r.weekly_eggs(), 0.5);
         }
         let options = Options {
             method: CalibrationMethod::LeastSquares,

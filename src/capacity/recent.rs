@@ -60,7 +60,7 @@ pub fn compare(
         .filter(|r| r.week + LATE_WEEKS >= first + RECENT_WEEKS)
     {
         if let Some((tract, unit)) = unit_of(reading) {
-            late[tract].add(reading.eggs, unit);
+            late[tract].add(reading.weekly_eggs(), unit);
         }
     }
     for (fit, late) in fits.iter_mut().zip(late) {
@@ -70,7 +70,7 @@ pub fn compare(
     let mut past = vec![Total::default(); survey.traps.len()];
     for reading in earlier {
         if let Some((_, unit)) = unit_of(reading) {
-            past[reading.trap].add(reading.eggs, unit);
+            past[reading.trap].add(reading.weekly_eggs(), unit);
         }
     }
     // For each tract: its readings, and the eggs and variance that their traps' past predicts.
@@ -84,7 +84,7 @@ pub fn compare(
         let level = stats::ratio(past.eggs + prior * capacity, past.unit + prior);
         let usual = unit * level.unwrap_or(0.0).max(capacity);
         let (total, expected, variance) = &mut totals[tract];
-        total.add(reading.eggs, unit);
+        total.add(reading.weekly_eggs(), unit);
         *expected += usual;
         *variance += inputs.effects.dispersion * variance_function(usual);
     }

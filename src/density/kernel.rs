@@ -25,7 +25,7 @@ impl Sample {
     pub fn of_week(survey: &Survey, week: usize) -> Vec<Self> {
         let sample = |reading: &Reading| Self {
             position: survey.traps[reading.trap].position,
-            eggs: reading.eggs,
+            eggs: reading.weekly_eggs(),
             weight: 1.0,
             trap: reading.trap,
         };

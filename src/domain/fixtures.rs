@@ -46,7 +46,8 @@ pub fn survey(
                 trap,
                 week,
                 exposure: Exposure::week_from(dates.span().first),
-                eggs,
+                counted_eggs: eggs,
+                exposure_days: 7,
             }));
         }
     }

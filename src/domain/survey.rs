@@ -61,9 +61,20 @@ impl Exposure {
 pub struct Reading {
     pub trap: usize,
     pub week: usize,
+    /// From the first installation to the last collection, where a week has several counts.
     pub exposure: Exposure,
-    /// Scaled to seven days.
-    pub eggs: f64,
+    /// The eggs as they were counted.
+    pub counted_eggs: f64,
+    /// The days over which they were laid, at least 1. With several counts it is the sum of theirs, and so
+    /// leaves out any days between them.
+    pub exposure_days: u32,
+}
+
+impl Reading {
+    /// Scaled to seven days, the unit of every map and table.
+    pub fn weekly_eggs(&self) -> f64 {
+        self.counted_eggs * (7.0 / f64::from(self.exposure_days))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -128,7 +139,7 @@ impl Survey {
         let mut totals = vec![(0, 0.0); self.traps.len()];
         for reading in &self.readings {
             totals[reading.trap].0 += 1;
-            totals[reading.trap].1 += reading.eggs;
+            totals[reading.trap].1 += reading.weekly_eggs();
         }
         totals
     }
@@ -143,12 +154,12 @@ impl Survey {
 
     /// The plain mean of the traps read that week.
     pub fn week_mean(&self, week: usize) -> Option<f64> {
-        stats::mean(self.readings_in(week).iter().map(|r| r.eggs))
+        stats::mean(self.readings_in(week).iter().map(Reading::weekly_eggs))
     }
 
     /// The mean of all readings.
     pub fn mean_eggs(&self) -> f64 {
-        stats::mean(self.readings.iter().map(|r| r.eggs)).unwrap_or(0.0)
+        stats::mean(self.readings.iter().map(Reading::weekly_eggs)).unwrap_or(0.0)
     }
 
     /// For each week, whether it has too few traps to speak for the area.

@@ -136,7 +136,7 @@ impl Evaluation<'_> {
             training
                 .readings()
                 .iter()
-                .for_each(|r| sums.add(r.eggs, unit(r)));
+                .for_each(|r| sums.add(r.weekly_eggs(), unit(r)));
             let capacity = sums.least_squares()?;
             return Some(Box::new(move |week| {
                 Some(capacity * stats::mean(self.survey.readings_in(week).iter().map(&unit))?)

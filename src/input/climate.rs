@@ -100,7 +100,7 @@ impl Climate {
                 return Err(no_laying(survey, settings));
             }
         }
-        let weighted = |r: &Reading| (celsius.mean(r.exposure.span()), r.eggs);
+        let weighted = |r: &Reading| (celsius.mean(r.exposure.span()), r.weekly_eggs());
         let mean = stats::weighted_mean(survey.readings().iter().map(weighted));
         if let Some(celsius) = mean.filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS) {
             intake.warn(format!("the eggs were laid at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));

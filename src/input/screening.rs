@@ -248,10 +248,9 @@ fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
     }
 }
 
-/// One reading, scaled to seven days, from a trap's counts in one week.
+/// One reading from a trap's counts in one week.
 fn merge(counts: &[Dated], trap: usize, weeks: &[Week], week: Week) -> Reading {
     let days: i64 = counts.iter().map(|count| count.exposure.days()).sum();
-    let eggs: f64 = counts.iter().map(|count| count.eggs).sum();
     let widen = |all: Exposure, count: &Dated| Exposure {
         installed: all.installed.min(count.exposure.installed),
         collected: all.collected.max(count.exposure.collected),
@@ -260,7 +259,8 @@ fn merge(counts: &[Dated], trap: usize, weeks: &[Week], week: Week) -> Reading {
         trap,
         week: weeks.partition_point(|&earlier| earlier < week),
         exposure: counts.iter().fold(counts[0].exposure, widen),
-        eggs: eggs * (7.0 / days as f64),
+        counted_eggs: counts.iter().map(|count| count.eggs).sum(),
+        exposure_days: u32::try_from(days).unwrap_or(u32::MAX),
     }
 }
 
@@ -286,4 +286,45 @@ fn nothing_usable(records: &Records, ledger: &Ledger) -> Error {
         ),
     };
     error.naming_key()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Calendar;
+    use crate::domain::fixtures::date;
+
+    /// From `(installed, collected, eggs)`.
+    fn reading(counts: &[(&str, &str, f64)]) -> (f64, u32, f64) {
+        let count = |&(installed, collected, eggs)| Dated {
+            exposure: Exposure {
+                installed: date(installed),
+                collected: date(collected),
+            },
+            eggs,
+            origin: (0, Locator::Line(1)),
+        };
+        let counts: Vec<Dated> = counts.iter().map(count).collect();
+        let week = Calendar::Epi.week_of(counts[0].exposure.middle());
+        let reading = merge(&counts, 0, &[week], week);
+        (
+            reading.counted_eggs,
+            reading.exposure_days,
+            reading.weekly_eggs(),
+        )
+    }
+
+    #[test]
+    fn a_reading_keeps_its_eggs_as_counted_and_its_days() {
+        assert_eq!(
+            reading(&[("2024-03-01", "2024-03-15", 30.0)]),
+            (30.0, 14, 15.0)
+        );
+        // The day between the two counts is not exposure.
+        let twice = [
+            ("2024-03-03", "2024-03-05", 3.0),
+            ("2024-03-06", "2024-03-08", 5.0),
+        ];
+        assert_eq!(reading(&twice), (8.0, 4, 14.0));
+    }
 }

@@ -131,7 +131,7 @@ pub fn write_tract_weeks(
                 Cell::text(&tracts[tract].id),
                 Cell::text(fit.series.weeks[week].week),
                 Cell::count(read.len()),
-                Cell::Real(stats::mean(read.iter().map(|reading| reading.eggs))),
+                Cell::Real(stats::mean(read.iter().map(|r| r.weekly_eggs()))),
                 Cell::real(fit.tract_eggs(tract, week)?),
             ])
         })

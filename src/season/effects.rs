@@ -112,8 +112,8 @@ impl<'a> NewtonSolver<'a> {
             survey,
             read_weeks: survey.read_weeks(),
             mean_count,
-            trap_eggs: sum_by_trap(survey, |reading| reading.eggs),
-            week_eggs: sum_by_week(survey, |reading| reading.eggs),
+            trap_eggs: sum_by_trap(survey, Reading::weekly_eggs),
+            week_eggs: sum_by_week(survey, Reading::weekly_eggs),
             weeks: (0..survey.weeks.len()).map(start).collect(),
             dispersion: 0.0,
         }
@@ -142,7 +142,7 @@ impl<'a> NewtonSolver<'a> {
         for reading in readings {
             let mean =
                 self.trap_eggs[reading.trap] / expected[reading.trap] * self.weeks[reading.week];
-            squares += (reading.eggs - mean).powi(2);
+            squares += (reading.weekly_eggs() - mean).powi(2);
             scale += variance_function(mean);
         }
         let fitted =

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::members::SCALE;
 use super::{Band, EnsembleSummary, ModelChoice, Outlook, Panel, SeasonFit, TrapWeekEffects};
-use crate::domain::{Daily, Horizon, Survey, Week, add_days};
+use crate::domain::{Daily, Horizon, Reading, Survey, Week, add_days};
 use crate::population::Drivers;
 use crate::population::lana::DRY_RATIO;
 use crate::stats;
@@ -114,7 +114,7 @@ impl Series {
 
         let thin = survey.thin_weeks();
         let week_fit = |(index, &week): (usize, &Week)| {
-            let eggs = || survey.readings_in(index).iter().map(|reading| reading.eggs);
+            let eggs = || survey.readings_in(index).iter().map(Reading::weekly_eggs);
             let ahead = horizon.ahead(index);
             WeekFit {
                 week,

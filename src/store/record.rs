@@ -44,7 +44,7 @@ pub fn is_alike(run: &Value, settings: &Settings, study: &Study) -> bool {
 /// A short hash of one week's counts.
 fn hash_of_counts(survey: &Survey, week: usize) -> String {
     let readings = survey.readings_in(week).iter();
-    let counts = Vec::from_iter(readings.map(|r| (&survey.traps[r.trap].id, r.eggs)));
+    let counts = Vec::from_iter(readings.map(|r| (&survey.traps[r.trap].id, r.weekly_eggs())));
     Intake::hash(json!(counts).to_string().as_bytes())[..8].to_owned()
 }
 

@@ -127,7 +127,7 @@ fn observed(readings: &[&Reading], from: usize) -> String {
     let weeks = readings.chunk_by(|a, b| a.week == b.week);
     for week in weeks.filter(|week| week[0].week >= from) {
         means.resize(week[0].week - from, String::new());
-        means.push(short(stats::mean(week.iter().map(|reading| reading.eggs))).to_string());
+        means.push(short(stats::mean(week.iter().map(|r| r.weekly_eggs()))).to_string());
     }
     means.join(",")
 }

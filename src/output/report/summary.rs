@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::capacity::TractFit;
-use crate::domain::Survey;
+use crate::domain::{Reading, Survey};
 use crate::output::{Findings, Style};
 use crate::season::WeekFit;
 
@@ -51,9 +51,11 @@ fn dominant_trap(survey: &Survey, week: usize) -> Option<Value> {
     const MANY_TRAPS: usize = 10;
     const MANY_EGGS: f64 = 100.0;
     let readings = survey.readings_in(week);
-    let most = readings.iter().max_by(|a, b| a.eggs.total_cmp(&b.eggs))?;
-    let share = most.eggs / readings.iter().map(|reading| reading.eggs).sum::<f64>();
-    (readings.len() >= MANY_TRAPS && most.eggs >= MANY_EGGS && share > 0.5)
+    let most = readings
+        .iter()
+        .max_by(|a, b| a.weekly_eggs().total_cmp(&b.weekly_eggs()))?;
+    let share = most.weekly_eggs() / readings.iter().map(Reading::weekly_eggs).sum::<f64>();
+    (readings.len() >= MANY_TRAPS && most.weekly_eggs() >= MANY_EGGS && share > 0.5)
         .then(|| json!({"id": survey.traps[most.trap].id, "share": share}))
 }
 
