@@ -10,8 +10,8 @@
 //! at the tract's typical level. cv_tracts is the coefficient of variation only while it is small. The
 //! two coefficients are not known, so they are integrated over a grid (Gelman et al. 2013).
 
-use libm::lgamma;
 use rayon::prelude::*;
+use statrs::function::gamma::ln_gamma;
 
 use crate::season::Level;
 use crate::stats::{self, Z_90, log_gamma_moments};
@@ -96,10 +96,10 @@ impl HierarchicalModel {
             .collect();
         let fit = |&hyper: &Hyperparameters| {
             // A lone tract is its own surroundings, which says nothing of how tracts differ.
-            let compared = surveyed.len() > 1;
+            let prior = (surveyed.len() > 1).then(|| log_gamma_moments(hyper.surroundings + 1.0));
             let fits = surveyed
                 .iter()
-                .map(|tract| tract.log_likelihood(hyper, compared));
+                .map(|tract| tract.log_likelihood(hyper, prior));
             fits.sum::<f64>() + log_prior(hyper.houses) + log_prior(hyper.surroundings.powf(-0.5))
         };
         let fits: Vec<f64> = grid.par_iter().map(fit).collect();
@@ -187,16 +187,18 @@ impl HierarchicalModel {
         level: f64,
         inverse_gamma: impl Fn(Hyperparameters) -> (f64, f64),
     ) -> LevelEstimate {
-        let moments = |hyper: Hyperparameters| {
+        let moments = |&(hyper, probability): &(Hyperparameters, f64)| {
             let (shape, scale) = inverse_gamma(hyper);
             let (mean, variance) = log_gamma_moments(shape);
-            (scale.ln() - mean, variance)
+            (scale.ln() - mean, variance, probability)
         };
-        let centre = self.average(|hyper| moments(hyper).0);
-        let variance = self.average(|hyper| {
-            let (mean, variance) = moments(hyper);
-            variance + (mean - centre).powi(2)
-        });
+        let parts: Vec<_> = self.hyper.iter().map(moments).collect();
+        let centre =
+            stats::weighted_mean(parts.iter().map(|&(mean, _, p)| (mean, p))).unwrap_or(0.0);
+        let variances = parts
+            .iter()
+            .map(|&(mean, own, p)| (own + (mean - centre).powi(2), p));
+        let variance = stats::weighted_mean(variances).unwrap_or(0.0);
         let half = Z_90 * (variance + self.shared_variance).sqrt();
         LevelEstimate {
             level,
@@ -229,10 +231,10 @@ impl TractData {
         self.gammas(hyper).fold((0.0, 0.0), add)
     }
 
-    /// The first part is for how the traps share the tract's eggs. The second, if `compared`, is for their
-    /// mean against the surroundings, by a normal approximation in the logarithm. With one trap to a
-    /// tract, the exact form would let the assumed tails decide between the two coefficients.
-    fn log_likelihood(&self, hyper: Hyperparameters, compared: bool) -> f64 {
+    /// The first part is for how the traps share the tract's eggs. The second is for their mean against
+    /// the surroundings, by a normal approximation in the logarithm that takes the `prior`'s log moments.
+    /// With one trap to a tract, the exact form would let the assumed tails decide between the coefficients.
+    fn log_likelihood(&self, hyper: Hyperparameters, prior: Option<(f64, f64)>) -> f64 {
         let (mut fit, mut shapes, mut total) = (0.0, 0.0, 0.0);
         for (shape, trap) in self.gammas(hyper) {
             // A gamma variable is never zero.
@@ -241,15 +243,12 @@ impl TractData {
             } else {
                 zero_correction(trap).min(self.prior())
             };
-            fit += shape * (shape * level).ln() - lgamma(shape);
+            fit += shape * (shape * level).ln() - ln_gamma(shape);
             (shapes, total) = (shapes + shape, total + shape * level);
         }
-        fit += lgamma(shapes) - shapes * total.ln();
-        if compared {
-            let (houses, tract) = (
-                log_gamma_moments(shapes),
-                log_gamma_moments(hyper.surroundings + 1.0),
-            );
+        fit += ln_gamma(shapes) - shapes * total.ln();
+        if let Some(tract) = prior {
+            let houses = log_gamma_moments(shapes);
             let expected = (hyper.surroundings * self.prior()).ln() - tract.0 + houses.0;
             let variance = houses.1 + tract.1;
             fit -= 0.5 * (variance.ln() + (total.ln() - expected).powi(2) / variance);

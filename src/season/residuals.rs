@@ -70,6 +70,8 @@ impl Residuals {
         let without_weather =
             without_weather.map_or(UNKNOWN_WEATHER_FACTOR * variance, |model| of(model).1);
         let independent_weeks = (means.len() as f64 / 2.0).max(3.0);
+        // The variance is itself an estimate, so the band widens by what Student's t adds to the normal.
+        let student = stats::student_quantile(0.95, independent_weeks).unwrap_or(Z_90);
 
         let filter = |autocorrelation: f64, share: f64| {
             let mut filter = Ar1Filter::new(autocorrelation, share * in_sample_variance);
@@ -90,8 +92,7 @@ impl Residuals {
             variance,
             variance_without_weather: without_weather.max(variance),
             in_sample_variance,
-            // Student's t, by the first terms of its series, since the variance is itself an estimate.
-            multiplier: quantile + 1.524 / independent_weeks + 1.42 / independent_weeks.powi(2),
+            multiplier: quantile + (student - Z_90),
             independent_weeks,
             filters: grid.into_iter().flatten().zip(probabilities).collect(),
         }
@@ -204,6 +205,14 @@ mod tests {
         assert!(next.expected > 26.0 && next.expected > later.expected && later.expected > 20.0);
         assert_eq!(fitted.expected, 20.0);
         assert!(next.upper / next.lower < fitted.upper / fitted.lower);
+    }
+
+    #[test]
+    fn a_survey_of_six_weeks_takes_students_t_for_three() {
+        let survey = survey(&[(0.0, 0.0); 5], 6, |_, _| Some(20.0));
+        let means = weekly_means(&survey, &TrapWeekEffects::fit(&survey));
+        let residuals = Residuals::new(&means, 20.0, &[20.0; 6], None, None);
+        assert_near(residuals.multiplier, 2.353_363_435, 1e-8);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Quantiles and moments of standard distributions.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::gamma::digamma;
 
 /// The standard normal's 95th percentile: half the width of a 90% interval, in standard deviations.
 pub const Z_90: f64 = 1.644_853_627;
@@ -11,13 +12,27 @@ pub fn student_quantile(probability: f64, freedom: f64) -> Option<f64> {
     Some(distribution.inverse_cdf(probability))
 }
 
-/// The mean and variance of the logarithm of a gamma variable of scale 1: the digamma and trigamma
-/// functions, by their series two steps up, which is good to three digits.
+/// The mean and variance of the logarithm of a gamma variable of scale 1.
 pub fn log_gamma_moments(shape: f64) -> (f64, f64) {
-    let x = shape + 1.5;
-    let mean = x.ln() + 1.0 / (24.0 * x * x) - 1.0 / shape - 1.0 / (shape + 1.0);
-    (
-        mean,
-        1.0 / x - 1.0 / (12.0 * x * x * x) + shape.powi(-2) + (shape + 1.0).powi(-2),
-    )
+    (digamma(shape), special::Gamma::trigamma(&shape))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{LN_2, PI};
+
+    use super::*;
+    use crate::domain::fixtures::assert_near;
+
+    #[test]
+    fn log_gamma_moments_have_their_closed_forms() {
+        const EULER: f64 = 0.577_215_664_901_532_9;
+        for (shape, mean, variance) in [
+            (1.0, -EULER, PI * PI / 6.0),
+            (0.5, -EULER - 2.0 * LN_2, PI * PI / 2.0),
+        ] {
+            assert_near(log_gamma_moments(shape).0, mean, 1e-12);
+            assert_near(log_gamma_moments(shape).1, variance, 1e-9);
+        }
+    }
 }
