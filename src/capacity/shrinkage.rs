@@ -96,10 +96,11 @@ impl HierarchicalModel {
             .collect();
         let fit = |&hyper: &Hyperparameters| {
             // A lone tract is its own surroundings, which says nothing of how tracts differ.
-            let prior = (surveyed.len() > 1).then(|| log_gamma_moments(hyper.surroundings + 1.0));
+            let prior_moments =
+                (surveyed.len() > 1).then(|| log_gamma_moments(hyper.surroundings + 1.0));
             let fits = surveyed
                 .iter()
-                .map(|tract| tract.log_likelihood(hyper, prior));
+                .map(|tract| tract.log_likelihood(hyper, prior_moments));
             fits.sum::<f64>() + log_prior(hyper.houses) + log_prior(hyper.surroundings.powf(-0.5))
         };
         let fits: Vec<f64> = grid.par_iter().map(fit).collect();
@@ -192,6 +193,7 @@ impl HierarchicalModel {
             let (mean, variance) = log_gamma_moments(shape);
             (scale.ln() - mean, variance, probability)
         };
+        // Kept for both averages, so that digamma and trigamma are taken once for each point.
         let parts: Vec<_> = self.hyper.iter().map(moments).collect();
         let centre =
             stats::weighted_mean(parts.iter().map(|&(mean, _, p)| (mean, p))).unwrap_or(0.0);
@@ -232,9 +234,9 @@ impl TractData {
     }
 
     /// The first part is for how the traps share the tract's eggs. The second is for their mean against
-    /// the surroundings, by a normal approximation in the logarithm that takes the `prior`'s log moments.
+    /// the surroundings, by a normal approximation in the logarithm that takes the prior's log moments.
     /// With one trap to a tract, the exact form would let the assumed tails decide between the coefficients.
-    fn log_likelihood(&self, hyper: Hyperparameters, prior: Option<(f64, f64)>) -> f64 {
+    fn log_likelihood(&self, hyper: Hyperparameters, prior_moments: Option<(f64, f64)>) -> f64 {
         let (mut fit, mut shapes, mut total) = (0.0, 0.0, 0.0);
         for (shape, trap) in self.gammas(hyper) {
             // A gamma variable is never zero.
@@ -247,7 +249,7 @@ impl TractData {
             (shapes, total) = (shapes + shape, total + shape * level);
         }
         fit += ln_gamma(shapes) - shapes * total.ln();
-        if let Some(tract) = prior {
+        if let Some(tract) = prior_moments {
             let houses = log_gamma_moments(shapes);
             let expected = (hyper.surroundings * self.prior()).ln() - tract.0 + houses.0;
             let variance = houses.1 + tract.1;

@@ -71,7 +71,7 @@ impl Residuals {
             without_weather.map_or(UNKNOWN_WEATHER_FACTOR * variance, |model| of(model).1);
         let independent_weeks = (means.len() as f64 / 2.0).max(3.0);
         // The variance is itself an estimate, so the band widens by what Student's t adds to the normal.
-        let student = stats::student_quantile(0.95, independent_weeks).unwrap_or(Z_90);
+        let student = stats::student_quantile(stats::UPPER_90, independent_weeks).unwrap_or(Z_90);
 
         let filter = |autocorrelation: f64, share: f64| {
             let mut filter = Ar1Filter::new(autocorrelation, share * in_sample_variance);

@@ -3,6 +3,8 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::digamma;
 
+/// The probability below the upper end of a two-sided 90% interval.
+pub const UPPER_90: f64 = 0.95;
 /// The standard normal's 95th percentile: half the width of a 90% interval, in standard deviations.
 pub const Z_90: f64 = 1.644_853_627;
 

@@ -8,7 +8,7 @@ mod posterior;
 mod sampling;
 mod summary;
 
-pub use distributions::{Z_90, log_gamma_moments, student_quantile};
+pub use distributions::{UPPER_90, Z_90, log_gamma_moments, student_quantile};
 pub use kalman::Ar1Filter;
 pub use linear::conjugate_gradient;
 pub use posterior::{Misfit, posterior_mode};

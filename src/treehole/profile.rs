@@ -16,9 +16,6 @@ const FACTORS: [f64; 5] = [1.2, 1.5, 2.0, 4.0, 10.0];
 /// multiplied and divided by this.
 const IDENTIFIABLE_WITHIN: f64 = 2.0;
 
-/// The quantile at the upper end of a two-sided 90% interval.
-const UPPER_90: f64 = 0.95;
-
 pub struct ParameterEstimate {
     pub name: &'static str,
     /// The species' own value, where the fit started; the scale has none.
@@ -58,7 +55,7 @@ pub fn estimates(
     let least = sums.fold(f64::INFINITY, f64::min);
     let catches = problem.catches.days.len();
     let freedom = catches.saturating_sub(unknowns.len() + 1).max(1) as f64;
-    let t = stats::student_quantile(UPPER_90, freedom).unwrap_or(f64::INFINITY);
+    let t = stats::student_quantile(stats::UPPER_90, freedom).unwrap_or(f64::INFINITY);
     let limit = least * (1.0 + t.powi(2) / freedom);
 
     let estimate = |index: usize| {
