@@ -48,13 +48,13 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
 pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: usize) -> String {
     let mut summary = Printout::default();
     summary.inputs(settings, study, 0);
-    let smoothing = outcome.estimates.density.chosen.as_ref();
-    if let Some(r2) = smoothing.and_then(|chosen| chosen.leave_one_out_r2) {
-        let score = format!("R² {r2:.2} for each trap's level, predicted from the other traps");
+    if let Some(r2) = outcome.scores.map.and_then(|score| score.r2) {
+        let score = held_out(r2, "traps", "a flat map");
         summary.under("Mean map").add(score);
     }
     if let Some(fit) = &outcome.estimates.fit {
-        summary.model(study, fit);
+        let series_r2 = outcome.scores.series.and_then(|score| score.r2);
+        summary.model(study, fit, series_r2);
         summary.capacities(settings, study, fit);
     }
     summary.under("Results").add(settings.out.display());
@@ -183,7 +183,7 @@ impl Printout {
         ));
     }
 
-    fn model(&mut self, study: &Study, Fit { series, .. }: &Fit) {
+    fn model(&mut self, study: &Study, Fit { series, .. }: &Fit, held_out_r2: Option<f64>) {
         let used = series.ensemble.members.iter().filter(|m| m.weight > 0.0);
         let used = used.map(|member| format!("{} {:.0}%", member.name, 100.0 * member.weight));
         self.under("Model").add(Vec::from_iter(used).join(" + "));
@@ -203,7 +203,10 @@ impl Printout {
         self.under("Fit").add(format!(
             "R² {r2}, typical error {error:.1} eggs per trap, on the {means} it was fitted to"
         ));
-        self.add("`ovimap evaluate` scores it on weeks it has not seen");
+        self.add(match held_out_r2 {
+            Some(r2) => held_out(r2, "weeks", "a constant"),
+            None => "`ovimap evaluate` scores it on weeks it has not seen".into(),
+        });
         self.under("Forecast");
         for fit in series.forecast().take(FORECAST_WEEKS_SHOWN) {
             let (
@@ -290,6 +293,15 @@ impl Printout {
             None => "left_out.csv, run.json",
         });
     }
+}
+
+fn held_out(r2: f64, cases: &str, rival: &str) -> String {
+    // Under this it is shown as zero.
+    let verdict = (r2 < 0.005).then(|| format!(": no better than {rival}"));
+    format!(
+        "R² {r2:.2} on {cases} it has not seen{}",
+        verdict.unwrap_or_default()
+    )
 }
 
 fn amounts(tally: Tally) -> String {

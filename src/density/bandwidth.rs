@@ -24,7 +24,7 @@ const WIDE_PRIOR_WEIGHTS: [f64; 4] = [2.0, 8.0, 32.0, 128.0];
 const BASE_SAMPLE_SIZE: f64 = 12.0;
 const SAMPLE_SIZE_PER_TRAP: f64 = 0.25;
 /// A smoother with less weight in the average is not worth computing.
-const SMALLEST_SHARE: f64 = 0.002;
+pub const SMALLEST_SHARE: f64 = 0.002;
 
 /// For each scale, the smoothers to choose from.
 pub struct Candidates(pub Smoothing);
@@ -91,15 +91,13 @@ pub fn average(candidates: &Candidates, samples: &[Sample], near: &[NearSamples]
     let least = errors
         .fold(f64::INFINITY, |least, &error| least.min(error))
         .max(1e-12);
-    let traps = samples.len() as f64;
-    let sample_size = traps.min(BASE_SAMPLE_SIZE + SAMPLE_SIZE_PER_TRAP * traps);
     let mut smoothing = candidates.0.clone();
     smoothing
         .iter_mut()
         .flatten()
         .for_each(|smoother| smoother.share = 0.0);
     for (combination, error) in errors.iter().enumerate() {
-        let likelihood = (error / least).max(1.0).powf(-sample_size / 2.0);
+        let likelihood = likelihood_ratio((error / least).max(1.0), samples.len());
         for (scale, index) in candidates.members(combination) {
             smoothing[scale][index].share += likelihood;
         }
@@ -114,6 +112,13 @@ pub fn average(candidates: &Candidates, samples: &[Sample], near: &[NearSamples]
             .for_each(|smoother| smoother.share /= total);
     }
     smoothing
+}
+
+/// Of one estimator to another, from the ratio of their squared errors at so many `traps`.
+pub fn likelihood_ratio(error_ratio: f64, traps: usize) -> f64 {
+    let traps = traps as f64;
+    let sample_size = traps.min(BASE_SAMPLE_SIZE + SAMPLE_SIZE_PER_TRAP * traps);
+    error_ratio.powf(-sample_size / 2.0)
 }
 
 /// The leave-one-out R² of `smoothing`, or `None` when all the traps are equal.

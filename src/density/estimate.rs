@@ -5,14 +5,17 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::kernel::Sample;
+use super::kriging::Kriging;
 use super::levels::Levels;
 use super::nadaraya_watson::NadarayaWatson;
 use super::neighbours::NeighbourLists;
 use super::smoother::Smoothing;
+use super::winsorise::winsorised;
 use super::{bandwidth, imputation, terraview};
 use crate::domain::{Grid, Season, Seasons, Surface, Survey};
 use crate::error::Result;
 use crate::season::TrapWeekEffects;
+use crate::stats;
 
 /// The weeks on which the weekly bandwidth is chosen. More would cost time and change little.
 const TUNING_WEEKS: usize = 16;
@@ -56,15 +59,19 @@ pub struct SeasonalMaps {
 #[derive(Serialize)]
 pub struct ChosenSmoothing {
     mean: Smoothing,
+    kriging: Option<Kriging>,
     weekly: Smoothing,
-    /// Of the trap levels. The smoothing was chosen on this score, so it is optimistic.
-    pub leave_one_out_r2: Option<f64>,
+    /// Of the kernel smoother on the winsorised levels. It was chosen on this score, which is
+    /// therefore optimistic and never shown.
+    leave_one_out_r2: Option<f64>,
     /// Weeks whose map has imputed counts for over a tenth as many traps as were read.
     pub partly_expected_weeks: usize,
     #[serde(skip)]
     levels: Levels,
     #[serde(skip)]
     neighbours: NeighbourLists,
+    #[serde(skip)]
+    week_levels: Vec<Option<f64>>,
 }
 
 impl Density {
@@ -77,7 +84,7 @@ impl Density {
         wanted: &[usize],
         take: impl Fn(DensityMap, Surface) -> Result<()> + Sync,
     ) -> Result<Self> {
-        let average = effects.mean;
+        let average = method.average(effects);
         if method == DensityMethod::TerraView {
             let week = |week, cells: &[f32]| match wanted.contains(&week) {
                 true => take(DensityMap::Week(week), Surface::of_values(cells)),
@@ -95,7 +102,7 @@ impl Density {
             });
         }
         let chosen = ChosenSmoothing::new(survey, effects, method);
-        let cells = grid.compute(chosen.levels.estimator().surface(grid).fill);
+        let cells = chosen.levels.map(grid);
         // The slowest first, so that no thread is left with it at the end.
         let mut maps = vec![DensityMap::Radius, DensityMap::Mean];
         maps.extend(wanted.iter().copied().map(DensityMap::Week));
@@ -138,8 +145,11 @@ impl Density {
 
 impl ChosenSmoothing {
     fn new(survey: &Survey, effects: &TrapWeekEffects, method: DensityMethod) -> Self {
-        let neighbours = NeighbourLists::new(&survey.positions());
-        let samples = |week| imputation::completed_week(survey, effects, &neighbours, week);
+        let neighbours = NeighbourLists::of(survey);
+        let week_levels = imputation::week_levels(survey, effects);
+        let samples = |week: usize| {
+            imputation::completed_week(survey, effects, &neighbours, week, week_levels[week])
+        };
         let traps = |&week: &usize| survey.readings_in(week).len();
         let weeks = survey.read_weeks();
         // Weeks with under a third of the most traps are left out: they would call for other bandwidths.
@@ -149,22 +159,24 @@ impl ChosenSmoothing {
         // Imputed counts are included. Otherwise a week of one uniform district would choose so much
         // shrinkage that it flattens all the others.
         let sets: Vec<_> = (full.into_iter().step_by(step))
-            .map(|week| (samples(*week), traps(week)))
+            .map(|week| (winsorised(samples(*week), &neighbours), traps(week)))
             .collect();
-        let [for_mean, for_weeks] = bandwidth::candidates(method.fixed_radius_m());
+        let [_, for_weeks] = bandwidth::candidates(method.fixed_radius_m());
         let (weekly, levels) = rayon::join(
             || bandwidth::best(&for_weeks, &sets, &neighbours),
-            || Levels::new(survey, effects, &neighbours, &for_mean),
+            || Levels::new(survey, effects, &neighbours, method.fixed_radius_m()),
         );
         let is_partly_imputed =
             |week: &&usize| 10 * (samples(**week).len() - traps(week)) > traps(week);
         Self {
             mean: levels.smoothing.clone(),
+            kriging: levels.kriging.clone(),
             weekly,
             leave_one_out_r2: levels.leave_one_out_r2(),
             partly_expected_weeks: weeks.iter().filter(is_partly_imputed).count(),
             levels,
             neighbours,
+            week_levels,
         }
     }
 
@@ -175,13 +187,23 @@ impl ChosenSmoothing {
         grid: &'a Grid,
         week: usize,
     ) -> Surface<'a> {
-        let samples = imputation::completed_week(survey, effects, &self.neighbours, week);
+        let level = self.week_levels[week];
+        let samples = imputation::completed_week(survey, effects, &self.neighbours, week, level);
+        let samples = winsorised(samples, &self.neighbours);
         let near = self.neighbours.around(&samples, &self.weekly);
         NadarayaWatson::new(&samples, &near, &self.weekly).surface(grid)
     }
 }
 
 impl DensityMethod {
+    /// The average trap's eggs over the weeks, weighted as in the mean map. The paper weighs all alike.
+    fn average(self, effects: &TrapWeekEffects) -> f64 {
+        match self {
+            Self::TerraView => stats::mean(effects.weeks.iter().flatten().copied()).unwrap_or(0.0),
+            Self::Adaptive | Self::Fixed { .. } => effects.mean,
+        }
+    }
+
     fn fixed_radius_m(self) -> Option<f64> {
         match self {
             Self::Fixed { radius_m } => Some(radius_m),
@@ -195,16 +217,11 @@ impl MeanMap {
         let effects = TrapWeekEffects::fit(survey);
         let cells = match method {
             DensityMethod::TerraView => terraview::mean_of_weeks(survey, grid, |_, _| Ok(()))?.eggs,
-            _ => grid.compute(
-                levels(survey, &effects, method)
-                    .estimator()
-                    .surface(grid)
-                    .fill,
-            ),
+            _ => levels(survey, &effects, method).map(grid),
         };
         Ok(Self {
             cells,
-            average: effects.mean,
+            average: method.average(&effects),
         })
     }
 }
@@ -232,19 +249,12 @@ pub fn mean_at(survey: &Survey, grid: &Grid, method: DensityMethod, points: &[Co
     if method == DensityMethod::TerraView {
         return terraview::mean_at(survey, grid, points);
     }
-    let levels = levels(survey, &TrapWeekEffects::fit(survey), method);
-    let estimator = levels.estimator();
-    points.iter().map(|&point| estimator.at(point)).collect()
+    levels(survey, &TrapWeekEffects::fit(survey), method).at(points)
 }
 
 fn levels(survey: &Survey, effects: &TrapWeekEffects, method: DensityMethod) -> Levels {
-    let [candidates, _] = bandwidth::candidates(method.fixed_radius_m());
-    Levels::new(
-        survey,
-        effects,
-        &NeighbourLists::new(&survey.positions()),
-        &candidates,
-    )
+    let neighbours = NeighbourLists::of(survey);
+    Levels::new(survey, effects, &neighbours, method.fixed_radius_m())
 }
 
 #[cfg(test)]
@@ -329,6 +339,76 @@ mod tests {
             0.02,
         );
         assert_near(weeks[4].1[far_east].into(), 50.0, 0.2);
+    }
+
+    fn mean(cells: &[f32]) -> f64 {
+        stats::mean(cells.iter().map(|&eggs| eggs.into())).unwrap()
+    }
+
+    /// From 10 to 30 eggs, unrelated to the place.
+    fn ordinary(trap: usize, week: usize) -> f64 {
+        (10 + (trap * trap * 7 + week * trap * 5) % 21) as f64
+    }
+
+    #[test]
+    fn one_extreme_trap_does_not_raise_the_far_side_of_a_map() {
+        let mut positions = scatter(60, 800.0, 500.0);
+        positions[0] = (20.0, 250.0);
+        let [usual, extreme] = [20.0, 5000.0].map(|first| {
+            let eggs = |trap, week| {
+                Some(if trap == 0 {
+                    first
+                } else {
+                    ordinary(trap, week)
+                })
+            };
+            run(&survey(&positions, 4, eggs), DensityMethod::Adaptive)
+        });
+        let east = |map: &[f32]| stats::mean(map.chunks(80).map(|row| mean(&row[40..]))).unwrap();
+        assert_near(east(&extreme.0.mean.cells), east(&usual.0.mean.cells), 0.1);
+        assert_near(east(&extreme.2[1].1), east(&usual.2[1].1), 0.1);
+    }
+
+    #[test]
+    fn one_late_reading_raises_neither_the_mean_map_nor_its_own_week() {
+        let positions = scatter(60, 800.0, 500.0);
+        let with = |late: Option<f64>, method| {
+            let eggs = |trap, week| match week {
+                0..4 => Some(ordinary(trap, week)),
+                _ => late.filter(|_| trap == 3),
+            };
+            run(&survey(&positions, 5, eggs), method)
+        };
+        let [before, after] = [None, Some(100.0)].map(|late| with(late, DensityMethod::Adaptive));
+        assert_near(mean(&after.0.mean.cells), mean(&before.0.mean.cells), 0.05);
+        assert_near(mean(&after.2[4].1), mean(&after.2[3].1), 0.25);
+
+        // The paper's mean map is the plain mean of its weeks.
+        let [before, after] = [None, Some(100.0)].map(|late| with(late, DensityMethod::TerraView));
+        let plain = (4.0 * mean(&before.0.mean.cells) + 100.0) / 5.0;
+        assert_near(mean(&after.0.mean.cells), plain, 1e-5);
+    }
+
+    #[test]
+    fn a_smooth_peak_rises_above_the_traps_around_it_in_the_map_and_at_points() {
+        let level = |(x, y): (f64, f64)| {
+            20.0 + 100.0 * (-((x - 405.0).hypot(y - 245.0) / 150.0).powi(2)).exp()
+        };
+        let mut positions = scatter(45, 800.0, 500.0);
+        positions.retain(|&place| level(place) < 100.0);
+        let survey = survey(&positions, 2, |trap, _| Some(level(positions[trap])));
+        let grid = grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]);
+        let cells = run_on(&grid, &survey, DensityMethod::Adaptive).0.mean.cells;
+        // No weighted mean of these traps could reach 100.
+        assert!((100.0..=120.0).contains(&cells[25 * 80 + 40]));
+
+        let centre =
+            |(row, column)| (grid.window.centre_x(column), grid.window.centre_y(row)).into();
+        let centres: Vec<Coord> = grid.cells().map(centre).collect();
+        let at_points = mean_at(&survey, &grid, DensityMethod::Adaptive, &centres);
+        for (cell, point) in cells.into_iter().zip(at_points) {
+            assert_near(cell.into(), point, 1e-4);
+        }
     }
 
     #[test]

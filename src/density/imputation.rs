@@ -6,16 +6,39 @@ use super::kernel::Sample;
 use super::neighbours::NeighbourLists;
 use crate::domain::Survey;
 use crate::season::TrapWeekEffects;
+use crate::stats;
 
 /// An unread trap is imputed only if this many of its nearest traps are all unread too.
 const NEIGHBOURS: usize = 4;
+/// In standing in for a thin week, another's weight falls by this factor for each week between them.
+const DECAY_PER_WEEK: f64 = 0.5;
 
-/// The week's readings, followed by the imputed counts.
+/// Each week's eggs for the average trap. A thin week's are shrunk toward the weeks around it, or one
+/// late reading would set the level of the whole city.
+pub fn week_levels(survey: &Survey, effects: &TrapWeekEffects) -> Vec<Option<f64>> {
+    let weights = effects.week_weights(survey);
+    let level = |week: usize| {
+        let own = effects.weeks[week]?;
+        if weights[week] >= 1.0 {
+            return Some(own);
+        }
+        let others = (0..weights.len()).filter(|&other| other != week);
+        let around = stats::weighted_mean(others.filter_map(|other| {
+            let nearness = DECAY_PER_WEEK.powf(other.abs_diff(week) as f64);
+            Some((effects.weeks[other]?, weights[other] * nearness))
+        }));
+        Some(weights[week] * own + (1.0 - weights[week]) * around.unwrap_or(own))
+    };
+    (0..weights.len()).map(level).collect()
+}
+
+/// The week's readings, followed by the imputed counts. `week_level` is from [`week_levels`].
 pub fn completed_week(
     survey: &Survey,
     effects: &TrapWeekEffects,
     neighbours: &NeighbourLists,
     week: usize,
+    week_level: Option<f64>,
 ) -> Vec<Sample> {
     let mut samples = Sample::of_week(survey, week);
     let mut is_read = vec![false; survey.traps.len()];
@@ -30,7 +53,7 @@ pub fn completed_week(
         let level = effects.traps[trap]?;
         Some(Sample {
             position: survey.traps[trap].position,
-            eggs: level.shrunk * effects.weeks[week]?,
+            eggs: level.shrunk * week_level?,
             weight: level.weight,
             trap,
         })

@@ -137,7 +137,7 @@ mod tests {
         assert_near(
             found[0],
             NadarayaWatson::new(&all[1..], &of_all(&all[1..], &smoothing), &smoothing)
-                .at(all[0].position),
+                .at(&[all[0].position])[0],
             1e-9,
         );
     }

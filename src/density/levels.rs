@@ -1,18 +1,23 @@
-//! The traps' levels over the whole period, in eggs, with the smoother that makes the mean map of them.
+//! The traps' levels over the whole period, in eggs, with the estimators that make the mean map of them.
 
-use super::bandwidth::{self, Candidates};
+use geo_types::Coord;
+
+use super::bandwidth;
 use super::kernel::Sample;
+use super::kriging::Kriging;
 use super::leave_one_out::LeaveOneOut;
 use super::nadaraya_watson::NadarayaWatson;
 use super::neighbours::{NearSamples, NeighbourLists};
 use super::smoother::Smoothing;
-use crate::domain::Survey;
+use super::winsorise::winsorised;
+use crate::domain::{Grid, Survey};
 use crate::season::TrapWeekEffects;
 
 pub struct Levels {
     samples: Vec<Sample>,
     near: Vec<NearSamples>,
     pub smoothing: Smoothing,
+    pub kriging: Option<Kriging>,
 }
 
 impl Levels {
@@ -20,7 +25,7 @@ impl Levels {
         survey: &Survey,
         effects: &TrapWeekEffects,
         neighbours: &NeighbourLists,
-        candidates: &Candidates,
+        fixed_radius_m: Option<f64>,
     ) -> Self {
         let sample = |trap: usize| {
             let level = effects.traps[trap]?;
@@ -31,11 +36,20 @@ impl Levels {
                 weight: level.weight,
             })
         };
-        let samples: Vec<_> = (0..survey.traps.len()).filter_map(sample).collect();
+        let samples = (0..survey.traps.len()).filter_map(sample).collect();
+        let samples = winsorised(samples, neighbours);
 
+        let [candidates, _] = bandwidth::candidates(fixed_radius_m);
         let near = neighbours.around(&samples, &candidates.0);
+        let smoothing = bandwidth::average(&candidates, &samples, &near);
+        let kriging = || {
+            let left_out = LeaveOneOut::new(&samples, &near, &smoothing, |trap| trap);
+            Kriging::fit(&samples, &near, &left_out.estimates(&smoothing))
+        };
         Self {
-            smoothing: bandwidth::average(candidates, &samples, &near),
+            // A user who gives a radius has asked for that kernel alone.
+            kriging: fixed_radius_m.is_none().then(kriging).flatten(),
+            smoothing,
             samples,
             near,
         }
@@ -58,6 +72,23 @@ impl Levels {
             at_traps[sample.trap] = Some(eggs);
         }
         at_traps
+    }
+
+    pub fn map(&self, grid: &Grid) -> Vec<f32> {
+        let smoothed = grid.compute(self.estimator().surface(grid).fill);
+        match &self.kriging {
+            Some(kriging) => kriging.average_map(grid, &smoothed),
+            None => smoothed,
+        }
+    }
+
+    /// What the map would show at `points`.
+    pub fn at(&self, points: &[Coord]) -> Vec<f64> {
+        let smoothed = self.estimator().at(points);
+        match &self.kriging {
+            Some(kriging) => kriging.average_at(points, &smoothed),
+            None => smoothed,
+        }
     }
 
     pub fn estimator(&self) -> NadarayaWatson<'_> {

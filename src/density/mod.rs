@@ -4,6 +4,7 @@ mod bandwidth;
 mod estimate;
 mod imputation;
 mod kernel;
+mod kriging;
 mod lattice;
 mod leave_one_out;
 mod levels;
@@ -12,6 +13,7 @@ mod neighbours;
 mod rasterise;
 mod smoother;
 mod terraview;
+mod winsorise;
 
 pub use estimate::{
     ChosenSmoothing, Density, DensityMap, DensityMethod, MeanMap, SeasonalMaps, mean_at,

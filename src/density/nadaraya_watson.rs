@@ -14,7 +14,7 @@ use super::kernel::{Kernel, Sample, quartic};
 use super::neighbours::NearSamples;
 use super::rasterise::{KernelGroup, Rasteriser};
 use super::smoother::{LARGEST_RADIUS_M, Smoother, Smoothing};
-use crate::domain::{CacheKey, Grid, Surface};
+use crate::domain::{CacheKey, Grid, Neighbours, Surface};
 use crate::stats;
 
 pub struct NadarayaWatson<'a> {
@@ -66,23 +66,33 @@ impl<'a> NadarayaWatson<'a> {
         self.smooth(grid, widest, |_, radius| radius)
     }
 
-    /// What the map would show at `point`.
-    pub fn at(&self, point: Coord) -> f64 {
-        let part = |kernels: &Kernels, wider: f64| {
-            let mut sums = (0.0, 0.0);
-            for (sample, radius) in self.samples.iter().zip(&kernels.radii) {
-                let Coord { x, y } = sample.position - point;
-                let weight = sample.weight * quartic(x * x + y * y, radius * radius);
-                sums = (sums.0 + weight * sample.eggs, sums.1 + weight);
+    /// What the map would show at `points`.
+    pub fn at(&self, points: &[Coord]) -> Vec<f64> {
+        let index = Neighbours::new(points);
+        let groups: Vec<&Kernels> = self.scales.iter().flatten().collect();
+        let mut sums = vec![vec![(0.0, 0.0); points.len()]; groups.len()];
+        for (own, sample) in self.samples.iter().enumerate() {
+            let radii = || groups.iter().map(|kernels| kernels.radii[own]);
+            for (point, distance) in index.within(sample.position, radii().fold(0.0, f64::max)) {
+                for (sums, radius) in sums.iter_mut().zip(radii()) {
+                    let weight = sample.weight * quartic(distance * distance, radius * radius);
+                    sums[point].0 += weight * sample.eggs;
+                    sums[point].1 += weight;
+                }
             }
-            kernels
-                .smoothers
-                .iter()
-                .map(|smoother| smoother.apply(sums, wider))
-                .sum::<f64>()
-        };
-        let refine = |wider, scale: &Vec<Kernels>| scale.iter().map(|k| part(k, wider)).sum();
-        self.scales.iter().fold(self.mean(), refine)
+        }
+        let (mut sums, mut wider) = (sums.into_iter(), vec![self.mean(); points.len()]);
+        for scale in &self.scales {
+            let mut estimates = vec![0.0; points.len()];
+            for (kernels, sums) in scale.iter().zip(&mut sums) {
+                for (point, estimate) in estimates.iter_mut().enumerate() {
+                    let part = |smoother: &Smoother| smoother.apply(sums[point], wider[point]);
+                    *estimate += kernels.smoothers.iter().map(part).sum::<f64>();
+                }
+            }
+            wider = estimates;
+        }
+        wider
     }
 
     fn mean(&self) -> f64 {
@@ -184,7 +194,7 @@ mod tests {
         let map = grid.compute(surface.surface(&grid).fill);
         let by_hand =
             0.75 * (10.0 + 0.5625 * 40.0 + 2.0 * 50.0) / (1.0 + 0.5625 + 2.0) + 0.25 * 30.0;
-        assert_near(surface.at(samples[0].position), by_hand, 1e-12);
+        assert_near(surface.at(&[samples[0].position])[0], by_hand, 1e-12);
         assert_near(map[0].into(), by_hand, 1e-6);
         assert_eq!(map[49], 50.0);
     }
@@ -228,17 +238,14 @@ mod tests {
                 &smoothing,
             );
             let map = grid.compute(estimator.surface(&grid).fill);
-            let error = |((row, column), &value): ((usize, usize), &f32)| {
-                let exact =
-                    estimator.at((grid.window.centre_x(column), grid.window.centre_y(row)).into());
+            let centre =
+                |(row, column)| (grid.window.centre_x(column), grid.window.centre_y(row)).into();
+            let exact = estimator.at(&Vec::from_iter(grid.cells().step_by(7).map(centre)));
+            let error = |(exact, &value): (f64, &f32)| {
                 (f64::from(value) - exact).abs() / exact.max(estimator.mean())
             };
-            let worst = grid
-                .cells()
-                .zip(&map)
-                .step_by(7)
-                .map(error)
-                .fold(0.0, f64::max);
+            let errors = exact.into_iter().zip(map.iter().step_by(7)).map(error);
+            let worst = errors.fold(0.0, f64::max);
             assert!(
                 (1e-6..3.3e-3).contains(&worst),
                 "{prior_weights:?}: {worst}"

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::kernel::Sample;
 use super::smoother::{LARGEST_RADIUS_M, Radius, Smoothing};
-use crate::domain::Neighbours;
+use crate::domain::{Neighbours, Survey};
 
 /// The neighbours kept for each trap: enough for the mean map's widest kernels, and for a week's when half of the traps are read.
 const KEPT: usize = 140;
@@ -22,16 +22,30 @@ pub struct NearSamples {
 }
 
 impl NeighbourLists {
-    pub fn new(traps: &[Coord]) -> Self {
-        let index = Neighbours::new(traps);
+    /// Only traps with a reading are listed, so that in a fold of the survey the lists still reach far enough.
+    pub fn of(survey: &Survey) -> Self {
+        let totals = survey.trap_totals().into_iter();
+        let is_read: Vec<bool> = totals.map(|(readings, _)| readings > 0).collect();
+        Self::among(&survey.positions(), &is_read)
+    }
+
+    fn among(traps: &[Coord], is_listed: &[bool]) -> Self {
+        let listed: Vec<usize> = (0..traps.len()).filter(|&trap| is_listed[trap]).collect();
+        let index = Neighbours::new(&Vec::from_iter(listed.iter().map(|&trap| traps[trap])));
         let others = |(own, &at): (usize, &Coord)| {
-            let found = index.nearest(at, KEPT + 1).into_iter();
-            found
-                .filter(|&(trap, _)| trap != own)
-                .map(|(trap, _)| trap as u32)
+            let count = if is_listed[own] { KEPT + 1 } else { 0 };
+            let found = index.nearest(at, count).into_iter();
+            let others = found.map(|(other, _)| listed[other]);
+            others
+                .filter(|&trap| trap != own)
+                .map(|trap| trap as u32)
                 .collect()
         };
         Self(traps.par_iter().enumerate().map(others).collect())
+    }
+
+    pub fn traps(&self) -> usize {
+        self.0.len()
     }
 
     pub fn nearest(&self, trap: usize) -> impl Iterator<Item = usize> {
@@ -101,6 +115,13 @@ impl NeighbourLists {
             listed.or_else(|| searched(own)).unwrap_or_default()
         };
         listed.into_iter().enumerate().map(either).collect()
+    }
+}
+
+#[cfg(test)]
+impl NeighbourLists {
+    pub fn new(traps: &[Coord]) -> Self {
+        Self::among(traps, &vec![true; traps.len()])
     }
 }
 

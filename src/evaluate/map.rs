@@ -88,6 +88,12 @@ impl Folds {
         })
     }
 
+    fn flat(&self, available: &Survey) -> Vec<f64> {
+        self.predict(available, |training, points| {
+            vec![TrapWeekEffects::fit(training).mean; points.len()]
+        })
+    }
+
     /// At every trap, what `estimate(training, points)` says without the trap's fold.
     fn predict(
         &self,
@@ -132,9 +138,7 @@ impl Evaluation<'_> {
         let survey = self.survey;
         let folds = Folds::new(survey, self.seed)?;
         let by = |method| folds.mapped(survey, self.grid, method);
-        let flat = folds.predict(survey, |training, points| {
-            vec![TrapWeekEffects::fit(training).mean; points.len()]
-        });
+        let flat = folds.flat(survey);
         let predicted = by(self.density);
         let prediction = |(index, trap): (usize, &Trap)| {
             Some(Prediction {
@@ -160,5 +164,52 @@ impl Evaluation<'_> {
                 .filter_map(prediction)
                 .collect(),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use rand_distr::StandardNormal;
+
+    use super::*;
+    use crate::domain::fixtures::{grid, rectangle, survey};
+
+    /// The five-fold R² less that of a flat map, on a synthetic survey of 270 traps whose houses differ.
+    /// The first `hot` of them stand together, with about `times` the others' eggs.
+    fn gain(hot: usize, times: f64, seed: u64) -> f64 {
+        let mut random = stats::random(seed, "hot cluster");
+        let trap = |trap: usize| {
+            let (from, to, times) = match trap < hot {
+                true => (1400.0, 1440.0, times * random.random_range(0.7..1.3)),
+                false => (
+                    0.0,
+                    3000.0,
+                    (0.6 * random.sample::<f64, _>(StandardNormal)).exp(),
+                ),
+            };
+            let [x, y] = [(); 2].map(|()| random.random_range(from..to));
+            ((x, y), 20.0 * times)
+        };
+        let (positions, levels): (Vec<_>, Vec<_>) = (0..270).map(trap).unzip();
+        let survey = survey(&positions, 2, |trap, _| Some(levels[trap]));
+        let grid = grid(&[rectangle("a", (0.0, 0.0), (3000.0, 3000.0))]);
+        let folds = Folds::new(&survey, seed).unwrap();
+        let predicted = folds.mapped(&survey, &grid, DensityMethod::Adaptive);
+        folds.score(&predicted).r2.unwrap() - folds.score(&folds.flat(&survey)).r2.unwrap()
+    }
+
+    #[test]
+    fn a_few_extreme_traps_do_not_make_the_map_worse_than_flat() {
+        for (hot, seed) in (1..=3).flat_map(|hot| (0..12).map(move |seed| (hot, seed))) {
+            let gain = gain(hot, 40.0, seed);
+            assert!(gain > -0.02, "{hot} traps, seed {seed}: {gain}");
+        }
+    }
+
+    #[test]
+    fn a_cluster_of_many_hot_traps_is_still_found() {
+        let gain = stats::mean((0..6).map(|seed| gain(10, 15.0, seed))).unwrap();
+        assert!(gain > 0.5, "{gain}");
     }
 }

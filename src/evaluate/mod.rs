@@ -6,6 +6,7 @@
 mod evaluation;
 mod fewer_traps;
 mod forecasts;
+mod held_out;
 mod map;
 mod scores;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod weeks;
 pub use evaluation::{Accuracy, Evaluation};
 pub use fewer_traps::FewerTraps;
 pub use forecasts::Forecasts;
+pub use held_out::HeldOutScores;
 pub use map::MapScores;
 pub use scores::{Part, Scores};
 pub use weeks::WeekScores;

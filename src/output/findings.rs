@@ -12,9 +12,13 @@ use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
 use crate::domain::ledger::Ledger;
 use crate::domain::{Grid, Survey, Tract, Weather};
 use crate::error::Result;
+use crate::evaluate::HeldOutScores;
 use crate::gis::Crs;
 use crate::season::{TrapWeekEffects, WeekFit};
 use crate::stats;
+
+/// A week with less weight has too few traps to set the colour classes.
+const LEAST_WEEK_WEIGHT: f64 = 0.5;
 
 /// All that the stages of a run have computed.
 pub struct Estimates {
@@ -37,6 +41,7 @@ pub struct Findings<'a> {
     pub model_uses_rain: bool,
     pub smoothing: Option<&'a ChosenSmoothing>,
     pub fit: &'a Fit,
+    pub scores: HeldOutScores,
     pub gallery: &'a Gallery,
     pub warnings: Vec<String>,
 }
@@ -71,12 +76,18 @@ pub struct TableStyle {
 }
 
 impl Style {
-    pub fn new(report: &Report, estimates: &Estimates, gallery: &Gallery) -> Result<Self> {
+    pub fn new(
+        report: &Report,
+        survey: &Survey,
+        estimates: &Estimates,
+        gallery: &Gallery,
+    ) -> Result<Self> {
         let (words, effects) = (Words::new(report.language)?, &estimates.effects);
         // From the mean map and the weeks' means, so that it does not depend on which weeks are drawn.
         let mean = gallery.sample(MapKind::Mean);
-        let weeks = effects.weeks.iter().flatten();
-        let multiples = weeks.filter_map(|&eggs| stats::ratio(eggs, effects.mean));
+        let weeks = effects.weeks.iter().zip(effects.week_weights(survey));
+        let full = weeks.filter(|&(_, weight)| weight >= LEAST_WEEK_WEIGHT);
+        let multiples = full.filter_map(|(&eggs, _)| stats::ratio(eggs?, effects.mean));
         let values = multiples.flat_map(|times| mean.iter().map(move |eggs| times * eggs));
         let eggs = ColourScale::of(values, Palette::Eggs);
         let scale = |&kind: &MapKind| {

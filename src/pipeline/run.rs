@@ -12,6 +12,7 @@ use crate::evaluate::{Evaluation, Part, Scores};
 use crate::input::Study;
 use crate::input::climate::no_laying;
 use crate::output::{Estimates, MapKind, MapSink};
+use crate::population::Drivers;
 use crate::progress::Progress;
 use crate::season::{Series, TrapWeekEffects};
 
@@ -158,14 +159,24 @@ pub fn evaluate(
     let Some(climate) = &study.climate else {
         return Scores::default();
     };
-    let evaluation = Evaluation {
+    let for_rivals = climate.for_rivals();
+    let evaluation = evaluation(settings, study, &climate.drivers, &for_rivals);
+    Scores::of(&evaluation, study.crs.name(), parts, progress)
+}
+
+pub(super) fn evaluation<'a>(
+    settings: &'a Settings,
+    study: &'a Study,
+    drivers: &'a Drivers,
+    for_rivals: &'a Drivers,
+) -> Evaluation<'a> {
+    Evaluation {
         survey: &study.survey,
         grid: &study.grid,
-        drivers: &climate.drivers,
-        for_rivals: &climate.for_rivals(),
+        drivers,
+        for_rivals,
         model: &settings.study.model,
         density: settings.density,
         seed: settings.fit.seed,
-    };
-    Scores::of(&evaluation, study.crs.name(), parts, progress)
+    }
 }

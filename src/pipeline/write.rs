@@ -1,8 +1,10 @@
 //! A run into an output folder.
 
 use super::Run;
+use super::run::evaluation;
 use crate::config::{Settings, Stage};
 use crate::error::Result;
+use crate::evaluate::HeldOutScores;
 use crate::input::{Intake, Study};
 use crate::output::Estimates;
 use crate::progress::Progress;
@@ -13,6 +15,8 @@ use crate::store::{
 
 pub struct Outcome {
     pub estimates: Estimates,
+    /// Empty unless a report was written.
+    pub scores: HeldOutScores,
     pub files: CommitPlan,
     /// Maps that an earlier run had made already.
     pub reused: usize,
@@ -41,19 +45,29 @@ pub fn write(
     let (gallery, written) = writer.finish();
 
     let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery)?;
-    publisher.tables()?;
-    publisher.styles()?;
+    let mut scores = HeldOutScores::default();
+    // The tables are written on one thread, so the others score the run meanwhile.
+    rayon::in_place_scope(|scope| {
+        if let (Stage::Publish, Some(climate)) = (until, &study.climate) {
+            let evaluation = evaluation(settings, study, &climate.drivers, &climate.drivers);
+            let scores = &mut scores;
+            scope.spawn(move |_| *scores = evaluation.held_out());
+        }
+        publisher.tables()?;
+        publisher.styles()
+    })?;
     // An earlier project would otherwise list maps that this run removes.
     if until == Stage::Publish || folder.earlier(Product::Project).is_some() {
         publisher.project()?;
     }
     if until == Stage::Publish {
-        publisher.reports(&gallery, intake, progress)?;
+        publisher.reports(&gallery, scores, intake, progress)?;
     }
-    let files = publisher.commit(intake)?;
+    let files = publisher.commit(scores, intake)?;
     map_cache::prune(&settings.out, &written.entries);
     Ok(Outcome {
         estimates,
+        scores,
         files,
         reused: written.reused,
     })

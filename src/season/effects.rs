@@ -23,6 +23,10 @@ const RANDOM_WALK_VARIANCE: f64 = 0.15;
 const TRAP_PRIOR_PRECISION: f64 = 0.1;
 /// A trap read in this many average weeks weighs half as much as one read without end.
 const HALF_WEIGHT_WEEKS: f64 = 4.0;
+/// A week counts in full with as many traps as the usual week, or with this many.
+const FULL_WEEK_TRAPS: f64 = 30.0;
+/// A week with fewer traps holds stray readings, and says nothing of what is usual.
+const FEWEST_USUAL_TRAPS: usize = 3;
 /// Newton's method stops when no week moves by this share of the mean count, or after so many steps.
 const TOLERANCE: f64 = 1e-7;
 const MOST_STEPS: usize = 30;
@@ -39,7 +43,7 @@ pub struct TrapWeekEffects {
     pub traps: Vec<Option<Level>>,
     /// The eggs that an average trap would have had; `None` in a week without readings.
     pub weeks: Vec<Option<f64>>,
-    /// The mean of `weeks`.
+    /// The mean of `weeks`, each by its [weight](Self::week_weights).
     pub mean: f64,
     pub dispersion: f64,
 }
@@ -74,6 +78,24 @@ impl TrapWeekEffects {
     pub fn multiple(&self, trap: usize) -> f64 {
         self.traps[trap].map_or(1.0, |level| level.shrunk)
     }
+
+    /// How far each week speaks for the area: 1 for a full one, and less for one with few traps.
+    pub fn week_weights(&self, survey: &Survey) -> Vec<f64> {
+        week_weights(survey, &sum_by_week(survey, |r| self.multiple(r.trap)))
+    }
+}
+
+/// Traps are counted by their levels, because a week's eggs are divided by those: a reading from a trap
+/// that is nearly always empty would otherwise make a huge week.
+fn week_weights(survey: &Survey, levels_read: &Array1<f64>) -> Vec<f64> {
+    let usual = |fewest: usize| {
+        let weeks = (0..levels_read.len()).filter(|&w| survey.readings_in(w).len() >= fewest);
+        stats::median(weeks.map(|week| levels_read[week]))
+    };
+    let usual = usual(FEWEST_USUAL_TRAPS).or_else(|| usual(1));
+    let full = usual.unwrap_or(1.0).min(FULL_WEEK_TRAPS);
+    let weight = |&levels: &f64| (levels / full).min(1.0);
+    levels_read.iter().map(weight).collect()
 }
 
 /// Given the weeks, the traps' levels have a closed form, so only the weeks are solved for.
@@ -200,7 +222,9 @@ impl<'a> NewtonSolver<'a> {
         let levels_read = sum_by_week(survey, |reading| levels[reading.trap]);
         let eggs = |week: usize| stats::ratio(self.week_eggs[week], levels_read[week]);
         let of = |reading: &Reading| eggs(reading.week).unwrap_or(0.0);
-        let mean = stats::mean((0..survey.weeks.len()).filter_map(eggs)).unwrap_or(0.0);
+        let weights = week_weights(survey, &levels_read).into_iter().enumerate();
+        let weighted_weeks = weights.filter_map(|(week, weight)| Some((eggs(week)?, weight)));
+        let mean = stats::weighted_mean(weighted_weeks).unwrap_or(0.0);
         let expected = sum_by_trap(survey, of);
         let variances = sum_by_trap(survey, |reading| variance_function(of(reading)));
         let support = |&expected: &f64| expected / (expected + HALF_WEIGHT_WEEKS * mean);
@@ -274,6 +298,31 @@ mod tests {
         let [brief, usual] = [20, 21].map(|trap| effects.traps[trap].unwrap());
         assert_near(brief.relative, usual.relative, 1e-4);
         assert!(brief.weight < 0.5 && usual.weight == 1.0);
+    }
+
+    #[test]
+    fn stray_readings_hardly_move_the_mean_even_from_a_trap_that_was_empty() {
+        for (full_weeks, stray_weeks, late_trap) in [(4, 1, 1), (4, 1, 0), (2, 3, 1)] {
+            let survey = survey(
+                &[(0.0, 0.0); 60],
+                full_weeks + stray_weeks,
+                |trap, week| match week < full_weeks {
+                    true => Some(f64::from(trap > 0) * (15 + (trap + week) % 11) as f64),
+                    false => (trap == late_trap).then_some(100.0),
+                },
+            );
+            // A stray reading adds about a thirtieth of its eggs to the sum of the weeks.
+            let most = 20.0 + (stray_weeks as f64 * 100.0 / 30.0) / full_weeks as f64;
+            let mean = TrapWeekEffects::fit(&survey).mean;
+            assert!((19.0..1.05 * most).contains(&mean), "{mean} {late_trap}");
+        }
+    }
+
+    #[test]
+    fn a_small_weekly_round_counts_in_full_beside_large_surveys() {
+        let effects = effects(|trap, week| trap < 4 || week % 20 == 10);
+        let whole_year = stats::mean((0..52).map(season)).unwrap();
+        assert_near(effects.mean, 1.5 * whole_year, 1e-4);
     }
 
     #[test]

@@ -6,6 +6,7 @@ use super::product::possible_maps;
 use super::{CommitPlan, Folder, Product, record};
 use crate::config::Settings;
 use crate::error::Result;
+use crate::evaluate::HeldOutScores;
 use crate::input::{Intake, Study};
 use crate::output::frames::{self, FrameLayout};
 use crate::output::sheet::Table;
@@ -36,7 +37,7 @@ impl<'a> Publisher<'a> {
             let (_, run) = folder.earlier(product)?;
             record::is_alike(run, settings, study).then_some(run)
         };
-        let mut style = Style::new(&settings.report, estimates, gallery)?;
+        let mut style = Style::new(&settings.report, &study.survey, estimates, gallery)?;
         if let (None, Some(run)) = (&style.tables, kept(Product::Layers)) {
             style.tables = serde_json::from_value(run["style"]["tables"].clone()).ok();
         }
@@ -117,6 +118,7 @@ impl<'a> Publisher<'a> {
     pub fn reports(
         &self,
         gallery: &Gallery,
+        scores: HeldOutScores,
         intake: &Intake,
         progress: &dyn Progress,
     ) -> Result<()> {
@@ -135,6 +137,7 @@ impl<'a> Publisher<'a> {
             model_uses_rain: climate.drivers.rain.is_some(),
             smoothing: self.estimates.density.chosen.as_ref(),
             fit,
+            scores,
             gallery,
             warnings: intake.warnings_without_folders(),
         };
@@ -164,12 +167,19 @@ impl<'a> Publisher<'a> {
     }
 
     /// Gives all the staged files their names at once, with a `run.json`.
-    pub fn commit(self, intake: &mut Intake) -> Result<CommitPlan> {
+    pub fn commit(self, scores: HeldOutScores, intake: &mut Intake) -> Result<CommitPlan> {
         let (folder, study) = (self.folder, self.study);
         let plan = folder.plan(&possible_maps(study));
         intake.warnings.extend(plan.warnings());
         intake.warnings.extend(record::outdated_maps(folder, study));
-        let record = record::of(self.settings, study, self.estimates, &self.style, intake);
+        let record = record::of(
+            self.settings,
+            study,
+            self.estimates,
+            scores,
+            &self.style,
+            intake,
+        );
         folder.commit(&plan, record)?;
         Ok(plan)
     }

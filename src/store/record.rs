@@ -8,6 +8,7 @@ use crate::capacity::Fit;
 use crate::config::Settings;
 use crate::domain::Survey;
 use crate::error::some_of;
+use crate::evaluate::HeldOutScores;
 use crate::input::{Intake, Study};
 use crate::output::{Estimates, MapKind, Style};
 
@@ -15,6 +16,7 @@ pub fn of(
     settings: &Settings,
     study: &Study,
     estimates: &Estimates,
+    scores: HeldOutScores,
     style: &Style,
     intake: &Intake,
 ) -> Record {
@@ -27,6 +29,7 @@ pub fn of(
     "counts": counts(study),
     "density": estimates.density.chosen,
     "fit": estimates.fit.as_ref().map(|fit| fit_of(settings, study, fit)),
+    "held_out": scores,
     });
     Record::new(&settings.resolved, body, intake)
 }

@@ -28,6 +28,8 @@ fn the_sample_is_scored_beside_every_rival_and_nothing_is_written() {
             "{rival}"
         );
     }
+    // Kriging with an exponential covariance scores 0.291 on these folds.
+    assert!(at("/map/ovimap/r2") > 0.291);
     for (index, ahead) in [1.0, 2.0, 4.0].into_iter().enumerate() {
         let of = |key| at(&format!("/forecasts/{index}/{key}"));
         assert_eq!(of("weeks_ahead"), ahead);
@@ -64,6 +66,59 @@ fn the_tables_are_the_same_at_any_thread_count() {
     assert_eq!(one, table("3"));
     assert_says(&one, &["yearly sine wave", "terraview", "90% band held"]);
     assert!(!one.contains("Forecasts"));
+}
+
+/// Runs the pipeline and checks that `run.json` has `evaluate`'s scores. Returns those, the summary and
+/// the report's section on trust.
+fn run_and_evaluate(desk: &Desk) -> (serde_json::Value, String, String) {
+    let summary = desk.run("output.last_weeks=1 fit.seed=7").stdout;
+    let words = "evaluate pipeline.toml --set fit.seed=7 --only series --only map --json";
+    let scores: serde_json::Value = serde_json::from_str(&desk.words(words).stdout).unwrap();
+    let recorded = &desk.json("out/run.json")["held_out"];
+    for (part, measure) in [("series", "r2"), ("series", "mae"), ("map", "r2")] {
+        assert!(recorded[part][measure].is_f64(), "{recorded}");
+        assert_eq!(recorded[part][measure], scores[part]["ovimap"][measure]);
+    }
+    let report = desk.read("out/report.html");
+    let trust = report.split_once("<section id=\"trust\">").unwrap().1;
+    let trust = trust.split_once("</section>").unwrap().0.to_owned();
+    (scores, summary, trust)
+}
+
+#[test]
+fn the_report_and_the_summary_give_the_scores_of_evaluate() {
+    let (scores, summary, trust) = run_and_evaluate(&Desk::with_sample());
+    for (part, cases) in [("series", "weeks"), ("map", "traps")] {
+        let r2 = scores[part]["ovimap"]["r2"].as_f64().unwrap();
+        let percent = 100.0 * r2;
+        let explained = format!("explained {percent:.0}% of the differences between {cases}");
+        assert_says(&trust, &[&explained]);
+        assert_says(&summary, &[&format!("R² {r2:.2} on {cases} it has not")]);
+    }
+}
+
+#[test]
+fn a_map_that_predicts_nothing_is_called_no_better_than_a_flat_one() {
+    let desk = Desk::with_sample();
+    // One trap has nearly all the eggs, and no other can tell.
+    let mut counts = String::from("trap,week,eggs\n");
+    for (trap, week) in (1..=40).flat_map(|trap| (1..=24).map(move |week| (trap, week))) {
+        let eggs = if trap == 9 { 900 } else { 10 } + week + trap * week % 5;
+        counts += &format!("T{trap:02},2024-W{week:02},{eggs}\n");
+    }
+    desk.write("counts.csv", counts);
+    let (scores, summary, trust) = run_and_evaluate(&desk);
+    assert!(scores["map"]["ovimap"]["r2"].as_f64().unwrap() < 0.0);
+    assert_says(&trust, &["no better than a flat map"]);
+    assert_says(&summary, &["no better than a flat map"]);
+}
+
+#[test]
+fn a_run_without_a_report_is_not_scored() {
+    let desk = Desk::with_sample();
+    assert!(!desk.run("--until fit").stdout.contains("Mean map"));
+    let unscored = serde_json::json!({"series": null, "map": null});
+    assert_eq!(desk.json("out/run.json")["held_out"], unscored);
 }
 
 #[test]

@@ -103,9 +103,9 @@ pub fn trust(findings: &Findings, style: &Style) -> Value {
     let labels = fit.series.weeks.iter().map(|week| week.label);
     let fitted = labels.filter(|label| !label.is_forecast);
     json!({
-        "unseen": fit.series.cross_validated.as_ref().filter(|score| score.r2.is_some()),
+        "series": findings.scores.series.filter(|score| score.r2.is_some()),
+        "map_r2": findings.scores.map.and_then(|score| score.r2),
         "summed": findings.smoothing.is_none(),
-        "neighbours_r2": findings.smoothing.and_then(|chosen| chosen.leave_one_out_r2),
         "cell": style.words.exact(findings.grid.window.cell_m),
         "partly_expected": findings.smoothing.map(|chosen| chosen.partly_expected_weeks),
         "several": tracts("traps", |traps| traps > 1),
