@@ -138,6 +138,8 @@ pub struct WeekResult {
 pub struct TractResult {
     /// As the tracts' file has it.
     pub id: String,
+    /// From the column that `tracts.name` names; `None` when that key is not set.
+    pub name: Option<String>,
     /// The traps that stand in it.
     pub traps: usize,
     /// In eggs per trap per week in a typical year or, under `lana`, in that paper's relative unit.
@@ -183,6 +185,7 @@ impl Results {
         let fits = self.estimates.fit.iter().flat_map(|fit| &fit.tracts);
         let result = |(tract, fit): (&Tract, &TractFit)| TractResult {
             id: tract.id.clone(),
+            name: tract.name.clone(),
             traps: fit.traps,
             capacity: fit.capacity,
             interval: fit.interval,

@@ -232,13 +232,13 @@ impl Printout {
         self.under("Capacity");
         self.add(format!("{area:.1} for the whole area ({unit})"));
         let mut ranked: Vec<_> = (fit.tracts.iter().zip(&study.tracts))
-            .filter_map(|(fit, tract)| Some((fit.rank?, &tract.id, fit.capacity?)))
+            .filter_map(|(fit, tract)| Some((fit.rank?, tract.label(), fit.capacity?)))
             .collect();
         ranked.sort_by_key(|&(rank, ..)| rank);
         if !ranked.is_empty() {
             let named = ranked
                 .iter()
-                .map(|(_, id, value)| format!("{id} ({value:.1})"));
+                .map(|(_, label, value)| format!("{label} ({value:.1})"));
             self.add(format!("greatest in {}", some_of(named.take(3), 3)));
         }
         if let Some(moran) = &fit.moran {

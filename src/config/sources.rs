@@ -39,6 +39,7 @@ pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
         needs_ids: true,
         files: files(k, "tracts.path", "tracts.layer")?,
         id: k.text("tracts.id")?,
+        name: k.title("tracts.name")?,
         crs: crs(k, "tracts.crs")?,
     };
     Ok(Some(source).filter(|source| !source.files.paths.is_empty()))

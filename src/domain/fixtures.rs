@@ -21,6 +21,7 @@ pub fn span(first: &str, last: &str) -> DateSpan {
 pub fn rectangle(id: &str, from: (f64, f64), to: (f64, f64)) -> Tract {
     Tract {
         id: id.into(),
+        name: None,
         shape: Rect::new(from, to).to_polygon().into(),
     }
 }

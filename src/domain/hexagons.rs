@@ -44,6 +44,7 @@ pub fn around(points: &[Coord], reach_m: f64, enough: usize) -> Vec<Tract> {
         let ring = corners.iter().map(|(dx, dy)| at(x + dx, y + dy)).collect();
         Tract {
             id: format!("H{column}_{}", -southward),
+            name: None,
             shape: MultiPolygon(vec![Polygon::new(ring, Vec::new())]),
         }
     };

@@ -64,6 +64,7 @@ pub fn grid(
 pub fn of_shape(shape: &MultiPolygon, cell_m: f64) -> Option<Grid> {
     let whole = [Tract {
         id: String::new(),
+        name: None,
         shape: shape.clone(),
     }];
     let trap = Trap {
@@ -256,6 +257,7 @@ mod tests {
         );
         let tract = Tract {
             id: "a".into(),
+            name: None,
             shape: shape.clone().into(),
         };
         let grid = build(&[tract], &[(-2000.0, 0.0)], Reach::Tract).unwrap();

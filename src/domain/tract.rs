@@ -8,8 +8,20 @@ use rstar::{AABB, RTree};
 #[derive(Clone, Debug)]
 pub struct Tract {
     pub id: String,
+    /// `None` unless `tracts.name` is set, and empty where the file leaves it blank.
+    pub name: Option<String>,
     /// In the grid's CRS.
     pub shape: MultiPolygon,
+}
+
+impl Tract {
+    /// For people to read. The id is kept, since names repeat.
+    pub fn label(&self) -> String {
+        match &self.name {
+            Some(name) if !name.is_empty() && *name != self.id => format!("{name} ({})", self.id),
+            _ => self.id.clone(),
+        }
+    }
 }
 
 /// Finds tracts by place.

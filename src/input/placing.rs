@@ -169,10 +169,10 @@ fn project_tracts(
     intake: &mut Intake,
 ) -> Vec<Tract> {
     let (mut kept, mut failed) = (Vec::new(), Vec::new());
-    for Tract { id, shape } in tracts {
-        let id = id.clone();
+    for Tract { id, name, shape } in tracts {
+        let (id, name) = (id.clone(), name.clone());
         match shape.try_map_coords(|corner| to_grid.apply(corner).ok_or(())) {
-            Ok(shape) => kept.push(Tract { id, shape }),
+            Ok(shape) => kept.push(Tract { id, name, shape }),
             Err(()) => failed.push(id),
         }
     }

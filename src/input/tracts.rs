@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
+use unicode_normalization::UnicodeNormalization;
 
 use super::columns::{Columns, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
@@ -20,6 +21,9 @@ const ID: Role = Role::new(
      name nome nombre",
 );
 
+/// It has no usual headers: it is read only when the user names it.
+const NAME: Role = Role::new("name", "");
+
 /// These name a census tract even where they repeat, as for its islands.
 const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi";
 
@@ -33,6 +37,8 @@ pub struct Source {
     pub needs_ids: bool,
     pub files: Files,
     pub id: Option<String>,
+    /// The column of readable names.
+    pub name: Option<String>,
     pub crs: Option<Crs>,
 }
 
@@ -43,7 +49,7 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
     for layer in layer::read(&source.files, wanted(&names), intake)? {
         let ids = ids(&layer.table, source, &names, rows_before, intake)?;
         rows_before += ids.len();
-        let tracts = of_layer(&layer, source.section, ids, intake)?;
+        let tracts = of_layer(&layer, source, ids, intake)?;
         let corner = |tract: &Tract| tract.shape.coords_iter().next();
         let corners: Vec<Coord> = tracts.iter().filter_map(corner).collect();
         let own = layer.resolve_crs(&corners, source.crs.as_ref(), source.section, intake)?;
@@ -103,11 +109,12 @@ fn is_distinct(table: &TextTable, column: usize) -> bool {
 
 fn of_layer(
     layer: &Layer,
-    section: &str,
+    source: &Source,
     ids: Vec<String>,
     intake: &mut Intake,
 ) -> Result<Vec<Tract>> {
-    let table = &layer.table;
+    let (table, section) = (&layer.table, source.section);
+    let name_column = name_column(table, source, intake)?;
     let (mut tracts, mut empty) = (Vec::new(), Vec::new());
     for ((row, shape), id) in table.rows.iter().zip(&layer.shapes).zip(ids) {
         let parts = match shape {
@@ -119,7 +126,8 @@ fn of_layer(
         if shape.0.is_empty() {
             empty.push(format!("{} ({id})", row.spot));
         } else {
-            tracts.push(Tract { id, shape });
+            let name = name_column.map(|column| on_one_line(row.cell(column)));
+            tracts.push(Tract { id, name, shape });
         }
     }
     if tracts.is_empty() {
@@ -136,12 +144,30 @@ fn of_layer(
     Ok(tracts)
 }
 
-/// One tract for each id.
+/// Looked for apart from the id, so that naming a column here cannot change which one gives the ids.
+fn name_column(table: &TextTable, source: &Source, intake: &mut Intake) -> Result<Option<usize>> {
+    let names = Names::from_iter(source.name.clone().map(|header| (NAME.key, header)));
+    let mut columns = Columns::new(table, &names, source.section);
+    let found = columns.find(&NAME)?;
+    columns.report(intake);
+    Ok(found)
+}
+
+/// Control characters become spaces, since a terminal would act on them.
+fn on_one_line(text: &str) -> String {
+    let plain = |c: char| if c.is_control() { ' ' } else { c };
+    text.nfc().map(plain).collect()
+}
+
+/// One tract for each id, with the first name that its features give.
 fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tract> {
     let (mut tracts, mut repeated): (Vec<Tract>, _) = (Vec::new(), Vec::new());
     let mut known: HashMap<String, usize> = HashMap::new();
     for feature in features {
         if let Some(&index) = known.get(&feature.id) {
+            if tracts[index].name.as_deref() == Some("") {
+                tracts[index].name = feature.name;
+            }
             let parts = &mut tracts[index].shape.0;
             let mut new = feature.shape.0;
             new.retain(|part| !parts.contains(part));

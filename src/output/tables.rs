@@ -91,6 +91,12 @@ pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
             let [wet, dry] = Season::BOTH.map(|season| Cell::Real(fit.capacity_in(index, season)));
             row.extend([("capacity_wet", wet), ("capacity_dry", dry)]);
         }
+        row.extend(
+            tracts[index]
+                .name
+                .iter()
+                .map(|name| ("name", Cell::text(name))),
+        );
         row
     }))
 }

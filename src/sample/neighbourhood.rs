@@ -145,6 +145,7 @@ fn tracts(random: &mut ChaCha8Rng) -> Vec<Tract> {
         });
         Tract {
             id: format!("S{:02}", index + 1),
+            name: None,
             shape: Polygon::new(ring.into_iter().map(to_decimetre).collect(), Vec::new()).into(),
         }
     };

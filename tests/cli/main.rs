@@ -23,5 +23,6 @@ mod saved;
 #[cfg(target_os = "linux")]
 mod slurm;
 mod support;
+mod tract_names;
 mod treehole;
 mod version1;

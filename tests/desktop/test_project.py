@@ -1,9 +1,10 @@
 """project.qgs and the rasters' styles, in PyQGIS."""
 
+import json
 import subprocess
 
 import frames
-from conftest import ODD_NAMES, ODD_TITLE, OVIMAP, SAMPLE, run, table
+from conftest import ODD_NAMES, ODD_TITLE, OVIMAP, REPOSITORY, SAMPLE, run, table
 from qgis.core import (
     QgsExpression,
     QgsLayoutExporter,
@@ -167,3 +168,19 @@ def test_tainan_opens_with_one_week_a_frame(project, tainan):
     assert project.crs().authid() == "EPSG:32651"
     weeks = [[f"eggs/{week['week']}"] for week in table(tainan / "series.csv")]
     assert frames.each_frame(project) == weeks
+
+
+def test_tracts_are_labelled_with_their_name_and_id(project, tmp_path):
+    tracts = json.loads((REPOSITORY / "sample_gis/tracts.geojson").read_text())
+    for feature, name in zip(tracts["features"], ["D'Ávila <b>", "", "S03"], strict=False):
+        feature["properties"]["bairro"] = name
+    path = tmp_path / "tracts.geojson"
+    path.write_text(json.dumps(tracts))
+    settings = [f"tracts.path={path}", "tracts.name=bairro", "output.last_weeks=1"]
+    layer = opened(project, run(SAMPLE, tmp_path / "out", *settings)).mapLayer("ovimap_outlines")
+    labelling, context = layer.labeling().settings(), layer.createExpressionContext()
+    labels = []
+    for feature in layer.getFeatures():
+        context.setFeature(feature)
+        labels.append(labelling.getLabelExpression().evaluate(context))
+    assert labelling.isExpression and labels[:3] == ["D'Ávila <b> (S01)", "S02", "S03"]

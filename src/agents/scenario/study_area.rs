@@ -55,6 +55,7 @@ impl StratumSettings {
                 needs_ids: !only.is_empty(),
                 files: sources::files(k, "stratum.path", "stratum.layer")?,
                 id: k.text("stratum.id")?,
+                name: None,
                 crs: sources::crs(k, "stratum.crs")?,
             },
             only,

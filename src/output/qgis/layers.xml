@@ -70,9 +70,11 @@
 </renderer-v2>
 {%- endmacro %}
 
-{% macro outline_style(tract_width_m) %}
+{% macro outline_style(tract_width_m, with_names) %}
 <renderer-v2 type="singleSymbol"><symbols>{{ outline(tract_width_m) }}</symbols></renderer-v2>
-{{ labels("tract", tract_width_m * 35, true) }}
+{# `attribute` is null, and no error, in a table kept from a run without names. #}
+{% set name_and_id = "coalesce(nullif(nullif(attribute('name'), ''), tract) || ' (' || tract || ')', tract)" %}
+{{ labels(name_and_id if with_names else "tract", tract_width_m * 35, true, is_expression=with_names) }}
 {%- endmacro %}
 
 {% macro trap_style(trap_spacing_m) %}

@@ -91,6 +91,7 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         }),
         "ground": GROUND,
         "trap_spacing_m": trap_spacing_m(contents.survey),
+        "tracts_have_names": contents.tracts.iter().any(|tract| tract.name.is_some()),
         "tract_width_m": tract_width_m(contents),
     });
     Templates::new(&TEMPLATES, words)?.render("project", context)

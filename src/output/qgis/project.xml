@@ -52,7 +52,7 @@
 {% endfor %}
 {% if capacity %}
 {% call vector(traps, crs) %}{{ trap_style(trap_spacing_m) }}{% endcall +%}
-{% call vector(outlines, crs) %}{{ outline_style(tract_width_m) }}{% endcall +%}
+{% call vector(outlines, crs) %}{{ outline_style(tract_width_m, tracts_have_names) }}{% endcall +%}
 {% call vector(capacities, crs) %}{{ capacity_style(capacity.classes) }}{% endcall +%}
 {% call vector(key, crs) %}{{ key_style(egg_legend.classes, ground) }}{% endcall +%}
 {% call vector(series, crs) %}{% endcall +%}

@@ -38,10 +38,10 @@
 </symbol>
 {%- endmacro %}
 
-{% macro labels(field, within_scale, bold, gap_mm=1.2) %}
+{% macro labels(field, within_scale, bold, gap_mm=1.2, is_expression=false) %}
 <labeling type="simple">
   <settings>
-    <text-style fieldName="{{ field }}" isExpression="0" allowHtml="0" fontFamily="Sans Serif" fontSize="8" fontSizeUnit="Point" fontWeight="{{ 75 if bold else 50 }}" textColor="20,20,20,255" textOpacity="1" multilineHeight="1">
+    <text-style fieldName="{{ field }}" isExpression="{{ 1 if is_expression else 0 }}" allowHtml="0" fontFamily="Sans Serif" fontSize="8" fontSizeUnit="Point" fontWeight="{{ 75 if bold else 50 }}" textColor="20,20,20,255" textOpacity="1" multilineHeight="1">
       <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
     </text-style>
     <text-format/>

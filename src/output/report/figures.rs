@@ -101,7 +101,7 @@ fn tracts(
         let centre = centre.and_then(|point| to_degrees.as_ref()?.apply(point.0));
         let class = style.tables.as_ref().zip(fit.capacity);
         json!([
-            tract.id,
+            tract.label(),
             path,
             centre.map(|degrees| format!("{:.5}, {:.5}", degrees.y, degrees.x)),
             fit.basis(),

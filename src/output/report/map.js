@@ -1,11 +1,26 @@
 // Maps that zoom and pan. Coordinates are metres east and south of the mapped area's corner.
 
 const tracts = data.tracts.map((fields, index) => {
-  const [id, path, centre, basis, rank, traps, mean, capacity, interval, shade, own, ratio, focus, levels, observed] =
-    fields;
+  const [
+    label,
+    path,
+    centre,
+    basis,
+    rank,
+    traps,
+    mean,
+    capacity,
+    interval,
+    shade,
+    own,
+    ratio,
+    focus,
+    levels,
+    observed,
+  ] = fields;
   return {
     index,
-    id,
+    label,
     path,
     centre,
     basis,

@@ -64,6 +64,7 @@ mod tests {
     fn a_path_runs_south_from_the_corner_and_far_tracts_have_none() {
         let tract = |x: f64| Tract {
             id: String::new(),
+            name: None,
             shape: polygon![(x: x, y: 90.0), (x: x + 30.0, y: 90.0), (x: x, y: 50.0)].into(),
         };
         let paths = paths(

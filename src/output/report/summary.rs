@@ -73,7 +73,7 @@ pub fn visits(findings: &Findings) -> Value {
         let tract = &fit.tracts[index];
         json!({
             "index": index,
-            "id": findings.tracts[index].id,
+            "label": findings.tracts[index].label(),
             "traps": tract.traps,
             "capacity": tract.capacity,
             "interval": tract.interval,

@@ -9,13 +9,13 @@ let picked = tracts[document.querySelector("#visit [data-tract]")?.dataset.tract
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const collator = new Intl.Collator(data.words.language, { numeric: true });
 const intervalOf = (tract) => tract.interval?.map(number).join(" – ") ?? "–";
-for (const tract of tracts) tract.names = plain([tract, ...tract.members].map(({ id }) => id).join("\n"));
+for (const tract of tracts) tract.names = plain([tract.label, ...tract.members.map(({ id }) => id)].join("\n"));
 
 function compare(a, b) {
   const [first, second] = [a[table.column], b[table.column]];
   // Tracts without a value come last whichever way the column runs.
   if (first === null || second === null) return (first === null) - (second === null);
-  const order = table.column === "id" ? collator.compare(first, second) : first - second;
+  const order = table.column === "label" ? collator.compare(first, second) : first - second;
   return table.rising ? order : -order;
 }
 
@@ -34,7 +34,7 @@ function arrange() {
 function tableRow(tract) {
   const cell = (text, attributes) => html("td", attributes, [text]);
   return html("tr", { "data-tract": tract.index, "aria-current": tract === picked }, [
-    html("th", { scope: "row" }, [html("button", { type: "button" }, [tract.id])]),
+    html("th", { scope: "row" }, [html("button", { type: "button" }, [tract.label])]),
     cell(tract.rank ?? "–", { class: "extra" }),
     cell(number(tract.capacity)),
     cell(intervalOf(tract)),
@@ -88,7 +88,7 @@ function describePicked() {
     picked.centre && phrase("centre", { place: picked.centre }),
     data.observed_from > 0 && phrase("observed_since", { week: weeks[data.observed_from].name }),
   ];
-  byId("picked-name").textContent = `${phrase("tract")} ${picked.id}`;
+  byId("picked-name").textContent = `${phrase("tract")} ${picked.label}`;
   byId("picked-about").replaceChildren(...lines.filter(Boolean).map((line) => html("p", {}, [line])));
   chosenOutline.setAttribute("d", picked.path);
   drawPickedChart();
@@ -115,7 +115,7 @@ const shapes = tracts
   .map((tract) => {
     const paint = tract.shade === null ? { class: "ground" } : { fill: shades[tract.shade] };
     return svg("path", { d: tract.path, "data-tract": tract.index, ...paint }, [
-      svg("title", {}, [`${tract.id}: ${number(tract.capacity)}`]),
+      svg("title", {}, [`${tract.label}: ${number(tract.capacity)}`]),
     ]);
   });
 map(byId("tract-map"), tractView, phrase("layer_capacity"), [svg("g", {}, shapes)], [chosenOutline]);
@@ -125,7 +125,7 @@ document.addEventListener("click", (event) => {
   if (source) pick(tracts[source.dataset.tract], source instanceof SVGElement);
   const column = event.target.closest("[data-column]")?.dataset.column;
   if (!column) return;
-  table.rising = column === table.column ? !table.rising : ["id", "rank"].includes(column);
+  table.rising = column === table.column ? !table.rising : ["label", "rank"].includes(column);
   table.column = column;
   arrange();
 });
@@ -167,7 +167,11 @@ function regressionChart() {
     if (!tract || away(tract) > 20) return null;
     return {
       x: tract.mean,
-      lines: [tract.id, `${phrase("mean_eggs")}: ${number(tract.mean)}`, `${phrase("capacity")}: ${number(tract.own)}`],
+      lines: [
+        tract.label,
+        `${phrase("mean_eggs")}: ${number(tract.mean)}`,
+        `${phrase("capacity")}: ${number(tract.own)}`,
+      ],
     };
   }
   return {
