@@ -1,5 +1,6 @@
 //! The pipeline file, as validated settings.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::sources::{calendar, tracts, traps, weather};
@@ -19,6 +20,9 @@ use crate::{capacity, density};
 const FORMAT_VERSION: u64 = 1;
 const LONGEST_REACH_M: f64 = 20_000.0;
 const LONGEST_FORECAST_WEEKS: u64 = 104;
+/// More classes could not be told apart by their colours.
+const MOST_BREAKS: usize = 9;
+const BREAK_EGGS: RangeInclusive<f64> = 0.001..=1_000_000.0;
 
 #[derive(Debug)]
 pub struct Settings {
@@ -71,6 +75,8 @@ pub struct Report {
     pub language: Language,
     /// The name of the place.
     pub title: Option<String>,
+    /// The limits of the colour classes of eggs, in increasing order. `None`: found from the maps.
+    pub breaks: Option<Vec<f64>>,
     pub frames: bool,
 }
 
@@ -144,6 +150,7 @@ impl Settings {
         let report = Report {
             language: k.choice_or("report.language", &Language::CODES, 0)?,
             title: k.title("report.title")?,
+            breaks: breaks(k)?,
             frames: k.flag("output.frames", false)?,
         };
         let storage = Storage {
@@ -313,6 +320,20 @@ fn seasonal(k: &mut Keys, model: &str) -> Result<Seasonal> {
     Ok(seasonal)
 }
 
+/// An empty list is none, which lets `--set` take one away.
+fn breaks(k: &mut Keys) -> Result<Option<Vec<f64>>> {
+    let (least, most) = BREAK_EGGS.into_inner();
+    let expected = format!(
+        "a list like [20, 50, 100], of up to {MOST_BREAKS} increasing numbers from {least} to {most}"
+    );
+    let breaks = k.get("report.breaks", &expected, |value| {
+        let eggs = |item| keys::number(item).filter(|eggs| BREAK_EGGS.contains(eggs));
+        let breaks: Vec<f64> = value.as_array()?.iter().map(eggs).collect::<Option<_>>()?;
+        (breaks.len() <= MOST_BREAKS && breaks.is_sorted_by(|a, b| a < b)).then_some(breaks)
+    })?;
+    Ok(breaks.filter(|breaks| !breaks.is_empty()))
+}
+
 fn fit(k: &mut Keys, paper: bool) -> Result<capacity::Options> {
     let methods = [
         ("least-squares", capacity::CalibrationMethod::LeastSquares),
@@ -404,6 +425,11 @@ mod tests {
             ("version=2", "newer"),
             ("forecast.weeks=500", "0 to 104"),
             ("seasons.wet_months=[0]", "some months"),
+            ("report.breaks=20", "[20, 50, 100]"),
+            ("report.breaks=[0, 20]", "from 0.001"),
+            ("report.breaks=[20, inf]", "to 1000000"),
+            ("report.breaks=[20, 20]", "increasing"),
+            ("report.breaks=[1,2,3,4,5,6,7,8,9,10]", "up to 9"),
             ("model.seasonal=true", "model.name"),
             ("grid.cell", "KEY=VALUE"),
         ];

@@ -75,6 +75,16 @@ pub struct TableStyle {
     pub relative: bool,
 }
 
+impl TableStyle {
+    /// With the user's classes, which are in eggs and so say nothing of the paper's unit.
+    pub fn with_breaks(mut self, report: &Report) -> Self {
+        if let (Some(breaks), false) = (&report.breaks, self.relative) {
+            self.capacity.breaks.clone_from(breaks);
+        }
+        self
+    }
+}
+
 impl Style {
     pub fn new(
         report: &Report,
@@ -89,7 +99,10 @@ impl Style {
         let full = weeks.filter(|&(_, weight)| weight >= LEAST_WEEK_WEIGHT);
         let multiples = full.filter_map(|(&eggs, _)| stats::ratio(eggs?, effects.mean));
         let values = multiples.flat_map(|times| mean.iter().map(move |eggs| times * eggs));
-        let eggs = ColourScale::of(values, Palette::Eggs);
+        let mut eggs = ColourScale::of(values, Palette::Eggs);
+        if let Some(breaks) = &report.breaks {
+            eggs.breaks.clone_from(breaks);
+        }
         let scale = |&kind: &MapKind| {
             let (about, mut scale) = (kind.describe(), eggs.clone());
             if about.unit != EGGS {

@@ -41,6 +41,7 @@ impl<'a> Publisher<'a> {
         if let (None, Some(run)) = (&style.tables, kept(Product::Layers)) {
             style.tables = serde_json::from_value(run["style"]["tables"].clone()).ok();
         }
+        style.tables = (style.tables).map(|tables| tables.with_breaks(&settings.report));
         let mut maps = possible_maps(study);
         maps.retain(|&map| {
             let file = Product::Raster(map);

@@ -5,6 +5,7 @@ mod bad_input;
 #[cfg(target_os = "linux")]
 mod batch;
 mod cities;
+mod colour_classes;
 mod evaluate;
 mod folder;
 mod formats;
