@@ -102,6 +102,8 @@ fn week_weights(survey: &Survey, levels_read: &Array1<f64>) -> Vec<f64> {
 struct NewtonSolver<'a> {
     survey: &'a Survey,
     read_weeks: Vec<usize>,
+    /// The traps read in each week. The inner loop runs faster over these than over whole readings.
+    traps_read: Vec<Vec<usize>>,
     mean_count: f64,
     trap_eggs: Array1<f64>,
     week_eggs: Array1<f64>,
@@ -130,8 +132,10 @@ impl<'a> NewtonSolver<'a> {
         let mean_count = survey.mean_eggs();
         // Above zero, since the steps are in the logarithm.
         let start = |week| survey.week_mean(week).unwrap_or(0.0).max(1e-3 * mean_count);
+        let traps_in = |week| survey.readings_in(week).iter().map(|r| r.trap).collect();
         Self {
             survey,
+            traps_read: (0..survey.weeks.len()).map(traps_in).collect(),
             read_weeks: survey.read_weeks(),
             mean_count,
             trap_eggs: sum_by_trap(survey, Reading::weekly_eggs),
@@ -139,6 +143,15 @@ impl<'a> NewtonSolver<'a> {
             weeks: (0..survey.weeks.len()).map(start).collect(),
             dispersion: 0.0,
         }
+    }
+
+    /// For each trap, the sum of `values` over the weeks in which it was read.
+    fn over_weeks_read(&self, values: &Array1<f64>) -> Array1<f64> {
+        let mut sums = vec![0.0; self.survey.traps.len()];
+        for (traps, value) in self.traps_read.iter().zip(values) {
+            traps.iter().for_each(|&trap| sums[trap] += value);
+        }
+        sums.into()
     }
 
     /// Variance over mean at a typical count, which is what the priors are weighed against. It is kept
@@ -179,7 +192,7 @@ impl<'a> NewtonSolver<'a> {
     /// One Newton step in the weeks' logarithms. Returns the greatest change, over the mean count.
     fn step(&mut self) -> f64 {
         let survey = self.survey;
-        let expected = sum_by_trap(survey, |reading| self.weeks[reading.week]);
+        let expected = self.over_weeks_read(&self.weeks);
         self.dispersion = self.estimate_dispersion(&expected);
         let (levels, expected) = self.levels(&expected);
         let fitted = sum_by_week(survey, |r| levels[r.trap] * self.weeks[r.week]);
@@ -196,10 +209,10 @@ impl<'a> NewtonSolver<'a> {
         };
         // The Hessian for the weeks, less the part of a change that the traps' levels would absorb.
         let times_hessian = |change: &Array1<f64>| {
-            let of_traps = sum_by_trap(survey, |r| self.weeks[r.week] * change[r.week]);
-            let absorbed = sum_by_week(survey, |r| {
-                levels[r.trap] * of_traps[r.trap] / expected[r.trap]
-            });
+            let of_traps = &levels * self.over_weeks_read(&(&self.weeks * change)) / &expected;
+            let of_traps = of_traps.to_vec();
+            let of_week = |traps: &Vec<usize>| traps.iter().map(|&trap| of_traps[trap]).sum();
+            let absorbed: Array1<f64> = self.traps_read.iter().map(of_week).collect();
             &fitted * change - &self.weeks * absorbed + penalty_gradient(change)
         };
         let gradient = &self.week_eggs - &fitted - penalty_gradient(&self.weeks.mapv(f64::ln));
@@ -218,7 +231,7 @@ impl<'a> NewtonSolver<'a> {
     /// own eggs over the levels of the traps that were read.
     fn finish(&self) -> TrapWeekEffects {
         let survey = self.survey;
-        let (levels, _) = self.levels(&sum_by_trap(survey, |reading| self.weeks[reading.week]));
+        let (levels, _) = self.levels(&self.over_weeks_read(&self.weeks));
         let levels_read = sum_by_week(survey, |reading| levels[reading.trap]);
         let eggs = |week: usize| stats::ratio(self.week_eggs[week], levels_read[week]);
         let of = |reading: &Reading| eggs(reading.week).unwrap_or(0.0);
