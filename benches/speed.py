@@ -42,6 +42,8 @@ class Bench:
     ovimap: str
     qgis_python: str
     scratch: Path
+    # A build of the first release, to compare with.
+    earlier: str | None
 
     @property
     def out(self) -> Path:
@@ -165,6 +167,9 @@ def tainan(bench: Bench) -> None:
     default, summed = bench.run(TAINAN), bench.run(TAINAN, "--set=density.method=terraview")
     details = f"{summed}; default {default}"
     show("Tainan: terraview over the default", summed.seconds / default.seconds, "≤ 5", details)
+    if bench.earlier:
+        earlier = replace(bench, ovimap=bench.earlier).run(TAINAN)
+        show("Tainan: over the first release", default.seconds / earlier.seconds, "≤ 1.5", earlier)
 
 
 def towns(bench: Bench) -> None:
@@ -220,6 +225,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all but spatstat")
     parser.add_argument("--ovimap", default="ovimap")
+    parser.add_argument("--earlier", help="a build of commit 73437bf, for `tainan` to compare with")
     parser.add_argument("--qgis-python", default="/usr/bin/python3")
     arguments = parser.parse_args()
     names = arguments.parts or [name for name in PARTS if name != "spatstat"]
@@ -228,7 +234,8 @@ def main() -> None:
     print(f"{'':58}{'ratio':>8}  {'target':8}time, memory, disk")
     with tempfile.TemporaryDirectory() as scratch:
         for name in names:
-            PARTS[name](Bench(arguments.ovimap, arguments.qgis_python, Path(scratch)))
+            bench = Bench(arguments.ovimap, arguments.qgis_python, Path(scratch), arguments.earlier)
+            PARTS[name](bench)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ mod density;
 mod domain;
 mod error;
 mod evaluate;
+mod field;
 mod gis;
 mod input;
 mod library;

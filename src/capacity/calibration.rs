@@ -30,6 +30,10 @@ pub struct Options {
     pub min_traps: usize,
     /// Whether capacities are shrunk toward the density surface.
     pub shrink: bool,
+    /// Whether the space-time model gives the pattern, which is otherwise the same in every week.
+    pub local: bool,
+    /// In eggs per trap per week.
+    pub hot_threshold: Option<f64>,
 }
 
 /// The sufficient statistics of the regression of y on u.
@@ -128,6 +132,8 @@ mod tests {
             method: CalibrationMethod::MonteCarlo,
             seed,
             min_traps: 1,
+            local: false,
+            hot_threshold: None,
             shrink: false,
         };
         sums.capacity(options, "a")

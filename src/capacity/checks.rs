@@ -116,6 +116,8 @@ mod tests {
             method: CalibrationMethod::LeastSquares,
             seed: 1,
             min_traps: 1,
+            local: false,
+            hot_threshold: None,
             shrink: true,
         };
         let check = split_half(&survey, &traps, &[0.5; 3], options).unwrap();

@@ -1,14 +1,25 @@
-//! Scales the area's season to each tract: `eggs(tract, week) = capacity(tract) · unit(week)`.
+//! Scales the area's season to each tract: `eggs(tract, week) = level(tract, week) · unit(week)`.
+//! With a fixed pattern, that level is the tract's capacity in every week.
 
 use geo::Centroid;
 
 use super::checks::{self, Regression, SplitHalf};
 use super::moran::{self, Moran};
 use super::shrinkage::Spreads;
-use super::{Inputs, Options, RegressionSums, SeasonalPattern, TractFit, recent, tracts};
+use super::{
+    Inputs, LocalFit, Options, RegressionSums, SeasonalPattern, TractFit, getis_ord, recent, tracts,
+};
 use crate::density::SeasonalMaps;
-use crate::domain::{Season, Tract};
+use crate::domain::Season;
+use crate::field::{Pattern, When};
 use crate::season::Series;
+
+/// Where a tract's level comes from.
+pub enum SpatialModel<'a> {
+    /// Its own traps and the mean map, or a mean map for each season.
+    Fixed(Option<&'a SeasonalMaps>),
+    Local(Box<Pattern>),
+}
 
 pub struct Fit {
     pub series: Series,
@@ -17,18 +28,15 @@ pub struct Fit {
     pub tracts: Vec<TractFit>,
     pub spreads: Spreads,
     pattern: Option<SeasonalPattern>,
+    /// `None` with a fixed pattern.
+    pub local: Option<LocalFit>,
     pub split_half: Option<SplitHalf>,
     pub regression: Option<Regression>,
     pub moran: Option<Moran>,
 }
 
 impl Fit {
-    pub fn new(
-        inputs: &Inputs,
-        series: Series,
-        seasonal: Option<&SeasonalMaps>,
-        options: Options,
-    ) -> Self {
+    pub fn new(inputs: &Inputs, series: Series, spatial: SpatialModel, options: Options) -> Self {
         let traps = RegressionSums::by_trap(inputs.survey, &series.unit);
         // The paper pools all readings, which lets the most read traps count the most.
         let pooled: RegressionSums = traps.iter().copied().sum();
@@ -37,8 +45,27 @@ impl Fit {
             .then(|| pooled.capacity(options, "area"));
         let area_capacity = pooled.flatten().unwrap_or(series.average_capacity);
 
-        let pattern = seasonal.map(|maps| SeasonalPattern::new(inputs, maps));
-        let (mut fits, spreads) = tracts::capacities(inputs, &series, &traps, options);
+        let (pattern, local) = match spatial {
+            SpatialModel::Fixed(seasonal) => (
+                seasonal.map(|maps| SeasonalPattern::new(inputs, maps)),
+                None,
+            ),
+            SpatialModel::Local(pattern) => (
+                None,
+                Some(LocalFit::new(
+                    *pattern,
+                    inputs,
+                    &series,
+                    options.hot_threshold,
+                )),
+            ),
+        };
+        let mut fits = tracts::own_fits(inputs, &traps, options);
+        let spreads = match &local {
+            Some(local) => local.describe(&mut fits, &series),
+            None => tracts::shrink(&mut fits, inputs, &series, options),
+        };
+        tracts::rank(&mut fits);
         recent::compare(
             &mut fits,
             inputs,
@@ -47,10 +74,22 @@ impl Fit {
             area_capacity,
         );
 
-        let own = |(tract, fit): (&Tract, &TractFit)| {
-            Some((tract.shape.centroid()?.0, fit.capacity_own?))
+        let own = |tract: usize| {
+            Some((
+                tract,
+                (
+                    inputs.tracts[tract].shape.centroid()?.0,
+                    fits[tract].capacity_own?,
+                ),
+            ))
         };
-        let own: Vec<_> = inputs.tracts.iter().zip(&fits).filter_map(own).collect();
+        let (with_own, own): (Vec<_>, Vec<_>) = (0..fits.len()).filter_map(own).unzip();
+        for (tract, statistic) in with_own
+            .into_iter()
+            .zip(getis_ord::of(&own).unwrap_or_default())
+        {
+            fits[tract].gi_star = Some(statistic);
+        }
         let weekly: Vec<f64> = series.weeks.iter().map(|week| week.unit).collect();
         Self {
             split_half: checks::split_half(inputs.survey, &traps, &weekly, options),
@@ -61,11 +100,19 @@ impl Fit {
             area_capacity,
             spreads,
             pattern,
+            local,
         }
     }
 
     /// Eggs per trap per week.
     pub fn tract_eggs(&self, tract: usize, week: usize) -> Option<f64> {
+        if let Some(local) = &self.local {
+            return Some(
+                local
+                    .eggs(local.tracts[tract].as_ref()?.weeks[week], When::Week(week))
+                    .mean,
+            );
+        }
         Some(self.tract_level(tract, self.season(week))? * self.series.weeks[week].unit)
     }
 

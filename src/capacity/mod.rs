@@ -4,6 +4,8 @@ mod calibration;
 mod checks;
 mod diagnostics;
 mod fit;
+mod getis_ord;
+mod local;
 mod moran;
 mod recent;
 mod seasonal;
@@ -11,6 +13,7 @@ mod shrinkage;
 mod tracts;
 
 pub use calibration::{CalibrationMethod, Options, RegressionSums};
-pub use fit::Fit;
+pub use fit::{Fit, SpatialModel};
+pub use local::LocalFit;
 pub use seasonal::SeasonalPattern;
-pub use tracts::{Inputs, Recent, TractFit};
+pub use tracts::{Inputs, NextWeeks, Recent, TractFit};

@@ -24,9 +24,21 @@ pub struct Moran {
     pub neighbours: usize,
 }
 
+/// For each tract, its neighbours. They are the nearest tracts, not the touching ones: those with traps
+/// seldom touch.
+pub fn nearest_tracts(centres: &[Coord]) -> Vec<Vec<usize>> {
+    let (index, count) = (Neighbours::new(centres), NEIGHBOURS.min(centres.len() / 3));
+    let nearest = |(own, &centre): (usize, &Coord)| {
+        let found = index
+            .nearest(centre, count + 1)
+            .into_iter()
+            .map(|(other, _)| other);
+        found.filter(|&other| other != own).take(count).collect()
+    };
+    centres.iter().enumerate().map(nearest).collect()
+}
+
 /// From each tract's centre and value. `None` for under four tracts, or equal ones.
-///
-/// Neighbours are the nearest tracts, not the touching ones: those with traps seldom touch.
 pub fn of(tracts: &[(Coord, f64)], seed: u64) -> Option<Moran> {
     let (centres, mut values): (Vec<Coord>, Vec<f64>) = tracts.iter().copied().unzip();
     let mean = stats::mean(values.iter().copied())?;
@@ -35,15 +47,8 @@ pub fn of(tracts: &[(Coord, f64)], seed: u64) -> Option<Moran> {
     if tracts.len() < 4 || spread <= 1e-20 * mean * mean {
         return None;
     }
-    let (index, count) = (Neighbours::new(&centres), NEIGHBOURS.min(tracts.len() / 3));
-    let nearest = |(own, &centre): (usize, &Coord)| -> Vec<usize> {
-        let found = index
-            .nearest(centre, count + 1)
-            .into_iter()
-            .map(|(other, _)| other);
-        found.filter(|&other| other != own).take(count).collect()
-    };
-    let neighbours: Vec<_> = centres.iter().enumerate().map(nearest).collect();
+    let neighbours = nearest_tracts(&centres);
+    let count = neighbours[0].len();
     let statistic = |values: &[f64]| {
         let product = |(own, others): (&f64, &Vec<usize>)| {
             own * others.iter().map(|&o| values[o]).sum::<f64>()

@@ -40,11 +40,11 @@ pub struct LevelEstimate {
     pub high: f64,
 }
 
-/// Posterior means of the two coefficients of variation.
+/// The two coefficients of variation.
 #[derive(Clone, Copy, serde::Serialize)]
 pub struct Spreads {
-    between_houses: f64,
-    between_tracts: f64,
+    pub between_houses: f64,
+    pub between_tracts: f64,
 }
 
 #[derive(Clone, Copy)]

@@ -6,8 +6,9 @@ use super::shrinkage::{HierarchicalModel, Spreads, TractData};
 use super::{Options, RegressionSums};
 use crate::density::Density;
 use crate::domain::{Grid, Survey, Tract};
+use crate::field::Hotspot;
 use crate::season::{Series, TrapWeekEffects};
-use crate::stats;
+use crate::stats::{self, LogNormal};
 
 /// A hotspot has at least this many times the average.
 const HOTSPOT_RATIO: f64 = 1.1;
@@ -35,6 +36,14 @@ pub struct Recent {
     pub is_focus: bool,
 }
 
+/// Where a tract is expected to stand in the four weeks after the last count.
+#[derive(Clone, Copy, Debug)]
+pub struct NextWeeks {
+    /// As a multiple of the average trap.
+    pub ratio: LogNormal,
+    pub hot_probability: f64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct TractFit {
     pub traps: usize,
@@ -52,6 +61,11 @@ pub struct TractFit {
     pub recent: Option<Recent>,
     /// The capacity that its last half year alone would give it.
     pub late_level: Option<f64>,
+    /// Of `capacity_own`, among the tracts that have one.
+    pub gi_star: Option<f64>,
+    /// These two need the space-time model.
+    pub hotspot: Option<Hotspot>,
+    pub next: Option<NextWeeks>,
 }
 
 impl TractFit {
@@ -71,12 +85,23 @@ impl TractFit {
     }
 }
 
-pub fn capacities(
+/// Each tract's fit to its own traps alone.
+pub fn own_fits(inputs: &Inputs, traps: &[RegressionSums], options: Options) -> Vec<TractFit> {
+    let own = |(tract, members): (&Tract, Vec<usize>)| {
+        let sums = members.iter().map(|&trap| traps[trap]).sum();
+        own_fit(tract, members.len(), sums, options)
+    };
+    let members = inputs.survey.traps_by_tract(inputs.tracts.len());
+    inputs.tracts.par_iter().zip(members).map(own).collect()
+}
+
+/// Sets the capacities and their intervals, for a pattern that is the same in every week.
+pub fn shrink(
+    fits: &mut [TractFit],
     inputs: &Inputs,
     series: &Series,
-    traps: &[RegressionSums],
     options: Options,
-) -> (Vec<TractFit>, Spreads) {
+) -> Spreads {
     let Inputs {
         survey,
         grid,
@@ -84,19 +109,7 @@ pub fn capacities(
         density,
         ..
     } = *inputs;
-    let average_capacity = series.average_capacity;
-    let mut members: Vec<Vec<usize>> = vec![Vec::new(); inputs.tracts.len()];
-    for (index, trap) in survey.traps.iter().enumerate() {
-        if let Some(tract) = trap.tract {
-            members[tract].push(index);
-        }
-    }
-    let own = |(tract, members): (&Tract, &Vec<usize>)| {
-        let sums = members.iter().map(|&trap| traps[trap]).sum();
-        own_fit(tract, members.len(), sums, options)
-    };
-    let mut fits: Vec<TractFit> = inputs.tracts.par_iter().zip(&members).map(own).collect();
-
+    let (average_capacity, members) = (series.average_capacity, survey.traps_by_tract(fits.len()));
     let from_other_tracts = density.around_tracts(survey, effects);
     let surface = grid.tract_means(&density.mean.cells, fits.len());
     // `None` for a tract with neither traps nor mapped cells.
@@ -129,8 +142,7 @@ pub fn capacities(
         fit.is_surely_high = model.relative_low(&estimate) > 1.0;
         fit.interval = Some([estimate.low, estimate.high].map(|end| end * average_capacity));
     }
-    rank(&mut fits);
-    (fits, model.spreads())
+    model.spreads()
 }
 
 fn own_fit(tract: &Tract, traps: usize, sums: RegressionSums, options: Options) -> TractFit {
@@ -147,7 +159,7 @@ fn own_fit(tract: &Tract, traps: usize, sums: RegressionSums, options: Options) 
     }
 }
 
-fn rank(fits: &mut [TractFit]) {
+pub fn rank(fits: &mut [TractFit]) {
     let mut sorted: Vec<f64> = fits.iter().filter_map(|fit| fit.capacity).collect();
     sorted.sort_by(|a, b| b.total_cmp(a));
     for fit in fits {

@@ -17,7 +17,7 @@ const STAGES: [NamedValue<Stage>; 2] = [
     ),
     ("fit", Stage::Fit, "Those, and the tables"),
 ];
-pub const PARTS: [NamedValue<Part>; 4] = [
+pub const PARTS: [NamedValue<Part>; 5] = [
     (
         "series",
         Part::Series,
@@ -33,6 +33,11 @@ pub const PARTS: [NamedValue<Part>; 4] = [
         "fewer-traps",
         Part::FewerTraps,
         "The same scores with fewer traps read weekly",
+    ),
+    (
+        "where",
+        Part::Where,
+        "Where the next four weeks' eggs will be",
     ),
 ];
 

@@ -1,6 +1,8 @@
 //! The tables that `evaluate` prints.
 
-use crate::evaluate::{Accuracy, FewerTraps, Forecasts, MapScores, Part, Scores, WeekScores};
+use crate::evaluate::{
+    Accuracy, FewerTraps, Forecasts, MapScores, Part, Scores, WeekScores, WhereScores,
+};
 use crate::output::sheet::column_widths;
 use crate::stats;
 
@@ -34,6 +36,10 @@ pub fn tables(scores: &Scores, parts: &[Part]) -> String {
     let title = "If all traps were read once a quarter, and only some weekly";
     let body = Some(fewer_traps(&scores.fewer_traps));
     section(Part::FewerTraps, title, body, "");
+
+    let title = "Where the next four weeks' eggs will be, from rolling origins";
+    let body = scores.where_next.as_ref().map(where_next);
+    section(Part::Where, title, body, "10 traps, and more weeks");
     text
 }
 
@@ -116,6 +122,22 @@ fn fewer_traps(scores: &[FewerTraps]) -> String {
     ];
     table(headers, scores.iter().map(row).collect())
         + "\n  Tracking is how well the weekly traps give the mean of all traps in the same week."
+}
+
+fn where_next(scores: &WhereScores) -> String {
+    let rows = [
+        ("traps seen: ovimap", scores.traps.ovimap),
+        ("traps seen: their last 8 weeks", scores.traps.rule),
+        ("traps not seen: ovimap's map", scores.map.ovimap),
+        ("traps not seen: 200 m kernel of 13 weeks", scores.map.rule),
+    ];
+    let rows = rows.map(|(name, of)| [name.into(), number(of.top, 3), number(of.explained, 3)]);
+    format!(
+        "{}\n  From {} origins. Top is the share of the eggs at the fifth of the traps ranked highest;\n  \
+        chance is 0.2. Explained is the share of the Poisson deviance, given each week's mean.",
+        table(["", "top", "explained"], rows.into()),
+        scores.origins
+    )
 }
 
 /// The first column is set to the left, and the others to the right.

@@ -10,7 +10,7 @@ use crate::domain::ledger::Tally;
 use crate::domain::{Weather, hexagons};
 use crate::error::{plural, some_of};
 use crate::input::{Intake, Study};
-use crate::output::MapKind;
+use crate::output::{MapKind, Priorities, Reason};
 use crate::pipeline::Outcome;
 use crate::season::Band;
 use crate::stats;
@@ -19,6 +19,7 @@ use crate::store::{Product, planned_maps};
 /// Entries that `check` lists for each reason, without `--all`.
 const LISTED: usize = 30;
 const FORECAST_WEEKS_SHOWN: usize = 4;
+const PLACES_SHOWN: usize = 3;
 const MEGABYTES_PER_CELL: f64 = 4e-6;
 /// The level at which Moran's I counts as clustering.
 const SIGNIFICANCE: f64 = 0.05;
@@ -56,6 +57,9 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
         let series_r2 = outcome.scores.series.and_then(|score| score.r2);
         summary.model(study, fit, series_r2);
         summary.capacities(settings, study, fit);
+        if let Some(priorities) = Priorities::of(&study.survey, fit) {
+            summary.priorities(study, &priorities);
+        }
     }
     summary.under("Results").add(settings.out.display());
     summary.files(study, outcome);
@@ -254,6 +258,43 @@ impl Printout {
         }
     }
 
+    fn priorities(&mut self, study: &Study, priorities: &Priorities) {
+        let Priorities {
+            weeks: [first, last],
+            tracts,
+            traps,
+        } = priorities;
+        self.under("Go to");
+        self.add(match (tracts.is_empty(), traps.is_empty()) {
+            (true, true) => format!("no place stands out in {first} to {last}"),
+            (true, false) => format!("no tract stands out in {first} to {last}"),
+            (false, _) => format!(
+                "in {first} to {last}, with the eggs expected as a multiple of the average trap's:"
+            ),
+        });
+        for tract in tracts.iter().take(PLACES_SHOWN) {
+            let (label, ratio) = (study.tracts[tract.index].label(), tract.next.ratio);
+            let ([low, high], mean) = (ratio.interval(), ratio.mean);
+            let reason = match tract.reason {
+                Reason::Lasting => "a lasting hotspot",
+                Reason::New => "a new hotspot",
+                Reason::Fading => "a fading hotspot",
+                Reason::Above => "above the average",
+                Reason::Unsure => "high but unsure",
+            };
+            self.add(format!(
+                "{label}: {mean:.1}× (90%: {low:.1} to {high:.1}), {reason}"
+            ));
+        }
+        if !traps.is_empty() {
+            let named = traps
+                .iter()
+                .take(PLACES_SHOWN)
+                .map(|trap| format!("{} ({:.1}×)", study.survey.traps[trap.index].id, trap.ratio));
+            self.add(format!("single traps: {}", some_of(named, PLACES_SHOWN)));
+        }
+    }
+
     fn files(
         &mut self,
         study: &Study,
@@ -270,13 +311,25 @@ impl Printout {
         if files.written.contains(&Product::Animation) {
             self.add("frames/     a picture of each week, and animation.gif");
         }
-        let [modelled, observed] = [MapKind::Eggs, MapKind::Observed].map(|kind| {
+        let kinds = [
+            MapKind::Eggs,
+            MapKind::Observed,
+            MapKind::Hotspots,
+            MapKind::LastingLow,
+        ];
+        let [modelled, observed, hotspots, lasting] = kinds.map(|kind| {
             let is_one = |file: &&Product| matches!(file, Product::Raster(map) if map.kind == kind);
             files.written.iter().filter(is_one).count()
         });
         let maps = |count| plural(count, "weekly map");
         if modelled > 0 {
             self.add(format!("eggs/       {} of the model", maps(modelled)));
+        }
+        if hotspots > 0 {
+            self.add(format!(
+                "hotspots/   {} of the chance of being hot",
+                maps(hotspots)
+            ));
         }
         if study.is_dated {
             self.add(format!("observed/   {} of the counts", maps(observed)));
@@ -286,7 +339,13 @@ impl Printout {
             self.add(format!("            in {weeks} of them, districts that were not read show their expected eggs"));
         }
         self.add("density/    the mean map and its kernel radius");
+        if lasting > 0 {
+            self.add("            and the 90% interval of the lasting level");
+        }
         self.add(match estimates.fit {
+            Some(_) if files.written.contains(&Product::TrapWeeks) => {
+                "tracts.csv, tracts.gpkg, tract_weeks.csv, trap_weeks.csv, series.csv, left_out.csv, run.json"
+            }
             Some(_) => {
                 "tracts.csv, tracts.gpkg, tract_weeks.csv, series.csv, left_out.csv, run.json"
             }

@@ -134,7 +134,14 @@ impl Settings {
             ("fixed", fixed),
         ];
         let density = k.choice_or("density.method", &methods, default)?;
-        let (model, fit) = (model(k, paper, intake)?, fit(k, paper)?);
+        let model = model(k, paper, intake)?;
+        let local = k.get("fit.local", "true or false", toml::Value::as_bool)?;
+        // Asking for the space-time model sets aside the paper's allocation, which needs a fixed pattern.
+        let fixed_by_preset = paper && local != Some(true);
+        let (mut fit, default) = (
+            fit(k, paper, fixed_by_preset)?,
+            usize::from(fixed_by_preset),
+        );
         let scale = k.choice_or(
             "allocation.scale",
             &[("tract", SpatialScale::Tract), ("area", SpatialScale::Area)],
@@ -146,6 +153,29 @@ impl Settings {
         ];
         let allocation = k.choice_or("allocation.method", &methods, default)?;
         let seasonal = seasonal(k, model.name)?;
+        let needs_fixed_pattern = [
+            ("allocation.scale", scale == SpatialScale::Area),
+            (
+                "allocation.method",
+                allocation == allocate::AllocationMethod::Sweep,
+            ),
+            ("allocation.seasonal", seasonal.allocation),
+            ("fit.shrink", !fit.shrink),
+            ("fit.min_traps", fit.min_traps > 1),
+        ];
+        let fixed_by_key = needs_fixed_pattern.iter().find(|(_, is_set)| *is_set);
+        fit.local = k.or("fit.local", local, !paper && fixed_by_key.is_none());
+        if let (true, Some((key, _))) = (fit.local, fixed_by_key) {
+            return Err(k.place("fit.local").error(
+                format!("fit.local = true gives each week its own pattern, but {key}, as it is set, needs a fixed one"),
+                format!("Remove fit.local or {key}."),
+            ));
+        }
+        if fit.hot_threshold.is_some() && !fit.local {
+            intake.warn(
+                "hotspots.threshold is not used with a fixed pattern; it needs fit.local = true.",
+            );
+        }
         let forecast_weeks = k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS, 0)? as usize;
         let report = Report {
             language: k.choice_or("report.language", &Language::CODES, 0)?,
@@ -334,7 +364,7 @@ fn breaks(k: &mut Keys) -> Result<Option<Vec<f64>>> {
     Ok(breaks.filter(|breaks| !breaks.is_empty()))
 }
 
-fn fit(k: &mut Keys, paper: bool) -> Result<capacity::Options> {
+fn fit(k: &mut Keys, paper: bool, fixed_by_preset: bool) -> Result<capacity::Options> {
     let methods = [
         ("least-squares", capacity::CalibrationMethod::LeastSquares),
         ("monte-carlo", capacity::CalibrationMethod::MonteCarlo),
@@ -342,8 +372,14 @@ fn fit(k: &mut Keys, paper: bool) -> Result<capacity::Options> {
     Ok(capacity::Options {
         method: k.choice_or("fit.method", &methods, paper.into())?,
         seed: k.whole("fit.seed", 0..=u64::MAX, 1)?,
-        min_traps: k.whole("fit.min_traps", 1..=u64::MAX, if paper { 2 } else { 1 })? as usize,
-        shrink: k.flag("fit.shrink", !paper)?,
+        min_traps: k.whole(
+            "fit.min_traps",
+            1..=u64::MAX,
+            if fixed_by_preset { 2 } else { 1 },
+        )? as usize,
+        shrink: k.flag("fit.shrink", !fixed_by_preset)?,
+        local: false,
+        hot_threshold: k.number("hotspots.threshold", 0.001..=1e6)?,
     })
 }
 

@@ -192,7 +192,9 @@ impl Covariance {
             near.iter().map(row).collect::<Array1<f64>>() + &variances * vector
         };
         let centred = samples.iter().map(|sample| sample.eggs - mean).collect();
-        let coefficients = stats::conjugate_gradient(multiply, &variances, centred);
+        let zero = ndarray::Array1::zeros(samples.len());
+        let coefficients =
+            stats::conjugate_gradient(multiply, |r| r / &variances, &centred, zero, stats::EXACT);
         let positions = samples.iter().map(|sample| sample.position);
         positions.zip(coefficients).collect()
     }

@@ -113,6 +113,15 @@ impl Tile {
         self.runs.iter().map(|run| run.columns.len()).sum()
     }
 
+    /// Adds the values of its mapped `cells` to their tracts' `sums`.
+    pub fn add_tract_sums(&self, mut cells: &[f32], sums: &mut [f64]) {
+        for run in &self.runs {
+            let (own, rest) = cells.split_at(run.columns.len());
+            sums[run.tract] += own.iter().map(|&value| f64::from(value)).sum::<f64>();
+            cells = rest;
+        }
+    }
+
     /// `(row, column)` in the tile of each mapped cell, in the order of a map.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
         let cells = |run: &CellRun| std::iter::repeat(run.row).zip(run.columns.clone());
@@ -208,12 +217,10 @@ impl Grid {
     }
 
     /// The sum of `map` over each tract's cells.
-    pub fn tract_sums(&self, mut map: &[f32], tracts: usize) -> Vec<f64> {
+    pub fn tract_sums(&self, map: &[f32], tracts: usize) -> Vec<f64> {
         let mut sums = vec![0.0; tracts];
-        for run in self.tiles.iter().flat_map(|tile| &tile.runs) {
-            let (own, rest) = map.split_at(run.columns.len());
-            sums[run.tract] += own.iter().map(|&value| f64::from(value)).sum::<f64>();
-            map = rest;
+        for (tile, part) in self.parts() {
+            tile.add_tract_sums(&map[part], &mut sums);
         }
         sums
     }

@@ -25,6 +25,12 @@ impl Horizon {
         count.map_or(0, |count| fitted.saturating_sub(count))
     }
 
+    /// The last week with a count, and any forecast.
+    pub fn latest(&self, survey: &Survey) -> std::ops::Range<usize> {
+        let last_read = survey.last_read_week();
+        last_read..self.origin.map_or(last_read + 1, |_| self.weeks.len())
+    }
+
     /// How many weeks past the last count `week` is, if it is forecast.
     pub fn ahead(&self, week: usize) -> Option<usize> {
         week.checked_sub(self.origin?).filter(|&ahead| ahead > 0)

@@ -104,6 +104,24 @@ impl Survey {
         }
     }
 
+    /// Also returns, for each trap that is left, its index here.
+    pub fn without_unread_traps(&self) -> (Self, Vec<usize>) {
+        let totals = self.trap_totals();
+        let kept: Vec<usize> = (0..totals.len())
+            .filter(|&trap| totals[trap].0 > 0)
+            .collect();
+        let renumbered = |reading: &Reading| Reading {
+            trap: kept.partition_point(|&trap| trap < reading.trap),
+            ..*reading
+        };
+        let survey = Self {
+            weeks: self.weeks.clone(),
+            traps: kept.iter().map(|&trap| self.traps[trap].clone()).collect(),
+            readings: self.readings.iter().map(renumbered).collect(),
+        };
+        (survey, kept)
+    }
+
     /// The week at `index`, which may be past the period's end.
     pub fn week(&self, index: usize) -> Week {
         self.weeks[0].after(index as i64)
@@ -132,6 +150,29 @@ impl Survey {
             }
         }
         readings
+    }
+
+    /// For each trap that was read, its first week and, if it has left service, its last.
+    pub fn service_weeks(&self) -> Vec<Option<(usize, Option<usize>)>> {
+        // A trap stays in service this long after its last reading: a quarter, and some delay.
+        const IDLE_WEEKS: usize = 15;
+        let (now, mut weeks) = (self.last_full_week(), vec![None; self.traps.len()]);
+        for reading in &self.readings {
+            let (_, last) = weeks[reading.trap].get_or_insert((reading.week, None));
+            *last = Some(reading.week).filter(|week| week + IDLE_WEEKS < now);
+        }
+        weeks
+    }
+
+    /// For each of the `tracts`, its traps in order.
+    pub fn traps_by_tract(&self, tracts: usize) -> Vec<Vec<usize>> {
+        let mut members = vec![Vec::new(); tracts];
+        for (index, trap) in self.traps.iter().enumerate() {
+            if let Some(tract) = trap.tract {
+                members[tract].push(index);
+            }
+        }
+        members
     }
 
     /// For each trap, its readings and their eggs.

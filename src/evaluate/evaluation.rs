@@ -15,6 +15,9 @@ pub struct Evaluation<'a> {
     pub for_rivals: &'a Drivers,
     pub model: &'a ModelChoice,
     pub density: density::DensityMethod,
+    /// With the space-time model, whether the tracts are real ones; `None` with a fixed pattern.
+    pub local: Option<bool>,
+    pub tracts: usize,
     pub seed: u64,
 }
 

@@ -9,9 +9,11 @@ mod forecasts;
 mod held_out;
 mod map;
 mod scores;
+mod spreadsheet_rules;
 #[cfg(test)]
 mod tests;
 mod weeks;
+mod where_next;
 
 pub use evaluation::{Accuracy, Evaluation};
 pub use fewer_traps::FewerTraps;
@@ -20,3 +22,4 @@ pub use held_out::HeldOutScores;
 pub use map::MapScores;
 pub use scores::{Part, Scores};
 pub use weeks::WeekScores;
+pub use where_next::WhereScores;

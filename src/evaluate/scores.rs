@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Evaluation, FewerTraps, Forecasts, MapScores, WeekScores};
+use super::{Evaluation, FewerTraps, Forecasts, MapScores, WeekScores, WhereScores};
 use crate::progress::Progress;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +11,7 @@ pub enum Part {
     Forecasts,
     Map,
     FewerTraps,
+    Where,
 }
 
 /// A part is empty when it was not asked for, or the survey is too small for it.
@@ -23,6 +24,8 @@ pub struct Scores {
     pub forecasts: Vec<Forecasts>,
     pub map: Option<MapScores>,
     pub fewer_traps: Vec<FewerTraps>,
+    #[serde(rename = "where")]
+    pub where_next: Option<WhereScores>,
 }
 
 impl Scores {
@@ -44,6 +47,7 @@ impl Scores {
                     scores.after_first_year = evaluation.after_first_year();
                 }
                 Part::Forecasts => scores.forecasts = evaluation.forecasts(),
+                Part::Where => scores.where_next = evaluation.where_next(),
                 Part::Map => scores.map = evaluation.map(),
                 Part::FewerTraps => scores.fewer_traps = evaluation.fewer_traps(),
             }

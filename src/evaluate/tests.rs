@@ -9,10 +9,12 @@ use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
 use rayon::prelude::*;
 
 use super::Evaluation;
+use crate::capacity::SpatialModel;
 use crate::capacity::{CalibrationMethod, Fit, Inputs, Options, Recent, TractFit};
 use crate::density::{self, Density, MeanMap};
 use crate::domain::fixtures::{assert_near, grid, rectangle, span, survey};
 use crate::domain::{Daily, DailyRecord, Horizon, Season, Seasons, Survey, Tract, Weather, Week};
+use crate::field::{Pattern, SpaceTimeModel};
 use crate::population::lana::Lana;
 use crate::population::treehole::Species;
 use crate::population::{self, Drivers};
@@ -26,6 +28,8 @@ const DEFAULTS: Options = Options {
     seed: 1,
     min_traps: 1,
     shrink: true,
+    local: false,
+    hot_threshold: None,
 };
 const TRACT_M: f64 = 200.0;
 
@@ -179,6 +183,15 @@ impl Town {
             &Density::estimate(survey, effects, grid, method, &[], |_, _| Ok(())).unwrap();
         let series = Series::fit(survey, effects, &horizon, &self.drivers, &choice).unwrap();
         let tracts = &self.tracts;
+        let spatial = match options.local {
+            true => SpatialModel::Local(Box::new(Pattern::new(
+                SpaceTimeModel::fit(survey, effects, 0, true),
+                survey,
+                grid,
+                tracts.len(),
+            ))),
+            false => SpatialModel::Fixed(None),
+        };
         Fit::new(
             &Inputs {
                 survey,
@@ -188,7 +201,7 @@ impl Town {
                 density,
             },
             series,
-            None,
+            spatial,
             options,
         )
     }
@@ -207,6 +220,8 @@ impl Town {
             for_rivals: &self.drivers,
             model: &choice(AUTO),
             density: density::DensityMethod::Adaptive,
+            local: Some(true),
+            tracts: self.tracts.len(),
             seed: 1,
         })
     }
@@ -241,11 +256,12 @@ const KINDS: [Kind; 8] = [
 /// have `season` times a capacity in eggs.
 fn interval_coverage(
     (name, side, traps, spreads): Kind,
-    model: &'static str,
+    (model, local): (&'static str, bool),
     season: fn(&Town) -> Vec<f64>,
 ) -> f64 {
     let options = Options {
         shrink: name != "not shrunk",
+        local,
         ..DEFAULTS
     };
     let of_town = |seed: u64| {
@@ -269,9 +285,10 @@ fn interval_coverage(
         fits.zip(planted)
             .filter_map(|(fit, planted)| holds(&fit, planted))
     };
-    let towns = (0..if side == 3 { 150 } else { 30 }).into_par_iter();
+    // The space-time model takes longer, so it gets fewer towns.
+    let towns = (0..if side == 3 { 150 } else { 30 } / if local { 3 } else { 1 }).into_par_iter();
     let coverage = stats::mean(towns.flat_map_iter(of_town).collect::<Vec<_>>()).unwrap();
-    println!("{model}, {name}: {coverage:.3}");
+    println!("{model}, local {local}, {name}: {coverage:.3}");
     coverage
 }
 
@@ -282,12 +299,27 @@ fn holds(fit: &TractFit, truth: f64) -> Option<f64> {
 }
 
 #[test]
-fn the_default_models_intervals_hold_nine_in_ten_capacities_in_a_season_that_is_not_its_own() {
+fn a_fixed_patterns_intervals_hold_nine_in_ten_capacities_in_a_season_that_is_not_its_own() {
     for kind in KINDS {
-        let coverage = interval_coverage(kind, AUTO, Town::rainy_season);
+        let coverage = interval_coverage(kind, (AUTO, false), Town::rainy_season);
         // A known fault, stated in docs/accuracy.md: where houses do not differ, intervals are too wide.
         let most = if kind.0 == "equal houses" { 0.98 } else { 0.95 };
         assert!((0.85..=most).contains(&coverage), "{kind:?}: {coverage}");
+    }
+}
+
+#[test]
+fn the_space_time_models_intervals_hold_about_nine_in_ten_capacities() {
+    let shrunk = KINDS.into_iter().filter(|kind| kind.0 != "not shrunk");
+    for kind in shrunk {
+        let coverage = interval_coverage(kind, (AUTO, true), Town::rainy_season);
+        // Known faults, stated in docs/accuracy.md: nine tracts say little of how houses differ.
+        let range = if kind.1 == 3 {
+            0.82..=0.98
+        } else {
+            0.85..=0.95
+        };
+        assert!(range.contains(&coverage), "{kind:?}: {coverage}");
     }
 }
 
@@ -296,7 +328,7 @@ fn lanas_intervals_hold_nine_in_ten_capacities_in_its_own_season() {
     let season =
         |town: &Town| town.weekly(&Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()));
     for kind in KINDS {
-        let coverage = interval_coverage(kind, LANA, season);
+        let coverage = interval_coverage(kind, (LANA, false), season);
         assert!((0.85..=0.95).contains(&coverage), "{kind:?}: {coverage}");
     }
 }

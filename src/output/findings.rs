@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::maps::EGGS;
-use super::{ColourScale, Gallery, MapKind, Palette, Words};
+use super::maps::{EGGS, PROBABILITY};
+use super::{ColourScale, Gallery, MapKind, Palette, Priorities, Words};
 use crate::capacity::Fit;
 use crate::config::Report;
 use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
@@ -61,7 +61,7 @@ pub struct Style {
     pub words: Words,
     pub title: String,
     pub eggs: ColourScale,
-    /// A kind that is not in eggs takes its classes from this run's maps, and has none without any.
+    /// A kind in metres takes its classes from this run's maps, and has none without any.
     pub scales: BTreeMap<MapKind, ColourScale>,
     /// `None` without tables.
     pub tables: Option<TableStyle>,
@@ -73,6 +73,28 @@ pub struct TableStyle {
     pub capacity: ColourScale,
     /// Whether capacities are in the paper's unit and not in eggs.
     pub relative: bool,
+    /// `None` when the tables say nothing of the next weeks.
+    pub next: Option<NextWeeksStyle>,
+}
+
+/// What the project marks on its map of the next weeks.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct NextWeeksStyle {
+    /// The first and the last.
+    weeks: [String; 2],
+    /// The feature ids in `tracts.gpkg` of the places to visit, in order.
+    tracts: Vec<usize>,
+    traps: Vec<usize>,
+}
+
+impl From<Priorities> for NextWeeksStyle {
+    fn from(listed: Priorities) -> Self {
+        Self {
+            weeks: listed.weeks.map(|week| week.to_string()),
+            tracts: listed.tracts.iter().map(|tract| tract.index + 1).collect(),
+            traps: listed.traps.iter().map(|trap| trap.index + 1).collect(),
+        }
+    }
 }
 
 impl TableStyle {
@@ -105,7 +127,9 @@ impl Style {
         }
         let scale = |&kind: &MapKind| {
             let (about, mut scale) = (kind.describe(), eggs.clone());
-            if about.unit != EGGS {
+            if about.unit == PROBABILITY {
+                scale = ColourScale::of_probabilities();
+            } else if about.unit != EGGS {
                 let values = Some(gallery.sample(kind)).filter(|values| !values.is_empty())?;
                 scale = ColourScale::of(values, about.palette);
             }
@@ -118,6 +142,7 @@ impl Style {
                 Palette::Capacity,
             ),
             relative: fit.series.has_own_unit,
+            next: Priorities::of(survey, fit).map(NextWeeksStyle::from),
         };
         let title = words.fill("report_of", |_| report.title.clone());
         Ok(Self {

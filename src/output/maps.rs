@@ -33,6 +33,10 @@ map_kinds! {
         name: "observed", about: "Observed eggs", layer: "layer_observed",
         unit: EGGS, palette: Palette::Eggs, timing: Timing::ReadWeeks, stage: Stage::Density
     }
+    Hotspots {
+        name: "hotspots", about: "Probability of being above the hotspot threshold", layer: "layer_hotspots",
+        unit: PROBABILITY, palette: Palette::Probability, timing: Timing::LatestWeeks, stage: Stage::Publish
+    }
     Mean {
         name: "density/mean", about: "Mean eggs over the period", layer: "layer_mean",
         unit: EGGS, palette: Palette::Eggs, timing: Timing::Period, stage: Stage::Density
@@ -44,6 +48,14 @@ map_kinds! {
     DryMean {
         name: "density/mean_dry", about: "Mean eggs in the dry season", layer: "layer_mean_dry",
         unit: EGGS, palette: Palette::Eggs, timing: Timing::Season(Season::Dry), stage: Stage::Fit
+    }
+    LastingLow {
+        name: "density/lasting_low", about: "Lasting level, low end of its 90% interval", layer: "layer_lasting_low",
+        unit: EGGS, palette: Palette::Eggs, timing: Timing::Lasting, stage: Stage::Fit
+    }
+    LastingHigh {
+        name: "density/lasting_high", about: "Lasting level, high end of its 90% interval", layer: "layer_lasting_high",
+        unit: EGGS, palette: Palette::Eggs, timing: Timing::Lasting, stage: Stage::Fit
     }
     Radius {
         name: "density/radius", about: "Typical kernel radius", layer: "layer_radius",
@@ -78,6 +90,11 @@ pub const EGGS: Unit = Unit {
     name: "eggs per trap per week",
     phrase: "unit",
 };
+/// Its colour classes are always the same.
+pub const PROBABILITY: Unit = Unit {
+    name: "probability",
+    phrase: "probability",
+};
 const METRES: Unit = Unit {
     name: "metres",
     phrase: "metres",
@@ -92,6 +109,10 @@ pub enum Timing {
     ReadWeeks,
     /// One for each week of the period and its forecast.
     AllWeeks,
+    /// One, with the space-time model.
+    Lasting,
+    /// With that model, one for the last week read and each forecast week.
+    LatestWeeks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,7 +123,10 @@ pub struct Map {
 
 impl MapKind {
     pub fn is_weekly(self) -> bool {
-        matches!(self.describe().timing, Timing::ReadWeeks | Timing::AllWeeks)
+        matches!(
+            self.describe().timing,
+            Timing::ReadWeeks | Timing::AllWeeks | Timing::LatestWeeks
+        )
     }
 
     pub fn map(self, week: impl Into<Option<Week>>) -> Map {

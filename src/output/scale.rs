@@ -16,6 +16,8 @@ pub enum Palette {
     Eggs,
     Capacity,
     Radius,
+    Probability,
+    Ratio,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -52,7 +54,7 @@ impl ColourScale {
 
         let most = match palette {
             Palette::Eggs => 9,
-            Palette::Capacity | Palette::Radius => 6,
+            Palette::Capacity | Palette::Radius | Palette::Probability | Palette::Ratio => 6,
         };
         let finest = (high.sqrt() - low.sqrt()) / (most + 2) as f64;
         // Candidates from that step to about a hundred times it, of which the most even one wins.
@@ -70,6 +72,21 @@ impl ColourScale {
         Self { breaks, palette }
     }
 
+    pub fn of_probabilities() -> Self {
+        Self {
+            breaks: vec![0.1, 0.3, 0.5, 0.7, 0.9],
+            palette: Palette::Probability,
+        }
+    }
+
+    /// For multiples of the average trap. They are fixed, so that a flat town has one colour.
+    pub fn of_ratios() -> Self {
+        Self {
+            breaks: vec![0.5, 0.8, 1.2, 1.5, 2.0, 3.0],
+            palette: Palette::Ratio,
+        }
+    }
+
     pub fn class_of(&self, value: f64) -> usize {
         self.breaks.partition_point(|&limit| limit < value)
     }
@@ -78,6 +95,8 @@ impl ColourScale {
         let (gradient, from, to) = match self.palette {
             Palette::Eggs => (colorous::MAGMA, 0.99, 0.14),
             Palette::Capacity => (colorous::YELLOW_GREEN_BLUE, 0.08, 0.92),
+            Palette::Probability => (colorous::REDS, 0.0, 0.9),
+            Palette::Ratio => (colorous::YELLOW_ORANGE_BROWN, 0.0, 0.9),
             Palette::Radius => (colorous::PURPLES, 0.95, 0.25),
         };
         let last = self.breaks.len();
@@ -194,7 +213,13 @@ mod tests {
 
     #[test]
     fn every_palette_changes_steadily_in_lightness() {
-        for palette in [Palette::Eggs, Palette::Capacity, Palette::Radius] {
+        for palette in [
+            Palette::Eggs,
+            Palette::Capacity,
+            Palette::Radius,
+            Palette::Probability,
+            Palette::Ratio,
+        ] {
             let scale = ColourScale::of((0..100).map(f64::from), palette);
             let luma =
                 |[r, g, b]: [u8; 3]| 0.3 * f64::from(r) + 0.59 * f64::from(g) + 0.11 * f64::from(b);

@@ -131,7 +131,14 @@ fn is_formula(text: &str) -> bool {
 
 /// Significant digits, not a fixed number of decimals: a winter week may be far under one egg.
 fn digits(value: f64, count: usize) -> String {
-    let rounded = stats::significant(value, count);
+    // Scaling by an exact power of ten is several times faster than rounding through text.
+    let decimals = count as f64 - 1.0 - value.abs().log10().floor();
+    let rounded = if (0.0..=22.0).contains(&decimals) {
+        let power = 10f64.powi(decimals as i32);
+        (value * power).round_ties_even() / power
+    } else {
+        stats::significant(value, count)
+    };
     if rounded != 0.0 && rounded.abs() < 1e-6 {
         format!("{rounded:e}")
     } else {

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use geo_types::Point;
 
-use super::sheet::{Cell, Table, write_csv};
+use super::sheet::{Cell, Table};
 use super::vector::{self, OutputLayer};
+use super::weekly_tables::to_millionths;
 use crate::capacity::Fit;
 use crate::domain::ledger::Ledger;
 use crate::domain::{Grid, Season, Survey, Tract};
+use crate::field::Hotspot;
 use crate::gis::Crs;
 use crate::season::WeekFit;
 use crate::stats;
@@ -55,6 +57,7 @@ pub fn write_layers(
     table: Table,
     survey: &Survey,
     tracts: &[Tract],
+    fit: &Fit,
     crs: &Crs,
 ) -> Result<(), String> {
     let shapes = tracts.iter().map(|tract| tract.shape.clone().into());
@@ -64,7 +67,7 @@ pub fn write_layers(
         headers: &table.headers,
         features: shapes.zip(table.rows).collect(),
     };
-    vector::write(path, "GPKG", &[], &[layer, traps(survey, tracts, crs)])
+    vector::write(path, "GPKG", &[], &[layer, traps(survey, tracts, fit, crs)])
 }
 
 pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
@@ -91,6 +94,21 @@ pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
             let [wet, dry] = Season::BOTH.map(|season| Cell::Real(fit.capacity_in(index, season)));
             row.extend([("capacity_wet", wet), ("capacity_dry", dry)]);
         }
+        let ends = own.next.map(|next| next.ratio.interval());
+        row.extend([
+            ("hotspot", Cell::text(own.hotspot.map_or("", Hotspot::name))),
+            ("gi_star", Cell::Real(own.gi_star)),
+            (
+                "next_ratio",
+                Cell::Real(own.next.map(|next| next.ratio.mean)),
+            ),
+            ("next_low", Cell::Real(ends.map(|[low, _]| low))),
+            ("next_high", Cell::Real(ends.map(|[_, high]| high))),
+            (
+                "next_hot_probability",
+                Cell::Real(own.next.map(|next| to_millionths(next.hot_probability))),
+            ),
+        ]);
         row.extend(
             tracts[index]
                 .name
@@ -101,47 +119,25 @@ pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
     }))
 }
 
-fn traps<'a>(survey: &Survey, tracts: &[Tract], crs: &'a Crs) -> OutputLayer<'a> {
+fn traps<'a>(survey: &Survey, tracts: &[Tract], fit: &Fit, crs: &'a Crs) -> OutputLayer<'a> {
+    let in_service = survey.service_weeks();
     let totals = survey.traps.iter().zip(survey.trap_totals());
-    let features = totals.map(|(trap, (readings, eggs))| {
+    let features = totals.enumerate().map(|(index, (trap, (readings, eggs)))| {
+        let model = fit.local.as_ref().map(|local| &local.pattern.model);
+        let model = model.filter(|_| in_service[index].is_some_and(|(_, last)| last.is_none()));
         let row = vec![
             Cell::text(&trap.id),
             Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),
             Cell::count(readings),
             Cell::Real(stats::ratio(eggs, readings as f64)),
+            Cell::Real(model.map(|model| model.trap_next(index))),
         ];
         (Point(trap.position).into(), row)
     });
     OutputLayer {
         name: "traps",
         crs,
-        headers: &["trap", "tract", "readings", "mean_eggs"],
+        headers: &["trap", "tract", "readings", "mean_eggs", "next_ratio"],
         features: features.collect(),
     }
-}
-
-/// Row by row, since a large city has millions.
-pub fn write_tract_weeks(
-    path: &Path,
-    survey: &Survey,
-    tracts: &[Tract],
-    fit: &Fit,
-) -> Result<(), String> {
-    let readings = survey.readings_by_tract(tracts.len());
-    let rows = (0..tracts.len()).flat_map(|tract| {
-        let readings = &readings[tract];
-        (0..fit.series.weeks.len()).filter_map(move |week| {
-            let from = |week| readings.partition_point(|reading| reading.week < week);
-            let read = &readings[from(week)..from(week + 1)];
-            Some([
-                Cell::text(&tracts[tract].id),
-                Cell::text(fit.series.weeks[week].week),
-                Cell::count(read.len()),
-                Cell::Real(stats::mean(read.iter().map(|r| r.weekly_eggs()))),
-                Cell::real(fit.tract_eggs(tract, week)?),
-            ])
-        })
-    });
-    let headers = ["tract", "week", "traps", "observed", "modelled"];
-    write_csv(path, &headers, rows)
 }

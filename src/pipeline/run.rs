@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use crate::allocate::{Allocator, SpatialScale};
-use crate::capacity::{Fit, Inputs};
+use crate::capacity::{Fit, Inputs, LocalFit, SpatialModel};
 use crate::config::Settings;
 use crate::density::{Density, DensityMap, SeasonalMaps};
 use crate::domain::{Season, Surface};
 use crate::error::Result;
 use crate::evaluate::{Evaluation, Part, Scores};
+use crate::field::{Pattern, SpaceTimeModel};
 use crate::input::Study;
 use crate::input::climate::no_laying;
 use crate::output::{Estimates, MapKind, MapSink};
@@ -27,9 +28,12 @@ pub struct Run<'a> {
 impl Run<'_> {
     pub fn compute(&self) -> Result<Estimates> {
         let effects = TrapWeekEffects::fit(&self.study.survey);
-        let (density, series) = self.map_counts_and_fit_season(&effects)?;
+        let (density, series, pattern) = self.map_counts_and_fit_models(&effects)?;
         let seasonal = self.map_seasons()?;
-        let fit = series.map(|series| self.fit_tracts(&effects, &density, series, &seasonal));
+        let spatial = pattern.map_or(SpatialModel::Fixed(seasonal.as_ref()), |pattern| {
+            SpatialModel::Local(Box::new(pattern))
+        });
+        let fit = series.map(|series| self.fit_tracts(&effects, &density, series, spatial));
         let estimates = Estimates {
             effects,
             density,
@@ -40,11 +44,11 @@ impl Run<'_> {
         Ok(estimates)
     }
 
-    /// Neither needs the other, so they run side by side.
-    fn map_counts_and_fit_season(
+    /// The kernel maps, the season and the pattern do not need each other, so they run side by side.
+    fn map_counts_and_fit_models(
         &self,
         effects: &TrapWeekEffects,
-    ) -> Result<(Density, Option<Series>)> {
+    ) -> Result<(Density, Option<Series>, Option<Pattern>)> {
         let (settings, study, sink, progress) =
             (self.settings, self.study, self.sink, self.progress);
         let (survey, grid, horizon) = (&study.survey, &study.grid, &study.horizon);
@@ -62,13 +66,24 @@ impl Run<'_> {
             };
             sink.take(map, None, surface).map(|()| progress.step())
         };
-        let (density, series) = rayon::join(
-            || Density::estimate(survey, effects, grid, method, &weeks, take),
-            || Series::fit(survey, effects, horizon, drivers?, model),
+        let (tracts, has_tracts) = (study.tracts.len(), settings.study.tracts.is_some());
+        let is_local = settings.fit.local && drivers.is_some();
+        let fit_pattern = || {
+            let model = SpaceTimeModel::fit(survey, effects, horizon.weeks.len(), has_tracts);
+            Pattern::new(model, survey, grid, tracts)
+        };
+        let (pattern, (density, series)) = rayon::join(
+            || is_local.then(fit_pattern),
+            || {
+                rayon::join(
+                    || Density::estimate(survey, effects, grid, method, &weeks, take),
+                    || Series::fit(survey, effects, horizon, drivers?, model),
+                )
+            },
         );
         match (density?, series) {
             (_, None) if drivers.is_some() => Err(no_laying(survey, &settings.study)),
-            both => Ok(both),
+            (density, series) => Ok((density, series, pattern)),
         }
     }
 
@@ -92,7 +107,7 @@ impl Run<'_> {
         effects: &TrapWeekEffects,
         density: &Density,
         series: Series,
-        seasonal: &Option<SeasonalMaps>,
+        spatial: SpatialModel,
     ) -> Fit {
         self.progress.begin("Fitting the model", 1);
         let inputs = Inputs {
@@ -102,7 +117,7 @@ impl Run<'_> {
             effects,
             density,
         };
-        let mut fit = Fit::new(&inputs, series, seasonal.as_ref(), self.settings.fit);
+        let mut fit = Fit::new(&inputs, series, spatial, self.settings.fit);
         if self.settings.scale == SpatialScale::Area {
             fit.series.scale_to(fit.area_capacity);
         }
@@ -119,19 +134,46 @@ impl Run<'_> {
         if let count @ 1.. = wanted().count() {
             progress.begin("Mapping the model", count);
         }
+        let take = |week: usize, surface: Surface| {
+            let taken = sink.take(map(week), Some(weeks[week].label), surface);
+            taken.map(|()| progress.step())
+        };
+        if let Some(local) = &fit.local {
+            let wanted = wanted().collect::<Vec<_>>().into_par_iter().with_max_len(1);
+            wanted.try_for_each(|week| take(week, local.eggs_map(week)))?;
+            return self.map_doubt(fit, local);
+        }
         for season in Season::BOTH {
             let in_season: Vec<usize> = wanted().filter(|&w| fit.season(w) == season).collect();
             if in_season.is_empty() {
                 continue;
             }
             let allocator = self.allocator(estimates, season);
-            in_season.par_iter().with_max_len(1).try_for_each(|&week| {
-                let (label, surface) = (Some(weeks[week].label), allocator.week(fit, week));
-                sink.take(map(week), label, surface)
-                    .map(|()| progress.step())
-            })?;
+            let in_season = in_season.into_par_iter().with_max_len(1);
+            in_season.try_for_each(|week| take(week, allocator.week(fit, week)))?;
         }
         Ok(())
+    }
+
+    fn map_doubt(&self, fit: &Fit, local: &LocalFit) -> Result<()> {
+        let (weeks, sink) = (&fit.series.weeks, self.sink);
+        let ends = [MapKind::LastingLow, MapKind::LastingHigh]
+            .into_iter()
+            .zip(local.lasting_maps());
+        for (kind, surface) in ends {
+            sink.take(kind.map(None), None, surface)?;
+        }
+        let map = |week: usize| MapKind::Hotspots.map(weeks[week].week);
+        let latest = self
+            .study
+            .horizon
+            .latest(&self.study.survey)
+            .into_par_iter();
+        latest
+            .filter(|&week| sink.wants(map(week)))
+            .try_for_each(|week| {
+                sink.take(map(week), Some(weeks[week].label), local.hotspot_map(week))
+            })
     }
 
     /// The allocation by the mean map of that season or, without seasonal maps, of the period.
@@ -177,6 +219,11 @@ pub(super) fn evaluation<'a>(
         for_rivals,
         model: &settings.study.model,
         density: settings.density,
+        local: settings
+            .fit
+            .local
+            .then_some(settings.study.tracts.is_some()),
+        tracts: study.tracts.len(),
         seed: settings.fit.seed,
     }
 }

@@ -216,8 +216,14 @@ impl<'a> NewtonSolver<'a> {
             &fitted * change - &self.weeks * absorbed + penalty_gradient(change)
         };
         let gradient = &self.week_eggs - &fitted - penalty_gradient(&self.weeks.mapv(f64::ln));
-        let change =
-            stats::conjugate_gradient(times_hessian, &(&fitted + 2.0 * precision), gradient);
+        let (diagonal, zero) = (&fitted + 2.0 * precision, Array1::zeros(fitted.len()));
+        let change = stats::conjugate_gradient(
+            times_hessian,
+            |r| r / &diagonal,
+            &gradient,
+            zero,
+            stats::EXACT,
+        );
         let mut greatest: f64 = 0.0;
         for (eggs, change) in self.weeks.iter_mut().zip(change) {
             let new = *eggs * change.clamp(-1.0, 1.0).exp();

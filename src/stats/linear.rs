@@ -1,34 +1,49 @@
-//! The conjugate gradient method with a Jacobi (diagonal) preconditioner.
+//! The preconditioned conjugate gradient method.
 
-use ndarray::Array1;
+use ndarray::{Array, Dimension};
 
 const MOST_ITERATIONS: usize = 100;
-/// It stops when the residual's squared norm has fallen to this share of the first.
-const TOLERANCE: f64 = 1e-10;
+/// A tolerance that leaves a solution good to about five digits.
+pub const EXACT: f64 = 1e-10;
 
-/// Solves `A·x = target`, where `multiply` applies a positive definite A with about this `diagonal`.
-pub fn conjugate_gradient(
-    multiply: impl Fn(&Array1<f64>) -> Array1<f64>,
-    diagonal: &Array1<f64>,
-    target: Array1<f64>,
-) -> Array1<f64> {
-    // Summed in order. ndarray's own product adds in another order, which would round differently.
-    let dot = |a: &Array1<f64>, b: &Array1<f64>| (a * b).iter().sum::<f64>();
-    let (mut solution, mut direction) = (Array1::zeros(target.len()), &target / diagonal);
-    let mut residual = target;
-    let first_norm = dot(&residual, &direction);
-    let mut norm = first_norm;
+/// Improves `solution` of `A·x = target`. `multiply` applies a positive definite A, and `precondition`
+/// something like its inverse. It stops when the residual's squared norm is `tolerance` times the first.
+pub fn conjugate_gradient<D: Dimension>(
+    multiply: impl Fn(&Array<f64, D>) -> Array<f64, D>,
+    precondition: impl Fn(&Array<f64, D>) -> Array<f64, D>,
+    target: &Array<f64, D>,
+    mut solution: Array<f64, D>,
+    tolerance: f64,
+) -> Array<f64, D> {
+    let mut residual = match solution.iter().any(|&value| value != 0.0) {
+        true => target - multiply(&solution),
+        false => target.clone(),
+    };
+    let mut direction = precondition(&residual);
+    let mut norm = dot(&residual, &direction);
+    let enough = tolerance * norm;
     for _ in 0..residual.len().min(MOST_ITERATIONS) {
+        if norm <= enough {
+            break;
+        }
         let product = multiply(&direction);
         let curvature = dot(&direction, &product);
-        if norm <= TOLERANCE * first_norm || curvature <= 0.0 {
+        if curvature <= 0.0 {
             break;
         }
         solution.scaled_add(norm / curvature, &direction);
         residual.scaled_add(-norm / curvature, &product);
-        let preconditioned = &residual / diagonal;
+        let preconditioned = precondition(&residual);
         let last_norm = std::mem::replace(&mut norm, dot(&residual, &preconditioned));
-        direction = preconditioned + norm / last_norm * direction;
+        direction = direction * (norm / last_norm) + preconditioned;
     }
     solution
+}
+
+/// The sum of the products of two arrays' elements, added in order.
+pub fn dot<D: Dimension>(a: &Array<f64, D>, b: &Array<f64, D>) -> f64 {
+    match a.as_slice().zip(b.as_slice()) {
+        Some((a, b)) => a.iter().zip(b).map(|(a, b)| a * b).sum(),
+        None => (a * b).iter().sum(),
+    }
 }

@@ -1,16 +1,20 @@
 //! Distributions, optimisers and filters: the statistics that know nothing of mosquitoes.
 
+mod bhhh;
 mod distributions;
 mod kalman;
 pub mod least_squares;
 mod linear;
+mod lognormal;
 mod posterior;
 mod sampling;
 mod summary;
 
+pub use bhhh::bhhh;
 pub use distributions::{UPPER_90, Z_90, log_gamma_moments, student_quantile};
 pub use kalman::Ar1Filter;
-pub use linear::conjugate_gradient;
+pub use linear::{EXACT, conjugate_gradient, dot};
+pub use lognormal::LogNormal;
 pub use posterior::{Misfit, posterior_mode};
 pub use sampling::{blocks, random};
 pub use summary::{

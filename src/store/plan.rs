@@ -9,7 +9,7 @@ use super::folder::{PREVIOUS, STAGING, names};
 use super::manifest::{self, Fingerprint, Record};
 use super::{Folder, Product, journal};
 use crate::error::{Result, plural, some_of};
-use crate::output::Map;
+use crate::output::{Map, MapKind};
 
 #[derive(Default)]
 pub struct CommitPlan {
@@ -20,7 +20,7 @@ pub struct CommitPlan {
     spared: Vec<String>,
     /// Earlier results that the user has changed, each with the new name that it is kept under.
     set_aside: BTreeMap<String, String>,
-    /// Earlier results of weeks that have left the period, which are removed.
+    /// Earlier results of weeks that have left the period, or of a model no longer in use, which are removed.
     stale: Vec<String>,
     /// Earlier results that this run did not make again.
     kept: Vec<String>,
@@ -36,10 +36,16 @@ impl Folder {
             let files = [Product::Raster(map), Product::Style(map)].into_iter();
             in_period.extend(files.chain(map.week.map(Product::Frame)).map(Product::name));
         }
+        // The space-time model's files would contradict the tables of a run with a fixed pattern.
+        let is_local = current.iter().any(|map| map.kind == MapKind::LastingLow);
+        let is_stale = |name: &String| match Product::names_a_weekly_file(name) {
+            true => !in_period.contains(name),
+            false => !is_local && Product::needs_local_model(name),
+        };
         let earlier = self.earlier.files.keys().cloned();
         let (mut stale, mut kept): (Vec<String>, Vec<String>) = earlier
             .filter(|name| !written.contains(name))
-            .partition(|name| Product::names_a_weekly_file(name) && !in_period.contains(name));
+            .partition(is_stale);
 
         // Only files that are to be replaced or removed need to be read.
         let replacing = staged.iter().filter(|(_, ready)| !ready.is_in_place);

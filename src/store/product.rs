@@ -13,6 +13,7 @@ pub enum Product {
     Series,
     Tracts,
     TractWeeks,
+    TrapWeeks,
     Layers,
     Project,
     Report,
@@ -33,6 +34,7 @@ impl Product {
             Self::Series => "series.csv".into(),
             Self::Tracts => "tracts.csv".into(),
             Self::TractWeeks => "tract_weeks.csv".into(),
+            Self::TrapWeeks => "trap_weeks.csv".into(),
             Self::Layers => "tracts.gpkg".into(),
             Self::Project => "project.qgs".into(),
             Self::Report => "report.html".into(),
@@ -41,6 +43,18 @@ impl Product {
             Self::Animation => "frames/animation.gif".into(),
             Self::Named(name) => name.into(),
         }
+    }
+
+    /// Whether only the space-time model makes this file, weekly maps aside.
+    pub fn needs_local_model(name: &str) -> bool {
+        let lasting = MapKind::ALL
+            .iter()
+            .filter(|kind| kind.describe().timing == Timing::Lasting);
+        let files =
+            lasting.flat_map(|kind| [Self::Raster(kind.map(None)), Self::Style(kind.map(None))]);
+        files
+            .chain([Self::TrapWeeks])
+            .any(|file| file.name() == name)
     }
 
     /// Whether `name` is exactly that of one week's file, and so cannot lead out of the folder.
@@ -58,16 +72,18 @@ impl Product {
 }
 
 /// Every map that the period and its forecast can have, in order.
-pub fn possible_maps(study: &Study) -> Vec<Map> {
+pub fn possible_maps(settings: &Settings, study: &Study) -> Vec<Map> {
     let mut maps = Vec::new();
     for &kind in MapKind::ALL {
         let weeks = match kind.describe().timing {
-            Timing::Period | Timing::Season(_) => {
+            Timing::Lasting | Timing::LatestWeeks if !settings.fit.local => continue,
+            Timing::Period | Timing::Season(_) | Timing::Lasting => {
                 maps.push(kind.map(None));
                 continue;
             }
             _ if !study.is_dated => continue,
             Timing::ReadWeeks => study.survey.read_weeks(),
+            Timing::LatestWeeks => study.horizon.latest(&study.survey).collect(),
             Timing::AllWeeks => (0..study.horizon.weeks.len()).collect(),
         };
         maps.extend(
@@ -84,7 +100,7 @@ pub fn planned_maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map
     let first = study
         .survey
         .week(study.horizon.first_of_latest(settings.last_weeks));
-    let mut maps = possible_maps(study);
+    let mut maps = possible_maps(settings, study);
     maps.retain(|map| {
         let about = map.kind.describe();
         let is_asked_for =

@@ -11,7 +11,8 @@ use crate::input::{Intake, Study};
 use crate::output::frames::{self, FrameLayout};
 use crate::output::sheet::Table;
 use crate::output::{
-    self, Estimates, Findings, Gallery, Map, MapKind, Style, qgis, report, tables, workbook,
+    self, Estimates, Findings, Gallery, Map, MapKind, Style, qgis, report, tables, weekly_tables,
+    workbook,
 };
 use crate::progress::Progress;
 
@@ -42,7 +43,7 @@ impl<'a> Publisher<'a> {
             style.tables = serde_json::from_value(run["style"]["tables"].clone()).ok();
         }
         style.tables = (style.tables).map(|tables| tables.with_breaks(&settings.report));
-        let mut maps = possible_maps(study);
+        let mut maps = possible_maps(settings, study);
         maps.retain(|&map| {
             let file = Product::Raster(map);
             style.scales.contains_key(&map.kind)
@@ -73,12 +74,30 @@ impl<'a> Publisher<'a> {
         let table = tables::tracts(tracts, &self.study.grid, fit);
         csv(Product::Series, &tables::series(&fit.series.weeks))?;
         csv(Product::Tracts, &table)?;
-        self.folder.stage(Product::Layers, |path| {
-            tables::write_layers(path, table, survey, tracts, crs)
+        let (folder, first_week) = (
+            self.folder,
+            self.study.horizon.first_of_latest(self.settings.last_weeks),
+        );
+        let (mut of_tracts, mut of_traps) = (Ok(()), Ok(()));
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                of_tracts = folder.stage(Product::TractWeeks, |path| {
+                    weekly_tables::write_tract_weeks(path, survey, tracts, fit)
+                });
+            });
+            if let Some(local) = &fit.local {
+                scope.spawn(|_| {
+                    of_traps = folder.stage(Product::TrapWeeks, |path| {
+                        weekly_tables::write_trap_weeks(path, survey, fit, local, first_week)
+                    });
+                });
+            }
+            // GDAL's objects stay on this thread.
+            folder.stage(Product::Layers, |path| {
+                tables::write_layers(path, table, survey, tracts, fit, crs)
+            })
         })?;
-        self.folder.stage(Product::TractWeeks, |path| {
-            tables::write_tract_weeks(path, survey, tracts, fit)
-        })
+        of_tracts.and(of_traps)
     }
 
     pub fn styles(&self) -> Result<()> {
@@ -170,7 +189,7 @@ impl<'a> Publisher<'a> {
     /// Gives all the staged files their names at once, with a `run.json`.
     pub fn commit(self, scores: HeldOutScores, intake: &mut Intake) -> Result<CommitPlan> {
         let (folder, study) = (self.folder, self.study);
-        let plan = folder.plan(&possible_maps(study));
+        let plan = folder.plan(&possible_maps(self.settings, study));
         intake.warnings.extend(plan.warnings());
         intake.warnings.extend(record::outdated_maps(folder, study));
         let record = record::of(

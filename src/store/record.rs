@@ -118,6 +118,7 @@ fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
         "area_capacity": fit.area_capacity,
         "unread_share": fit.series.unread_share,
         "spread": fit.spreads,
+        "space_time": fit.local.as_ref().map(|local| local.pattern.model.parameters()),
         "in_sample": fit.series.in_sample(),
         "unseen_blocks": fit.series.cross_validated,
         "outlook": {"week": latest.week.to_string(), "observed": latest.observed, "usual": outlook.usual, "by_earlier_years": outlook.by_earlier_years, "trend": outlook.trend},

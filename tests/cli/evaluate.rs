@@ -133,6 +133,6 @@ fn a_survey_too_small_to_score_says_so() {
         "--set",
         "period.end=2023-09-20",
     ]);
-    assert_eq!(ran.stdout.matches("Not scored").count(), 4);
+    assert_eq!(ran.stdout.matches("Not scored").count(), 5);
     assert!(!ran.stdout.contains("NaN"));
 }

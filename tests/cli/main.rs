@@ -23,6 +23,7 @@ mod sample;
 mod saved;
 #[cfg(target_os = "linux")]
 mod slurm;
+mod space_time;
 mod support;
 mod tract_names;
 mod treehole;

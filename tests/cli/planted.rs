@@ -128,7 +128,7 @@ fn planted_capacities_are_recovered_in_both_variants_by_both_methods() {
         let desk = noise_free(later_code);
         for method in ["least-squares", "monte-carlo"] {
             desk.run(&format!(
-                "--until fit model.name=lana fit.method={method} {variant}"
+                "--until fit model.name=lana fit.local=false fit.method={method} {variant}"
             ));
             let tracts = desk.table("out/tracts.csv");
             assert_eq!(tracts.len(), 3);
@@ -147,13 +147,16 @@ fn planted_capacities_are_recovered_in_both_variants_by_both_methods() {
 #[test]
 fn under_auto_a_capacity_is_the_tracts_eggs_in_a_typical_year() {
     let desk = noise_free(false);
-    desk.run("--until fit");
-    for (tract, planted) in desk.table("out/tracts.csv").iter().zip(PLANTED) {
-        let yearly = laying(planted, false)[FIRST..FIRST + 365]
-            .iter()
-            .sum::<f64>()
-            / 365.0;
-        assert_near(number(tract, "capacity"), yearly, 0.02);
+    // A map without seams cannot quite keep a sevenfold jump at a tract's edge.
+    for (local, tolerance) in [(false, 0.02), (true, 0.08)] {
+        desk.run(&format!("--until fit fit.local={local}"));
+        for (tract, planted) in desk.table("out/tracts.csv").iter().zip(PLANTED) {
+            let yearly = laying(planted, false)[FIRST..FIRST + 365]
+                .iter()
+                .sum::<f64>()
+                / 365.0;
+            assert_near(number(tract, "capacity"), yearly, tolerance);
+        }
     }
 }
 
@@ -183,7 +186,16 @@ fn an_off_centre_hotspot_on_a_wide_grid_lands_in_its_cell() {
                 (map.size, map.transform),
                 ((510, 330), [WEST, 10.0, 0.0, SOUTH + 3300.0, 0.0, -10.0])
             );
-            assert_eq!(map.peak(), hot, "{words} {name}");
+            // The space-time model's splines may put a peak in the next cell.
+            let cells = f64::from(
+                words != "density.method=terraview allocation.method=sweep"
+                    && name.starts_with("eggs"),
+            );
+            let (x, y) = map.peak();
+            assert!(
+                (x - hot.0).abs().max((y - hot.1).abs()) <= 10.0 * cells,
+                "{words} {name}: {x} {y}"
+            );
         }
     }
 }

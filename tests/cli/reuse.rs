@@ -53,18 +53,18 @@ fn after_each_kind_of_change_reuse_gives_what_a_fresh_run_gives() {
         move || std::fs::remove_file(&path).unwrap()
     };
     let add_prj = || desk.write("tracts.prj", desk.read("traps.prj"));
-    // The change, its settings (which stay), and how many of the 42 maps are reused.
+    // The change, its settings (which stay), and how many of the 45 maps are reused.
     let changes: [(&dyn Fn(), &str, &str); 19] = [
         (&nothing, "", "0"),
         (&nothing, "", "everything"),
-        (&nothing, "report.language=pt", "42"),
-        (&remove("out/report.html"), "", "42"),
-        (&remove("out/observed/2025-W02.tif"), "", "41"),
-        (&damage, "", "41"),
+        (&nothing, "report.language=pt", "45"),
+        (&remove("out/report.html"), "", "45"),
+        (&remove("out/observed/2025-W02.tif"), "", "44"),
+        (&damage, "", "44"),
         (
             &edit("weather.csv", "2025-01-10,30", "2025-01-10,20"),
             "",
-            "22",
+            "23",
         ),
         (
             &edit("counts.csv", "T05,2025-W03,", "T05,2025-W03,1"),
@@ -73,8 +73,8 @@ fn after_each_kind_of_change_reuse_gives_what_a_fresh_run_gives() {
         ),
         // That trap went unread in two weeks.
         (&edit("traps.csv", "-43.2653", "-43.2654"), "", "2"),
-        (&nothing, "forecast.weeks=2", "42"),
-        (&nothing, "model.name=lana", "22"),
+        (&nothing, "forecast.weeks=2", "45"),
+        (&nothing, "model.name=lana", "25"),
         (&nothing, "allocation.method=sweep", "22"),
         (&nothing, "allocation.scale=area", "22"),
         (&nothing, "output.rounding=false", "0"),

@@ -1,8 +1,10 @@
 """Runs of ovimap on the synthetic sample, for the tests in real QGIS and Chromium."""
 
 import csv
+import itertools
 import json
 import os
+import random
 import shutil
 import subprocess
 import time
@@ -43,6 +45,13 @@ def table(path):
         return list(csv.DictReader(file))
 
 
+def traps_of(folder):
+    from osgeo import ogr
+
+    layers = ogr.Open(str(folder / "tracts.gpkg"))
+    return [trap.items() for trap in layers.GetLayer("traps")]
+
+
 @pytest.fixture(scope="session")
 def sample(tmp_path_factory):
     """With a forecast, and moved after it was made."""
@@ -63,10 +72,7 @@ def odd(tmp_path_factory):
     (home / "tracts.geojson").write_text(json.dumps(tracts))
 
     plain = run(SAMPLE, home / "plain", "period.start=2025-03-01")
-    from osgeo import ogr
-
-    layers = ogr.Open(str(plain / "tracts.gpkg"))
-    rising = {trap["trap"] for trap in layers.GetLayer("traps") if trap["tract"] == "S09"}
+    rising = {trap["trap"] for trap in traps_of(plain) if trap["tract"] == "S09"}
     lines = ["trap,week,eggs,endereco"]
     for row in table(source / "counts.csv"):
         rise = 5 if row["trap"] in rising and row["week"] >= "2025-W08" else 1
@@ -81,6 +87,17 @@ def odd(tmp_path_factory):
         f"report.title={ODD_TITLE}",
         "report.language=pt",
     )
+
+
+@pytest.fixture(scope="session")
+def flat(tmp_path_factory):
+    """Every trap has the same chances in every week."""
+    home, chance = tmp_path_factory.mktemp("flat"), random.Random(1)
+    lines = ["trap,week,eggs"]
+    for trap, week in itertools.product(range(1, 41), range(1, 21)):
+        lines.append(f"T{trap:02},2024-W{week:02},{round(chance.expovariate(1 / 30))}")
+    (home / "counts.csv").write_text("\n".join(lines))
+    return run(SAMPLE, home / "out", f"traps.counts={home / 'counts.csv'}", "output.last_weeks=1")
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """The workbook and the frames, as other programs read them."""
 
+import re
 import zipfile
 
 import openpyxl
@@ -17,6 +18,8 @@ def test_the_workbook_has_the_tables_with_ids_as_text(odd):
         assert [cell.value for cell in header] == list(expected)
         assert (row[0].data_type, row[0].number_format) == ("s", "@")
         assert row[5].value == pytest.approx(float(expected["capacity"]))
+    notes = [row[0].value for row in book["Notas"].iter_rows()]
+    assert "next_ratio" in notes and {cell.value for cell in header} <= set(notes)
     assert book["left_out"]["A2"].value == "@gone"
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f"]
@@ -25,7 +28,8 @@ def test_the_workbook_has_the_tables_with_ids_as_text(odd):
 def test_no_csv_cell_is_a_formula(odd):
     cells = {cell for path in odd.glob("*.csv") for row in table(path) for cell in row.values()}
     assert {"'=1+1", "'@gone", 'A&B "x"'} <= cells
-    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+    texts = [cell for cell in cells if not re.fullmatch(r"-[\d.]+(e-?\d+)?", cell)]
+    assert not [cell for cell in texts if cell.startswith(("=", "+", "-", "@"))]
 
 
 def test_columns_that_are_not_used_reach_no_output(odd):

@@ -75,14 +75,25 @@ def test_a_pipeline_runs_with_progress_and_loads_its_series_once(processing, pro
     assert log.stages == list(sys.modules["ovimap.program"].STAGES)
     assert log.percents == sorted(log.percents) and len(set(log.percents)) > 10
     assert ["density.radius" in warning for warning in log.warnings] == [True]
+    shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
+    assert shown[2:-1] == [
+        "Tracts to visit first",
+        "Traps to visit first",
+        "Hotspots",
+        "Expected eggs, times the average trap's",
+    ]
+    assert not any(frames.each_frame(project))
+    frames.tick(project, "Modelled eggs")
+    assert "Hotspots" not in [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
     assert frames.each_frame(project) == [[f"eggs/{w['week']}"] for w in table(out / "series.csv")]
 
     processing.run("ovimap:run_pipeline", {**parameters, "SETTINGS": SHORT})
+    frames.tick(project, "Modelled eggs")
     assert frames.each_frame(project) == [[f"eggs/2025-W{n:02}"] for n in range(8, 12)]
     layers = project.mapLayers().values()
     assert all(layer.isValid() for layer in layers)
     kinds = [layer.renderer().type() for layer in layers if layer.providerType() == "gdal"]
-    assert kinds == ["singlebandpseudocolor"] * 10
+    assert kinds == ["singlebandpseudocolor"] * 13
 
 
 def test_open_layers_give_what_their_files_give(processing, project, tmp_path):

@@ -6,7 +6,6 @@ import subprocess
 import frames
 from conftest import ODD_NAMES, ODD_TITLE, OVIMAP, REPOSITORY, SAMPLE, run, table
 from qgis.core import (
-    QgsExpression,
     QgsLayoutExporter,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -24,6 +23,10 @@ HOT = QgsPointXY(677985, 7469665)
 def opened(project, folder):
     assert project.read(str(folder / "project.qgs"))
     return project
+
+
+def animated(project, folder):
+    return frames.tick(opened(project, folder), "Modelled eggs")
 
 
 def shader(layer):
@@ -55,19 +58,16 @@ def test_every_layer_of_a_moved_folder_is_valid_and_placed(project, sample):
 
 def test_each_frame_shows_one_week_and_names_it(project, sample):
     series = table(sample / "series.csv")
-    assert frames.each_frame(opened(project, sample)) == [[f"eggs/{w['week']}"] for w in series]
+    assert frames.each_frame(animated(project, sample)) == [[f"eggs/{w['week']}"] for w in series]
     for week, during in zip(series, frames.ranges(project), strict=True):
-        context = project.createExpressionContext()
-        context.lastScope().setVariable("map_start_time", during.begin())
-        label = project.readEntry("TitleLabel", "/Label")[0]
         layer = project.mapLayer("ovimap_eggs_" + week["week"].replace("-", "_"))
-        assert QgsExpression.replaceExpressionText(label, context) == layer.name()
+        assert frames.title(project, during) == layer.name()
         assert layer.name().startswith(week["week"])
         assert layer.name().endswith("forecast") == (week["kind"] == "forecast")
 
 
 def test_the_observed_group_replaces_the_modelled_and_is_empty_in_an_unread_week(project, odd):
-    opened(project, odd).layerTreeRoot().findGroup("Ovos observados").setItemVisibilityChecked(True)
+    frames.tick(opened(project, odd), "Ovos observados")
     weeks = [week["week"] for week in table(odd / "series.csv")]
     expected = [[] if week == "2024-W10" else [f"observed/{week}"] for week in weeks]
     assert frames.each_frame(project) == expected
@@ -75,7 +75,7 @@ def test_the_observed_group_replaces_the_modelled_and_is_empty_in_an_unread_week
 
 def test_a_frame_is_drawn_in_its_own_weeks_colour(project, sample):
     settings = QgsMapSettings()
-    settings.setLayers(opened(project, sample).layerTreeRoot().checkedLayers()[2:])
+    settings.setLayers(animated(project, sample).layerTreeRoot().checkedLayers()[2:])
     settings.setDestinationCrs(project.crs())
     settings.setExtent(QgsRectangle.fromCenterAndSize(HOT, 4, 4))
     settings.setOutputSize(QSize(9, 9))
@@ -99,6 +99,7 @@ def test_all_weeks_share_the_legends_scale_even_when_opened_alone(project, sampl
     key = project.mapLayer("ovimap_legend").renderer().legendSymbolItems()
     assert [item.symbol().color().name() for item in key[:-1]] == [colour for _, colour, _ in scale]
     weekly = [layer for layer in project.mapLayers().values() if "-W" in layer.source()]
+    weekly = [layer for layer in weekly if "/hotspots/" not in layer.source()]
     assert len(weekly) == 158
     for layer in weekly:
         assert classes(layer) == classes(QgsRasterLayer(layer.source())) == scale
@@ -143,28 +144,29 @@ def test_the_layout_prints_the_week_that_it_names(project, sample):
 def test_a_run_that_stops_early_leaves_a_project_of_the_maps_that_remain(project, tmp_path):
     run(SAMPLE, tmp_path, "period.start=2025-02-16", "forecast.weeks=1")
 
-    def density(*settings):
+    def density(group, *settings):
         command = [OVIMAP, "run", SAMPLE, "--out", tmp_path, "--until", "density"]
         subprocess.run([*command, *(f"--set={setting}" for setting in settings)], check=True)
         layers = opened(project, tmp_path).mapLayers().values()
         assert all(layer.isValid() for layer in layers)
-        return frames.each_frame(project)
+        return frames.each_frame(frames.tick(project, group))
 
-    shown = density("period.start=2025-03-02", "period.end=2025-03-22")
+    shown = density("Modelled eggs", "period.start=2025-03-02", "period.end=2025-03-22")
     assert shown == [["eggs/2025-W10"], ["eggs/2025-W11"], ["eggs/2025-W12"]]
     assert project.mapLayer("ovimap_eggs_2025_W12").name().endswith("forecast")
     assert project.mapLayer("ovimap_capacity").featureCount() == 10
-    assert density("period.start=2025-03-09", "grid.cell=20") == [["observed/2025-W11"]]
+    shown = density("Observed eggs", "period.start=2025-03-09", "grid.cell=20")
+    assert shown == [["observed/2025-W11"]] and not project.mapLayer("ovimap_next_ratio")
 
 
 def test_the_frames_start_at_the_first_week_that_was_mapped(project, tmp_path):
-    opened(project, run(SAMPLE, tmp_path, "output.last_weeks=2", "output.cog=true"))
+    animated(project, run(SAMPLE, tmp_path, "output.last_weeks=2", "output.cog=true"))
     assert frames.each_frame(project) == [["eggs/2025-W10"], ["eggs/2025-W11"]]
     assert project.layoutManager().layoutByName("Observed eggs").atlas().updateFeatures() == 2
 
 
 def test_tainan_opens_with_one_week_a_frame(project, tainan):
-    assert all(layer.isValid() for layer in opened(project, tainan).mapLayers().values())
+    assert all(layer.isValid() for layer in animated(project, tainan).mapLayers().values())
     assert project.crs().authid() == "EPSG:32651"
     weeks = [[f"eggs/{week['week']}"] for week in table(tainan / "series.csv")]
     assert frames.each_frame(project) == weeks

@@ -20,16 +20,21 @@ def test_the_checks_for_errors_and_requests_can_fail(chromium, tmp_path):
     assert any("broken is not defined" in complaint for complaint in complaints)
 
 
-def test_it_opens_with_the_latest_week_and_the_tracts_to_visit(browser, sample, odd):
+def test_it_gives_the_latest_week_and_the_forecast(browser, sample):
     page = browser.open(sample / "report.html")
     latest = [week for week in table(sample / "series.csv") if week["kind"] == "fitted"][-1]
     assert latest["week"] in page.one("#latest").text
     assert page.one("#latest .lead").text.startswith(f"{float(latest['observed']):.1f} eggs")
-    assert page.texts("#lasting a")[:2] == ["S01", "S06"]
-    assert page.texts("#foci a") == []
     assert len(page.texts("#forecast p")) == 2
 
-    assert browser.open(odd / "report.html").texts("#foci a") == ["S09"]
+
+def test_a_fixed_pattern_lists_lasting_hotspots_and_new_foci(browser, odd, tmp_path):
+    counts = f"traps.counts={odd.parent / 'counts.csv'}"
+    out = run(SAMPLE, tmp_path, counts, "fit.local=false", "output.last_weeks=1")
+    page = browser.open(out / "report.html")
+    assert page.texts("main h2")[:2] == ["Where things stand", "Tracts to visit first"]
+    assert page.texts("#lasting a")[0] == "S01"
+    assert page.texts("#foci a") == ["S09"]
     page.one("#only-foci").click()
     assert page.texts(IDS) == ["S09"]
 
@@ -67,10 +72,10 @@ def test_the_table_sorts_both_ways_and_finds_tracts_and_traps(browser, sample):
         return [tract["tract"] for tract in sorted(tracts, key=lambda t: -float(t[column]))]
 
     assert page.texts(IDS) == by("capacity")
-    page.one("[data-column=ratio] button").click()
-    assert page.texts(IDS) == by("recent_ratio") != by("capacity")
-    page.one("[data-column=ratio] button").click()
-    assert page.texts(IDS) == by("recent_ratio")[::-1]
+    page.one("[data-column=expected] button").click()
+    assert page.texts(IDS) == by("next_ratio") != by("capacity")
+    page.one("[data-column=expected] button").click()
+    assert page.texts(IDS) == by("next_ratio")[::-1]
     page.one("#search").send_keys("s1")
     assert page.texts(IDS) == ["S10"]
     page.one("#search").send_keys(Keys.BACKSPACE * 2, "T01")
@@ -80,7 +85,9 @@ def test_the_table_sorts_both_ways_and_finds_tracts_and_traps(browser, sample):
     assert (page.texts(IDS), page.one("#rows").text) == ([], "No tract matches.")
 
 
-@pytest.mark.parametrize("settings", [[], ["allocation.seasonal=true"], ["preset=lana2011"]])
+@pytest.mark.parametrize(
+    "settings", [[], ["model.name=lana"], ["allocation.seasonal=true"], ["preset=lana2011"]]
+)
 def test_a_picked_tract_shows_its_own_series(browser, tmp_path, settings):
     out = run(SAMPLE, tmp_path, *settings)
     page = browser.open(out / "report.html")
@@ -117,7 +124,8 @@ def test_users_text_is_shown_as_typed(browser, odd):
     page = browser.open(odd / "report.html")
     assert page.driver.title == page.one("h1").text == f"Ovos de Aedes: {ODD_TITLE}"
     assert set(ODD_NAMES.values()) <= set(page.texts(IDS))
-    assert page.texts("#lasting a")[0] == ODD_NAMES["S01"]
+    assert ODD_NAMES["S01"] in page.texts("#next-traps td.name")
+    page.one("#tract-map [data-tract='0']").click()
     assert page.one("#picked-name").text == f"Setor {ODD_NAMES['S01']}"
     page.one("#search").send_keys("sao {")
     assert page.texts(IDS) == [ODD_NAMES["S05"]]

@@ -37,8 +37,8 @@
 </maplayer>
 {%- endmacro %}
 
-{% macro capacity_style(classes) %}
-<renderer-v2 type="graduatedSymbol" attr="capacity" graduatedMethod="GraduatedColor">
+{% macro graduated_style(column, classes) %}
+<renderer-v2 type="graduatedSymbol" attr="{{ column }}" graduatedMethod="GraduatedColor">
   <ranges>
   {% for class in classes %}
     <range symbol="{{ loop.index0 }}" lower="{{ class.above or 0 }}" upper="{{ class.up_to or '1e15' }}" label="{{ class.label }}" render="true"/>

@@ -18,10 +18,11 @@ use crate::stats;
 use page::PrintLayout;
 
 pub const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
-const TEMPLATES: [(&str, &str); 5] = [
+const TEMPLATES: [(&str, &str); 6] = [
     ("project", include_str!("project.xml")),
     ("layers", include_str!("layers.xml")),
     ("layout", include_str!("layout.xml")),
+    ("next_weeks", include_str!("next_weeks.xml")),
     SYMBOLS,
     ("style", include_str!("style.xml")),
 ];
@@ -45,13 +46,22 @@ pub fn raster_style(scale: &ColourScale, unit: &str, words: &Words) -> Result<St
 
 pub fn project(contents: &Contents, style: &Style) -> Result<String> {
     let (words, weeks) = (&style.words, contents.weeks);
+    let next = style.tables.as_ref().and_then(|all| all.next.as_ref());
+    let maps = |kind: MapKind| contents.maps.iter().filter(move |map| map.kind == kind);
     let layers = |kind: MapKind| -> Vec<Value> {
-        let maps = contents.maps.iter().filter(|map| map.kind == kind);
-        maps.map(|&map| raster(map, contents, words)).collect()
+        let layer = |&map| raster(map, contents, words);
+        maps(kind).map(layer).collect()
     };
     let group = |kind: MapKind| {
         let about = kind.describe();
-        json!({"name": words.get(about.layer), "layers": layers(kind), "in_eggs": about.unit == EGGS, "read_weeks": about.timing == Timing::ReadWeeks})
+        let mut name = words.get(about.layer).to_owned();
+        // The group is empty in most frames, so its name says which to pick.
+        let mut own = maps(kind).filter_map(|map| map.week);
+        if let (Timing::LatestWeeks, Some(first)) = (about.timing, own.next()) {
+            let last = own.next_back().map(|last| format!(" – {last}"));
+            name += &format!(": {first}{}", last.unwrap_or_default());
+        }
+        json!({"name": name, "layers": layers(kind), "in_eggs": about.unit == EGGS, "read_weeks": about.timing == Timing::ReadWeeks})
     };
     let legend_of = |(kind, scale): (&MapKind, &ColourScale)| {
         let about = kind.describe();
@@ -62,6 +72,8 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
     };
     let (weekly, timeless): (Vec<MapKind>, Vec<_>) =
         MapKind::ALL.iter().partition(|kind| kind.is_weekly());
+    let (lasting, timeless): (Vec<MapKind>, Vec<_>) =
+        (timeless.into_iter()).partition(|kind| kind.describe().timing == Timing::Lasting);
     let caption = |&week: &Week| words.caption(week, contents.forecast.contains(&week));
     let latest = contents.survey.week(contents.survey.last_full_week());
     let latest = weeks.first().map_or(latest, |&first| latest.max(first));
@@ -84,6 +96,10 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         "latest_days": latest.span(),
         "weekly": weekly.into_iter().map(group).collect::<Vec<_>>(),
         "timeless": timeless.into_iter().flat_map(layers).collect::<Vec<_>>(),
+        "lasting": lasting.into_iter().flat_map(layers).collect::<Vec<_>>(),
+        "next": next,
+        "ratio_classes": ColourScale::of_ratios().classes(words),
+        "chance_classes": ColourScale::of_probabilities().classes(words),
         "legends": style.scales.iter().map(legend_of).collect::<Value>(),
         "egg_legend": legend(&style.eggs, words.get(EGGS.phrase), words),
         "capacity": style.tables.as_ref().map(|tables| {
@@ -103,7 +119,7 @@ fn legend(scale: &ColourScale, unit: &str, words: &Words) -> Value {
 
 fn raster(map: Map, contents: &Contents, words: &Words) -> Value {
     let about = map.kind.describe();
-    let is_forecast = |week| about.timing == Timing::AllWeeks && contents.forecast.contains(&week);
+    let is_forecast = |week| about.timing != Timing::ReadWeeks && contents.forecast.contains(&week);
     let name = map.week.map_or(words.get(about.layer).into(), |week| {
         words.caption(week, is_forecast(week))
     });

@@ -1,4 +1,5 @@
-{% from "layers" import box, srs, raster, vector, node, capacity_style, key_style, outline_style, trap_style %}
+{% from "layers" import box, srs, raster, vector, node, graduated_style, key_style, outline_style, trap_style %}
+{% from "next_weeks" import first_tracts_style, first_traps_style, hotspot_style %}
 {% from "layout" import layout %}
 {# QGIS replaces an id of under eleven characters. #}
 {% set in_tracts = {"source": "./tracts.gpkg|layername=tracts", "geometry": "Polygon", "named_by": "tract"} %}
@@ -7,6 +8,13 @@
 {% set capacities = dict(in_tracts, id="ovimap_capacity", name=t("layer_capacity") ~ (" (" ~ capacity.unit ~ ")" if capacity else "")) %}
 {% set key = dict(in_tracts, id="ovimap_legend", name=t("layer_key")) %}
 {% set series = {"id": "ovimap_series", "name": t("layer_series"), "source": "./series.csv", "geometry": "No geometry", "named_by": "week"} %}
+{% set next_name = t("next_title") ~ ": " ~ next.weeks|join(" – ") if next else "" %}
+{% set first_tracts = dict(in_tracts, id="ovimap_first_tracts", name=t("visit"), labelled=true) %}
+{% set first_traps = dict(traps, id="ovimap_first_traps", name=t("next_traps")) %}
+{% set hotspots = dict(in_tracts, id="ovimap_hotspot_classes", name=t("layer_hotspot_classes")) %}
+{% set ratios = dict(in_tracts, id="ovimap_next_ratio", name=t("next_ratio_unit")) %}
+{% set chances = dict(in_tracts, id="ovimap_next_chance", name=t("next_chance")) %}
+{% set marks = ([first_tracts] if next and next.tracts else []) + ([first_traps] if next and next.traps else []) %}
 {% set groups = weekly|selectattr("layers")|list %}
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
 <qgis version="3.22.0" projectname="{{ title }}">
@@ -19,15 +27,33 @@
   {% endif %}
   {# One at a time, or an unread week would show the modelled map under the name of the observed. #}
   <layer-tree-group name="{{ t('layer_maps') }}" checked="Qt::Checked" expanded="1" mutually-exclusive="1" mutually-exclusive-child="0">
+    {% if next %}
+    <layer-tree-group name="{{ next_name }}" checked="Qt::Checked" expanded="1">
+      {% for layer in marks + [hotspots] %}
+      {{ node(layer, true, loop.last) }}
+      {% endfor %}
+      <layer-tree-group name="{{ t('tracts') }}" checked="Qt::Checked" expanded="1" mutually-exclusive="1" mutually-exclusive-child="0">
+        {{ node(ratios, true, true) }}
+        {{ node(chances, false, true) }}
+      </layer-tree-group>
+    </layer-tree-group>
+    {% endif %}
     {% for group in groups %}
-    <layer-tree-group name="{{ group.name }}" checked="Qt::{{ 'Checked' if loop.first else 'Unchecked' }}" expanded="0">
+    <layer-tree-group name="{{ group.name }}" checked="Qt::{{ 'Checked' if loop.first and not next else 'Unchecked' }}" expanded="0">
       {% for layer in group.layers %}
-      {{ node(layer) }}
+      {{ node(layer, true, loop.first and not group.in_eggs) }}
       {% endfor %}
     </layer-tree-group>
     {% endfor %}
     {% if capacity %}
     {{ node(capacities, false) }}
+    {% endif %}
+    {% if lasting %}
+    <layer-tree-group name="{{ t('layer_lasting') }}" checked="Qt::Unchecked" expanded="0" mutually-exclusive="1" mutually-exclusive-child="0">
+      {% for layer in lasting %}
+      {{ node(layer, loop.first) }}
+      {% endfor %}
+    </layer-tree-group>
     {% endif %}
     {% for layer in timeless %}
     {{ node(layer, false) }}
@@ -45,7 +71,7 @@
   <destinationsrs>{{ srs(crs) }}</destinationsrs>
 </mapcanvas>
 <projectlayers>
-{% for group in groups + [{"layers": timeless}] %}
+{% for group in groups + [{"layers": lasting + timeless}] %}
 {% for layer in group.layers %}
 {{ raster(layer, legends[layer.legend], crs, extent) }}
 {% endfor %}
@@ -53,9 +79,20 @@
 {% if capacity %}
 {% call vector(traps, crs) %}{{ trap_style(trap_spacing_m) }}{% endcall +%}
 {% call vector(outlines, crs) %}{{ outline_style(tract_width_m, tracts_have_names) }}{% endcall +%}
-{% call vector(capacities, crs) %}{{ capacity_style(capacity.classes) }}{% endcall +%}
+{% call vector(capacities, crs) %}{{ graduated_style("capacity", capacity.classes) }}{% endcall +%}
 {% call vector(key, crs) %}{{ key_style(egg_legend.classes, ground) }}{% endcall +%}
 {% call vector(series, crs) %}{% endcall +%}
+{% endif %}
+{% if next %}
+{% if next.tracts %}
+{% call vector(first_tracts, crs) %}{{ first_tracts_style(next.tracts) }}{% endcall +%}
+{% endif %}
+{% if next.traps %}
+{% call vector(first_traps, crs) %}{{ first_traps_style(next.traps) }}{% endcall +%}
+{% endif %}
+{% call vector(hotspots, crs) %}{{ hotspot_style(tract_width_m) }}{% endcall +%}
+{% call vector(ratios, crs) %}{{ graduated_style("next_ratio", ratio_classes) }}{% endcall +%}
+{% call vector(chances, crs) %}{{ graduated_style("next_hot_probability", chance_classes) }}{% endcall +%}
 {% endif %}
 </projectlayers>
 <properties>
@@ -64,12 +101,13 @@
   <Measurement><DistanceUnits type="QString">meters</DistanceUnits><AreaUnits type="QString">m2</AreaUnits></Measurement>
   <TemporalControllerWidget><NavigationMode type="int">1</NavigationMode></TemporalControllerWidget>
   <Variables>
-    <variableNames type="QStringList"><value>ovimap_start</value><value>ovimap_week</value><value>ovimap_weeks</value></variableNames>
-    <variableValues type="QStringList"><value>{{ first_day }}T00:00:00Z</value><value>{{ latest }}</value><value>{{ weeks }}</value></variableValues>
+    <variableNames type="QStringList"><value>ovimap_start</value><value>ovimap_week</value><value>ovimap_weeks</value><value>ovimap_next</value></variableNames>
+    <variableValues type="QStringList"><value>{{ first_day }}T00:00:00Z</value><value>{{ latest }}</value><value>{{ weeks }}</value><value>{{ next_name }}</value></variableValues>
   </Variables>
   <TitleLabel>
     <Enabled type="bool">true</Enabled>
-    <Label type="QString">[% with_variable('week', floor((epoch(@map_start_time) - epoch(to_datetime(@ovimap_start))) / 604800000 + 0.1), if(@week >= 0, array_get(string_to_array(@ovimap_weeks, '|'), @week), '')) %]</Label>
+    {# The map of the next weeks is the same in every frame, and must not bear the frame's week. #}
+    <Label type="QString">[% if(array_contains(@map_layer_ids, '{{ ratios.id }}') OR array_contains(@map_layer_ids, '{{ chances.id }}'), @ovimap_next, with_variable('week', floor((epoch(@map_start_time) - epoch(to_datetime(@ovimap_start))) / 604800000 + 0.1), if(@week >= 0, array_get(string_to_array(@ovimap_weeks, '|'), @week), ''))) %]</Label>
     <BackgroundColor type="QString">255,255,255,220</BackgroundColor>
     <Placement type="int">4</Placement>
   </TitleLabel>
@@ -81,6 +119,11 @@
   {% set trap_entry = [[traps, {}]] if trap_spacing_m / page.metres_per_mm > 2 else [] %}
   {% set grey = egg_legend.classes|length %}
   {% set grey_entry = [key, {"legend/node-order": grey, "legend/label-" ~ grey: t("no_capacity")}] %}
+  {% if next %}
+  {% set unmapped_entry = [key, {"legend/node-order": grey}] %}
+  {% set mark_entries = ([[first_tracts, {}]] if next.tracts else []) + ([[first_traps, {}]] if next.traps else []) %}
+  {{ layout(next_name, page, marks + [traps, hotspots, outlines, ratios, key], [[ratios, {}], unmapped_entry, [hotspots, {}]] + mark_entries + trap_entry, t("next_ratio_unit"), version) }}
+  {% endif %}
   {# These pages carry the legend of the eggs, which would be wrong for another unit. #}
   {% for group in groups if group.in_eggs %}
   {% set filter = "\"week\" >= '" ~ weeks[:8] ~ "'" ~ (" AND to_int(\"traps\") > 0" if group.read_weeks else "") %}

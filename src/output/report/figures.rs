@@ -6,15 +6,17 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::shapes;
+use crate::capacity::{Fit, NextWeeks};
 use crate::domain::{DailyRecord, Reading, Season, Week};
 use crate::error::{Error, Result};
+use crate::field::Hotspot;
 use crate::gis::{Crs, Projection};
 use crate::output::picture::Picture;
 use crate::output::{ColourScale, Findings, Gallery, Map, MapKind, Style};
 use crate::season::WeekFit;
 use crate::stats;
 
-/// Of all weekly pictures, and of the tracts' observed series. Together with the shapes they keep
+/// Of all weekly pictures, and of each of the tracts' two series. Together with the shapes they keep
 /// the page under 15 MB.
 const MOST_PICTURE_BYTES: usize = 7_000_000;
 const MOST_TRACT_WEEKS: usize = 600_000;
@@ -26,7 +28,10 @@ pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
     let (fit, bounds) = (findings.fit, findings.gallery.thumbnail.bounds);
     let survey = findings.survey;
     let readings = survey.readings_by_tract(findings.tracts.len());
-    let observed_from = first_week_shown(&readings, survey.weeks.len());
+    let read = readings.iter().filter(|own| !own.is_empty()).count();
+    let observed_from = first_week_shown(read, survey.weeks.len());
+    let modelled = fit.tracts.iter().filter(|own| own.next.is_some()).count();
+    let modelled_from = first_week_shown(modelled, fit.series.weeks.len());
     let traps = survey.traps.iter().zip(survey.trap_totals());
     let traps = traps.map(|(trap, (readings, eggs))| {
         let [x, y] = shapes::on_page(trap.position, bounds);
@@ -40,8 +45,10 @@ pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
         "weeks": series(findings, style),
         "latest": fit.series.outlook.week,
         "pictures": pictures(findings.gallery, &weeks, &style.eggs)?,
-        "tracts": tracts(findings, style, &readings, observed_from)?,
+        "tracts": tracts(findings, style, &readings, [observed_from, modelled_from])?,
         "observed_from": observed_from,
+        "modelled_from": modelled_from,
+        "is_local": fit.local.is_some(),
         "traps": traps.collect::<Vec<_>>(),
         "regression": fit.regression,
     }))
@@ -81,17 +88,16 @@ fn series(findings: &Findings, style: &Style) -> Vec<Value> {
     weeks.enumerate().map(week).collect()
 }
 
-fn first_week_shown(readings: &[Vec<&Reading>], weeks: usize) -> usize {
-    let read = readings.iter().filter(|own| !own.is_empty()).count();
-    weeks.saturating_sub((MOST_TRACT_WEEKS / read.max(1)).max(FEWEST_WEEKS_SHOWN))
+fn first_week_shown(tracts: usize, weeks: usize) -> usize {
+    weeks.saturating_sub((MOST_TRACT_WEEKS / tracts.max(1)).max(FEWEST_WEEKS_SHOWN))
 }
 
-/// Each is a list, in the order that `tracts.js` names.
+/// Each is a list, in the order that `map.js` names.
 fn tracts(
     findings: &Findings,
     style: &Style,
     readings: &[Vec<&Reading>],
-    from: usize,
+    [observed_from, modelled_from]: [usize; 2],
 ) -> Result<Vec<Value>> {
     let to_degrees = Projection::new(findings.crs, &Crs::wgs84()?);
     let paths = shapes::paths(findings.tracts, findings.gallery.thumbnail.bounds);
@@ -100,6 +106,7 @@ fn tracts(
         let centre = tract.shape.interior_point().filter(|_| !path.is_empty());
         let centre = centre.and_then(|point| to_degrees.as_ref()?.apply(point.0));
         let class = style.tables.as_ref().zip(fit.capacity);
+        let is_focus = fit.recent.is_some_and(|recent| recent.is_focus);
         json!([
             tract.label(),
             path,
@@ -113,12 +120,36 @@ fn tracts(
             class.map(|(tables, capacity)| tables.capacity.class_of(capacity)),
             short(fit.capacity_own),
             short(fit.recent.map(|recent| recent.ratio)),
-            u8::from(fit.recent.is_some_and(|recent| recent.is_focus)),
+            u8::from(fit.hotspot.map_or(is_focus, |class| class != Hotspot::None)),
             Season::BOTH.map(|season| short(findings.fit.tract_level(index, season))),
-            observed(&readings[index], from),
+            observed(&readings[index], observed_from),
+            fit.next
+                .map(|_| modelled(findings.fit, index, modelled_from)),
+            fit.hotspot,
+            fit.next.map(next_weeks),
         ])
     };
     Ok(paths.into_iter().enumerate().map(tract).collect())
+}
+
+fn next_weeks(next: NextWeeks) -> Value {
+    json!([
+        short(next.ratio.mean),
+        next.ratio.interval().map(short),
+        (next.hot_probability * 1e4).round() / 1e4,
+        ColourScale::of_ratios().class_of(next.ratio.mean),
+        ColourScale::of_probabilities().class_of(next.hot_probability),
+    ])
+}
+
+/// The modelled eggs from week `from` on, in base 64. Each week is ln(1 + eggs) in 16 bits, which
+/// takes half the room of its digits.
+fn modelled(fit: &Fit, tract: usize, from: usize) -> String {
+    /// Also in `tracts.js`.
+    const STEPS_PER_LOG: f64 = 4096.0;
+    let eggs = (from..fit.series.weeks.len()).filter_map(|week| fit.tract_eggs(tract, week));
+    let steps = eggs.map(|eggs| (eggs.ln_1p() * STEPS_PER_LOG).round() as u16);
+    BASE64_STANDARD.encode(steps.flat_map(u16::to_be_bytes).collect::<Vec<_>>())
 }
 
 /// The weekly means from week `from` on, between commas; nothing for a week not read.

@@ -17,6 +17,9 @@ const tracts = data.tracts.map((fields, index) => {
     focus,
     levels,
     observed,
+    modelled,
+    hotspot,
+    next,
   ] = fields;
   return {
     index,
@@ -36,6 +39,10 @@ const tracts = data.tracts.map((fields, index) => {
     focus,
     levels,
     observed,
+    modelled,
+    hotspot,
+    expected: next?.[0] ?? null,
+    next: next && { interval: next[1], chance: next[2], shades: { ratio: next[3], chance: next[4] } },
     members: [],
   };
 });
@@ -58,6 +65,9 @@ function spacing(places) {
 }
 const TRAP_SPACING = spacing(data.traps.map(([, , x, y]) => [x, y]));
 const TRACT_SPACING = spacing(tracts.filter(({ path }) => path).map(({ path }) => path.match(/-?\d+/g).map(Number)));
+
+/** The colours of a map's key, in order of class. */
+const swatches = (element) => [...element.querySelectorAll(".key i")].map((swatch) => swatch.style.background);
 
 /** What one or more maps look at. `span` is the share of the whole area that shows. */
 class View {

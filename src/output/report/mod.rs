@@ -2,6 +2,7 @@
 //! scripts add the figures.
 
 mod figures;
+mod next_weeks;
 mod shapes;
 mod summary;
 
@@ -11,18 +12,25 @@ use super::templates::inline_json;
 use super::{Findings, Style, Templates, page};
 use crate::error::Result;
 
-const TEMPLATES: [(&str, &str); 2] = [page::FRAME, ("report", include_str!("report.html"))];
+const TEMPLATES: [(&str, &str); 4] = [
+    page::FRAME,
+    ("report", include_str!("report.html")),
+    ("key", include_str!("key.html")),
+    ("next_weeks", include_str!("next_weeks.html")),
+];
 const STYLES: [&str; 2] = [page::STYLE, include_str!("report.css")];
 /// They are joined into one script in this order, and so see each other's names.
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
     page::SCRIPT,
     include_str!("map.js"),
     include_str!("charts.js"),
     include_str!("tracts.js"),
+    include_str!("next_weeks.js"),
     include_str!("weeks.js"),
 ];
 
 pub fn html(findings: &Findings, style: &Style) -> Result<String> {
+    let next = next_weeks::of(findings, style);
     let context = json!({
         "title": style.title,
         "version": env!("CARGO_PKG_VERSION"),
@@ -30,7 +38,8 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
         "scripts": SCRIPTS.concat(),
         "data": inline_json(&figures::of(findings, style)?),
         "area": summary::area(findings, style),
-        "visit": summary::visits(findings),
+        "visit": next.is_none().then(|| summary::visits(findings)),
+        "next": next,
         "trust": summary::trust(findings, style),
         "ledger": summary::ledger(findings),
         "regression": findings.fit.regression,

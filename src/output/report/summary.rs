@@ -59,6 +59,7 @@ fn dominant_trap(survey: &Survey, week: usize) -> Option<Value> {
         .then(|| json!({"id": survey.traps[most.trap].id, "share": share}))
 }
 
+/// For a fixed pattern.
 pub fn visits(findings: &Findings) -> Value {
     let (survey, fit) = (findings.survey, findings.fit);
     let readings = survey.readings_by_tract(findings.tracts.len());

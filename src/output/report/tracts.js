@@ -11,6 +11,18 @@ const collator = new Intl.Collator(data.words.language, { numeric: true });
 const intervalOf = (tract) => tract.interval?.map(number).join(" – ") ?? "–";
 for (const tract of tracts) tract.names = plain([tract.label, ...tract.members.map(({ id }) => id)].join("\n"));
 
+const tenths = (value) => local(value.toFixed(1));
+
+/** As the page's fixed text gives it: never 0% or 100%, which a model cannot know. */
+const percent = (share) => (share < 0.01 ? "<1%" : share > 0.99 ? ">99%" : `${Math.round(100 * share)}%`);
+
+function outlookOf({ expected, next, hotspot, focus }) {
+  if (!next) return "";
+  const [lower, upper] = next.interval.map(tenths);
+  const outlook = phrase("next_outlook", { ratio: tenths(expected), lower, upper, chance: percent(next.chance) });
+  return focus ? `${phrase(`hotspot_${hotspot}`)}. ${outlook}` : outlook;
+}
+
 function compare(a, b) {
   const [first, second] = [a[table.column], b[table.column]];
   // Tracts without a value come last whichever way the column runs.
@@ -33,6 +45,9 @@ function arrange() {
 
 function tableRow(tract) {
   const cell = (text, attributes) => html("td", attributes, [text]);
+  const latest = tract.next ? `${tenths(tract.expected)}×` : number(data.is_local ? null : tract.ratio);
+  const mark = tract.hotspot === "fading" ? "▽" : "▲";
+  const title = tract.focus && phrase(data.is_local ? `hotspot_${tract.hotspot}` : "foci");
   return html("tr", { "data-tract": tract.index, "aria-current": tract === picked }, [
     html("th", { scope: "row" }, [html("button", { type: "button" }, [tract.label])]),
     cell(tract.rank ?? "–", { class: "extra" }),
@@ -40,7 +55,7 @@ function tableRow(tract) {
     cell(intervalOf(tract)),
     cell(tract.traps, { class: "extra" }),
     cell(number(tract.mean), { class: "extra" }),
-    cell((tract.focus ? "▲ " : "") + number(tract.ratio), tract.focus ? { class: "above", title: phrase("foci") } : {}),
+    tract.focus ? cell(`${mark} ${latest}`, { class: "above", title }) : cell(latest),
   ]);
 }
 
@@ -55,11 +70,23 @@ function drawTable() {
   byId("next").disabled = first + ROWS >= count;
 }
 
+/** The inverse of `modelled` in figures.rs. */
+function decodeEggs(text) {
+  const bytes = atob(text);
+  const steps = (week) => 256 * bytes.charCodeAt(2 * week) + bytes.charCodeAt(2 * week + 1);
+  return Array.from({ length: bytes.length / 2 }, (_, week) => Math.expm1(steps(week) / 4096));
+}
+
 function pickedChart() {
   const means = picked.observed.split(",");
   const observed = (index) => (means[index - data.observed_from] ? Number(means[index - data.observed_from]) : null);
-  const modelled = (week) => (picked.capacity === null ? null : picked.levels[week.season] * week.unit);
+  const lasting = (week) => (picked.capacity === null ? null : picked.levels[week.season] * week.unit);
+  const own = decodeEggs(picked.modelled ?? "");
+  const modelled = data.is_local ? (_, index) => own[index - data.modelled_from] ?? null : lasting;
   const marks = [
+    ...(data.is_local
+      ? [{ kind: "line", colour: COLOURS.orange, name: phrase("lasting_times_season"), points: eachWeek(lasting) }]
+      : []),
     { kind: "line", colour: COLOURS.blue, name: phrase("modelled"), points: eachWeek(modelled) },
     {
       kind: "dots",
@@ -71,7 +98,7 @@ function pickedChart() {
   ];
   return weekChart(phrase("layer_key"), 200, marks, (week, index) => [
     `${phrase("observed")}: ${number(observed(index))}`,
-    `${phrase("modelled")}: ${number(modelled(week))}`,
+    `${phrase("modelled")}: ${number(modelled(week, index))}`,
   ]);
 }
 const drawPickedChart = plot(byId("picked-chart"), pickedChart);
@@ -83,10 +110,12 @@ function describePicked() {
     picked.capacity === null ? "" : `${phrase("capacity")}: ${number(picked.capacity)} (${intervalOf(picked)}). `;
   const lines = [
     capacity + phrase(`basis_${picked.basis}`),
+    outlookOf(picked),
     listed.length > 0 &&
       phrase("its_traps", { traps: listed.join("; ") + (hottest.length > listed.length ? "; …" : "") }),
     picked.centre && phrase("centre", { place: picked.centre }),
     data.observed_from > 0 && phrase("observed_since", { week: weeks[data.observed_from].name }),
+    data.is_local && data.modelled_from > 0 && phrase("modelled_since", { week: weeks[data.modelled_from].name }),
   ];
   byId("picked-name").textContent = `${phrase("tract")} ${picked.label}`;
   byId("picked-about").replaceChildren(...lines.filter(Boolean).map((line) => html("p", {}, [line])));
@@ -109,7 +138,7 @@ function pick(tract, fromMap) {
   if (!fromMap && tract.path) tractView.show(chosenOutline.getBBox());
 }
 
-const shades = [...document.querySelectorAll("#tracts .key i")].map((swatch) => swatch.style.background);
+const shades = swatches(byId("tracts"));
 const shapes = tracts
   .filter(({ path }) => path)
   .map((tract) => {

@@ -1,0 +1,215 @@
+//! The variance v of each term of the covariance, at the mode of its marginal posterior. Under a lognormal
+//! prior that is where
+//!
+//! ```text
+//! v · αᵀCα − v · E[αᵀCα] = ν · ln(v / prior)
+//! ```
+//!
+//! C is the term's correlation matrix, and α are the kriging weights. The expectation is taken over
+//! surveys simulated from the model, and the prior counts as about ν independent values of the term. The
+//! equation is solved by the fixed-point iteration of MacKay (1992), over-relaxed.
+
+use ndarray::{Array2, Axis, s};
+use rayon::prelude::*;
+
+use super::covariance::{ByTime, Covariance, Observed, TimeSums};
+use super::filter::TrapFilter;
+use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
+use super::simulation::Simulation;
+use crate::stats;
+
+/// Before the counts say otherwise, each lattice and the tract have these shares of a trap's variance, and
+/// the house has the rest. Hexagons mean nothing to a mosquito, and get a lattice's share.
+const LATTICE_SHARE: f64 = 0.06;
+const TRACT_SHARE: f64 = 0.3;
+/// The same for a place's weekly variance, as a share of its passing one. A house's own weekly variation
+/// is part of the counts' dispersion.
+const WEEKLY_SHARE: f64 = 0.3;
+/// ν in the formula above, near the prior's centre: for the house, the tract, and the lattices as a whole.
+const PRIOR_WEIGHT: f64 = 8.0;
+/// The same for each lattice about the mean of them all. A few hundred traps cannot tell one range from another.
+const LATTICE_WEIGHTS: ByTime = ByTime {
+    lasting: 8.0,
+    passing: 4.0,
+    weekly: 8.0,
+};
+
+/// A small table, which costs little and moves slowly, gets more than the fewest.
+const ITERATIONS: (usize, usize) = (6, 40);
+const FULL_PRIOR_ITERATIONS: usize = 20;
+const RELAXATION: f64 = 1.6;
+/// Of the kriging weights: in the first iteration, and in the later ones, which go on from it.
+const TOLERANCES: [f64; 2] = [1e-4, 1e-2];
+/// A larger table has its weeks taken in blocks, and a smaller one gets more simulations.
+const TABLE_CELLS: usize = 60_000;
+const LONGEST_BLOCK_WEEKS: usize = 3;
+const MOST_SIMULATIONS: usize = 5;
+
+/// `weeks` are those up to the last reading.
+pub fn estimate(
+    scales: &Scales,
+    observed: &Observed,
+    weeks: usize,
+    filter: TrapFilter,
+    has_tracts: bool,
+) -> Covariance {
+    let block = (observed.values.nrows() * weeks)
+        .div_ceil(TABLE_CELLS)
+        .clamp(1, LONGEST_BLOCK_WEEKS.min(weeks));
+    let (first, per_block) = (weeks % block, 1.0 / block as f64);
+    let observed = in_blocks(observed, first..weeks, block);
+    let priors = priors(filter, has_tracts).map(|prior| ByTime {
+        weekly: prior.weekly * per_block,
+        ..prior
+    });
+    let mut covariance = Covariance {
+        variances: priors,
+        persistence: filter.persistence().powi(block as i32),
+        step: None,
+    };
+
+    let count = (TABLE_CELLS / observed.values.len().max(1)).clamp(1, MOST_SIMULATIONS);
+    let simulate = |seed| Simulation::new(scales, &observed.precisions, &covariance, seed as u64);
+    let simulations: Vec<_> = (0..count).into_par_iter().map(simulate).collect();
+    // Those of each simulation, and then those of the survey.
+    let mut weights = vec![Array2::zeros(observed.values.dim()); count + 1];
+    let iterations =
+        (2 * TABLE_CELLS / observed.values.len().max(1)).clamp(ITERATIONS.0, ITERATIONS.1);
+    for iteration in 0..iterations {
+        // The posterior may have two modes, and under the full prior a small table would keep to the nearer.
+        let strength = if iteration + FULL_PRIOR_ITERATIONS < iterations {
+            0.1
+        } else {
+            1.0
+        };
+        let forms = |(index, weights): (usize, &mut Array2<f64>)| {
+            let simulated = simulations
+                .get(index)
+                .map(|simulation| simulation.values(&covariance));
+            let (values, start) = (
+                simulated.as_ref().unwrap_or(&observed.values),
+                std::mem::take(weights),
+            );
+            *weights = covariance.solve(
+                scales,
+                &observed.precisions,
+                values,
+                start,
+                TOLERANCES[iteration.min(1)],
+            );
+            quadratic_forms(scales, &covariance, weights)
+        };
+        let forms: Vec<_> = weights.par_iter_mut().enumerate().map(forms).collect();
+        let lattice_prior = lattice_prior(
+            &covariance.variances[FIRST_LATTICE..],
+            priors[FIRST_LATTICE],
+        );
+        for (scale, variances) in covariance.variances.iter_mut().enumerate() {
+            let expected: ByTime = forms[..count]
+                .iter()
+                .map(|forms| forms[scale].scaled(1.0 / count as f64))
+                .sum();
+            let (prior, weights) = match scale {
+                HOUSE | TRACT => (
+                    priors[scale],
+                    variances.zip(priors[scale], |own, prior| {
+                        strength * prior_weight((own / prior).ln())
+                    }),
+                ),
+                _ => (lattice_prior, LATTICE_WEIGHTS),
+            };
+            let inputs =
+                [*variances, forms[count][scale], expected, prior, weights].map(ByTime::into_array);
+            *variances = ByTime::from_array(std::array::from_fn(|part| {
+                updated(inputs.map(|input| input[part]))
+            }));
+        }
+    }
+    let unblocked = |own: ByTime| ByTime {
+        weekly: own.weekly / per_block,
+        ..own
+    };
+    Covariance {
+        variances: covariance.variances.map(unblocked),
+        persistence: filter.persistence(),
+        step: None,
+    }
+}
+
+fn priors(filter: TrapFilter, has_tracts: bool) -> [ByTime; SCALES] {
+    let mut shares = [LATTICE_SHARE; SCALES];
+    shares[TRACT] = if has_tracts {
+        TRACT_SHARE
+    } else {
+        LATTICE_SHARE
+    };
+    shares[HOUSE] = 1.0 - shares[TRACT..].iter().sum::<f64>();
+    std::array::from_fn(|scale| ByTime {
+        lasting: shares[scale] * filter.lasting_variance,
+        passing: shares[scale] * filter.passing_variance,
+        weekly: shares[scale] * filter.passing_variance * WEEKLY_SHARE * f64::from(scale != HOUSE),
+    })
+}
+
+/// ν falls with the `excess` of a variance's logarithm over its prior's, which makes the prior a Student's
+/// t. So even a few traps can show that houses are alike, if they show it clearly.
+fn prior_weight(excess: f64) -> f64 {
+    PRIOR_WEIGHT / (1.0 + 2.0 * excess * excess)
+}
+
+/// The likeliest centre of the `lattices`' variances, given its own `prior`. It may fall below that but
+/// not rise, which keeps a small survey near a flat map.
+fn lattice_prior(lattices: &[ByTime], prior: ByTime) -> ByTime {
+    let excess: ByTime = lattices
+        .iter()
+        .map(|own| own.zip(prior, |own, prior| (own / prior).ln()))
+        .sum();
+    let pooled = excess.zip(LATTICE_WEIGHTS, |sum, weight| {
+        sum * weight / (weight * lattices.len() as f64 + prior_weight(sum / lattices.len() as f64))
+    });
+    prior.zip(pooled, |prior, excess| prior * excess.min(0.0).exp())
+}
+
+/// One step toward the solution of the equation above. A term that is left out stays at zero.
+fn updated([variance, form, expected, prior, weight]: [f64; 5]) -> f64 {
+    if prior <= 0.0 {
+        return 0.0;
+    }
+    let excess = (variance / prior).ln();
+    let up = variance * form.max(0.0) + weight * (1.0 - excess.min(0.0));
+    let down = variance * expected.max(0.0) + weight * (1.0 + excess.max(0.0));
+    variance * (up / down).powf(RELAXATION).clamp(0.1, 10.0)
+}
+
+/// With every `block` of the `weeks` taken as one.
+fn in_blocks(observed: &Observed, weeks: std::ops::Range<usize>, block: usize) -> Observed {
+    let shape = (observed.values.nrows(), weeks.len() / block);
+    let (mut values, mut precisions) = (Array2::zeros(shape), Array2::zeros(shape));
+    for ((trap, week), &precision) in observed
+        .precisions
+        .slice(s![.., weeks.clone()])
+        .indexed_iter()
+    {
+        values[[trap, week / block]] += precision * observed.values[[trap, weeks.start + week]];
+        precisions[[trap, week / block]] += precision;
+    }
+    values.zip_mut_with(&precisions, |sum, &precision| {
+        *sum = stats::ratio(*sum, precision).unwrap_or(0.0)
+    });
+    Observed { values, precisions }
+}
+
+/// αᵀCα at each scale.
+fn quadratic_forms(scales: &Scales, covariance: &Covariance, weights: &Array2<f64>) -> Vec<ByTime> {
+    let in_time = TimeSums::of(weights, covariance);
+    let of_scale = |scale: usize| {
+        let mut in_space = Array2::zeros(weights.dim());
+        scales.add_correlated(scale, weights, &mut in_space);
+        ByTime {
+            lasting: in_space.sum_axis(Axis(1)).dot(&in_time.lasting),
+            passing: stats::dot(&in_space, &in_time.passing),
+            weekly: stats::dot(&in_space, &in_time.weekly),
+        }
+    };
+    (0..SCALES).map(of_scale).collect()
+}

@@ -1,0 +1,234 @@
+//! The posterior variance of the log level of a place or a tract, by block kriging from the nearest traps
+//! (Journel and Huijbregts 1978). Each trap's weeks are summed up in one noisy value, and the farther
+//! traps are taken in groups, so that the cost does not grow with the survey.
+
+use geo_types::Coord;
+use nalgebra::{SMatrix, SVector};
+use ndarray::{Array1, Array2, Axis};
+
+use super::covariance::{ByTime, Covariance, TimeSums};
+use super::scales::{FIRST_LATTICE, HOUSE, SPACINGS_M, TRACT};
+use super::smoother::TrapSmoother;
+use super::spline;
+use crate::domain::{Neighbours, Survey};
+use crate::stats;
+
+/// The traps in each group, from the nearest outward.
+const GROUP_SIZES: [usize; 10] = [1, 1, 1, 1, 2, 2, 4, 4, 8, 8];
+const GROUPS: usize = GROUP_SIZES.len();
+/// The groups are that large for a tract with up to this many traps, and grow with any more.
+const TRAPS_INSIDE: usize = 12;
+/// The covariances of a larger group or a tract are taken from about this many of its points.
+pub const MOST_POINTS: usize = 32;
+/// The covariance is tabulated at this step, out to where even the widest lattice has none.
+const TABLE_STEP_M: f64 = 4.0;
+const TABLE_LENGTH: usize = 2500;
+/// The noise of a group of which nothing is known.
+const GREATEST_NOISE: f64 = 1e9;
+/// Rounding must not leave a variance at or below zero.
+const LEAST_VARIANCE: f64 = 1e-6;
+
+/// A point, and its tract.
+type Place = (Coord, Option<usize>);
+
+pub struct KrigingVariance {
+    traps: Vec<Place>,
+    neighbours: Neighbours,
+    covariance: Covariance,
+    by_distance: Vec<ByTime>,
+    /// Of each trap's mean over its weeks, as a measurement of its place.
+    lasting_precisions: Array1<f64>,
+    /// The share of the passing field's standard deviation that is left in that mean.
+    passing_shares: Array1<f64>,
+    /// By trap and week, of its smoothed level as a measurement of its place in that week.
+    weekly_precisions: Array2<f64>,
+    last_read_week: usize,
+}
+
+/// A target, and the groups of traps around it.
+pub struct Neighbourhood<'a> {
+    of: &'a KrigingVariance,
+    groups: [Vec<usize>; GROUPS],
+    between: [[ByTime; GROUPS]; GROUPS],
+    with_target: [ByTime; GROUPS],
+    own: ByTime,
+    /// The posterior variance of its lasting log level.
+    pub lasting: f64,
+}
+
+impl KrigingVariance {
+    pub fn new(
+        survey: &Survey,
+        covariance: &Covariance,
+        precisions: &Array2<f64>,
+        last_read_week: usize,
+    ) -> Self {
+        let (total, house) = (covariance.total(), covariance.variances[HOUSE]);
+        let alone = TrapSmoother::new(
+            precisions,
+            total.lasting,
+            total.passing,
+            covariance.persistence,
+        );
+        let (weights, sums) = (alone.weights(), alone.weights().sum_axis(Axis(1)));
+        let squares = (weights * &TimeSums::of(weights, covariance).passing).sum_axis(Axis(1));
+        let passing_shares = Array1::from_shape_fn(sums.len(), |trap| {
+            stats::ratio(squares[trap].sqrt(), sums[trap]).unwrap_or(0.0)
+        });
+        // Neighbours share the passing field, so it is no part of a trap's own noise.
+        let shared = passing_shares.mapv(|share| share * share * covariance.of_places().passing);
+        let noise =
+            |variance: f64| 1.0 / (1.0 / variance - 1.0 / (total.lasting + total.passing)).max(0.0);
+        let at_distance = |step: usize| {
+            let parts = covariance.variances[FIRST_LATTICE..].iter().zip(SPACINGS_M);
+            parts
+                .map(|(own, spacing_m)| {
+                    own.scaled(spline::correlation(step as f64 * TABLE_STEP_M, spacing_m))
+                })
+                .sum()
+        };
+        Self {
+            neighbours: Neighbours::new(&survey.positions()),
+            traps: survey
+                .traps
+                .iter()
+                .map(|trap| (trap.position, trap.tract))
+                .collect(),
+            covariance: covariance.clone(),
+            by_distance: (0..TABLE_LENGTH).map(at_distance).collect(),
+            lasting_precisions: (house.lasting + 1.0 / sums - shared).recip(),
+            passing_shares,
+            weekly_precisions: alone
+                .variances()
+                .mapv(|variance| 1.0 / (house.lasting + house.passing + noise(variance))),
+            last_read_week,
+        }
+    }
+
+    /// For the mean over an area that is sampled by `points` and lies in `tract`. The `own` traps, sorted, are
+    /// taken before any others.
+    pub fn around(
+        &self,
+        points: &[Coord],
+        tract: Option<usize>,
+        own: &[usize],
+    ) -> Neighbourhood<'_> {
+        let centre =
+            points.iter().fold(Coord::zero(), |sum, &point| sum + point) / points.len() as f64;
+        let sizes = GROUP_SIZES.map(|size| size * own.len().div_ceil(TRAPS_INSIDE).max(1));
+        let others = self
+            .neighbours
+            .nearest(centre, sizes.iter().sum())
+            .into_iter()
+            .map(|(trap, _)| trap);
+        let mut nearest = own
+            .iter()
+            .copied()
+            .chain(others.filter(|trap| own.binary_search(trap).is_err()));
+        let points: &[Place] = &Vec::from_iter(points.iter().map(|&point| (point, tract)));
+        let groups: [Vec<usize>; GROUPS] = sizes.map(|size| nearest.by_ref().take(size).collect());
+        let samples = groups.each_ref().map(|group| -> Vec<Place> {
+            let some = group
+                .iter()
+                .step_by(group.len().div_ceil(MOST_POINTS).max(1));
+            some.map(|&trap| self.traps[trap]).collect()
+        });
+        let mut between = [[ByTime::default(); GROUPS]; GROUPS];
+        for (a, sample) in samples.iter().enumerate() {
+            for b in 0..=a {
+                between[a][b] = self.across(sample, &samples[b]);
+                between[b][a] = between[a][b];
+            }
+        }
+        let mut near = Neighbourhood {
+            with_target: samples.each_ref().map(|sample| self.across(sample, points)),
+            own: self.across(points, points),
+            of: self,
+            groups,
+            between,
+            lasting: 0.0,
+        };
+        let shares = near.groups.each_ref().map(|group| {
+            stats::mean(group.iter().map(|&trap| self.passing_shares[trap])).unwrap_or(0.0)
+        });
+        let between = |a: usize, b: usize| {
+            between[a][b].lasting + shares[a] * shares[b] * between[a][b].passing
+        };
+        let explained = near.explained(
+            between,
+            |trap| self.lasting_precisions[trap],
+            |with| with.lasting,
+        );
+        near.lasting = (near.own.lasting - explained).max(LEAST_VARIANCE);
+        near
+    }
+
+    /// The mean covariance between two sets of points.
+    fn across(&self, some: &[Place], others: &[Place]) -> ByTime {
+        let of_pair = |a: Place, b: Place| {
+            let Coord { x, y } = a.0 - b.0;
+            let of_fields = self.by_distance
+                [(((x * x + y * y).sqrt() / TABLE_STEP_M + 0.5) as usize).min(TABLE_LENGTH - 1)];
+            let shared = f64::from(a.1 == b.1);
+            of_fields.zip(self.covariance.variances[TRACT], |fields, tract| {
+                fields + shared * tract
+            })
+        };
+        let sum: ByTime = some
+            .iter()
+            .flat_map(|&a| others.iter().map(move |&b| of_pair(a, b)))
+            .sum();
+        sum.scaled(1.0 / (some.len() * others.len()).max(1) as f64)
+    }
+}
+
+impl Neighbourhood<'_> {
+    /// The posterior variance of the target's log level in `week`.
+    pub fn in_week(&self, week: usize) -> f64 {
+        let (covariance, known) = (&self.of.covariance, week.min(self.of.last_read_week));
+        let kept = covariance.persistence.powi((week - known) as i32);
+        let between = |a: usize, b: usize| self.between[a][b].lasting + self.between[a][b].passing;
+        let precision = |trap: usize| self.of.weekly_precisions[[trap, known]];
+        let explained = self.explained(between, precision, |with| {
+            with.lasting + kept * with.passing
+        });
+        // Far from any reading, all the weeks together say more than the nearest one does.
+        let variance =
+            self.own.passing + self.own.weekly + (self.own.lasting - explained).min(self.lasting);
+        (variance + self.of_step(week).unwrap_or(0.0)).max(LEAST_VARIANCE)
+    }
+
+    /// What a new focus adds to that. Its step is taken to vary in space as the passing field does.
+    fn of_step(&self, week: usize) -> Option<f64> {
+        let (covariance, nearest) = (&self.of.covariance, *self.groups[0].first()?);
+        let step = (covariance.step.as_ref())
+            .filter(|step| step.heights[week] * step.is_allowed[nearest] > 0.0)?;
+        let scale = step.variances.iter().sum::<f64>() / covariance.of_places().passing;
+        let between = |a: usize, b: usize| scale * self.between[a][b].passing;
+        let explained = self.explained(
+            between,
+            |trap| step.precisions[trap],
+            |with| scale * with.passing,
+        );
+        Some(step.heights[week].powi(2) * (scale * self.own.passing - explained))
+    }
+
+    /// The part of the target's variance that the groups explain.
+    fn explained(
+        &self,
+        between: impl Fn(usize, usize) -> f64,
+        precision: impl Fn(usize) -> f64,
+        with_target: impl Fn(ByTime) -> f64,
+    ) -> f64 {
+        let mut matrix = SMatrix::<f64, GROUPS, GROUPS>::from_fn(between);
+        for (index, group) in self.groups.iter().enumerate() {
+            let precision: f64 = group.iter().map(|&trap| precision(trap)).sum();
+            matrix[(index, index)] += 1.0 / precision.max(1.0 / GREATEST_NOISE);
+        }
+        let target =
+            SVector::<f64, GROUPS>::from_fn(|group, _| with_target(self.with_target[group]));
+        matrix
+            .cholesky()
+            .map_or(0.0, |factor| factor.solve(&target).dot(&target))
+    }
+}

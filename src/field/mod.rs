@@ -1,0 +1,31 @@
+//! Where the eggs are, week by week: a space-time model of the counts, and its maps.
+//!
+//! `model` is the place to start. The cost of every step is linear in the traps and in the weeks.
+
+mod bands;
+mod calibration;
+mod components;
+mod counts;
+mod covariance;
+mod filter;
+mod foci;
+mod hotspots;
+mod kriging_variance;
+mod model;
+mod pattern;
+mod posterior;
+mod pycnophylactic;
+mod rasterise;
+mod scales;
+mod simulation;
+mod smoother;
+mod spline;
+mod step;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use bands::CountBands;
+pub use hotspots::{HOT_RATIO, Hotspot};
+pub use model::{NEXT_WEEKS, SpaceTimeModel, When};
+pub use pattern::{Pattern, TractLevels};

@@ -1,0 +1,256 @@
+//! The space-time model of the counts, a log-Gaussian one (Diggle, Tawn and Moyeed 1998):
+//!
+//! ```text
+//! E[eggs] = exposure · season(week) · lasting(place) · passing(place, week) · house(trap) · episode(trap, week)
+//! ```
+//!
+//! The season is given. All levels here are multiples of the average trap's eggs in the same week.
+
+use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::counts::{CountModel, Dispersion, Likelihood};
+use super::covariance::{ByTime, Covariance, TimeSums};
+use super::filter::{self, FilterStep, TrapFilter};
+use super::kriging_variance::KrigingVariance;
+use super::posterior::Linearised;
+use super::scales::{FIRST_LATTICE, HOUSE, SPACINGS_M, Scales, TRACT};
+use super::spline::{Basis, Spline, UNIT_VARIANCE};
+use super::{calibration, components, foci};
+use crate::domain::Survey;
+use crate::season::TrapWeekEffects;
+use crate::stats::{self, LogNormal};
+
+/// The model always looks this many weeks past the last reading: about a generation of mosquitoes.
+pub const NEXT_WEEKS: usize = 4;
+/// A trap's log level is an average under the two likelihoods, which forecasts better than either.
+const QUASI_SHARE: f64 = 1.0 / 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum When {
+    Lasting,
+    Week(usize),
+}
+
+pub struct SpaceTimeModel {
+    filter: TrapFilter,
+    covariance: Covariance,
+    /// The calibration slope.
+    pub(super) slope: f64,
+    scales: Scales,
+    /// Of the kriging weights under the quasi-likelihood, from which the fields follow.
+    sums: TimeSums,
+    /// The mean of its passing part over the weeks read. It counts as lasting: no survey can tell a slow
+    /// change from a lasting level, and a capacity is to be what the place has had.
+    mean_passing: Array1<f64>,
+    /// Of the weights over the step, if there is one.
+    step_sums: Option<Array1<f64>>,
+    pub(super) variance: KrigingVariance,
+    /// Each trap's weight in the average trap.
+    pub(super) trap_weights: Vec<f64>,
+    /// By trap and week.
+    traps: Array2<LogNormal>,
+    last_read_week: usize,
+}
+
+/// What `run.json` says of the model. The variances are of logarithms.
+#[derive(Serialize)]
+pub struct Parameters {
+    half_life_weeks: f64,
+    dispersion: Dispersion,
+    calibration_slope: f64,
+    house: ByTime,
+    tract: ByTime,
+    spacings_m: [f64; SPACINGS_M.len()],
+    lattices: Vec<ByTime>,
+}
+
+impl SpaceTimeModel {
+    /// For at least the first `weeks`. `has_tracts` is false for hexagons.
+    pub fn fit(survey: &Survey, effects: &TrapWeekEffects, weeks: usize, has_tracts: bool) -> Self {
+        let last_read_week = survey.last_read_week();
+        let weeks = weeks.max(last_read_week + 1 + NEXT_WEEKS);
+        let counts = filter::counts_by_trap(survey, effects);
+        let filter = TrapFilter::fit(&counts);
+        let linearise = |likelihood| {
+            let filter = TrapFilter {
+                counts: CountModel {
+                    likelihood,
+                    ..filter.counts
+                },
+                ..filter
+            };
+            let steps: Vec<Vec<FilterStep>> = counts
+                .par_iter()
+                .map(|trap| filter.run(trap).collect())
+                .collect();
+            (
+                Linearised::new(&counts, filter, &steps, weeks),
+                calibration::slope(&counts, &steps, weeks),
+            )
+        };
+        let ((binomial, slope), (quasi, quasi_slope)) = rayon::join(
+            || linearise(Likelihood::NegativeBinomial),
+            || linearise(Likelihood::Quasi),
+        );
+
+        let scales = Scales::new(survey);
+        let mut covariance = components::estimate(
+            &scales,
+            &quasi.observed,
+            last_read_week + 1,
+            filter,
+            has_tracts,
+        );
+        covariance.step = foci::scan(survey, &binomial.observed, filter, &covariance);
+        let (binomial, quasi) = rayon::join(
+            || binomial.posterior(&scales, &with_totals_of(filter, &covariance)),
+            || quasi.posterior(&scales, &covariance),
+        );
+
+        let variances = filter.smoother(&binomial.precisions).variances();
+        let mut traps = Array2::from_shape_fn(variances.dim(), |at| {
+            let own = slope * binomial.means[at];
+            let log = own + QUASI_SHARE * (quasi_slope * quasi.means[at] - own);
+            LogNormal {
+                mean: (log + 0.5 * slope * variances[at]).exp(),
+                log_variance: slope * slope * variances[at],
+            }
+        });
+        let weight = |trap: usize| effects.traps[trap].map_or(0.0, |level| level.weight);
+        let trap_weights: Vec<f64> = (0..survey.traps.len()).map(weight).collect();
+        for mut week in traps.columns_mut() {
+            let average = average(week.iter().map(|level| level.mean), &trap_weights);
+            week.map_inplace(|level| level.mean /= average);
+        }
+        let sums = TimeSums::of(&quasi.weights, &covariance);
+        Self {
+            variance: KrigingVariance::new(survey, &covariance, &quasi.precisions, last_read_week),
+            mean_passing: sums
+                .passing
+                .select(Axis(1), &survey.read_weeks())
+                .mean_axis(Axis(1))
+                .unwrap_or_else(|| Array1::zeros(survey.traps.len())),
+            step_sums: covariance
+                .step
+                .as_ref()
+                .map(|step| step.sums(&quasi.weights)),
+            sums,
+            filter,
+            covariance,
+            slope,
+            scales,
+            trap_weights,
+            traps,
+            last_read_week,
+        }
+    }
+
+    pub fn weeks(&self) -> usize {
+        self.traps.ncols()
+    }
+
+    pub fn last_read_week(&self) -> usize {
+        self.last_read_week
+    }
+
+    pub fn next_weeks(&self) -> std::ops::RangeInclusive<usize> {
+        self.last_read_week + 1..=self.last_read_week + NEXT_WEEKS
+    }
+
+    /// With its house.
+    pub fn trap(&self, trap: usize, week: usize) -> LogNormal {
+        self.traps[[trap, week]]
+    }
+
+    /// A trap's mean level in the next weeks.
+    pub fn trap_next(&self, trap: usize) -> f64 {
+        self.next_weeks()
+            .map(|week| self.trap(trap, week).mean)
+            .sum::<f64>()
+            / NEXT_WEEKS as f64
+    }
+
+    pub fn dispersion(&self) -> Dispersion {
+        self.filter.counts.dispersion
+    }
+
+    pub fn parameters(&self) -> Parameters {
+        Parameters {
+            half_life_weeks: self.filter.half_life_weeks,
+            dispersion: self.dispersion(),
+            calibration_slope: self.slope,
+            house: self.covariance.variances[HOUSE],
+            tract: self.covariance.variances[TRACT],
+            spacings_m: SPACINGS_M,
+            lattices: self.covariance.variances[FIRST_LATTICE..].to_vec(),
+        }
+    }
+
+    /// The variances of the lasting log levels of houses, and of places.
+    pub fn lasting_variances(&self) -> [f64; 2] {
+        [
+            self.covariance.variances[HOUSE].lasting,
+            self.covariance.of_places().lasting,
+        ]
+    }
+
+    /// For each lattice, the calibrated posterior mean of its part of the log level.
+    pub(super) fn fields(&self, when: When) -> impl Iterator<Item = (&Basis, Spline<'_>)> {
+        let bases = self.scales.bases.iter().zip(FIRST_LATTICE..);
+        bases.map(move |(basis, scale)| {
+            (
+                basis,
+                basis.spline(
+                    self.contributions(scale, when)
+                        .map(|own| own / UNIT_VARIANCE),
+                ),
+            )
+        })
+    }
+
+    /// What each trap adds to the calibrated log level of all that shares `scale` with it.
+    pub(super) fn contributions(&self, scale: usize, when: When) -> impl Iterator<Item = f64> {
+        let variances = self.covariance.variances[scale].scaled(self.slope);
+        let (sums, last) = (&self.sums, self.last_read_week);
+        let step = self.covariance.step.as_ref().zip(self.step_sums.as_ref());
+        (0..self.trap_weights.len()).map(move |trap| {
+            let mean_passing = variances.passing * self.mean_passing[trap];
+            match when {
+                When::Lasting => variances.lasting * sums.lasting[trap] + mean_passing,
+                When::Week(week) => {
+                    // The passing part fades to nothing, and the level is to fade to the lasting one.
+                    let kept = self
+                        .covariance
+                        .persistence
+                        .powi(week.saturating_sub(last) as i32);
+                    let step = step.map_or(0.0, |(step, sums)| {
+                        step.variances[scale] * step.heights[week] * sums[trap]
+                    });
+                    sums.at(trap, week, variances) + (1.0 - kept) * mean_passing + self.slope * step
+                }
+            }
+        })
+    }
+}
+
+/// The average trap's level. In a survey without an egg no trap has a weight, and all count alike.
+pub(super) fn average(levels: impl Iterator<Item = f64> + Clone, weights: &[f64]) -> f64 {
+    let weighted = stats::weighted_mean(levels.clone().zip(weights.iter().copied()));
+    weighted.or_else(|| stats::mean(levels)).unwrap_or(1.0)
+}
+
+/// The same shares for all scales, of the variances that the filter found.
+fn with_totals_of(filter: TrapFilter, covariance: &Covariance) -> Covariance {
+    let total = covariance.total();
+    let scale = |own: ByTime| ByTime {
+        lasting: own.lasting * filter.lasting_variance / total.lasting,
+        passing: own.passing * filter.passing_variance / total.passing,
+        ..own
+    };
+    Covariance {
+        variances: covariance.variances.map(scale),
+        ..covariance.clone()
+    }
+}

@@ -1,0 +1,109 @@
+//! The posterior of all traps' log levels together, under one likelihood. Counts become normal
+//! pseudo-observations, first beside each trap's own past and then beside all else that is known, as in
+//! expectation propagation (Minka 2001).
+
+use ndarray::{Array1, Array2, Axis};
+
+use super::counts::{Count, Normal};
+use super::covariance::{Covariance, Observed};
+use super::filter::{FilterStep, TrapFilter};
+use super::scales::Scales;
+use crate::stats;
+
+/// Of the first solution, and of the second, which goes on from it.
+const TOLERANCES: [f64; 2] = [1e-3, 1e-2];
+
+/// The counts as the filter took them.
+pub struct Linearised<'a> {
+    counts: &'a [Vec<Count>],
+    filter: TrapFilter,
+    /// Of each week's log levels, all together. It is taken out of `observed`.
+    shifts: Array1<f64>,
+    pub observed: Observed,
+}
+
+/// Tables of traps by weeks.
+pub struct Posterior {
+    /// Of dual kriging.
+    pub weights: Array2<f64>,
+    pub means: Array2<f64>,
+    /// Of the pseudo-observations.
+    pub precisions: Array2<f64>,
+}
+
+impl<'a> Linearised<'a> {
+    pub fn new(
+        counts: &'a [Vec<Count>],
+        filter: TrapFilter,
+        steps: &[Vec<FilterStep>],
+        weeks: usize,
+    ) -> Self {
+        let mut values = Array2::zeros((counts.len(), weeks));
+        let mut precisions = values.clone();
+        for (trap, (counts, steps)) in counts.iter().zip(steps).enumerate() {
+            for (count, step) in counts.iter().zip(steps) {
+                values[[trap, count.week]] = step.pseudo.value;
+                precisions[[trap, count.week]] = step.pseudo.precision;
+            }
+        }
+        // By generalised least squares, under a standard normal prior. The season is the mean of the
+        // levels, and so leaves the mean of their logarithms free to vary.
+        let alone = filter.smoother(&precisions);
+        let multiply = |shifts: &Array1<f64>| {
+            let table = Array2::from_shape_fn(values.dim(), |(_, week)| shifts[week]);
+            alone.solve(&table).sum_axis(Axis(0)) + shifts
+        };
+        let (diagonal, target) = (
+            precisions.sum_axis(Axis(0)) + 1.0,
+            alone.solve(&values).sum_axis(Axis(0)),
+        );
+        let shifts = stats::conjugate_gradient(
+            multiply,
+            |r| r / &diagonal,
+            &target,
+            Array1::zeros(weeks),
+            TOLERANCES[0],
+        );
+        values -= &shifts;
+        Self {
+            counts,
+            filter,
+            shifts,
+            observed: Observed { values, precisions },
+        }
+    }
+
+    pub fn posterior(self, scales: &Scales, covariance: &Covariance) -> Posterior {
+        let Observed {
+            mut values,
+            mut precisions,
+        } = self.observed;
+        let start = Array2::zeros(values.dim());
+        let weights = covariance.solve(scales, &precisions, &values, start, TOLERANCES[0]);
+        let (means, variances) = (
+            covariance.times(scales, &weights),
+            self.filter.smoother(&precisions).variances(),
+        );
+        for (trap, counts) in self.counts.iter().enumerate() {
+            for count in counts {
+                let at = [trap, count.week];
+                // What is believed of the level without this count.
+                let variance = (1.0 / variances[at] - precisions[at])
+                    .recip()
+                    .max(variances[at]);
+                let cavity = Normal {
+                    mean: means[at] - variance * weights[at],
+                    variance,
+                };
+                let (pseudo, _) = self.filter.observe(count, cavity, self.shifts[count.week]);
+                (values[at], precisions[at]) = (pseudo.value, pseudo.precision);
+            }
+        }
+        let weights = covariance.solve(scales, &precisions, &values, weights, TOLERANCES[1]);
+        Posterior {
+            means: covariance.times(scales, &weights),
+            weights,
+            precisions,
+        }
+    }
+}

@@ -1,0 +1,227 @@
+"""Where to go in the next four weeks, in the report, the project and the summary."""
+
+import itertools
+import math
+import shutil
+import statistics
+import subprocess
+
+import frames
+import pytest
+from conftest import OVIMAP, REPOSITORY, SAMPLE, run, table, traps_of
+from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRenderContext
+from qgis.PyQt.QtCore import QSize
+
+COUNTS = REPOSITORY / "sample_gis/counts.csv"
+RECENT = ["2025-W08", "2025-W09", "2025-W10", "2025-W11"]
+NEXT = "Where to go in the next four weeks: 2025-W12 – 2025-W15"
+
+
+def by_forecast(rows):
+    return sorted(rows, key=lambda row: -float(row["next_ratio"] or 0))
+
+
+def recent_eggs(traps):
+    rows = [row for row in table(COUNTS) if row["week"] in RECENT and row["eggs"]]
+    return [int(row["eggs"]) for row in rows if row["trap"] in traps]
+
+
+def opened(project, folder):
+    assert project.read(str(folder / "project.qgs"))
+    return project
+
+
+def drawn(layer):
+    """The features that get a symbol, each with its colour."""
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    context.setExpressionContext(layer.createExpressionContext())
+    renderer.startRender(context, layer.fields())
+    found = []
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        found += [(feature, s.color().name()) for s in renderer.symbolsForFeature(feature, context)]
+    renderer.stopRender(context)
+    return found
+
+
+def test_the_report_opens_with_the_leading_tract_and_its_counts(browser, sample):
+    page, top = browser.open(sample / "report.html"), by_forecast(table(sample / "tracts.csv"))[0]
+    assert page.texts("main h2")[0] == "Where to go in the next four weeks"
+    assert "2025-W12 to 2025-W15 (16 Mar 2025 to 12 Apr 2025)" in page.one("#visit").text
+    assert page.texts("#lasting, #foci") == []
+    assert page.texts("#next-tracts a")[0] == top["tract"] == "S01"
+
+    ratio, low, high, chance = (
+        float(top[f"next_{name}"]) for name in ["ratio", "low", "high", "hot_probability"]
+    )
+    everywhere = traps_of(sample)
+    traps = [trap["trap"] for trap in everywhere if trap["tract"] == "S01"]
+    eggs, hottest = max((statistics.mean(recent_eggs([trap])), trap) for trap in traps)
+    mean = statistics.mean(recent_eggs(traps))
+    cells = page.texts("#next-tracts tbody tr:first-child td")
+    assert cells[:3] == ["1", f"{ratio:.1f}×{low:.1f} – {high:.1f}", f"{chance:.0%}"]
+    assert cells[3] == f"{mean:.0f}{len(traps)} traps; highest: {hottest} ({eggs:.0f})"
+    area = statistics.mean(recent_eggs([trap["trap"] for trap in everywhere]))
+    assert f"whole area: {area:.1f}" in page.texts("#next-tracts thead small")
+
+
+def test_single_traps_are_listed_by_forecast_with_their_counts(browser, sample):
+    page = browser.open(sample / "report.html")
+    listed = page.texts("#next-traps a")
+    assert listed[:2] == [trap["trap"] for trap in by_forecast(traps_of(sample))[:2]]
+    counts = {row["week"]: row["eggs"] for row in table(COUNTS) if row["trap"] == listed[0]}
+    cells = page.texts("#next-traps tbody tr:first-child td")
+    assert cells[3:7] == [counts[week] or "–" for week in RECENT]
+
+
+def test_a_new_focus_leads_and_the_table_lists_the_hotspots_of_the_file(browser, odd):
+    page = browser.open(odd / "report.html")
+    assert page.texts("#next-tracts a")[0] == "S09"
+    assert page.texts("#next-tracts tbody th small")[0].startswith("Área quente nova")
+    page.one("#only-foci").click()
+    hotspots = [row["tract"] for row in table(odd / "tracts.csv") if row["hotspot"] != "none"]
+    assert sorted(page.texts("#tract-table tbody th")) == sorted(hotspots)
+
+
+def test_the_map_shows_the_forecast_or_its_doubt_in_the_keys_colours(browser, sample):
+    page, tracts = browser.open(sample / "report.html"), table(sample / "tracts.csv")
+    for shading, column in [("ratio", "next_ratio"), ("chance", "next_hot_probability")]:
+        page.one(f"[value={shading}]").click()
+        assert page.one("#chance-key").is_displayed() == (shading == "chance")
+        breaks = [float(label.split()[-1]) for label in page.texts(f"#{shading}-key li")[:-2]]
+        for index, tract in enumerate(tracts):
+            shade = 1 + sum(float(tract[column]) > top for top in breaks)
+            swatch = page.one(f"#{shading}-key li:nth-child({shade}) i")
+            fill = page.one(f"#next-map [data-tract='{index}']").get_dom_attribute("fill")
+            assert fill in swatch.get_attribute("style")
+
+
+def test_each_place_has_a_pin_of_its_own_and_its_row_moves_the_map(browser, tainan):
+    page = browser.open(tainan / "report.html", width=360)
+    assert sorted(page.texts("#next-map .pin")) == sorted([*map(str, range(1, 11)), *"ABCDEFGHIJ"])
+    pins = [pin.rect for pin in page.driver.find_elements("css selector", "#next-map .pin rect")]
+    for a, b in itertools.combinations(pins, 2):
+        assert math.hypot(a["x"] - b["x"], a["y"] - b["y"]) >= 20
+    whole = page.one("#next-map .scale").text
+    page.one("#next-tracts a").click()
+    assert page.one("#next-map .scale").text != whole
+    assert page.one("#next-picked").text.startswith(page.one("#next-tracts a").text)
+
+
+def test_a_tract_whose_traps_have_left_service_is_not_ranked(browser, sample, tmp_path):
+    gone = {trap["trap"] for trap in traps_of(sample) if trap["tract"] == "S01"}
+    lines = ["trap,week,eggs"]
+    for row in table(COUNTS):
+        if row["eggs"] and (row["trap"] not in gone or row["week"] < "2024-W40"):
+            eggs = int(row["eggs"]) * (5 if row["trap"] in gone else 1)
+            lines.append(f"{row['trap']},{row['week']},{eggs}")
+    (tmp_path / "counts.csv").write_text("\n".join(lines))
+    settings = [f"traps.counts={tmp_path / 'counts.csv'}", "output.last_weeks=1"]
+    out = run(SAMPLE, tmp_path / "out", *settings)
+    assert by_forecast(table(out / "tracts.csv"))[0]["tract"] == "S01"
+    assert not {"S01", *gone} & set(browser.open(out / "report.html").texts("#visit a"))
+
+
+def test_a_threshold_that_a_whole_flat_town_passes_singles_out_no_tract(browser, flat, tmp_path):
+    counts = f"traps.counts={flat.parent / 'counts.csv'}"
+    out = run(SAMPLE, tmp_path, counts, "hotspots.threshold=2.5", "output.last_weeks=1")
+    text = browser.open(out / "report.html").one("#visit").text
+    assert "A place is hot above 2.5 eggs per trap per week." in text
+    assert "No place stands out" in text and "lasting 10, new 0, fading 0" in text
+
+
+def test_a_flat_town_sends_no_one_anywhere(browser, project, flat):
+    page = browser.open(flat / "report.html")
+    assert "No place stands out" in page.one("#visit").text
+    assert page.texts("#visit .pin") == []
+    assert drawn(opened(project, flat).mapLayer("ovimap_hotspot_classes")) == []
+    assert not [name for name in project.mapLayers() if name.startswith("ovimap_first")]
+
+
+def test_the_summary_names_the_first_places_and_the_new_files(tmp_path):
+    command = [OVIMAP, "run", SAMPLE, "--out", tmp_path, "--set=output.last_weeks=1"]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    tract, trap = by_forecast(table(tmp_path / "tracts.csv"))[0], by_forecast(traps_of(tmp_path))[0]
+    assert "Go to     in 2025-W12 to 2025-W15" in said
+    assert f"S01: {float(tract['next_ratio']):.1f}× (90%: {float(tract['next_low']):.1f} to" in said
+    assert f"single traps: {trap['trap']} ({trap['next_ratio']:.1f}×)" in said
+    assert "hotspots/   1 weekly map" in said and "trap_weeks.csv" in said
+
+
+def test_the_project_opens_on_the_places_that_the_report_lists(browser, project, sample):
+    page = browser.open(sample / "report.html")
+    during = frames.ranges(opened(project, sample))[0]
+    assert frames.title(project, during) == NEXT and not any(frames.each_frame(project))
+    for kind in ["tract", "trap"]:
+        layer = project.mapLayer(f"ovimap_first_{kind}s")
+        label, context = layer.labeling().settings(), layer.createExpressionContext()
+        marked = {}
+        for feature, _ in drawn(layer):
+            context.setFeature(feature)
+            marked[label.getLabelExpression().evaluate(context)] = feature[kind]
+        rows = zip(page.texts(f"#next-{kind}s .pin"), page.texts(f"#next-{kind}s a"), strict=True)
+        assert marked == dict(rows) != {}
+
+    layer = project.mapLayer("ovimap_next_ratio")
+    settings = QgsMapSettings()
+    settings.setLayers(project.layerTreeRoot().checkedLayers()[4:])
+    settings.setDestinationCrs(project.crs())
+    settings.setExtent(layer.extent())
+    settings.setOutputSize(QSize(400, 400))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    for tract in layer.getFeatures():
+        pixel = settings.mapToPixel().transform(tract.geometry().pointOnSurface().asPoint())
+        colour = job.renderedImage().pixelColor(int(pixel.x()), int(pixel.y()))
+        shade = 1 + sum(tract["next_ratio"] > top for top in [0.5, 0.8, 1.2, 1.5, 2, 3])
+        swatch = page.one(f"#ratio-key li:nth-child({shade}) i").get_dom_attribute("style")
+        assert colour.name() in swatch
+
+
+def test_the_project_outlines_the_hotspots(project, odd):
+    outlined = drawn(opened(project, odd).mapLayer("ovimap_hotspot_classes"))
+    hotspots = [row for row in table(odd / "tracts.csv") if row["hotspot"] != "none"]
+    assert [tract["hotspot"] for tract, _ in outlined] == [row["hotspot"] for row in hotspots]
+    assert "S09" in [tract["tract"] for tract, _ in outlined]
+
+
+def test_the_maps_of_doubt_show_alone_and_in_their_own_weeks(project, sample):
+    frames.tick(opened(project, sample), "Chance of being hot: 2025-W11 – 2025-W13")
+    assert frames.each_frame(project) == [[]] * 77 + [[f"hotspots/2025-W{n}"] for n in (11, 12, 13)]
+    shader = project.mapLayer("ovimap_hotspots_2025_W12").renderer().shader()
+    labels = [item.label for item in shader.rasterShaderFunction().colorRampItemList()]
+    assert labels[::5] == ["≤ 0.1 probability", "> 0.9"]
+
+    frames.tick(project, "Lasting level")
+    assert frames.each_frame(project)[0] == ["density/lasting_low"]
+    project.layerTreeRoot().findLayer("ovimap_density_lasting_high").setItemVisibilityChecked(True)
+    assert frames.each_frame(project)[0] == ["density/lasting_high"]
+
+
+def kept_by_a_density_run(project, pipeline, out, *settings):
+    command = [OVIMAP, "run", pipeline, "--out", out, "--until", "density"]
+    subprocess.run([*command, *(f"--set={setting}" for setting in settings)], check=True)
+    layers = opened(project, out).mapLayers()
+    assert "ovimap_capacity" in layers and all(layer.isValid() for layer in layers.values())
+    return layers
+
+
+@pytest.mark.parametrize("is_local", [True, False])
+def test_only_tables_with_a_forecast_give_a_map_of_it(project, tmp_path, is_local):
+    short = "period.start=2025-01-05"
+    run(SAMPLE, tmp_path, short)
+    if not is_local:
+        run(SAMPLE, tmp_path, short, "fit.local=false")
+    layers = kept_by_a_density_run(project, SAMPLE, tmp_path, short)
+    for name in ["next_ratio", "hotspots_2025_W11", "density_lasting_low"]:
+        assert (f"ovimap_{name}" in layers) == is_local
+    assert frames.each_frame(project)[0] == ([] if is_local else ["eggs/2025-W02"])
+
+
+def test_the_first_releases_tables_give_a_project_of_the_weeks(project, tmp_path):
+    stored = REPOSITORY / "tests/files/version1"
+    shutil.unpack_archive(stored / "folders.zip", tmp_path)
+    layers = kept_by_a_density_run(project, stored / "pipeline.toml", tmp_path / "out")
+    assert "ovimap_next_ratio" not in layers
+    assert frames.each_frame(project)[0] == ["eggs/2024-W02"]
