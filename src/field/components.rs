@@ -13,7 +13,7 @@ use ndarray::{Array2, Axis, s};
 use rayon::prelude::*;
 
 use super::covariance::{ByTime, Covariance, Observed, TimeSums};
-use super::filter::TrapFilter;
+use super::filter::{GREATEST_VARIANCE, TrapFilter};
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::simulation::Simulation;
 use crate::stats;
@@ -178,7 +178,7 @@ fn updated([variance, form, expected, prior, weight]: [f64; 5]) -> f64 {
     let excess = (variance / prior).ln();
     let up = variance * form.max(0.0) + weight * (1.0 - excess.min(0.0));
     let down = variance * expected.max(0.0) + weight * (1.0 + excess.max(0.0));
-    variance * (up / down).powf(RELAXATION).clamp(0.1, 10.0)
+    (variance * (up / down).powf(RELAXATION).clamp(0.1, 10.0)).min(GREATEST_VARIANCE)
 }
 
 /// With every `block` of the `weeks` taken as one.

@@ -19,6 +19,8 @@ const HALF_LIFE_PRIOR: (f64, f64) = (6.0, 0.7);
 const DISPERSION_PRIORS: [(f64, f64); 2] = [(2.0, 3.0), (0.1, 2.0)];
 /// Counts without any noise would drive a parameter's logarithm on for ever.
 const LOG_LIMIT: f64 = 8.0;
+/// Of any part of a log level. Real cities stay under 2, but one huge count among zeros would ask for thousands.
+pub const GREATEST_VARIANCE: f64 = 5.0;
 
 /// By trap, in order of week. A week in which nobody found an egg says nothing of where eggs are.
 pub fn counts_by_trap(survey: &Survey, effects: &TrapWeekEffects) -> Vec<Vec<Count>> {
@@ -82,8 +84,8 @@ impl TrapFilter {
         let [lasting_variance, passing_variance, half_life_weeks, a, b] =
             logs.map(|log| log.clamp(-LOG_LIMIT, LOG_LIMIT).exp());
         Self {
-            lasting_variance,
-            passing_variance,
+            lasting_variance: lasting_variance.min(GREATEST_VARIANCE),
+            passing_variance: passing_variance.min(GREATEST_VARIANCE),
             half_life_weeks,
             counts: CountModel {
                 likelihood: Likelihood::NegativeBinomial,

@@ -18,6 +18,8 @@ use crate::stats::LogNormal;
 
 /// The variance changes slowly, so it is computed at nodes this far apart, or two cells if that is more.
 const VARIANCE_SPACING_M: f64 = 100.0;
+/// A lognormal's mean rests on its far tail, so beyond this, mere doubt would make unvisited places look hot.
+const GREATEST_HALF_VARIANCE: f32 = 0.5;
 
 /// All levels are of places, without any one house, and are multiples of the average trap's eggs.
 pub struct Pattern {
@@ -159,7 +161,11 @@ impl Pattern {
     /// Half the variance turns a median into a mean. The lasting level's serves for every week, since the
     /// rest is nearly the same all over the map.
     fn half_variance(&self) -> Spline<'_> {
-        self.variance(When::Lasting, 0.5 * self.model.slope)
+        let mut half = self.variance(When::Lasting, 0.5 * self.model.slope);
+        half.coefficients
+            .iter_mut()
+            .for_each(|half| *half = half.min(GREATEST_HALF_VARIANCE));
+        half
     }
 
     /// Scaled so that it averages 1 over the traps.

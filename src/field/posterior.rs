@@ -12,6 +12,8 @@ use crate::stats;
 
 /// Of the first solution, and of the second, which goes on from it.
 const TOLERANCES: [f64; 2] = [1e-3, 1e-2];
+/// Of the prior of a week's shift. It is vague, since one huge count puts all other traps far below the season.
+const SHIFT_PRECISION: f64 = 0.01;
 
 /// The counts as the filter took them.
 pub struct Linearised<'a> {
@@ -46,24 +48,7 @@ impl<'a> Linearised<'a> {
                 precisions[[trap, count.week]] = step.pseudo.precision;
             }
         }
-        // By generalised least squares, under a standard normal prior. The season is the mean of the
-        // levels, and so leaves the mean of their logarithms free to vary.
-        let alone = filter.smoother(&precisions);
-        let multiply = |shifts: &Array1<f64>| {
-            let table = Array2::from_shape_fn(values.dim(), |(_, week)| shifts[week]);
-            alone.solve(&table).sum_axis(Axis(0)) + shifts
-        };
-        let (diagonal, target) = (
-            precisions.sum_axis(Axis(0)) + 1.0,
-            alone.solve(&values).sum_axis(Axis(0)),
-        );
-        let shifts = stats::conjugate_gradient(
-            multiply,
-            |r| r / &diagonal,
-            &target,
-            Array1::zeros(weeks),
-            TOLERANCES[0],
-        );
+        let shifts = week_shifts(filter, &values, &precisions);
         values -= &shifts;
         Self {
             counts,
@@ -99,6 +84,7 @@ impl<'a> Linearised<'a> {
                 (values[at], precisions[at]) = (pseudo.value, pseudo.precision);
             }
         }
+        values -= &week_shifts(self.filter, &values, &precisions);
         let weights = covariance.solve(scales, &precisions, &values, weights, TOLERANCES[1]);
         Posterior {
             means: covariance.times(scales, &weights),
@@ -106,4 +92,25 @@ impl<'a> Linearised<'a> {
             precisions,
         }
     }
+}
+
+/// What all traps share in each week, by generalised least squares. The season is the mean of the levels,
+/// and so leaves the mean of their logarithms free to vary.
+fn week_shifts(filter: TrapFilter, values: &Array2<f64>, precisions: &Array2<f64>) -> Array1<f64> {
+    let alone = filter.smoother(precisions);
+    let multiply = |shifts: &Array1<f64>| {
+        let table = Array2::from_shape_fn(values.dim(), |(_, week)| shifts[week]);
+        alone.solve(&table).sum_axis(Axis(0)) + shifts * SHIFT_PRECISION
+    };
+    let (diagonal, target) = (
+        precisions.sum_axis(Axis(0)) + SHIFT_PRECISION,
+        alone.solve(values).sum_axis(Axis(0)),
+    );
+    stats::conjugate_gradient(
+        multiply,
+        |r| r / &diagonal,
+        &target,
+        Array1::zeros(values.ncols()),
+        TOLERANCES[0],
+    )
 }
