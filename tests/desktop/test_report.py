@@ -72,8 +72,11 @@ def test_the_table_sorts_both_ways_and_finds_tracts_and_traps(browser, sample):
         return [tract["tract"] for tract in sorted(tracts, key=lambda t: -float(t[column]))]
 
     assert page.texts(IDS) == by("capacity")
+    # From another order, since the sample's next weeks may rank as its capacities do.
+    page.one("[data-column=capacity] button").click()
+    assert page.texts(IDS) != by("next_ratio")
     page.one("[data-column=expected] button").click()
-    assert page.texts(IDS) == by("next_ratio") != by("capacity")
+    assert page.texts(IDS) == by("next_ratio")
     page.one("[data-column=expected] button").click()
     assert page.texts(IDS) == by("next_ratio")[::-1]
     page.one("#search").send_keys("s1")
