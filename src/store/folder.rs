@@ -10,8 +10,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use super::Product;
+use super::fingerprint::Fingerprint;
 use super::journal::{self, absent_is_fine};
-use super::manifest::{self, Fingerprint, Manifest};
+use super::manifest::{self, Manifest};
 use crate::error::{Error, Place, Result};
 
 const ELSEWHERE: &str = "Move it away, or choose another folder with --out or output.dir.";

@@ -1,13 +1,12 @@
 //! The part of `run.json` that says which run made each file, and how it was then.
 
 use std::collections::BTreeMap;
-use std::fs::{File, Metadata};
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::fingerprint::Fingerprint;
 use crate::error::{Place, Result};
 use crate::input::Intake;
 use crate::limits;
@@ -64,44 +63,6 @@ pub struct Manifest {
     pub files: BTreeMap<String, String>,
     #[serde(default)]
     pub as_written: BTreeMap<String, Fingerprint>,
-}
-
-/// Tells a file from one that the user has changed or put in its place.
-#[derive(Clone, Deserialize, PartialEq, Serialize)]
-pub struct Fingerprint {
-    bytes: u64,
-    /// `None` for a GeoPackage, whose bytes QGIS alters merely by opening it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    crc32: Option<u32>,
-}
-
-impl Fingerprint {
-    pub fn of(path: &Path) -> Option<Self> {
-        let bytes = path.metadata().ok().filter(Metadata::is_file)?.len();
-        if path.extension().is_some_and(|kind| kind == "gpkg") {
-            return Some(Self { bytes, crc32: None });
-        }
-        let mut file = BufReader::with_capacity(1 << 16, File::open(path).ok()?);
-        let mut check = crc32fast::Hasher::new();
-        while let part @ [_, ..] = file.fill_buf().ok()? {
-            check.update(part);
-            let read = part.len();
-            file.consume(read);
-        }
-        Some(Self {
-            bytes,
-            crc32: Some(check.finalize()),
-        })
-    }
-
-    pub fn bytes(&self) -> u64 {
-        self.bytes
-    }
-
-    /// Whether two files that both have this print are known to be the same.
-    pub fn is_of_content(&self) -> bool {
-        self.crc32.is_some()
-    }
 }
 
 impl Manifest {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use half::f16;
 
 use super::Product;
-use super::manifest::Fingerprint;
+use super::fingerprint::Fingerprint;
 use crate::error::{Error, Result};
 use crate::output::Map;
 

@@ -1,7 +1,9 @@
 //! The output folder: staging, locking, the record of each run, and reuse of earlier results.
 
 mod bundle;
+mod fingerprint;
 mod folder;
+mod geopackage;
 mod journal;
 mod last_run;
 mod manifest;
@@ -11,6 +13,7 @@ mod product;
 mod publish;
 mod raster_writer;
 mod record;
+mod sidecars;
 
 pub use bundle::Bundle;
 pub use folder::{Folder, Scrutiny};

@@ -5,21 +5,24 @@ use std::fs;
 
 use rayon::prelude::*;
 
+use super::fingerprint::Fingerprint;
 use super::folder::{PREVIOUS, STAGING, names};
-use super::manifest::{self, Fingerprint, Record};
-use super::{Folder, Product, journal};
+use super::manifest::{self, Record};
+use super::{Folder, Product, geopackage, journal, sidecars};
 use crate::error::{Result, plural, some_of};
 use crate::output::{Map, MapKind};
 
 #[derive(Default)]
 pub struct CommitPlan {
     pub written: Vec<Product>,
-    /// Of those, the ones that are there already, byte for byte.
+    /// Of those, the ones that are there already, with the same content.
     unchanged: BTreeSet<String>,
     /// Not written, because a file of the user's has that name.
     spared: Vec<String>,
     /// Earlier results that the user has changed, each with the new name that it is kept under.
     set_aside: BTreeMap<String, String>,
+    /// The sidecars of those, likewise.
+    following: BTreeMap<String, String>,
     /// Earlier results of weeks that have left the period, or of a model no longer in use, which are removed.
     stale: Vec<String>,
     /// Earlier results that this run did not make again.
@@ -55,7 +58,16 @@ impl Folder {
         let now: BTreeMap<_, _> = at_risk.into_par_iter().filter_map(found).collect();
         let is_edited = |name: &str| {
             let both = self.earlier.as_written.get(name).zip(now.get(name));
-            both.is_some_and(|(then, now)| then != now)
+            both.is_some_and(|(then, now)| match then.is_of_content() {
+                true => then != now,
+                false => {
+                    then.bytes() != now.bytes()
+                        || geopackage::was_written_again(
+                            &self.root.join(name),
+                            &self.root.join(STAGING).join(name),
+                        )
+                }
+            })
         };
         stale.retain(|name| !is_edited(name) && !self.is_untouchable(name));
         kept.retain(|name| self.root.join(name).exists());
@@ -65,10 +77,13 @@ impl Folder {
             kept,
             ..CommitPlan::default()
         };
+        for name in plan.stale.clone() {
+            self.plan_sidecars(&name, &mut plan);
+        }
         for (&product, ready) in staged.iter() {
             let name = product.name();
             let is_unlisted = !self.earlier.files.contains_key(&name) && self.has_entry(&name);
-            let new = ready.fingerprint.as_ref().filter(|new| new.is_of_content());
+            let new = ready.fingerprint.as_ref();
             let is_optional = !self.results.contains(&product);
             if ready.is_in_place || (new.is_some() && new == now.get(&name)) {
                 plan.unchanged.insert(name);
@@ -79,18 +94,37 @@ impl Folder {
                 if is_unlisted || is_edited(&name) {
                     plan.set_aside.insert(name.clone(), self.free_name(&name));
                 }
-                // GDAL would show the old map's overviews as the new one's.
-                let overviews = format!("{name}.ovr");
-                if self.root.join(&overviews).is_file() && !self.is_untouchable(&overviews) {
-                    plan.set_aside
-                        .insert(overviews.clone(), self.free_name(&overviews));
-                    plan.stale.push(overviews);
-                }
+                self.plan_sidecars(&name, &mut plan);
             }
             plan.written.push(product);
         }
         plan.spared.sort();
         plan
+    }
+
+    /// The files that other programs left beside `name`, which is about to be replaced or removed. They would
+    /// be taken for the new file's, so they follow the old one, unless they hold work of the user's.
+    fn plan_sidecars(&self, name: &str, plan: &mut CommitPlan) {
+        for suffix in sidecars::suffixes(name) {
+            let sidecar = format!("{name}{suffix}");
+            let path = self.root.join(&sidecar);
+            if !path.is_file() || self.is_untouchable(&sidecar) {
+                continue;
+            }
+            match plan.set_aside.get(name) {
+                Some(copy) => {
+                    _ = plan
+                        .following
+                        .insert(sidecar.clone(), format!("{copy}{suffix}"))
+                }
+                None if sidecars::is_users_work(&path) => {
+                    plan.set_aside
+                        .insert(sidecar.clone(), self.free_name(&sidecar));
+                }
+                None => {}
+            }
+            plan.stale.push(sidecar);
+        }
     }
 
     /// Also true of a link to nothing.
@@ -107,9 +141,11 @@ impl Folder {
     fn free_name(&self, name: &str) -> String {
         let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
         let mut copies = (1..).map(|copy: u64| format!("{stem}.edited-{copy}.{extension}"));
-        copies
-            .find(|name| !self.root.join(name).exists())
-            .unwrap_or_default()
+        let is_free = |name: &String| {
+            let mut suffixes = sidecars::suffixes(name).iter().chain(&[""]);
+            suffixes.all(|suffix| !self.has_entry(&format!("{name}{suffix}")))
+        };
+        copies.find(is_free).unwrap_or_default()
     }
 
     pub fn commit(&self, plan: &CommitPlan, record: Record) -> Result<()> {
@@ -121,7 +157,11 @@ impl Folder {
         }
 
         let retire = |name: &str| {
-            let aside = plan.set_aside.get(name).cloned();
+            let aside = plan
+                .set_aside
+                .get(name)
+                .or(plan.following.get(name))
+                .cloned();
             let to = aside.unwrap_or_else(|| format!("{PREVIOUS}/{name}"));
             self.has_entry(name).then(|| (name.to_owned(), to))
         };

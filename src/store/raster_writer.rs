@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
-use super::manifest::Fingerprint;
+use super::fingerprint::Fingerprint;
 use super::{CacheEntry, Folder, Product, build_id};
 use crate::config::Storage;
 use crate::domain::{CacheKey, Surface};

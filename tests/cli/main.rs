@@ -6,6 +6,7 @@ mod bad_input;
 mod batch;
 mod cities;
 mod colour_classes;
+mod edits;
 mod evaluate;
 mod folder;
 mod formats;

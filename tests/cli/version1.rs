@@ -86,6 +86,14 @@ fn the_output_folder_takes_a_new_week_and_keeps_its_earlier_maps() {
 }
 
 #[test]
+fn an_edit_to_its_geopackage_is_kept_though_only_the_size_was_recorded() {
+    let desk = desk();
+    let edit = "UPDATE tracts SET tract = 'X' WHERE fid = 1";
+    drop(crate::edits::open_and_run(&desk, &[edit]));
+    assert_says(&desk.run("").stderr, &["tracts.edited-1.gpkg"]);
+}
+
+#[test]
 fn the_species_file_gives_the_stored_simulation_into_its_folder() {
     let desk = desk();
     let (stored, days) = (

@@ -6,6 +6,7 @@ import subprocess
 import frames
 from conftest import ODD_NAMES, ODD_TITLE, OVIMAP, REPOSITORY, SAMPLE, run, table
 from qgis.core import (
+    QgsField,
     QgsLayoutExporter,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -13,8 +14,9 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRectangle,
     QgsRenderContext,
+    QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QSize, QVariant
 
 # A place in the sample's hottest tract.
 HOT = QgsPointXY(677985, 7469665)
@@ -157,6 +159,31 @@ def test_a_run_that_stops_early_leaves_a_project_of_the_maps_that_remain(project
     assert project.mapLayer("ovimap_capacity").featureCount() == 10
     shown = density("Observed eggs", "period.start=2025-03-09", "grid.cell=20")
     assert shown == [["observed/2025-W11"]] and not project.mapLayer("ovimap_next_ratio")
+
+
+def test_opening_the_tracts_is_no_edit_but_a_new_column_is(project, tmp_path):
+    def run_again(end):
+        run(SAMPLE, tmp_path, "period.start=2024-01-01", f"period.end={end}")
+        return [path.name for path in tmp_path.glob("*.edited-*.gpkg")]
+
+    def tracts(name):
+        return QgsVectorLayer(f"{tmp_path / name}|layername=tracts")
+
+    run_again("2024-01-20")
+    layer = tracts("tracts.gpkg")
+    assert layer.startEditing() and list(layer.getFeatures()) and layer.rollBack()
+    del layer
+    assert run_again("2024-01-27") == []
+
+    layer = tracts("tracts.gpkg")
+    layer.startEditing()
+    layer.addAttribute(QgsField("visited", QVariant.String))
+    layer.changeAttributeValue(1, layer.fields().indexOf("visited"), "yes")
+    assert layer.commitChanges()
+    assert run_again("2024-02-03") == ["tracts.edited-1.gpkg"]
+    del layer
+    assert tracts("tracts.edited-1.gpkg").getFeature(1)["visited"] == "yes"
+    assert "visited" not in tracts("tracts.gpkg").fields().names()
 
 
 def test_the_frames_start_at_the_first_week_that_was_mapped(project, tmp_path):
