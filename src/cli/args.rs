@@ -140,6 +140,9 @@ pub struct CheckArgs {
     /// List everything that was left out, not only the first of each kind
     #[arg(long)]
     pub all: bool,
+    /// Check only what a run needs up to this stage
+    #[arg(long, value_name = "STAGE", value_parser = one_of(&STAGES))]
+    pub until: Option<Stage>,
 }
 
 #[derive(Args)]

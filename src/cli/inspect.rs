@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use crate::config::Settings;
+use crate::domain::ledger::Reason;
 use crate::domain::{DailyRecord, DateSpan};
 use crate::error::{Result, plural};
 use crate::gis::areas_m2;
-use crate::input::{Intake, StudySettings, tracts, traps, weather};
+use crate::input::{Count, Intake, StudySettings, tracts, traps, weather};
 use crate::output::sheet::{Cell, Table};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -52,7 +53,7 @@ fn of_traps(settings: &StudySettings, intake: &mut Intake) -> Result<Table> {
             .map(|value| value.map_or(Cell::Real(None), Cell::text));
         vec![Cell::Text(site.id), x, y]
     };
-    let sites = traps::read_sites(&settings.traps, intake)?;
+    let sites = traps::read_sites(&settings.traps, settings.period.calendar, intake)?;
     let lost: Vec<_> = sites
         .iter()
         .filter(|site| site.position.at().is_none())
@@ -73,14 +74,28 @@ fn of_traps(settings: &StudySettings, intake: &mut Intake) -> Result<Table> {
 fn of_counts(settings: &StudySettings, intake: &mut Intake) -> Result<Table> {
     let calendar = settings.period.calendar;
     let (sites, counts) = traps::read_counts(&settings.traps, calendar, intake)?;
-    let (negative, sound): (Vec<_>, Vec<_>) =
-        counts.found.iter().partition(|(_, count)| count.eggs < 0.0);
-    if let Some((_, first)) = negative.first() {
+    let fault = |count: &Count| {
+        count
+            .fault
+            .or((count.eggs < 0.0).then_some(Reason::Negative))
+    };
+    let (mut faulty, sound): (Vec<_>, Vec<_>) = counts
+        .found
+        .iter()
+        .partition(|(_, count)| fault(count).is_some());
+    faulty.sort_by_key(|(_, count)| fault(count));
+    for alike in faulty.chunk_by(|a, b| fault(&a.1) == fault(&b.1)) {
+        let (site, first) = &alike[0];
         intake.warn(format!(
-            "{}: a negative count is left out ({} like it in all).",
+            "{}: a count of \"{}\" is left out because {} ({} like it in all).",
             counts.place(first.origin),
-            plural(negative.len(), "reading")
+            sites[*site].id,
+            fault(first).map_or("", Reason::text),
+            plural(alike.len(), "reading")
         ));
+    }
+    if counts.found.is_empty() {
+        intake.warn(format!("{}: every count is empty.", counts.files()));
     }
     if counts.undated.is_some() {
         intake.warn(

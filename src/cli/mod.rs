@@ -90,7 +90,7 @@ fn load(args: &args::PipelineArgs, out: Option<&Path>) -> Result<(Settings, Inta
 /// Reads everything, and shows the warnings even if that fails: they may explain why.
 fn prepare(
     settings: &Settings,
-    with_weather: bool,
+    with_weather: impl Into<Option<bool>>,
     intake: &mut Intake,
     console: &Console,
 ) -> Result<Study> {
@@ -133,7 +133,8 @@ fn run(args: &args::RunArgs, console: &Console) -> Result<String> {
 
 fn check(args: &args::CheckArgs, console: &Console) -> Result<String> {
     let (settings, mut intake) = load(&args.pipeline, None)?;
-    let study = prepare(&settings, true, &mut intake, console)?;
+    let weather = args.until.map(|until| until > Stage::Density);
+    let study = prepare(&settings, weather, &mut intake, console)?;
     Ok(summary::of_check(&settings, &study, &intake, args.all))
 }
 

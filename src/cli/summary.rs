@@ -38,7 +38,11 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
         summary.add(format!("{}: {columns}", path.display()));
     }
     summary.inputs(settings, study, if all { usize::MAX } else { LISTED });
-    let maps = planned_maps(settings, study, Stage::Publish).len();
+    let until = study
+        .climate
+        .as_ref()
+        .map_or(Stage::Density, |_| Stage::Publish);
+    let maps = planned_maps(settings, study, until).len();
     let megabytes = (maps as f64 * study.grid.cell_count() as f64 * MEGABYTES_PER_CELL).ceil();
     let out = settings.out.display();
     let size = format!("{maps} maps, about {megabytes} MB before compression, in {out}");

@@ -10,7 +10,7 @@ use super::{Keys, Settings, keys};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
-use crate::input::{Intake, Study, StudySettings, climate, tracts, traps, weather};
+use crate::input::{Intake, Study, StudySettings, as_key, climate, tracts, traps, weather};
 use crate::population::Needs;
 
 /// The keys that most people change, as `(key, example, comment)`, by section.
@@ -87,14 +87,7 @@ impl Draft {
         self.guess_crs();
         self.guess_tract_id();
         self.guess_period();
-        let settings = self.settings()?;
-        let is_dated = !Study::prepare(&settings, false, &mut Intake::default())
-            .is_ok_and(|study| !study.is_dated);
-        Study::prepare(&settings, is_dated, intake)?;
-        if !is_dated {
-            intake
-                .warn("the counts have no dates, so this pipeline runs only with --until density.");
-        }
+        Study::prepare(&self.settings()?, None, intake)?;
         Ok(self.text(&intake.columns))
     }
 
@@ -297,7 +290,10 @@ impl Draft {
             if !section.is_empty() {
                 text += &format!("\n[{section}]\n");
             }
-            let own = |key: &str| key.split_once('.').map_or(key, |(_, rest)| rest).to_owned();
+            let own = |key: &str| match key.strip_prefix("traps.where.") {
+                Some(header) => format!("where.{}", as_key(header.trim_matches(['"', '\'']))),
+                None => key.split_once('.').map_or(key, |(_, rest)| rest).to_owned(),
+            };
             let mut set: Vec<_> = self
                 .values
                 .iter()

@@ -126,6 +126,14 @@ impl Keys {
             .map(|(_, entry)| entry)
     }
 
+    /// The rest of each key under `prefix`, for a table whose keys the user chooses.
+    pub fn names_under(&mut self, prefix: &str) -> Vec<String> {
+        // So that a misspelt key can be pointed here.
+        self.known.push(format!("{prefix}.COLUMN"));
+        let rest = |key: &String| Some(key.strip_prefix(prefix)?.strip_prefix('.')?.to_owned());
+        self.entries.keys().filter_map(rest).collect()
+    }
+
     /// The prefix of each table in the list `key`.
     pub fn items(&self, key: &str) -> Vec<String> {
         let prefixes = (1..).map(|number: usize| format!("{key}.{number}"));
@@ -150,8 +158,15 @@ impl Keys {
     }
 
     pub fn record(&mut self, key: &str, value: impl Into<Json>) {
-        *key.split('.')
-            .fold(&mut self.resolved, |json, part| &mut json[part]) = value.into();
+        let mut json = &mut self.resolved;
+        for part in key.split('.') {
+            // Keys that the user chooses may be both `a` and `a.b`.
+            if !json.is_object() {
+                *json = Json::Null;
+            }
+            json = &mut json[part];
+        }
+        *json = value.into();
     }
 
     /// The value of `key` as `convert` understands it; `expected` completes "must be …".

@@ -26,11 +26,38 @@ pub fn traps(k: &mut Keys) -> Result<traps::Source> {
         files: files(k, "traps.path", "traps.layer")?,
         counts: files(k, "traps.counts", "traps.counts_layer")?,
         crs: crs(k, "traps.crs")?,
-        columns: columns(k, "traps", &traps::ROLES)?,
+        columns: trap_columns(k, "traps.columns")?,
+        counts_columns: trap_columns(k, "traps.counts_columns")?,
+        conditions: conditions(k)?,
         date_order: date_order(k, "traps.date_order")?,
         year: k.get("traps.year", "a year like 2024", year)?,
         missing: k.texts("traps.missing", "a mark")?,
+        unread: k.texts("traps.unread", "a note")?,
+        exposure_days: k
+            .whole_if_set("traps.exposure_days", 1..=60)?
+            .map(|days| days as i64),
     })
+}
+
+fn trap_columns(k: &mut Keys, section: &'static str) -> Result<traps::NamedColumns> {
+    let id_key = format!("{section}.id");
+    let id = k.texts(&id_key, "a column's name")?;
+    Ok(traps::NamedColumns {
+        section,
+        id: k.has(&id_key).then_some(id),
+        others: names(k, section, &traps::ROLES)?,
+    })
+}
+
+fn conditions(k: &mut Keys) -> Result<Vec<traps::Condition>> {
+    let headers = k.names_under("traps.where");
+    let condition = |header: String| {
+        let values = k.texts(&format!("traps.where.{header}"), "a value")?;
+        // With --set, the quotes around a name that has spaces are still there.
+        let header = header.trim_matches(['"', '\'']).to_owned();
+        Ok(traps::Condition { header, values })
+    };
+    headers.into_iter().map(condition).collect()
 }
 
 pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
@@ -60,6 +87,7 @@ pub fn weather(k: &mut Keys) -> Result<weather::Source> {
     Ok(weather::Source {
         files: files(k, "weather.path", "weather.layer")?,
         missing: k.texts("weather.missing", "a mark")?,
+        stations: k.texts("weather.station", "a station's name or code")?,
         columns: columns(k, "weather", &weather::ROLES)?,
         temperature_unit: k.choice("weather.units.temperature", &temperatures)?,
         rain_unit: k.choice("weather.units.rain", &rains)?,
@@ -90,10 +118,14 @@ pub fn date_order(k: &mut Keys, key: &str) -> Result<Option<DateOrder>> {
 }
 
 pub fn columns(k: &mut Keys, section: &str, roles: &[&'static str]) -> Result<Names> {
+    names(k, &format!("{section}.columns"), roles)
+}
+
+fn names(k: &mut Keys, prefix: &str, roles: &[&'static str]) -> Result<Names> {
     let mut names = Names::new();
     for &role in roles {
         names.extend(
-            k.text(&format!("{section}.columns.{role}"))?
+            k.text(&format!("{prefix}.{role}"))?
                 .map(|name| (role, name)),
         );
     }

@@ -17,6 +17,8 @@ pub enum Reason {
     NoDate,
     ImpossibleExposure,
     Negative,
+    NotedUnread,
+    PaddleMissing,
     Repeated,
     Conflicting,
     OutsidePeriod,
@@ -37,6 +39,8 @@ impl Reason {
                 "the reading was not collected 1 to 60 days after installation"
             }
             Self::Negative => "the count is negative",
+            Self::NotedUnread => "a note says that the trap could not be read",
+            Self::PaddleMissing => "fewer paddles were read than the trap usually has",
             Self::Repeated => "the reading repeats another exactly",
             Self::Conflicting => "the same trap and dates have different counts",
             Self::OutsidePeriod => "the reading is outside the period",

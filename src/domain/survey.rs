@@ -35,10 +35,6 @@ impl Exposure {
         }
     }
 
-    pub fn week_before(collected: NaiveDate) -> Self {
-        Self::week_from(add_days(collected, -7))
-    }
-
     pub fn days(self) -> i64 {
         (self.collected - self.installed).num_days()
     }
@@ -261,8 +257,8 @@ mod tests {
     use crate::domain::fixtures::{date, survey};
 
     #[test]
-    fn a_lone_date_ends_seven_days_whose_middle_is_four_days_back() {
-        let exposure = Exposure::week_before(date("2024-02-14"));
+    fn a_week_leaves_out_its_collection_day_and_has_its_fourth_day_as_the_middle() {
+        let exposure = Exposure::week_from(date("2024-02-07"));
         assert_eq!(exposure.span().to_string(), "2024-02-07 to 2024-02-13");
         assert_eq!(exposure.middle(), date("2024-02-10"));
     }

@@ -24,7 +24,7 @@ impl<'a> AmountColumns<'a> {
         if let (None, Some((example, count))) = (marks.groups_thousands, marks.ambiguous) {
             // Counts are whole and seldom reach a thousand. So a few such numbers among whole ones
             // are thousands, while a column that is full of them holds averages.
-            thousands = count <= marks.whole;
+            thousands = count <= marks.whole && could_be_thousands(table, columns, example);
             let meaning = match thousands {
                 true => "grouping thousands",
                 false => "a decimal mark",
@@ -59,6 +59,31 @@ impl<'a> AmountColumns<'a> {
             _ => Err(self.table.cell_error(row, column, problem, mend)),
         }
     }
+}
+
+/// Where other columns have the mark of `example` as their decimal one, counts have it too, unless they
+/// look like the high end of the whole counts: coordinates are often pasted in from another program.
+fn could_be_thousands(table: &TextTable, columns: &[usize], example: &str) -> bool {
+    const SAMPLED_ROWS: usize = 200;
+    const HUNDREDS: f64 = 100.0;
+    const TEN_THOUSAND: f64 = 10_000.0;
+    let mark = if example.contains('.') { '.' } else { ',' };
+    let is_decimal = |row: &Row, column: usize| {
+        let text = row.cell(column);
+        !row.is_typed(column)
+            && text.contains(mark)
+            && numbers::parse(text).is_some_and(|number| number.fract() != 0.0)
+            && text.rfind(['.', ',']) == text.find(mark)
+            && numbers::parse_as_thousands(text).is_none()
+    };
+    let mut rows = table.rows.iter().take(SAMPLED_ROWS);
+    if !rows.any(|row| (0..table.headers.len()).any(|column| is_decimal(row, column))) {
+        return true;
+    }
+    let cells = || columns.iter().flat_map(|&column| table.column(column));
+    let mut grouped = cells().filter_map(numbers::parse_as_thousands);
+    let mut plain = cells().filter_map(|text| text.parse::<u32>().ok());
+    grouped.all(|count| count < TEN_THOUSAND) && plain.any(|count| f64::from(count) >= HUNDREDS)
 }
 
 /// How some columns use the point and the comma, which decides what a number like `1.234` means.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 
 use super::amounts::AmountColumns;
-use super::columns::{Columns, Role};
+use super::columns::{Columns, Guess, Role};
 use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Kind, Wanted};
 use super::table::TextTable;
@@ -81,8 +81,8 @@ fn read_table(
     let date = columns.require(&DATE, "the date")?;
     let names_a_sex = |text: &String| mentions(text, FEMALES.usual) || mentions(text, MALE_WORDS);
     let catch = match table.headers.iter().any(names_a_sex) {
-        true => columns.find_or_guess(&FEMALES, FEMALES.usual, "")?,
-        false => columns.find_or_guess(&CATCH, CATCH_WORDS, "")?,
+        true => columns.find_or_guess(&FEMALES, &Guess::by_words(&[FEMALES.usual], ""))?,
+        false => columns.find_or_guess(&CATCH, &Guess::by_words(&[CATCH_WORDS], ""))?,
     };
     refuse_mixed(table)?;
     let catch = catch.ok_or_else(|| columns.missing(&CATCH, "the females caught"))?;

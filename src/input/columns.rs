@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::Intake;
+use super::numbers::is_missing;
 use super::table::TextTable;
-use super::words::{core_name, is_among, mentions, quoted, simplify};
+use super::words::{core_name, header_words, is_among, quoted, simplify};
 use crate::error::{Error, Result};
 
 /// From a role's key to the header that the user named for it.
@@ -26,6 +27,30 @@ impl Role {
     }
 }
 
+/// How to know a column whose header is none of the usual ones.
+#[derive(Clone, Copy)]
+pub struct Guess {
+    /// The header has a word from each of these lists.
+    pub with: &'static [&'static str],
+    /// It has none of these words.
+    pub without: &'static str,
+    /// What most of its cells look like, where that leaves no doubt. Otherwise a guess draws a warning.
+    pub cells: Option<fn(&str) -> bool>,
+}
+
+impl Guess {
+    pub const fn by_words(with: &'static [&'static str], without: &'static str) -> Self {
+        Self {
+            with,
+            without,
+            cells: None,
+        }
+    }
+}
+
+/// So many cells are enough to see what a column holds.
+const SAMPLED_CELLS: usize = 50;
+
 /// Whether `header` is one that the user named, or a usual one for any of `roles`.
 pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
     let forms = [simplify(header), core_name(header)];
@@ -35,23 +60,33 @@ pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
     names.values().any(is_named) || roles.iter().any(is_usual)
 }
 
+/// The first column called `name`, exactly or else but for case, accents and punctuation.
+pub fn position(table: &TextTable, name: &str) -> Option<usize> {
+    let (mut headers, simple) = (table.headers.iter(), simplify(name));
+    let exact = headers.clone().position(|header| header == name.trim());
+    exact.or_else(|| headers.position(|header| !simple.is_empty() && simplify(header) == simple))
+}
+
 pub struct Columns<'a> {
     pub table: &'a TextTable,
-    names: &'a Names,
+    names: Names,
     /// What the keys of these names start with, such as `traps.columns`.
     section: &'static str,
     simple: Vec<String>,
     core_names: Vec<String>,
     /// What was chosen, in words for the user.
     taken: Vec<String>,
+    /// The columns that have a role, or were found unfit for one.
+    used: Vec<usize>,
+    unfit: Vec<usize>,
     warnings: Vec<String>,
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(table: &'a TextTable, names: &'a Names, section: &'static str) -> Self {
+    pub fn new(table: &'a TextTable, names: &Names, section: &'static str) -> Self {
         Self {
             table,
-            names,
+            names: names.clone(),
             section,
             simple: table.headers.iter().map(|h| simplify(h)).collect(),
             core_names: table
@@ -60,8 +95,18 @@ impl<'a> Columns<'a> {
                 .map(|header| core_name(header))
                 .collect(),
             taken: Vec::new(),
+            used: Vec::new(),
+            unfit: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// For one of several `tables`: a column that the user named need be in only one of them.
+    pub fn among<'b>(mut self, tables: impl Iterator<Item = &'b TextTable> + Clone) -> Self {
+        let own = self.table;
+        let has = |table, name: &str| position(table, name).is_some();
+        (self.names).retain(|_, name| has(own, name) || !tables.clone().any(|t| has(t, name)));
+        self
     }
 
     pub fn is_named(&self, role: &Role) -> bool {
@@ -98,25 +143,55 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// As [`Self::find`]; else, with a warning, the only header with one of the words in `with` and
-    /// none of those in `without`.
-    pub fn find_or_guess(
-        &mut self,
-        role: &Role,
-        with: &str,
-        without: &str,
-    ) -> Result<Option<usize>> {
+    /// As [`Self::find`]; else the column that [`Self::guess`] gives.
+    pub fn find_or_guess(&mut self, role: &Role, guess: &Guess) -> Result<Option<usize>> {
         if let Some(column) = self.find(role)? {
             return Ok(Some(column));
         }
-        let headers = &self.table.headers;
-        let fits = |c: usize| mentions(&headers[c], with) && !mentions(&headers[c], without);
-        let found = self.only(role, fits).ok().flatten();
-        self.warnings.extend(found.map(|column| {
-            let (header, key, section) = (&headers[column], role.key, self.section);
-            format!("column \"{header}\" is taken for `{key}`. Name the right one in {section}.{key}, even if it is this.")
-        }));
+        let found = self.guess(guess);
+        if let (Some(column), None) = (found, guess.cells) {
+            self.warn_of_guess(role, column);
+        }
         Ok(self.take(role, found))
+    }
+
+    pub fn warn_of_guess(&mut self, role: &Role, column: usize) {
+        let (header, key) = (&self.table.headers[column], self.key(role));
+        self.warn(format!(
+            "column \"{header}\" is taken for `{}`. Name the right one in {key}, even if it is this.",
+            role.key
+        ));
+    }
+
+    /// The unused columns that `guess` describes.
+    pub fn fitting(&self, guess: &Guess) -> Vec<usize> {
+        let fits = |&column: &usize| {
+            let words = header_words(&self.table.headers[column]);
+            let has = |list: &str| words.iter().any(|word| is_among(word, list));
+            let mostly = |holds: fn(&str) -> bool| {
+                let filled = self.table.column(column).filter(|cell| !is_missing(cell));
+                let cells = Vec::from_iter(filled.take(SAMPLED_CELLS));
+                2 * cells.iter().filter(|cell| holds(cell)).count() > cells.len()
+            };
+            guess.with.iter().all(|list| has(list))
+                && !has(guess.without)
+                && !self.unfit.contains(&column)
+                && guess.cells.is_none_or(mostly)
+        };
+        self.unused().filter(fits).collect()
+    }
+
+    /// The only column that fits, or the one whose header all the others only add to: `eggs Aedes`
+    /// beside `eggs Aedes in 14 days`.
+    pub fn guess(&self, guess: &Guess) -> Option<usize> {
+        let words = |&column: &usize| (column, header_words(&self.table.headers[column]));
+        let all = Vec::from_iter(self.fitting(guess).iter().map(words));
+        let (column, fewest) = all.iter().min_by_key(|(_, words)| words.len())?;
+        let adds_to = |words: &Vec<String>| {
+            words.len() > fewest.len() && fewest.iter().all(|word| words.contains(word))
+        };
+        let mut others = all.iter().filter(|(other, _)| other != column);
+        others.all(|(_, words)| adds_to(words)).then_some(*column)
     }
 
     /// As [`Self::find`]; else the one whose usual name a Shapefile has cut to ten characters.
@@ -134,36 +209,6 @@ impl<'a> Columns<'a> {
         Ok(self.take(role, found))
     }
 
-    /// For the column that joins this table to `other`. The user's name for it may be that of the
-    /// other table's column. If the usual name found here is a `vague` one, such as `name`, the
-    /// other table's header is preferred where this table has it too.
-    pub fn find_shared(
-        &mut self,
-        role: &Role,
-        vague: &str,
-        other: &TextTable,
-    ) -> Result<Option<usize>> {
-        let other = Columns::new(other, self.names, self.section);
-        match self.names.get(role.key) {
-            Some(name)
-                if self.named(role, name)?.is_none() && other.named(role, name)?.is_some() =>
-            {
-                let found = self.usual(role)?;
-                Ok(self.take(role, found))
-            }
-            Some(_) => self.find(role),
-            None => {
-                let (own, theirs) = (self.usual(role)?, other.usual(role).ok().flatten());
-                let is_vague = own.is_some_and(|own| {
-                    is_among(&self.simple[own], vague) && !other.simple.contains(&self.simple[own])
-                });
-                let name = theirs.filter(|_| is_vague).map(|c| &other.simple[c]);
-                let shared = self.simple.iter().position(|own| Some(own) == name);
-                Ok(self.take(role, shared.or(own)))
-            }
-        }
-    }
-
     pub fn missing(&self, role: &Role, what: &str) -> Error {
         let problem = format!("no column holds {what}; {}", self.listing());
         let mend = format!("Name it: {} = \"…\".", self.key(role));
@@ -178,19 +223,43 @@ impl<'a> Columns<'a> {
         self.taken.push(text);
     }
 
+    /// The columns that have no role so far.
+    pub fn unused(&self) -> impl Iterator<Item = usize> {
+        (0..self.simple.len()).filter(|column| !self.used.contains(column))
+    }
+
+    /// Has later searches skip `column`.
+    pub fn pass_over(&mut self, column: usize) {
+        self.unfit.push(column);
+    }
+
+    pub fn is_passed_over(&self, column: usize) -> bool {
+        self.unfit.contains(&column)
+    }
+
+    /// The column called `name`, which the user gave for `role`.
+    pub fn called(&self, role: &Role, name: &str) -> Result<usize> {
+        self.named(role, name)?
+            .ok_or_else(|| self.no_such(role, name))
+    }
+
     /// Records the choices, for `ovimap check` to show.
-    pub fn report(self, intake: &mut Intake) {
+    pub fn report(mut self, intake: &mut Intake) {
         for warning in self.warnings {
             intake.warn_of(&self.table.path, warning);
         }
         if !self.taken.is_empty() {
+            // The id is chosen last, once the other columns can vouch for it, but is listed first.
+            self.taken.sort_by_key(|text| !text.starts_with("id = "));
             let taken = self.taken.join(", ");
             intake.columns.push((self.table.path.clone(), taken));
         }
     }
 
-    fn take(&mut self, role: &Role, found: Option<usize>) -> Option<usize> {
+    /// Records `found` as the column for `role`.
+    pub fn take(&mut self, role: &Role, found: Option<usize>) -> Option<usize> {
         let header = &self.table.headers[found?];
+        self.used.extend(found);
         self.taken.push(format!("{} = \"{header}\"", role.key));
         found
     }
@@ -204,13 +273,14 @@ impl<'a> Columns<'a> {
     }
 
     fn usual(&self, role: &Role) -> Result<Option<usize>> {
-        let given_another_role = |column: usize| {
+        let is_barred = |column: usize| {
             let mut names = self.names.iter();
-            names.any(|(key, name)| *key != role.key && *name == self.table.headers[column])
+            self.unfit.contains(&column)
+                || names.any(|(key, name)| *key != role.key && *name == self.table.headers[column])
         };
         for usual in role.usual.split_whitespace() {
             for forms in [&self.simple, &self.core_names] {
-                let fits = |column: usize| forms[column] == usual && !given_another_role(column);
+                let fits = |column: usize| forms[column] == usual && !is_barred(column);
                 if let Some(column) = self.only(role, fits)? {
                     return Ok(Some(column));
                 }
@@ -239,7 +309,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The key that names the column for `role`, such as `traps.columns.eggs`.
-    fn key(&self, role: &Role) -> String {
+    pub fn key(&self, role: &Role) -> String {
         format!("{}.{}", self.section, role.key)
     }
 
@@ -273,6 +343,13 @@ mod tests {
         );
         assert_eq!(find(&["wind", "chuva_mm"], None).unwrap(), Some(1));
         assert_eq!(find(&["wind"], None).unwrap(), None);
+    }
+
+    #[test]
+    fn a_unit_may_be_glued_to_the_name() {
+        for header in ["ChuvaMM", "chuvamm", "Chuva.in", "PrecipitacaoIn"] {
+            assert_eq!(find(&["wind", header], None).unwrap(), Some(1), "{header}");
+        }
     }
 
     #[test]

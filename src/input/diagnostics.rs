@@ -15,6 +15,7 @@ const STUCK_DAYS: usize = 14;
 /// Counts so far above the rest that they may be a code, such as 9999, or a slip.
 pub fn of_counts(records: &Records) -> Option<String> {
     let mut counts = Vec::from_iter(records.counts.found.iter().map(|(_, count)| count));
+    counts.retain(|count| count.fault.is_none());
     counts.sort_by(|a, b| b.eggs.total_cmp(&a.eggs));
     // The highest count once the top half percent, and at least three, are set aside.
     let high = counts.get((counts.len() / 200).max(3))?.eggs;

@@ -3,7 +3,7 @@
 use geo_types::Coord;
 
 use super::amounts::NumberMarks;
-use super::columns::{Columns, Role};
+use super::columns::{Columns, Guess, Role};
 use super::layer::{Layer, Shape};
 use super::table::{Row, TextTable};
 use super::words::{is_among, words};
@@ -81,9 +81,12 @@ fn in_columns(table: &TextTable, columns: &mut Columns) -> Result<Vec<Option<Coo
     if in_one && let Some(column) = columns.find(&POSITION)? {
         return Ok(table.column(column).map(coordinates::from_one).collect());
     }
-    let x = columns.find_or_guess(&X, "longitude longitud lon lng", "")?;
+    let x = columns.find_or_guess(
+        &X,
+        &Guess::by_words(&["longitude longitud lon long lng"], ""),
+    )?;
     let x = x.ok_or_else(|| columns.missing(&X, "the longitude or x"))?;
-    let y = columns.find_or_guess(&Y, "latitude latitud lat", "")?;
+    let y = columns.find_or_guess(&Y, &Guess::by_words(&["latitude latitud lat"], ""))?;
     let y = y.ok_or_else(|| columns.missing(&Y, "the latitude or y"))?;
 
     // Beside 7.469.500, the point in 678.300 groups thousands of metres. A negative number such as

@@ -5,15 +5,13 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 
 use super::placing::Located;
-use super::traps::{Records, check_trap_count};
+use super::traps::{Records, SAME_PLACE_M, check_trap_count, place_name};
 use super::{Count, Intake, Period, StudySettings};
 use crate::domain::ledger::{Discards, Ledger, Reason};
 use crate::domain::{Exposure, Reading, Survey, Trap, Week};
 use crate::error::{Error, Locator, Place, Result, plural};
 use crate::limits;
 
-/// Positions of one id this close are one place: a phone's fix wanders that much.
-const SAME_PLACE_M: f64 = 30.0;
 /// A longer exposure is a mistyped date.
 const LONGEST_EXPOSURE_DAYS: i64 = 60;
 
@@ -21,6 +19,8 @@ const LONGEST_EXPOSURE_DAYS: i64 = 60;
 struct Candidate {
     id: String,
     position: Located,
+    /// Among the places of its id, the most read first.
+    rank: usize,
     place: Place,
     counts: Vec<Count>,
 }
@@ -117,6 +117,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
         by_id.entry(&site.id).or_default().push(Candidate {
             id: site.id.clone(),
             position,
+            rank: site.rank,
             place: site.place.clone(),
             counts,
         });
@@ -124,7 +125,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
 
     let (mut all, mut moved) = (Vec::new(), Vec::new());
     for (id, sites) in by_id {
-        let mut places = distinct_places(sites)?;
+        let mut places = usable_first(sites);
         let usable = places.iter().filter(|place| place.position.is_ok()).count();
         if records.joined && places.len() > 1 {
             // The counts name only the id, so they go with its one usable place or with none.
@@ -136,7 +137,7 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
             }
         } else if usable > 1 {
             for (index, place) in places.iter_mut().enumerate().take(usable).skip(1) {
-                place.id = format!("{id} (place {})", index + 1);
+                place.id = place_name(id, index);
             }
             moved.push(id);
         }
@@ -150,28 +151,17 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
     Ok(all)
 }
 
-/// Joins the sites of one id that are near each other. The usable, most read place is first.
-fn distinct_places(mut sites: Vec<Candidate>) -> Result<Vec<Candidate>> {
-    sites.sort_by_key(|site| {
-        let at = site.position.map(|at| (at.x.to_bits(), at.y.to_bits()));
-        (at.is_err(), std::cmp::Reverse(site.counts.len()), at)
-    });
-    let mut places: Vec<Candidate> = Vec::new();
-    for site in sites {
-        let same = |place: &&mut Candidate| match (place.position, site.position) {
-            (Ok(a), Ok(b)) => (a.x - b.x).hypot(a.y - b.y) <= SAME_PLACE_M,
-            (a, b) => a == b,
-        };
-        match places.iter_mut().find(same) {
-            Some(place) => place.counts.extend(site.counts),
-            None => {
-                let count = limits::PLACES.check(places.len() + 1, || site.place.clone());
-                count.map_err(Error::naming_key)?;
-                places.push(site);
-            }
+/// The usable places of one id, the most read first, and then one for each reason to leave others out.
+fn usable_first(mut sites: Vec<Candidate>) -> Vec<Candidate> {
+    sites.sort_by_key(|site| (site.position.err(), site.rank));
+    sites.dedup_by(|site, kept| {
+        let is_alike = site.position.is_err() && site.position == kept.position;
+        if is_alike {
+            kept.counts.append(&mut site.counts);
         }
-    }
-    Ok(places)
+        is_alike
+    });
+    sites
 }
 
 /// The trap's counts that can be used, in order of date. The others go to `discards`.
@@ -237,6 +227,8 @@ fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
         Err(Reason::ImpossibleExposure)
     } else if period.is_some_and(is_outside) {
         Err(Reason::OutsidePeriod)
+    } else if let Some(fault) = count.fault {
+        Err(fault)
     } else if count.eggs < 0.0 {
         Err(Reason::Negative)
     } else {

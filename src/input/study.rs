@@ -23,18 +23,33 @@ pub struct Study {
 }
 
 impl Study {
+    /// `with_weather` is `None` to read it only if there is some, and the counts have dates.
     pub fn prepare(
         settings: &StudySettings,
-        with_weather: bool,
+        with_weather: impl Into<Option<bool>>,
         intake: &mut Intake,
     ) -> Result<Self> {
-        if with_weather && settings.weather.files.paths.is_empty() {
+        let (asked, has_weather) = (
+            with_weather.into(),
+            !settings.weather.files.paths.is_empty(),
+        );
+        if asked == Some(true) && !has_weather {
             let mend = "Set it, as in weather.path = \"weather.csv\".";
             let error = Place::file(&settings.path).error("weather.path is not set", mend);
             return Err(error.naming_key());
         }
         let calendar = settings.period.calendar;
         let mut records = traps::read(&settings.traps, calendar, intake)?;
+        let with_weather = asked.unwrap_or(has_weather && records.counts.undated.is_none());
+        if asked.is_none() && !with_weather {
+            let lack = match records.counts.undated {
+                Some(_) => "the counts have no dates",
+                None => "weather.path is not set",
+            };
+            intake.warn(format!(
+                "{lack}, so this pipeline runs only with --until density."
+            ));
+        }
         if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
             return Err(undated);
         }

@@ -1,12 +1,12 @@
 //! The tracts' layer.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
 use unicode_normalization::UnicodeNormalization;
 
-use super::columns::{Columns, Role};
+use super::columns::{Columns, Guess, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, TextTable};
 use super::words::{is_among, simplify};
@@ -17,15 +17,18 @@ use crate::gis::{Crs, Projection};
 
 const ID: Role = Role::new(
     "id",
-    "tract tractid cdsetor cdgeocodi setor codsetor geocodigo geoid cvegeo ageb sector id code codigo cod \
+    "tract tractid cdsetor cdgeocodi codetract tractcode setor codsetor geocodigo geoid cvegeo ageb sector id code codigo cod \
      name nome nombre",
 );
+
+const ID_GUESS: Guess =
+    Guess::by_words(&["tract setor ageb", "id code cod codigo cd cve clave"], "");
 
 /// It has no usual headers: it is read only when the user names it.
 const NAME: Role = Role::new("name", "");
 
 /// These name a census tract even where they repeat, as for its islands.
-const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi";
+const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi codetract tractcode";
 
 /// Longer text is a description, and makes a poor id.
 const LONGEST_ID_BYTES: usize = 80;
@@ -47,7 +50,7 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
     let names = Names::from_iter(source.id.clone().map(|name| (ID.key, name)));
     let (mut all, mut crs, mut rows_before) = (Vec::new(), None, 0);
     for layer in layer::read(&source.files, wanted(&names), intake)? {
-        let ids = ids(&layer.table, source, &names, rows_before, intake)?;
+        let ids = ids(&layer, source, &names, rows_before, intake)?;
         rows_before += ids.len();
         let tracts = of_layer(&layer, source, ids, intake)?;
         let corner = |tract: &Tract| tract.shape.coords_iter().next();
@@ -70,7 +73,8 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
 pub fn likely_id(source: &Source) -> Option<String> {
     let names = Names::new();
     let layers = layer::read(&source.files, wanted(&names), &mut Intake::default()).ok()?;
-    let table = &layers.first()?.table;
+    let layer = layers.first()?;
+    let table = &layer.table;
     let could_be = |&column: &usize| {
         let is_measure = |row: &Row| row.is_typed(column) && row.cell(column).contains('.');
         let is_no_id = |row: &Row| {
@@ -78,10 +82,10 @@ pub fn likely_id(source: &Source) -> Option<String> {
                 || row.cell(column).len() > LONGEST_ID_BYTES
                 || table.id(row, column).is_err()
         };
-        is_distinct(table, column) && !table.rows.iter().any(is_no_id)
+        is_distinct(layer, column) && !table.rows.iter().any(is_no_id)
     };
     let usual = Columns::new(table, &names, "tracts").peek(&ID);
-    if matches!(usual, Ok(Some(column)) if is_id(table, column)) {
+    if matches!(usual, Ok(Some(column)) if is_id(layer, column)) {
         return None;
     }
     Some(table.headers[(0..table.headers.len()).find(could_be)?].clone())
@@ -98,13 +102,17 @@ fn wanted(names: &Names) -> Wanted<'_> {
 
 /// Whether a column that was found by a usual name can be trusted as the id. One whose values
 /// repeat may name districts, and joining the features by it would lose the tracts.
-fn is_id(table: &TextTable, column: usize) -> bool {
-    is_among(&simplify(&table.headers[column]), SURE_IDS) || is_distinct(table, column)
+fn is_id(layer: &Layer, column: usize) -> bool {
+    is_among(&simplify(&layer.table.headers[column]), SURE_IDS) || is_distinct(layer, column)
 }
 
-fn is_distinct(table: &TextTable, column: usize) -> bool {
-    let mut seen = HashSet::from([""]);
-    table.column(column).all(|id| seen.insert(id))
+/// Whether no value is blank, and none repeats except with its whole shape, as in a layer appended to itself.
+fn is_distinct(layer: &Layer, column: usize) -> bool {
+    let mut seen = HashMap::new();
+    layer.table.column(column).enumerate().all(|(row, id)| {
+        let first = *seen.entry(id).or_insert(row);
+        !id.is_empty() && (first == row || layer.shapes.get(first) == layer.shapes.get(row))
+    })
 }
 
 fn of_layer(
@@ -186,15 +194,19 @@ fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tra
 
 /// Each row's id: from the id column, else its number.
 fn ids(
-    table: &TextTable,
+    layer: &Layer,
     source: &Source,
     names: &Names,
     rows_before: usize,
     intake: &mut Intake,
 ) -> Result<Vec<String>> {
+    let table = &layer.table;
     let mut columns = Columns::new(table, names, source.section);
-    let found = columns.find(&ID)?;
-    let Some(column) = found.filter(|&column| !names.is_empty() || is_id(table, column)) else {
+    let found = match columns.find(&ID)? {
+        None => columns.take(&ID, columns.guess(&ID_GUESS)),
+        found => found,
+    };
+    let Some(column) = found.filter(|&column| !names.is_empty() || is_id(layer, column)) else {
         if source.needs_ids {
             intake.warn_of(&table.path, format!("the tracts are numbered in the file's order. To use their own ids, name the column in {}.id.", source.section));
         }

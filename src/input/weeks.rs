@@ -82,6 +82,13 @@ pub fn in_calendar(
     })
 }
 
+/// A week as a file gives it, which the calendar may not have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StatedWeek {
+    pub year: Option<i32>,
+    pub number: u32,
+}
+
 /// A column of weeks, whose year is in the same cell, in another column or in the settings.
 pub struct WeekColumn<'a> {
     table: &'a TextTable,
@@ -135,10 +142,26 @@ impl<'a> WeekColumn<'a> {
         })
     }
 
-    pub fn get(&self, row: &Row) -> Result<Week> {
+    /// The row's week as it is written.
+    pub fn stated(&self, row: &Row) -> Option<StatedWeek> {
         let text = row.cell(self.column);
-        let own_year = self.year_column.map_or(self.year, |c| year(row.cell(c)));
-        let label = label(text).or_else(|| own_year.zip(bare(text).or(text.parse().ok())));
+        let (year, number) = match label(text) {
+            Some((year, number)) => (Some(year), number),
+            None => (
+                self.year_column.map_or(self.year, |c| year(row.cell(c))),
+                bare(text).or(text.parse().ok())?,
+            ),
+        };
+        Some(StatedWeek { year, number })
+    }
+
+    pub fn get(&self, row: &Row) -> Result<Week> {
+        self.of(self.stated(row), row)
+    }
+
+    /// The week that was `stated` in `row`.
+    pub fn of(&self, stated: Option<StatedWeek>, row: &Row) -> Result<Week> {
+        let label = stated.and_then(|week| Some((week.year?, week.number)));
         let label = label.ok_or_else(|| {
             let problem = "is not a week with its year";
             let error = self.table.cell_error(row, self.column, problem, self.mend);

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::some_of;
 
 /// Words that a header may have or lack without changing its meaning.
@@ -10,13 +12,61 @@ const FILLERS: &str = "de da do del dos das la el of the";
 const QUALIFIERS: &str = "max min maxima minima maximum minimum instalacao instalacion installation coleta colecta collection";
 const UNITS: &str = "c f degc degf celsius fahrenheit mm in inch inches m deg dd";
 
+/// Words that weather services run together with a unit, as in `Precipitationmm`.
+const MEASURES: &str = "temperature temperatura temp tmax tmin tavg tmean precipitation precipitacao precipitacion precip prcp rain rainfall chuva lluvia";
+
 pub fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|listed| listed == word)
 }
 
-/// Whether any of the [`words`] of `text` is in `list`.
-pub fn mentions(text: &str, list: &str) -> bool {
-    words(text).iter().any(|word| is_among(word, list))
+/// Whether any of the [`header_words`] of `header` is in `list`.
+pub fn mentions(header: &str, list: &str) -> bool {
+    header_words(header).iter().any(|word| is_among(word, list))
+}
+
+/// The [`words`] of a header, also parted at capitals and before a unit: `MeanTemperatureF` has three.
+pub fn header_words(header: &str) -> Vec<String> {
+    let (mut spaced, mut follows_lower_case) = (String::new(), false);
+    for c in header.chars() {
+        spaced.extend((follows_lower_case && c.is_uppercase()).then_some(' '));
+        spaced.push(c);
+        follows_lower_case = c.is_lowercase();
+    }
+    let parted = |word: String| {
+        let is_measure = |stem: &str| MEASURES.split(' ').any(|name| stem.ends_with(name));
+        let glued = UNITS.split(' ').find_map(|unit| {
+            let stem = word.strip_suffix(unit).filter(|stem| is_measure(stem))?;
+            Some(vec![stem.to_owned(), unit.to_owned()])
+        });
+        glued.unwrap_or_else(|| vec![word])
+    };
+    words(&spaced).into_iter().flat_map(parted).collect()
+}
+
+/// A value as it is compared with others: `São José` and `SAO JOSE` are alike, as are `007`, `7.0` and `7`.
+pub fn folded(value: &str) -> String {
+    let value = value.trim();
+    let digits = value.strip_suffix(".0").unwrap_or(value);
+    if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return format!("0{}", digits.trim_start_matches('0'));
+    }
+    let is_accent = |c: &char| ('\u{300}'..='\u{36f}').contains(c);
+    let bare: String = value.nfd().filter(|c| !is_accent(c)).collect();
+    Vec::from_iter(bare.to_lowercase().split_whitespace()).join(" ")
+}
+
+/// As a part of a dotted key in TOML.
+pub fn as_key(name: &str) -> String {
+    let is_bare = |byte: u8| byte.is_ascii_alphanumeric() || b"_-".contains(&byte);
+    match !name.is_empty() && name.bytes().all(is_bare) {
+        true => name.to_owned(),
+        false => as_value(name),
+    }
+}
+
+/// As a value in TOML, for advice that can be copied.
+pub fn as_value(text: &str) -> String {
+    toml::Value::from(text).to_string()
 }
 
 pub fn has_digit(text: &str) -> bool {
@@ -31,7 +81,7 @@ pub fn quoted(names: impl IntoIterator<Item = impl Display>, most: usize) -> Str
 /// As [`simplify`], also without fillers and a last word for a unit: `Nº de ovos` is `noovos`, and
 /// `temp_c` is `temp`.
 pub fn core_name(header: &str) -> String {
-    let mut words = words(header);
+    let mut words = header_words(header);
     words.retain(|word| !is_among(word, FILLERS));
     if words.len() > 1 && words.last().is_some_and(|word| is_among(word, UNITS)) {
         words.pop();

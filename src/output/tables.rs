@@ -47,6 +47,7 @@ pub fn series(series: &[WeekFit]) -> Table {
             ("ipo", Cell::Real(fit.ipo)),
             ("ido", Cell::Real(fit.ido)),
             ("weather", Cell::text(fit.label.weather())),
+            ("idv", Cell::Real(fit.idv)),
         ]
     }))
 }

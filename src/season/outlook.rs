@@ -34,6 +34,9 @@ pub struct Comparison {
     pub now: f64,
     pub before: f64,
     pub verdict: Verdict,
+    pub traps: usize,
+    /// Whether some traps that are read now were not read before.
+    pub leaves_traps_out: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -89,6 +92,7 @@ impl Comparison {
             ))
         };
         let shared: Vec<_> = now.iter().zip(before).filter_map(trap).collect();
+        let read_now = now.iter().filter(|(readings, _)| *readings > 0).count();
         let mean = |side: usize| stats::mean(shared.iter().map(|(means, _)| means[side]));
         let (now, before) = (mean(0)?, mean(1)?);
         let standard_error =
@@ -104,6 +108,8 @@ impl Comparison {
             now,
             before,
             verdict,
+            traps: shared.len(),
+            leaves_traps_out: shared.len() < read_now,
         })
     }
 }

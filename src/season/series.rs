@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::members::SCALE;
 use super::{Band, EnsembleSummary, ModelChoice, Outlook, Panel, SeasonFit, TrapWeekEffects};
-use crate::domain::{Daily, Horizon, Reading, Survey, Week, add_days};
+use crate::domain::{Daily, Horizon, Survey, Week, add_days};
 use crate::population::Drivers;
 use crate::population::lana::DRY_RATIO;
 use crate::stats;
@@ -48,8 +48,10 @@ pub struct WeekFit {
     pub unit: f64,
     /// The percentage of read traps with eggs.
     pub ipo: Option<f64>,
-    /// Eggs per trap with eggs.
+    /// Eggs per trap with eggs, and per read trap. Ministries take both from the eggs as counted,
+    /// whatever the exposure.
     pub ido: Option<f64>,
+    pub idv: Option<f64>,
 }
 
 /// What a modelled week rests on, as its map and its row of the series both say.
@@ -114,7 +116,7 @@ impl Series {
 
         let thin = survey.thin_weeks();
         let week_fit = |(index, &week): (usize, &Week)| {
-            let eggs = || survey.readings_in(index).iter().map(Reading::weekly_eggs);
+            let eggs = || survey.readings_in(index).iter().map(|r| r.counted_eggs);
             let ahead = horizon.ahead(index);
             WeekFit {
                 week,
@@ -129,6 +131,7 @@ impl Series {
                 unit: unit.mean(week.span()) * fit.residuals.correction(ahead),
                 ipo: stats::mean(eggs().map(|eggs| if eggs > 0.0 { 100.0 } else { 0.0 })),
                 ido: stats::mean(eggs().filter(|&eggs| eggs > 0.0)),
+                idv: stats::mean(eggs()),
             }
         };
         let weeks: Vec<_> = horizon.weeks.iter().enumerate().map(week_fit).collect();

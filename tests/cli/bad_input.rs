@@ -14,7 +14,7 @@ fn assert_refused(desk: &Desk, words: &str, parts: &[&str]) {
 
 #[test]
 fn a_bad_row_is_named_with_its_file_line_and_mend() {
-    let cases: [(&str, &str, &[&str]); 7] = [
+    let cases: [(&str, &str, &[&str]); 5] = [
         (
             "counts.csv",
             "T01,2025-W12,many",
@@ -40,21 +40,32 @@ fn a_bad_row_is_named_with_its_file_line_and_mend() {
                 "counts.csv, line 3122",
             ],
         ),
-        (
-            "weather.csv",
-            "2025-03-16,77,0",
-            &["weather.csv, line 913", "fahrenheit"],
-        ),
-        (
-            "weather.csv",
-            "2025-02-30,20,0",
-            &["weather.csv, line 913", "not a date"],
-        ),
     ];
     for (file, row, parts) in cases {
         let desk = Desk::with_sample();
         desk.edit(file, |text| text + row);
         assert_refused(&desk, "", parts);
+    }
+}
+
+#[test]
+fn one_bad_day_of_weather_is_named_and_left_out_but_many_are_refused() {
+    for (row, problem, mend) in [
+        (
+            "2025-03-16,77,0\n",
+            "not a possible temperature",
+            "fahrenheit",
+        ),
+        ("2025-02-30,20,0\n", "not a date", "2024-02-19"),
+    ] {
+        let desk = Desk::with_sample();
+        let clean = desk.inspect("weather weather.csv").stdout;
+        desk.edit("weather.csv", |text| text + row);
+        let ran = desk.inspect("weather weather.csv").succeeded();
+        assert_says(&ran.stderr, &["weather.csv, line 913", problem, "left out"]);
+        assert_eq!(ran.stdout.replace("2025-03-16,,0\n", ""), clean);
+        desk.edit("weather.csv", |text| text + &row.repeat(10));
+        assert_refused(&desk, "", &["weather.csv, line 913", problem, mend]);
     }
 }
 

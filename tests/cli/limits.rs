@@ -178,9 +178,9 @@ fn too_many_traps_weeks_or_cells_are_refused_before_any_map() {
     );
     assert_too_much(
         &desk,
-        &survey("places.txt", 2001, &|n| {
-            format!("a,678300,{}", 7_000_000 + 40 * n)
-        }),
+        &(survey("places.txt", 2001, &|n| {
+            format!("a,678300,{}", 7_000_000 + 140 * n)
+        }) + " --set traps.columns.id=trap"),
         "places of one trap",
     );
     let spread = survey("spread.txt", 400, &|n| {

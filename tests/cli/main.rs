@@ -1,5 +1,6 @@
 //! The `ovimap` binary, run as a user runs it, in temporary folders.
 
+mod advice;
 mod agents;
 mod bad_input;
 #[cfg(target_os = "linux")]
@@ -10,6 +11,7 @@ mod edits;
 mod evaluate;
 mod folder;
 mod formats;
+mod identity;
 mod init;
 #[cfg(unix)]
 mod interrupted;
@@ -19,6 +21,7 @@ mod limits;
 mod models;
 mod planted;
 mod properties;
+mod readings;
 mod reuse;
 mod sample;
 mod saved;

@@ -1,13 +1,15 @@
 //! The columns that date a row.
 
 use super::CountSettings;
+use super::dating::Dating;
 use crate::domain::Exposure;
 use crate::error::{Error, Result};
-use crate::input::columns::{Columns, Role};
+use crate::input::columns::{Columns, Guess, Role};
+use crate::input::cross_checks::calendar::{self, Visit};
 use crate::input::dates::{self, DateColumns};
 use crate::input::numbers;
 use crate::input::table::{Row, TextTable};
-use crate::input::weeks::WeekColumn;
+use crate::input::weeks::{self, WeekColumn};
 
 pub const INSTALLED: Role = Role::new(
     "installed",
@@ -28,6 +30,54 @@ pub const WEEK: Role = Role::new(
     "week epiweek isoweek epidemiologicalweek weeknumber yearweek semanaepidemiologica semanaepi semepi semana se sem",
 );
 pub const YEAR: Role = Role::new("year", "year epiyear isoyear anoepidemiologico ano anio");
+const DAYS: Role = Role::new(
+    "days",
+    "exposuredays daysexposed daysexposure daysinfield diasexposicao diasexposicion diasemcampo exposure",
+);
+
+const DATE_WORDS: &str = "date data fecha dt day dia";
+/// With these, a date is of the office's or the laboratory's work.
+const NOT_VISITS: &str = "processamento processed procesamiento cadastro registro created updated modified entry \
+    digitacao captura export geo contagem conteo counted envio impresion birth nascimento hatch eclosao";
+const INSTALLED_GUESS: Guess = dated(&[
+    "installed installation instalacao instalacion instalada colocacion \
+    colocacao set placed deployed deployment start inicio",
+]);
+const COLLECTED_GUESS: Guess = dated(&[
+    "collected collection collect coleta colecta recolecta recoleccion \
+    recolhimento retirada retiro retrieved retrieval removed pickup lectura end fim",
+]);
+const DATE_GUESS: Guess = dated(&[
+    DATE_WORDS,
+    "visit visita sample sampled sampling amostra amostragem muestreo survey reading read leitura \
+     inspection inspecao inspeccion vistoria event",
+]);
+const WEEK_GUESS: Guess = Guess {
+    with: &["week wk semana"],
+    without: "weeks day dia month mes installed instalacao instalacion",
+    cells: Some(|cell| weeks::label(cell).is_some() || weeks::bare(cell).is_some()),
+};
+const YEAR_GUESS: Guess = Guess {
+    with: &["year yr ano anio"],
+    without: "",
+    cells: Some(|cell| cell.len() == 4 && weeks::year(cell).is_some()),
+};
+const DAYS_GUESS: Guess = Guess::by_words(
+    &[
+        "days dias",
+        "field campo exposure exposed exposicao exposicion",
+    ],
+    "eggs ovos huevos",
+);
+
+const fn dated(with: &'static [&'static str]) -> Guess {
+    Guess {
+        with,
+        without: NOT_VISITS,
+        cells: Some(dates::is_date),
+    }
+}
+
 /// This column marks an export of the Conta Ovos system, whose `date` is the installation.
 const CONTA_OVOS: Role = Role::new("", "ovitrapwebsiteid");
 
@@ -41,7 +91,10 @@ pub struct ExposureColumns<'a> {
     dates: DateColumns<'a>,
     installed: Option<usize>,
     collected: Option<usize>,
+    days: Option<usize>,
     weeks: Option<WeekColumn<'a>>,
+    /// Whether the user has chosen the file's weeks, so that dates give only the length of an exposure.
+    weeks_decide: bool,
 }
 
 pub fn missing(columns: &Columns) -> Error {
@@ -61,6 +114,18 @@ fn other_end(table: &TextTable, dates: &DateColumns, known: usize, sign: i64) ->
     })
 }
 
+/// The columns of installation and of collection.
+fn date_columns(columns: &mut Columns) -> Result<(Option<usize>, Option<usize>)> {
+    let mut installed = columns.find_or_guess(&INSTALLED, &INSTALLED_GUESS)?;
+    let mut collected = columns.find_or_guess(&COLLECTED, &COLLECTED_GUESS)?;
+    if installed.is_none() && (collected.is_some() || columns.has(&CONTA_OVOS)) {
+        installed = columns.find(&Role::new(INSTALLED.key, DATE.usual))?;
+    } else if collected.is_none() {
+        collected = columns.find(&DATE)?;
+    }
+    Ok((installed, collected))
+}
+
 impl<'a> ExposureColumns<'a> {
     /// `None` when no column dates the rows.
     pub fn new(
@@ -68,33 +133,48 @@ impl<'a> ExposureColumns<'a> {
         columns: &mut Columns,
         settings: &'a CountSettings,
     ) -> Result<Option<Self>> {
-        let (mut installed, mut collected) = (None, None);
-        // Dates outrank week numbers, unless the user names the week's column and no date's.
-        if !columns.is_named(&WEEK) || columns.is_named(&INSTALLED) || columns.is_named(&COLLECTED)
-        {
-            (installed, collected) = (columns.find(&INSTALLED)?, columns.find(&COLLECTED)?);
-            if installed.is_none() && (collected.is_some() || columns.has(&CONTA_OVOS)) {
-                installed = columns.find(&Role::new(INSTALLED.key, DATE.usual))?;
-            } else if collected.is_none() {
-                collected = columns.find(&DATE)?;
+        let weeks_decide = columns.is_named(&WEEK)
+            && !columns.is_named(&INSTALLED)
+            && !columns.is_named(&COLLECTED);
+        let found = date_columns(columns);
+        let (installed, mut collected) = match weeks_decide {
+            true => found.unwrap_or_default(),
+            false => found?,
+        };
+        let week = columns.find_or_guess(&WEEK, &WEEK_GUESS)?;
+        if installed.or(collected).or(week).is_none() {
+            collected = columns.find_or_guess(&DATE, &DATE_GUESS)?;
+            if collected.is_none() {
+                return Ok(None);
             }
-        }
-        let week = columns.find(&WEEK)?;
-        let dated: Vec<usize> = [installed, collected, week].into_iter().flatten().collect();
-        if dated.is_empty() {
-            return Ok(None);
         }
         let weeks = week.map(|column| {
             let mend = "Write weeks like 2024-W07, give the year a column (traps.columns.year), or set traps.year.";
-            WeekColumn::new(table, column, (columns.find(&YEAR)?, settings.year), settings.calendar, mend)
+            let year = match settings.year {
+                Some(_) => columns.find(&YEAR)?,
+                None => columns.find_or_guess(&YEAR, &YEAR_GUESS)?,
+            };
+            WeekColumn::new(table, column, (year, settings.year), settings.calendar, mend)
         });
-        let dates = DateColumns::new(table, &dated, settings.order)?;
+        let dated = Vec::from_iter([installed, collected, week].into_iter().flatten());
+        let (dates, installed, collected) = match DateColumns::new(table, &dated, settings.order) {
+            Err(_) if weeks_decide => (
+                DateColumns::new(table, week.as_slice(), settings.order)?,
+                None,
+                None,
+            ),
+            dates => (dates?, installed, collected),
+        };
+        let days = match installed.and(collected) {
+            None => columns.find_or_guess(&DAYS, &DAYS_GUESS)?,
+            Some(_) => columns.find(&DAYS)?,
+        };
         let lacking = match (installed, collected) {
             (Some(known), None) => other_end(table, &dates, known, 1).zip(Some(COLLECTED.key)),
             (None, Some(known)) => other_end(table, &dates, known, -1).zip(Some(INSTALLED.key)),
             _ => None,
         };
-        if let Some((column, key)) = lacking {
+        if let (Some((column, key)), None, None) = (lacking, days, settings.exposure_days) {
             let header = &table.headers[column];
             columns.warn(format!("each trap is taken to have stood for seven days. If \"{header}\" is when it was {key}, set traps.columns.{key}."));
         }
@@ -103,34 +183,95 @@ impl<'a> ExposureColumns<'a> {
             dates,
             installed,
             collected,
+            days,
             weeks: weeks.transpose()?,
+            weeks_decide,
         }))
     }
 
-    pub fn exposure(&self, row: &Row) -> Result<Option<Exposure>> {
-        let date = |column: Option<usize>| column.map_or(Ok(None), |c| self.dates.get(row, c));
-        Ok(match (date(self.installed)?, date(self.collected)?) {
-            (Some(installed), Some(collected)) => Some(Exposure {
-                installed,
-                collected,
-            }),
-            (Some(installed), None) => Some(Exposure::week_from(installed)),
-            (None, Some(collected)) => Some(Exposure::week_before(collected)),
-            (None, None) => self.named_week(row)?,
+    /// For each of `rows`; `None` for one that has no date and no week.
+    pub fn read(&self, rows: &[&Row], columns: &mut Columns) -> Result<Vec<Option<Dating>>> {
+        let visit = |row: &&Row| self.visit(row);
+        let mut visits: Vec<Visit> = rows.iter().map(visit).collect::<Result<_>>()?;
+        let calendar = self.settings.calendar;
+        let is_compared = self.installed.or(self.collected).is_some() && !self.weeks_decide;
+        match &self.weeks {
+            Some(_) if is_compared => calendar::mend_swapped(&mut visits, calendar, columns),
+            Some(_) => calendar::mend_new_years(&mut visits, calendar, columns),
+            None => {}
+        }
+        let dating = |(row, visit): (&&Row, &Visit)| self.dating(row, visit);
+        let found: Vec<_> = rows
+            .iter()
+            .zip(&visits)
+            .map(dating)
+            .collect::<Result<_>>()?;
+        if let Some(weeks) = self.weeks.as_ref().filter(|_| is_compared) {
+            let middles = found
+                .iter()
+                .map(|dating| dating.map(|d| d.exposure().middle()));
+            let is_named = columns.is_named(&INSTALLED) || columns.is_named(&COLLECTED);
+            let advice = calendar::advice(
+                &columns.key(&WEEK),
+                &columns.table.headers[weeks.column],
+                is_named,
+            );
+            calendar::compare(
+                &visits,
+                &Vec::from_iter(middles),
+                calendar,
+                &advice,
+                columns,
+            );
+        }
+        Ok(found)
+    }
+
+    fn visit(&self, row: &Row) -> Result<Visit> {
+        let date = |column: Option<usize>| match column.map(|c| self.dates.get(row, c)) {
+            Some(Err(_)) if self.weeks_decide => Ok(None),
+            date => date.unwrap_or(Ok(None)),
+        };
+        Ok(Visit {
+            spot: row.spot,
+            dates: [date(self.installed)?, date(self.collected)?],
+            week: self.weeks.as_ref().and_then(|weeks| weeks.stated(row)),
         })
     }
 
-    fn named_week(&self, row: &Row) -> Result<Option<Exposure>> {
-        let Some(weeks) = &self.weeks else {
-            return Ok(None);
+    fn dating(&self, row: &Row, visit: &Visit) -> Result<Option<Dating>> {
+        let stated = self
+            .days
+            .and_then(|column| numbers::parse(row.cell(column)));
+        let days = stated
+            .map(|days| days.round() as i64)
+            .or(self.settings.exposure_days);
+        let by_dates = match visit.dates {
+            [Some(installed), Some(collected)] => Some(Dating::Between(Exposure {
+                installed,
+                collected,
+            })),
+            [Some(installed), None] => Some(Dating::From(installed, days)),
+            [None, Some(collected)] => Some(Dating::Until(collected, days)),
+            [None, None] => None,
+        };
+        let Some(weeks) = self
+            .weeks
+            .as_ref()
+            .filter(|_| self.weeks_decide || by_dates.is_none())
+        else {
+            return Ok(by_dates);
         };
         let text = row.cell(weeks.column);
         let week = if numbers::is_missing(text) || dates::is_date_or_serial(text) {
             let day = self.dates.get(row, weeks.column)?;
             day.map(|day| self.settings.calendar.week_of(day))
         } else {
-            Some(weeks.get(row)?)
+            Some(weeks.of(visit.week, row)?)
         };
-        Ok(week.map(|week| Exposure::week_from(week.first_day())))
+        let between = by_dates.filter(|dating| matches!(dating, Dating::Between(_)));
+        let length = between.map(|dating| dating.exposure().days());
+        let length = length.filter(|days| LIKELY_EXPOSURE_DAYS.contains(days));
+        Ok(week.map(|week| Dating::In(week, length.or(days))))
     }
 }

@@ -1,18 +1,23 @@
 //! Egg counts and their dates, from a row per reading or a column per week.
 
+mod dating;
 mod exposure;
+mod notes;
+mod paddles;
 mod settings;
 mod wide;
 
 use super::Intake;
 use super::amounts::AmountColumns;
-use super::columns::{Columns, Role};
-
+use super::columns::{Columns, Guess, Role};
 use super::table::Row;
 use crate::domain::Exposure;
+use crate::domain::ledger::Reason;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
 use exposure::ExposureColumns;
+use notes::Notes;
+use paddles::PaddleColumn;
 pub use settings::CountSettings;
 
 /// No paddle holds this many: such a number is an id or a date in the wrong column.
@@ -25,10 +30,13 @@ const EGGS: Role = Role::new(
      totalhuevos quantidadedeovos numerodeovos numerodehuevos huevecillos count counts \
      contagem conteo",
 );
-const EGG_WORDS: &str = "eggs egg ovos huevos";
-/// With these, a column is about eggs but does not count them all.
-const NOT_COUNTS: &str = "mean media promedio average index indice density densidade densidad hatched \
-    eclodidos eclosionados viable viaveis viables positive positiva has tem com con percent pct";
+/// With the second list's words, a column is about eggs but does not count them all.
+const EGGS_GUESS: Guess = Guess::by_words(
+    &["eggs egg ovos huevos huevecillos"],
+    "mean media promedio average index indice density densidade densidad hatched unhatched eclodidos \
+     eclosionados viable viaveis viables inviaveis positive positiva has tem com con percent pct \
+     broken rotos quebrados collapsed murchos colapsados date data fecha",
+);
 
 pub const ROLES: [Role; 6] = [
     EGGS,
@@ -47,14 +55,21 @@ pub struct Count {
     pub eggs: f64,
     /// Which of the tables of counts it is in, and where.
     pub origin: (usize, Locator),
+    /// Why it cannot be used, where its own table shows that.
+    pub fault: Option<Reason>,
+    /// Tells a paddle from the others of its trap, until they are added up.
+    paddle: u32,
 }
 
 #[derive(Default)]
 pub struct Counts {
-    /// Each with the index of its site.
+    /// Each with the index of its row among those of all the tables, until [`Self::assign`] gives it its site's.
     pub found: Vec<(usize, Count)>,
     /// Cells where a count could stand and none does.
     pub unread: usize,
+    /// Counts whose days in the field are taken to be seven, since nothing states them.
+    pub assumed_exposures: usize,
+    has_paddles: bool,
     pub tables: Vec<std::path::PathBuf>,
     /// The error to give if dates are needed, when a table has no column for them.
     pub undated: Option<Error>,
@@ -74,52 +89,110 @@ impl Counts {
         Place::among(&self.tables)
     }
 
-    /// Adds the counts of the table that has `columns`, whose rows are at `sites`.
+    /// Adds the counts of the table that has `columns`, after `rows_before` rows of other tables.
     pub fn read(
         &mut self,
-        sites: &[usize],
+        rows_before: usize,
         columns: &mut Columns,
         settings: &CountSettings,
         intake: &mut Intake,
     ) -> Result<()> {
         let table = columns.table;
         self.tables.push(table.path.clone());
-        let weekly = if columns.is_named(&EGGS) {
-            Vec::new()
-        } else {
-            wide::find(table, columns, settings)?
+        let weekly = match columns.is_named(&EGGS) {
+            true => Vec::new(),
+            false => wide::find(table, columns, settings)?,
         };
         // Beside a column per week, one called "eggs" is their total.
-        let column = match weekly.len() {
-            0 => columns.find_or_guess(&EGGS, EGG_WORDS, NOT_COUNTS)?,
-            1 => columns.find(&EGGS)?,
-            _ => None,
+        let mut amounts = match weekly.len() {
+            0 if !columns.has(&EGGS) => paddles::find_columns(columns),
+            0 | 1 => Vec::from_iter(columns.find(&EGGS)?),
+            _ => Vec::new(),
         };
-        let per_row = if column.is_some() { 1 } else { weekly.len() };
+        if amounts.is_empty() && weekly.is_empty() {
+            amounts.extend(columns.find_or_guess(&EGGS, &EGGS_GUESS)?);
+        }
+        let per_row = match amounts.len() {
+            0 => weekly.len(),
+            paddles => paddles,
+        };
         let cells = table.rows.len().saturating_mul(per_row);
         let readings = self.found.len().saturating_add(cells);
         limits::READINGS.check(readings, || Place::file(&table.path))?;
 
-        if let Some(column) = column {
-            let dates = ExposureColumns::new(table, columns, settings)?;
-            if dates.is_none() {
-                self.undated = Some(exposure::missing(columns));
-            }
-            let eggs = AmountColumns::new(table, &[column], settings.missing, intake);
-            for (row, &site) in table.rows.iter().zip(sites) {
-                let exposure = || dates.as_ref().map_or(Ok(None), |dates| dates.exposure(row));
-                self.add(site, row, eggs_in(&eggs, row, column)?, exposure)?;
-            }
+        if !amounts.is_empty() {
+            self.read_long(rows_before, &amounts, columns, settings, intake)
         } else if weekly.is_empty() {
-            return Err(columns.missing(&EGGS, "the eggs, nor is any named for a week like 2024-W07 (counts in a second table need traps.counts)"));
+            Err(columns.missing(&EGGS, "the eggs, nor is any named for a week like 2024-W07 (counts in a second table need traps.counts)"))
         } else {
-            columns.note(format!("eggs = {} dated columns", weekly.len()));
-            let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
-            let eggs = AmountColumns::new(table, &indices, settings.missing, intake);
-            for (row, &site) in table.rows.iter().zip(sites) {
-                for week in &weekly {
-                    let exposure = || week.exposure(table, row, settings.calendar).map(Some);
-                    self.add(site, row, eggs_in(&eggs, row, week.column)?, exposure)?;
+            self.read_wide(rows_before, &weekly, columns, settings, intake)
+        }
+    }
+
+    /// A row for each visit, with its eggs in one of the `amounts` columns for each paddle.
+    fn read_long(
+        &mut self,
+        rows_before: usize,
+        amounts: &[usize],
+        columns: &mut Columns,
+        settings: &CountSettings,
+        intake: &mut Intake,
+    ) -> Result<()> {
+        let table = columns.table;
+        let dates = ExposureColumns::new(table, columns, settings)?;
+        let mut notes = Notes::new(columns, settings.unread)?;
+        let paddle = PaddleColumn::find(columns)?;
+        self.has_paddles |= paddle.is_some() || amounts.len() > 1;
+        let eggs = AmountColumns::new(table, amounts, settings.missing, intake);
+
+        let (first, mut rows) = (self.found.len(), Vec::new());
+        for (index, row) in table.rows.iter().enumerate() {
+            for (&column, number) in amounts.iter().zip(0..) {
+                let paddle = paddle.as_ref().map_or(number, |paddle| paddle.of(row));
+                let eggs = eggs_in(&eggs, row, column, settings)?;
+                if let Some(count) = self.add(rows_before + index, row, eggs, paddle) {
+                    count.fault = notes.say_unread(row).then_some(Reason::NotedUnread);
+                    rows.push(row);
+                }
+            }
+        }
+        let Some(dates) = dates else {
+            self.undated = Some(exposure::missing(columns));
+            return Ok(());
+        };
+        for ((_, count), found) in self.found[first..]
+            .iter_mut()
+            .zip(dates.read(&rows, columns)?)
+        {
+            count.exposure = found.map(|dating| dating.exposure());
+            self.assumed_exposures += usize::from(found.is_some_and(|dating| dating.is_assumed()));
+        }
+        Ok(())
+    }
+
+    /// A column for each week.
+    fn read_wide(
+        &mut self,
+        rows_before: usize,
+        weekly: &[wide::DatedColumn],
+        columns: &mut Columns,
+        settings: &CountSettings,
+        intake: &mut Intake,
+    ) -> Result<()> {
+        let table = columns.table;
+        columns.note(format!("eggs = {} dated columns", weekly.len()));
+        let paddle = PaddleColumn::find(columns)?;
+        self.has_paddles |= paddle.is_some();
+        let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
+        let eggs = AmountColumns::new(table, &indices, settings.missing, intake);
+        for (index, row) in table.rows.iter().enumerate() {
+            let paddle = paddle.as_ref().map_or(0, |paddle| paddle.of(row));
+            for week in weekly {
+                let eggs = eggs_in(&eggs, row, week.column, settings)?;
+                if let Some(count) = self.add(rows_before + index, row, eggs, paddle) {
+                    let dating = week.dating(table, row, settings)?;
+                    count.exposure = Some(dating.exposure());
+                    self.assumed_exposures += usize::from(dating.is_assumed());
                 }
             }
         }
@@ -128,28 +201,44 @@ impl Counts {
 
     fn add(
         &mut self,
-        site: usize,
+        index: usize,
         row: &Row,
         eggs: Option<f64>,
-        exposure: impl FnOnce() -> Result<Option<Exposure>>,
-    ) -> Result<()> {
-        let Some(eggs) = eggs else {
-            self.unread += 1;
-            return Ok(());
-        };
+        paddle: u32,
+    ) -> Option<&mut Count> {
+        self.unread += usize::from(eggs.is_none());
         let count = Count {
-            exposure: exposure()?,
-            eggs,
+            exposure: None,
+            eggs: eggs?,
             origin: (self.tables.len() - 1, row.spot),
+            fault: None,
+            paddle,
         };
-        self.found.push((site, count));
-        Ok(())
+        self.found.push((index, count));
+        self.found.last_mut().map(|(_, count)| count)
+    }
+
+    /// Gives each count its row's site, and adds up the paddles of each.
+    pub fn assign(&mut self, site_of_row: &[usize]) {
+        for (index, _) in &mut self.found {
+            *index = site_of_row[*index];
+        }
+        if self.has_paddles {
+            paddles::add_up(&mut self.found);
+        }
     }
 }
 
-fn eggs_in(amounts: &AmountColumns, row: &Row, column: usize) -> Result<Option<f64>> {
+fn eggs_in(
+    amounts: &AmountColumns,
+    row: &Row,
+    column: usize,
+    settings: &CountSettings,
+) -> Result<Option<f64>> {
     let mend = "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.";
     let advice = ("is not a count of eggs", mend);
-    let eggs = amounts.get(row, column, |eggs| eggs.abs() < MOST_EGGS, advice);
-    eggs.map_err(Error::naming_key)
+    match amounts.get(row, column, |eggs| eggs.abs() < MOST_EGGS, advice) {
+        Err(_) if notes::says_unread(row.cell(column), settings.unread) => Ok(None),
+        eggs => eggs.map_err(Error::naming_key),
+    }
 }

@@ -10,4 +10,8 @@ pub struct CountSettings<'a> {
     pub year: Option<i32>,
     /// The user's own marks for a trap that was not read.
     pub missing: &'a [String],
+    /// The user's own notes for one.
+    pub unread: &'a [String],
+    /// The days in the field of readings that do not give them.
+    pub exposure_days: Option<i64>,
 }

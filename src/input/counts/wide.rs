@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use super::CountSettings;
+use super::dating::Dating;
 use super::exposure::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
-use crate::domain::{Calendar, Exposure, add_days};
+use crate::domain::{Exposure, add_days};
 use crate::error::{Place, Result};
 use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
@@ -20,7 +21,7 @@ pub struct DatedColumn {
 }
 
 enum When {
-    Known(Exposure),
+    Known(Dating),
     /// A week's number. Its year is `later` years after the one in the row's `year_column`.
     InYearOfRow {
         week: u32,
@@ -64,19 +65,20 @@ pub fn find(
         let joins = [" a ", " al ", " to ", " até ", " - ", " – "];
         let ends = joins.iter().find_map(|word| text.split_once(word));
         let range = ends.and_then(|(first, last)| date(first).zip(date(last)));
-        let exposure = if let Some((installed, last)) = range {
+        let days = settings.exposure_days;
+        let dating = if let Some((installed, last)) = range {
             // Sunday to Saturday lists the days of exposure, so collection was the day after.
             // Monday to Monday gives the two visits themselves.
             let collected = add_days(last, i64::from((last - installed).num_days() % 7 == 6));
-            Exposure {
+            Dating::Between(Exposure {
                 installed,
                 collected,
-            }
+            })
         } else if let Some(date) = date(text) {
             if header.to_lowercase().contains("instal") {
-                Exposure::week_from(date)
+                Dating::From(date, days)
             } else {
-                Exposure::week_before(date)
+                Dating::Until(date, days)
             }
         } else if dates::is_date(text) {
             let problem = format!(
@@ -84,17 +86,17 @@ pub fn find(
             );
             return Err(table.error(problem, "Write dates like 2024-02-19."));
         } else if let Some(label) = weeks::label(header) {
-            whole_week(settings.calendar, label, place())?
+            whole_week(settings, label, place())?
         } else {
             continue;
         };
-        let when = When::Known(exposure);
+        let when = When::Known(dating);
         found.push(DatedColumn { column, when });
     }
     if found.len() > 1 {
         check_others(table, &found, columns)?;
         found.sort_by_key(|week| match week.when {
-            When::Known(exposure) => Some(exposure),
+            When::Known(dating) => Some(dating.exposure()),
             When::InYearOfRow { .. } => None,
         });
     } else if !columns.has_any(&[WEEK, DATE, COLLECTED, INSTALLED]) {
@@ -179,7 +181,7 @@ fn without_years(
             },
             (None, Some(year)) => {
                 let place = Place::file(&table.path);
-                When::Known(whole_week(settings.calendar, (year + later, week), place)?)
+                When::Known(whole_week(settings, (year + later, week), place)?)
             }
             (None, None) => {
                 let problem = format!("columns like \"{header}\" are weeks without a year");
@@ -192,15 +194,15 @@ fn without_years(
     Ok(found)
 }
 
-fn whole_week(calendar: Calendar, label: (i32, u32), place: Place) -> Result<Exposure> {
-    let week = weeks::in_calendar(calendar, label, || place)?;
-    Ok(Exposure::week_from(week.span().first))
+fn whole_week(settings: &CountSettings, label: (i32, u32), place: Place) -> Result<Dating> {
+    let week = weeks::in_calendar(settings.calendar, label, || place)?;
+    Ok(Dating::In(week, settings.exposure_days))
 }
 
 impl DatedColumn {
-    pub fn exposure(&self, table: &TextTable, row: &Row, calendar: Calendar) -> Result<Exposure> {
+    pub fn dating(&self, table: &TextTable, row: &Row, settings: &CountSettings) -> Result<Dating> {
         match self.when {
-            When::Known(exposure) => Ok(exposure),
+            When::Known(dating) => Ok(dating),
             When::InYearOfRow {
                 week,
                 year_column,
@@ -210,7 +212,7 @@ impl DatedColumn {
                 let year = year.ok_or_else(|| {
                     table.cell_error(row, year_column, "is not a year", "Write years like 2024.")
                 })?;
-                whole_week(calendar, (year + later, week), table.place(row))
+                whole_week(settings, (year + later, week), table.place(row))
             }
         }
     }

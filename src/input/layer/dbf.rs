@@ -4,10 +4,9 @@
 //! `NA`, and it drops deleted records, which would pair every later row with the wrong shape.
 
 use csv::StringRecord;
-use encoding_rs::Encoding;
 
+use super::code_page::CodePage;
 use crate::input::table::typed;
-use crate::input::text::decode;
 
 /// Of the 32 bytes that describe a field: its name comes first, and later its type and width.
 const NAME_BYTES: usize = 11;
@@ -30,20 +29,19 @@ pub fn rows(bytes: &[u8]) -> Option<usize> {
     number(bytes, 4, 4).filter(|&count| count <= bytes.len())
 }
 
-/// `None` when the file is damaged. Text that is not UTF-8 is taken to be in `legacy`.
-pub fn parse(bytes: &[u8], legacy: &'static Encoding) -> Option<Dbf> {
+/// The bytes of the records, which hold the text.
+pub fn body(bytes: &[u8]) -> &[u8] {
+    number(bytes, 8, 2)
+        .and_then(|start| bytes.get(start..))
+        .unwrap_or_default()
+}
+
+/// `None` when the file is damaged.
+pub fn parse(bytes: &[u8], code_page: CodePage) -> Option<Dbf> {
     let (count, header_length, record_length) =
         (rows(bytes)?, number(bytes, 8, 2)?, number(bytes, 10, 2)?);
-    let text = |bytes: &[u8]| {
-        let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-        match std::str::from_utf8(bytes) {
-            // UTF-8 that the field's width cut in the middle of its last letter.
-            Err(cut) if cut.error_len().is_none() && !bytes[..cut.valid_up_to()].is_ascii() => {
-                decode(&bytes[..cut.valid_up_to()], legacy)
-            }
-            _ => decode(bytes, legacy),
-        }
-    };
+    let text =
+        |bytes: &[u8]| code_page.decode(bytes.split(|&byte| byte == 0).next().unwrap_or_default());
     let fields: Vec<&[u8]> = (bytes.get(32..header_length)?.chunks_exact(32))
         .take_while(|field| field[0] != b'\r')
         .collect();
@@ -103,7 +101,7 @@ mod tests {
             b" x   ******",
             b" y       NA",
         ]);
-        let dbf = parse(&bytes, encoding_rs::WINDOWS_1252).unwrap();
+        let dbf = parse(&bytes, CodePage::WESTERN).unwrap();
         assert_eq!(dbf.headers, ["a", "n"]);
         let row = |cells: [&str; 2]| Some(StringRecord::from(cells.to_vec()));
         let (first, deleted) = (row(["São", &typed(10)]), None);
@@ -115,7 +113,7 @@ mod tests {
     fn a_file_cut_short_anywhere_is_damaged() {
         let bytes = file(&[b" abcd     1"]);
         for length in 0..bytes.len() {
-            assert!(parse(&bytes[..length], encoding_rs::WINDOWS_1252).is_none());
+            assert!(parse(&bytes[..length], CodePage::WESTERN).is_none());
         }
     }
 }

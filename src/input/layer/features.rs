@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use csv::StringRecord;
+use serde_json::Value;
 
 use super::{Layer, Shape};
 use crate::error::{Place, Result};
 use crate::gis::Crs;
-use crate::input::table::TextTable;
+use crate::input::table::{TextTable, typed};
 use crate::limits;
 
 #[derive(Default)]
@@ -53,6 +54,16 @@ impl Features {
         let table = TextTable::of_features(path, self.headers, rows);
         let shapes = self.shapes;
         Layer { table, shapes, crs }
+    }
+}
+
+/// A JSON value as a cell.
+pub fn json_text(value: Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        Value::Number(number) if number.is_f64() => typed(number.as_f64().unwrap_or(f64::NAN)),
+        other => other.to_string(),
     }
 }
 

@@ -83,7 +83,7 @@ impl File<'_> {
             _ if starts(b"\xd0\xcf\x11\xe0") => Format::Xls,
             _ if starts(b"SQLite format 3") => Format::Ogr(GEOPACKAGE),
             _ if starts(b"fgb\x03") => Format::Ogr(FLATGEOBUF),
-            _ if begins("{\" [{") => Format::Json,
+            _ if begins("{\" [{") || text == b"[]" || text == b"{}" => Format::Json,
             _ if begins("<?xml <kml <gpx <html <table <!doctype <meta <ogr") => Format::Xml,
             "shp" => Format::Shapefile,
             "dbf" => Format::Dbf,

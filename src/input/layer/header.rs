@@ -119,6 +119,13 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
     }
     if !rows.is_empty() && continues(&header, &rows[0], wanted) {
         extend(&mut headers, &rows.remove(0), wanted).map_err(undatable)?;
+    } else if names_again(&rows) {
+        let second = rows.remove(0);
+        for (header, other) in headers.iter_mut().zip(&second.cells) {
+            if !wanted.knows(header) && wanted.knows(other) {
+                *header = other.trim().to_owned();
+            }
+        }
     }
 
     if let Locator::Row(_) = header.spot {
@@ -145,6 +152,36 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         headers,
         rows,
     })
+}
+
+/// Whether the first of `rows` is a second header, such as one of short names for programs: it has words in
+/// every column in which the rows below have numbers or dates.
+fn names_again(rows: &[Row]) -> bool {
+    const FEWEST_COLUMNS: usize = 2;
+    let Some((first, below)) = rows.split_first() else {
+        return false;
+    };
+    let is_data = |cell: &str| numbers::parse(cell).is_some() || is_dated(cell);
+    let holds_data = |&column: &usize| {
+        let mut cells = below
+            .iter()
+            .take(ROWS_TO_JUDGE_BY)
+            .map(|row| row.cell(column));
+        cells.clone().any(is_data) && cells.all(|cell| is_data(cell) || numbers::is_missing(cell))
+    };
+    let is_name = |cell: &str| {
+        cell.starts_with(|c: char| c.is_alphabetic() || "#_".contains(c))
+            && !numbers::is_missing(cell)
+            && !is_dated(cell)
+    };
+    if first.filled().any(is_data) {
+        return false;
+    }
+    let columns = (0..first.cells.len().min(CELLS_TO_JUDGE_BY)).filter(holds_data);
+    let cells = Vec::from_iter(columns.map(|column| first.cell(column)));
+    // A trap that was lost has the same word in each week.
+    let distinct = HashSet::<_>::from_iter(&cells).len();
+    distinct >= FEWEST_COLUMNS && distinct == cells.len() && cells.into_iter().all(is_name)
 }
 
 fn is_just_above(upper: &Row, lower: &Row) -> bool {

@@ -7,19 +7,18 @@ use ::geojson::{Feature, Geometry, GeometryValue, Position};
 use geo_types::{Coord, LineString};
 use serde_json::{Map, Value};
 
-use super::features::Features;
+use super::features::{Features, json_text as text};
 use super::file::File;
 use super::shape::polygon;
-use super::{Layer, Shape};
+use super::{Layer, Shape, json_columns};
 use crate::error::{Locator, Place, Result};
 use crate::gis::Crs;
-use crate::input::Intake;
-use crate::input::table::typed;
+use crate::input::{Intake, numbers};
 use crate::limits;
 
 const MEND: &str = "Export or download it again.";
 
-pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
+pub fn read(file: &File, intake: &mut Intake) -> Result<Vec<Layer>> {
     let path = &file.path;
     file.check(&limits::TREE_BYTES, file.bytes.len())?;
     let text = intake.text(path, &file.bytes)?;
@@ -34,17 +33,25 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
         }
         Err(file.error(format!("this is not valid JSON: {cause}"), MEND))
     })?;
+    let tables = json_columns::tables(&root, path)?;
+    if !tables.is_empty() {
+        return Ok(tables.into_iter().map(Layer::plain).collect());
+    }
     let crs = crs(&root, path)?;
-    match root.get_mut("features").map(Value::take) {
+    let layer = match root.get_mut("features").map(Value::take) {
         Some(Value::Array(features)) => of_features(features, path, crs),
         _ if root["type"] == "Feature" => of_features(vec![root], path, crs),
         _ => of_records(root, path),
-    }
+    };
+    Ok(vec![layer?])
 }
 
 fn of_features(list: Vec<Value>, path: &Path, crs: Option<Crs>) -> Result<Layer> {
     let mut features = Features::default();
-    for (index, feature) in list.into_iter().enumerate() {
+    for (index, mut feature) in list.into_iter().enumerate() {
+        if let Some(coordinates) = feature.pointer_mut("/geometry/coordinates") {
+            unquote_numbers(coordinates);
+        }
         let feature: Feature = serde_json::from_value(feature).map_err(|cause| {
             Place::within(path, Locator::Feature(index + 1))
                 .error(format!("not a feature: {cause}"), MEND)
@@ -62,17 +69,33 @@ fn of_features(list: Vec<Value>, path: &Path, crs: Option<Crs>) -> Result<Layer>
     Ok(features.into_layer(path, crs))
 }
 
+/// Scripts often write coordinates as text.
+fn unquote_numbers(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(unquote_numbers),
+        Value::String(text) => *value = numbers::parse(text).map_or(value.clone(), Value::from),
+        _ => {}
+    }
+}
+
 /// A list of objects, alone or as the one such list in an object.
 fn of_records(root: Value, path: &Path) -> Result<Layer> {
     let is_list =
         |value: &Value| matches!(value, Value::Array(list) if list.iter().all(Value::is_object));
     let mut lists = match root {
-        Value::Object(members) => members
-            .into_values()
-            .filter(|value| is_list(value) && !value[0].is_null())
-            .collect(),
+        Value::Object(members) if members.is_empty() => vec![Value::Array(Vec::new())],
+        Value::Object(members) => members.into_values().filter(is_list).collect(),
         other => Vec::from_iter(Some(other).filter(is_list)),
     };
+    // An empty list is the page itself only if there is no other.
+    lists.sort_by_key(|list| list[0].is_null());
+    lists.truncate(
+        lists
+            .iter()
+            .filter(|list| !list[0].is_null())
+            .count()
+            .max(1),
+    );
     let (Some(Value::Array(records)), None) = (lists.pop(), lists.pop()) else {
         let problem = "this is neither a GeoJSON feature collection nor a list of records";
         return Err(Place::file(path).error(problem, MEND));
@@ -107,15 +130,6 @@ fn crs(root: &Value, path: &Path) -> Result<Option<Crs>> {
         let problem = format!("its CRS is not known: {stated}");
         Place::file(path).error(problem, mend).naming_key()
     })
-}
-
-fn text(value: Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text,
-        Value::Number(number) if number.is_f64() => typed(number.as_f64().unwrap_or(f64::NAN)),
-        other => other.to_string(),
-    }
 }
 
 fn shape(geometry: &Geometry) -> Shape {

@@ -2,6 +2,7 @@
 
 mod archive;
 mod choice;
+mod code_page;
 mod contents;
 mod dbf;
 mod delimited;
@@ -11,6 +12,7 @@ mod gpx;
 mod header;
 mod headings;
 mod json;
+mod json_columns;
 mod kml;
 mod ogr;
 mod shape;
@@ -36,15 +38,25 @@ pub fn read(files: &Files, wanted: Wanted, intake: &mut Intake) -> Result<Vec<La
         layers: &files.layers,
         key: files.layer_key,
     };
-    let mut all = Vec::new();
+    let (mut all, mut empty) = (Vec::new(), Vec::new());
     for path in &files.paths {
-        let mut layers = of_file(&File::open(path, intake)?, choice, intake)?;
+        let file = File::open(path, intake)?;
+        let mut layers = of_file(&file, choice, intake)?;
         layers.retain(|layer| !layer.table.rows.is_empty());
         if layers.is_empty() {
+            empty.push((path, file.format()?));
+        }
+        all.extend(layers);
+    }
+    for (path, format) in empty {
+        if all.is_empty() {
             let mend = "Give a file that holds the data.";
             return Err(Place::file(path).error("the file has no rows", mend));
         }
-        all.extend(layers);
+        // A service that answers in pages ends with an empty one.
+        if format != Format::Json {
+            intake.warn_of(path, "the file has no rows.");
+        }
     }
     Ok(all)
 }
@@ -59,7 +71,7 @@ fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer
             file.sidecar("gpkg-wal", intake)?;
             ogr::read(file, driver, choice)
         }
-        Format::Json => Ok(vec![json::read(file, intake)?]),
+        Format::Json => json::read(file, intake),
         Format::Xml => Ok(vec![of_xml(file, choice, intake)?]),
         Format::Xls => spreadsheet::read_xls(file, choice, intake).map(plain),
         Format::Zip => archive::read(file, choice, of_file, intake),

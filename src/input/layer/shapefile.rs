@@ -6,10 +6,10 @@ use std::path::Path;
 use ::shapefile::record::traits::HasXY;
 use ::shapefile::{PolygonRing, Shape as Record, ShapeReader};
 use csv::StringRecord;
-use encoding_rs::{Encoding, WINDOWS_1252};
 use geo::{Area, Intersects};
 use geo_types::{Coord, LineString, Polygon};
 
+use super::code_page::CodePage;
 use super::features::check_size;
 use super::file::File;
 use super::{Layer, Shape, dbf};
@@ -17,7 +17,6 @@ use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::input::table::TextTable;
-use crate::input::text::legacy_encoding;
 
 /// No CRS has a larger coordinate, so one comes only from a damaged file.
 const FARTHEST: f64 = 1e12;
@@ -52,7 +51,7 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
         None => None,
     };
     if crs.is_none() {
-        intake.warn_of(path, "no readable .prj states its CRS; without `crs` in the pipeline file, degrees are taken as WGS 84.");
+        intake.warn_of(path, "no readable .prj states its CRS; unless the key `crs` is set, degrees are taken as WGS 84.");
     }
     Ok(Layer { table, shapes, crs })
 }
@@ -71,30 +70,16 @@ pub fn read_table(file: &File, intake: &mut Intake) -> Result<TextTable> {
 
 fn attributes(file: &File, intake: &mut Intake) -> Result<dbf::Dbf> {
     check_size(&file.path, dbf::rows(&file.bytes).unwrap_or(0), 1)?;
-    let dbf = dbf::parse(&file.bytes, code_page(file, intake)?);
+    let dbf = dbf::parse(
+        &file.bytes,
+        CodePage::of(file, dbf::body(&file.bytes), intake)?,
+    );
     dbf.ok_or_else(|| damaged(&file.path, "it is cut short"))
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
     let mend = "Copy all its files again, or export the layer anew.";
     Place::file(path).error(format!("the Shapefile is damaged: {cause}"), mend)
-}
-
-/// What `.cpg` says. It is consulted only for text that is not UTF-8, so a claim of UTF-8 is wrong.
-fn code_page(file: &File, intake: &mut Intake) -> Result<&'static Encoding> {
-    let Some(cpg) = file.sidecar("cpg", intake)? else {
-        return Ok(WINDOWS_1252);
-    };
-    let text = intake.text(&cpg.path, &cpg.bytes).unwrap_or_default();
-    let label = match text.trim().trim_start_matches("ANSI ") {
-        "932" => "shift_jis".to_owned(),
-        "936" => "gbk".to_owned(),
-        "949" => "euc-kr".to_owned(),
-        "950" | "CP950" => "big5".to_owned(),
-        number if number.parse::<u16>().is_ok() => format!("windows-{number}"),
-        name => name.to_owned(),
-    };
-    Ok(legacy_encoding(&label).unwrap_or(WINDOWS_1252))
 }
 
 fn shapes(file: &File, intake: &mut Intake) -> Result<Vec<Shape>> {

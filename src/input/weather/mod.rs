@@ -1,14 +1,16 @@
 //! Hourly, daily or weekly weather files, as one record of days.
 
+mod measurements;
+mod providers;
+mod rain;
 mod settings;
+mod stations;
+mod temperature;
 #[cfg(test)]
 mod tests;
 mod timing;
 mod variables;
 
-use std::collections::BTreeMap;
-
-use chrono::NaiveDate;
 use geo_types::Coord;
 
 use super::Intake;
@@ -16,16 +18,17 @@ use super::columns::{Columns, Role};
 use super::dates::OrderHints;
 use super::layer::{self, Kind, Wanted};
 use super::table::{Row, TextTable};
-use crate::domain::{Calendar, DailyRecord, add_days};
-use crate::error::{Error, Result};
-use crate::stats;
+use crate::domain::{Calendar, DailyRecord};
+use crate::error::{Error, Result, plural};
+use measurements::Measurements;
 use settings::{SECTION, WeatherSettings};
 pub use settings::{Source, WeatherUnit};
-use timing::{Moment, TimeColumns};
+use temperature::{MAX, MIN, TEMPERATURE};
+use timing::TimeColumns;
 use variables::{Variable, Variables};
 
 /// The keys of `weather.columns`.
-pub const ROLES: [&str; 11] = [
+pub const ROLES: [&str; 12] = [
     "date",
     "year",
     "month",
@@ -37,42 +40,11 @@ pub const ROLES: [&str; 11] = [
     "min",
     "max",
     "rain",
+    "station",
 ];
 
-const TEMPERATURE: Role = Role::new(
-    "temperature",
-    "temperaturadoarbulbosecohoraria temperaturamediacompensadadiaria temperaturamediadiaria meantemperature \
-     temperaturemean temperaturamedia tempmedia tempmean meantemp tmean tmed tavg temperature2mmean tmedia \
-     tempmed temperatureaverage temperatureavg tempavg avgtemp averagetemperature temperaturapromedio tempcompmedia tprom temperature \
-     temperatura temperature2m temp t2m airtemperature temperaturaar tempins",
-);
-const MIN: Role = Role::new(
-    "min",
-    "tmin tempmin mintemp mintemperature temperaturemin temperaturaminima temperaturaminimadiaria \
-     temperature2mmin t2mmin minimumtemperature tempminima temperaturamin tminima temperatureminimum temperaturelow \
-     lowtemperature min minima",
-);
-const MAX: Role = Role::new(
-    "max",
-    "tmax tempmax maxtemp maxtemperature temperaturemax temperaturamaxima temperaturamaximadiaria \
-     temperature2mmax t2mmax maximumtemperature tempmaxima temperaturamax tmaxima temperaturemaximum temperaturehigh \
-     hightemperature max maxima",
-);
-const RAIN: Role = Role::new(
-    "rain",
-    "precipitacaototalhorario precipitacaototaldiario precipitation rain rainfall rainmm precipitationsum \
-     precipitacao precipitacion chuva lluvia prcp precip prectotcorr prectot rainsum totalprecipitation \
-     precipitacaototal precipitaciontotal pluviosidade prec pp ppt",
-);
-const RAIN_WORDS: &str = "rain rainfall precipitation precipitacao precipitacion chuva lluvia";
-const NOT_AMOUNTS: &str = "probability probabilidade probabilidad hours horas days dias max maxima rate flag quality attributes acumulada acumulado cumulative";
-
-/// A day counts when it has this share of the usual day's measurements.
-const COMPLETE_SHARE: f64 = 0.75;
-/// If a file has a mean on less than this share of the days that have a maximum, the days without
-/// one take the midpoint of minimum and maximum.
-const STATED_SHARE: f64 = 0.9;
-
+/// A long file may have one bad row in so many. More show a wrong column or unit.
+const ROWS_PER_FAULT: usize = 100;
 /// What the files hold, which may be rain alone.
 pub struct Observations {
     /// If there is none, the error to give to a model that needs it.
@@ -82,9 +54,6 @@ pub struct Observations {
     pub station: Option<Coord>,
 }
 
-/// Values by local day and minute. A daily value has no minute.
-type Measurements = BTreeMap<NaiveDate, BTreeMap<Option<i64>, f64>>;
-
 /// The traps' `longitude`, or else the station's, gives the time zone of hourly files.
 pub fn read(
     source: &Source,
@@ -92,15 +61,20 @@ pub fn read(
     calendar: Calendar,
     intake: &mut Intake,
 ) -> Result<Observations> {
-    let roles = [&[TEMPERATURE, MIN, MAX, RAIN][..], &timing::ROLES].concat();
+    let roles = [&[TEMPERATURE, MIN, MAX, rain::RAIN][..], &timing::ROLES].concat();
     let wanted = Wanted {
         kind: Kind::TextTable,
         roles: &roles,
         names: &source.columns,
-        suffices: |columns| columns.has_any(&[TEMPERATURE, MIN, RAIN]),
+        suffices: |columns| columns.has_any(&[TEMPERATURE, MIN, rain::RAIN]),
     };
     let layers = layer::read(&source.files, wanted, intake)?;
-    let tables = || layers.iter().map(|layer| &layer.table);
+    let mut all = Vec::from_iter(layers.into_iter().map(|layer| layer.table));
+    all.iter_mut().for_each(providers::reshape);
+    let stations = stations::select(&mut all, source)?;
+    all.iter_mut()
+        .for_each(|table| providers::honour_flags(table, intake));
+    let tables = || all.iter();
     let station = tables().find_map(|table| {
         let x = table.preamble_number("longitude")?;
         Some(Coord::from((x, table.preamble_number("latitude")?)))
@@ -118,47 +92,52 @@ pub fn read(
     };
 
     // Files are pooled before days are formed, since a local day can span two yearly files.
-    let (mut temperatures, mut rains) = (Measurements::new(), Measurements::new());
+    let mut pool = Pool::default();
     let mut no_temperature = None;
     // Open-Meteo writes an hourly and a daily table, of which one may be all wind.
     let is_beside_a_better = |table: &TextTable| {
         !wanted.fits(table) && tables().any(|other| other.path == table.path && wanted.fits(other))
     };
     for table in tables().filter(|table| !is_beside_a_better(table)) {
-        no_temperature = read_table(table, &settings, [&mut temperatures, &mut rains], intake)?
-            .or(no_temperature);
+        let columns = Columns::new(table, &source.columns, SECTION).among(tables());
+        no_temperature = read_table(columns, &settings, &mut pool, intake)?.or(no_temperature);
     }
+    let repeated = measurements::repeated_days(&[&pool.temperature, &pool.rain]);
+    stations.explain(&repeated, &source.files, intake)?;
     let none = || {
         let mend = "Give a file that measures it through the period.";
         source.files.place().error("no day has a temperature", mend)
     };
+    let rain = pool.rain.days(|mean, count| mean * count);
+    if let Some(warning) = rain.as_ref().and_then(rain::too_little) {
+        intake.warn(format!("{}: {warning}", source.files.place()));
+    }
     Ok(Observations {
-        temperature: days(&temperatures, |mean, _| mean)
+        temperature: (pool.temperature.days(|mean, _| mean))
             .ok_or_else(|| no_temperature.unwrap_or_else(none)),
-        rain: days(&rains, |mean, count| mean * count),
+        rain,
         station,
     })
 }
 
+/// The measurements of all the files.
+#[derive(Default)]
+struct Pool {
+    temperature: Measurements,
+    rain: Measurements,
+}
+
 /// Returns the error to give for a table of rain alone, if no other has a temperature.
-fn read_table(
-    table: &TextTable,
-    settings: &WeatherSettings,
-    [temperatures, rains]: [&mut Measurements; 2],
+fn read_table<'a>(
+    mut columns: Columns<'a>,
+    settings: &WeatherSettings<'a>,
+    pool: &mut Pool,
     intake: &mut Intake,
 ) -> Result<Option<Error>> {
-    let mut columns = Columns::new(table, &settings.source.columns, SECTION);
+    let (table, source) = (columns.table, settings.source);
     let timing = TimeColumns::new(table, &mut columns, settings, intake)?;
-    let mean = columns.find(&TEMPERATURE)?;
-    let is_given = |text: &&str| !variables::is_blank(text, &settings.source.missing);
-    let stated = |column: usize| table.column(column).filter(is_given).count() as f64;
-    let max = columns.peek(&MAX).ok().flatten();
-    let is_sparse = |mean| max.is_some_and(|max| stated(mean) < STATED_SHARE * stated(max));
-    let extremes = match mean.is_none_or(is_sparse) {
-        true => columns.find(&MIN)?.zip(columns.find(&MAX)?),
-        false => None,
-    };
-    let rain = columns.find_or_guess(&RAIN, RAIN_WORDS, NOT_AMOUNTS)?;
+    let temperature::Found { mean, extremes } = temperature::find(&mut columns, source)?;
+    let rain = rain::find(&mut columns)?;
     let no_temperature = (mean.is_none() && extremes.is_none())
         .then(|| columns.missing(&TEMPERATURE, "the temperature, or its minimum and maximum"));
     if rain.is_none()
@@ -166,76 +145,65 @@ fn read_table(
     {
         return Err(no_temperature);
     }
-    let source = settings.source;
     let variables = Variables::new(mean, extremes, rain, source, &mut columns, intake)?;
+    // Beside a file that has the column which the user named, this one only fills the gaps.
+    let is_second = |role: &Role| source.columns.contains_key(role.key) && !columns.is_named(role);
+    pool.temperature.begin_table(is_second(&TEMPERATURE));
+    pool.rain.begin_table(is_second(&rain::RAIN));
     columns.report(intake);
-    // NASA POWER gives an hour's rain as a rate.
-    let is_rate = timing.is_hourly() && table.preamble_has("(mm/day)");
+    let is_rate = timing.is_hourly() && rain.is_some_and(|c| providers::is_daily_rate(table, c));
     let rain_share = if is_rate { 1.0 / 24.0 } else { 1.0 };
 
+    let mut faults = Vec::new();
     for (index, row) in table.rows.iter().enumerate() {
-        let get = |variable: &Option<Variable>| {
-            variable
-                .as_ref()
-                .map_or(Ok(None), |variable| variable.get(row))
+        let mut get = |variable: &Option<Variable>| {
+            let value = variable.as_ref()?.get(row);
+            value.map_err(|fault| faults.push(fault)).ok()?
         };
-        let moment = timing.moment(row)?;
-        if moment.is_none() && index + 1 == table.rows.len() && index > 0 {
+        let moment = timing.moment(row);
+        if matches!(moment, Ok(None)) && index + 1 == table.rows.len() && index > 0 {
             let warning = "the last row has no date, and is skipped as a total.";
             intake.warn(format!("{}: {warning}", table.place(row)));
             break;
         }
-        let temperature = match get(&variables.mean)? {
-            None => get(&variables.min)?
-                .zip(get(&variables.max)?)
-                .map(|(min, max)| min.midpoint(max)),
-            mean => mean,
+        let (mean, rain) = (get(&variables.mean), get(&variables.rain));
+        let extremes = match mean {
+            None => [get(&variables.min), get(&variables.max)],
+            Some(_) => [None; 2],
         };
-        let rain = get(&variables.rain)?;
-        if temperature.is_none() && rain.is_none() {
-            continue;
+        match moment {
+            Ok(Some(moment)) => {
+                let place = (table, row);
+                match (mean, extremes) {
+                    (Some(mean), _) => pool.temperature.add(&moment, mean, place),
+                    (_, [Some(min), Some(max)]) => {
+                        pool.temperature.add(&moment, min.midpoint(max), place)
+                    }
+                    _ => pool.temperature.add_extremes(&moment, extremes),
+                }
+                if let Some(mm) = rain {
+                    pool.rain
+                        .add(&moment, mm * rain_share / moment.days as f64, place);
+                }
+            }
+            Ok(None) if mean.or(rain).is_none() && extremes == [None; 2] => {}
+            Ok(None) => faults.push(undated(table, row)),
+            Err(fault) => faults.push(fault),
         }
-        let Some(moment) = moment else {
-            let problem = "the row has weather but no date";
-            return Err(table.row_error(row, problem, "Add its date, or remove the row."));
-        };
-        let rain = rain.map(|mm| mm * rain_share / moment.days as f64);
-        for (value, into) in [(temperature, &mut *temperatures), (rain, &mut *rains)] {
-            value.map_or(Ok(()), |value| record(into, &moment, value, table, row))?;
+        if faults.len() > table.rows.len() / ROWS_PER_FAULT {
+            return Err(faults.remove(0));
         }
+    }
+    if let Some(Error::Input { place, problem, .. }) = faults.first() {
+        let count = plural(faults.len(), "value");
+        intake.warn(format!(
+            "{place}: {problem}, and is left out ({count} like it in all)."
+        ));
     }
     Ok(no_temperature)
 }
 
-fn record(
-    into: &mut Measurements,
-    moment: &Moment,
-    value: f64,
-    table: &TextTable,
-    row: &Row,
-) -> Result<()> {
-    for day in (0..moment.days).map(|later| add_days(moment.day, later)) {
-        let values = into.entry(day).or_default();
-        if *values.entry(moment.minute).or_insert(value) != value {
-            let problem = format!("{day} is given twice, with different weather");
-            let mend = "Keep one station, and one row for each day or hour. If the rows are hours, name their column in weather.columns.hour.";
-            return Err(table.row_error(row, problem, mend).naming_key());
-        }
-    }
-    Ok(())
-}
-
-/// Each complete day's value, as `total(mean, count)` of its measurements.
-fn days(measurements: &Measurements, total: impl Fn(f64, f64) -> f64) -> Option<DailyRecord> {
-    let hourly = measurements.values().filter(|day| !day.contains_key(&None));
-    let usual = stats::median(hourly.map(|day| day.len() as f64)).unwrap_or(0.0);
-    let day = |(&date, values): (&NaiveDate, &BTreeMap<Option<i64>, f64>)| {
-        let count = values.len() as f64;
-        let from_hours = || {
-            let mean = stats::mean(values.values().copied())?;
-            (count >= COMPLETE_SHARE * usual).then(|| total(mean, count))
-        };
-        Some((date, values.get(&None).copied().or_else(from_hours)?))
-    };
-    DailyRecord::new(measurements.iter().filter_map(day).collect())
+fn undated(table: &TextTable, row: &Row) -> Error {
+    let problem = "the row has weather but no date";
+    table.row_error(row, problem, "Add its date, or remove the row.")
 }

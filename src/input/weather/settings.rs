@@ -17,6 +17,8 @@ pub struct Source {
     pub date_order: Option<DateOrder>,
     /// The user's own marks for no value.
     pub missing: Vec<String>,
+    /// The stations to read; all if there are none.
+    pub stations: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

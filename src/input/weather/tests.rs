@@ -1,6 +1,9 @@
 //! Synthetic files in each layout.
 
+use chrono::NaiveDate;
+
 use super::*;
+use crate::domain::Calendar;
 use crate::domain::fixtures::{assert_near, span};
 use crate::input::{Files, Names};
 
@@ -18,6 +21,7 @@ fn weather(files: &[&[u8]], change: impl Fn(&mut Source)) -> Result<Weather> {
             layer_key: "weather.layer",
         },
         missing: Vec::new(),
+        stations: Vec::new(),
         columns: Names::new(),
         temperature_unit: None,
         rain_unit: None,
@@ -197,4 +201,98 @@ fn rain_and_temperature_may_come_in_separate_files() {
     let rain = b"date,rain\n2024-02-19,T\n2024-02-20,3\n";
     let found = weather(&[rain, b"date,temp\n2024-02-19,20\n"], |_| ()).unwrap();
     assert_eq!(values(&found.rain.unwrap()), [0.0, 3.0]);
+}
+
+#[test]
+fn each_services_own_layout_gives_the_same_two_days() {
+    let ghcn = |day: &str, values: [i32; 3], flag: &str| {
+        let rows = ["TMAX", "TMIN", "PRCP"].into_iter().zip(values);
+        let row = |(name, value)| {
+            format!(
+                "XX000000001,{day},{name},{value},,{},S,\n",
+                if name == "PRCP" { flag } else { "" }
+            )
+        };
+        String::from_iter(rows.map(row))
+    };
+    let by_station = ghcn("20240219", [300, 200, 127], "") + &ghcn("20240220", [350, 250, 40], "X");
+    for file in [
+        &by_station,
+        &format!("ID,DATE,ELEMENT,DATA_VALUE,M_FLAG,Q_FLAG,S_FLAG,OBS_TIME\n{by_station}"),
+        "STATION,DATE,PRCP,PRCP_ATTRIBUTES,TMAX,TMIN,TAVG,TAVG_ATTRIBUTES\nXX000000001,2024-02-19,127,\",,S\",300,200,999,\"H,X,S\"\nXX000000001,2024-02-20,0,\"P,,S\",350,250,300,\"H,,S\"\n",
+        "STATION,DATE,TEMP,DEWP,PRCP,PRCP_ATTRIBUTES\n1,2024-02-19,77.0,50,0.50,G\n1,2024-02-20,86.0,50,0.00,I\n",
+        "STATION,DATE,TEMP,DEWP,PRCP\n1,2024-02-19,77.0,50,0.50G\n1,2024-02-20,86.0,50,0.00H\n",
+        "time,temperature_2m_mean (°C),rain_sum (mm),showers_sum (mm)\n2024-02-19,25,2.7,10\n2024-02-20,30,1,NaN\n",
+        "latitude,utc_offset_seconds\n22.9,28800\n\ntime,temperature_2m_mean (°C),precipitation_sum (mm)\n1708272000,25,12.7\n1708358400,30,\n",
+        r#"{"latitude": 1, "daily_units": {"temperature_2m_mean": "°F", "rain_sum": "inch"}, "daily": {"time": ["2024-02-19", "2024-02-20"], "temperature_2m_mean": [77, 86], "rain_sum": [0.5, null]}}"#,
+        r#"{"type": "Feature", "properties": {"parameter": {"T2M": {"20240219": 25, "20240220": 30}, "IMERG_PRECTOT": {"20240219": 12.7, "20240220": -999.0}}}}"#,
+        "year,yday,prcp (mm/day),tmax (deg c),tmin (deg c)\n2024.0,50.0,12.7,30,20\n2024.0,51.0,,35,25\n",
+        "Data;Hora;Chuva;TempMaxima;TempMinima\n19/02/2024;0000;;30;\n19/02/2024;1200;12.7;;20\n20/02/2024;0000;;35;\n20/02/2024;1200;;;25\n",
+        "Date,MeanTemperatureF,Precipitationin\n2024-02-19,77,0.5\n2024-02-20,86,\n",
+        "Observation date,Daily air temp max (C),Daily air temp min (C),Soil temp (C),Daily rain total (mm)\n2024-02-19,30,20,9,12.7\n2024-02-20,35,25,9,\n",
+    ] {
+        assert_reads(file, "2024-02-19", "25.0/12.7 30.0/-");
+    }
+}
+
+#[test]
+fn nasa_powers_hours_are_read_from_json() {
+    let hours =
+        |value: f64| String::from_iter((0..24).map(|h| format!(",\"20240219{h:02}\": {value}")));
+    let (warmth, rain) = (hours(25.0), hours(6.0));
+    let file = format!(
+        r#"{{"properties": {{"parameter": {{"T2M": {{{}}}, "PRECTOTCORR": {{{}}}}}}}, "header": {{"time_standard": "LST"}}, "parameters": {{"PRECTOTCORR": {{"units": "mm/day"}}}}}}"#,
+        &warmth[1..],
+        &rain[1..]
+    );
+    assert_reads(&file, "2024-02-19", "25.0/6.0");
+}
+
+#[test]
+fn a_day_given_twice_is_left_out_but_a_second_station_must_be_chosen() {
+    let twice = "date,temp\n2024-02-19,20\n2024-02-20,21\n2024-02-21,22\n2024-02-20,30\n";
+    let found = weather(&[twice.as_bytes()], |_| ()).unwrap();
+    assert_eq!(values(&found.temperature), [20.0, 22.0]);
+
+    let two = "STATION,NAME,DATE,TAVG\n1,Port,2024-02-19,20\n2,Hill,2024-02-19,15\n";
+    assert_asks(two, "weather.station = \"1\"");
+    for name in ["2", "hill"] {
+        let found = weather(&[two.as_bytes()], |source| {
+            source.stations = vec![name.into()]
+        });
+        assert_eq!(values(&found.unwrap().temperature), [15.0]);
+    }
+    let absent = weather(&[two.as_bytes()], |source| {
+        source.stations = vec!["3".into()]
+    });
+    assert!(absent.unwrap_err().to_string().contains("no station \"3\""));
+}
+
+#[test]
+fn a_named_column_need_be_in_one_file_and_outranks_the_others() {
+    let files: [&[u8]; 2] = [
+        b"date,temp,rain\n2024-02-19,20,1\n2024-02-20,20,2\n",
+        b"date,Port,Hill\n2024-02-19,7,9\n",
+    ];
+    let found = weather(&files, |source| {
+        _ = source.columns.insert("rain", "Hill".into())
+    });
+    assert_eq!(values(&found.unwrap().rain.unwrap()), [9.0, 2.0]);
+}
+
+#[test]
+fn rain_that_sums_to_next_to_nothing_is_pointed_out() {
+    let warning = |mm: fn(usize) -> f64| {
+        let days = span("2024-01-01", "2024-03-31").days().enumerate();
+        rain::too_little(&DailyRecord::new(
+            days.map(|(n, day)| (day, mm(n))).collect(),
+        )?)
+    };
+    assert!(warning(|_| 0.0).unwrap().contains("next to nothing"));
+    assert!(
+        warning(|day| [0.4, 0.0, 0.0][day % 3])
+            .unwrap()
+            .contains("inches")
+    );
+    assert_eq!(warning(|day| [10.0, 0.0, 0.0][day % 3]), None);
 }

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::settings::WeatherSettings;
 use crate::domain::{Calendar, add_days};
 use crate::error::Result;
-use crate::input::columns::{Columns, Role};
+use crate::input::columns::{Columns, Guess, Role};
 use crate::input::dates::{self, DateColumns, MINUTES_PER_DAY, Time};
 use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
@@ -17,12 +17,17 @@ const DATE: Role = Role::new(
     "date",
     "date data fecha datamedicao datetime time day dia datahora fechahora timestamp yearmoda yyyymmdd weekstart weekending",
 );
+const DATE_GUESS: Guess = Guess {
+    with: &["date data fecha time datetime timestamp dt day dia valid"],
+    without: "sunrise sunset created updated",
+    cells: Some(dates::is_date),
+};
 const YEAR: Role = Role::new("year", "year ano anio yr yyyy");
 const MONTH: Role = Role::new("month", "month mes mo");
 const DAY: Role = Role::new("day", "day dia dy");
 const DAY_OF_YEAR: Role = Role::new(
     "day_of_year",
-    "doy dayyear dayofyear julianday diajuliano diaano",
+    "doy yday jday dayyear dayofyear yearday julianday diajuliano diaano",
 );
 const WEEK: Role = Role::new(
     "week",
@@ -189,7 +194,13 @@ impl<'a> DayColumns<'a> {
         if !has_dates && let Some(found) = Self::in_parts(table, columns, settings, &is_whole)? {
             return Ok(found);
         }
-        let date = columns.require(&DATE, "the date")?;
+        let Some(date) = columns.find_or_guess(&DATE, &DATE_GUESS)? else {
+            // Beside a year, naming a date would not help.
+            return Err(match columns.has(&YEAR) && !columns.has(&MONTH) {
+                true => columns.missing(&DAY_OF_YEAR, "the date, nor the day of the year"),
+                false => columns.missing(&DATE, "the date"),
+            });
+        };
         let dates = DateColumns::new(table, &[date], settings.order)?;
         Ok(Self::Date(date, dates))
     }
@@ -267,7 +278,7 @@ impl HourColumn {
 
         let offset_seconds = table.preamble_number("utc_offset_seconds");
         let says_local = table.headers[column].to_lowercase().contains("local")
-            || table.preamble_has(" LST")
+            || table.preamble_has("LST")
             || offset_seconds.is_some_and(|seconds| seconds != 0.0);
         match settings.offset_hours {
             _ if (says_local || !is_hourly) && !hours.is_stated => {

@@ -1,10 +1,11 @@
 //! Columns of measurements, and the units that they are in.
 
+use super::providers::Layout;
 use super::{Source, WeatherUnit};
 use crate::error::{Error, Result};
 use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
-use crate::input::words::{is_among, simplify};
+use crate::input::words::{header_words, is_among, simplify};
 use crate::input::{Intake, numbers};
 use crate::stats;
 
@@ -48,19 +49,10 @@ pub struct Variables<'a> {
     pub rain: Option<Variable<'a>>,
 }
 
-/// Without the flag that GSOD may put after it.
-fn number(text: &str) -> Option<f64> {
-    let unflagged = || {
-        text.strip_suffix(|c| c == '*' || ('A'..='I').contains(&c))
-            .filter(|rest| rest.contains('.'))
-    };
-    numbers::parse(text).or_else(|| numbers::parse(unflagged()?))
-}
-
 pub fn is_blank(text: &str, missing: &[String]) -> bool {
     numbers::is_missing(text)
         || numbers::is_listed(text, missing)
-        || number(text).is_some_and(|n| SENTINELS.contains(&n))
+        || numbers::parse(text).is_some_and(|n| SENTINELS.contains(&n))
 }
 
 /// What the numbers in some columns look like.
@@ -76,7 +68,7 @@ impl ValueSummary {
     fn of(table: &TextTable, columns: &[usize], missing: &[String]) -> Option<Self> {
         let cells = columns.iter().flat_map(|&column| table.column(column));
         let given = cells.filter(|text| !is_blank(text, missing));
-        let mut values: Vec<f64> = given.filter_map(number).collect();
+        let mut values: Vec<f64> = given.filter_map(numbers::parse).collect();
         values.retain(|&value| value != MISSING_INCHES);
         values.sort_by(f64::total_cmp);
         let is_multiple =
@@ -158,46 +150,17 @@ impl<'a> Variables<'a> {
     }
 }
 
-/// Which of NOAA's products a file is, if any. They state no units.
-#[derive(Clone, Copy, PartialEq)]
-enum Layout {
-    /// In tenths, metric or US units, as the user chose.
-    Ghcn,
-    /// Always in US units.
-    Gsod,
-    Other,
-}
-
-impl Layout {
-    fn of(table: &TextTable) -> Self {
-        let has = |name: &str| table.headers.iter().position(|header| header == name);
-        let station = has("STATION").and_then(|column| table.column(column).next());
-        let id = station.unwrap_or_default().trim_start_matches("GHCND:");
-        if has("TEMP").is_some() && has("DEWP").or(has("FRSHTT")).is_some() {
-            Self::Gsod
-        } else if id.len() == 11
-            && id.starts_with(char::is_uppercase)
-            && id.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        {
-            Self::Ghcn
-        } else {
-            Self::Other
-        }
-    }
-}
-
 fn in_header(header: &str, quantity: Quantity) -> Option<WeatherUnit> {
-    let header = header.to_lowercase().replace(['°', 'º'], " ");
-    let mut words: Vec<&str> = header.split(|c: char| !c.is_alphanumeric()).collect();
-    words.retain(|word| !word.is_empty());
+    let words = header_words(&header.replace(['°', 'º', '(', ')', '[', ']'], " "));
     let has = |list: &str| words.iter().any(|word| is_among(word, list));
     match quantity {
         _ if has("tenths decimos decimas") || header.contains("(0.1") => Some(WeatherUnit::Tenths),
         Quantity::Temperature if has("f degf fahrenheit") => Some(WeatherUnit::Fahrenheit),
         Quantity::Temperature => has("c degc celsius").then_some(WeatherUnit::Metric),
         Quantity::Rain if has("mm") => Some(WeatherUnit::Metric),
-        Quantity::Rain => (has("inch inches pulgadas polegadas") || words.last() == Some(&"in"))
-            .then_some(WeatherUnit::Inches),
+        Quantity::Rain => (has("inch inches pulgadas polegadas")
+            || words.last().is_some_and(|word| word == "in"))
+        .then_some(WeatherUnit::Inches),
     }
 }
 
@@ -278,7 +241,7 @@ impl Variable<'_> {
             Err(error.naming_key())
         };
         let is_rain = self.quantity == Quantity::Rain;
-        let number = match number(text) {
+        let number = match numbers::parse(text) {
             _ if is_blank(text, self.missing) => return Ok(None),
             None if is_rain && is_among(&simplify(text), TRACES) => 0.0,
             None => {

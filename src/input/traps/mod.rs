@@ -1,0 +1,207 @@
+//! Where the traps stand, joined to their counts.
+
+mod ids;
+mod join;
+mod selection;
+mod sites;
+mod source;
+mod tables;
+
+use std::collections::HashSet;
+
+use super::counts::{self, Counts};
+use super::cross_checks::{areas, identity, readings};
+use super::layer::{self, Kind, Layer, Wanted};
+use super::{Count, Files, Intake, positions};
+use crate::domain::Calendar;
+use crate::error::Result;
+use crate::gis::Crs;
+pub use sites::{Position, SAME_PLACE_M, Site, check_trap_count, place_name};
+pub use source::{Condition, NamedColumns, ROLES, Source};
+use tables::Tables;
+
+/// Everything the files say, before anything is left out.
+pub struct Records {
+    pub crs: Crs,
+    pub sites: Vec<Site>,
+    pub counts: Counts,
+    /// Whether the counts are in a second table. They then have an id, but no position to tell
+    /// which of that id's sites they are from.
+    pub joined: bool,
+}
+
+pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<Records> {
+    let of_counts = source.columns_of_counts();
+    let mut layers = open(&source.files, Kind::Points, &source.columns, intake)?;
+    let mut second = open(&source.counts, Kind::TextTable, &of_counts, intake)?;
+    selection::select([&mut layers, &mut second], &source.conditions, intake)?;
+
+    let mut traps = Tables::new(&layers, source.columns.clone(), &second);
+    traps.locate(source, intake)?;
+    let crs = traps.project(source, intake)?;
+    let (sites, counts) = if second.is_empty() {
+        let counts = traps.read_counts(source, calendar, intake)?;
+        alone(traps, counts, intake)?
+    } else {
+        let mut counted = Tables::new(&second, of_counts, &layers);
+        let counts = counted.read_counts(source, calendar, intake)?;
+        joined(traps, counted, counts, intake)?
+    };
+    Ok(Records {
+        crs,
+        sites,
+        counts,
+        joined: !second.is_empty(),
+    })
+}
+
+/// The traps alone, each in its own file's CRS, and named as a run would name them.
+pub fn read_sites(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<Vec<Site>> {
+    let mut layers = open(&source.files, Kind::Points, &source.columns, intake)?;
+    selection::select([&mut layers, &mut Vec::new()], &source.conditions, intake)?;
+    let located = |intake: &mut Intake| {
+        let mut traps = Tables::new(&layers, source.columns.clone(), &[]);
+        traps.locate(source, intake).map(|()| traps)
+    };
+    let mut traps = located(intake)?;
+    // A copy, whose columns are not reported. Counts help to tell the traps apart, but a table need not have any.
+    let mut copy = located(&mut Intake::default())?;
+    if let Err(error) = copy.project(source, intake) {
+        intake.warn(format!("a run would stop at {}", error.on_one_line()));
+    }
+    let has_counts = copy
+        .read_counts(source, calendar, &mut Intake::default())
+        .is_ok();
+    traps.rows.readings = copy.rows.readings;
+    let (sites, _) = group(&mut traps, intake)?;
+    traps.report(intake);
+    Ok(if has_counts {
+        named_by_place(sites)
+    } else {
+        sites
+    })
+}
+
+/// The counts alone, with the sites that they index, named as a run would name them.
+pub fn read_counts(
+    source: &Source,
+    calendar: Calendar,
+    intake: &mut Intake,
+) -> Result<(Vec<Site>, Counts)> {
+    let named = source.columns_of_counts();
+    let mut layers = open(&source.counts, Kind::TextTable, &named, intake)?;
+    selection::select([&mut layers, &mut Vec::new()], &source.conditions, intake)?;
+    let mut tables = Tables::new(&layers, named.clone(), &[]);
+    // Positions help to tell the traps apart, but a table need not have any.
+    let is_located = tables.locate(source, &mut Intake::default()).is_ok();
+    if !is_located {
+        tables = Tables::new(&layers, named, &[]);
+    }
+    let counts = tables.read_counts(source, calendar, intake)?;
+    let (sites, counts) = alone(tables, counts, intake)?;
+    Ok((named_by_place(sites), counts))
+}
+
+fn open(
+    files: &Files,
+    kind: Kind,
+    named: &NamedColumns,
+    intake: &mut Intake,
+) -> Result<Vec<Layer>> {
+    let of_traps = [ids::ID, positions::X, positions::Y, positions::POSITION];
+    let wanted = Wanted {
+        kind,
+        roles: &[&of_traps[..], &counts::ROLES].concat(),
+        names: &named.names(),
+        suffices: match kind {
+            Kind::Points => positions::are_in,
+            _ => counts::are_in,
+        },
+    };
+    layer::read(files, wanted, intake)
+}
+
+fn named_by_place(mut sites: Vec<Site>) -> Vec<Site> {
+    for site in sites.iter_mut().filter(|site| site.position.at().is_some()) {
+        site.id = place_name(&site.id, site.rank);
+    }
+    sites
+}
+
+/// The sites of tables that are joined to no other, and the site of each row.
+fn group(tables: &mut Tables, intake: &mut Intake) -> Result<(Vec<Site>, Vec<usize>)> {
+    tables.identify(None)?;
+    if tables.rows.positions.iter().all(Option::is_none) {
+        tables.lack_of_ids("the trap's id").map_or(Ok(()), Err)?;
+    }
+    if let Some(id) = tables.id_header() {
+        let unused = tables.unused();
+        areas::qualify(&mut tables.rows, &unused, id, intake);
+    }
+    identity::name_by_position(&mut tables.rows);
+    sites::group(&tables.rows)
+}
+
+fn alone(mut tables: Tables, counts: Counts, intake: &mut Intake) -> Result<(Vec<Site>, Counts)> {
+    let (sites, row_sites) = group(&mut tables, intake)?;
+    Ok((sites, assigned(counts, &row_sites, tables, intake)?))
+}
+
+fn joined(
+    mut traps: Tables,
+    mut counted: Tables,
+    counts: Counts,
+    intake: &mut Intake,
+) -> Result<(Vec<Site>, Counts)> {
+    let [listing, counting] = [&traps, &counted].map(|tables| tables.rows.tables[0].0);
+    traps.identify(Some(counting))?;
+    counted.identify(Some(listing))?;
+    let what = "the trap's id, which joins traps to counts";
+    if let Some(lack) = traps.lack_of_ids(what).or(counted.lack_of_ids(what)) {
+        return Err(join::advice(counting, listing).map_or(lack, |mend| {
+            let problem = "no column is known as the trap's id, which joins traps to counts";
+            counting.error(problem, mend).naming_key()
+        }));
+    }
+    let (id, unused) = (
+        counted.id_header().unwrap_or_default(),
+        [traps.unused(), counted.unused()],
+    );
+    areas::qualify_both(
+        (&mut traps.rows, &unused[0]),
+        (&mut counted.rows, &unused[1]),
+        id,
+        intake,
+    )?;
+    traps.report(intake);
+    identity::name_by_position(&mut traps.rows);
+    let (mut sites, _) = sites::group(&traps.rows)?;
+    let row_sites = join::join(&counted.rows, listing, &mut sites, intake)?;
+    Ok((sites, assigned(counts, &row_sites, counted, intake)?))
+}
+
+/// The counts of `tables` with their sites, once they have been checked against each other.
+fn assigned(
+    mut counts: Counts,
+    row_sites: &[usize],
+    mut tables: Tables,
+    intake: &mut Intake,
+) -> Result<Counts> {
+    let unused = tables.unused();
+    tables.report(intake);
+    counts.assign(row_sites);
+    // Counts without dates are accepted only as a single survey, which reads each trap once.
+    let mut seen = HashSet::new();
+    let is_one_survey =
+        |(site, count): &(usize, Count)| count.exposure.is_none() && seen.insert(*site);
+    if let Some(error) = counts
+        .undated
+        .take_if(|_| !counts.found.iter().all(is_one_survey))
+    {
+        return Err(error);
+    }
+    let pairs = readings::successive(&counts);
+    readings::check_duplicates(&counts, &pairs, (&tables.rows, &unused), intake)?;
+    readings::check_exposure(&counts, &pairs, intake);
+    Ok(counts)
+}

@@ -1,0 +1,74 @@
+//! Finds the column of rain, and says when rain seems to be lost.
+
+use super::providers::SUM_OF_PARTS;
+use crate::domain::{DAYS_PER_YEAR, DailyRecord};
+use crate::error::Result;
+use crate::input::columns::{Columns, Guess, Role};
+use crate::input::numbers;
+use crate::input::words::{as_value, quoted};
+
+pub const RAIN: Role = Role::new(
+    "rain",
+    "precipitacaototalhorario precipitacaototaldiario precipitation precipitationsum rain rainfall rainmm \
+     precipitacao precipitacion chuva lluvia prcp precip prectotcorr prectot prectotcorrsum imergprectot rainsum \
+     totalprecipitation precipitacaototal precipitaciontotal pluviosidade prec pp ppt",
+);
+const WORDS: &str = "rain rainfall precipitation precipitacao precipitacion precip prcp prectot prectotcorr \
+    chuva lluvia pluviosidade pluviometria pluviometro showers";
+const GUESS: Guess = Guess::by_words(
+    &[WORDS],
+    "probability probabilidade probabilidad prob hours horas days dias max maxima rate flag quality attributes \
+     acumulada acumulado cumulative type tipo cover today tomorrow",
+);
+/// As the guess, and also totals that may run on from day to day.
+const ANY: Guess = Guess::by_words(
+    &[WORDS],
+    "probability probabilidade probabilidad prob hours horas days dias flag quality attributes type tipo cover",
+);
+
+pub fn find(columns: &mut Columns) -> Result<Option<usize>> {
+    let (table, found) = (columns.table, columns.find_or_guess(&RAIN, &GUESS)?);
+    let is_wet = |&column: &usize| {
+        table
+            .column(column)
+            .any(|cell| numbers::parse(cell) > Some(0.0))
+    };
+    let mut others = columns.fitting(&ANY);
+    // The parts of a sum are in use.
+    let header = found.map_or("", |column| &table.headers[column]);
+    others.retain(|column| is_wet(column) && !header.contains(SUM_OF_PARTS));
+    let Some(&first) = others.first() else {
+        return Ok(found);
+    };
+    let names = quoted(others.iter().map(|&column| &table.headers[column]), 5);
+    if found.is_some_and(|column| is_wet(&column)) || columns.is_named(&RAIN) {
+        columns.note(format!("no rain from {names}"));
+    } else {
+        let (key, example) = (columns.key(&RAIN), as_value(&table.headers[first]));
+        columns.warn(format!("what looks like rain in {names} is not used. To use it, name one column, as in {key} = {example}."));
+    }
+    Ok(found)
+}
+
+/// A warning of a record so dry that its zeros may be gaps, or its unit wrong.
+pub fn too_little(rain: &DailyRecord) -> Option<String> {
+    /// Only a desert or a dry season has no rain for so long.
+    const LONG_DAYS: usize = 56;
+    /// Where it rains one day in ten, a year brings far more than this.
+    const LEAST_YEARLY_MM: f64 = 100.0;
+    let (days, total) = (rain.values().len(), rain.values().sum::<f64>());
+    let wet_days = rain.values().filter(|&mm| mm > 0.0).count();
+    let is_slight = total * DAYS_PER_YEAR < LEAST_YEARLY_MM * days as f64 && 10 * wet_days >= days;
+    let advice = match (days >= LONG_DAYS, is_slight) {
+        (true, true) => {
+            "though it often rains. If it is in inches, set weather.units.rain = \"inches\""
+        }
+        (true, false) if total < 1.0 => {
+            "which is next to nothing. Unless the place was truly so dry, its zeros are days without a measurement: use another column or station"
+        }
+        _ => return None,
+    };
+    Some(format!(
+        "the rain sums to {total:.1} mm in {days} days, {advice}."
+    ))
+}
