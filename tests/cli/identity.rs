@@ -231,7 +231,7 @@ fn paddles_add_up_and_a_visit_that_lacks_one_is_listed() {
 #[test]
 fn the_report_says_when_only_the_old_traps_are_compared() {
     let desk = Desk::with_sample();
-    let is_new = |line: &str| line >= "T30" && line < "t" && !line.contains(",2025-W11");
+    let is_new = |line: &str| ("T30".."t").contains(&line) && !line.contains(",2025-W11");
     desk.edit("counts.csv", |text| {
         Vec::from_iter(text.lines().filter(|l| !is_new(l))).join("\n")
     });
