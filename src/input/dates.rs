@@ -18,7 +18,7 @@ pub enum DateOrder {
     MonthFirst,
 }
 
-const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
+pub const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 /// English, Portuguese and Spanish. Three letters or more of a name are enough.
 const MONTHS: [&str; 12] = [
     "january janeiro enero",
@@ -151,7 +151,8 @@ fn shown_order(text: &str) -> Option<DateOrder> {
 #[derive(Clone, Copy)]
 pub struct OrderHints {
     pub stated: Option<DateOrder>,
-    pub in_other_files: Option<DateOrder>,
+    /// As other files show it, or a column of weeks.
+    pub from_elsewhere: Option<DateOrder>,
     /// Where the key `date_order` is, such as `traps`.
     pub section: &'static str,
 }
@@ -165,7 +166,7 @@ impl OrderHints {
     ) -> Self {
         Self {
             stated,
-            in_other_files: (tables.len() > 1).then(|| order_among(tables)).flatten(),
+            from_elsewhere: (tables.len() > 1).then(|| order_among(tables)).flatten(),
             section,
         }
     }
@@ -194,8 +195,8 @@ pub fn order<'a>(
             _ => {}
         }
     }
-    let (None, Some((text, place))) = (hints.in_other_files, ambiguous) else {
-        return Ok(hints.in_other_files.unwrap_or(DateOrder::DayFirst));
+    let (None, Some((text, place))) = (hints.from_elsewhere, ambiguous) else {
+        return Ok(hints.from_elsewhere.unwrap_or(DateOrder::DayFirst));
     };
     let problem =
         format!("\"{text}\" may have the day or the month first, and no other date settles it");

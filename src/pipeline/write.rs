@@ -31,7 +31,7 @@ pub fn write(
     progress: &dyn Progress,
 ) -> Result<Outcome> {
     let maps = planned_maps(settings, study, until);
-    let required = required_products(&maps, until);
+    let required = required_products(&maps, settings, until);
     let folder = Folder::open(&settings.out, None, required, &intake.paths())?;
     let writer = RasterWriter::new(&folder, study, maps, settings.storage, force)?;
     let run = Run {
@@ -46,7 +46,7 @@ pub fn write(
 
     let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery)?;
     let mut scores = HeldOutScores::default();
-    // The tables are written on one thread, so the others score the run meanwhile.
+    // Writing the tables leaves threads idle, so the run is scored meanwhile.
     rayon::in_place_scope(|scope| {
         if let (Stage::Publish, Some(climate)) = (until, &study.climate) {
             let evaluation = evaluation(settings, study, &climate.drivers, &climate.drivers);

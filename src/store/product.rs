@@ -111,13 +111,14 @@ pub fn planned_maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map
 }
 
 /// The files that a run cannot do without. It refuses to start if one would overwrite a user's file.
-pub fn required_products(maps: &[Map], until: Stage) -> Vec<Product> {
+pub fn required_products(maps: &[Map], settings: &Settings, until: Stage) -> Vec<Product> {
     use Product::{Layers, LeftOut, Series, TractWeeks, Tracts};
 
     let mut products = vec![LeftOut];
     products.extend(maps.iter().copied().map(Product::Raster));
     if until >= Stage::Fit {
         products.extend([Series, Tracts, TractWeeks, Layers]);
+        products.extend(settings.fit.local.then_some(Product::TrapWeeks));
     }
     products
 }

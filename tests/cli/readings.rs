@@ -36,6 +36,14 @@ fn weeks_put_swapped_days_and_months_right() {
 }
 
 #[test]
+fn weeks_settle_an_order_of_day_and_month_that_no_date_shows() {
+    for (week, expected) in [(36, "2024-W36=1"), (6, "2024-W07=1")] {
+        let table = format!("trap,installed,week,eggs\na,02/09/2024,{week},1\n");
+        assert_eq!(inspect(&table, "").0, expected);
+    }
+}
+
+#[test]
 fn a_week_at_new_year_goes_to_the_year_of_its_neighbours() {
     let weeks = |labels: &str| {
         let rows: String = labels

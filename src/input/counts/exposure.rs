@@ -74,7 +74,7 @@ const fn dated(with: &'static [&'static str]) -> Guess {
     Guess {
         with,
         without: NOT_VISITS,
-        cells: Some(dates::is_date),
+        cells: Some(dates::is_date_or_serial),
     }
 }
 
@@ -156,8 +156,19 @@ impl<'a> ExposureColumns<'a> {
             };
             WeekColumn::new(table, column, (year, settings.year), settings.calendar, mend)
         });
+        let weeks = weeks.transpose()?;
+        let mut order = settings.order;
+        if let Some((weeks, date)) = weeks.as_ref().zip(installed.or(collected)) {
+            let rows = table
+                .rows
+                .iter()
+                .filter_map(|row| Some((row.cell(date), weeks.stated(row)?)));
+            order.from_elsewhere = order
+                .from_elsewhere
+                .or_else(|| calendar::order_of_dates(rows, settings.calendar));
+        }
         let dated = Vec::from_iter([installed, collected, week].into_iter().flatten());
-        let (dates, installed, collected) = match DateColumns::new(table, &dated, settings.order) {
+        let (dates, installed, collected) = match DateColumns::new(table, &dated, order) {
             Err(_) if weeks_decide => (
                 DateColumns::new(table, week.as_slice(), settings.order)?,
                 None,
@@ -184,7 +195,7 @@ impl<'a> ExposureColumns<'a> {
             installed,
             collected,
             days,
-            weeks: weeks.transpose()?,
+            weeks,
             weeks_decide,
         }))
     }

@@ -60,7 +60,12 @@ impl Area {
             Some(index)
         };
         let cells = rows.cells(header).into_iter();
-        let of_row = Vec::from_iter(cells.map(|c| *spellings.entry(c).or_insert_with(|| index(c))));
+        let of_row = Vec::from_iter(cells.map(|cell| {
+            let on_one_line = || cell.replace(char::is_control, " ");
+            *spellings
+                .entry(cell)
+                .or_insert_with(|| index(&on_one_line()))
+        }));
         Self {
             header: header.to_owned(),
             of_row,

@@ -7,6 +7,7 @@ use chrono::{Datelike, NaiveDate};
 use crate::domain::{Calendar, Week};
 use crate::error::{Locator, plural};
 use crate::input::columns::Columns;
+use crate::input::dates::{self, DateOrder};
 use crate::input::weeks::StatedWeek;
 use crate::input::words::as_value;
 use crate::stats;
@@ -36,6 +37,27 @@ fn week_near(stated: StatedWeek, day: NaiveDate, calendar: Calendar) -> Option<W
     };
     let weeks = years.filter_map(|year| calendar.week(year, stated.number));
     weeks.min_by_key(|week| (week.middle() - day).abs())
+}
+
+/// The order of day and month under which more of the first `rows` have their date near their week.
+pub fn order_of_dates<'a>(
+    rows: impl Iterator<Item = (&'a str, StatedWeek)> + Clone,
+    calendar: Calendar,
+) -> Option<DateOrder> {
+    const SAMPLED_ROWS: usize = 1000;
+    let [day_first, month_first] = dates::ORDERS.map(|order| {
+        let lag = |(text, stated)| {
+            let day = dates::parse(text, order)?;
+            Some(
+                (day - week_near(stated, day, calendar)?.middle())
+                    .num_days()
+                    .abs() as f64,
+            )
+        };
+        let lags = rows.clone().take(SAMPLED_ROWS).filter_map(lag);
+        lags.filter(|&days| days <= FAR_DAYS).count()
+    });
+    (day_first != month_first).then_some(dates::ORDERS[usize::from(month_first > day_first)])
 }
 
 /// Swaps day and month back in the dates that meet their week only so.

@@ -40,7 +40,10 @@ impl Layout {
 }
 
 fn column(table: &TextTable, name: &str) -> Option<usize> {
-    table.headers.iter().position(|header| header == name)
+    table
+        .headers
+        .iter()
+        .position(|header| header.eq_ignore_ascii_case(name))
 }
 
 fn is_ghcn_station(text: &str) -> bool {
@@ -220,7 +223,7 @@ pub fn honour_flags(table: &mut TextTable, intake: &mut Intake) {
             .split(' ')
             .next()
             .unwrap_or_default()
-            .to_owned();
+            .to_uppercase();
         if !GHCN_ELEMENTS.contains(&&*name) && !is_among(&name, "TEMP MAX MIN") {
             continue;
         }
