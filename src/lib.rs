@@ -33,6 +33,7 @@ mod capacity;
 mod cli;
 mod cluster;
 mod config;
+mod control;
 mod density;
 mod domain;
 mod error;

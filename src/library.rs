@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use crate::capacity::TractFit;
 use crate::config::{Settings, Stage};
-use crate::domain::{Surface, Tract, Week};
+use crate::domain::{Tract, Week};
 use crate::gis::gdal_errors;
 use crate::input::{Intake, Study};
-use crate::output::{Estimates, Map, MapSink};
+use crate::output::{Estimates, NoMaps};
 use crate::pipeline::Run;
 use crate::progress::Silent;
-use crate::season::{WeekFit, WeekLabel};
+use crate::season::WeekFit;
 use crate::{error, pipeline};
 
 /// Why a pipeline could not be read, run or written. Its text says where, and what to do.
@@ -90,19 +90,6 @@ fn in_memory<'a>(settings: &'a Settings, study: &'a Study) -> Run<'a> {
         study,
         sink: &NoMaps,
         progress: &Silent,
-    }
-}
-
-/// A run in memory computes a week's map only when it is asked for.
-struct NoMaps;
-
-impl MapSink for NoMaps {
-    fn wants(&self, _: Map) -> bool {
-        false
-    }
-
-    fn take(&self, _: Map, _: Option<WeekLabel>, _: Surface) -> error::Result<()> {
-        Ok(())
     }
 }
 

@@ -74,6 +74,11 @@ pub const HEXAGONS: Limit = limit(
     "hexagons",
     "Make grid.reach shorter, give tracts, or run each town on its own.",
 );
+pub const ACTIONS: Limit = limit(
+    1_000_000,
+    "actions",
+    "Keep only the rows of the period and the town in question.",
+);
 pub const WEEKS: Limit = limit(
     2_610,
     "weeks in the period",

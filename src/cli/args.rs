@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::common::{Cluster, NamedValue, Threads, one_of};
+use super::common::{Cluster, NamedValue, PipelineArgs, Threads, one_of};
 use super::inspect::FileKind;
 use crate::config::Stage;
 use crate::evaluate::Part;
@@ -81,6 +81,9 @@ pub enum Command {
         after_help = "Example:\n  ovimap init --traps eggs.xlsx --tracts tracts.zip --weather 2023.csv 2024.csv"
     )]
     Init(InitArgs),
+    /// Plan visits from the forecast, and judge what control has done
+    #[command(subcommand)]
+    Control(super::control::ControlCommand),
     /// The rain-driven model of mosquitoes that breed in tree holes (Schaeffer et al. 2008)
     #[command(subcommand)]
     Treehole(super::treehole::TreeholeCommand),
@@ -90,16 +93,6 @@ pub enum Command {
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
     Sample(SampleArgs),
-}
-
-#[derive(Args)]
-pub struct PipelineArgs {
-    /// The pipeline file
-    #[arg(value_name = "PIPELINE.toml")]
-    pub path: PathBuf,
-    /// Override a key of the file, such as grid.cell=20; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
 }
 
 #[derive(Args)]

@@ -1,5 +1,7 @@
 //! Arguments that several commands share.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
@@ -18,6 +20,16 @@ pub fn one_of<T: Copy + Send + Sync>(
         let chosen = choices.iter().find(|choice| choice.0 == name);
         chosen.map(|choice| choice.1).ok_or("unknown value")
     })
+}
+
+#[derive(Args)]
+pub struct PipelineArgs {
+    /// The pipeline file
+    #[arg(value_name = "PIPELINE.toml")]
+    pub path: PathBuf,
+    /// Override a key of the file, such as grid.cell=20; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ mod agents;
 mod args;
 mod common;
 mod console;
+mod control;
 mod init;
 mod inspect;
 mod scores;
@@ -59,6 +60,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Inspect(args) => inspect(args, &console),
         Command::Init(args) => init::run(args, &console),
         Command::Treehole(command) => command.run(&console),
+        Command::Control(command) => command.run(&console),
         Command::Agents(command) => command.run(&console),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
@@ -81,7 +83,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { 1 })
 }
 
-fn load(args: &args::PipelineArgs, out: Option<&Path>) -> Result<(Settings, Intake)> {
+fn load(args: &common::PipelineArgs, out: Option<&Path>) -> Result<(Settings, Intake)> {
     let mut intake = Intake::default();
     let settings = Settings::load(&args.path, &args.set, out, &mut intake)?;
     Ok((settings, intake))

@@ -1,11 +1,13 @@
 //! From TOML files and `--set` to typed settings.
 
+mod control;
 mod draft;
 mod keys;
 mod settings;
 pub mod sources;
 pub mod species;
 
+pub use control::ControlSettings;
 pub use draft::Draft;
 pub use keys::Keys;
 pub use settings::{Language, Report, Settings, Stage, Storage};

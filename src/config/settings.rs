@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use super::control::control;
 use super::sources::{calendar, tracts, traps, weather};
-use super::{Keys, SpeciesFile, keys, species};
+use super::{ControlSettings, Keys, SpeciesFile, keys, species};
 use crate::allocate::{self, SpatialScale};
 use crate::domain::Seasons;
 use crate::domain::mask::Reach;
@@ -33,6 +34,7 @@ pub struct Settings {
     pub allocation: allocate::AllocationMethod,
     pub report: Report,
     pub storage: Storage,
+    pub control: ControlSettings,
     /// `None`: maps of all weeks.
     pub last_weeks: Option<usize>,
     pub out: PathBuf,
@@ -187,6 +189,7 @@ impl Settings {
             rounding: k.flag("output.rounding", true)?,
             cog: k.flag("output.cog", false)?,
         };
+        let control = control(k)?;
         let last_weeks = k
             .whole_if_set("output.last_weeks", 0..=u64::MAX)?
             .map(|weeks| weeks as usize);
@@ -230,6 +233,7 @@ impl Settings {
             allocation,
             report,
             storage,
+            control,
             last_weeks,
             out,
             resolved: keys.into_resolved(),

@@ -1,5 +1,6 @@
 //! Plain types that every stage shares. Nothing here knows of files or GDAL.
 
+mod action;
 mod cache_key;
 #[cfg(test)]
 pub mod fixtures;
@@ -16,6 +17,7 @@ mod tract;
 mod weather;
 mod week;
 
+pub use action::{Action, ActionArea, circle};
 pub use cache_key::CacheKey;
 pub use grid::{Grid, TILE, Tile, Window};
 pub use horizon::Horizon;

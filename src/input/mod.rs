@@ -4,6 +4,7 @@
 //! the format has them. Columns, numbers and dates are understood once, after that, so a new
 //! format needs only a new reader under `layer/`.
 
+pub mod actions;
 mod amounts;
 pub mod catches;
 pub mod climate;

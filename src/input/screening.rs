@@ -39,6 +39,8 @@ pub struct Screened {
     pub ledger: Ledger,
     /// Where the earliest and the latest reading stand.
     pub ends: [Place; 2],
+    /// For each trap, its first row in the traps' file.
+    pub trap_rows: Vec<Place>,
 }
 
 pub fn screen(
@@ -100,6 +102,7 @@ pub fn screen(
         intake.warn(format!("{}: {merged} fell in the same week as another of the same trap, and each such week became one reading.", records.counts.files()));
     }
     Ok(Screened {
+        trap_rows: kept.iter().map(|(trap, ..)| trap.place.clone()).collect(),
         survey: Survey::new(weeks, traps, readings),
         ends: [earliest, latest].map(|count| records.counts.place(count.origin)),
         ledger,

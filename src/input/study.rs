@@ -18,6 +18,8 @@ pub struct Study {
     pub tracts: Vec<Tract>,
     pub grid: Grid,
     pub ledger: Ledger,
+    /// For each trap, its first row in the traps' file.
+    pub trap_rows: Vec<Place>,
     /// `None` when the run stops before it needs the weather.
     pub climate: Option<Climate>,
 }
@@ -95,6 +97,7 @@ impl Study {
             tracts,
             grid,
             ledger,
+            trap_rows: screened.trap_rows,
             climate,
         })
     }

@@ -6,6 +6,7 @@ use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
 use unicode_normalization::UnicodeNormalization;
 
+use super::amounts::AmountColumns;
 use super::columns::{Columns, Guess, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, TextTable};
@@ -26,6 +27,7 @@ const ID_GUESS: Guess =
 
 /// It has no usual headers: it is read only when the user names it.
 const NAME: Role = Role::new("name", "");
+const POPULATION: Role = Role::new("population", "");
 
 /// These name a census tract even where they repeat, as for its islands.
 const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi codetract tractcode";
@@ -67,6 +69,39 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
     }
     let tracts = joined(all, source, intake);
     Ok((tracts, crs.map_or_else(Crs::wgs84, Ok)?))
+}
+
+/// The people of each of the `tracts`, from the column `header`; `None` where it is empty.
+pub fn populations(
+    source: &Source,
+    header: &str,
+    tracts: &[Tract],
+    intake: &mut Intake,
+) -> Result<Vec<Option<f64>>> {
+    // `read` has given the file's warnings already.
+    let (quiet, mut rows_before) = (&mut Intake::default(), 0);
+    let names = Names::from_iter(source.id.clone().map(|name| (ID.key, name)));
+    let named = Names::from([(POPULATION.key, header.to_owned())]);
+    let mut by_id: HashMap<String, Vec<f64>> = HashMap::new();
+    for layer in layer::read(&source.files, wanted(&names), quiet)? {
+        let ids = ids(&layer, source, &names, rows_before, quiet)?;
+        let table = layer.table;
+        rows_before += ids.len();
+        let column = Columns::new(&table, &named, source.section).require(&POPULATION, "people")?;
+        let amounts = AmountColumns::new(&table, &[column], &[], intake);
+        let advice = (
+            "is not a number of people",
+            "Correct it, or leave the cell empty.",
+        );
+        for (row, id) in table.rows.iter().zip(ids) {
+            let people = amounts.get(row, column, |people| (0.0..1e9).contains(&people), advice)?;
+            // The parts of one tract either repeat its total, or each give their own.
+            let parts = by_id.entry(id).or_default();
+            parts.extend(people.filter(|people| !parts.contains(people)));
+        }
+    }
+    let total = |tract: &Tract| by_id.get(&tract.id)?.iter().copied().reduce(|a, b| a + b);
+    Ok(tracts.iter().map(total).collect())
 }
 
 /// The first column that could be the id, in a layer that has none by a usual name.

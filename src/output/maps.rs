@@ -155,6 +155,19 @@ pub trait MapSink: Sync {
     fn take(&self, map: Map, label: Option<WeekLabel>, surface: Surface) -> Result<()>;
 }
 
+/// For a run in memory, which computes a week's map only when it is asked for.
+pub struct NoMaps;
+
+impl MapSink for NoMaps {
+    fn wants(&self, _: Map) -> bool {
+        false
+    }
+
+    fn take(&self, _: Map, _: Option<WeekLabel>, _: Surface) -> Result<()> {
+        Ok(())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -33,12 +33,16 @@ impl Table {
 
     /// In columns, for a terminal.
     pub fn aligned(&self) -> String {
+        self.aligned_under(str::to_owned)
+    }
+
+    /// The same, with a `title` in place of each header.
+    pub fn aligned_under(&self, title: impl Fn(&'static str) -> String) -> String {
         let plain = |cell: &Cell| match cell {
             Cell::Text(text) => text.replace('\n', " "),
             number => number.in_csv().into_owned(),
         };
-        let mut lines: Vec<Vec<String>> =
-            vec![self.headers.iter().map(ToString::to_string).collect()];
+        let mut lines: Vec<Vec<String>> = vec![self.headers.iter().copied().map(title).collect()];
         lines.extend(self.rows.iter().map(|row| row.iter().map(plain).collect()));
         let widths = column_widths(&lines);
         let padded = |line: &Vec<String>| {

@@ -46,11 +46,8 @@ impl Templates {
                 (Some(value), Some(decimals)) => for_numbers.rounded(value, decimals),
             },
         );
-        templates.add_filter("percent", |share: f64| match 100.0 * share {
-            percent if percent > 0.0 && percent < 1.0 => "<1%".to_owned(),
-            percent if percent > 99.0 && percent < 100.0 => ">99%".to_owned(),
-            percent => format!("{percent:.0}%"),
-        });
+        let for_shares = words.clone();
+        templates.add_filter("percent", move |share: f64| for_shares.percent(share));
         for (name, source) in sources {
             templates.add_template(name, source).map_err(broken)?;
         }

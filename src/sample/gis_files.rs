@@ -8,6 +8,7 @@ use geo::{BoundingRect, Intersects};
 use geo_types::{Coord, Point};
 use serde_json::{Value, json};
 
+use super::actions;
 use super::neighbourhood::{self, Neighbourhood, level_at};
 use crate::domain::{Tract, Trap};
 use crate::gis::{Crs, Projection};
@@ -70,13 +71,26 @@ fn tables(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), Box<dyn Err
     let headers = ["trap", "longitude", "latitude"];
     write_csv(&dir.join("traps.csv"), &headers, traps)?;
 
-    let mut counts = Vec::new();
-    for (trap, row) in town.traps.iter().zip(town.counts.rows()) {
-        for (week, &eggs) in town.weeks.iter().zip(row) {
-            counts.push([Cell::text(&trap.id), Cell::text(week), Cell::Count(eggs)]);
+    let treated = actions::treated_counts(town);
+    for (name, table) in [
+        ("counts.csv", &town.counts),
+        ("counts_treated.csv", &treated),
+    ] {
+        let mut counts = Vec::new();
+        for (trap, row) in town.traps.iter().zip(table.rows()) {
+            for (week, &eggs) in town.weeks.iter().zip(row) {
+                counts.push([Cell::text(&trap.id), Cell::text(week), Cell::Count(eggs)]);
+            }
         }
+        write_csv(&dir.join(name), &["trap", "week", "eggs"], counts)?;
     }
-    write_csv(&dir.join("counts.csv"), &["trap", "week", "eggs"], counts)?;
+    let action = |(tract, start, kind)| [Cell::text(tract), Cell::text(start), Cell::text(kind)];
+    let headers = ["tract", "start", "action"];
+    write_csv(
+        &dir.join("actions.csv"),
+        &headers,
+        actions::rows(town).map(action),
+    )?;
 
     let values = town.temperature.values.iter().zip(&town.rain.values);
     let days = (town.temperature.first.iter_days().zip(values))
@@ -106,6 +120,7 @@ fn truth(town: &Neighbourhood) -> Value {
         "tract_levels": tracts.collect::<Value>(),
         "trap_levels": traps.collect::<Value>(),
         "season": season.collect::<Value>(),
+        "actions": {"change": -actions::REMOVED_SHARE, "weeks": actions::EFFECT_WEEKS},
     })
 }
 

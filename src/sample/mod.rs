@@ -1,5 +1,6 @@
 //! The synthetic sample. `ovimap sample . --force` in a checkout remakes `sample_gis/`.
 
+mod actions;
 mod gis_files;
 mod neighbourhood;
 pub mod savannah;
@@ -27,6 +28,7 @@ const TEXTS: &[(&str, &str)] = texts![
     "pipelines/visits_productivity.toml",
     "pipelines/visits_hotspot.toml",
     "pipelines/sample_agents.toml",
+    "pipelines/sample_control.toml",
     "sample_gis/README.md",
 ];
 /// A folder comes after its parent, so that they can be made in order.

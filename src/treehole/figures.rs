@@ -26,7 +26,7 @@ pub fn page(title: String, rain: &Daily, sections: Vec<Section>) -> Page {
 /// How the rates depend on the water, beside those of the species that a fit `started` from.
 pub fn responses(species: &Species, started: Option<&Species>) -> Section {
     let mut charts = Vec::new();
-    let mut plot = |heading, (to, title), rate: &dyn Fn(&Species, f64) -> f64| {
+    let mut plot = |heading, (to, title): (f64, &str), rate: &dyn Fn(&Species, f64) -> f64| {
         // The points are closer together near zero, where the curves turn.
         let xs = (0..=100).map(|step| to * (f64::from(step) / 100.0).powi(2));
         let curve = |species| xs.clone().map(move |x| [x, rate(species, x)]);
@@ -36,7 +36,7 @@ pub fn responses(species: &Species, started: Option<&Species>) -> Section {
         let axis = Axis::Numbers {
             from: 0.0,
             to,
-            title,
+            title: title.into(),
         };
         charts.push(Chart::new(heading, &axis, start.into_iter().chain([own])));
     };
@@ -59,8 +59,8 @@ pub fn responses(species: &Species, started: Option<&Species>) -> Section {
         species.larval_death(MM3_PER_ML * ml)
     });
     Section {
-        id: "responses",
-        heading: "How the rates follow the water",
+        id: "responses".into(),
+        heading: "How the rates follow the water".into(),
         charts,
         in_pairs: true,
         ..Section::default()

@@ -67,8 +67,8 @@ impl<'a> Trajectory<'a> {
             self.chart("Eggs", eggs),
         ]);
         Section {
-            id: "population",
-            heading: "The females of one hole",
+            id: "population".into(),
+            heading: "The females of one hole".into(),
             charts,
             ..Section::default()
         }
@@ -79,8 +79,8 @@ impl<'a> Trajectory<'a> {
         let water = self.line(Blue, "", |day| day.water_mm3 / MM3_PER_ML);
         let full_ml = self.species.hole.capacity_mm3() / MM3_PER_ML;
         Section {
-            id: "water",
-            heading: "Rain and water",
+            id: "water".into(),
+            heading: "Rain and water".into(),
             charts: vec![
                 self.chart("Rain, mm a day", [rain]),
                 self.chart(&format!("Water in the hole, ml of {full_ml:.0}"), [water]),

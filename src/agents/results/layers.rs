@@ -1,14 +1,12 @@
 //! The agent model's GeoPackage and its map of adults, each with its style for QGIS.
 
-use std::f64::consts::TAU;
-
-use geo_types::{Coord, Geometry, Point, Polygon};
+use geo_types::{Coord, Point};
 use serde_json::json;
 
 use super::AgentResults;
 use super::tables::MeanTable;
 use crate::config::{Language, Storage};
-use crate::domain::{Neighbours, Surface};
+use crate::domain::{Neighbours, Surface, circle};
 use crate::error::Result;
 use crate::output::sheet::Cell;
 use crate::output::vector::{self, OutputLayer};
@@ -17,20 +15,11 @@ use crate::stats;
 use crate::store::Bundle;
 
 const UNIT: &str = "adult females per cell";
-const CIRCLE_SIDES: u32 = 48;
 /// More flight areas than this hide each other, so the lower classes start switched off.
 const MOST_CIRCLES: usize = 20;
 /// The containers' spacing is the median radius that holds this many, and at least `LEAST_SPACING_M`.
 const SPACING_NEIGHBOURS: usize = 5;
 const LEAST_SPACING_M: f64 = 20.0;
-
-fn circle(centre: Coord, radius: f64) -> Geometry {
-    let corner = |step: u32| {
-        let (sine, cosine) = (TAU * f64::from(step) / f64::from(CIRCLE_SIDES)).sin_cos();
-        centre + (radius * cosine, radius * sine).into()
-    };
-    Polygon::new((0..CIRCLE_SIDES).map(corner).collect(), Vec::new()).into()
-}
 
 impl AgentResults<'_> {
     /// The name and QML of each layer's style.
@@ -72,7 +61,7 @@ impl AgentResults<'_> {
             let (at, id) = (positions[index], &world.containers[index].id);
             containers.push((Point(at).into(), table.rows[index].clone()));
             let cells = vec![Cell::text(id), Cell::Real(self.share(index))];
-            areas.push((circle(at, range_m), cells));
+            areas.push((circle(at, range_m).into(), cells));
         }
         for premises in &world.premises {
             let cells = vec![Cell::text(&premises.id), Cell::count(premises.residents)];

@@ -29,7 +29,7 @@ impl AgentResults<'_> {
         let axis = Axis::Numbers {
             from: 0.0,
             to: self.days.len() as f64,
-            title: "Day",
+            title: "Day".into(),
         };
         Chart::new(title, &axis, marks)
     }
@@ -53,12 +53,7 @@ impl AgentResults<'_> {
     }
 
     pub(super) fn page(&self, replay: Value) -> Page {
-        let section = |id, heading, text: &str| Section {
-            id,
-            heading,
-            text: vec![text.to_owned()],
-            ..Section::default()
-        };
+        let section = |id, heading, text: &str| Section::new(id, heading, vec![text.into()]);
         let plots = |id, heading, text, charts| Section {
             charts,
             in_pairs: true,

@@ -27,6 +27,8 @@ pub enum Kind {
     Points,
     Polygons,
     TextTable,
+    /// Any of those.
+    Any,
 }
 
 /// What the caller is looking for in a file.
@@ -51,6 +53,7 @@ pub struct Choice<'a> {
 impl Kind {
     pub fn suits(self, shape: &Shape) -> bool {
         match shape {
+            _ if self == Self::Any => *shape != Shape::Missing,
             Shape::Point(_) => self != Self::Polygons,
             Shape::Polygons(parts) => self == Self::Polygons && !parts.is_empty(),
             Shape::Missing | Shape::Other => false,

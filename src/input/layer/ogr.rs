@@ -42,6 +42,8 @@ pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
     let suits = |index: usize| {
         let layer = dataset.layer(index).ok();
         Ok(match layer.as_ref().and_then(geometry_type) {
+            // That table is where QGIS keeps styles.
+            _ if kind == Kind::Any => names[index] != "layer_styles",
             None => kind == Kind::TextTable,
             Some(Wkb::wkbPoint | Wkb::wkbMultiPoint) => kind == Kind::Points,
             Some(Wkb::wkbPolygon | Wkb::wkbMultiPolygon) => kind == Kind::Polygons,

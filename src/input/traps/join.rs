@@ -11,7 +11,7 @@ use crate::input::table::TextTable;
 use crate::input::words::{as_value, folded, quoted};
 
 /// An id as a spreadsheet or another typist might leave it.
-fn normalized(id: &str) -> Vec<String> {
+pub fn normalized(id: &str) -> Vec<String> {
     id.split(SEPARATOR).map(folded).collect()
 }
 

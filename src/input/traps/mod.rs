@@ -7,15 +7,17 @@ mod sites;
 mod source;
 mod tables;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
+use super::columns::{Columns, Role};
 use super::counts::{self, Counts};
 use super::cross_checks::{areas, identity, readings};
 use super::layer::{self, Kind, Layer, Wanted};
-use super::{Count, Files, Intake, positions};
+use super::{Count, Files, Intake, Names, positions};
 use crate::domain::Calendar;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::gis::Crs;
+pub(super) use join::normalized;
 pub use sites::{Position, SAME_PLACE_M, Site, check_trap_count, place_name};
 pub use source::{Condition, NamedColumns, ROLES, Source};
 use tables::Tables;
@@ -100,6 +102,34 @@ pub fn read_counts(
     let counts = tables.read_counts(source, calendar, intake)?;
     let (sites, counts) = alone(tables, counts, intake)?;
     Ok((named_by_place(sites), counts))
+}
+
+/// The text of these `rows` in the column `header`, such as an address. Nothing else reads such a column.
+pub fn read_labels(source: &Source, header: &str, rows: &[Place]) -> Result<Vec<String>> {
+    const LABEL: Role = Role::new("label", "");
+    let names = Names::from([(LABEL.key, header.to_owned())]);
+    // `read` has given the files' warnings already.
+    let layers = open(
+        &source.files,
+        Kind::Points,
+        &source.columns,
+        &mut Intake::default(),
+    )?;
+    let mut by_row = BTreeMap::new();
+    for Layer { table, .. } in &layers {
+        let column = Columns::new(table, &names, "traps").require(&LABEL, "the address")?;
+        by_row.extend(
+            table
+                .rows
+                .iter()
+                .map(|row| (table.place(row), row.cell(column))),
+        );
+    }
+    let on_one_line = |text: &&str| Vec::from_iter(text.split_whitespace()).join(" ");
+    Ok(rows
+        .iter()
+        .map(|row| by_row.get(row).map(on_one_line).unwrap_or_default())
+        .collect())
 }
 
 fn open(

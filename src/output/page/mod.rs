@@ -1,5 +1,7 @@
 //! Offline pages of plots and tables, for the commands other than `run`.
 
+mod map;
+
 use chrono::NaiveDate;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -10,6 +12,8 @@ use super::{Templates, Words};
 use crate::config::Language;
 use crate::error::Result;
 use crate::stats;
+
+pub use map::MapFigure;
 
 /// What every page starts with, the tract report too.
 pub const FRAME: (&str, &str) = ("page", include_str!("page.html"));
@@ -27,9 +31,12 @@ pub struct Page {
 
 #[derive(Default, Serialize)]
 pub struct Section {
-    pub id: &'static str,
-    pub heading: &'static str,
+    pub id: String,
+    pub heading: String,
+    /// Whether it is printed on a sheet of its own.
+    pub is_sheet: bool,
     pub text: Vec<String>,
+    pub maps: Vec<MapFigure>,
     pub charts: Vec<Chart>,
     /// Whether the charts stand two by two.
     pub in_pairs: bool,
@@ -47,11 +54,14 @@ pub struct Chart {
 #[serde(rename_all = "lowercase")]
 pub enum Axis {
     /// x counts the days from `first`.
-    Dates { first: NaiveDate, days: usize },
+    Dates {
+        first: NaiveDate,
+        days: usize,
+    },
     Numbers {
         from: f64,
         to: f64,
-        title: &'static str,
+        title: String,
     },
     /// x is an index.
     Names(Vec<String>),
@@ -83,6 +93,44 @@ pub struct Mark {
 pub struct Shown {
     headers: Vec<String>,
     rows: Vec<Vec<String>>,
+    /// The columns that hold words, which start at the left.
+    in_words: Vec<usize>,
+}
+
+impl Section {
+    pub fn new(id: &str, heading: &str, text: Vec<String>) -> Self {
+        Self {
+            id: id.to_owned(),
+            heading: heading.to_owned(),
+            text,
+            ..Self::default()
+        }
+    }
+}
+
+impl Shown {
+    /// With headers and numbers in the language of `words`: each header is the key of a phrase.
+    pub fn translated(table: &Table, words: &Words) -> Self {
+        let text = |cell: &Cell| match *cell {
+            Cell::Real(Some(value)) => words.number(value),
+            _ => cell.short(),
+        };
+        let first = table.rows.first().into_iter().flatten().enumerate();
+        let texts = first.filter(|(_, cell)| matches!(cell, Cell::Text(_)));
+        Self {
+            headers: table
+                .headers
+                .iter()
+                .map(|key| words.get(key).into())
+                .collect(),
+            rows: table
+                .rows
+                .iter()
+                .map(|row| row.iter().map(text).collect())
+                .collect(),
+            in_words: texts.map(|(column, _)| column).collect(),
+        }
+    }
 }
 
 impl Chart {
@@ -143,13 +191,17 @@ impl From<&Table> for Shown {
         Self {
             headers: table.headers.iter().map(|h| h.replace('_', " ")).collect(),
             rows: table.rows.iter().map(texts).collect(),
+            in_words: Vec::new(),
         }
     }
 }
 
 impl Page {
     pub fn render(self, warnings: &[String]) -> Result<String> {
-        let words = Words::new(Language::English)?;
+        self.render_in(&Words::new(Language::English)?, warnings)
+    }
+
+    pub fn render_in(self, words: &Words, warnings: &[String]) -> Result<String> {
         let (script, own) = self.own.unwrap_or_default();
         let charts: Vec<&Chart> = self.sections.iter().flat_map(|s| &s.charts).collect();
         let data = json!({
@@ -157,7 +209,7 @@ impl Page {
             "charts": charts,
             "own": own,
         });
-        let outline = |s: &Section| json!({"id": s.id, "heading": s.heading, "text": s.text, "charts": s.charts.len(), "in_pairs": s.in_pairs, "table": s.table});
+        let outline = |s: &Section| json!({"id": s.id, "heading": s.heading, "is_sheet": s.is_sheet, "text": s.text, "maps": s.maps, "charts": s.charts.len(), "in_pairs": s.in_pairs, "table": s.table});
         let context = json!({
             "title": self.title,
             "about": self.about,
@@ -168,7 +220,8 @@ impl Page {
             "scripts": ([SCRIPT, include_str!("figures.js"), script].concat()),
             "data": inline_json(&data),
         });
-        Templates::new(&[FRAME, ("figures", include_str!("figures.html"))], &words)?
+        let figures = ("figures", include_str!("figures.html"));
+        Templates::new(&[FRAME, ("map", include_str!("map.html")), figures], words)?
             .render("figures", context)
     }
 }

@@ -1,6 +1,7 @@
 //! The words, numbers and dates of the report, the project and the frames, in each language.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 use chrono::{Datelike, NaiveDate};
 
@@ -16,6 +17,15 @@ fn source(language: Language) -> &'static str {
     }
 }
 
+/// Those that only `ovimap control` and `ovimap network` need.
+fn control_source(language: Language) -> &'static str {
+    match language {
+        Language::English => include_str!("control/en.toml"),
+        Language::Portuguese => include_str!("control/pt.toml"),
+        Language::Spanish => include_str!("control/es.toml"),
+    }
+}
+
 #[derive(Clone)]
 pub struct Words {
     pub phrases: BTreeMap<String, String>,
@@ -23,7 +33,16 @@ pub struct Words {
 
 impl Words {
     pub fn new(language: Language) -> Result<Self> {
-        let phrases = toml::from_str(source(language))
+        Self::of(source(language))
+    }
+
+    /// With the phrases of `ovimap control` and `ovimap network` too.
+    pub fn for_control(language: Language) -> Result<Self> {
+        Self::of(&[source(language), control_source(language)].concat())
+    }
+
+    fn of(source: &str) -> Result<Self> {
+        let phrases = toml::from_str(source)
             .map_err(|cause| Error::System(format!("a translation is broken: {cause}")))?;
         Ok(Self { phrases })
     }
@@ -45,6 +64,14 @@ impl Words {
         Some(text)
     }
 
+    /// As [`Self::fill`], from `(name, value)`. A phrase or a blank that is missing gives the key.
+    pub fn say(&self, key: &str, blanks: &[(&str, &dyn Display)]) -> String {
+        let value_of = |name: &str| blanks.iter().find(|blank| blank.0 == name);
+        let filled = self.fill(key, |name| Some(value_of(name)?.1.to_string()));
+        debug_assert!(filled.is_some(), "{key}");
+        filled.unwrap_or_else(|| key.to_owned())
+    }
+
     /// No more digits than counts can bear. No thousands mark, which half the readers would take
     /// for a decimal one.
     pub fn number(&self, value: f64) -> String {
@@ -55,6 +82,15 @@ impl Words {
             _ => 2,
         };
         self.rounded(value, decimals)
+    }
+
+    /// A share from 0 to 1. One that is neither none nor all is not rounded to either.
+    pub fn percent(&self, share: f64) -> String {
+        match 100.0 * share {
+            percent if percent > 0.0 && percent < 1.0 => "<1%".to_owned(),
+            percent if percent > 99.0 && percent < 100.0 => ">99%".to_owned(),
+            percent => format!("{percent:.0}%"),
+        }
     }
 
     pub fn rounded(&self, value: f64, decimals: usize) -> String {
@@ -109,7 +145,7 @@ mod tests {
     #[test]
     fn every_language_has_the_same_phrases_with_the_same_blanks() {
         let [english, others @ ..] = Language::CODES.map(|(_, language)| {
-            let words = Words::new(language).unwrap();
+            let words = Words::for_control(language).unwrap();
             let blanks = |key: &String| {
                 let names = RefCell::new(BTreeSet::new());
                 let note = |name: &str| {

@@ -95,8 +95,8 @@ pub fn fit(
         let (compared, chart) = simulation.catches(all, used, fitted.scale);
         let estimates = figures::estimates(&fitted.estimates);
         let parameters = Section {
-            id: "parameters",
-            heading: "What the catches can tell",
+            id: "parameters".into(),
+            heading: "What the catches can tell".into(),
             text: vec![format!(
                 "{PINNED} Low and high are the nearest values tried that they rule out, with 90% confidence; a dash means none within ten times."
             )],
@@ -104,8 +104,8 @@ pub fn fit(
             ..Section::default()
         };
         let catches = Section {
-            id: "catches",
-            heading: "Catches and model",
+            id: "catches".into(),
+            heading: "Catches and model".into(),
             text: lines,
             charts: vec![chart],
             ..Section::default()

@@ -62,12 +62,13 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
             estimated.distances.len()
         );
         let section = Section {
-            id: "indices",
-            heading: "Which parameters matter",
+            id: "indices".into(),
+            heading: "Which parameters matter".into(),
             text: vec![text],
             charts: analysis.designs.iter().map(figures::index_chart).collect(),
             in_pairs: true,
             table: Some((&table).into()),
+            ..Section::default()
         };
         let title = format!("{}: sensitivity", inputs.file.name);
         let page = figures::page(title, &inputs.rain, vec![section]);

@@ -1,0 +1,123 @@
+//! The arguments of `ovimap control`, and what they call.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, value_parser};
+
+use super::common::{NamedValue, PipelineArgs, Threads, one_of};
+use super::console::Console;
+use crate::control::plan::{self, StopKind};
+use crate::control::{Request, impact};
+use crate::error::Result;
+use crate::input::Intake;
+
+const STOP_KINDS: [NamedValue<StopKind>; 2] = [
+    (
+        "traps",
+        StopKind::Traps,
+        "A trap's premises and their surroundings",
+    ),
+    ("tracts", StopKind::Tracts, "A whole tract"),
+];
+
+#[derive(Subcommand)]
+pub enum ControlCommand {
+    /// Choose the stops with the most eggs expected in the next four weeks, and each team's route
+    #[command(
+        after_help = "Example:\n  ovimap control plan city.toml --visits 60 --teams 4 --actions done.csv --out week12"
+    )]
+    Plan(PlanArgs),
+    /// Estimate the change in eggs at treated places, against what they would have had
+    #[command(
+        after_help = "Example:\n  ovimap control impact city.toml --actions done.csv --weeks 6 --out impact"
+    )]
+    Impact(ImpactArgs),
+}
+
+/// What every command of control takes.
+#[derive(Args)]
+pub struct CommonArgs {
+    #[command(flatten)]
+    pipeline: PipelineArgs,
+    /// Also write the tables, a GeoPackage and a page here
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Args)]
+pub struct PlanArgs {
+    /// How many stops all teams together can make
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=10_000))]
+    visits: u16,
+    /// Share the stops evenly among this many teams
+    #[arg(long, value_name = "T", default_value = "1", value_parser = value_parser!(u16).range(1..=1_000))]
+    teams: u16,
+    /// What a stop is
+    #[arg(long, value_name = "KIND", default_value = "traps", value_parser = one_of(&STOP_KINDS))]
+    by: StopKind,
+    /// Actions done or due; their places are passed over
+    #[arg(long, value_name = "FILE")]
+    actions: Option<PathBuf>,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+#[derive(Args)]
+pub struct ImpactArgs {
+    /// What was done, where and when
+    #[arg(long, value_name = "FILE")]
+    actions: PathBuf,
+    /// Judge this many weeks from each action's start
+    #[arg(long, value_name = "N", default_value = "4", value_parser = value_parser!(u8).range(1..=52))]
+    weeks: u8,
+    /// Print JSON instead of words
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+impl CommonArgs {
+    /// Runs `command` on the chosen threads, and shows its warnings even if it fails.
+    pub fn run(
+        &self,
+        console: &Console,
+        command: impl FnOnce(&Request, &mut Intake) -> Result<String> + Send,
+    ) -> Result<String> {
+        self.threads.install(|| {
+            let request = Request {
+                pipeline: &self.pipeline.path,
+                overrides: &self.pipeline.set,
+                out: self.out.as_deref(),
+                progress: console,
+            };
+            console.with_warnings(|intake| command(&request, intake))
+        })
+    }
+}
+
+impl ControlCommand {
+    pub fn run(&self, console: &Console) -> Result<String> {
+        match self {
+            Self::Plan(args) => args.common.run(console, |request, intake| {
+                let options = plan::Options {
+                    visits: args.visits.into(),
+                    teams: args.teams.into(),
+                    by: args.by,
+                    actions: args.actions.as_deref(),
+                };
+                plan::run(request, &options, intake)
+            }),
+            Self::Impact(args) => args.common.run(console, |request, intake| {
+                let options = impact::Options {
+                    actions: &args.actions,
+                    weeks: args.weeks.into(),
+                    json: args.json,
+                };
+                impact::run(request, &options, intake)
+            }),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! What a plan reaches, in words for the terminal and the page, and in numbers for `run.json`.
+
+use serde_json::{Value, json};
+
+use super::candidates::StopKind;
+use super::visits::Plan;
+use crate::field::NEXT_WEEKS;
+use crate::output::Words;
+use crate::output::sheet::{Cell, Table};
+
+/// The terminal lists the stops of a plan with no more than this many.
+const MOST_PRINTED: usize = 60;
+
+/// The weeks that the plan is for.
+pub fn period(plan: &Plan, words: &Words) -> String {
+    let survey = &plan.setup.study.survey;
+    let [first, last] = [1, NEXT_WEEKS].map(|ahead| survey.week(survey.last_read_week() + ahead));
+    let (start, end) = (words.date(first.first_day()), words.date(last.span().last));
+    words.say(
+        "plan_period",
+        &[
+            ("first", &first),
+            ("last", &last),
+            ("start", &start),
+            ("end", &end),
+        ],
+    )
+}
+
+pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
+    let (settings, stops) = (&plan.setup.settings.control, plan.stops.len());
+    let (metres, all) = (words.exact(settings.focus_m), plan.candidates.len());
+    let Some(last) = plan.ranking[..stops].last() else {
+        return Vec::new();
+    };
+    let [at_stops, reached] =
+        [last.share_at_stops, last.share_reached].map(|share| words.percent(share));
+    let key = match plan.by {
+        StopKind::Traps => "plan_share_traps",
+        StopKind::Tracts => "plan_share_tracts",
+    };
+    let mut text = vec![words.say(
+        key,
+        &[("stops", &stops), ("all", &all), ("share", &at_stops)],
+    )];
+    if reached != at_stops {
+        text.push(words.say("plan_reached", &[("metres", &metres), ("share", &reached)]));
+    }
+    let more = [stops + stops.div_ceil(2), 2 * stops].map(|visits| visits.min(plan.ranking.len()));
+    let share = |visits: usize| words.percent(plan.ranking[visits - 1].share_reached);
+    text.push(match more {
+        [some, _] if some == stops => words.get("plan_no_more").to_owned(),
+        [some, many] if some == many => words.say(
+            "plan_more_once",
+            &[("visits", &some), ("share", &share(some))],
+        ),
+        [some, many] => words.say(
+            "plan_more",
+            &[
+                ("some", &some),
+                ("some_share", &share(some)),
+                ("many", &many),
+                ("many_share", &share(many)),
+            ],
+        ),
+    });
+    text.extend(
+        settings
+            .population
+            .as_ref()
+            .map(|_| words.get("plan_people").to_owned()),
+    );
+    if let count @ 1.. = treated(plan) {
+        text.push(words.say(
+            "plan_treated",
+            &[("count", &count), ("weeks", &settings.revisit_weeks)],
+        ));
+    }
+    let is_doubtful = |reason| matches!(reason, "plan_why_unsure" | "plan_why_ordinary");
+    match plan
+        .stops
+        .iter()
+        .filter(|stop| is_doubtful(plan.place(stop).reason))
+        .count()
+    {
+        0 => {}
+        count if count == stops => text.push(words.get("plan_none_sure").to_owned()),
+        count => text.push(words.say("plan_unsure", &[("count", &count)])),
+    }
+    text
+}
+
+fn treated(plan: &Plan) -> usize {
+    plan.candidates
+        .iter()
+        .filter(|place| place.is_treated)
+        .count()
+}
+
+pub fn printed(plan: &Plan) -> String {
+    let words = &plan.setup.english;
+    let stops = plan.stops.iter().map(|stop| {
+        let place = plan.place(stop);
+        let mut row = vec![
+            ("team", Cell::count(stop.team)),
+            ("stop", Cell::count(stop.number)),
+            (
+                if plan.by == StopKind::Traps {
+                    "trap"
+                } else {
+                    "tract"
+                },
+                Cell::text(plan.name(stop)),
+            ),
+            ("expected", Cell::text(words.number(place.expected_eggs))),
+            ("reason", Cell::text(words.get(place.reason))),
+        ];
+        row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
+        row
+    });
+    let teams = plan.teams().map(|team| {
+        vec![
+            ("team", Cell::count(team.number)),
+            ("stops", Cell::count(team.stops.len())),
+            (
+                "km in straight lines",
+                Cell::text(words.rounded(team.length_m / 1000.0, 1)),
+            ),
+        ]
+    });
+    let heading = format!(
+        "{}\n{}",
+        plan.setup.title("plan_title", words),
+        period(plan, words)
+    );
+    let mut parts = vec![
+        heading,
+        sentences(plan, words).join("\n"),
+        Table::of_named(teams).aligned(),
+    ];
+    if plan.stops.len() <= MOST_PRINTED {
+        parts.push(format!(
+            "{}\n{}",
+            Table::of_named(stops).aligned(),
+            words.get("plan_expected_about")
+        ));
+    }
+    if plan.setup.request.out.is_none() {
+        parts.push("With --out DIR it writes the list of stops, a sheet for each team, and routes for phones.".into());
+    }
+    parts.join("\n\n")
+}
+
+pub fn record(plan: &Plan) -> Value {
+    let last = plan.ranking[..plan.stops.len()].last();
+    json!({
+        "stops": plan.stops.len(),
+        "candidates": plan.candidates.len(),
+        "passed_over": treated(plan),
+        "share_at_stops": last.map(|choice| choice.share_at_stops),
+        "share_reached": last.map(|choice| choice.share_reached),
+        "routes_m": Vec::from_iter(plan.teams().map(|team| team.length_m.round())),
+    })
+}

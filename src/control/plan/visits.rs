@@ -1,0 +1,137 @@
+//! A finished plan: which team makes which stop, and in what order.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use super::candidates::{Candidate, StopKind};
+use super::selection::{self, Choice};
+use super::{route, teams};
+use crate::control::Setup;
+use crate::domain::Tract;
+use crate::error::Result;
+
+/// The teams take these in turn. All are dark enough to carry a white number.
+const COLOURS: [&str; 8] = [
+    "#0b62a8", "#c24e00", "#00805e", "#9c3587", "#7a5c00", "#b3123c", "#4b3fb5", "#1b1f27",
+];
+
+pub struct Plan<'a> {
+    pub setup: &'a Setup<'a>,
+    pub by: StopKind,
+    pub candidates: Vec<Candidate>,
+    /// Every stop that could be made, the best first. The plan makes the first ones.
+    pub ranking: Vec<Choice>,
+    /// Team by team, in the order of the walk. Team 1 has the best stop.
+    pub stops: Vec<Stop>,
+    /// By trap, if the user has named their column.
+    pub labels: Option<Vec<String>>,
+}
+
+pub struct Stop {
+    /// Both count from 1.
+    pub team: usize,
+    pub number: usize,
+    /// Its place in the ranking, from 0.
+    pub rank: usize,
+    pub degrees: Coord,
+    /// In a straight line; 0 for a team's first.
+    pub from_last_m: f64,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        setup: &'a Setup,
+        by: StopKind,
+        candidates: Vec<Candidate>,
+        labels: Option<Vec<String>>,
+        [visits, teams]: [usize; 2],
+    ) -> Result<Self> {
+        let ranking = selection::rank(&candidates, setup.settings.control.focus_m);
+        let position = |choice: &Choice| candidates[choice.candidate].position;
+        let points: Vec<Coord> = ranking.iter().take(visits).map(position).collect();
+        let walk = |ranks: Vec<usize>| -> Vec<usize> {
+            let order = route::order(&Vec::from_iter(ranks.iter().map(|&rank| points[rank])));
+            let mut walk: Vec<usize> = order.into_iter().map(|stop| ranks[stop]).collect();
+            // A team that cannot finish has then made the better end.
+            if walk.first() > walk.last() {
+                walk.reverse();
+            }
+            walk
+        };
+        let groups = teams::share(&points, teams.min(points.len()));
+        let mut walks: Vec<_> = groups.into_par_iter().map(walk).collect();
+        walks.sort_by_key(|walk| walk.iter().copied().min());
+        let mut stops = Vec::new();
+        for (walk, team) in walks.iter().zip(1..) {
+            for (index, &rank) in walk.iter().enumerate() {
+                stops.push(Stop {
+                    team,
+                    number: index + 1,
+                    rank,
+                    degrees: setup.degrees(points[rank])?,
+                    from_last_m: route::distance_m(
+                        points[walk[index.saturating_sub(1)]],
+                        points[rank],
+                    ),
+                });
+            }
+        }
+        Ok(Self {
+            setup,
+            by,
+            candidates,
+            ranking,
+            stops,
+            labels,
+        })
+    }
+
+    pub fn teams(&self) -> impl Iterator<Item = Team<'_>> {
+        let walks = self.stops.chunk_by(|a, b| a.team == b.team);
+        walks.enumerate().map(|(index, stops)| Team {
+            number: index + 1,
+            name: self
+                .setup
+                .words
+                .say("plan_team_name", &[("team", &(index + 1))]),
+            colour: COLOURS[index % COLOURS.len()],
+            points: stops.iter().map(|stop| self.place(stop).position).collect(),
+            length_m: stops.iter().map(|stop| stop.from_last_m).sum(),
+            stops,
+        })
+    }
+
+    pub fn place(&self, stop: &Stop) -> &Candidate {
+        &self.candidates[self.ranking[stop.rank].candidate]
+    }
+
+    pub fn tract(&self, stop: &Stop) -> Option<&'a Tract> {
+        Some(&self.setup.study.tracts[self.place(stop).tract?])
+    }
+
+    /// Of the trap at which the stop is, or from which its tract is begun.
+    pub fn trap_id(&self, stop: &Stop) -> &'a str {
+        &self.setup.study.survey.traps[self.place(stop).trap].id
+    }
+
+    pub fn label(&self, stop: &Stop) -> Option<&str> {
+        Some(&self.labels.as_ref()?[self.place(stop).trap])
+    }
+
+    /// The trap's id, or the tract's name and id.
+    pub fn name(&self, stop: &Stop) -> String {
+        let tract = self.tract(stop).filter(|_| self.by == StopKind::Tracts);
+        tract.map_or_else(|| self.trap_id(stop).to_owned(), Tract::label)
+    }
+}
+
+pub struct Team<'a> {
+    pub number: usize,
+    /// In the report's language.
+    pub name: String,
+    pub colour: &'static str,
+    pub stops: &'a [Stop],
+    /// Of the stops, on the grid.
+    pub points: Vec<Coord>,
+    pub length_m: f64,
+}
