@@ -12,7 +12,7 @@ use super::dates::{DateColumns, OrderHints};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, TextTable};
 use super::traps::normalized;
-use super::words::quoted;
+use super::words::{folded, quoted};
 use super::{DateOrder, Files, Intake, Names, Study, numbers, positions};
 use crate::domain::{Action, ActionArea, DateSpan, Neighbours};
 use crate::error::{Place, Result, plural};
@@ -121,11 +121,22 @@ pub fn read(source: &Source, study: &Study, intake: &mut Intake) -> Result<Vec<A
             intake.warn_listing(&Place::file(&layer.table.path), &what, &rows, 5);
         }
     }
+    unify_kinds(&mut actions);
     if actions.is_empty() {
         let mend = "Give each a date in `start`, and a place in the survey. For coordinates, check their order and actions.crs.";
         return Err(source.files.place().error("no row can be used", mend));
     }
     Ok(actions)
+}
+
+/// Kinds that differ only in capitals, accents or a full stop are spelt as the first of them.
+fn unify_kinds(actions: &mut [Action]) {
+    let mut spellings = HashMap::new();
+    for Action { kind, .. } in actions {
+        let simple = folded(kind.trim_end_matches('.'));
+        let first = spellings.entry(simple).or_insert_with(|| kind.clone());
+        kind.clone_from(first);
+    }
 }
 
 /// The study's traps and tracts, by their ids.

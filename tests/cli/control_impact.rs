@@ -45,7 +45,7 @@ fn the_samples_planted_effect_is_found_and_none_where_nothing_was_done() {
 fn the_folders_files_agree_with_the_answer_and_the_page_has_its_cautions() {
     let desk = Desk::with_sample();
     desk.edit("actions.csv", |text| {
-        text.replace("larvicide", "=<i>Bti</i>") + "S07,2030-01-01,larvicide\n"
+        text.replace("larvicide", "=<i>Bti</i>") + "S07,2030-01-01,ADULTICÍDE.\n"
     });
     let ran = desk
         .words(&format!("{COMMAND} {TREATED} --out impact"))
@@ -66,6 +66,7 @@ fn the_folders_files_agree_with_the_answer_and_the_page_has_its_cautions() {
     assert_says(&desk.read("impact/report.html"), &said);
     assert_says(&desk.read("impact/report.html"), &["=&lt;i&gt;Bti"]);
     assert_eq!(table[1]["action"], "'=<i>Bti</i>");
+    assert_eq!(table.iter().filter(|row| row["by"] == "action").count(), 3);
     for column in ["observed", "expected"] {
         let judged = treated.iter().filter(|row| row["not_judged"].is_empty());
         assert_near(

@@ -106,6 +106,10 @@ fn a_plan_with_dates_is_a_file_of_actions_whose_places_wait_their_turn() {
         for day in ["2025-02-15", "2025-04-13"] {
             assert_eq!(again(day), first);
         }
+        assert_says(
+            &desk.read("plan/report.html"),
+            &["3 actions with a later start"],
+        );
     }
 }
 

@@ -83,7 +83,7 @@ impl<'a> Comparer<'a> {
 
     /// Where teams go out every week, a control that flares up is soon treated itself, and the controls
     /// that are left would be too low. So its later readings are replaced by their own forecast, from
-    /// the last week backward (iterated conditional expectation; Bang and Robins 2005).
+    /// the last week backward (iterated conditional expectation).
     fn impute(&mut self, weeks: usize) {
         for origin in (0..self.counts.weeks().saturating_sub(1)).rev() {
             let known = self.history.at(origin).iter().map(|own| own.0);

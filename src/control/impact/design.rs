@@ -1,6 +1,6 @@
 //! Which traps were treated and when, and in which weeks a trap can serve as a control.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use chrono::NaiveDate;
 use ndarray::Array2;
@@ -63,13 +63,6 @@ impl Design {
         }
         treatments.sort_unstable();
 
-        // Kinds that differ only in their capitals are one, and are spelt as in the first row.
-        let mut spellings = HashMap::new();
-        for Action { kind, .. } in actions {
-            spellings
-                .entry(kind.to_lowercase())
-                .or_insert(kind.as_str());
-        }
         let (mut episodes, mut repeats): (Vec<Episode>, _) = (Vec::new(), 0);
         for together in treatments.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let (trap, first_week, start, ..) = together[0];
@@ -83,7 +76,7 @@ impl Design {
                 repeats += 1;
                 continue;
             }
-            let kinds = together.iter().map(|own| spellings[&own.4.to_lowercase()]);
+            let kinds = together.iter().map(|own| own.4.as_str());
             let kinds: BTreeSet<&str> = kinds.filter(|kind| !kind.is_empty()).collect();
             episodes.push(Episode {
                 trap,

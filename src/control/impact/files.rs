@@ -21,7 +21,7 @@ pub const ROLES: [(&str, &str, &str); 4] = [
     ("treated", "impact_treated", ACTION_COLOUR),
 ];
 
-/// An index into `ROLES`. A trap that has had several has the first of treated, control and near.
+/// An index into `ROLES`. A trap that has had several has the first of treated, near and control.
 pub fn role(impact: &Impact, trap: usize) -> usize {
     let design = &impact.design;
     if design
@@ -30,10 +30,10 @@ pub fn role(impact: &Impact, trap: usize) -> usize {
         .is_ok()
     {
         3
-    } else if impact.controls.contains(&trap) {
-        1
     } else if design.is_affected.row(trap).iter().any(|&is| is) {
         2
+    } else if impact.controls.contains(&trap) {
+        1
     } else {
         0
     }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::counts::Counts;
 use crate::domain::Neighbours;
+use crate::season::variance_function;
 use crate::stats;
 
 /// What a predictor sums.
@@ -37,6 +38,8 @@ pub const OWN: usize = 6;
 const MOST_NEIGHBOURS: usize = 30;
 /// Both sums start from this many typical counts above zero: for the trap, and for its neighbours.
 const PRIOR_COUNTS: [f64; 2] = [0.5, 2.0];
+/// A week with fewer eggs than this share of the usual weighs about as one with that share.
+const LEAST_SEASON: f64 = 0.05;
 /// A trap has a past with this many readings, of which the last is at most `IDLE_WEEKS` old.
 pub const FEWEST_READINGS: usize = 2;
 const IDLE_WEEKS: usize = 13;
@@ -59,6 +62,7 @@ impl History {
             Summand::Nearest(_) => PRIOR_COUNTS[1] * typical_eggs,
         });
         let kept = PREDICTORS.map(|(_, half_life)| 0.5f64.powf(1.0 / half_life));
+        let usual_mean = stats::mean(counts.means.iter().copied().filter(|&mean| mean > 0.0));
         let index = Neighbours::new(positions);
         let neighbours_of = |(trap, &position): (usize, &Coord)| {
             let nearest = index.nearest(position, MOST_NEIGHBOURS + 1).into_iter();
@@ -79,20 +83,26 @@ impl History {
             let eggs = |trap: usize| [counts.eggs[[week, trap]], counts.usual(week, trap)];
             let read = (0..positions.len()).filter(|&trap| counts.is_read(week, trap));
             let mean_root = stats::mean(read.map(|trap| eggs(trap)[0].sqrt())).unwrap_or(0.0);
+            // The quasi-likelihood's weight: an egg of the low season tells more than one of the peak.
+            let season = counts.means[week] / usual_mean.unwrap_or(1.0) + LEAST_SEASON;
+            let weight = season / variance_function(season);
             let update = |(trap, past): (usize, &mut Past)| {
                 let is_read = counts.is_read(week, trap);
                 past.readings += usize::from(is_read);
                 past.idle_weeks = if is_read { 0 } else { past.idle_weeks + 1 };
                 for ((sums, (summand, _)), kept) in past.sums.iter_mut().zip(PREDICTORS).zip(kept) {
                     let added = match summand {
-                        Summand::Eggs => eggs(trap),
-                        Summand::Roots => [eggs(trap)[0].sqrt(), f64::from(is_read) * mean_root],
+                        Summand::Eggs => eggs(trap).map(|eggs| weight * eggs),
+                        Summand::Roots => [eggs(trap)[0].sqrt(), f64::from(is_read) * mean_root]
+                            .map(|root| weight.sqrt() * root),
                         Summand::Nearest(count) => {
                             let each = neighbours[trap]
                                 .iter()
                                 .take(count)
                                 .map(|&other| eggs(other));
-                            each.fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]])
+                            each.fold([0.0; 2], |sum, own| {
+                                [0, 1].map(|part| sum[part] + weight * own[part])
+                            })
                         }
                     };
                     *sums = [0, 1].map(|part| kept * sums[part] + added[part]);

@@ -67,6 +67,36 @@ fn hottest(eggs: &Array2<f64>, week: usize) -> Vec<usize> {
 }
 
 #[test]
+fn hot_traps_that_cool_by_themselves_show_no_fall_and_halved_ones_do() {
+    const TOWNS: u64 = 30;
+    for kept in [1.0, 0.5] {
+        let (mut changes, mut usual, mut covered, mut falls) = (Vec::new(), Vec::new(), 0, 0);
+        for seed in 0..TOWNS {
+            let (mut eggs, week) = (town(seed), 24 + seed as usize % 16);
+            let treated = &hottest(&eggs, week)[..30];
+            for &trap in treated {
+                (week..week + 4).for_each(|week| eggs[[trap, week]] *= kept);
+            }
+            let survey = survey(&eggs);
+            let actions =
+                Vec::from_iter(treated.iter().map(|&trap| action(&survey, trap, week, "")));
+            let Impact { overall, means, .. } = Impact::new(&survey, &actions, 4, 200.0);
+            changes.extend(overall.change);
+            covered +=
+                u64::from((overall.low.unwrap()..overall.high.unwrap()).contains(&(kept - 1.0)));
+            falls += u64::from(overall.high.unwrap() < 0.0);
+            let treated = means.treated_after.unwrap() / means.treated_before.unwrap();
+            usual.push(treated * means.untreated_before.unwrap() / means.untreated_after.unwrap());
+        }
+        let change = stats::median(changes).unwrap();
+        assert!((change - (kept - 1.0)).abs() < 0.1, "{change}");
+        assert!(stats::mean(usual).unwrap() < 0.8 * kept);
+        assert!(covered >= 24, "{covered}");
+        assert!(if kept < 1.0 { falls >= 26 } else { falls <= 4 }, "{falls}");
+    }
+}
+
+#[test]
 fn a_programme_that_treats_the_hottest_traps_every_week_is_judged_fairly() {
     let change = |seed| {
         let eggs = town(seed);
@@ -174,7 +204,7 @@ fn a_reading_is_after_a_start_only_if_most_of_its_days_are_and_repeats_join_the_
     };
     let actions = [
         on(0, 10, 3, "Fog"),
-        on(1, 10, 4, "fog"),
+        on(1, 10, 4, "Fog"),
         on(1, 11, 0, "clean"),
         on(0, 18, 0, "clean"),
         on(1, 20, 0, ""),

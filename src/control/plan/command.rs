@@ -6,7 +6,7 @@ use super::candidates::{self, StopKind};
 use super::visits::Plan;
 use super::{files, page, summary};
 use crate::control::{Request, ResultFolder, Setup};
-use crate::error::{Place, Result, plural};
+use crate::error::{Place, Result, plural, some_of};
 use crate::field::NEXT_WEEKS;
 use crate::input::{Intake, tracts, traps};
 use crate::stats;
@@ -41,7 +41,15 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let model = setup.fit(intake)?;
     request.progress.begin("Planning the visits", 1);
     let mut candidates = candidates::of(&study.survey, &model, options.by, people.as_deref());
-    candidates::mark_treated(&mut candidates, &actions, &study.survey, &settings.control);
+    let later =
+        candidates::mark_treated(&mut candidates, &actions, &study.survey, &settings.control);
+    if !later.is_empty() {
+        intake.warn(format!(
+            "the plan is for the four weeks after the last count, so it does not pass over {} with a later start: {}. If those are done already, add the newer counts.",
+            plural(later.len(), "action"),
+            some_of(later.iter().map(|action| &action.row), 3)
+        ));
+    }
     let plan = Plan::new(
         &setup,
         options.by,
@@ -51,12 +59,12 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     )?;
     if plan.stops.is_empty() {
         let mend = "Lower control.revisit_weeks, or check the actions and tracts.population.";
-        let problem = "no place is left to visit: all were just treated, or have no people or no trap in service";
+        let problem = "no place is left to visit: all were just treated, or have no people or no trap being read";
         return Err(Place::file(request.pipeline).error(problem, mend));
     }
     if plan.stops.len() < options.visits {
         intake.warn(format!(
-            "the plan has only {}: every other place is within {} m of one (control.focus_m), was just treated, or has no people or no trap in service.",
+            "the plan has only {}: every other place is within {} m of one (control.focus_m), was just treated, or has no people or no trap being read.",
             plural(plan.stops.len(), "stop"),
             settings.control.focus_m
         ));

@@ -1,6 +1,6 @@
 //! A plan's page: an overview, and then a sheet for each team to print.
 
-use super::candidates::StopKind;
+use super::candidates::{StopKind, being_read};
 use super::summary;
 use super::visits::{Plan, Stop, Team};
 use crate::domain::{Survey, Tract};
@@ -40,18 +40,14 @@ fn map(plan: &Plan, title: &str, teams: &[&Team]) -> MapFigure {
         )
     };
     let treated = plan.candidates.iter().filter(|place| place.is_treated);
-    let service = study
-        .survey
-        .service_weeks()
-        .into_iter()
-        .zip(&study.survey.traps);
-    let in_service = service.filter(|(weeks, _)| matches!(weeks, Some((_, None))));
+    let traps = study.survey.traps.iter().zip(being_read(&study.survey));
+    let in_service = traps.filter(|(_, is_read)| *is_read);
     let map = MapFigure::new(title, stops, &study.tracts)
         .dots(
             words.get("traps"),
             OTHER_TRAP,
             3.5,
-            in_service.map(|(_, trap)| trap.position),
+            in_service.map(|(trap, _)| trap.position),
         )
         .dots(
             words.get("plan_just_treated"),
