@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 
 from city import CORNER, CRS, City
@@ -172,6 +173,29 @@ def tainan(bench: Bench) -> None:
         show("Tainan: over the first release", default.seconds / earlier.seconds, "≤ 1.5", earlier)
 
 
+def control(bench: Bench) -> None:
+    if not TAINAN.exists():
+        print("SKIPPED: no ../shared/data/tainan")
+        return
+    full = bench.run(TAINAN)
+    print(f"Tainan, a full run: {full}", flush=True)
+
+    def compare(name: str, *words: str | Path) -> None:
+        shutil.rmtree(bench.out, ignore_errors=True)
+        cost = bench.best(*words, "--out", bench.out, "--threads=2")
+        show(f"Tainan: {name} over a full run", cost.seconds / full.seconds, "≤ 2", cost)
+
+    compare("control plan", "control", "plan", TAINAN, "--visits=600", "--teams=20")
+    # Those stops as a year of actions, in which some start every week.
+    with open(bench.out / "plan.csv") as file:
+        traps = [stop["trap"] for stop in csv.DictReader(file)]
+    starts = [date(2020, 7, 6) + timedelta(weeks=index % 52) for index in range(len(traps))]
+    rows = [f"{trap},{start},larvicide" for trap, start in zip(traps, starts, strict=True)]
+    actions = bench.scratch / "actions.csv"
+    actions.write_text("\n".join(["trap,start,action", *rows, ""]))
+    compare("control impact", "control", "impact", TAINAN, "--actions", actions)
+
+
 def towns(bench: Bench) -> None:
     for side_km in [2, 5, 10]:
         cost = bench.run(bench.write(City(side_m=1000.0 * side_km)), threads=1)
@@ -217,7 +241,7 @@ def spatstat(bench: Bench) -> None:
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part
-    for part in [city, weekly, scaling, tainan, towns, treehole, agents, spatstat]
+    for part in [city, weekly, scaling, tainan, control, towns, treehole, agents, spatstat]
 }
 
 

@@ -1,4 +1,4 @@
-"""What both algorithms share: the run, its results, and loading them."""
+"""What the algorithms share: the run, its results, and loading them."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
+    QgsProject,
 )
 
 from . import loading, program
@@ -25,6 +26,10 @@ Values = Dict[str, Any]
 
 
 class Algorithm(QgsProcessingAlgorithm):
+    """Runs one command of ovimap into a folder."""
+
+    load_label: str
+
     def __init__(self) -> None:
         super().__init__()
         self.to_load: Path | None = None
@@ -35,14 +40,20 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_inputs(self) -> None:
         raise NotImplementedError
 
-    def pipeline(
+    def arguments(
         self,
         parameters: Values,
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
         scratch: Path,
-    ) -> Path:
-        """The pipeline file to run. The run starts in `scratch`, which is then removed."""
+    ) -> list[str]:
+        """All but `--out` and `--set`. The run starts in `scratch`, which is then removed."""
+        raise NotImplementedError
+
+    def results(self, folder: Path) -> Values:
+        return {"OUTPUT": str(folder), "REPORT": str(folder / "report.html")}
+
+    def load(self, folder: Path, project: QgsProject) -> None:
         raise NotImplementedError
 
     def add_advanced(self, parameter: QgsProcessingParameterDefinition) -> None:
@@ -55,10 +66,9 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_advanced(
             QgsProcessingParameterString("SETTINGS", about, multiLine=True, optional=True)
         )
-        self.addParameter(QgsProcessingParameterBoolean("LOAD", "Load the weekly maps", True))
+        self.addParameter(QgsProcessingParameterBoolean("LOAD", self.load_label, True))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
-        self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
 
     def folder(self, parameters: Values, context: QgsProcessingContext) -> Path:
         chosen = self.parameterAsFileOutput(parameters, "OUTPUT", context)
@@ -79,9 +89,9 @@ class Algorithm(QgsProcessingAlgorithm):
         lines = self.parameterAsString(parameters, "SETTINGS", context).splitlines()
         settings = [f"--set={line.strip()}" for line in lines if line.strip()]
         with tempfile.TemporaryDirectory(prefix="ovimap") as scratch:
-            pipeline = self.pipeline(parameters, context, feedback, Path(scratch))
+            arguments = self.arguments(parameters, context, feedback, Path(scratch))
             summary = program.run(
-                found, ["run", str(pipeline), f"--out={folder}", *settings], scratch, feedback
+                found, [*arguments, f"--out={folder}", *settings], scratch, feedback
             )
         if summary is None:
             return {}
@@ -89,16 +99,47 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback.setProgress(100)
         if self.parameterAsBoolean(parameters, "LOAD", context):
             self.to_load = folder
-        return {
-            "OUTPUT": str(folder),
-            "REPORT": str(folder / "report.html"),
-            "PROJECT": str(folder / loading.PROJECT),
-        }
+        return self.results(folder)
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         # Unlike the run, this is on the main thread, where the project may be changed.
         if self.to_load and context.project():
-            loading.load(self.to_load, context.project())
+            self.load(self.to_load, context.project())
         return {}
+
+
+class MapAlgorithm(Algorithm):
+    """Runs `ovimap run`, and loads its project."""
+
+    load_label = "Load the weekly maps"
+
+    def pipeline(
+        self,
+        parameters: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        scratch: Path,
+    ) -> Path:
+        """The pipeline file to run. The run starts in `scratch`, which is then removed."""
+        raise NotImplementedError
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        super().initAlgorithm(config)
+        self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
+
+    def arguments(
+        self,
+        parameters: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        scratch: Path,
+    ) -> list[str]:
+        return ["run", str(self.pipeline(parameters, context, feedback, scratch))]
+
+    def results(self, folder: Path) -> Values:
+        return {**super().results(folder), "PROJECT": str(folder / loading.PROJECT)}
+
+    def load(self, folder: Path, project: QgsProject) -> None:
+        loading.load(folder, project)

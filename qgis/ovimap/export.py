@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from qgis.core import (
@@ -18,10 +19,14 @@ from qgis.core import (
 
 def export(
     source: QgsProcessingFeatureSource,
-    path: Path,
+    role: str,
+    folder: Path,
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
-) -> None:
+) -> Path:
+    # Messages name this file, so it is named for the layer.
+    layer = re.sub(r"[^\w -]", "_", source.sourceName())[:60]
+    path = folder / f"{role} ({layer}).gpkg"
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
     fields, taken = QgsFields(), {"ovimap_geometry"}
@@ -51,3 +56,4 @@ def export(
             raise QgsProcessingException(f"{source.sourceName()}: {writer.errorMessage()}")
     # Only deleting the writer closes its file.
     del writer
+    return path

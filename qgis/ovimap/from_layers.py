@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from pathlib import Path
 
 from qgis.core import (
@@ -19,7 +18,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .algorithm import Algorithm, Values
+from .algorithm import MapAlgorithm, Values
 from .export import export
 
 LANGUAGES = {"en": "English", "pt": "Português", "es": "Español"}
@@ -35,7 +34,7 @@ LAYERS = {
 TEXTS = {"TRACT_ID": "tracts.id", "TITLE": "report.title"}
 
 
-class MapLayers(Algorithm):
+class MapLayers(MapAlgorithm):
     def name(self) -> str:
         return "map_layers"
 
@@ -99,11 +98,7 @@ class MapLayers(Algorithm):
         for name, key in LAYERS.items():
             source = self.parameterAsSource(parameters, name, context)
             if source is not None:
-                # Messages name this file, so it is named for the layer.
-                layer = re.sub(r"[^\w -]", "_", source.sourceName())[:60]
-                path = scratch / f"{name.lower()} ({layer}).gpkg"
-                export(source, path, context, feedback)
-                keys[key] = path.name
+                keys[key] = export(source, name.lower(), scratch, context, feedback).name
             elif parameters.get(name):
                 raise QgsProcessingException(self.invalidSourceError(parameters, name))
 

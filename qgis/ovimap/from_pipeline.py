@@ -6,10 +6,10 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterFile
 
-from .algorithm import Algorithm, Values
+from .algorithm import MapAlgorithm, Values
 
 
-class RunPipeline(Algorithm):
+class RunPipeline(MapAlgorithm):
     def name(self) -> str:
         return "run_pipeline"
 

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProject,
     QgsTemporalNavigationObject,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtWidgets import QDockWidget
 
@@ -41,9 +42,7 @@ def load(folder: Path, project: QgsProject) -> None:
         )
     if not project.crs().isValid():
         project.setCrs(made.crs())
-    group = project.layerTreeRoot().insertGroup(0, made.title())
-    group.setCustomProperty(FOLDER, str(folder))
-    _copy(made.layerTreeRoot(), group, project)
+    _copy(made.layerTreeRoot(), _new_group(made.title(), folder, project), project)
 
     weeks, settings = made.timeSettings(), project.timeSettings()
     settings.setTemporalRange(weeks.temporalRange())
@@ -53,6 +52,24 @@ def load(folder: Path, project: QgsProject) -> None:
     project.writeEntry("TemporalControllerWidget", "/NavigationMode", 1)
     if utils.iface is not None and project is QgsProject.instance():
         _show_latest_week(made)
+
+
+def load_package(package: Path, names: tuple[str, ...], title: str, project: QgsProject) -> None:
+    """Loads those of a GeoPackage's layers that it has, the first on top, with their styles."""
+    unload(package.parent, project)
+    group = _new_group(title, package.parent, project)
+    for name in names:
+        layer = QgsVectorLayer(f"{package}|layername={name}", name, "ogr")
+        if layer.isValid():
+            if not project.crs().isValid():
+                project.setCrs(layer.crs())
+            group.addLayer(project.addMapLayer(layer, False))
+
+
+def _new_group(title: str, folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
+    group = project.layerTreeRoot().insertGroup(0, title)
+    group.setCustomProperty(FOLDER, str(folder))
+    return group
 
 
 def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:

@@ -6,6 +6,7 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.gui import QgisInterface
 
+from .control import ControlImpact, ControlPlan
 from .from_layers import MapLayers
 from .from_pipeline import RunPipeline
 from .program import SETTING
@@ -30,8 +31,8 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(MapLayers())
-        self.addAlgorithm(RunPipeline())
+        for algorithm in [MapLayers, RunPipeline, ControlPlan, ControlImpact]:
+            self.addAlgorithm(algorithm())
 
 
 class Plugin:

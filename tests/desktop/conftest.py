@@ -21,6 +21,7 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 TARGET = REPOSITORY / os.environ.get("CARGO_TARGET_DIR", "target")
 OVIMAP = TARGET / "debug" / "ovimap"
 SAMPLE = REPOSITORY / "pipelines" / "sample.toml"
+CONTROL = REPOSITORY / "pipelines" / "sample_control.toml"
 
 ODD_NAMES = {
     "S01": "<script>alert(1)</script>",

@@ -5,18 +5,21 @@ import json
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import frames
 import pytest
-from conftest import OVIMAP, REPOSITORY, SAMPLE, run, table
+from conftest import CONTROL, OVIMAP, REPOSITORY, SAMPLE, run, table
 from qgis.core import (
     QgsFeature,
+    QgsField,
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QVariant
 
 SHORT = "period.start=2025-02-16"
 
@@ -176,3 +179,43 @@ def test_a_missing_program_is_explained_and_may_be_named(processing, tmp_path, m
     monkeypatch.setattr(ProcessingConfig.settings["OVIMAP_PROGRAM"], "value", str(OVIMAP))
     processing.run("ovimap:run_pipeline", {**parameters, "LOAD": False})
     assert (tmp_path / "run.json").exists()
+
+
+def test_a_plan_passes_over_the_selected_actions_and_loads_its_routes(
+    processing, project, tmp_path
+):
+    parameters = {"PIPELINE": str(CONTROL), "VISITS": 4, "TEAMS": 2, "BY": 1}
+    parameters["OUTPUT"] = str(tmp_path / "plano da semana")
+
+    def tracts(**more):
+        results = processing.run("ovimap:control_plan", {**parameters, **more})
+        return [stop["tract"] for stop in table(Path(results["OUTPUT"]) / "plan.csv")]
+
+    first = tracts()
+    actions = layer(project, "tracts.geojson")
+    actions.addExpressionField("to_date('2025-03-14')", QgsField("start", QVariant.Date))
+    actions.selectByExpression(f"tract = '{first[0]}'")
+    second = tracts(ACTIONS=QgsProcessingFeatureSourceDefinition(actions.id(), True))
+    assert len(second) == 4 and set(first) - set(second) == {first[0]}
+    [group] = project.layerTreeRoot().findGroups()
+    loaded = [node.layer() for node in group.findLayers()]
+    assert [(own.name(), own.featureCount(), own.renderer().type()) for own in loaded] == [
+        (name, count, "categorizedSymbol")
+        for name, count in [("stops", 4), ("routes", 2), ("tracts", 4)]
+    ]
+
+
+def test_the_impact_of_a_table_of_actions_is_the_planted_one(processing, project, tmp_path):
+    parameters = {"PIPELINE": str(CONTROL), "WEEKS": 3, "OUTPUT": str(tmp_path)}
+    results = processing.run(
+        "ovimap:control_impact", {**parameters, "ACTIONS": layer(project, "actions.csv")}
+    )
+    rows = table(tmp_path / "impact.csv")
+    assert float(rows[0]["low"]) < -0.6 < float(rows[0]["high"]) < 0 and rows[-1]["week"] == "3"
+    assert Path(results["REPORT"]).exists() and Path(results["LAYERS"]).exists()
+    [group] = project.layerTreeRoot().findGroups()
+    assert [node.name() for node in group.findLayers()] == ["traps", "actions"]
+    with pytest.raises(QgsProcessingException, match="the day on which each action starts"):
+        processing.run(
+            "ovimap:control_impact", {**parameters, "ACTIONS": layer(project, "traps.shp")}
+        )
