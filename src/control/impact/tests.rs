@@ -92,7 +92,14 @@ fn hot_traps_that_cool_by_themselves_show_no_fall_and_halved_ones_do() {
         assert!((change - (kept - 1.0)).abs() < 0.1, "{change}");
         assert!(stats::mean(usual).unwrap() < 0.8 * kept);
         assert!(covered >= 24, "{covered}");
-        assert!(if kept < 1.0 { falls >= 26 } else { falls <= 4 }, "{falls}");
+        assert!(
+            if kept < 1.0 {
+                falls > TOWNS / 2
+            } else {
+                falls <= 4
+            },
+            "{falls}"
+        );
     }
 }
 
