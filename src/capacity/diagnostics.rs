@@ -3,6 +3,7 @@
 use super::{Fit, TractFit};
 use crate::domain::Grid;
 use crate::error::plural;
+use crate::stats;
 
 /// From this share of a year unread, the level of all capacities is much in question.
 const UNREAD_SHARE: f64 = 0.25;
@@ -30,7 +31,8 @@ impl Fit {
         let greatest = observed.fold(0.0, f64::max);
         let mut modelled = series.weeks.iter().map(|w| (w.week, w.modelled.expected));
         if let Some((week, eggs)) = modelled.find(|&(_, eggs)| eggs > RUNAWAY_FACTOR * greatest) {
-            warnings.push(format!("from {week} the model gives {eggs:.0} eggs per trap, though no week had over {greatest:.0}. It is far from anything it was fitted to: do not rely on it there."));
+            let [eggs, greatest] = [eggs, greatest].map(|value| stats::significant(value, 2));
+            warnings.push(format!("from {week} the model gives {eggs} eggs per trap, though no week had over about {greatest}. It is far from anything it was fitted to: do not rely on it there."));
         }
         let cells = by_tract.map_or(Vec::new(), |grid| grid.cells_per_tract(self.tracts.len()));
         let is_blank = |(fit, cells): &(&TractFit, usize)| *cells > 0 && fit.capacity.is_none();

@@ -69,7 +69,7 @@ impl Fit {
         recent::compare(
             &mut fits,
             inputs,
-            &series.unit,
+            &series.unit_before_recent,
             pattern.as_ref(),
             area_capacity,
         );

@@ -5,7 +5,7 @@ use super::{Inputs, NextWeeks, TractFit};
 use crate::domain::Surface;
 use crate::field::{HOT_RATIO, Hotspot, Pattern, TractLevels, When};
 use crate::season::{Series, WeekFit};
-use crate::stats::{LogNormal, Z_90};
+use crate::stats::LogNormal;
 
 /// A band around almost no eggs is many times that value, and says little of the logarithm's spread.
 const GREATEST_SEASON_SD: f64 = 1.5;
@@ -23,12 +23,9 @@ pub struct LocalFit {
 
 impl LocalFit {
     pub fn new(pattern: Pattern, inputs: &Inputs, series: &Series, threshold: Option<f64>) -> Self {
-        let of_week = |week: &WeekFit| {
-            let sd = (week.modelled.upper / week.modelled.expected).ln() / Z_90;
-            LogNormal {
-                mean: series.average_capacity * week.unit,
-                log_variance: sd.min(GREATEST_SEASON_SD).powi(2),
-            }
+        let of_week = |week: &WeekFit| LogNormal {
+            mean: series.average_capacity * week.unit,
+            log_variance: week.log_sd.min(GREATEST_SEASON_SD).powi(2),
         };
         Self {
             tracts: pattern.tract_levels(inputs.survey, inputs.grid),

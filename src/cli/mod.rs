@@ -180,6 +180,6 @@ fn evaluate(args: &args::EvaluateArgs, console: &Console) -> Result<String> {
     if args.json {
         serde_json::to_string_pretty(&scores).map_err(|cause| Error::System(cause.to_string()))
     } else {
-        Ok(scores::tables(&scores, &parts))
+        Ok(study.catch.reworded(&scores::tables(&scores, &parts)))
     }
 }

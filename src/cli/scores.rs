@@ -1,13 +1,14 @@
 //! The tables that `evaluate` prints.
 
 use crate::evaluate::{
-    Accuracy, FewerTraps, Forecasts, MapScores, Part, Scores, WeekScores, WhereScores,
+    Accuracy, Banded, FewerTraps, Forecasts, MapScores, Part, Scores, WeekScores, WhereScores,
 };
 use crate::output::sheet::column_widths;
 use crate::stats;
 
 const INTRODUCTION: &str = "Nothing scored here had seen its test data. R² is 1 for a perfect prediction and 0 for\n\
-    knowing only the average; errors are mean absolute ones, in eggs per trap per week.";
+    knowing only the average; errors are mean absolute ones, in eggs per trap per week. WIS, the\n\
+    weighted interval score, is an error that also charges for a 90% band that is wide or misses.";
 
 pub fn tables(scores: &Scores, parts: &[Part]) -> String {
     let mut text = INTRODUCTION.to_owned();
@@ -45,12 +46,24 @@ pub fn tables(scores: &Scores, parts: &[Part]) -> String {
 
 fn weeks(scores: &WeekScores) -> String {
     let mut rows = vec![
-        ("ovimap", scores.ovimap.accuracy),
+        ("ovimap", scores.ovimap),
         ("constant", scores.constant),
         ("yearly sine wave", scores.sine),
     ];
     rows.extend(scores.models.clone());
-    let (table, weeks) = (accuracies(&rows), scores.weeks);
+    let row = |(name, Banded { accuracy, wis, .. }): (&str, Banded)| {
+        [
+            name.into(),
+            number(accuracy.r2, 3),
+            error(accuracy.mae),
+            error(wis),
+        ]
+    };
+    let table = table(
+        ["", "R²", "error", "WIS"],
+        rows.into_iter().map(row).collect(),
+    );
+    let weeks = scores.weeks;
     let coverage = percent(scores.ovimap.band_coverage);
     format!("{table}\n  The 90% band held {coverage} of the {weeks} weeks.")
 }
@@ -66,7 +79,7 @@ fn map(scores: &MapScores) -> String {
 }
 
 fn accuracies(rows: &[(&str, Accuracy)]) -> String {
-    let row = |&(name, Accuracy { r2, mae })| [String::from(name), number(r2, 3), number(mae, 2)];
+    let row = |&(name, Accuracy { r2, mae })| [String::from(name), number(r2, 3), error(mae)];
     table(["", "R²", "error"], rows.iter().map(row).collect())
 }
 
@@ -77,16 +90,18 @@ fn forecasts(scores: &[Forecasts]) -> String {
             ("known", ahead.known_weather),
             ("unknown", ahead.unknown_weather),
         ] {
-            let (ours, rival) = (banded.accuracy.mae, ahead.last_week.mae);
+            let (ours, rival) = (banded.accuracy.mae, ahead.last_week.accuracy.mae);
             let ratio = ours.zip(rival).and_then(|(a, b)| stats::ratio(a, b));
             rows.push([
                 weather.to_owned(),
                 ahead.weeks_ahead.to_string(),
                 ahead.forecasts.to_string(),
-                number(ours, 2),
-                number(rival, 2),
+                error(ours),
+                error(rival),
                 ratio.map_or("-".into(), |r| format!("{:+.0}%", 100.0 * (r - 1.0))),
                 percent(banded.band_coverage),
+                error(banded.wis),
+                error(ahead.last_week.wis),
             ]);
         }
     }
@@ -98,6 +113,8 @@ fn forecasts(scores: &[Forecasts]) -> String {
         "same as last week",
         "change",
         "in band",
+        "WIS",
+        "last week's",
     ];
     table(headers, rows)
         + "\n  A real forecast is the \"unknown\" kind, unless the weather file runs ahead."
@@ -154,6 +171,12 @@ fn table<const N: usize>(headers: [&str; N], mut rows: Vec<[String; N]>) -> Stri
 
 fn number(value: Option<f64>, decimals: usize) -> String {
     value.map_or("-".into(), |value| format!("{value:.decimals$}"))
+}
+
+/// Errors are compared with each other, so a small one keeps three significant digits.
+fn error(value: Option<f64>) -> String {
+    let zeros = value.map_or(0.0, |value| -value.log10().floor());
+    number(value, 2 + zeros.clamp(0.0, 3.0) as usize)
 }
 
 fn percent(share: Option<f64>) -> String {

@@ -7,12 +7,11 @@ use std::path::Path;
 use crate::capacity::Fit;
 use crate::config::{Settings, Stage};
 use crate::domain::ledger::Tally;
-use crate::domain::{Weather, hexagons};
+use crate::domain::{Catch, Weather, hexagons};
 use crate::error::{plural, some_of};
 use crate::input::{Intake, Study};
-use crate::output::{MapKind, Priorities, Reason};
+use crate::output::{MapKind, Priorities, Reason, short_number};
 use crate::pipeline::Outcome;
-use crate::season::Band;
 use crate::stats;
 use crate::store::{Product, planned_maps};
 
@@ -110,7 +109,9 @@ impl Printout {
         self.tracts_and_grid(settings, study);
     }
 
-    fn counts(&mut self, Study { ledger, survey, .. }: &Study, listed: usize) {
+    fn counts(&mut self, study: &Study, listed: usize) {
+        let Study { ledger, survey, .. } = study;
+        let amounts = |tally| amounts(tally, study.catch);
         let of = |traps, tally| format!("{}, {}", plural(traps, "trap"), amounts(tally));
         self.under("Read").add(of(ledger.traps_read, ledger.read));
         if ledger.unread > 0 {
@@ -202,14 +203,14 @@ impl Printout {
             let months = some_of(seasons.wet_months(), 12);
             self.add(format!("The wet months are {months}."));
         }
-        let score = series.in_sample();
+        let (score, caught) = (series.in_sample(), study.catch.noun());
         let r2 = score.r2.map_or("undefined".into(), |r2| format!("{r2:.2}"));
         let (error, means) = (
-            score.rmse.unwrap_or(0.0),
+            short_number(score.rmse.unwrap_or(0.0)),
             plural(score.weeks, "weekly mean"),
         );
         self.under("Fit").add(format!(
-            "R² {r2}, typical error {error:.1} eggs per trap, on the {means} it was fitted to"
+            "R² {r2}, typical error {error} {caught} per trap, on the {means} it was fitted to"
         ));
         self.add(match held_out_r2 {
             Some(r2) => held_out(r2, "weeks", "a constant"),
@@ -217,28 +218,24 @@ impl Printout {
         });
         self.under("Forecast");
         for fit in series.forecast().take(FORECAST_WEEKS_SHOWN) {
-            let (
-                week,
-                Band {
-                    expected,
-                    lower,
-                    upper,
-                },
-            ) = (fit.week, fit.modelled);
+            let (week, band) = (fit.week, fit.modelled);
+            let [expected, lower, upper] =
+                [band.expected, band.lower, band.upper].map(short_number);
             let weather = match fit.label.has_measured_weather {
                 true => "",
                 false => ", with the season's usual weather",
             };
             self.add(format!(
-                "{week}: {expected:.1} eggs per trap (90%: {lower:.1} to {upper:.1}){weather}"
+                "{week}: {expected} {caught} per trap (90%: {lower} to {upper}){weather}"
             ));
         }
     }
 
     fn capacities(&mut self, settings: &Settings, study: &Study, fit: &Fit) {
-        let (area, unit) = (fit.area_capacity, settings.study.model.capacity_unit());
+        let area = short_number(fit.area_capacity);
+        let unit = study.catch.reworded(settings.study.model.capacity_unit());
         self.under("Capacity");
-        self.add(format!("{area:.1} for the whole area ({unit})"));
+        self.add(format!("{area} for the whole area ({unit})"));
         let mut ranked: Vec<_> = (fit.tracts.iter().zip(&study.tracts))
             .filter_map(|(fit, tract)| Some((fit.rank?, tract.label(), fit.capacity?)))
             .collect();
@@ -246,7 +243,7 @@ impl Printout {
         if !ranked.is_empty() {
             let named = ranked
                 .iter()
-                .map(|(_, label, value)| format!("{label} ({value:.1})"));
+                .map(|(_, label, value)| format!("{label} ({})", short_number(*value)));
             self.add(format!("greatest in {}", some_of(named.take(3), 3)));
         }
         if let Some(moran) = &fit.moran {
@@ -273,7 +270,8 @@ impl Printout {
             (true, true) => format!("no place stands out in {first} to {last}"),
             (true, false) => format!("no tract stands out in {first} to {last}"),
             (false, _) => format!(
-                "in {first} to {last}, with the eggs expected as a multiple of the average trap's:"
+                "in {first} to {last}, with the {} expected as a multiple of the average trap's:",
+                study.catch.noun()
             ),
         });
         for tract in tracts.iter().take(PLACES_SHOWN) {
@@ -340,7 +338,7 @@ impl Printout {
         }
         let smoothing = estimates.density.chosen.as_ref();
         if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
-            self.add(format!("            in {weeks} of them, districts that were not read show their expected eggs"));
+            self.add(format!("            in {weeks} of them, districts that were not read show their expected {}", study.catch.noun()));
         }
         self.add("density/    the mean map and its kernel radius");
         if lasting > 0 {
@@ -367,7 +365,11 @@ fn held_out(r2: f64, cases: &str, rival: &str) -> String {
     )
 }
 
-fn amounts(tally: Tally) -> String {
+fn amounts(tally: Tally, catch: Catch) -> String {
     let eggs = (tally.eggs * 100.0).round() / 100.0;
-    format!("{}, {eggs} eggs", plural(tally.readings, "reading"))
+    format!(
+        "{}, {eggs} {}",
+        plural(tally.readings, "reading"),
+        catch.noun()
+    )
 }

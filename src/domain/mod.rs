@@ -2,6 +2,7 @@
 
 mod action;
 mod cache_key;
+mod catch;
 #[cfg(test)]
 pub mod fixtures;
 mod grid;
@@ -19,6 +20,7 @@ mod week;
 
 pub use action::{Action, ActionArea, circle};
 pub use cache_key::CacheKey;
+pub use catch::{Catch, replace_noun};
 pub use grid::{Grid, TILE, Tile, Window};
 pub use horizon::Horizon;
 pub use neighbours::Neighbours;

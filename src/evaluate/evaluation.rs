@@ -1,11 +1,9 @@
-//! What every part of an evaluation shares: its inputs, its measures, and the refitted season.
+//! What every part of an evaluation shares: its inputs and the refitted season.
 
-use serde::Serialize;
-
+use crate::density;
 use crate::domain::{Grid, Survey};
 use crate::population::Drivers;
 use crate::season::{Band, ModelChoice, Panel, SeasonFit, TrapWeekEffects};
-use crate::{density, stats};
 
 pub struct Evaluation<'a> {
     pub survey: &'a Survey,
@@ -19,57 +17,6 @@ pub struct Evaluation<'a> {
     pub local: Option<bool>,
     pub tracts: usize,
     pub seed: u64,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Accuracy {
-    pub r2: Option<f64>,
-    /// The mean absolute error, in eggs per trap per week.
-    pub mae: Option<f64>,
-}
-
-impl Accuracy {
-    /// From `(observed, predicted)`. A rival that could not predict every case has no score,
-    /// since one on the easier cases would not compare.
-    pub fn of(pairs: impl Iterator<Item = (f64, Option<f64>)>) -> Self {
-        let pairs: Option<Vec<_>> = pairs
-            .map(|(observed, predicted)| Some((observed, predicted?)))
-            .collect();
-        let pairs = pairs.unwrap_or_default();
-        Self {
-            r2: stats::r_squared(&pairs),
-            mae: stats::mean(
-                pairs
-                    .iter()
-                    .map(|(observed, predicted)| (observed - predicted).abs()),
-            ),
-        }
-    }
-}
-
-/// The accuracy of the pipeline's own predictions, and the share of them inside their band.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Banded {
-    #[serde(flatten)]
-    pub accuracy: Accuracy,
-    pub band_coverage: Option<f64>,
-}
-
-impl Banded {
-    pub fn of(cases: &[(f64, Option<Band>)]) -> Self {
-        let covers = |&(eggs, band): &(f64, Option<Band>)| {
-            band.map(|b| f64::from(b.lower <= eggs && eggs <= b.upper))
-        };
-        let covered: Option<Vec<f64>> = cases.iter().map(covers).collect();
-        Self {
-            accuracy: Accuracy::of(
-                cases
-                    .iter()
-                    .map(|&(eggs, band)| (eggs, band.map(|b| b.expected))),
-            ),
-            band_coverage: covered.and_then(stats::mean),
-        }
-    }
 }
 
 /// The season as fitted to part of a survey.

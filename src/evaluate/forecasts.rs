@@ -4,10 +4,10 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::evaluation::{Banded, Trained, scored_weeks};
-use super::{Accuracy, Evaluation};
+use super::accuracy::empirical_band;
+use super::evaluation::{Trained, scored_weeks};
+use super::{Banded, Evaluation};
 use crate::domain::DateSpan;
-use crate::population::Drivers;
 use crate::season::{Band, TrapWeekEffects};
 
 const WEEKS_AHEAD: [usize; 3] = [1, 2, 4];
@@ -26,14 +26,14 @@ pub struct Forecasts {
     pub known_weather: Banded,
     /// With the weather only up to the origin, and seasonal means after it.
     pub unknown_weather: Banded,
-    /// The origin's own mean, repeated.
-    pub last_week: Accuracy,
+    /// The origin's own mean, repeated, with a band from the earlier changes over as many weeks.
+    pub last_week: Banded,
 }
 
 struct ForecastCase {
     ahead: usize,
     observed: f64,
-    at_origin: f64,
+    last_week: Band,
     /// With the weather known, and unknown.
     bands: [Option<Band>; 2],
 }
@@ -60,20 +60,14 @@ impl Evaluation<'_> {
                 .iter()
                 .filter(|case| case.ahead == weeks_ahead)
                 .collect();
-            let banded = |weather: usize| {
-                Banded::of(
-                    &cases
-                        .iter()
-                        .map(|c| (c.observed, c.bands[weather]))
-                        .collect::<Vec<_>>(),
-                )
-            };
+            let banded =
+                |weather: usize| Banded::of(cases.iter().map(|c| (c.observed, c.bands[weather])));
             (cases.len() >= FEWEST_FORECASTS).then(|| Forecasts {
                 weeks_ahead,
                 forecasts: cases.len(),
                 known_weather: banded(0),
                 unknown_weather: banded(1),
-                last_week: Accuracy::of(cases.iter().map(|c| (c.observed, Some(c.at_origin)))),
+                last_week: Banded::of(cases.iter().map(|c| (c.observed, Some(c.last_week)))),
             })
         };
         WEEKS_AHEAD.into_iter().filter_map(score).collect()
@@ -91,20 +85,18 @@ impl Evaluation<'_> {
         };
         let until = self.survey.week(origin + WEEKS_AHEAD[2]).span().last;
         let weather = self.drivers.measured.until(period.last);
-        let so_far = weather.map(|weather| Drivers {
-            seasons: self.drivers.seasons,
-            ..Drivers::new(weather, period, until)
-        });
+        let so_far = weather.map(|weather| self.drivers.with(weather, period, until));
         let effects = TrapWeekEffects::fit(&training);
         let trained = [Some(self.drivers), so_far.as_ref()]
             .map(|drivers| Trained::on(&training, &effects, drivers?, self.model));
         let case = |&(week, observed): &(usize, f64)| {
+            let ahead = week
+                .checked_sub(origin)
+                .filter(|ahead| WEEKS_AHEAD.contains(ahead))?;
             Some(ForecastCase {
-                ahead: week
-                    .checked_sub(origin)
-                    .filter(|ahead| WEEKS_AHEAD.contains(ahead))?,
+                ahead,
                 observed,
-                at_origin,
+                last_week: empirical_band(at_origin, &changes(weeks, origin, ahead)),
                 bands: trained
                     .each_ref()
                     .map(|trained| Some(trained.as_ref()?.forecast(week))),
@@ -112,4 +104,16 @@ impl Evaluation<'_> {
         };
         weeks.iter().filter_map(case).collect()
     }
+}
+
+/// Every change over `apart` weeks until `origin`, both up and down, so that the band has no trend.
+fn changes(weeks: &[(usize, f64)], origin: usize, apart: usize) -> Vec<f64> {
+    let known = &weeks[..weeks.partition_point(|&(week, _)| week <= origin)];
+    let change = |&(week, eggs): &(usize, f64)| {
+        let later = known
+            .binary_search_by_key(&(week + apart), |&(week, _)| week)
+            .ok()?;
+        Some([known[later].1 - eggs, eggs - known[later].1])
+    };
+    known.iter().filter_map(change).flatten().collect()
 }

@@ -3,6 +3,7 @@
 //! Every prediction comes from a survey with the test readings removed, on which everything is
 //! done again: levels, smoothing, parameters and the weights of the models.
 
+mod accuracy;
 mod evaluation;
 mod fewer_traps;
 mod forecasts;
@@ -15,7 +16,8 @@ mod tests;
 mod weeks;
 mod where_next;
 
-pub use evaluation::{Accuracy, Evaluation};
+pub use accuracy::{Accuracy, Banded};
+pub use evaluation::Evaluation;
 pub use fewer_traps::FewerTraps;
 pub use forecasts::Forecasts;
 pub use held_out::HeldOutScores;

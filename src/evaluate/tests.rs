@@ -424,10 +424,10 @@ fn a_few_surveys_and_a_few_hot_weekly_traps_bias_nothing() {
             .unwrap(),
         ]
     };
-    let towns: Vec<[f64; 5]> = (0..20).into_par_iter().map(of_town).collect();
+    let towns: Vec<[f64; 5]> = (0..60).into_par_iter().map(of_town).collect();
     let ratios =
         [0, 1, 2, 3, 4].map(|index| stats::mean(towns.iter().map(|town| town[index])).unwrap());
-    println!("estimate over truth: {ratios:.3?}");
+    println!("estimate over truth: {ratios:.4?}");
     let [levels @ .., series] = ratios.map(|ratio| (ratio - 1.0).abs());
     assert!(levels.iter().all(|&error| error < 0.03) && series < 0.08);
 }

@@ -3,17 +3,18 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::evaluation::{Banded, Trained, scored_weeks};
-use super::{Accuracy, Evaluation};
+use super::accuracy::empirical_band;
+use super::evaluation::{Trained, scored_weeks};
+use super::{Banded, Evaluation};
 use crate::capacity::RegressionSums;
 use crate::domain::{Reading, Survey};
 use crate::population::{Drivers, Membership, PopulationModel};
 use crate::season::{
-    BLOCKS, Band, FEWEST_WEEKS, Member, Panel, TrapWeekEffects, harmonic_regression,
-    harmonic_terms, weekly_means,
+    BLOCKS, Band, FEWEST_WEEKS, Member, Panel, TrapWeekEffects, damped, weekly_means, yearly_wave,
 };
 use crate::stats;
 
@@ -23,20 +24,19 @@ const FIRST_YEAR_WEEKS: usize = 52;
 pub struct WeekScores {
     pub weeks: usize,
     pub ovimap: Banded,
-    pub constant: Accuracy,
-    pub sine: Accuracy,
+    pub constant: Banded,
+    pub sine: Banded,
     /// Each population model that is not always in the ensemble, alone and by its name.
     #[serde(flatten)]
-    pub models: BTreeMap<&'static str, Accuracy>,
+    pub models: BTreeMap<&'static str, Banded>,
 }
 
 /// One scored week, with what ovimap and each rival predicted.
 struct WeekCase {
     observed: f64,
     ovimap: Option<Band>,
-    constant: Option<f64>,
-    sine: Option<f64>,
-    models: Vec<Option<f64>>,
+    /// The constant, the sine wave and then each model.
+    rivals: Vec<Option<Band>>,
 }
 
 /// A rival's prediction for a week.
@@ -85,7 +85,7 @@ impl Evaluation<'_> {
     fn cases(
         &self,
         available: &Survey,
-        rivals: Option<&Drivers>,
+        for_rivals: Option<&Drivers>,
         hidden: RangeInclusive<usize>,
         predict: impl Fn(&Trained, usize) -> Band,
     ) -> Vec<WeekCase> {
@@ -94,23 +94,46 @@ impl Evaluation<'_> {
         let trained = Trained::on(&training, &effects, self.drivers, self.model);
 
         let known = scored_weeks(&training);
-        let constant = stats::mean(known.iter().map(|&(_, eggs)| eggs));
-        let terms = |week| harmonic_terms(self.survey.week(week).middle());
-        let wave = harmonic_regression(known.iter().map(|&(week, eggs)| (terms(week), eggs, 1.0)));
-        let alone = |model| self.alone(model, &training, &effects, rivals?);
-        let models: Vec<_> = self.rival_models().map(alone).collect();
+        let mean = stats::mean(known.iter().map(|&(_, eggs)| eggs));
+        let mut rivals: Vec<Option<Predictor>> =
+            vec![Some(Box::new(move |_| mean)), self.sine_wave(&known)];
+        let alone = |model| self.alone(model, &training, &effects, for_rivals?);
+        rivals.extend(self.rival_models().map(alone));
+        let errors = |rival: &Option<Predictor>| {
+            let error = |&(week, eggs): &(usize, f64)| Some(eggs - rival.as_ref()?(week)?);
+            known.iter().filter_map(error).collect()
+        };
+        let errors: Vec<Vec<f64>> = rivals.iter().map(errors).collect();
         let case = |(week, observed)| WeekCase {
             observed,
             ovimap: trained.as_ref().map(|trained| predict(trained, week)),
-            constant,
-            sine: wave.map(|wave| wave.dot(&terms(week))),
-            models: models.iter().map(|model| model.as_ref()?(week)).collect(),
+            rivals: (rivals.iter().zip(&errors))
+                .map(|(rival, errors)| Some(empirical_band(rival.as_ref()?(week)?, errors)))
+                .collect(),
         };
         let weeks = scored_weeks(self.survey).into_iter();
         weeks
             .filter(|(week, _)| hidden.contains(week))
             .map(case)
             .collect()
+    }
+
+    /// A constant plus one yearly sine wave, by least squares.
+    fn sine_wave(&self, known: &[(usize, f64)]) -> Option<Predictor<'_>> {
+        let terms = |week| {
+            let [cosine, sine] = yearly_wave(self.survey.week(week).middle());
+            Vector3::new(1.0, cosine, sine)
+        };
+        let (mut products, mut targets) = (Matrix3::zeros(), Vector3::zeros());
+        for &(week, eggs) in known {
+            products += terms(week) * terms(week).transpose();
+            targets += eggs * terms(week);
+        }
+        let wave = products
+            .cholesky()
+            .filter(|_| known.len() > 3)?
+            .solve(&targets);
+        Some(Box::new(move |week| Some(wave.dot(&terms(week)))))
     }
 
     fn rival_models(&self) -> impl Iterator<Item = &dyn PopulationModel> {
@@ -143,27 +166,23 @@ impl Evaluation<'_> {
             }));
         }
         let means = weekly_means(training, effects);
-        let curve = Member::of(model, drivers)?
-            .fit(&means, drivers)?
-            .damped(&means);
+        let curve = Member::of(model, drivers, &[])?.fit(&means, drivers)?;
+        let curve = damped(&curve.eggs, &means);
         Some(Box::new(move |week| {
             let panel = Panel::of(self.survey, week, effects);
-            Some(panel.multiple * panel.mean_over_exposure(&curve.eggs))
+            Some(panel.multiple * panel.mean_over_exposure(&curve))
         }))
     }
 
     fn scores(&self, cases: &[WeekCase]) -> WeekScores {
-        let rival = |of: &dyn Fn(&WeekCase) -> Option<f64>| {
-            Accuracy::of(cases.iter().map(|case| (case.observed, of(case))))
-        };
-        let ovimap: Vec<_> = cases.iter().map(|c| (c.observed, c.ovimap)).collect();
+        let rival = |index: usize| Banded::of(cases.iter().map(|c| (c.observed, c.rivals[index])));
         WeekScores {
             weeks: cases.len(),
-            ovimap: Banded::of(&ovimap),
-            constant: rival(&|case| case.constant),
-            sine: rival(&|case| case.sine),
-            models: (self.rival_models().enumerate())
-                .map(|(index, model)| (model.name(), rival(&|case| case.models[index])))
+            ovimap: Banded::of(cases.iter().map(|case| (case.observed, case.ovimap))),
+            constant: rival(0),
+            sine: rival(1),
+            models: (self.rival_models().zip(2..))
+                .map(|(model, index)| (model.name(), rival(index)))
                 .collect(),
         }
     }

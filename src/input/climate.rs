@@ -3,7 +3,7 @@
 use super::weather::Observations;
 use super::{Intake, Period, StudySettings, diagnostics};
 use crate::domain::{
-    DailyRecord, DateSpan, Horizon, Reading, Season, Seasons, Survey, Weather, add_days,
+    Catch, DailyRecord, DateSpan, Horizon, Reading, Season, Seasons, Survey, Weather, add_days,
 };
 use crate::error::{Error, Place, Result, plural, some_of};
 use crate::population::{COLDEST_LAYING_CELSIUS, Drivers, Needs};
@@ -62,6 +62,7 @@ impl Climate {
         let last = horizon.weeks.iter().map(|w| w.span().last).chain(collected);
         let mut drivers = Drivers::new(weather, period, last.fold(period.last, Ord::max));
         drivers.seasons = seasons.filter(|_| settings.seasonal.model);
+        drivers.catch = settings.catch;
         let climate = Self {
             read,
             period,
@@ -80,7 +81,11 @@ impl Climate {
             temperature: usable(&self.read.temperature),
             rain: usable(&self.read.rain),
         };
-        Drivers::new(weather, self.period, self.drivers.days.last)
+        let mut drivers = self
+            .drivers
+            .with(weather, self.period, self.drivers.days.last);
+        drivers.seasons = None;
+        drivers
     }
 
     fn check_warmth(
@@ -103,7 +108,11 @@ impl Climate {
         let weighted = |r: &Reading| (celsius.mean(r.exposure.span()), r.weekly_eggs());
         let mean = stats::weighted_mean(survey.readings().iter().map(weighted));
         if let Some(celsius) = mean.filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS) {
-            intake.warn(format!("the eggs were laid at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));
+            let caught = match settings.catch {
+                Catch::Eggs => "the eggs were laid",
+                Catch::Adults => "the adults were caught",
+            };
+            intake.warn(format!("{caught} at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::climate::Climate;
 use super::{Intake, StudySettings, diagnostics, placing, screening, tracts, traps, weather};
 use crate::domain::ledger::Ledger;
 use crate::domain::mask::{self, GridFault};
-use crate::domain::{Grid, Horizon, Survey, Tract, TractIndex, hexagons};
+use crate::domain::{Catch, Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Error, Place, Result, plural, some_of};
 use crate::gis::Crs;
 use crate::limits;
@@ -12,6 +12,7 @@ use crate::limits;
 pub struct Study {
     pub crs: Crs,
     pub survey: Survey,
+    pub catch: Catch,
     /// Otherwise it is one survey, whose one week is a stand-in that no output shows.
     pub is_dated: bool,
     pub horizon: Horizon,
@@ -70,7 +71,8 @@ impl Study {
             let found = weather::read(&settings.weather, Some(placed.middle.x), calendar, intake)?;
             let too_far = |station| diagnostics::of_station(station, placed.middle);
             intake.warnings.extend(found.station.and_then(too_far));
-            let checked = Climate::new(found, &survey, &horizon, &ends, settings, intake)?;
+            let mut checked = Climate::new(found, &survey, &horizon, &ends, settings, intake)?;
+            checked.drivers.latitude = placed.middle.y;
             climate = Some(checked);
         }
 
@@ -93,6 +95,7 @@ impl Study {
             crs: placed.crs,
             is_dated: records.counts.undated.is_none(),
             survey,
+            catch: settings.catch,
             horizon,
             tracts,
             grid,

@@ -10,7 +10,7 @@ use crate::capacity::Fit;
 use crate::config::Report;
 use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
 use crate::domain::ledger::Ledger;
-use crate::domain::{Grid, Survey, Tract, Weather};
+use crate::domain::{Catch, Grid, Survey, Tract, Weather};
 use crate::error::Result;
 use crate::evaluate::HeldOutScores;
 use crate::gis::Crs;
@@ -110,11 +110,13 @@ impl TableStyle {
 impl Style {
     pub fn new(
         report: &Report,
+        catch: Catch,
         survey: &Survey,
         estimates: &Estimates,
         gallery: &Gallery,
     ) -> Result<Self> {
-        let (words, effects) = (Words::new(report.language)?, &estimates.effects);
+        let words = Words::new(report.language)?.for_catch(catch);
+        let effects = &estimates.effects;
         // From the mean map and the weeks' means, so that it does not depend on which weeks are drawn.
         let mean = gallery.sample(MapKind::Mean);
         let weeks = effects.weeks.iter().zip(effects.week_weights(survey));

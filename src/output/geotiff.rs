@@ -10,7 +10,7 @@ use super::Map;
 use super::encoding::{self, NODATA, Overview, SMALL, Statistics};
 use super::maps::Description;
 use crate::config::Storage;
-use crate::domain::{Fill, Grid, TILE, Week};
+use crate::domain::{Catch, Fill, Grid, TILE, Week};
 use crate::gis::gdal_errors;
 use crate::season::WeekLabel;
 use crate::simd::vectorised;
@@ -171,19 +171,20 @@ impl GeoTiffEncoder<'_> {
 /// What a file says of itself.
 pub struct Caption {
     pub description: String,
-    pub unit: &'static str,
+    pub unit: String,
     pub week: Option<Week>,
     pub label: Option<WeekLabel>,
 }
 
 impl Caption {
-    pub fn of(map: Map, label: Option<WeekLabel>) -> Self {
+    pub fn of(map: Map, label: Option<WeekLabel>, catch: Catch) -> Self {
         let Description { about, unit, .. } = map.kind.describe();
+        let about = catch.reworded(about);
         Self {
             description: map
                 .week
-                .map_or(about.into(), |week| format!("{about}, {week}")),
-            unit: unit.name,
+                .map_or(about.clone(), |week| format!("{about}, {week}")),
+            unit: catch.reworded(unit.name),
             week: map.week,
             label,
         }
@@ -191,7 +192,7 @@ impl Caption {
 }
 
 fn describe(dataset: &mut Dataset, caption: &Caption) -> GdalResult<()> {
-    dataset.set_metadata_item("UNIT", caption.unit, "")?;
+    dataset.set_metadata_item("UNIT", &caption.unit, "")?;
     if let Some(week) = caption.week {
         dataset.set_metadata_item("WEEK", &week.to_string(), "")?;
         dataset.set_metadata_item("START", &week.first_day().to_string(), "")?;
@@ -204,7 +205,7 @@ fn describe(dataset: &mut Dataset, caption: &Caption) -> GdalResult<()> {
     let mut band = dataset.rasterband(1)?;
     band.set_no_data_value(Some(NODATA.into()))?;
     band.set_description(&caption.description)?;
-    set_unit(&mut band, caption.unit)
+    set_unit(&mut band, &caption.unit)
 }
 
 /// Whether the map at `path` says that it is a forecast.

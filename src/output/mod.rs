@@ -29,4 +29,4 @@ pub use maps::{Map, MapKind, MapSink, NoMaps, Timing};
 pub use priorities::{Priorities, Reason};
 pub use scale::{ColourScale, Palette};
 pub use templates::Templates;
-pub use words::Words;
+pub use words::{Words, short_number};

@@ -188,7 +188,11 @@ impl Run<'_> {
     pub fn warnings(&self, estimates: &Estimates) -> Vec<String> {
         let by_tract = (self.settings.scale == SpatialScale::Tract).then_some(&self.study.grid);
         let fit = estimates.fit.as_ref();
-        fit.map_or(Vec::new(), |fit| fit.warnings(by_tract))
+        let warnings = fit.map_or(Vec::new(), |fit| fit.warnings(by_tract));
+        warnings
+            .iter()
+            .map(|text| self.study.catch.reworded(text))
+            .collect()
     }
 }
 

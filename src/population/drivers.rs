@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use crate::domain::{Daily, DailyRecord, DateSpan, Seasons, Weather, add_days};
+use crate::domain::{Catch, Daily, DailyRecord, DateSpan, Seasons, Weather, add_days};
 
 /// Days simulated before the first one that counts, for the starting state to be forgotten.
 pub const WARM_UP_DAYS: i64 = 365;
@@ -13,6 +13,7 @@ pub const COLDEST_LAYING_CELSIUS: f64 = 10.0;
 const WARMTH_WIDTH_CELSIUS: f64 = 1.5;
 const WARMTH_MEMORY_DAYS: f64 = 14.0;
 
+#[derive(Clone)]
 pub struct Drivers {
     pub days: DateSpan,
     /// The records behind the two series, with their gaps.
@@ -23,6 +24,11 @@ pub struct Drivers {
     pub year: DateSpan,
     /// The wet and dry months, if a model is to have a capacity for each.
     pub seasons: Option<Seasons>,
+    /// In degrees north, for the length of the day.
+    pub latitude: f64,
+    pub catch: Catch,
+    /// In a scenario, the days of `rain` that it supposes after the record's end.
+    pub(super) future_rain: Option<DailyRecord>,
 }
 
 impl Drivers {
@@ -43,6 +49,19 @@ impl Drivers {
             measured: weather,
             year,
             seasons: None,
+            latitude: 0.0,
+            catch: Catch::Eggs,
+            future_rain: None,
+        }
+    }
+
+    /// For the same place and traps, with other weather or days.
+    pub fn with(&self, weather: Weather, period: DateSpan, last: NaiveDate) -> Self {
+        Self {
+            seasons: self.seasons,
+            latitude: self.latitude,
+            catch: self.catch,
+            ..Self::new(weather, period, last)
         }
     }
 
@@ -52,24 +71,26 @@ impl Drivers {
         ends.min().unwrap_or(self.days.first)
     }
 
-    /// Whether every season was measured. Otherwise the seasonal means are only the latest weather.
-    pub fn spans_a_year(&self) -> bool {
-        let leading = self.measured.records().next();
-        leading.is_some_and(|record| !record.is_shorter_than_a_year())
+    /// The exponentially weighted mean, with this memory.
+    pub fn recent_temperature(&self, memory_days: f64) -> Option<Daily> {
+        let temperature = self.temperature.as_ref()?;
+        let mut recent = *temperature.values.first()?;
+        Some(temperature.map(|_, celsius| {
+            recent += (celsius - recent) / memory_days;
+            recent
+        }))
     }
 
     /// From 0 after a fortnight well under 10 °C, when nothing lays, to 1 in any warm place. It
     /// keeps curves that know no biology from filling an unread winter with eggs.
     pub fn warmth(&self) -> Daily {
-        let Some(temperature) = &self.temperature else {
+        let Some(temperature) = self.recent_temperature(WARMTH_MEMORY_DAYS) else {
             return Daily {
                 first: self.days.first,
                 values: vec![1.0; self.days.len()],
             };
         };
-        let mut recent = temperature.values.first().copied().unwrap_or(0.0);
-        temperature.map(|_, celsius| {
-            recent += (celsius - recent) / WARMTH_MEMORY_DAYS;
+        temperature.map(|_, recent| {
             1.0 / (1.0 + ((COLDEST_LAYING_CELSIUS - recent) / WARMTH_WIDTH_CELSIUS).exp())
         })
     }

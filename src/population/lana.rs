@@ -12,7 +12,7 @@
 use chrono::NaiveDate;
 
 use super::{Bounds, Drivers, Membership, Needs, PopulationModel, Simulator, rates};
-use crate::domain::{Daily, Season};
+use crate::domain::{Catch, Daily, Season};
 
 /// Deaths per day of eggs, larvae, pupae and adults.
 const MORTALITY: [f64; 4] = [1.0 / 100.0, 1.0 / 3.0, 1.0 / 70.0, 1.0 / 17.5];
@@ -62,7 +62,8 @@ impl PopulationModel for Lana {
         Some(Simulator {
             parameters: Vec::from_iter(seasons.map(|_| (DRY_RATIO, Bounds::Factor))),
             simulate: Box::new(move |values| {
-                self.laid_within(celsius, |day| if is_dry(day) { values[0] } else { 1.0 })
+                let capacity = |day| if is_dry(day) { values[0] } else { 1.0 };
+                self.caught(drivers.catch, celsius, capacity)
             }),
         })
     }
@@ -94,6 +95,10 @@ impl Lana {
 
     /// The same with a capacity that changes from day to day.
     pub fn laid_within(self, celsius: &Daily, capacity: impl Fn(NaiveDate) -> f64) -> Daily {
+        self.caught(Catch::Eggs, celsius, capacity)
+    }
+
+    fn caught(self, catch: Catch, celsius: &Daily, capacity: impl Fn(NaiveDate) -> f64) -> Daily {
         let mut state: Stages = [0.5, 0.0, 0.0, 0.0, 0.0];
         celsius.map(|date, celsius| {
             let slope = self.slope(celsius, capacity(date));
@@ -101,7 +106,10 @@ impl Lana {
             for _ in 0..STEPS_PER_DAY {
                 state = runge_kutta(state, 1.0 / f64::from(STEPS_PER_DAY), &slope);
             }
-            state[4]
+            match catch {
+                Catch::Eggs => state[4],
+                Catch::Adults => state[3],
+            }
         })
     }
 

@@ -1,10 +1,12 @@
 //! From weather to eggs. A model is one file that implements [`PopulationModel`], and one line in
 //! [`models`].
 
+mod day_length;
 mod drivers;
 pub mod lana;
 mod model;
 mod rates;
+mod scenarios;
 pub mod treehole;
 mod weather;
 

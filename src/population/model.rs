@@ -3,11 +3,17 @@
 use super::Drivers;
 use crate::domain::Daily;
 
-/// Turns weather into the eggs laid on each day. Its scale does not matter: a model is solved once,
-/// and that solution is scaled to each tract.
+/// Turns weather into what traps catch on each day: the eggs laid or, if the drivers say so, the adults
+/// alive. Its scale does not matter: a model is solved once, and that
+/// solution is scaled to each tract.
 pub trait PopulationModel: std::fmt::Debug + Send + Sync {
     /// As `model.name` and the outputs spell it.
     fn name(&self) -> &'static str;
+
+    /// Its name in an ensemble that runs it on only a part of the weather that it needs.
+    fn name_under(&self, _: &Drivers) -> &'static str {
+        self.name()
+    }
 
     fn needs(&self) -> Needs;
 
@@ -44,7 +50,7 @@ pub enum Needs {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Membership {
     Always,
-    /// Only in surveys that are long enough to compare models by cross-validation.
+    /// Only in surveys that are long enough to compare models.
     WhenValidated,
     /// `evaluate` still scores it as a rival.
     Never,

@@ -10,13 +10,14 @@
 //!
 //! Eggs wait in a bank until rain floods them, so a shower after a drought brings a wave of
 //! adults a week or two later. Larvae crowd into the water that recent rain has left, and females
-//! lay less on wet days.
+//! lay less on wet days. Far from the equator, short days put the eggs into diapause.
 
 use chrono::NaiveDate;
 
+use super::day_length::daylight_hours;
 use super::model::Bounds::{Linear, Logarithmic};
 use super::{Drivers, Membership, Needs, Parameter, PopulationModel, Simulator, rates};
-use crate::domain::{Daily, DailyRecord};
+use crate::domain::{Catch, Daily};
 
 /// Half of the eggs are female.
 const DAUGHTERS_PER_BATCH: f64 = rates::EGGS_PER_BATCH / 2.0;
@@ -29,15 +30,20 @@ const HALF_WET_MM: f64 = 5.0;
 /// The widths, in °C, of the cut-offs of laying.
 const COLD_WIDTH: f64 = 2.0;
 const HEAT_WIDTH: f64 = 1.5;
+/// From this latitude, winters favour strains whose eggs do not hatch while the days are short.
+const DIAPAUSE_LATITUDE: f64 = 33.0;
+/// The width, in hours of daylight, of that cut-off.
+const DIAPAUSE_WIDTH: f64 = 0.3;
 /// Few will do, because the implicit Euler steps below are stable at any length.
 const STEPS_PER_DAY: u32 = 2;
 
-/// Those that need no rain come first.
-const PARAMETERS: [Parameter; 9] = [
+const OF_TEMPERATURE: [Parameter; 4] = [
     ("cold_celsius", Linear(10.0, 26.0)),
     ("heat_celsius", Linear(27.0, 38.0)),
     ("adult_loss_per_day", Logarithmic(0.05, 1.0 / 3.0, 0.0)),
     ("egg_bank", Logarithmic(0.1, 10.0, 0.0)),
+];
+const OF_RAIN: [Parameter; 5] = [
     ("dry_capacity", Logarithmic(0.01, 1.0, 0.0)),
     ("rain_memory_days", Logarithmic(3.0, 60.0, 0.0)),
     ("half_full_mm_per_day", Logarithmic(0.3, 20.0, 0.0)),
@@ -46,6 +52,7 @@ const PARAMETERS: [Parameter; 9] = [
 ];
 /// With these for the rain's parameters, containers are always full and eggs hatch at their own pace.
 const WITHOUT_RAIN: [f64; 5] = [1.0, 3.0, 1.0, 1.0, 0.0];
+const OF_DIAPAUSE: Parameter = ("critical_day_hours", Linear(10.0, 15.0));
 
 #[derive(Debug)]
 pub struct WeatherModel;
@@ -55,21 +62,25 @@ impl PopulationModel for WeatherModel {
         "weather"
     }
 
+    fn name_under(&self, drivers: &Drivers) -> &'static str {
+        match drivers.rain {
+            Some(_) => self.name(),
+            None => "temperature",
+        }
+    }
+
     fn needs(&self) -> Needs {
         Needs::Both
     }
 
     /// In an ensemble it also runs without rain, on temperature alone.
     fn simulator<'a>(&'a self, drivers: &'a Drivers) -> Option<Simulator<'a>> {
-        let rain = drivers.measured.rain.as_ref();
-        let forcing = Forcing::new(drivers.temperature.as_ref()?, rain);
-        let fixed = if rain.is_some() {
-            0
-        } else {
-            WITHOUT_RAIN.len()
-        };
+        let forcing = Forcing::new(drivers)?;
+        let mut parameters = OF_TEMPERATURE.to_vec();
+        parameters.extend(OF_RAIN.iter().filter(|_| forcing.has_rain));
+        parameters.extend(forcing.has_diapause.then_some(OF_DIAPAUSE));
         Some(Simulator {
-            parameters: PARAMETERS[..PARAMETERS.len() - fixed].into(),
+            parameters,
             simulate: Box::new(move |values| forcing.laid(values)),
         })
     }
@@ -83,6 +94,9 @@ impl PopulationModel for WeatherModel {
 struct Forcing {
     first: NaiveDate,
     days: Vec<DayForcing>,
+    has_rain: bool,
+    has_diapause: bool,
+    catch: Catch,
 }
 
 struct DayForcing {
@@ -94,16 +108,28 @@ struct DayForcing {
     heat: f64,
     rain_mm: f64,
     wet: f64,
+    /// The day length's part in the logistic cut-off of hatching.
+    darkness: f64,
 }
 
 impl Forcing {
-    fn new(celsius: &Daily, rain: Option<&DailyRecord>) -> Self {
+    fn new(drivers: &Drivers) -> Option<Self> {
+        let (celsius, rain) = (
+            drivers.temperature.as_ref()?,
+            drivers.measured.rain.as_ref(),
+        );
         // Wetness is computed before gaps are filled. From a mean rainfall, every day would be a little wet.
-        let span = celsius.span();
-        let wet = rain.map(|rain| rain.map(|mm| mm / (mm + HALF_WET_MM)));
-        let [rain_mm, wet] =
-            [rain, wet.as_ref()].map(|record| record.map(|r| r.filled_by_season(span).values));
-        let day = |(index, &celsius): (usize, &f64)| DayForcing {
+        let filled = |of_mm: fn(f64) -> f64| {
+            let supposed = |day| drivers.future_rain.as_ref()?.on(day).map(of_mm);
+            let usual = rain?.map(of_mm).filled_by_season(celsius.span());
+            Some(
+                usual
+                    .map(|day, usual| supposed(day).unwrap_or(usual))
+                    .values,
+            )
+        };
+        let (rain_mm, wet) = (filled(|mm| mm), filled(|mm| mm / (mm + HALF_WET_MM)));
+        let day = |(index, (date, &celsius)): (usize, (NaiveDate, &f64))| DayForcing {
             development: [rates::EGG, rates::LARVA, rates::PUPA]
                 .map(|stage| stage.rate_per_day(celsius)),
             daughters: DAUGHTERS_PER_BATCH * rates::GONOTROPHIC.rate_per_day(celsius),
@@ -111,29 +137,30 @@ impl Forcing {
             heat: (celsius / HEAT_WIDTH).exp(),
             rain_mm: rain_mm.as_ref().map_or(0.0, |days| days[index]),
             wet: wet.as_ref().map_or(0.0, |days| days[index]),
+            darkness: (-daylight_hours(drivers.latitude, date) / DIAPAUSE_WIDTH).exp(),
         };
-        Self {
+        let days = celsius.first.iter_days().zip(&celsius.values);
+        Some(Self {
             first: celsius.first,
-            days: celsius.values.iter().enumerate().map(day).collect(),
-        }
+            days: days.enumerate().map(day).collect(),
+            has_rain: rain.is_some(),
+            has_diapause: drivers.latitude.abs() >= DIAPAUSE_LATITUDE,
+            catch: drivers.catch,
+        })
     }
 
-    /// Eggs laid each day at a capacity of 1. Without rain, `values` stop before its parameters.
+    /// Each day's catch at a capacity of 1. `values` has only the parameters that are in use.
     fn laid(&self, values: &[f64]) -> Daily {
-        let [
-            cold,
-            heat,
-            adult_loss,
-            egg_bank,
-            dry_capacity,
-            memory,
-            half_full,
-            dry_hatching,
-            wet_day_loss,
-        ] = std::array::from_fn(|index| match values.get(index) {
-            Some(&value) => value,
-            None => WITHOUT_RAIN[index + WITHOUT_RAIN.len() - PARAMETERS.len()],
-        });
+        let mut values = values.iter().copied();
+        let mut next = |_| values.next().unwrap_or(f64::NAN);
+        let [cold, heat, adult_loss, egg_bank] = std::array::from_fn(&mut next);
+        let [dry_capacity, memory, half_full, dry_hatching, wet_day_loss] = match self.has_rain {
+            true => std::array::from_fn(&mut next),
+            false => WITHOUT_RAIN,
+        };
+        let diapause = values
+            .next()
+            .map_or(0.0, |hours| (hours / DIAPAUSE_WIDTH).exp());
         let (cold, heat) = ((cold / COLD_WIDTH).exp(), (-heat / HEAT_WIDTH).exp());
         let step = 1.0 / f64::from(STEPS_PER_DAY);
         // Losses are taken at the step's end, which keeps a stage positive however fast they are.
@@ -148,7 +175,8 @@ impl Forcing {
             let thermal_suitability = 1.0 / ((1.0 + cold * day.cold) * (1.0 + heat * day.heat));
             let per_adult = day.daughters * thermal_suitability * (1.0 - wet_day_loss * day.wet);
             let [embryo, pupation, emergence] = day.development;
-            let hatching = dry_hatching * embryo + (1.0 - dry_hatching) * day.wet;
+            let hatching = (dry_hatching * embryo + (1.0 - dry_hatching) * day.wet)
+                / (1.0 + diapause * day.darkness);
             let mut laid = 0.0;
             for _ in 0..STEPS_PER_DAY {
                 let laying = per_adult * adults;
@@ -159,7 +187,10 @@ impl Forcing {
                 adults = advance(adults, emergence * pupae + IMMIGRATION, adult_loss);
                 laid += step * laying;
             }
-            laid
+            match self.catch {
+                Catch::Eggs => laid,
+                Catch::Adults => adults,
+            }
         };
         Daily {
             first: self.first,
@@ -172,18 +203,55 @@ impl Forcing {
 mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, span};
+    use crate::domain::{DailyRecord, Weather};
 
-    /// Three years at the middle of every bound, from `(celsius, mm)` on each day.
+    /// Three years from 1 January, with `(celsius, mm)` on each day.
+    fn drivers(weather: impl Fn(usize) -> (f64, f64)) -> Drivers {
+        let (days, period) = (
+            span("2021-01-01", "2023-12-31"),
+            span("2022-01-01", "2023-12-31"),
+        );
+        let (celsius, mm): (Vec<f64>, Vec<f64>) = (0..days.len()).map(weather).unzip();
+        let [temperature, rain] =
+            [celsius, mm].map(|all| DailyRecord::new(days.days().zip(all).collect()));
+        Drivers::new(Weather { temperature, rain }, period, days.last)
+    }
+
+    /// At the middle of every bound.
+    fn caught(drivers: &Drivers) -> Vec<f64> {
+        WeatherModel
+            .simulator(drivers)
+            .unwrap()
+            .laid_at_centre()
+            .values
+    }
+
     fn laid(weather: impl Fn(usize) -> (f64, f64)) -> Vec<f64> {
-        let days = span("2021-01-01", "2023-12-31");
-        let (values, rain): (Vec<f64>, Vec<f64>) = (0..days.len()).map(weather).unzip();
-        let rain = DailyRecord::new(days.days().zip(rain).collect());
-        let celsius = Daily {
-            first: days.first,
-            values,
+        caught(&drivers(weather))
+    }
+
+    #[test]
+    fn short_days_end_the_season_far_from_the_equator_however_warm_it_is() {
+        let december_over_july = |latitude| {
+            let laid = caught(&Drivers {
+                latitude,
+                ..drivers(|_| (24.0, 3.0))
+            });
+            laid[365 + 345] / laid[365 + 190]
         };
-        let middle = PARAMETERS.map(|(_, bounds)| bounds.value(0.0));
-        Forcing::new(&celsius, rain.as_ref()).laid(&middle).values
+        assert_near(december_over_july(20.0), 1.0, 1e-6);
+        assert!(december_over_july(45.0) < 0.05 && december_over_july(-45.0) > 20.0);
+    }
+
+    #[test]
+    fn a_cold_day_stops_the_laying_but_leaves_the_adults() {
+        let cold_day = drivers(|day| (if day == 700 { 10.0 } else { 26.0 }, 3.0));
+        let eggs = caught(&cold_day);
+        let adults = caught(&Drivers {
+            catch: Catch::Adults,
+            ..cold_day
+        });
+        assert!(eggs[700] < 0.05 * eggs[699] && adults[700] > 0.85 * adults[699]);
     }
 
     #[test]

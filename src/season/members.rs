@@ -1,16 +1,14 @@
-//! The members of an ensemble, each fitted to the weekly means: a population model, a harmonic
-//! regression on the time of year, or a constant.
+//! The members of an ensemble, and the curve that each fits to the weekly means.
 
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 
-use chrono::{Datelike, NaiveDate};
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Vector1;
 
+use super::log_scale::LogScale;
 use super::panel::WeeklyMean;
-use crate::domain::{DAYS_PER_YEAR, Daily};
+use crate::domain::Daily;
 use crate::population::{Drivers, PopulationModel, Simulator};
-use crate::stats::{self, Misfit};
+use crate::stats::{self, Misfit, StateSpace, Step};
 
 /// Laying under this, at a capacity of 1, is a population that has died out.
 pub const SMALLEST_UNIT: f64 = 1e-9;
@@ -21,11 +19,21 @@ pub const SCALE: &str = "scale";
 const PLAUSIBLE_PEAK: f64 = 1.5;
 /// The prior's standard deviation for the logarithm of a year's peak beyond that.
 const PEAK_PRIOR_SD: f64 = 0.4;
+/// While parameters are fitted, the level is an AR(1) process with this memory, and this many times the
+/// variance of a usual week's own error. Otherwise they would be bent to explain a year of control.
+const DRIFT_WEEKS: f64 = 26.0;
+const DRIFT_VARIANCE: f64 = 3.0;
 
 pub enum Member<'a> {
-    Population(&'a dyn PopulationModel, Simulator<'a>),
-    /// A constant plus one yearly sine wave.
-    SineWave,
+    Population {
+        model: &'a dyn PopulationModel,
+        name: &'static str,
+        simulator: Simulator<'a>,
+        /// The same under each scenario of the weather to come.
+        scenarios: Vec<Simulator<'a>>,
+    },
+    /// A constant, to which its structural model adds a yearly sine wave and lagged temperature.
+    Seasonal,
     Constant,
 }
 
@@ -37,58 +45,81 @@ pub struct Curve {
 
 impl<'a> Member<'a> {
     /// `None` when `drivers` lack the model's weather.
-    pub fn of(model: &'a dyn PopulationModel, drivers: &'a Drivers) -> Option<Self> {
-        Some(Self::Population(model, model.simulator(drivers)?))
+    pub fn of(
+        model: &'a dyn PopulationModel,
+        drivers: &'a Drivers,
+        scenarios: &'a [Drivers],
+    ) -> Option<Self> {
+        let is_fitted = model.own_unit().is_none();
+        let scenarios = scenarios.iter().filter(|_| is_fitted);
+        Some(Self::Population {
+            model,
+            name: model.name_under(drivers),
+            simulator: model.simulator(drivers)?,
+            scenarios: scenarios
+                .filter_map(|weather| model.simulator(weather))
+                .collect(),
+        })
     }
 
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Population(model, _) => model.name(),
-            Self::SineWave => "seasonal",
+            Self::Population { name, .. } => name,
+            Self::Seasonal => "seasonal",
             Self::Constant => "constant",
         }
     }
 
-    /// `None` when the model lays nothing in these weeks, or they are too few to fit it.
+    /// `None` when the model lays nothing in these weeks.
     pub fn fit(&self, means: &[WeeklyMean], drivers: &Drivers) -> Option<Curve> {
-        match self {
-            Self::Population(model, simulator) => match model.own_unit() {
-                Some(_) => fit_least_squares(simulator, means),
-                None => fit_square_roots(simulator, means, drivers),
-            },
-            Self::SineWave => fit_sine_wave(means, drivers),
-            Self::Constant => {
-                let warmth = drivers.warmth();
-                let scale = matching_scale(means, &warmth)?;
-                Some(Curve::new(warmth, scale, []))
+        let Self::Population {
+            model,
+            simulator,
+            scenarios,
+            ..
+        } = self
+        else {
+            let warmth = drivers.warmth();
+            return Some(Curve::new(&warmth, matching_scale(means, &warmth)?, []));
+        };
+        if model.own_unit().is_some() {
+            return fit_least_squares(simulator, means);
+        }
+        let free = fit_logarithms(simulator, means, drivers);
+        let laid = simulator.laid(&free);
+        let scale = matching_scale(means, &laid)?;
+        let mut curve = Curve::new(&laid, scale, simulator.values(&free));
+        if !scenarios.is_empty() {
+            let each: Vec<Daily> = scenarios.iter().map(|model| model.laid(&free)).collect();
+            let (logs, share) = (LogScale::of(means), 1.0 / each.len() as f64);
+            for (day, eggs) in curve.eggs.values.iter_mut().enumerate() {
+                *eggs = logs.mean(each.iter().map(|laid| (scale * laid.values[day], share)));
             }
         }
+        Some(curve)
     }
 }
 
 impl Curve {
     fn new(
-        mut eggs: Daily,
+        shape: &Daily,
         scale: f64,
         parameters: impl IntoIterator<Item = (&'static str, f64)>,
     ) -> Self {
-        for eggs in &mut eggs.values {
-            *eggs = (*eggs * scale).max(0.0);
-        }
         Self {
-            eggs,
+            eggs: shape.map(|_, eggs| (eggs * scale).max(0.0)),
             parameters: parameters.into_iter().chain([(SCALE, scale)]).collect(),
         }
     }
+}
 
-    /// Above the plausible peak M of the fitted `means`, a value x becomes `M · √(1 + ln(x/M))`.
-    pub fn damped(mut self, means: &[WeeklyMean]) -> Self {
-        let limit = plausible_peak(means);
-        for eggs in self.eggs.values.iter_mut().filter(|eggs| **eggs > limit) {
-            *eggs = limit * (1.0 + (*eggs / limit).ln()).sqrt();
-        }
-        self
-    }
+/// Above the plausible peak M of the fitted `means`, a value x becomes `M · √(1 + ln(x/M))`.
+pub fn damped(curve: &Daily, means: &[WeeklyMean]) -> Daily {
+    let limit = plausible_peak(means);
+    curve.map(|_, eggs| match stats::ratio(eggs, limit) {
+        Some(excess) if excess > 1.0 => limit * (1.0 + excess.ln()).sqrt(),
+        _ => eggs.min(limit),
+    })
 }
 
 fn plausible_peak(means: &[WeeklyMean]) -> f64 {
@@ -96,7 +127,7 @@ fn plausible_peak(means: &[WeeklyMean]) -> f64 {
 }
 
 /// The scale that gives `shape` as many eggs as the weeks have.
-fn matching_scale(means: &[WeeklyMean], shape: &Daily) -> Option<f64> {
+pub fn matching_scale(means: &[WeeklyMean], shape: &Daily) -> Option<f64> {
     let units = means
         .iter()
         .map(|mean| (mean.panel.mean_over_exposure(shape), mean.weight));
@@ -104,16 +135,55 @@ fn matching_scale(means: &[WeeklyMean], shape: &Daily) -> Option<f64> {
     Some(stats::weighted_mean(means.iter().map(|mean| (mean.eggs, mean.weight)))? / unit)
 }
 
-/// Weighted regression through the origin of the means on `shape`, both after `transform`: the slope
-/// and the residuals.
-fn regress(
-    means: &[WeeklyMean],
-    shape: &Daily,
-    transform: fn(f64) -> f64,
-) -> (Option<f64>, Vec<f64>) {
+/// The free parameters by generalised least squares on the log scale, with a prior against a year that
+/// peaks far above every week read.
+fn fit_logarithms(model: &Simulator, means: &[WeeklyMean], drivers: &Drivers) -> Vec<f64> {
+    let persistence = (-1.0 / DRIFT_WEEKS).exp();
+    let drift = StateSpace {
+        persistence: Vector1::new(persistence),
+        step_variance: Vector1::new(DRIFT_VARIANCE * (1.0 - persistence * persistence)),
+        initial_variance: Vector1::new(DRIFT_VARIANCE),
+    };
+    let usual_weight = stats::mean(means.iter().map(|mean| mean.weight)).unwrap_or(1.0);
+    let (logs, plausible_peak) = (LogScale::of(means), plausible_peak(means));
+    stats::posterior_mode(model.parameters.len(), |free| {
+        let laid = model.laid(free);
+        let scale = matching_scale(means, &laid).unwrap_or(0.0);
+        let mut steps = Vec::new();
+        for mean in means {
+            let step = |observed| Step {
+                design: Vector1::new(1.0),
+                observed,
+            };
+            let residual = logs.difference(mean.eggs, scale * mean.panel.mean_over_exposure(&laid));
+            steps.resize_with(mean.week, || step(None));
+            steps.push(step(Some((residual, usual_weight / mean.weight))));
+        }
+        let excess = stats::ratio(scale * laid.greatest_week(drivers.year), plausible_peak);
+        Misfit {
+            residuals: drift.whitened(&steps),
+            penalty: excess.unwrap_or(1.0).max(1.0).ln() / PEAK_PRIOR_SD,
+        }
+    })
+}
+
+fn fit_least_squares(model: &Simulator, means: &[WeeklyMean]) -> Option<Curve> {
+    let free = stats::posterior_mode(model.parameters.len(), |free| Misfit {
+        residuals: regress(means, &model.laid(free)).1,
+        penalty: 0.0,
+    });
+    let laid = model.laid(&free);
+    Some(Curve::new(
+        &laid,
+        regress(means, &laid).0?,
+        model.values(&free),
+    ))
+}
+
+/// Weighted regression through the origin of the means on `shape`: the slope and the residuals.
+fn regress(means: &[WeeklyMean], shape: &Daily) -> (Option<f64>, Vec<f64>) {
     let pair = |mean: &WeeklyMean| {
-        [mean.eggs, mean.panel.mean_over_exposure(shape)]
-            .map(|value| mean.weight.sqrt() * transform(value))
+        [mean.eggs, mean.panel.mean_over_exposure(shape)].map(|value| mean.weight.sqrt() * value)
     };
     let pairs: Vec<[f64; 2]> = means.iter().map(pair).collect();
     let squares: f64 = pairs.iter().map(|[_, unit]| unit * unit).sum();
@@ -121,64 +191,4 @@ fn regress(
     let slope = (squares > SMALLEST_UNIT * SMALLEST_UNIT).then(|| products / squares);
     let residual = |[eggs, unit]: [f64; 2]| eggs - slope.unwrap_or(0.0) * unit;
     (slope, pairs.into_iter().map(residual).collect())
-}
-
-/// On square roots, so that one peak does not decide everything, and with a prior against a year that
-/// peaks far above every week read.
-fn fit_square_roots(model: &Simulator, means: &[WeeklyMean], drivers: &Drivers) -> Option<Curve> {
-    let free = stats::posterior_mode(model.parameters.len(), |free| {
-        let laid = model.laid(free);
-        let (root_scale, residuals) = regress(means, &laid, f64::sqrt);
-        let peak = root_scale.unwrap_or(0.0).powi(2) * laid.greatest_week(drivers.year);
-        let excess = stats::ratio(peak, plausible_peak(means)).unwrap_or(1.0);
-        let penalty = excess.max(1.0).ln() / PEAK_PRIOR_SD;
-        Misfit { residuals, penalty }
-    });
-    let laid = model.laid(&free);
-    let scale = matching_scale(means, &laid)?;
-    Some(Curve::new(laid, scale, model.values(&free)))
-}
-
-fn fit_least_squares(model: &Simulator, means: &[WeeklyMean]) -> Option<Curve> {
-    let regressed = |laid: &Daily| regress(means, laid, std::convert::identity);
-    let free = stats::posterior_mode(model.parameters.len(), |free| Misfit {
-        residuals: regressed(&model.laid(free)).1,
-        penalty: 0.0,
-    });
-    let laid = model.laid(&free);
-    let scale = regressed(&laid).0?;
-    Some(Curve::new(laid, scale, model.values(&free)))
-}
-
-fn fit_sine_wave(means: &[WeeklyMean], drivers: &Drivers) -> Option<Curve> {
-    let warmth = drivers.warmth();
-    let daily = |value: &dyn Fn(Vector3<f64>) -> f64| {
-        warmth.map(|day, warmth| warmth * value(harmonic_terms(day)))
-    };
-    let terms = [0, 1, 2].map(|term| daily(&|terms| terms[term]));
-    let wave = harmonic_regression(means.iter().map(|mean| {
-        let terms = Vector3::from_fn(|term, _| mean.panel.mean_over_exposure(&terms[term]));
-        (terms, mean.eggs, mean.weight)
-    }))?;
-    let parameters = [("mean", wave[0]), ("cosine", wave[1]), ("sine", wave[2])];
-    Some(Curve::new(daily(&|x| wave.dot(&x)), 1.0, parameters))
-}
-
-/// 1, and the cosine and sine of the time of year.
-pub fn harmonic_terms(day: NaiveDate) -> Vector3<f64> {
-    let (sine, cosine) = (TAU * f64::from(day.ordinal()) / DAYS_PER_YEAR).sin_cos();
-    Vector3::new(1.0, cosine, sine)
-}
-
-/// Weighted least squares from `(terms, eggs, weight)`.
-pub fn harmonic_regression(
-    rows: impl Iterator<Item = (Vector3<f64>, f64, f64)>,
-) -> Option<Vector3<f64>> {
-    let (mut products, mut targets, mut count) = (Matrix3::zeros(), Vector3::zeros(), 0);
-    for (terms, eggs, weight) in rows {
-        products += weight * terms * terms.transpose();
-        targets += weight * eggs * terms;
-        count += 1;
-    }
-    Some(products.cholesky().filter(|_| count > 3)?.solve(&targets))
 }

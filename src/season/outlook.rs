@@ -6,7 +6,7 @@
 use serde::Serialize;
 
 use super::variance_function;
-use crate::domain::{DAYS_PER_YEAR, RECENT_WEEKS, Survey};
+use crate::domain::{Catch, DAYS_PER_YEAR, RECENT_WEEKS, Survey};
 use crate::stats::{self, Z_90};
 
 const WEEKS_IN_A_YEAR: f64 = DAYS_PER_YEAR / 7.0;
@@ -15,6 +15,8 @@ const SAME_TIME_WEEKS: f64 = 2.5;
 /// A change is reported only from this ratio and this difference in eggs per trap, however significant.
 const LEAST_RATIO: f64 = 1.2;
 const LEAST_EGGS: f64 = 0.5;
+/// A female lays dozens of eggs, so traps for adults have far smaller counts.
+const LEAST_ADULTS: f64 = 0.02;
 
 #[derive(Debug, Serialize)]
 pub struct Outlook {
@@ -49,7 +51,11 @@ pub enum Verdict {
 
 impl Outlook {
     /// `dispersion` is that of the trap and week effects.
-    pub fn of(survey: &Survey, dispersion: f64) -> Self {
+    pub fn of(survey: &Survey, dispersion: f64, catch: Catch) -> Self {
+        let least = match catch {
+            Catch::Eggs => LEAST_EGGS,
+            Catch::Adults => LEAST_ADULTS,
+        };
         let latest = survey.last_full_week();
         let totals = |is_in: fn(usize) -> bool| {
             let those = survey.keeping(|r| latest.checked_sub(r.week).is_some_and(is_in));
@@ -58,7 +64,7 @@ impl Outlook {
         let against = |now, before| {
             let (read, before) = (survey.readings_in(latest), totals(before));
             let with_a_past = read.iter().filter(|r| before[r.trap].0 > 0).count();
-            Comparison::of(&totals(now), &before, dispersion)
+            Comparison::of(&totals(now), &before, dispersion, least)
                 .filter(|_| 2 * with_a_past >= read.len())
         };
         let in_earlier_years = against(|ago| ago == 0, is_years_ago);
@@ -71,14 +77,19 @@ impl Outlook {
     }
 }
 
-fn is_years_ago(weeks: usize) -> bool {
+pub(super) fn is_years_ago(weeks: usize) -> bool {
     let years = (weeks as f64 / WEEKS_IN_A_YEAR).round();
     years >= 1.0 && (weeks as f64 - years * WEEKS_IN_A_YEAR).abs() <= SAME_TIME_WEEKS
 }
 
 impl Comparison {
     /// From each trap's `(readings, eggs)`.
-    fn of(now: &[(usize, f64)], before: &[(usize, f64)], dispersion: f64) -> Option<Self> {
+    fn of(
+        now: &[(usize, f64)],
+        before: &[(usize, f64)],
+        dispersion: f64,
+        least: f64,
+    ) -> Option<Self> {
         let trap = |(&(reads, eggs), &(past_reads, past_eggs)): (&(usize, f64), &(usize, f64))| {
             let (reads, past_reads) = (reads as f64, past_reads as f64);
             let means = [
@@ -98,7 +109,7 @@ impl Comparison {
         let standard_error =
             shared.iter().map(|trap| trap.1).sum::<f64>().sqrt() / shared.len() as f64;
         let exceeds =
-            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > LEAST_EGGS.max(Z_90 * standard_error);
+            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > least.max(Z_90 * standard_error);
         let verdict = match (exceeds(now, before), exceeds(before, now)) {
             (true, _) => Verdict::Above,
             (_, true) => Verdict::Below,
@@ -122,7 +133,11 @@ mod tests {
 
     fn outlook(weeks: usize, eggs: impl Fn(usize, usize) -> Option<f64>) -> Outlook {
         let survey = survey(&[(0.0, 0.0); 20], weeks, eggs);
-        Outlook::of(&survey, TrapWeekEffects::fit(&survey).dispersion)
+        Outlook::of(
+            &survey,
+            TrapWeekEffects::fit(&survey).dispersion,
+            Catch::Eggs,
+        )
     }
 
     #[test]
@@ -184,6 +199,21 @@ mod tests {
             (shrunk.week, shrunk.usual.unwrap().verdict),
             (39, Verdict::Above)
         );
+    }
+
+    #[test]
+    fn adults_that_triple_are_a_rise_however_few_they_are() {
+        let survey = survey(&[(0.0, 0.0); 500], 12, |trap, week| {
+            Some(f64::from(
+                (trap + week) % 10 < if week == 11 { 3 } else { 1 },
+            ))
+        });
+        let outlook = Outlook::of(
+            &survey,
+            TrapWeekEffects::fit(&survey).dispersion,
+            Catch::Adults,
+        );
+        assert_eq!(outlook.usual.unwrap().verdict, Verdict::Above);
     }
 
     #[test]

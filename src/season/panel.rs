@@ -16,6 +16,7 @@ const CYCLE_WEEKS: usize = 4;
 /// The traps over which a week's mean is taken.
 #[derive(Clone, Debug)]
 pub struct Panel {
+    pub week: usize,
     /// Their mean level, as a multiple of the average trap's.
     pub multiple: f64,
     /// When the average trap has m eggs, their estimate of m has a variance of this times m^1.5.
@@ -45,6 +46,7 @@ impl Panel {
         }
         let span = |((first, last), share)| (DateSpan { first, last }, share);
         Self {
+            week,
             multiple: total / traps.len() as f64,
             dispersion: effects.dispersion * multiples().map(variance_function).sum::<f64>()
                 / (total * total),

@@ -3,8 +3,12 @@
 use chrono::Datelike;
 use serde::Serialize;
 
+use super::fit::UNREAD_SEASON_SD;
 use super::members::SCALE;
-use super::{Band, EnsembleSummary, ModelChoice, Outlook, Panel, SeasonFit, TrapWeekEffects};
+use super::validation::CrossValidation;
+use super::{
+    Band, EndemicChannel, EnsembleSummary, ModelChoice, Outlook, Panel, SeasonFit, TrapWeekEffects,
+};
 use crate::domain::{Daily, Horizon, Survey, Week, add_days};
 use crate::population::Drivers;
 use crate::population::lana::DRY_RATIO;
@@ -12,18 +16,20 @@ use crate::stats;
 
 /// A reading tells of the days of the year that are this near it.
 const NEAR_DAYS: i64 = 21;
-/// The standard deviation of the logarithm of the eggs in a season that was never read.
-const UNREAD_SEASON_SD: f64 = 0.7;
 
 pub struct Series {
     pub weeks: Vec<WeekFit>,
     pub ensemble: EnsembleSummary,
-    /// The score with each block of weeks predicted from the others. The members' weights have seen
-    /// all weeks, so it is a little optimistic beside `evaluate`.
+    /// The score with each block of weeks predicted from the others. The traps' levels have seen all
+    /// weeks, so it is a little optimistic beside `evaluate`.
     pub cross_validated: Option<Score>,
     pub outlook: Outlook,
+    pub channel: Option<EndemicChannel>,
     /// The model's eggs on each day at a capacity of 1.
     pub unit: Daily,
+    /// The same as fitted without the recent weeks. New foci raise the area's level, and would hide
+    /// behind it.
+    pub unit_before_recent: Daily,
     /// Whether that is the model's own unit of capacity. Otherwise a capacity is the eggs of a typical
     /// year, so that it means the same whichever member leads.
     pub has_own_unit: bool,
@@ -44,6 +50,8 @@ pub struct WeekFit {
     pub thin: bool,
     pub observed: Option<f64>,
     pub modelled: Band,
+    /// Of the logarithm of the average trap's true mean; not finite where that is 0.
+    pub log_sd: f64,
     /// The model's eggs per trap at a capacity of 1.
     pub unit: f64,
     /// The percentage of read traps with eggs.
@@ -105,9 +113,9 @@ impl Series {
         let average_capacity =
             parameter(SCALE).unwrap_or_else(|| fit.eggs.yearly_mean(drivers.year));
         // A survey without an egg has no season, and any unit gives it a capacity of 0.
-        let unit = fit
-            .eggs
-            .map(|_, eggs| stats::ratio(eggs, average_capacity).unwrap_or(1.0));
+        let in_units =
+            |eggs: &Daily| eggs.map(|_, eggs| stats::ratio(eggs, average_capacity).unwrap_or(1.0));
+        let unit = in_units(&fit.eggs);
         // A capacity in a model's own unit is no yearly mean, so unread seasons do not affect it.
         let unread_share = match has_own_unit {
             true => 0.0,
@@ -118,6 +126,12 @@ impl Series {
         let week_fit = |(index, &week): (usize, &Week)| {
             let eggs = || survey.readings_in(index).iter().map(|r| r.counted_eggs);
             let ahead = horizon.ahead(index);
+            let panel = Panel::of(survey, index, effects);
+            let estimate = fit.estimate(&panel, ahead);
+            let observed = survey.week_mean(index);
+            // A week without counts has the transient of its neighbours, which the daily curve lacks.
+            let if_unread =
+                stats::ratio(estimate.eggs, average_capacity).filter(|_| observed.is_none());
             WeekFit {
                 week,
                 label: WeekLabel {
@@ -126,25 +140,31 @@ impl Series {
                 },
                 traps: eggs().count(),
                 thin: ahead.is_none() && thin[index],
-                observed: survey.week_mean(index),
-                modelled: fit.predict(&Panel::of(survey, index, effects), ahead),
-                unit: unit.mean(week.span()) * fit.residuals.correction(ahead),
+                observed,
+                modelled: estimate.band(&panel),
+                log_sd: estimate.log_sd(),
+                unit: if_unread.unwrap_or_else(|| unit.mean(week.span())),
                 ipo: stats::mean(eggs().map(|eggs| if eggs > 0.0 { 100.0 } else { 0.0 })),
                 ido: stats::mean(eggs().filter(|&eggs| eggs > 0.0)),
                 idv: stats::mean(eggs()),
             }
         };
         let weeks: Vec<_> = horizon.weeks.iter().enumerate().map(week_fit).collect();
+        let validation = CrossValidation::of(&fit, drivers, choice);
         Some(Self {
-            cross_validated: (!fit.cross_validated.is_empty())
-                .then(|| Score::of(&weeks, |week| fit.cross_validated.get(&week).copied())),
-            outlook: Outlook::of(survey, effects.dispersion),
-            average_variance: fit.residuals.level_variance()
-                + (UNREAD_SEASON_SD * unread_share).powi(2),
+            cross_validated: (!validation.predicted.is_empty())
+                .then(|| Score::of(&weeks, |week| validation.predicted.get(&week).copied())),
+            outlook: Outlook::of(survey, effects.dispersion, drivers.catch),
+            channel: EndemicChannel::of(survey, effects),
+            average_variance: validation.level_variance + (UNREAD_SEASON_SD * unread_share).powi(2),
             dry_ratio: parameter(DRY_RATIO),
-            ensemble: fit.ensemble,
+            ensemble: EnsembleSummary::of(&fit, &validation, drivers, choice),
             weeks,
             unit,
+            unit_before_recent: in_units(
+                &fit.fitted_before(survey.first_recent_week(), drivers, choice)
+                    .unwrap_or_else(|| fit.eggs.clone()),
+            ),
             has_own_unit,
             average_capacity,
             unread_share,

@@ -12,11 +12,12 @@ mod summary;
 
 pub use bhhh::bhhh;
 pub use distributions::{UPPER_90, Z_90, log_gamma_moments, student_quantile};
-pub use kalman::Ar1Filter;
+pub use kalman::{StateSpace, Step};
 pub use linear::{EXACT, conjugate_gradient, dot};
 pub use lognormal::LogNormal;
-pub use posterior::{Misfit, posterior_mode};
-pub use sampling::{blocks, random};
+pub use posterior::{EFFECTIVE_SAMPLE_SHARE, Misfit, posterior_mode};
+pub use sampling::{blocks, normal_halton, random};
 pub use summary::{
-    mean, median, mode, r_squared, ratio, rmse, significant, softmax, sum_of_squares, weighted_mean,
+    log_mean_exp, mean, median, mode, quantile, r_squared, ratio, rmse, significant, softmax,
+    sum_of_squares, weighted_mean,
 };

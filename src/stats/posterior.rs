@@ -11,7 +11,7 @@ use super::{least_squares, random, sum_of_squares};
 /// Of the normal prior for θ. After a logistic transform into bounds, it is nearly uniform between them.
 const PRIOR_SD: f64 = 1.5;
 /// Residuals in time are autocorrelated, so each is worth half an independent one.
-const EFFECTIVE_SAMPLE_SHARE: f64 = 0.5;
+pub const EFFECTIVE_SAMPLE_SHARE: f64 = 0.5;
 /// Random draws of θ, and their standard deviation. The solver starts from the best.
 const STARTS: usize = 48;
 const START_SD: f64 = 1.2;

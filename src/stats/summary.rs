@@ -14,6 +14,18 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     values.get(values.len() / 2).copied()
 }
 
+/// By linear interpolation between the sorted values.
+pub fn quantile(values: &[f64], probability: f64) -> Option<f64> {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let place = probability * sorted.len().checked_sub(1)? as f64;
+    let (below, above) = (
+        sorted.get(place as usize)?,
+        sorted.get(place.ceil() as usize)?,
+    );
+    Some(below + place.fract() * (above - below))
+}
+
 /// The commonest value, the greatest of any that tie, and how often it comes.
 pub fn mode(values: impl Iterator<Item = usize>) -> (usize, usize) {
     let mut counts = std::collections::BTreeMap::new();
@@ -60,13 +72,20 @@ pub fn significant(value: f64, digits: usize) -> f64 {
 
 /// Weights that sum to 1, from their logarithms.
 pub fn softmax(log_weights: &[f64]) -> Vec<f64> {
-    let greatest = log_weights
-        .iter()
-        .copied()
-        .fold(f64::NEG_INFINITY, f64::max);
+    let greatest = greatest(log_weights);
     let total: f64 = log_weights.iter().map(|log| (log - greatest).exp()).sum();
     log_weights
         .iter()
         .map(|log| (log - greatest).exp() / total)
         .collect()
+}
+
+/// The logarithm of the mean of values, from their logarithms.
+pub fn log_mean_exp(logs: &[f64]) -> f64 {
+    let greatest = greatest(logs);
+    greatest + mean(logs.iter().map(|log| (log - greatest).exp())).map_or(0.0, f64::ln)
+}
+
+fn greatest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
 }

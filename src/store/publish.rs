@@ -38,7 +38,13 @@ impl<'a> Publisher<'a> {
             let (_, run) = folder.earlier(product)?;
             record::is_alike(run, settings, study).then_some(run)
         };
-        let mut style = Style::new(&settings.report, &study.survey, estimates, gallery)?;
+        let mut style = Style::new(
+            &settings.report,
+            study.catch,
+            &study.survey,
+            estimates,
+            gallery,
+        )?;
         if let (None, Some(run)) = (&style.tables, kept(Product::Layers)) {
             style.tables = serde_json::from_value(run["style"]["tables"].clone()).ok();
         }

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use super::fingerprint::Fingerprint;
 use super::{CacheEntry, Folder, Product, build_id};
 use crate::config::Storage;
-use crate::domain::{CacheKey, Surface};
+use crate::domain::{CacheKey, Catch, Surface};
 use crate::error::Result;
 use crate::input::Study;
 use crate::output::{Caption, Gallery, GeoTiffEncoder, LoadCopy, Map, MapSink, Thumbnail};
@@ -22,6 +22,7 @@ pub struct RasterWriter<'a> {
     folder: &'a Folder,
     encoder: GeoTiffEncoder<'a>,
     thumbnail: Thumbnail,
+    catch: Catch,
     /// Of what all the maps share.
     cache_key: CacheKey,
     /// Write every map, even one that the folder has.
@@ -51,7 +52,7 @@ impl<'a> RasterWriter<'a> {
             let cells = wanted.len() as f64 * grid.cell_count() as f64;
             folder.needs_room((cells * LEAST_BYTES_PER_CELL) as u64)?;
         }
-        let shared = format!("{} {crs_wkt} {storage:?}", build_id());
+        let shared = format!("{} {crs_wkt} {storage:?} {:?}", build_id(), study.catch);
         Ok(Self {
             folder,
             cache_key: grid.cache_key().with_text(shared),
@@ -61,6 +62,7 @@ impl<'a> RasterWriter<'a> {
                 storage,
             },
             thumbnail: Thumbnail::new(grid),
+            catch: study.catch,
             force,
             wanted: wanted.into_iter().collect(),
             done: Mutex::default(),
@@ -103,7 +105,7 @@ impl MapSink for RasterWriter<'_> {
                 .is_some_and(|(fingerprint, _)| folder.adopt(product, &fingerprint));
         let mut bytes = 0;
         if !is_reused {
-            let (caption, mut copy) = (Caption::of(map, label), Vec::new());
+            let (caption, mut copy) = (Caption::of(map, label, self.catch), Vec::new());
             let seen = &mut |first, values: &[f32]| self.thumbnail.take(first, values, &mut copy);
             folder.stage(product, |path| {
                 self.encoder.write(path, &caption, &surface.fill, seen)

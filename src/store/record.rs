@@ -114,7 +114,7 @@ fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
         "models": fit.series.ensemble.members,
         "reasons": fit.series.ensemble.reasons,
         "wet_months": seasons.map(|seasons| seasons.wet_months()),
-        "capacity_unit": settings.study.model.capacity_unit(),
+        "capacity_unit": study.catch.reworded(settings.study.model.capacity_unit()),
         "area_capacity": fit.area_capacity,
         "unread_share": fit.series.unread_share,
         "spread": fit.spreads,

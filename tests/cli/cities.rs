@@ -188,6 +188,24 @@ fn unseen_weeks_are_predicted_better_than_by_a_sine_wave_in_both_cities() {
 }
 
 #[test]
+fn the_season_beats_its_simple_rivals_in_other_climates() {
+    for site in ["porto_alegre", "cairns", "ticino", "knoxville"] {
+        let Some(pipeline) = shared(&format!("{site}/pipeline.toml")) else {
+            return;
+        };
+        let scores = scores(&pipeline, "series");
+        let r2 = |of: &str| scores["series"][of]["r2"].as_f64().unwrap();
+        assert!(
+            r2("ovimap") > r2("constant").max(r2("sine")),
+            "{site}: {scores}"
+        );
+        if let Some(later) = scores["after_first_year"]["ovimap"]["band_coverage"].as_f64() {
+            assert!((0.80..=0.97).contains(&later), "{site}: {later}");
+        }
+    }
+}
+
+#[test]
 fn tainans_forecasts_beat_last_week() {
     let Some(pipeline) = shared("tainan/pipeline.toml") else {
         return;

@@ -28,11 +28,15 @@ fn the_sample_is_scored_beside_every_rival_and_nothing_is_written() {
             "{rival}"
         );
     }
+    for rival in ["constant", "sine", "lana"] {
+        assert!(at("/series/ovimap/wis") < at(&format!("/series/{rival}/wis")));
+    }
     // Kriging with an exponential covariance scores 0.291 on these folds.
     assert!(at("/map/ovimap/r2") > 0.291);
     for (index, ahead) in [1.0, 2.0, 4.0].into_iter().enumerate() {
         let of = |key| at(&format!("/forecasts/{index}/{key}"));
         assert_eq!(of("weeks_ahead"), ahead);
+        assert!(of("unknown_weather/wis") < of("last_week/wis"));
         assert!(
             of("known_weather/mae") < of("unknown_weather/mae")
                 && of("unknown_weather/mae") < of("last_week/mae")

@@ -95,7 +95,13 @@ fn without_rain_auto_falls_back_and_the_weather_model_is_refused() {
         &refused.stderr,
         &["weather.csv", "needs rain", "weather.columns.rain"],
     );
-    assert_says(&desk.run("--until fit").stdout, &["temperature alone"]);
+    let summary = desk.run("--until fit").stdout;
+    assert_says(&summary, &["Model     temperature ", "temperature alone"]);
+    assert!(
+        !desk.json("out/run.json")["fit"]["models"]
+            .to_string()
+            .contains("\"weather\"")
+    );
     assert!(
         desk.json("out/run.json")["fit"]["in_sample"]["r2"]
             .as_f64()
@@ -112,8 +118,61 @@ fn a_short_survey_falls_back_and_says_so() {
         &["too short to compare models"],
     );
     assert_says(
-        &desk.run("--until fit period.end=2024-01-20").stdout,
-        &["too short for a seasonal curve"],
+        &desk.run("--until fit period.end=2024-01-20").stderr,
+        &["of a typical year has never been read"],
+    );
+}
+
+#[test]
+fn traps_for_adults_get_the_models_adults_and_their_own_words_under_the_same_names() {
+    let desk = Desk::with_sample();
+    desk.run("output.last_weeks=1");
+    let (files, of_eggs) = (desk.files("out"), desk.table("out/series.csv"));
+    let summary = desk.run("output.last_weeks=1 traps.catch=adults").stdout;
+    assert_says(&summary, &["adults per trap per week in a typical year"]);
+    assert!(!summary.replace("eggs/", "").contains("eggs"), "{summary}");
+    let of_adults = desk.table("out/series.csv");
+    assert_eq!(desk.files("out").len(), files.len());
+    assert_eq!(of_adults[30]["observed"], of_eggs[30]["observed"]);
+    assert_ne!(of_adults[30]["modelled"], of_eggs[30]["modelled"]);
+    // The mean map's values are the same, so this one must not be reused with its old unit.
+    let map = Dataset::open(desk.path("out/density/mean.tif")).unwrap();
+    assert_eq!(
+        map.metadata_item("UNIT", "").unwrap(),
+        "adults per trap per week"
+    );
+    drop(map);
+    for (language, adults, eggs) in [
+        ("en", "adults per trap", "eggs per trap"),
+        ("pt", "adultos por armadilha", "ovos por"),
+        ("es", "adultos por trampa", "huevos por"),
+    ] {
+        desk.run(&format!(
+            "output.last_weeks=1 traps.catch=adults report.language={language}"
+        ));
+        for file in ["out/report.html", "out/project.qgs"] {
+            let text = desk.read(file).to_lowercase();
+            assert!(
+                text.contains(adults) && !text.contains(eggs),
+                "{language} {file}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_report_has_an_endemic_channel_once_there_is_an_earlier_year() {
+    let desk = Desk::with_sample();
+    desk.run("output.last_weeks=1");
+    assert_says(
+        &desk.read("out/report.html"),
+        &["<h2>2025 against earlier years", "same date in 2023–2024."],
+    );
+    desk.run("output.last_weeks=1 period.end=2024-06-01");
+    assert!(
+        !desk
+            .read("out/report.html")
+            .contains("<section id=\"channel\">")
     );
 }
 

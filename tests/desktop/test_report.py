@@ -28,6 +28,14 @@ def test_it_gives_the_latest_week_and_the_forecast(browser, sample):
     assert len(page.texts("#forecast p")) == 2
 
 
+def test_the_endemic_channel_has_a_dot_for_each_week_of_this_year(browser, sample):
+    page = browser.open(sample / "report.html")
+    read = [week for week in table(sample / "series.csv") if week["observed"]]
+    this_year = [week for week in read if week["week"][:4] == read[-1]["week"][:4]]
+    assert len(page.texts("#channel-chart > svg circle")) == len(this_year)
+    assert "Range of earlier years" in page.one("#channel-chart .legend").text
+
+
 def test_a_fixed_pattern_lists_lasting_hotspots_and_new_foci(browser, odd, tmp_path):
     counts = f"traps.counts={odd.parent / 'counts.csv'}"
     out = run(SAMPLE, tmp_path, counts, "fit.local=false", "output.last_weeks=1")

@@ -96,7 +96,7 @@ impl AgentResults<'_> {
         };
         let caption = Caption {
             description: "Adult females, mean over days and replications".into(),
-            unit: UNIT,
+            unit: UNIT.into(),
             week: None,
             label: None,
         };

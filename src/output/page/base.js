@@ -28,8 +28,8 @@ const local = (number) => String(number).replace(".", data.words.decimal_mark);
 function number(value) {
   if (value === null || value === undefined) return "–";
   const size = Math.abs(value);
-  if (size < 0.005) return "0";
-  return local(value.toFixed(size >= 100 ? 0 : size >= 1 ? 1 : 2));
+  if (size < 0.0005) return "0";
+  return local(value.toFixed([100, 1, 0.1, 0.01, 0].findIndex((least) => size >= least)));
 }
 
 /** The greatest of 1, 2 and 5 times a power of ten that is no more than `most`. */

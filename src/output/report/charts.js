@@ -47,6 +47,26 @@ function eggsChart() {
 }
 plot(byId("eggs-chart"), eggsChart);
 
+function channelChart() {
+  const { year, weeks: own } = data.channel;
+  const points = (read) => own.map((week, index) => [index, read(week) ?? null].flat());
+  const range = ({ earlier }) => earlier && [earlier[0], earlier[2]];
+  const marks = [
+    { kind: "band", colour: COLOURS.green, name: phrase("channel_range"), points: points(range) },
+    { kind: "line", colour: COLOURS.green, name: phrase("channel_median"), points: points((week) => week.earlier?.[1]) },
+    { kind: "dots", colour: COLOURS.ink, name: String(year), points: points((week) => week.eggs) },
+  ];
+  function tip(x) {
+    const week = own[Math.round(x)];
+    if (!week) return null;
+    const earlier = range(week)?.map(number).join(" – ") ?? number(null);
+    const lines = [week.caption, `${year}: ${number(week.eggs)}`, `${phrase("channel_range")}: ${earlier}`];
+    return { x: Math.round(x), lines };
+  }
+  return { title: phrase("layer_key"), height: 240, x: dateAxis(own[0].start, own.length, 7), marks, tip };
+}
+if (data.channel) plot(byId("channel-chart"), channelChart);
+
 for (const [field, kind, colour] of [
   ["rain", "bars", COLOURS.sky],
   ["temperature", "line", COLOURS.orange],

@@ -13,7 +13,7 @@ use crate::field::Hotspot;
 use crate::gis::{Crs, Projection};
 use crate::output::picture::Picture;
 use crate::output::{ColourScale, Findings, Gallery, Map, MapKind, Style};
-use crate::season::WeekFit;
+use crate::season::{EndemicChannel, WeekFit};
 use crate::stats;
 
 /// Of all weekly pictures, and of each of the tracts' two series. Together with the shapes they keep
@@ -43,6 +43,7 @@ pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
         "words": style.words.phrases,
         "size": [bounds.width(), bounds.height()],
         "weeks": series(findings, style),
+        "channel": fit.series.channel.as_ref().map(|own| channel(own, style)),
         "latest": fit.series.outlook.week,
         "pictures": pictures(findings.gallery, &weeks, &style.eggs)?,
         "tracts": tracts(findings, style, &readings, [observed_from, modelled_from])?,
@@ -86,6 +87,18 @@ fn series(findings: &Findings, style: &Style) -> Vec<Value> {
     };
     let weeks = findings.fit.series.weeks.iter();
     weeks.enumerate().map(week).collect()
+}
+
+fn channel(channel: &EndemicChannel, style: &Style) -> Value {
+    let weeks = channel.weeks.iter().map(|of| {
+        json!({
+            "caption": style.words.caption(of.week, false),
+            "start": of.week.first_day(),
+            "eggs": short(of.eggs),
+            "earlier": of.earlier.map(|range| range.map(short)),
+        })
+    });
+    json!({"year": channel.year, "weeks": weeks.collect::<Vec<_>>()})
 }
 
 fn first_week_shown(tracts: usize, weeks: usize) -> usize {

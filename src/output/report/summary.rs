@@ -42,6 +42,7 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
         "dominant": dominant_trap(survey, outlook.week),
         "later_thin": survey.last_read_week() > outlook.week,
         "outlook": outlook,
+        "channel": fit.series.channel.as_ref().map(|own| json!({"year": own.year, "earlier": own.earlier_years})),
         "forecast": fit.series.forecast().take(FORECAST_WEEKS_SHOWN).map(week).collect::<Vec<_>>(),
     })
 }

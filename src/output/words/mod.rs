@@ -6,7 +6,7 @@ use std::fmt::Display;
 use chrono::{Datelike, NaiveDate};
 
 use crate::config::Language;
-use crate::domain::Week;
+use crate::domain::{Catch, Week, replace_noun};
 use crate::error::{Error, Result};
 
 fn source(language: Language) -> &'static str {
@@ -24,6 +24,23 @@ fn control_source(language: Language) -> &'static str {
         Language::Portuguese => include_str!("control/pt.toml"),
         Language::Spanish => include_str!("control/es.toml"),
     }
+}
+
+/// A phrase under this prefix replaces the plain one where traps catch adults.
+const FOR_ADULTS: &str = "adults_";
+
+/// No more digits than counts can bear, but two significant ones in a small value. No thousands mark,
+/// which half the readers would take for a decimal one. `number` in the pages' `base.js` does the same.
+pub fn short_number(value: f64) -> String {
+    let decimals = match value.abs() {
+        ..0.0005 => return "0".to_owned(),
+        100.0.. => 0,
+        1.0.. => 1,
+        0.1.. => 2,
+        0.01.. => 3,
+        _ => 4,
+    };
+    format!("{value:.decimals$}")
 }
 
 #[derive(Clone)]
@@ -45,6 +62,24 @@ impl Words {
         let phrases = toml::from_str(source)
             .map_err(|cause| Error::System(format!("a translation is broken: {cause}")))?;
         Ok(Self { phrases })
+    }
+
+    /// In each language the two nouns have the same gender, so most phrases only need one for the other.
+    pub fn for_catch(self, catch: Catch) -> Self {
+        let [eggs, noun] = [Catch::Eggs, catch].map(|catch| self.get(catch.noun()).to_lowercase());
+        let phrase = |(key, plain): (&String, &String)| {
+            let own = self
+                .phrases
+                .get(&format!("{FOR_ADULTS}{key}"))
+                .filter(|_| catch == Catch::Adults);
+            (
+                key.clone(),
+                replace_noun(own.unwrap_or(plain), &eggs, &noun),
+            )
+        };
+        Self {
+            phrases: self.phrases.iter().map(phrase).collect(),
+        }
     }
 
     pub fn get<'a>(&'a self, key: &'a str) -> &'a str {
@@ -72,16 +107,8 @@ impl Words {
         filled.unwrap_or_else(|| key.to_owned())
     }
 
-    /// No more digits than counts can bear. No thousands mark, which half the readers would take
-    /// for a decimal one.
     pub fn number(&self, value: f64) -> String {
-        let decimals = match value.abs() {
-            ..0.005 => return "0".to_owned(),
-            100.0.. => 0,
-            1.0.. => 1,
-            _ => 2,
-        };
-        self.rounded(value, decimals)
+        self.local(&short_number(value))
     }
 
     /// A share from 0 to 1. One that is neither none nor all is not rounded to either.
@@ -164,10 +191,40 @@ mod tests {
     }
 
     #[test]
+    fn no_phrase_for_adults_speaks_of_eggs_or_loses_a_blank() {
+        for (_, language) in Language::CODES {
+            let plain = Words::for_control(language).unwrap();
+            let adults = plain.clone().for_catch(Catch::Adults);
+            assert_eq!(plain.clone().for_catch(Catch::Eggs).phrases, plain.phrases);
+            assert!(adults.get("unit").starts_with("adult"));
+            for key in plain.phrases.keys() {
+                let text = adults
+                    .fill(key, |_| Some(String::new()))
+                    .unwrap()
+                    .to_lowercase();
+                let of_eggs = [
+                    "egg", "eggs", "ovo", "ovos", "huevo", "huevos", "lay", "põem", "ponen", "ipo",
+                ];
+                assert!(
+                    !text
+                        .split(|c: char| !c.is_alphabetic())
+                        .any(|word| of_eggs.contains(&word)),
+                    "{key}: {text}"
+                );
+                assert_eq!(
+                    adults.get(key).contains("{eggs}"),
+                    plain.get(key).contains("{eggs}")
+                );
+            }
+        }
+    }
+
+    #[test]
     fn numbers_and_dates_follow_the_language() {
         let words = Words::new(Language::Portuguese).unwrap();
-        let numbers = [1234.5, 12.34, 0.123, -0.001].map(|value| words.number(value));
-        assert_eq!(numbers, ["1234", "12,3", "0,12", "0"]);
+        let numbers =
+            [1234.5, 12.34, 0.123, 0.0123, 0.00123, -0.0001].map(|value| words.number(value));
+        assert_eq!(numbers, ["1234", "12,3", "0,12", "0,012", "0,0012", "0"]);
         assert_eq!(
             words.caption(Calendar::Epi.week(2025, 1).unwrap(), true),
             "2025-W01 · 29 dez 2024 – 4 jan 2025 · previsão"

@@ -1,7 +1,7 @@
 //! The tree-hole model as a source of daily eggs for the maps.
 
 use super::{Species, Unknowns};
-use crate::domain::Daily;
+use crate::domain::{Catch, Daily};
 use crate::population::{Drivers, Needs, PopulationModel, Simulator};
 
 /// A population past this size has run away, and its squares would overflow in a fit.
@@ -22,7 +22,13 @@ impl PopulationModel for Species {
         let parameters = each.map(|u| (u.parameter.name, u.bounds())).collect();
         let simulate = Box::new(move |values: &[f64]| {
             let species = unknowns.with_values(values.iter().copied());
-            let mut values: Vec<f64> = species.simulate(&rain.values).map(|day| day.laid).collect();
+            let caught = species
+                .simulate(&rain.values)
+                .map(|day| match drivers.catch {
+                    Catch::Eggs => day.laid,
+                    Catch::Adults => day.adults(),
+                });
+            let mut values: Vec<f64> = caught.collect();
             if !values.iter().all(|eggs| *eggs < RUNAWAY_EGGS) {
                 values.fill(0.0);
             }
