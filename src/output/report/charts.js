@@ -53,7 +53,12 @@ function channelChart() {
   const range = ({ earlier }) => earlier && [earlier[0], earlier[2]];
   const marks = [
     { kind: "band", colour: COLOURS.green, name: phrase("channel_range"), points: points(range) },
-    { kind: "line", colour: COLOURS.green, name: phrase("channel_median"), points: points((week) => week.earlier?.[1]) },
+    {
+      kind: "line",
+      colour: COLOURS.green,
+      name: phrase("channel_median"),
+      points: points((week) => week.earlier?.[1]),
+    },
     { kind: "dots", colour: COLOURS.ink, name: String(year), points: points((week) => week.eggs) },
   ];
   function tip(x) {
