@@ -3,6 +3,7 @@
 
 use crate::error::{Error, Place, Result};
 
+#[derive(Debug)]
 pub struct Limit {
     pub most: u64,
     what: &'static str,
@@ -86,6 +87,7 @@ pub const WEEKS: Limit = limit(
 );
 
 const SMALLER: &str = "Take a part of the city, with stratum.path and stratum.only.";
+pub const CANDIDATES: Limit = limit(1_000_000, "candidates", "Give fewer.");
 pub const PREMISES: Limit = limit(1_000_000, "premises", SMALLER);
 pub const CONTAINERS: Limit = limit(500_000, "containers", SMALLER);
 pub const PEOPLE: Limit = limit(5_000_000, "people", SMALLER);

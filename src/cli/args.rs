@@ -81,9 +81,14 @@ pub enum Command {
         after_help = "Example:\n  ovimap init --traps eggs.xlsx --tracts tracts.zip --weather 2023.csv 2024.csv"
     )]
     Init(InitArgs),
-    /// Plan visits from the forecast, and judge what control has done
+    /// Plan visits, simulate actions, and judge what control has done
     #[command(subcommand)]
     Control(super::control::ControlCommand),
+    /// Find where new traps would teach the most, or which can go with the least loss
+    #[command(
+        after_help = "Example:\n  ovimap network city.toml --add 30 --candidates schools.csv --out network"
+    )]
+    Network(super::control::NetworkArgs),
     /// The rain-driven model of mosquitoes that breed in tree holes (Schaeffer et al. 2008)
     #[command(subcommand)]
     Treehole(super::treehole::TreeholeCommand),

@@ -1,13 +1,14 @@
-//! The arguments of `ovimap control`, and what they call.
+//! The arguments of `ovimap control` and `ovimap network`, and what they call.
 
 use std::path::PathBuf;
 
-use clap::{Args, Subcommand, value_parser};
+use clap::{ArgGroup, Args, Subcommand, value_parser};
 
 use super::common::{NamedValue, PipelineArgs, Threads, one_of};
 use super::console::Console;
+use crate::control::network::{self, Aim};
 use crate::control::plan::{self, StopKind};
-use crate::control::{Request, impact};
+use crate::control::{Request, impact, simulate};
 use crate::error::Result;
 use crate::input::Intake;
 
@@ -32,6 +33,11 @@ pub enum ControlCommand {
         after_help = "Example:\n  ovimap control impact city.toml --actions done.csv --weeks 6 --out impact"
     )]
     Impact(ImpactArgs),
+    /// Map what planned actions would do, and give the eggs averted in each tract
+    #[command(
+        after_help = "Each action's default strength and duration are illustrative: set your own under [control].\n\nExample:\n  ovimap control simulate city.toml --actions planned.csv --weeks 12 --out simulation"
+    )]
+    Simulate(SimulateArgs),
 }
 
 /// What every command of control takes.
@@ -79,6 +85,47 @@ pub struct ImpactArgs {
     common: CommonArgs,
 }
 
+#[derive(Args)]
+pub struct SimulateArgs {
+    /// What is to be done, where and when
+    #[arg(long, value_name = "FILE")]
+    actions: PathBuf,
+    /// Simulate this many weeks [default: until 12 after the last action starts]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=104))]
+    weeks: Option<u8>,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("change").required(true).args(["add", "drop"]))]
+pub struct NetworkArgs {
+    /// Find places for this many new traps
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=200_000))]
+    add: Option<u32>,
+    /// Find this many traps that can go
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=200_000))]
+    drop: Option<u32>,
+    /// The points where a new trap could stand [default: anywhere on the map]
+    #[arg(long, value_name = "FILE", conflicts_with = "drop")]
+    candidates: Option<PathBuf>,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+impl NetworkArgs {
+    pub fn run(&self, console: &Console) -> Result<String> {
+        let options = network::Options {
+            aim: self.add.map_or(Aim::Drop, |_| Aim::Add),
+            count: self.add.or(self.drop).unwrap_or(0) as usize,
+            candidates: self.candidates.as_deref(),
+        };
+        (self.common).run(console, |request, intake| {
+            network::run(request, &options, intake)
+        })
+    }
+}
+
 impl CommonArgs {
     /// Runs `command` on the chosen threads, and shows its warnings even if it fails.
     pub fn run(
@@ -117,6 +164,13 @@ impl ControlCommand {
                     json: args.json,
                 };
                 impact::run(request, &options, intake)
+            }),
+            Self::Simulate(args) => args.common.run(console, |request, intake| {
+                let options = simulate::Options {
+                    actions: &args.actions,
+                    weeks: args.weeks.map(usize::from),
+                };
+                simulate::run(request, &options, intake)
             }),
         }
     }

@@ -61,6 +61,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Init(args) => init::run(args, &console),
         Command::Treehole(command) => command.run(&console),
         Command::Control(command) => command.run(&console),
+        Command::Network(args) => args.run(&console),
         Command::Agents(command) => command.run(&console),
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))

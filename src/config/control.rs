@@ -2,8 +2,9 @@
 
 use super::Keys;
 use super::sources::{columns, crs, date_order};
+use crate::domain::{Efficacy, Measure};
 use crate::error::Result;
-use crate::input::{Files, actions};
+use crate::input::{Files, actions, places};
 
 #[derive(Debug)]
 pub struct ControlSettings {
@@ -18,19 +19,53 @@ pub struct ControlSettings {
     pub flight_m: f64,
     /// A plan passes over a place for this long after its treatment.
     pub revisit_weeks: usize,
+    /// Each measure's strength and days, where the user has set them.
+    efficacies: [[Option<f64>; 2]; Measure::ALL.len()],
+    /// The command line gives the path.
+    pub candidates: places::Source,
+}
+
+fn efficacy_keys(measure: Measure) -> [String; 2] {
+    ["strength", "days"].map(|part| format!("control.{}.{part}", measure.name()))
+}
+
+impl ControlSettings {
+    pub fn efficacy(&self, measure: Measure) -> Efficacy {
+        let ([strength, days], default) = (
+            self.efficacies[measure as usize],
+            measure.default_efficacy(),
+        );
+        Efficacy {
+            strength: strength.unwrap_or(default.strength),
+            days: days.unwrap_or(default.days),
+        }
+    }
+
+    /// The keys of `measure` that are left at their illustrative defaults.
+    pub fn default_keys(&self, measure: Measure) -> Vec<String> {
+        let keys = efficacy_keys(measure)
+            .into_iter()
+            .zip(self.efficacies[measure as usize]);
+        keys.filter(|(_, value)| value.is_none())
+            .map(|(key, _)| key)
+            .collect()
+    }
 }
 
 pub fn control(k: &mut Keys) -> Result<ControlSettings> {
-    let layer_key = "actions.layer";
+    let mut efficacies = [[None; 2]; Measure::ALL.len()];
+    for (measure, own) in Measure::ALL.into_iter().zip(&mut efficacies) {
+        let [strength, days] = efficacy_keys(measure);
+        *own = [
+            k.number(&strength, 0.0..=1.0)?,
+            k.number(&days, 1.0..=3650.0)?,
+        ];
+    }
     Ok(ControlSettings {
         label: k.title("traps.label")?,
         population: k.title("tracts.population")?,
         actions: actions::Source {
-            files: Files {
-                paths: Vec::new(),
-                layers: k.texts(layer_key, "a name")?,
-                layer_key,
-            },
+            files: without_paths(k, "actions.layer")?,
             crs: crs(k, "actions.crs")?,
             columns: columns(k, "actions", &actions::keys())?,
             date_order: date_order(k, "actions.date_order")?,
@@ -40,5 +75,20 @@ pub fn control(k: &mut Keys) -> Result<ControlSettings> {
         focus_m: k.number_or("control.focus_m", 0.0..=5_000.0, 100.0)?,
         flight_m: k.number_or("control.flight_m", 0.0..=5_000.0, 200.0)?,
         revisit_weeks: k.whole("control.revisit_weeks", 0..=104, 4)? as usize,
+        efficacies,
+        candidates: places::Source {
+            subject: &places::CANDIDATES,
+            files: without_paths(k, "candidates.layer")?,
+            crs: crs(k, "candidates.crs")?,
+            columns: columns(k, "candidates", &places::CANDIDATES.keys())?,
+        },
+    })
+}
+
+fn without_paths(k: &mut Keys, layer_key: &'static str) -> Result<Files> {
+    Ok(Files {
+        paths: Vec::new(),
+        layers: k.texts(layer_key, "a name")?,
+        layer_key,
     })
 }

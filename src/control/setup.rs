@@ -14,6 +14,7 @@ use crate::input::{Intake, Study, actions};
 use crate::output::{NoMaps, Words};
 use crate::pipeline::Run;
 use crate::progress::Progress;
+use crate::season::Series;
 
 /// What every command is given.
 pub struct Request<'a> {
@@ -38,6 +39,7 @@ pub struct Setup<'a> {
 
 /// The season and the space-time model, fitted to all the counts.
 pub struct Model {
+    pub series: Series,
     pub local: LocalFit,
 }
 
@@ -99,6 +101,7 @@ impl<'a> Setup<'a> {
         let unfitted = || Error::System("the space-time model was not fitted".into());
         let fit = estimates.fit.ok_or_else(unfitted)?;
         Ok(Model {
+            series: fit.series,
             local: fit.local.ok_or_else(unfitted)?,
         })
     }

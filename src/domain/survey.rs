@@ -160,6 +160,14 @@ impl Survey {
         weeks
     }
 
+    pub fn traps_in_service(&self) -> Vec<usize> {
+        let weeks = self.service_weeks().into_iter().enumerate();
+        weeks
+            .filter(|(_, weeks)| matches!(weeks, Some((_, None))))
+            .map(|(trap, _)| trap)
+            .collect()
+    }
+
     /// For each of the `tracts`, its traps in order.
     pub fn traps_by_tract(&self, tracts: usize) -> Vec<Vec<usize>> {
         let mut members = vec![Vec::new(); tracts];

@@ -29,10 +29,10 @@ const GREATEST_NOISE: f64 = 1e9;
 const LEAST_VARIANCE: f64 = 1e-6;
 
 /// A point, and its tract.
-type Place = (Coord, Option<usize>);
+pub type Location = (Coord, Option<usize>);
 
 pub struct KrigingVariance {
-    traps: Vec<Place>,
+    traps: Vec<Location>,
     neighbours: Neighbours,
     covariance: Covariance,
     by_distance: Vec<ByTime>,
@@ -125,9 +125,9 @@ impl KrigingVariance {
             .iter()
             .copied()
             .chain(others.filter(|trap| own.binary_search(trap).is_err()));
-        let points: &[Place] = &Vec::from_iter(points.iter().map(|&point| (point, tract)));
+        let points: &[Location] = &Vec::from_iter(points.iter().map(|&point| (point, tract)));
         let groups: [Vec<usize>; GROUPS] = sizes.map(|size| nearest.by_ref().take(size).collect());
-        let samples = groups.each_ref().map(|group| -> Vec<Place> {
+        let samples = groups.each_ref().map(|group| -> Vec<Location> {
             let some = group
                 .iter()
                 .step_by(group.len().div_ceil(MOST_POINTS).max(1));
@@ -163,20 +163,38 @@ impl KrigingVariance {
         near
     }
 
-    /// The mean covariance between two sets of points.
-    fn across(&self, some: &[Place], others: &[Place]) -> ByTime {
-        let of_pair = |a: Place, b: Place| {
-            let Coord { x, y } = a.0 - b.0;
-            let of_fields = self.by_distance
-                [(((x * x + y * y).sqrt() / TABLE_STEP_M + 0.5) as usize).min(TABLE_LENGTH - 1)];
-            let shared = f64::from(a.1 == b.1);
-            of_fields.zip(self.covariance.variances[TRACT], |fields, tract| {
+    pub fn traps(&self) -> &[Location] {
+        &self.traps
+    }
+
+    /// The variance of a trap's level as a measurement of its place, in its usual week of the last year.
+    pub fn noise(&self, trap: usize) -> f64 {
+        let weeks = self.last_read_week.saturating_sub(51)..=self.last_read_week;
+        let precision = stats::mean(weeks.map(|week| self.weekly_precisions[[trap, week]]));
+        1.0 / precision.unwrap_or(0.0).max(1.0 / GREATEST_NOISE)
+    }
+
+    /// The covariance of two places' log levels in one week, less what no later week keeps.
+    pub fn between(&self, a: Location, b: Location) -> f64 {
+        let parts = self.of_pair(a, b);
+        parts.lasting + parts.passing
+    }
+
+    fn of_pair(&self, a: Location, b: Location) -> ByTime {
+        let Coord { x, y } = a.0 - b.0;
+        let steps = ((x * x + y * y).sqrt() / TABLE_STEP_M + 0.5) as usize;
+        let shared = f64::from(a.1 == b.1);
+        self.by_distance[steps.min(TABLE_LENGTH - 1)]
+            .zip(self.covariance.variances[TRACT], |fields, tract| {
                 fields + shared * tract
             })
-        };
+    }
+
+    /// The mean covariance between two sets of points.
+    fn across(&self, some: &[Location], others: &[Location]) -> ByTime {
         let sum: ByTime = some
             .iter()
-            .flat_map(|&a| others.iter().map(move |&b| of_pair(a, b)))
+            .flat_map(|&a| others.iter().map(move |&b| self.of_pair(a, b)))
             .sum();
         sum.scaled(1.0 / (some.len() * others.len()).max(1) as f64)
     }

@@ -7,6 +7,7 @@ mod calibration;
 mod components;
 mod counts;
 mod covariance;
+mod design;
 mod filter;
 mod foci;
 mod hotspots;
@@ -26,6 +27,8 @@ mod table;
 mod tests;
 
 pub use bands::CountBands;
+pub use design::{Design, Target};
 pub use hotspots::{HOT_RATIO, Hotspot};
+pub use kriging_variance::Location;
 pub use model::{NEXT_WEEKS, SpaceTimeModel, When};
 pub use pattern::{Pattern, TractLevels};

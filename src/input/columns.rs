@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 pub type Names = BTreeMap<&'static str, String>;
 
 /// What a column may be for, such as the date or the eggs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Role {
     /// Its key under `columns`.
     pub key: &'static str,

@@ -1,4 +1,4 @@
-//! Layers of premises and of containers.
+//! Layers of premises, of containers, and of places for new traps.
 
 use geo::Centroid;
 use geo_types::{Coord, MultiPolygon};
@@ -39,7 +39,8 @@ const NO: &str = "false f 0 no n nao falso";
 const MOST_RESIDENTS: f64 = 1e5;
 const LARGEST_CAPACITY: f64 = 1e9;
 
-/// What a layer lists: premises or containers.
+/// What a layer lists: premises, containers or candidates.
+#[derive(Debug)]
 pub struct Subject {
     pub section: &'static str,
     columns_section: &'static str,
@@ -69,6 +70,16 @@ pub const CONTAINERS: Subject = Subject {
     limit: &limits::CONTAINERS,
 };
 
+pub const CANDIDATES: Subject = Subject {
+    section: "candidates",
+    columns_section: "candidates.columns",
+    noun: "candidate",
+    id: Role::new("id", "candidate candidato site trap id code codigo"),
+    roles: &[],
+    limit: &limits::CANDIDATES,
+};
+
+#[derive(Clone, Debug)]
 pub struct Source {
     pub subject: &'static Subject,
     pub files: Files,

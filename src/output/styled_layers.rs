@@ -27,7 +27,6 @@ pub enum Symbols {
     /// By the values of a column.
     Categories(&'static str, Vec<Category>),
     /// By the classes of a column of numbers that are not negative.
-    #[allow(dead_code, reason = "no layer shows values by tract yet")]
     Classes(&'static str, ColourScale),
 }
 

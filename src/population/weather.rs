@@ -12,19 +12,19 @@
 //! adults a week or two later. Larvae crowd into the water that recent rain has left, and females
 //! lay less on wet days. Far from the equator, short days put the eggs into diapause.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 
 use super::day_length::daylight_hours;
 use super::model::Bounds::{Linear, Logarithmic};
-use super::{Drivers, Membership, Needs, Parameter, PopulationModel, Simulator, rates};
+use super::{
+    Drivers, Membership, Needs, Parameter, PopulationModel, Simulator, StageRates, Stages, rates,
+};
 use crate::domain::{Catch, Daily};
 
 /// Half of the eggs are female.
 const DAUGHTERS_PER_BATCH: f64 = rates::EGGS_PER_BATCH / 2.0;
-/// Deaths per day of eggs, of uncrowded larvae, and of pupae.
-const MORTALITY: [f64; 3] = [1.0 / 100.0, 1.0 / 20.0, 1.0 / 70.0];
-/// Adults arriving each day at a capacity of 1, so that a hard winter does not end the population.
-const IMMIGRATION: f64 = 0.001;
 /// A day with this much rain is half wet.
 const HALF_WET_MM: f64 = 5.0;
 /// The widths, in °C, of the cut-offs of laying.
@@ -34,8 +34,6 @@ const HEAT_WIDTH: f64 = 1.5;
 const DIAPAUSE_LATITUDE: f64 = 33.0;
 /// The width, in hours of daylight, of that cut-off.
 const DIAPAUSE_WIDTH: f64 = 0.3;
-/// Few will do, because the implicit Euler steps below are stable at any length.
-const STEPS_PER_DAY: u32 = 2;
 
 const OF_TEMPERATURE: [Parameter; 4] = [
     ("cold_celsius", Linear(10.0, 26.0)),
@@ -54,8 +52,31 @@ const OF_RAIN: [Parameter; 5] = [
 const WITHOUT_RAIN: [f64; 5] = [1.0, 3.0, 1.0, 1.0, 0.0];
 const OF_DIAPAUSE: Parameter = ("critical_day_hours", Linear(10.0, 15.0));
 
+const WITHOUT_RAIN_NAME: &str = "temperature";
+
 #[derive(Debug)]
 pub struct WeatherModel;
+
+impl WeatherModel {
+    /// Whether a member of an ensemble that has this `name` is this model.
+    pub fn is_called(name: &str) -> bool {
+        [Self.name(), WITHOUT_RAIN_NAME].contains(&name)
+    }
+
+    /// The model's terms on each of the drivers' days. A parameter that was not `fitted` is at the centre
+    /// of its prior. `None` without a temperature.
+    pub fn daily_rates(
+        drivers: &Drivers,
+        fitted: Option<&BTreeMap<&'static str, f64>>,
+    ) -> Option<Vec<StageRates>> {
+        let forcing = Forcing::new(drivers)?;
+        let value = |(name, bounds): Parameter| {
+            (fitted.and_then(|all| all.get(name).copied())).unwrap_or(bounds.value(0.0))
+        };
+        let values = Vec::from_iter(forcing.parameters().into_iter().map(value));
+        Some(forcing.rates(&values).collect())
+    }
+}
 
 impl PopulationModel for WeatherModel {
     fn name(&self) -> &'static str {
@@ -65,7 +86,7 @@ impl PopulationModel for WeatherModel {
     fn name_under(&self, drivers: &Drivers) -> &'static str {
         match drivers.rain {
             Some(_) => self.name(),
-            None => "temperature",
+            None => WITHOUT_RAIN_NAME,
         }
     }
 
@@ -76,11 +97,8 @@ impl PopulationModel for WeatherModel {
     /// In an ensemble it also runs without rain, on temperature alone.
     fn simulator<'a>(&'a self, drivers: &'a Drivers) -> Option<Simulator<'a>> {
         let forcing = Forcing::new(drivers)?;
-        let mut parameters = OF_TEMPERATURE.to_vec();
-        parameters.extend(OF_RAIN.iter().filter(|_| forcing.has_rain));
-        parameters.extend(forcing.has_diapause.then_some(OF_DIAPAUSE));
         Some(Simulator {
-            parameters,
+            parameters: forcing.parameters(),
             simulate: Box::new(move |values| forcing.laid(values)),
         })
     }
@@ -149,8 +167,28 @@ impl Forcing {
         })
     }
 
+    fn parameters(&self) -> Vec<Parameter> {
+        let mut parameters = OF_TEMPERATURE.to_vec();
+        parameters.extend(OF_RAIN.iter().filter(|_| self.has_rain));
+        parameters.extend(self.has_diapause.then_some(OF_DIAPAUSE));
+        parameters
+    }
+
     /// Each day's catch at a capacity of 1. `values` has only the parameters that are in use.
     fn laid(&self, values: &[f64]) -> Daily {
+        let mut stages = Stages::START;
+        let caught = |rates: StageRates| match (stages.advance(&rates), self.catch) {
+            (laid, Catch::Eggs) => laid,
+            (_, Catch::Adults) => stages.adults,
+        };
+        Daily {
+            first: self.first,
+            values: self.rates(values).map(caught).collect(),
+        }
+    }
+
+    /// `values` are those of the [`Self::parameters`].
+    fn rates(&self, values: &[f64]) -> impl Iterator<Item = StageRates> {
         let mut values = values.iter().copied();
         let mut next = |_| values.next().unwrap_or(f64::NAN);
         let [cold, heat, adult_loss, egg_bank] = std::array::from_fn(&mut next);
@@ -162,14 +200,8 @@ impl Forcing {
             .next()
             .map_or(0.0, |hours| (hours / DIAPAUSE_WIDTH).exp());
         let (cold, heat) = ((cold / COLD_WIDTH).exp(), (-heat / HEAT_WIDTH).exp());
-        let step = 1.0 / f64::from(STEPS_PER_DAY);
-        // Losses are taken at the step's end, which keeps a stage positive however fast they are.
-        let advance =
-            |stock: f64, gain: f64, loss: f64| (stock + step * gain) / (1.0 + step * loss);
-        let [mut eggs, mut larvae, mut pupae, mut adults, mut recent_mm] =
-            [0.5, 0.0, 0.0, 0.0, 0.0];
-
-        let day = |day: &DayForcing| {
+        let mut recent_mm = 0.0;
+        self.days.iter().map(move |day| {
             recent_mm += (day.rain_mm - recent_mm) / memory;
             let water = dry_capacity + (1.0 - dry_capacity) * recent_mm / (recent_mm + half_full);
             let thermal_suitability = 1.0 / ((1.0 + cold * day.cold) * (1.0 + heat * day.heat));
@@ -177,25 +209,17 @@ impl Forcing {
             let [embryo, pupation, emergence] = day.development;
             let hatching = (dry_hatching * embryo + (1.0 - dry_hatching) * day.wet)
                 / (1.0 + diapause * day.darkness);
-            let mut laid = 0.0;
-            for _ in 0..STEPS_PER_DAY {
-                let laying = per_adult * adults;
-                eggs = advance(eggs, laying, hatching + MORTALITY[0] + laying / egg_bank);
-                let hatched = hatching * eggs;
-                larvae = advance(larvae, hatched, pupation + MORTALITY[1] + hatched / water);
-                pupae = advance(pupae, pupation * larvae, emergence + MORTALITY[2]);
-                adults = advance(adults, emergence * pupae + IMMIGRATION, adult_loss);
-                laid += step * laying;
+            StageRates {
+                eggs_per_adult: per_adult,
+                hatching,
+                pupation,
+                emergence,
+                adult_loss,
+                egg_bank,
+                water,
+                pupating: 1.0,
             }
-            match self.catch {
-                Catch::Eggs => laid,
-                Catch::Adults => adults,
-            }
-        };
-        Daily {
-            first: self.first,
-            values: self.days.iter().map(day).collect(),
-        }
+        })
     }
 }
 

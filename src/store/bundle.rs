@@ -35,7 +35,16 @@ impl Bundle {
         name: &'static str,
         write: impl FnOnce(&Path) -> Result<(), String>,
     ) -> Result<()> {
-        self.folder.stage(Product::Named(name), write)
+        self.stage(Product::Named(name), write)
+    }
+
+    /// For a file that was not claimed by its name, such as one week's.
+    pub fn stage(
+        &self,
+        product: Product,
+        write: impl FnOnce(&Path) -> Result<(), String>,
+    ) -> Result<()> {
+        self.folder.stage(product, write)
     }
 
     pub fn table(&self, name: &'static str, table: &Table) -> Result<()> {

@@ -20,6 +20,6 @@ pub use folder::{Folder, Scrutiny};
 pub use last_run::{LastRun, build_id};
 pub use map_cache::CacheEntry;
 pub use plan::CommitPlan;
-pub use product::{Product, planned_maps, required_products};
+pub use product::{Product, Scenario, planned_maps, required_products};
 pub use publish::Publisher;
 pub use raster_writer::RasterWriter;

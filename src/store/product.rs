@@ -22,6 +22,23 @@ pub enum Product {
     Animation,
     /// A file of a command other than `run`.
     Named(&'static str),
+    /// A week's map from `control simulate`, or its style: by the file's extension.
+    Simulated(Scenario, Week, &'static str),
+}
+
+/// Whether a simulated map has the actions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scenario {
+    With,
+    Without,
+}
+
+impl Scenario {
+    pub const BOTH: [Self; 2] = [Self::With, Self::Without];
+
+    pub fn name(self) -> &'static str {
+        ["with", "without"][self as usize]
+    }
 }
 
 impl Product {
@@ -42,6 +59,7 @@ impl Product {
             Self::Frame(week) => format!("frames/{week}.png"),
             Self::Animation => "frames/animation.gif".into(),
             Self::Named(name) => name.into(),
+            Self::Simulated(scenario, week, kind) => format!("{}/{week}.{kind}", scenario.name()),
         }
     }
 
@@ -64,7 +82,10 @@ impl Product {
         };
         let has_maps = |kind: &MapKind| kind.is_weekly() && kind.describe().name == folder;
         match &*file.replace(|c: char| c.is_ascii_digit(), "0") {
-            "0000-W00.tif" | "0000-W00.qml" => MapKind::ALL.iter().any(has_maps),
+            "0000-W00.tif" | "0000-W00.qml" => {
+                MapKind::ALL.iter().any(has_maps)
+                    || Scenario::BOTH.iter().any(|one| one.name() == folder)
+            }
             "0000-W00.png" => folder == "frames",
             _ => false,
         }

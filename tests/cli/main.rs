@@ -10,6 +10,7 @@ mod colour_classes;
 mod control_actions;
 mod control_impact;
 mod control_plan;
+mod control_simulate;
 mod edits;
 mod evaluate;
 mod folder;
@@ -22,6 +23,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod models;
+mod network;
 mod planted;
 mod properties;
 mod readings;

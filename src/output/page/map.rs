@@ -108,7 +108,6 @@ impl MapFigure {
     }
 
     /// Each shape in the colour of its value's class.
-    #[allow(dead_code, reason = "no page shows values by tract yet")]
     pub fn choropleth(
         self,
         scale: &ColourScale,
