@@ -73,6 +73,10 @@ fn a_week_at_new_year_goes_to_the_year_of_its_neighbours() {
         weeks("2021,53 2021,1 2021,2"),
         moved("2020-W53 2021-W01 2021-W02")
     );
+    assert_eq!(
+        weeks("2020,53 2020,1 2021,2"),
+        moved("2020-W53 2021-W01 2021-W02")
+    );
     let whole_year = "2024,1 2024,2 2024,51 2024,52";
     assert!(!weeks(&format!("{whole_year} {whole_year}")).1);
 }

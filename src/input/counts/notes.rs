@@ -30,15 +30,16 @@ const NOTES: [Guess; 2] = [
 /// English, Portuguese and Spanish, with commas between.
 const PHRASES: &str = "lost,missing,stolen,vandalised,vandalized,broken,destroyed,dry,dried,overturned,\
     knocked over,tipped over,spilled,unvisited,not visited,not found,not read,not collected,no access,\
-    no water,house closed,\
+    no water,house closed,damaged,not checked,not inspected,not serviced,no visit,\
     perdida,perdido,extraviada,extraviado,desaparecida,desaparecido,desapareceu,sumiu,sumida,roubada,furtada,\
     quebrada,quebrado,quebrou,destruida,removida,tombada,virada,seca,seco,secou,recusa,nao visitada,\
     nao visitado,nao encontrada,nao lida,nao coletada,nao recolhida,sem acesso,sem agua,casa fechada,\
-    imovel fechado,\
+    imovel fechado,danificada,danificado,sem visita,nao localizada,nao vistoriada,\
     robada,hurtada,rota,roto,volcada,volteada,no visitada,no visitado,no encontrada,no leida,no revisada,\
-    sin acceso,sin agua,casa cerrada,vivienda cerrada";
+    sin acceso,sin agua,casa cerrada,vivienda cerrada,danada,danado,sin visita,no visito,no encontro,\
+    no localizada";
 /// Words that a note may have or lack without changing its meaning.
-const FILLERS: &str = "is was be been could esta estava estaba foi fue";
+const FILLERS: &str = "is was be been could esta estava estaba foi fue se";
 /// Before a phrase, these deny it.
 const DENIALS: &str = "not no never almost nearly nao nem nunca quase casi ni";
 /// Beside one of these, a phrase is not about the trap. In Portuguese, `rota` is also a team's route.
@@ -155,6 +156,8 @@ mod tests {
             "Casa fechada",
             "trampa rota",
             "sin agua",
+            "No se visitó",
+            "armadilha danificada",
         ] {
             assert!(says_unread(note, &[]), "{note}");
         }

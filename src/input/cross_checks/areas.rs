@@ -24,8 +24,8 @@ pub const SEPARATOR: &str = "/";
 const SAME_TRAP_M: f64 = 100.0;
 /// One or two numbers that are read in two areas at once may be typing slips.
 const FEWEST_CLASHES: usize = 3;
-/// A town, a district and a block.
-const MOST_COLUMNS: usize = 3;
+/// From a state down to a block.
+const MOST_COLUMNS: usize = 5;
 
 /// A column that names each row's area.
 struct Area {

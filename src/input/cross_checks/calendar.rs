@@ -110,12 +110,15 @@ pub fn mend_new_years(visits: &mut [Visit], calendar: Calendar, columns: &mut Co
             52 | 53 => (year - 1, 52 - NEIGHBOURING_WEEKS..=51, 1..=2, after, before),
             _ => continue,
         };
-        let straddles = |week: &Week| {
+        // The week has days of the year that was written, or the survey goes on in the other year.
+        let is_likely = |week: &Week| {
+            let next = if number == 1 { 2 } else { number - 1 };
             [week.span().first, week.span().last]
                 .iter()
-                .any(|d| d.year() == year)
+                .any(|day| day.year() == year)
+                || all.contains(&(other, next))
         };
-        let Some(week) = calendar.week(other, number).filter(straddles) else {
+        let Some(week) = calendar.week(other, number).filter(is_likely) else {
             continue;
         };
         let has = |numbers: &std::ops::RangeInclusive<u32>| {

@@ -11,7 +11,7 @@ pub const RAIN: Role = Role::new(
     "rain",
     "precipitacaototalhorario precipitacaototaldiario precipitation precipitationsum rain rainfall rainmm \
      precipitacao precipitacion chuva lluvia prcp precip prectotcorr prectot prectotcorrsum imergprectot rainsum \
-     totalprecipitation precipitacaototal precipitaciontotal pluviosidade prec pp ppt",
+     totalprecipitation totalprecip preciptotal precipitacaototal precipitaciontotal pluviosidade prec pp ppt",
 );
 const WORDS: &str = "rain rainfall precipitation precipitacao precipitacion precip prcp prectot prectotcorr \
     chuva lluvia pluviosidade pluviometria pluviometro showers";
