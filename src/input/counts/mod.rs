@@ -1,5 +1,6 @@
 //! Egg counts and their dates, from a row per reading or a column per week.
 
+mod count;
 mod dating;
 mod exposure;
 mod notes;
@@ -11,10 +12,10 @@ use super::Intake;
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Guess, Role};
 use super::table::Row;
-use crate::domain::Exposure;
 use crate::domain::ledger::Reason;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
+pub use count::Count;
 use exposure::ExposureColumns;
 use notes::Notes;
 use paddles::PaddleColumn;
@@ -46,20 +47,6 @@ pub const ROLES: [Role; 6] = [
     exposure::WEEK,
     exposure::YEAR,
 ];
-
-#[derive(Clone, Copy, Debug)]
-pub struct Count {
-    /// `None` when the row gives no date.
-    pub exposure: Option<Exposure>,
-    /// As counted, over the whole exposure.
-    pub eggs: f64,
-    /// Which of the tables of counts it is in, and where.
-    pub origin: (usize, Locator),
-    /// Why it cannot be used, where its own table shows that.
-    pub fault: Option<Reason>,
-    /// Tells a paddle from the others of its trap, until they are added up.
-    paddle: u32,
-}
 
 #[derive(Default)]
 pub struct Counts {

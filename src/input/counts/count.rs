@@ -1,0 +1,19 @@
+//! One cell of eggs, as its table gives it.
+
+use crate::domain::Exposure;
+use crate::domain::ledger::Reason;
+use crate::error::Locator;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Count {
+    /// `None` when the row gives no date.
+    pub exposure: Option<Exposure>,
+    /// As counted, over the whole exposure.
+    pub eggs: f64,
+    /// Which of the tables of counts it is in, and where.
+    pub origin: (usize, Locator),
+    /// Why it cannot be used, where its own table shows that.
+    pub fault: Option<Reason>,
+    /// Tells a paddle from the others of its trap, until they are added up.
+    pub(super) paddle: u32,
+}
