@@ -194,6 +194,12 @@ def control(bench: Bench) -> None:
     actions = bench.scratch / "actions.csv"
     actions.write_text("\n".join(["trap,start,action", *rows, ""]))
     compare("control impact", "control", "impact", TAINAN, "--actions", actions)
+    # The same stops, all treated in the week after the last count.
+    rows = [f"{trap},2021-08-16,source_reduction" for trap in traps]
+    actions.write_text("\n".join(["trap,start,action", *rows, ""]))
+    compare("control simulate", "control", "simulate", TAINAN, "--actions", actions)
+    compare("network --add", "network", TAINAN, "--add=500")
+    compare("network --drop", "network", TAINAN, "--drop=2600")
 
 
 def towns(bench: Bench) -> None:

@@ -154,3 +154,32 @@ class ControlImpact(ControlAlgorithm):
     options = (Layer("actions", "Actions"), Number("weeks", "Weeks to judge after each start", 4))
     package = "impact.gpkg"
     layers = ("traps", "actions")
+
+
+class ControlSimulate(ControlAlgorithm):
+    command = ("control", "simulate")
+    title = "Simulate planned actions"
+    about = (
+        "Maps the coming weeks with and without source reduction, larvicide or adulticide, and "
+        "gives the eggs averted in each tract. The default strengths are illustrative: give your "
+        "own in the settings, such as control.larvicide.strength=0.9."
+    )
+    options = (Layer("actions", "Planned actions"), Number("weeks", "Weeks to simulate", None))
+    package = "averted.gpkg"
+    layers = ("actions", "tracts")
+
+
+class Network(ControlAlgorithm):
+    command = ("network",)
+    title = "Choose where traps should stand"
+    about = (
+        "Finds where new traps would teach the map the most, or which traps it would miss the "
+        "least. Give a number of traps to add or a number to drop, not both."
+    )
+    options = (
+        Number("add", "Traps to add", None),
+        Number("drop", "Traps to drop", None),
+        Layer("candidates", "Places where a new trap could stand", optional=True),
+    )
+    package = "network.gpkg"
+    layers = ("add", "drop", "kept", "doubt_after", "doubt_before")

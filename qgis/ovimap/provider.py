@@ -6,7 +6,7 @@ from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.gui import QgisInterface
 
-from .control import ControlImpact, ControlPlan
+from .control import ControlImpact, ControlPlan, ControlSimulate, Network
 from .from_layers import MapLayers
 from .from_pipeline import RunPipeline
 from .program import SETTING
@@ -31,7 +31,8 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in [MapLayers, RunPipeline, ControlPlan, ControlImpact]:
+        of_control = [ControlPlan, ControlImpact, ControlSimulate, Network]
+        for algorithm in [MapLayers, RunPipeline, *of_control]:
             self.addAlgorithm(algorithm())
 
 

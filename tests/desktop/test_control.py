@@ -36,6 +36,20 @@ def impact(tmp_path_factory):
     return control("impact", home / "out", *words)
 
 
+@pytest.mark.parametrize(
+    "words",
+    [["control", "simulate", "--actions", SOURCE / "actions.csv"], ["network", "--drop=5"]],
+)
+def test_the_simulations_and_the_networks_pages_draw_on_a_phone(browser, tmp_path, words):
+    command = [OVIMAP, *words, CONTROL, "--out", tmp_path, "--set=report.language=es"]
+    subprocess.run(command, check=True)
+    page = browser.open(tmp_path / "report.html", 390)
+    assert page.texts(".chart > svg") and page.texts(".still-map") and page.texts("tbody tr")
+    html = page.one("main").get_attribute("innerHTML")
+    assert not re.search(r"NaN|(simulate|network)_[a-z]", html)
+    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 390
+
+
 @pytest.mark.parametrize("width", [1280, 390])
 @pytest.mark.parametrize("name", ["plan", "impact"])
 def test_a_page_draws_its_map_and_chart_and_keeps_names_as_text(browser, request, name, width):

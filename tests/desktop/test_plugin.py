@@ -219,3 +219,22 @@ def test_the_impact_of_a_table_of_actions_is_the_planted_one(processing, project
         processing.run(
             "ovimap:control_impact", {**parameters, "ACTIONS": layer(project, "traps.shp")}
         )
+
+
+def test_a_simulation_and_a_network_load_their_styled_layers(processing, project, tmp_path):
+    def loaded(algorithm, **parameters):
+        project.layerTreeRoot().removeAllChildren()
+        parameters.update(PIPELINE=str(CONTROL), OUTPUT=str(tmp_path / algorithm))
+        processing.run(f"ovimap:{algorithm}", parameters)
+        [group] = project.layerTreeRoot().findGroups()
+        return {node.name(): node.layer() for node in group.findLayers()}
+
+    layers = loaded("control_simulate", ACTIONS=layer(project, "actions.csv"))
+    assert layers["actions"].featureCount() == len(table(REPOSITORY / "sample_gis/actions.csv"))
+    assert layers["tracts"].renderer().type() == "graduatedSymbol"
+    assert min(tract["averted"] for tract in layers["tracts"].getFeatures()) > 0
+
+    layers = loaded("network", ADD=3, CANDIDATES=layer(project, "traps.shp"))
+    assert list(layers) == ["add", "kept", "doubt_after", "doubt_before"]
+    assert layers["add"].featureCount() == 3 and layers["add"].labelsEnabled()
+    assert loaded("network", DROP=5)["kept"].featureCount() == 35
