@@ -7,8 +7,8 @@ use super::control::control;
 use super::sources::{calendar, tracts, traps, weather};
 use super::{ControlSettings, Keys, SpeciesFile, keys, species};
 use crate::allocate::{self, SpatialScale};
+use crate::domain::Seasons;
 use crate::domain::mask::Reach;
-use crate::domain::{Catch, Seasons};
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::{GridSettings, Intake, Period, Seasonal, StudySettings};
@@ -127,7 +127,6 @@ impl Settings {
         // In each list of choices below, our default is the first and the paper's is the second.
         let default = usize::from(paper);
         let (traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
-        let catch = k.choice_or("traps.catch", &Catch::NAMES, 0)?;
         let (period, grid) = (period(k)?, grid(k, paper)?);
         let radius_m = k.number("density.radius", 1.0..=LONGEST_REACH_M)?;
         let fixed = radius_m.map(|radius_m| density::DensityMethod::Fixed { radius_m });
@@ -220,7 +219,6 @@ impl Settings {
             study: StudySettings {
                 path: path.to_owned(),
                 traps,
-                catch,
                 tracts,
                 weather,
                 period,

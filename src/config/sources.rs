@@ -1,7 +1,7 @@
 //! The keys that say where an input is and how to read it, for every kind of settings file.
 
 use super::{Keys, keys};
-use crate::domain::Calendar;
+use crate::domain::{Calendar, Catch};
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::weather::{self, WeatherUnit};
@@ -26,6 +26,7 @@ pub fn traps(k: &mut Keys) -> Result<traps::Source> {
         files: files(k, "traps.path", "traps.layer")?,
         counts: files(k, "traps.counts", "traps.counts_layer")?,
         crs: crs(k, "traps.crs")?,
+        catch: k.choice_or("traps.catch", &Catch::NAMES, 0)?,
         columns: trap_columns(k, "traps.columns")?,
         counts_columns: trap_columns(k, "traps.counts_columns")?,
         conditions: conditions(k)?,

@@ -77,8 +77,8 @@ impl<'a> Setup<'a> {
         let study = Study::prepare(&settings.study, with_weather, intake)?;
         Ok(Self {
             request,
-            words: Words::for_control(settings.report.language)?.for_catch(settings.study.catch),
-            english: Words::for_control(Language::English)?.for_catch(settings.study.catch),
+            words: Words::for_control(settings.report.language)?.for_catch(study.catch),
+            english: Words::for_control(Language::English)?.for_catch(study.catch),
             to_degrees: Projection::between(
                 &study.crs,
                 &Crs::wgs84()?,

@@ -62,7 +62,7 @@ impl Climate {
         let last = horizon.weeks.iter().map(|w| w.span().last).chain(collected);
         let mut drivers = Drivers::new(weather, period, last.fold(period.last, Ord::max));
         drivers.seasons = seasons.filter(|_| settings.seasonal.model);
-        drivers.catch = settings.catch;
+        drivers.catch = settings.traps.catch;
         let climate = Self {
             read,
             period,
@@ -108,7 +108,7 @@ impl Climate {
         let weighted = |r: &Reading| (celsius.mean(r.exposure.span()), r.weekly_eggs());
         let mean = stats::weighted_mean(survey.readings().iter().map(weighted));
         if let Some(celsius) = mean.filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS) {
-            let caught = match settings.catch {
+            let caught = match settings.traps.catch {
                 Catch::Eggs => "the eggs were laid",
                 Catch::Adults => "the adults were caught",
             };

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 
 use super::{tracts, traps, weather};
 use crate::domain::mask::Reach;
-use crate::domain::{Calendar, Catch, Seasons};
+use crate::domain::{Calendar, Seasons};
 use crate::gis::Crs;
 use crate::season::ModelChoice;
 
@@ -15,7 +15,6 @@ pub struct StudySettings {
     /// The pipeline file, for errors that no one input causes.
     pub path: PathBuf,
     pub traps: traps::Source,
-    pub catch: Catch,
     pub tracts: Option<tracts::Source>,
     pub weather: weather::Source,
     pub period: Period,

@@ -95,7 +95,7 @@ impl Study {
             crs: placed.crs,
             is_dated: records.counts.undated.is_none(),
             survey,
-            catch: settings.catch,
+            catch: settings.traps.catch,
             horizon,
             tracts,
             grid,

@@ -177,6 +177,13 @@ fn headers_are_found_with_dots_and_more_words() {
 }
 
 #[test]
+fn a_column_of_adults_is_read_only_for_traps_that_catch_them() {
+    let table = "trap,week,eggs,males,Ae. aegypti females\na,2024-W01,30,2,5\n";
+    assert_eq!(inspect(table, "").0, "2024-W01=30");
+    assert_eq!(inspect(table, "traps.catch=adults").0, "2024-W01=5");
+}
+
+#[test]
 fn three_decimals_follow_the_files_other_numbers() {
     let table = |others: &str, eggs: &str| {
         format!(

@@ -12,6 +12,7 @@ use super::Intake;
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Guess, Role};
 use super::table::Row;
+use crate::domain::Catch;
 use crate::domain::ledger::Reason;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
@@ -37,6 +38,16 @@ const EGGS_GUESS: Guess = Guess::by_words(
     "mean media promedio average index indice density densidade densidad hatched unhatched eclodidos \
      eclosionados viable viaveis viables inviaveis positive positiva has tem com con percent pct \
      broken rotos quebrados collapsed murchos colapsados date data fecha",
+);
+
+/// Looked for only where the user says that the traps catch adults.
+const ADULTS: Role = Role::new(
+    EGGS.key,
+    "females femeas hembras adults adultos mosquitoes mosquitos",
+);
+const ADULTS_GUESS: Guess = Guess::by_words(
+    &["females female femeas femea hembras adults adultos mosquitoes mosquitos"],
+    "mean media promedio average index indice percent pct",
 );
 
 pub const ROLES: [Role; 6] = [
@@ -90,14 +101,19 @@ impl Counts {
             true => Vec::new(),
             false => wide::find(table, columns, settings)?,
         };
+        let has_adults = columns.has(&ADULTS) || !columns.fitting(&ADULTS_GUESS).is_empty();
+        let (role, guess) = match settings.catch {
+            Catch::Adults if has_adults => (&ADULTS, &ADULTS_GUESS),
+            _ => (&EGGS, &EGGS_GUESS),
+        };
         // Beside a column per week, one called "eggs" is their total.
         let mut amounts = match weekly.len() {
-            0 if !columns.has(&EGGS) => paddles::find_columns(columns),
-            0 | 1 => Vec::from_iter(columns.find(&EGGS)?),
+            0 if !columns.has(role) => paddles::find_columns(columns),
+            0 | 1 => Vec::from_iter(columns.find(role)?),
             _ => Vec::new(),
         };
         if amounts.is_empty() && weekly.is_empty() {
-            amounts.extend(columns.find_or_guess(&EGGS, &EGGS_GUESS)?);
+            amounts.extend(columns.find_or_guess(role, guess)?);
         }
         let per_row = match amounts.len() {
             0 => weekly.len(),

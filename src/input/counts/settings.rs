@@ -1,10 +1,11 @@
 //! What the settings say about every table of counts.
 
-use crate::domain::Calendar;
+use crate::domain::{Calendar, Catch};
 use crate::input::dates::OrderHints;
 
 pub struct CountSettings<'a> {
     pub calendar: Calendar,
+    pub catch: Catch,
     pub order: OrderHints,
     /// The year of weeks that are given by their number alone.
     pub year: Option<i32>,

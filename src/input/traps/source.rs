@@ -1,5 +1,6 @@
 //! What the settings say about the files of traps and counts.
 
+use crate::domain::Catch;
 use crate::gis::Crs;
 use crate::input::{DateOrder, Files, Names};
 
@@ -24,6 +25,7 @@ pub struct Source {
     /// Without paths when the counts are in `files`.
     pub counts: Files,
     pub crs: Option<Crs>,
+    pub catch: Catch,
     pub columns: NamedColumns,
     /// Those of the second table, where they differ.
     pub counts_columns: NamedColumns,

@@ -96,6 +96,7 @@ impl<'a> Tables<'a> {
         let tables = self.layers.iter().map(|layer| &layer.table);
         let settings = CountSettings {
             calendar,
+            catch: source.catch,
             year: source.year,
             missing: &source.missing,
             unread: &source.unread,
