@@ -157,4 +157,6 @@ def test_unusual_runs_fit_a_phone_and_show_no_blank_value(browser, tmp_path, set
     page = browser.open(run(SAMPLE, tmp_path, *settings) / "report.html", width=360)
     assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 360
     assert not re.search(r"NaN|undefined|null|\bnone\b|Infinity|[{}]", page.one("main").text)
-    assert len(page.texts(".plot > svg")) == 7
+    # One week has no earlier year, and so no endemic channel.
+    has_channel = "period.start=2025-03-09" not in settings
+    assert len(page.texts(".plot > svg")) == 7 + has_channel
