@@ -10,6 +10,7 @@ from typing import Any, Dict
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
@@ -21,6 +22,7 @@ from qgis.core import (
 )
 
 from . import loading, program
+from .export import export
 
 Values = Dict[str, Any]
 
@@ -36,6 +38,22 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def exported(
+        self,
+        name: str,
+        parameters: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        scratch: Path,
+    ) -> str | None:
+        """Writes a layer parameter into `scratch`. Gives the file's name, or None if left empty."""
+        source = self.parameterAsSource(parameters, name, context)
+        if source is not None:
+            return export(source, name.lower(), scratch, context, feedback).name
+        if parameters.get(name):
+            raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        return None
 
     def add_inputs(self) -> None:
         raise NotImplementedError

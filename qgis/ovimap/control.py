@@ -8,7 +8,6 @@ from pathlib import Path
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
     QgsProcessingParameterDefinition,
@@ -21,7 +20,6 @@ from qgis.core import (
 
 from . import loading
 from .algorithm import Algorithm, Values
-from .export import export
 
 
 @dataclass(frozen=True)
@@ -108,12 +106,7 @@ class ControlAlgorithm(Algorithm):
                 return self.parameterAsInt(parameters, name, context)
             if isinstance(option, Choice):
                 return option.values[self.parameterAsEnum(parameters, name, context)]
-            source = self.parameterAsSource(parameters, name, context)
-            if source is not None:
-                return export(source, option.flag, scratch, context, feedback).name
-            if parameters.get(name):
-                raise QgsProcessingException(self.invalidSourceError(parameters, name))
-            return None
+            return self.exported(name, parameters, context, feedback, scratch)
 
         pipeline = Path(self.parameterAsFile(parameters, "PIPELINE", context)).absolute()
         values = {option.flag: value(option) for option in self.options}

@@ -19,7 +19,6 @@ from qgis.core import (
 )
 
 from .algorithm import MapAlgorithm, Values
-from .export import export
 
 LANGUAGES = {"en": "English", "pt": "Português", "es": "Español"}
 CALENDARS = {"epi": "Epidemiological (Sunday to Saturday)", "iso": "ISO (Monday to Sunday)"}
@@ -96,11 +95,9 @@ class MapLayers(MapAlgorithm):
             if text:
                 keys[key] = text
         for name, key in LAYERS.items():
-            source = self.parameterAsSource(parameters, name, context)
-            if source is not None:
-                keys[key] = export(source, name.lower(), scratch, context, feedback).name
-            elif parameters.get(name):
-                raise QgsProcessingException(self.invalidSourceError(parameters, name))
+            file = self.exported(name, parameters, context, feedback, scratch)
+            if file is not None:
+                keys[key] = file
 
         weather_file = self.parameterAsFile(parameters, "WEATHER_FILE", context)
         if bool(weather_file) == ("weather.path" in keys):
