@@ -7,11 +7,12 @@ use std::path::{Component, Path, PathBuf};
 use serde_json::Value;
 
 use super::process::{Ended, Task, run_here};
-use super::slurm::Slurm;
+use super::slurm::{self, Slurm};
 use crate::config::{Settings, Stage};
 use crate::error::{Error, Place, Result, plural};
 use crate::input::Intake;
 use crate::output::sheet::{Cell, Table};
+use crate::paths;
 use crate::progress::Progress;
 use crate::store::{LastRun, Scrutiny};
 
@@ -79,6 +80,9 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
         waiting
             .zip(&ended)
             .for_each(|(state, ended)| state.end(ended));
+        if slurm.is_some() {
+            slurm::wait_for_disk(|| states.iter().all(Status::has_arrived));
+        }
     }
 
     let table = Table {
@@ -160,8 +164,7 @@ fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let real = |existing: &Path| {
         Some(
-            existing
-                .canonicalize()
+            paths::real(existing)
                 .ok()?
                 .join(path.strip_prefix(existing).ok()?),
         )
@@ -205,6 +208,10 @@ impl Status {
                     why,
                 });
         }
+    }
+
+    fn has_arrived(&self) -> bool {
+        !matches!(self, Self::Done(out) if !out.join("run.json").exists())
     }
 
     fn is_bad_input(&self) -> Option<bool> {

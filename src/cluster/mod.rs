@@ -3,4 +3,5 @@
 pub mod batch;
 mod process;
 pub mod replications;
+mod scheduler;
 mod slurm;

@@ -14,6 +14,8 @@ pub struct Ended {
     /// `None` when it was killed.
     pub status: Option<i32>,
     pub stderr: String,
+    /// Slurm's word for why it stopped the task, such as `TIMEOUT`.
+    pub stopped_as: Option<String>,
 }
 
 pub fn program() -> Result<PathBuf> {
@@ -35,10 +37,12 @@ pub fn run_here(tasks: &[Task], progress: &dyn Progress) -> Result<Vec<Ended>> {
             |cause| Ended {
                 status: Some(1),
                 stderr: format!("error: cannot start ovimap: {cause}"),
+                stopped_as: None,
             },
             |output| Ended {
                 status: output.status.code(),
                 stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+                stopped_as: None,
             },
         )
     };
@@ -59,7 +63,11 @@ impl Ended {
             Some(0) => None,
             _ if !message.is_empty() => Some(message.join(" – ")),
             _ => Some(format!(
-                "it was stopped, perhaps for its time or memory, after: {}",
+                "it was stopped, {}, after: {}",
+                (self.stopped_as.as_ref())
+                    .map_or("perhaps for its time or memory".into(), |state| format!(
+                        "with Slurm's state {state}"
+                    )),
                 self.stderr.lines().last().unwrap_or("nothing")
             )),
         }

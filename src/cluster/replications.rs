@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::process::Task;
-use super::slurm::Slurm;
+use super::slurm::{self, Slurm};
 use crate::agents::{Scenario, Summary};
 use crate::error::{Error, Place, Result, plural};
 use crate::input::Intake;
@@ -92,7 +92,11 @@ pub fn on_slurm(
             missing.len(),
         );
         ended = slurm.run(&missing.iter().map(task).collect::<Vec<_>>(), progress)?;
-        gather(&mut missing);
+        let failed = ended.iter().filter(|task| task.status != Some(0)).count();
+        slurm::wait_for_disk(|| {
+            gather(&mut missing);
+            missing.len() <= failed
+        });
     }
     if !missing.is_empty() {
         let failure = ended

@@ -1,25 +1,24 @@
 //! Tasks as Slurm job arrays. Slurm schedules; this only submits, waits and reads what they left.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::Command;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use super::process::{Ended, Task, program};
+use super::scheduler::{self, Job, Queue, State};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
-/// Slurm's own default, for when `scontrol` does not tell.
-const USUAL_ARRAY_SIZE: usize = 1001;
 /// Between two questions to `squeue`. Pauses grow to this, to spare the controller.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 /// How long `squeue` may keep failing before we give up. A busy controller may not answer for a while.
 const PATIENCE: Duration = Duration::from_secs(600);
-/// The time allowed for a file written on a node to show on a shared disk.
-const SETTLING: Duration = Duration::from_secs(5);
+/// NFS may hide a file that another machine has written for a minute, by default.
+const DISK_DELAY: Duration = Duration::from_secs(120);
 
 /// An array's task runs the script with its own number. No path stands in it, so none needs quoting
 /// for `sbatch`.
@@ -49,15 +48,11 @@ impl Slurm {
             _lock: lock,
         };
         let earlier = fs::read_to_string(slurm.folder.join("jobs")).unwrap_or_default();
-        let jobs: Vec<String> = earlier
-            .lines()
-            .filter(|job| job.parse::<u64>().is_ok())
-            .map(str::to_owned)
-            .collect();
+        let jobs = Vec::from_iter(earlier.lines().filter_map(Job::parse));
         if !jobs.is_empty() {
             progress.message(
                 "slurm",
-                &format!("waiting for job {} of an earlier call", jobs.join(", ")),
+                &format!("waiting for job {} of an earlier call", listed(&jobs, ", ")),
             );
             slurm.wait(&jobs, &mut || ())?;
         }
@@ -69,17 +64,18 @@ impl Slurm {
         let logs = self.folder.join("tasks");
         self.write_scripts(&logs, tasks)
             .map_err(|cause| Error::write(&logs, cause))?;
-        let (size, mut jobs) = (array_size(), Vec::new());
+        let (size, mut jobs) = (scheduler::array_size(&self.options), Vec::new());
         for first in (0..tasks.len()).step_by(size) {
             jobs.push(self.submit(&logs, first, size.min(tasks.len() - first))?);
             let list = self.folder.join("jobs");
-            fs::write(&list, jobs.join("\n")).map_err(|cause| Error::write(&list, cause))?;
+            fs::write(&list, listed(&jobs, "\n")).map_err(|cause| Error::write(&list, cause))?;
         }
         progress.message(
             "slurm",
             &format!(
-                "submitted job {0}; `scancel {0}` stops it. Logs are in {1}",
-                jobs.join(" "),
+                "submitted job {}; `{}` stops it. Logs are in {}",
+                listed(&jobs, " "),
+                Vec::from_iter(jobs.iter().map(Job::cancel_command)).join("; "),
                 logs.display()
             ),
         );
@@ -94,17 +90,41 @@ impl Slurm {
         let mut running: Vec<usize> = (0..tasks.len()).collect();
         let mut count = || {
             running.retain(|&task| status(task).inspect(|_| progress.step()).is_none());
-            running.len()
         };
-        self.wait(&jobs, &mut || _ = count())?;
-        let settled = Instant::now() + SETTLING;
-        while count() > 0 && Instant::now() < settled {
-            sleep(Duration::from_millis(500));
+        self.wait(&jobs, &mut count)?;
+        count();
+
+        // A task without a status was stopped, or has ended with its files still hidden. Slurm knows which.
+        let mut states: BTreeMap<usize, State> = BTreeMap::new();
+        for (array, job) in jobs.iter().enumerate() {
+            if (array * size..tasks.len())
+                .take(size)
+                .any(|task| status(task).is_none_or(is_signal))
+            {
+                let found = job.states().into_iter();
+                states.extend(found.map(|(index, state)| (array * size + index, state)));
+            }
         }
-        let ended = |task: usize| Ended {
-            // A shell reports a signal as 128 and its number.
-            status: status(task).filter(|&status| status < 128),
-            stderr: read(task, "err"),
+        let has_arrived = |task: usize| match status(task) {
+            Some(0) => true,
+            Some(code) => is_signal(code) || logs.join(format!("{task}.err")).exists(),
+            None => states.get(&task).is_some_and(State::is_stopped),
+        };
+        let mut hidden = Vec::from_iter(0..tasks.len());
+        wait_for_disk(|| {
+            hidden.retain(|&task| !has_arrived(task));
+            hidden.is_empty()
+        });
+        let ended = |task: usize| {
+            let state = states.get(&task);
+            let by_slurm = state.filter(|state| state.is_success()).map(|_| 0);
+            Ended {
+                status: status(task).filter(|&code| !is_signal(code)).or(by_slurm),
+                stderr: read(task, "err"),
+                stopped_as: state
+                    .filter(|state| state.is_stopped())
+                    .map(|state| state.0.clone()),
+            }
         };
         Ok((0..tasks.len()).map(ended).collect())
     }
@@ -136,7 +156,7 @@ impl Slurm {
         Ok(())
     }
 
-    fn submit(&self, logs: &Path, first: usize, count: usize) -> Result<String> {
+    fn submit(&self, logs: &Path, first: usize, count: usize) -> Result<Job> {
         // Slurm expands `%` and drops `\` anywhere in a log's path.
         let is_plain = !logs.to_string_lossy().contains(['%', '\\']);
         let mut sbatch = Command::new("sbatch");
@@ -149,51 +169,23 @@ impl Slurm {
             "--output=/dev/null"
         });
         sbatch.args(&self.options).arg("--chdir").arg(logs);
-        let output = output_of(
-            sbatch
-                .arg(format!("--array=0-{}", count - 1))
-                .arg("array.sh")
-                .arg(first.to_string()),
-        )?;
-        let said = String::from_utf8_lossy(&output.stdout);
-        // After `;` comes the cluster's name.
-        let job = said
-            .lines()
-            .last()
-            .and_then(|line| line.split(';').next())
-            .filter(|job| job.parse::<u64>().is_ok());
-        job.map(str::to_owned).ok_or_else(|| {
-            Error::System(format!(
-                "sbatch refused the job: {}",
-                String::from_utf8_lossy(&output.stderr).trim()
-            ))
-        })
+        sbatch.arg(format!("--array=0-{}", count - 1));
+        Job::submitted_by(sbatch.arg("array.sh").arg(first.to_string()))
     }
 
-    fn wait(&self, jobs: &[String], meanwhile: &mut dyn FnMut()) -> Result<()> {
+    fn wait(&self, jobs: &[Job], meanwhile: &mut dyn FnMut()) -> Result<()> {
         let (mut pause, mut answered) = (Duration::from_millis(500), Instant::now());
         for job in jobs {
             loop {
-                let output = output_of(Command::new("squeue").args([
-                    "--noheader",
-                    "--all",
-                    "--format=%i",
-                    "--jobs",
-                    job,
-                ]))?;
-                let complaint = String::from_utf8_lossy(&output.stderr);
-                // Slurm forgets a job soon after it ends.
-                if (output.status.success() && output.stdout.is_empty())
-                    || complaint.contains("Invalid job id")
-                {
-                    break;
-                } else if output.status.success() {
-                    answered = Instant::now();
-                } else if answered.elapsed() > PATIENCE {
-                    return Err(Error::System(format!(
-                        "squeue does not answer: {}\n  The jobs go on. Call again to gather them.",
-                        complaint.trim()
-                    )));
+                match job.in_queue()? {
+                    Queue::Lacks => break,
+                    Queue::Holds => answered = Instant::now(),
+                    Queue::Unknown(complaint) if answered.elapsed() > PATIENCE => {
+                        return Err(Error::System(format!(
+                            "squeue does not answer: {complaint}\n  The jobs go on. Call again to gather them."
+                        )));
+                    }
+                    Queue::Unknown(_) => {}
                 }
                 meanwhile();
                 sleep(pause);
@@ -206,40 +198,21 @@ impl Slurm {
     }
 }
 
-fn array_size() -> usize {
-    let output = output_of(Command::new("scontrol").args(["show", "config"]));
-    let config = output
-        .map(|output| String::from_utf8_lossy(&output.stdout).into_owned())
-        .unwrap_or_default();
-    let stated = |line: &str| {
-        line.strip_prefix("MaxArraySize")?
-            .split_once('=')?
-            .1
-            .trim()
-            .parse()
-            .ok()
-    };
-    config
-        .lines()
-        .find_map(stated)
-        .unwrap_or(USUAL_ARRAY_SIZE)
-        .max(1)
+/// Waits until `has_arrived`, or until a shared disk has had time to show what the nodes wrote.
+pub fn wait_for_disk(mut has_arrived: impl FnMut() -> bool) {
+    let deadline = Instant::now() + DISK_DELAY;
+    while !has_arrived() && Instant::now() < deadline {
+        sleep(Duration::from_millis(500));
+    }
 }
 
-fn output_of(command: &mut Command) -> Result<Output> {
-    // The user's SQUEUE_ variables filter its output, and could hide a job that is still running.
-    for (name, _) in
-        std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
-    {
-        command.env_remove(name);
-    }
-    command.stdin(Stdio::null()).output().map_err(|cause| {
-        let name = command.get_program().display();
-        Error::System(match cause.kind() {
-            ErrorKind::NotFound => format!("Slurm's {name} is not on the PATH\n  Run this on the cluster's login node, or without --slurm."),
-            _ => format!("cannot run {name}: {cause}"),
-        })
-    })
+/// A shell reports a signal as 128 and its number.
+fn is_signal(status: i32) -> bool {
+    status >= 128
+}
+
+fn listed(jobs: &[Job], separator: &str) -> String {
+    Vec::from_iter(jobs.iter().map(Job::to_string)).join(separator)
 }
 
 /// As one word of a shell script, whatever its bytes.

@@ -39,8 +39,8 @@ impl Cluster {
              SlurmUser={user}\nSlurmdUser={user}\nAuthType=auth/none\nCredType=cred/none\n\
              ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nMpiDefault=none\nMailProg=/bin/true\n\
              CommunicationParameters=NoCtldInAddrAny,NoInAddrAny\nSlurmdParameters=config_overrides\n\
-             SelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\nMaxArraySize=2\nReturnToService=2\n\
-             SchedulerParameters=batch_sched_delay=0,sched_interval=1\n\
+             SelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\nMaxArraySize=50\nReturnToService=2\n\
+             SchedulerParameters=batch_sched_delay=0,sched_interval=1,max_array_tasks=2\n\
              StateSaveLocation={home}\nSlurmdSpoolDir={home}/spool\nSlurmctldPidFile={home}/c.pid\n\
              SlurmdPidFile={home}/d.pid\nSlurmctldLogFile={home}/c.log\nSlurmdLogFile={home}/d.log\n\
              NodeName=node NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2\nPartitionName=all Nodes=node Default=YES State=UP\n"
