@@ -29,6 +29,12 @@ pub enum Error {
         .0.display()
     )]
     Busy(PathBuf),
+    #[error(
+        "another program has these results open, so they cannot be replaced: {files}\n  Remove them from QGIS, \
+         or close them in Excel, and run again. {}",
+        if *is_finished { "The new maps are kept for that run." } else { "Nothing was changed." }
+    )]
+    InUse { files: String, is_finished: bool },
     #[error("the disk of {} has {free_mb} MB free, and the results need about {needed_mb} MB more\n  Free some space, choose another folder with --out, or make grid.cell larger.", path.display())]
     NoRoom {
         path: PathBuf,

@@ -44,6 +44,7 @@ mod input;
 mod library;
 mod limits;
 mod output;
+mod paths;
 mod pipeline;
 mod population;
 mod progress;

@@ -1,3 +1,44 @@
-fn main() -> std::process::ExitCode {
+use std::ffi::OsStr;
+use std::process::ExitCode;
+
+/// Set by `make dist`, whose program holds its own GDAL and PROJ.
+const IS_BUNDLED: bool = option_env!("OVIMAP_BUNDLED").is_some();
+/// How the variables that steer those two libraries begin.
+const GIS_PREFIXES: [&str; 7] = [
+    "PROJ_", "GDAL_", "CPL_", "OGR_", "OSR_", "GTIFF_", "SQLITE_",
+];
+
+fn main() -> ExitCode {
+    if IS_BUNDLED {
+        // QGIS points these at the files of its own versions, which ours may not be able to read.
+        let names = std::env::vars_os().map(|(name, _)| name);
+        names
+            .filter(|name| steers_gis(name))
+            .for_each(|name| unset(&name));
+    }
     ovimap::main(std::env::args_os())
+}
+
+fn steers_gis(name: &OsStr) -> bool {
+    let name = name.to_string_lossy().to_uppercase();
+    GIS_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) && !name.contains('=')
+}
+
+#[cfg(not(windows))]
+fn unset(name: &OsStr) {
+    // SAFETY: no other thread has started, so none reads the environment meanwhile.
+    unsafe { std::env::remove_var(name) }
+}
+
+/// C code reads its runtime's copy of the environment, which `remove_var` would leave as it is.
+#[cfg(windows)]
+fn unset(name: &OsStr) {
+    use std::os::windows::ffi::OsStrExt;
+
+    unsafe extern "C" {
+        fn _wputenv(assignment: *const u16) -> std::ffi::c_int;
+    }
+    let assignment: Vec<u16> = name.encode_wide().chain("=\0".encode_utf16()).collect();
+    // SAFETY: the text ends in a zero, the runtime copies it, and no other thread has started.
+    unsafe { _wputenv(assignment.as_ptr()) };
 }

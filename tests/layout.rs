@@ -7,7 +7,7 @@ use std::path::Path;
 use syn::{Item, UseTree, Visibility};
 
 /// Each may use only those after it.
-const ORDER: &str = "cli library cluster treehole agents control sample pipeline store output config input gis \
+const ORDER: &str = "cli library cluster treehole agents control sample pipeline store output config input gis paths \
     evaluate allocate capacity field density season population domain stats limits error progress simd";
 /// These compute, and nothing else.
 const FIRST_PURE: &str = "evaluate";

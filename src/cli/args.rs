@@ -98,6 +98,20 @@ pub enum Command {
     /// Write a synthetic neighbourhood and its pipeline files
     #[command(after_help = "Example:\n  ovimap sample demo")]
     Sample(SampleArgs),
+    /// Print a script that makes a shell complete ovimap's commands and options
+    #[command(
+        after_help = "Example:\n  ovimap completions bash > ~/.local/share/bash-completion/completions/ovimap"
+    )]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+    /// Write a man page for each command
+    #[command(after_help = "Example:\n  ovimap man ~/.local/share/man/man1")]
+    Man {
+        /// Where to write them
+        dir: PathBuf,
+    },
 }
 
 #[derive(Args)]

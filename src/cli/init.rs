@@ -6,6 +6,7 @@ use super::summary::quoted;
 use crate::config::Draft;
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
+use crate::paths;
 use crate::progress::Progress;
 
 pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
@@ -30,11 +31,11 @@ pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
     let text = draft.complete(&mut intake);
     console.warnings(&intake.warnings);
     let text = text?;
-    let real = path.canonicalize().ok();
+    let real = paths::real(path).ok();
     if intake
         .files
         .iter()
-        .any(|file| file.path.canonicalize().ok() == real)
+        .any(|file| paths::real(&file.path).ok() == real)
     {
         return Err(Place::file(path).error(
             "this is one of the inputs",

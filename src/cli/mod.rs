@@ -7,9 +7,11 @@ mod console;
 mod control;
 mod init;
 mod inspect;
+mod manual;
 mod scores;
 mod summary;
 mod treehole;
+mod wildcards;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -42,6 +44,12 @@ const BAD_INPUT: u8 = 2;
 /// assert_eq!(ovimap::main(["ovimap", "check", "absent.toml"]), ExitCode::from(2));
 /// ```
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let arguments = arguments
+        .into_iter()
+        .flat_map(|argument| match cfg!(windows) {
+            true => wildcards::expand(argument.into()),
+            false => vec![argument.into()],
+        });
     let command = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command,
         Err(usage) => {
@@ -66,6 +74,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Sample(args) => {
             crate::sample::write(&args.dir, args.force).map(|()| summary::of_sample(&args.dir))
         }
+        Command::Completions { shell } => Ok(manual::completions(*shell)),
+        Command::Man { dir } => manual::write_man_pages(dir),
     };
     let Err(error) = text.and_then(|text| console.result(&text)) else {
         return ExitCode::SUCCESS;

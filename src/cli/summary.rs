@@ -74,16 +74,19 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
 }
 
 pub fn of_sample(dir: &Path) -> String {
-    let pipeline = quoted(&dir.join("pipelines").join("sample.toml"));
+    let pipeline = quoted(&crate::paths::tidied(&dir.join("pipelines/sample.toml")));
     format!("Wrote the synthetic sample. To map it:\n  ovimap run {pipeline}")
 }
 
 /// As one word of a shell command.
 pub fn quoted(path: &Path) -> String {
     let text = path.display().to_string();
-    let is_plain = |c: char| c.is_alphanumeric() || "/\\:._-".contains(c);
+    let is_plain =
+        |c: char| c.is_alphanumeric() || "/:._-".contains(c) || c == std::path::MAIN_SEPARATOR;
     match text.chars().all(is_plain) {
         true => text,
+        // The command prompt knows no other quotes, and no name there can hold one.
+        false if cfg!(windows) => format!("\"{text}\""),
         false => format!("'{}'", text.replace('\'', r"'\''")),
     }
 }

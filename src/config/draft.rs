@@ -11,6 +11,7 @@ use crate::domain::add_days;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
 use crate::input::{Intake, Study, StudySettings, as_key, climate, tracts, traps, weather};
+use crate::paths;
 use crate::population::Needs;
 
 /// The keys that most people change, as `(key, example, comment)`, by section.
@@ -335,7 +336,7 @@ impl Draft {
 fn seen_from(pipeline: &Path, file: &Path) -> Result<Value> {
     let real = |path: &Path| {
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        let folder = whole.parent().and_then(|folder| folder.canonicalize().ok());
+        let folder = whole.parent().and_then(|folder| paths::real(folder).ok());
         folder
             .zip(whole.file_name())
             .map_or(whole.clone(), |(folder, name)| folder.join(name))

@@ -14,6 +14,7 @@ use toml::de::DeTable;
 use crate::error::{Error, Locator, Place, Result};
 use crate::input::YEARS;
 use crate::limits;
+use crate::paths;
 
 struct Assignment {
     value: Value,
@@ -340,7 +341,7 @@ impl Keys {
         Ok(texts.iter().map(|path| self.locate(key, path)).collect())
     }
 
-    /// A path in the file is relative to the file; one on the command line is left as it is.
+    /// A path in the file is relative to the file; one on the command line, to the working directory.
     pub fn locate(&self, key: &str, path: &str) -> PathBuf {
         let from = |path: &str| match self.place(key) {
             Place::Argument(_) => path.into(),
@@ -351,9 +352,9 @@ impl Keys {
         // A pipeline written on Windows may have backslashes, which are no separator elsewhere.
         let with_slashes: PathBuf = from(&path.replace('\\', "/"));
         if with_slashes.exists() && !from(path).exists() {
-            with_slashes
+            paths::tidied(&with_slashes)
         } else {
-            from(path)
+            paths::tidied(&from(path))
         }
     }
 

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use gdal::{Dataset, DatasetOptions, Metadata};
+use gdal::{Dataset, Metadata};
 use geo_types::{Coord, MultiPolygon, Rect};
 
 use super::Intake;
 use crate::error::{Error, Place, Result};
-use crate::gis::Crs;
+use crate::gis::{self, Crs};
 use crate::limits;
 
 pub struct Raster {
@@ -33,12 +33,7 @@ impl Raster {
             return Err(Place::file(path).error("there is no such file", mend));
         }
         intake.bytes(path, &limits::FILE_BYTES)?;
-        let options = DatasetOptions {
-            allowed_drivers: Some(&["GTiff"]),
-            ..DatasetOptions::default()
-        };
-        let real = path.canonicalize().ok();
-        let dataset = real.and_then(|real| Dataset::open_ex(real, options).ok());
+        let dataset = gis::open_with("GTiff", path);
         let dataset = dataset.ok_or_else(|| unusable(path, "it is not a GeoTIFF"))?;
         if dataset.metadata_item("UNIT", "").as_deref() == Some("metres") {
             return Err(unusable(path, "its values are metres"));

@@ -1,6 +1,5 @@
 //! Encoders: from results to the bytes of GeoTIFFs, tables, the QGIS project and the report.
 
-mod encoding;
 mod findings;
 pub mod frames;
 mod gallery;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use gdal::errors::Result as GdalResult;
+use gdal::raster::RasterCreationOptions;
 use gdal::vector::{Feature, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType, ToGdal};
 use gdal::{Dataset, DriverManager};
 use geo_types::Geometry;
@@ -46,7 +47,10 @@ fn create(
     fill: impl FnOnce(&mut Dataset) -> GdalResult<()>,
 ) -> Result<(), String> {
     gdal_errors::checked(|| {
-        let mut dataset = DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?;
+        // GDAL now writes GeoPackage 1.4 by default, about which the GDAL of an older QGIS warns.
+        let options = RasterCreationOptions::from_iter((driver == "GPKG").then_some("VERSION=1.2"));
+        let mut dataset = DriverManager::get_driver_by_name(driver)?
+            .create_with_band_type_with_options::<u8, _>(path, 0, 0, 0, &options)?;
         if driver == "GPKG" {
             // Otherwise every feature is a transaction of its own, and waits for the disk.
             let mut transaction = dataset.start_transaction()?;

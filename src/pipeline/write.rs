@@ -10,7 +10,7 @@ use crate::output::Estimates;
 use crate::progress::Progress;
 use crate::store::{
     CommitPlan, Folder, Product, Publisher, RasterWriter, map_cache, planned_maps,
-    required_products,
+    products_left_alone, required_products,
 };
 
 pub struct Outcome {
@@ -33,6 +33,7 @@ pub fn write(
     let maps = planned_maps(settings, study, until);
     let required = required_products(&maps, settings, until);
     let folder = Folder::open(&settings.out, None, required, &intake.paths())?;
+    folder.needs_closed(&products_left_alone(&maps, settings, study, until))?;
     let writer = RasterWriter::new(&folder, study, maps, settings.storage, force)?;
     let run = Run {
         settings,

@@ -24,10 +24,9 @@ impl Bundle {
         intake: &Intake,
     ) -> Result<Self> {
         let results = names.iter().copied().map(Product::Named).collect();
-        Ok(Self {
-            folder: Folder::open(root, Some(command), results, &intake.paths())?,
-            command,
-        })
+        let folder = Folder::open(root, Some(command), results, &intake.paths())?;
+        folder.needs_closed(&[])?;
+        Ok(Self { folder, command })
     }
 
     pub fn file(

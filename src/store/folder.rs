@@ -1,19 +1,22 @@
 //! The output folder. Files are made in a hidden folder inside it and take their final names
 //! only when all are done, so a run that fails leaves the earlier results as they were.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
 use super::Product;
 use super::fingerprint::Fingerprint;
+use super::in_use;
 use super::journal::{self, absent_is_fine};
 use super::manifest::{self, Manifest};
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, some_of};
+use crate::paths;
 
 const ELSEWHERE: &str = "Move it away, or choose another folder with --out or output.dir.";
 const OWN: &str = ".ovimap";
@@ -29,6 +32,8 @@ pub struct Folder {
     /// The files that the run cannot do without, which `open` found free to write.
     pub(super) results: Vec<Product>,
     pub(super) inputs: Vec<PathBuf>,
+    /// Set when finished work could not take its place, so that the next run can use it.
+    keeps_unfinished: AtomicBool,
     /// Keeps a second run out. The system releases it however the process ends.
     _lock: File,
 }
@@ -55,7 +60,7 @@ impl Folder {
         results: Vec<Product>,
         inputs: &[&Path],
     ) -> Result<Self> {
-        let inputs = Vec::from_iter(inputs.iter().filter_map(|path| path.canonicalize().ok()));
+        let inputs = Vec::from_iter(inputs.iter().filter_map(|path| paths::real(path).ok()));
         if root.exists() && !root.is_dir() {
             return Err(Place::file(root).error("the output folder is a file", ELSEWHERE));
         }
@@ -92,8 +97,34 @@ impl Folder {
             earlier: earlier.unwrap_or_default(),
             results,
             inputs,
+            keeps_unfinished: AtomicBool::default(),
             _lock: lock,
         })
+    }
+
+    /// Fails if another program holds an earlier result open, other than those that the run `leaves`.
+    pub fn needs_closed(&self, leaves: &[Product]) -> Result<()> {
+        let mut at_risk: BTreeSet<String> = self.earlier.files.keys().cloned().collect();
+        names(leaves).for_each(|name| _ = at_risk.remove(&name));
+        at_risk.extend(names(&self.results).chain([manifest::NAME.into()]));
+        self.refuse_in_use(Vec::from_iter(at_risk), false)
+    }
+
+    pub(super) fn refuse_in_use(&self, names: Vec<String>, is_finished: bool) -> Result<()> {
+        let open = in_use::among(&self.root, names);
+        if open.is_empty() {
+            return Ok(());
+        }
+        self.keep_unfinished();
+        let paths = open.iter().map(|name| paths::tidied(&self.root.join(name)));
+        Err(Error::InUse {
+            files: some_of(paths.map(|path| path.display().to_string()), 3),
+            is_finished,
+        })
+    }
+
+    pub(super) fn keep_unfinished(&self) {
+        self.keeps_unfinished.store(true, Ordering::Relaxed);
     }
 
     /// Fails if the disk is known to have less room than `bytes`.
@@ -211,7 +242,7 @@ fn refuse_overwriting(
 ) -> Result<()> {
     for name in names(results).chain([manifest::NAME.into()]) {
         let path = root.join(&name);
-        let problem = match path.canonicalize() {
+        let problem = match paths::real(&path) {
             Ok(real) if inputs.contains(&real) => "the run would overwrite this input",
             Ok(real) if !is_ours || real.is_dir() => {
                 "the run would overwrite this file, which ovimap did not write"
@@ -227,8 +258,9 @@ impl Drop for Folder {
     fn drop(&mut self) {
         // An open journal still needs them. Whatever stays is removed by the next run.
         if !journal::is_open(&self.root) {
-            for name in [STAGING, PREVIOUS] {
-                let _ = fs::remove_dir_all(self.root.join(name));
+            let _ = fs::remove_dir_all(self.root.join(PREVIOUS));
+            if !*self.keeps_unfinished.get_mut() {
+                let _ = fs::remove_dir_all(self.root.join(STAGING));
             }
         }
     }

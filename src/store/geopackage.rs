@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use gdal::Dataset;
 use gdal::vector::LayerAccess;
 use gdal::vector::sql::Dialect;
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
-use crate::gis::gdal_errors;
+use crate::gis::{self, gdal_errors};
 
 /// Indexes, extents, counts and times follow from the other tables, and GDAL may refresh them unasked.
 const TABLES: &str = "SELECT name, sql FROM sqlite_master WHERE type IN ('table', 'view') \
@@ -29,13 +29,9 @@ pub fn checksum(path: &Path) -> Option<u32> {
     if log_of(path).is_file() {
         fs::copy(log_of(path), log_of(&copy)).ok()?;
     }
-    let options = DatasetOptions {
-        open_flags: GdalOpenFlags::GDAL_OF_VECTOR,
-        allowed_drivers: Some(&["GPKG"]),
-        ..DatasetOptions::default()
-    };
+    let dataset = gis::open_with("GPKG", &copy)?;
     let checked = gdal_errors::checked(|| {
-        let (dataset, mut check) = (Dataset::open_ex(&copy, options)?, crc32fast::Hasher::new());
+        let mut check = crc32fast::Hasher::new();
         let mut tables = Vec::new();
         each_row(&dataset, TABLES, |row| tables.push(row))?;
         for table in tables {

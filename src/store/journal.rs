@@ -5,6 +5,7 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Component, Path};
 
+use super::in_use;
 use crate::error::{Error, Result};
 
 const JOURNAL: &str = ".ovimap/journal.json";
@@ -32,7 +33,7 @@ pub fn apply(root: &Path, moves: &[Move]) -> Result<()> {
 fn begin(root: &Path, moves: &[Move]) -> Result<()> {
     let (journal, draft) = (root.join(JOURNAL), root.join(JOURNAL).with_extension("new"));
     let written = fs::write(&draft, serde_json::json!(moves).to_string())
-        .and_then(|()| fs::rename(&draft, &journal));
+        .and_then(|()| in_use::rename(&draft, &journal));
     written.map_err(|cause| Error::write(&journal, cause))?;
     for (_, to) in moves {
         let folder = root.join(to).with_file_name("");
@@ -48,7 +49,7 @@ fn begin(root: &Path, moves: &[Move]) -> Result<()> {
 
 fn advance(root: &Path, (from, to): &Move) -> Result<()> {
     let visible = if to.starts_with('.') { from } else { to };
-    fs::rename(root.join(from), root.join(to))
+    in_use::rename(&root.join(from), &root.join(to))
         .map_err(|cause| Error::write(&root.join(visible), cause))
 }
 

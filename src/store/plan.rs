@@ -11,6 +11,7 @@ use super::manifest::{self, Record};
 use super::{Folder, Product, geopackage, journal, sidecars};
 use crate::error::{Result, plural, some_of};
 use crate::output::{Map, MapKind};
+use crate::paths;
 
 #[derive(Default)]
 pub struct CommitPlan {
@@ -134,7 +135,7 @@ impl Folder {
 
     /// A folder, or one of the run's inputs.
     fn is_untouchable(&self, name: &str) -> bool {
-        let real = self.root.join(name).canonicalize();
+        let real = paths::real(&self.root.join(name));
         real.is_ok_and(|real| real.is_dir() || self.inputs.contains(&real))
     }
 
@@ -177,7 +178,11 @@ impl Folder {
             install(manifest::COPY),
             install(manifest::NAME),
         ]);
-        journal::apply(&self.root, &moves.into_iter().flatten().collect::<Vec<_>>())
+        let moves: Vec<_> = moves.into_iter().flatten().collect();
+        let leaving = moves.iter().map(|(from, _)| from.clone());
+        let leaving = leaving.filter(|name| !name.starts_with(STAGING));
+        self.refuse_in_use(leaving.collect(), true)?;
+        journal::apply(&self.root, &moves).inspect_err(|_| self.keep_unfinished())
     }
 }
 

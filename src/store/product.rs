@@ -143,3 +143,24 @@ pub fn required_products(maps: &[Map], settings: &Settings, until: Stage) -> Vec
     }
     products
 }
+
+/// The earlier results that a run of these `maps` neither replaces nor removes.
+pub fn products_left_alone(
+    maps: &[Map],
+    settings: &Settings,
+    study: &Study,
+    until: Stage,
+) -> Vec<Product> {
+    use Product::{Layers, Report, Series, TractWeeks, Tracts, TrapWeeks, Workbook};
+
+    let mut others = possible_maps(settings, study);
+    others.retain(|map| !maps.contains(map));
+    let mut products = Vec::from_iter(others.into_iter().map(Product::Raster));
+    if until < Stage::Fit {
+        products.extend([Series, Tracts, TractWeeks, TrapWeeks, Layers]);
+    }
+    if until < Stage::Publish {
+        products.extend([Report, Workbook]);
+    }
+    products
+}

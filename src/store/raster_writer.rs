@@ -56,11 +56,7 @@ impl<'a> RasterWriter<'a> {
         Ok(Self {
             folder,
             cache_key: grid.cache_key().with_text(shared),
-            encoder: GeoTiffEncoder {
-                grid,
-                crs_wkt,
-                storage,
-            },
+            encoder: GeoTiffEncoder::new(grid, &study.crs, storage)?,
             thumbnail: Thumbnail::new(grid),
             catch: study.catch,
             force,

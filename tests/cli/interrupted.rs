@@ -103,7 +103,7 @@ fn a_second_run_is_turned_away_and_harms_nothing() {
 }
 
 #[test]
-fn a_file_that_cannot_be_put_in_place_puts_all_the_others_back() {
+fn a_file_that_cannot_be_put_in_place_puts_all_the_others_back_and_wastes_no_map() {
     let desk = Desk::with_sample();
     desk.run("period.start=2025-01-01");
     // A link to nowhere in place of the frames' folder fails the run after all else is ready.
@@ -113,4 +113,11 @@ fn a_file_that_cannot_be_put_in_place_puts_all_the_others_back() {
     assert_eq!(desk.maps("out/eggs").len(), 11);
     assert_eq!(desk.json("out/run.json")["period"]["weeks"], 11);
     assert!(!desk.path("out/INCOMPLETE.txt").exists());
+
+    std::fs::remove_file(desk.path("out/frames")).unwrap();
+    let ran = desk.run("period.start=2025-03-01 output.frames=true");
+    let maps = ["density", "observed", "eggs", "hotspots"]
+        .map(|kind| desk.maps(&format!("out/{kind}")).len());
+    let reused = format!("reused: {} maps", maps.iter().sum::<usize>());
+    assert!(ran.stderr.contains(&reused), "{}", ran.stderr);
 }

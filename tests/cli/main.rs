@@ -22,6 +22,7 @@ mod interrupted;
 mod library;
 #[cfg(target_os = "linux")]
 mod limits;
+mod manual;
 mod models;
 mod network;
 mod planted;
@@ -32,6 +33,8 @@ mod sample;
 mod saved;
 #[cfg(target_os = "linux")]
 mod slurm;
+#[cfg(unix)]
+mod slurm_answers;
 mod space_time;
 mod support;
 mod tract_names;

@@ -86,14 +86,11 @@ impl AgentResults<'_> {
 
     pub(super) fn write_map(&self, bundle: &Bundle, [map, style]: [&'static str; 2]) -> Result<()> {
         let adults = self.summary.adults();
-        let encoder = GeoTiffEncoder {
-            grid: &self.experiment.world.stratum.grid,
-            crs_wkt: self.crs.wkt()?,
-            storage: Storage {
-                rounding: false,
-                cog: false,
-            },
+        let storage = Storage {
+            rounding: false,
+            cog: false,
         };
+        let encoder = GeoTiffEncoder::new(&self.experiment.world.stratum.grid, &self.crs, storage)?;
         let caption = Caption {
             description: "Adult females, mean over days and replications".into(),
             unit: UNIT.into(),

@@ -8,6 +8,7 @@ use tempfile::NamedTempFile;
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits::{self, Limit};
+use crate::paths;
 
 /// GDAL's names for its drivers.
 pub const GEOPACKAGE: &str = "GPKG";
@@ -136,7 +137,7 @@ impl File<'_> {
 
     /// An absolute path to it, and any temporary copy that must outlive the use of that path.
     pub fn on_disk(&self, suffix: &str) -> Result<(PathBuf, Option<NamedTempFile>)> {
-        let real = self.path.canonicalize().ok().filter(|real| {
+        let real = paths::real(&self.path).ok().filter(|real| {
             self.archive.is_none()
                 && real.is_file()
                 && real.to_string_lossy().to_lowercase().ends_with(suffix)

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use csv::StringRecord;
+use gdal::Dataset;
 use gdal::vector::{Feature, Layer as GdalLayer, geometry_type_flatten};
 use gdal::vector::{Geometry, LayerAccess, OGRFieldType, OGRwkbGeometryType as Wkb};
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use geo_types::{Coord, LineString};
 
 use super::choice::Choice;
@@ -14,7 +14,7 @@ use super::file::{File, GEOPACKAGE};
 use super::shape::polygon;
 use super::{Kind, Layer, Shape};
 use crate::error::{Error, Place, Result};
-use crate::gis::{Crs, gdal_errors};
+use crate::gis::{self, Crs, gdal_errors};
 use crate::input::table::{TextTable, typed};
 
 fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error {
@@ -23,20 +23,14 @@ fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error
     Place::file(path).error(problem, "Export the layer again.")
 }
 
-/// Only `driver` may open the file, and only by a real path: others follow links to the network.
 pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
-    let options = DatasetOptions {
-        open_flags: GdalOpenFlags::GDAL_OF_VECTOR,
-        allowed_drivers: Some(&[driver]),
-        ..DatasetOptions::default()
-    };
     let suffix = match driver {
         GEOPACKAGE => ".gpkg",
         _ => ".fgb",
     };
     let (real, _copy) = file.on_disk(suffix)?;
-    let dataset = Dataset::open_ex(real, options)
-        .map_err(|_| unreadable(&file.path, driver, "GDAL cannot open it"))?;
+    let dataset = gis::open_with(driver, &real)
+        .ok_or_else(|| unreadable(&file.path, driver, "GDAL cannot open it"))?;
     let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
     let kind = choice.wanted.kind;
     let suits = |index: usize| {

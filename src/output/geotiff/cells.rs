@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use crate::domain::{TILE, Tile};
 
 pub const NODATA: f32 = -9999.0;
-/// The bits kept of a float's 23 bits of mantissa. Rounding to ten is at most 2⁻¹¹ off, or 0.049%.
-const KEPT_BITS: u32 = 10;
+/// Of a float's 23 bits of mantissa. Rounding to the other ten is at most 2⁻¹¹ off, or 0.049%.
+pub const DROPPED_BITS: u32 = 13;
 /// An overview at half the size would add a quarter to every write, and spare a reader little.
 const FIRST_FACTOR: usize = 4;
 /// The side of an overview's blocks. Small ones keep the land between two towns out of them too.
@@ -15,10 +15,9 @@ const LANES: usize = 16;
 
 #[inline(always)]
 pub fn round(values: &mut [f32]) {
-    const DROPPED: u32 = 23 - KEPT_BITS;
     for value in values {
-        let rounded =
-            f32::from_bits(value.to_bits().wrapping_add(1 << (DROPPED - 1)) >> DROPPED << DROPPED);
+        let raised = value.to_bits().wrapping_add(1 << (DROPPED_BITS - 1));
+        let rounded = f32::from_bits(raised >> DROPPED_BITS << DROPPED_BITS);
         // Not NaN; nor a number so small that it has too few bits, or so large that it would overflow.
         *value = if (f32::MIN_POSITIVE..1e38).contains(&value.abs()) {
             rounded
@@ -117,10 +116,10 @@ pub struct Overview(BTreeMap<(usize, usize), [Vec<f32>; 2]>);
 
 impl Overview {
     /// The factors for a raster whose longer side has so many cells.
-    pub fn factors(side: usize) -> Vec<i32> {
+    pub fn factors(side: usize) -> Vec<usize> {
         let factors = std::iter::successors(Some(FIRST_FACTOR), |factor| Some(2 * factor));
         let useful = factors.take_while(|&factor| side > 2 * TILE && side > TILE * factor / 2);
-        useful.map(|factor| factor as i32).collect()
+        useful.collect()
     }
 
     fn block(&mut self, at: (usize, usize)) -> &mut [Vec<f32>; 2] {
@@ -167,12 +166,23 @@ impl Overview {
         next
     }
 
-    /// Each block's place, and the means of its pixels' mapped cells.
-    pub fn blocks(&self) -> impl Iterator<Item = ((usize, usize), Vec<f32>)> {
-        let mean = |(&sum, &count): (&f32, &f32)| if count > 0.0 { sum / count } else { f32::NAN };
-        self.0
-            .iter()
-            .map(move |(&at, [sums, counts])| (at, sums.iter().zip(counts).map(mean).collect()))
+    pub fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.0.keys().copied()
+    }
+
+    /// The means of the mapped cells in each pixel of the block `at` one of those places.
+    #[inline(always)]
+    pub fn means(&self, at: (usize, usize), is_rounded: bool, means: &mut [f32]) {
+        let [sums, counts] = &self.0[&at];
+        for ((mean, sum), count) in means.iter_mut().zip(sums).zip(counts) {
+            *mean = sum / count;
+        }
+        if is_rounded {
+            round(means);
+        }
+        for mean in means {
+            *mean = if mean.is_nan() { NODATA } else { *mean };
+        }
     }
 }
 
