@@ -1,4 +1,4 @@
-.PHONY: run build install plugin test test-rust test-desktop lint bench kriging deps
+.PHONY: run build install plugin dist test test-rust test-desktop test-dist lint bench kriging deps
 
 # The gdal crate ships bindings up to GDAL 3.12; a newer one needs them generated.
 FEATURES = $$(pkg-config --atleast-version=3.13 gdal && echo --features bindgen)
@@ -21,7 +21,12 @@ install: deps
 
 plugin:
 	@sh scripts/install.sh python
-	python3 scripts/zip_plugin.py "$(PLUGIN)"
+	python3 -B scripts/dist/plugin.py "$(PLUGIN)"
+
+dist:
+	@sh scripts/install.sh python
+	@sh scripts/install.sh dist
+	python3 -B scripts/dist
 
 test: test-rust test-desktop
 
@@ -34,12 +39,18 @@ test-desktop: deps
 	cargo build --locked $(FEATURES)
 	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/desktop
 
+test-dist:
+	@sh scripts/install.sh python
+	@sh scripts/install.sh wine
+	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
+	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/dist
+
 lint: deps $(VENV)/installed $(NODE)/installed
 	cargo fmt --check
 	cargo clippy --locked --all-targets $(FEATURES) -- -D warnings
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/ruff check .
-	$(VENV)/bin/mypy benches scripts qgis/ovimap
+	$(VENV)/bin/mypy benches scripts/dist qgis/ovimap
 	$(NODE)/node_modules/.bin/biome ci --error-on-warnings src
 
 # PARTS chooses among those that `benches/speed.py --help` lists. Only `spatstat` is left out by default.

@@ -3,10 +3,12 @@
 # `python`: Python 3 with venv, for the linters, the benchmarks and the plugin's zip.
 # `node`: npm, for the linter of the pages' scripts. `desktop`: QGIS and Chromium, for their tests.
 # `slurm`: for the tests of `--slurm`. `spatstat`: a rival in the benchmark.
+# `dist`, `rust-source` and `wine`: to build and try the downloads, on Debian.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
 
+dnf="" brew=""
 case "$1" in
 gdal)
     has cc && has pkg-config && pkg-config --exists gdal && exit 0
@@ -29,19 +31,32 @@ node)
     dnf="nodejs npm"
     brew="node"
     ;;
+dist)
+    has cmake && has ninja && has sqlite3 && has g++ && has x86_64-w64-mingw32-g++-posix && exit 0
+    what="CMake, Ninja, SQLite's shell, and C++ compilers for Linux and Windows"
+    apt="cmake ninja-build sqlite3 g++ g++-mingw-w64-x86-64-posix"
+    ;;
+rust-source)
+    [ -x /usr/bin/cargo ] && [ -d "$(/usr/bin/rustc --print sysroot)/lib/rustlib/src/rust/library" ] && exit 0
+    what="Rust's standard library for Windows, or Debian's Rust with its source"
+    apt="rustc-web cargo-web rust-web-src"
+    ;;
+wine)
+    has wine && has x86_64-w64-mingw32-gcc-posix && exit 0
+    what="wine, and a C compiler for Windows"
+    apt="wine wine64 gcc-mingw-w64-x86-64-posix"
+    ;;
 slurm)
     has sbatch && [ -x /usr/sbin/slurmctld ] && [ -x /usr/sbin/slurmd ] && exit 0
     what="Slurm, for a one-node cluster in the tests"
     apt="slurm-wlm"
     dnf="slurm slurm-slurmctld slurm-slurmd"
-    brew=""
     ;;
 spatstat)
     has Rscript && Rscript -e "library(spatstat)" >/dev/null 2>&1 && exit 0
     what="R with spatstat"
     apt="r-cran-spatstat"
     dnf="R-spatstat"
-    brew=""
     ;;
 desktop)
     has chromedriver && (cd / && "$QGIS_PYTHON" -c "import qgis.core, osgeo.gdal, numpy, openpyxl, PIL, pytest, selenium") 2>/dev/null && exit 0
@@ -50,7 +65,6 @@ desktop)
         python3-pytest python3-selenium python3-openpyxl python3-pil"
     dnf="qgis python3-qgis python3-gdal python3-numpy chromium chromedriver
         python3-pytest python3-selenium python3-openpyxl python3-pillow"
-    brew=""
     ;;
 esac
 
@@ -71,7 +85,7 @@ if has apt-get; then
     # One unreachable source need not stop an install from the others.
     as_root apt-get update || true
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $apt
-elif has dnf; then
+elif has dnf && [ -n "$dnf" ]; then
     as_root dnf install -y $dnf
 elif has brew && [ -n "$brew" ]; then
     brew install $brew

@@ -15,7 +15,7 @@ use crate::paths;
 use crate::population::Needs;
 
 /// The keys that most people change, as `(key, example, comment)`, by section.
-const USUAL: [(&str, &str, &str); 10] = [
+const USUAL: [(&str, &str, &str); 11] = [
     (
         "tracts.path",
         "\"tracts.shp\"",
@@ -38,6 +38,11 @@ const USUAL: [(&str, &str, &str); 10] = [
     ("report.title", "\"My city\"", ""),
     ("report.language", "\"en\"", "or \"pt\", or \"es\""),
     ("output.dir", "\"out\"", ""),
+    (
+        "output.last_weeks",
+        "4",
+        "for the weekly run: map only the latest weeks and the forecast, which is quicker",
+    ),
 ];
 const SECTIONS: [&str; 8] = [
     "traps", "tracts", "weather", "period", "grid", "forecast", "report", "output",

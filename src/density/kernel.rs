@@ -6,8 +6,9 @@
 use geo_types::Coord;
 use pulp::Simd;
 
-use super::lattice::{LANES, Lattice};
+use super::lattice::Lattice;
 use crate::domain::{Reading, Survey, Window};
+use crate::simd::LANES;
 
 /// What one trap contributes to a surface.
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,7 @@
 //! computed on a coarse lattice, and interpolated.
 
 use crate::domain::{Tile, Window};
-
-/// Rows are padded to whole vectors of the widest instructions.
-pub const LANES: usize = 16;
+use crate::simd::LANES;
 
 #[derive(Clone)]
 pub struct Lattice {
@@ -12,7 +10,7 @@ pub struct Lattice {
     pub level: u32,
     pub rows: usize,
     pub columns: usize,
-    /// The length of a row in `values`, with its padding.
+    /// The length of a row in `values`, padded to whole vectors.
     pub width: usize,
     pub values: Vec<f32>,
     window: Window,

@@ -12,7 +12,7 @@ use crate::season::{Band, TrapWeekEffects};
 
 const WEEKS_AHEAD: [usize; 3] = [1, 2, 4];
 /// The first origin has this many weeks behind it, or half the survey if that is less.
-const HISTORY_WEEKS: usize = 26;
+pub const HISTORY_WEEKS: usize = 26;
 /// Each origin refits every model twice, so a long survey uses only some.
 const MOST_ORIGINS: usize = 60;
 /// A score from fewer forecasts would be mostly chance, and is not given.

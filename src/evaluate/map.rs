@@ -11,7 +11,7 @@ use crate::domain::{Grid, Survey, Trap};
 use crate::season::TrapWeekEffects;
 use crate::stats;
 
-const FOLDS: usize = 5;
+pub const FOLDS: usize = 5;
 /// With fewer readings, a trap's own level is too rough to score against.
 const WELL_READ: usize = 20;
 const FEWEST_TRAPS: usize = 2 * FOLDS;

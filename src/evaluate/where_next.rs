@@ -6,6 +6,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Evaluation;
+use super::forecasts::HISTORY_WEEKS;
+use super::map::FOLDS;
 use super::spreadsheet_rules::Table;
 use crate::density;
 use crate::domain::Survey;
@@ -13,10 +15,7 @@ use crate::field::{NEXT_WEEKS, Pattern, SpaceTimeModel};
 use crate::season::TrapWeekEffects;
 use crate::stats;
 
-const FOLDS: usize = 5;
 const MOST_ORIGINS: usize = 13;
-/// The first origin has this many weeks behind it, or half the survey if that is less.
-const HISTORY_WEEKS: usize = 26;
 /// With fewer traps, every fold is left out at every origin; otherwise the folds take turns.
 const MANY_TRAPS: usize = 1000;
 const FEWEST_TRAPS: usize = 10;

@@ -4,10 +4,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::spline::{self, Spline};
 use crate::domain::{TILE, Tile};
-use crate::simd::vectorised;
+use crate::simd::{LANES, vectorised};
 
-/// The cells in the widest vector instruction.
-const LANES: usize = 16;
 /// The compiler unrolls a loop to this many cells, and would do any that are left over one by one.
 const BLOCK: usize = 64;
 

@@ -3,9 +3,8 @@
 
 use ndarray::Array2;
 
-use crate::simd::vectorised;
+use crate::simd::{LANES, vectorised};
 
-const LANES: usize = 16;
 pub type Lanes = [f32; LANES];
 
 pub fn cells(table: &Array2<f64>) -> &[f64] {

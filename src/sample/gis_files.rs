@@ -9,8 +9,8 @@ use geo_types::{Coord, Point};
 use serde_json::{Value, json};
 
 use super::actions;
-use super::neighbourhood::{self, Neighbourhood, level_at};
-use crate::domain::{Tract, Trap};
+use super::neighbourhood::{self, Neighbourhood, NextWeek, level_at};
+use crate::domain::{Daily, Tract, Trap};
 use crate::gis::{Crs, Projection};
 use crate::output::sheet::{Cell, write_csv};
 use crate::output::vector::{self, OutputLayer};
@@ -92,11 +92,31 @@ fn tables(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), Box<dyn Err
         actions::rows(town).map(action),
     )?;
 
-    let values = town.temperature.values.iter().zip(&town.rain.values);
-    let days = (town.temperature.first.iter_days().zip(values))
+    weather(&dir.join("weather.csv"), &town.temperature, &town.rain)?;
+
+    let next = NextWeek::of(town);
+    let count = |(trap, &eggs): (&Trap, _)| {
+        [
+            Cell::text(&trap.id),
+            Cell::text(next.week),
+            Cell::Count(eggs),
+        ]
+    };
+    let counts = town.traps.iter().zip(&next.counts).map(count);
+    write_csv(
+        &dir.join("next_counts.csv"),
+        &["trap", "week", "eggs"],
+        counts,
+    )?;
+    weather(&dir.join("next_weather.csv"), &next.temperature, &next.rain)
+}
+
+fn weather(path: &Path, temperature: &Daily, rain: &Daily) -> Result<(), Box<dyn Error>> {
+    let values = temperature.values.iter().zip(&rain.values);
+    let days = (temperature.first.iter_days().zip(values))
         .map(|(date, (&celsius, &rain))| [Cell::text(date), Cell::real(celsius), Cell::real(rain)]);
     let headers = ["date", "temperature", "rain"];
-    Ok(write_csv(&dir.join("weather.csv"), &headers, days)?)
+    Ok(write_csv(path, &headers, days)?)
 }
 
 fn truth(town: &Neighbourhood) -> Value {

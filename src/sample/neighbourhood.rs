@@ -13,6 +13,7 @@ use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
 use crate::domain::{Calendar, Daily, DateSpan, Tract, Trap, Week, add_days};
 use crate::population::WARM_UP_DAYS;
 use crate::population::lana::Lana;
+use crate::stats;
 
 pub const SEED: u64 = 2011;
 pub const EPSG: u32 = 31983;
@@ -97,6 +98,31 @@ impl Neighbourhood {
             rain,
             season,
             counts,
+        }
+    }
+}
+
+/// What a programme would add a week later.
+pub struct NextWeek {
+    pub week: Week,
+    pub counts: Vec<Option<usize>>,
+    pub temperature: Daily,
+    pub rain: Daily,
+}
+
+impl NextWeek {
+    /// Its season is that of the week before.
+    pub fn of(town: &Neighbourhood) -> Self {
+        let random = &mut stats::random(SEED, "next week");
+        let last = town.weeks.len() - 1;
+        let (week, season) = (town.weeks[last].after(1), town.season[last]);
+        let (temperature, rain) = weather(week.span(), random);
+        let count = |trap: &Trap| count(level_at(trap.position) * season, random);
+        Self {
+            week,
+            counts: town.traps.iter().map(count).collect(),
+            temperature,
+            rain,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::domain::{TILE, Tile};
+use crate::simd::LANES;
 
 pub const NODATA: f32 = -9999.0;
 /// Of a float's 23 bits of mantissa. Rounding to the other ten is at most 2⁻¹¹ off, or 0.049%.
@@ -11,7 +12,6 @@ pub const DROPPED_BITS: u32 = 13;
 const FIRST_FACTOR: usize = 4;
 /// The side of an overview's blocks. Small ones keep the land between two towns out of them too.
 pub const SMALL: usize = TILE / FIRST_FACTOR;
-const LANES: usize = 16;
 
 #[inline(always)]
 pub fn round(values: &mut [f32]) {
