@@ -1,10 +1,10 @@
-"""ovimap in the QGIS Processing toolbox."""
+"""ovimap in the Processing toolbox and the Plugins menu of QGIS."""
 
 from __future__ import annotations
 
 from qgis.gui import QgisInterface
 
-from .provider import Plugin
+from .plugin import Plugin
 
 
 def classFactory(iface: QgisInterface | None) -> Plugin:

@@ -2,74 +2,69 @@
 
 from __future__ import annotations
 
-import os
 import tempfile
 from pathlib import Path
 from typing import Any, Dict
 
+from qgis import utils
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
     QgsProject,
 )
 
-from . import loading, program
+from . import browser, locate, recent
 from .export import export
+from .program import Cancelled, Program
+from .release import Release
+from .words import language, say
 
 Values = Dict[str, Any]
 
+REPORT = "report.html"
+
 
 class Algorithm(QgsProcessingAlgorithm):
-    """Runs one command of ovimap into a folder."""
+    """Runs one command of ovimap into a folder. Its name is the key of its title's phrase."""
 
     load_label: str
 
     def __init__(self) -> None:
         super().__init__()
-        self.to_load: Path | None = None
+        self.releases: list[Release] = []
+        # The folder of the results, once they are there.
+        self.made: Path | None = None
+        self.loads = self.opens_report = False
 
     def createInstance(self) -> Algorithm:
         return type(self)()
 
-    def exported(
-        self,
-        name: str,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
-    ) -> str | None:
-        """Writes a layer parameter into `scratch`. Gives the file's name, or None if left empty."""
-        source = self.parameterAsSource(parameters, name, context)
-        if source is not None:
-            return export(source, name.lower(), scratch, context, feedback).name
-        if parameters.get(name):
-            raise QgsProcessingException(self.invalidSourceError(parameters, name))
-        return None
+    def displayName(self) -> str:
+        return say(self.name())
+
+    def shortHelpString(self) -> str:
+        about = say(f"{self.name()}_help")
+        return about if language() == "en" else f"{about}\n{say('translations')}"
 
     def add_inputs(self) -> None:
         raise NotImplementedError
 
     def arguments(
-        self,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
+        self, parameters: Values, context: QgsProcessingContext, program: Program
     ) -> list[str]:
-        """All but `--out` and `--set`. The run starts in `scratch`, which is then removed."""
+        """All but `--out` and `--set`."""
         raise NotImplementedError
 
     def results(self, folder: Path) -> Values:
-        return {"OUTPUT": str(folder), "REPORT": str(folder / "report.html")}
+        return {"OUTPUT": str(folder), "REPORT": str(folder / REPORT)}
 
     def load(self, folder: Path, project: QgsProject) -> None:
         raise NotImplementedError
@@ -78,86 +73,114 @@ class Algorithm(QgsProcessingAlgorithm):
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         self.addParameter(parameter)
 
+    def add_pipeline(self) -> None:
+        parameter = QgsProcessingParameterFile("PIPELINE", say("pipeline"), extension="toml")
+        last, _ = recent.routine()
+        if last is not None:
+            parameter.setGuiDefaultValueOverride(str(last))
+        self.addParameter(parameter)
+
+    def output_parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFolderDestination("OUTPUT", say("output"))
+
     def initAlgorithm(self, config: Values | None = None) -> None:
         self.add_inputs()
-        about = "Other pipeline keys, one KEY=VALUE a line"
         self.add_advanced(
-            QgsProcessingParameterString("SETTINGS", about, multiLine=True, optional=True)
+            QgsProcessingParameterString("SETTINGS", say("settings"), multiLine=True, optional=True)
         )
-        self.addParameter(QgsProcessingParameterBoolean("LOAD", self.load_label, True))
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
-        self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
+        self.addParameter(QgsProcessingParameterBoolean("LOAD", say(self.load_label), True))
+        opens = QgsProcessingParameterBoolean("OPEN_REPORT", say("open_report"), False, True)
+        opens.setGuiDefaultValueOverride(True)
+        self.addParameter(opens)
+        self.addParameter(self.output_parameter())
+        self.addOutput(QgsProcessingOutputHtml("REPORT", say("report")))
 
-    def folder(self, parameters: Values, context: QgsProcessingContext) -> Path:
-        chosen = self.parameterAsFileOutput(parameters, "OUTPUT", context)
-        return Path(chosen).absolute()
+    def exported(
+        self, name: str, parameters: Values, context: QgsProcessingContext, program: Program
+    ) -> str | None:
+        """Writes a layer parameter where the program starts. Gives the file's name, if any."""
+        source = self.parameterAsSource(parameters, name, context)
+        if source is not None:
+            return export(source, name.lower(), program.scratch, context, program.feedback).name
+        if parameters.get(name):
+            raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        return None
+
+    def chosen_pipeline(self, parameters: Values, context: QgsProcessingContext) -> Path:
+        return Path(self.parameterAsFile(parameters, "PIPELINE", context)).absolute()
+
+    def settings(self, parameters: Values, context: QgsProcessingContext) -> list[str]:
+        lines = self.parameterAsString(parameters, "SETTINGS", context).splitlines()
+        return [line.strip() for line in lines if line.strip()]
+
+    def results_folder(self, chosen: Path) -> Path:
+        return chosen
 
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        # Windows cannot replace a file that QGIS holds open.
-        if os.name == "nt" and context.project():
-            loading.unload(self.folder(parameters, context), context.project())
+        # Asked once, since a temporary folder gets a new name each time.
+        chosen = self.parameterAsFileOutput(parameters, "OUTPUT", context)
+        self.folder = self.results_folder(Path(chosen).absolute())
+        project = context.project()
+        # Inputs that were given as paths are open too, in the context's own store.
+        stores = [context.temporaryLayerStore(), *([project.layerStore()] if project else [])]
+        self.releases = [Release(self.folder, store, project) for store in stores]
         return True
 
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        found, folder = program.find(), self.folder(parameters, context)
-        lines = self.parameterAsString(parameters, "SETTINGS", context).splitlines()
-        settings = [f"--set={line.strip()}" for line in lines if line.strip()]
+        found = locate.find(feedback)
         with tempfile.TemporaryDirectory(prefix="ovimap") as scratch:
-            arguments = self.arguments(parameters, context, feedback, Path(scratch))
-            summary = program.run(
-                found, [*arguments, f"--out={folder}", *settings], scratch, feedback
-            )
-        if summary is None:
-            return {}
-        feedback.pushConsoleInfo(summary)
-        feedback.setProgress(100)
-        if self.parameterAsBoolean(parameters, "LOAD", context):
-            self.to_load = folder
-        return self.results(folder)
+            try:
+                return self.work(parameters, context, Program(found, Path(scratch), feedback))
+            except Cancelled:
+                return {}
+
+    def work(self, parameters: Values, context: QgsProcessingContext, program: Program) -> Values:
+        arguments = self.arguments(parameters, context, program)
+        return self.produce(arguments, parameters, context, program)
+
+    def produce(
+        self,
+        arguments: list[str],
+        parameters: Values,
+        context: QgsProcessingContext,
+        program: Program,
+    ) -> Values:
+        """Runs the command that writes the results. Input layers must have been exported by now."""
+        settings = [f"--set={line}" for line in self.settings(parameters, context)]
+        # In a background task, the context is not the one that the algorithm was prepared with.
+        releases = [*self.releases, Release(self.folder, context.temporaryLayerStore(), None)]
+        try:
+            for release in releases:
+                release.close(program.feedback)
+            summary = program.run(*arguments, f"--out={self.folder}", *settings)
+        finally:
+            # Here, because QGIS skips postProcessAlgorithm after a failure or a cancel.
+            for release in releases:
+                release.reopen()
+        program.feedback.pushConsoleInfo(summary)
+        program.feedback.setProgress(100)
+        self.made = self.folder
+        self.loads = self.parameterAsBoolean(parameters, "LOAD", context)
+        self.opens_report = self.parameterAsBoolean(parameters, "OPEN_REPORT", context)
+        return self.results(self.folder)
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         # Unlike the run, this is on the main thread, where the project may be changed.
-        if self.to_load and context.project():
-            self.load(self.to_load, context.project())
+        if self.made is None:
+            return {}
+        report = self.made / REPORT
+        recent.remember_report(report)
+        if self.loads and context.project():
+            self.load(self.made, context.project())
+        lost = [name for release in self.releases for name in release.lost()]
+        if lost:
+            feedback.pushWarning(say("layers_lost", layers=", ".join(lost)))
+        if self.opens_report and utils.iface is not None and not browser.show(report):
+            feedback.pushWarning(say("no_browser", path=report))
         return {}
-
-
-class MapAlgorithm(Algorithm):
-    """Runs `ovimap run`, and loads its project."""
-
-    load_label = "Load the weekly maps"
-
-    def pipeline(
-        self,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
-    ) -> Path:
-        """The pipeline file to run. The run starts in `scratch`, which is then removed."""
-        raise NotImplementedError
-
-    def initAlgorithm(self, config: Values | None = None) -> None:
-        super().initAlgorithm(config)
-        self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
-
-    def arguments(
-        self,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
-    ) -> list[str]:
-        return ["run", str(self.pipeline(parameters, context, feedback, scratch))]
-
-    def results(self, folder: Path) -> Values:
-        return {**super().results(folder), "PROJECT": str(folder / loading.PROJECT)}
-
-    def load(self, folder: Path, project: QgsProject) -> None:
-        loading.load(folder, project)

@@ -8,18 +8,18 @@ from pathlib import Path
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
-    QgsProcessingFeedback,
     QgsProcessingOutputFile,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProject,
 )
 
 from . import loading
 from .algorithm import Algorithm, Values
+from .program import Program
+from .words import say
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,11 @@ class Number:
     def parameter(self) -> QgsProcessingParameterDefinition:
         optional = self.default is None
         return QgsProcessingParameterNumber(
-            self.flag.upper(), self.label, defaultValue=self.default, optional=optional, minValue=1
+            self.flag.upper(),
+            say(self.label),
+            defaultValue=self.default,
+            optional=optional,
+            minValue=1,
         )
 
 
@@ -47,7 +51,10 @@ class Choice:
 
     def parameter(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterEnum(
-            self.flag.upper(), self.label, list(self.values), defaultValue=0
+            self.flag.upper(),
+            say(self.label),
+            [say(f"{self.flag}_{value}") for value in self.values],
+            defaultValue=0,
         )
 
 
@@ -62,17 +69,15 @@ class Layer:
     def parameter(self) -> QgsProcessingParameterDefinition:
         kinds = [QgsProcessing.SourceType.TypeVector]
         return QgsProcessingParameterFeatureSource(
-            self.flag.upper(), self.label, kinds, optional=self.optional
+            self.flag.upper(), say(self.label), kinds, optional=self.optional
         )
 
 
 class ControlAlgorithm(Algorithm):
-    """Each option's parameter is named as its flag, in capitals."""
+    """Each option's parameter is named as its flag, in capitals. Its label is a phrase's key."""
 
-    load_label = "Load the layers"
+    load_label = "load_layers"
     command: tuple[str, ...]
-    title: str
-    about: str
     options: tuple[Number | Choice | Layer, ...]
     package: str
     # Of the package, from the top of the map down.
@@ -81,24 +86,14 @@ class ControlAlgorithm(Algorithm):
     def name(self) -> str:
         return "_".join(self.command)
 
-    def displayName(self) -> str:
-        return self.title
-
-    def shortHelpString(self) -> str:
-        return self.about
-
     def add_inputs(self) -> None:
-        self.addParameter(QgsProcessingParameterFile("PIPELINE", "Pipeline file", extension="toml"))
+        self.add_pipeline()
         for option in self.options:
             self.addParameter(option.parameter())
         self.addOutput(QgsProcessingOutputFile("LAYERS", "GeoPackage"))
 
     def arguments(
-        self,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
+        self, parameters: Values, context: QgsProcessingContext, program: Program
     ) -> list[str]:
         def value(option: Number | Choice | Layer) -> object:
             name = option.flag.upper()
@@ -106,9 +101,9 @@ class ControlAlgorithm(Algorithm):
                 return self.parameterAsInt(parameters, name, context)
             if isinstance(option, Choice):
                 return option.values[self.parameterAsEnum(parameters, name, context)]
-            return self.exported(name, parameters, context, feedback, scratch)
+            return self.exported(name, parameters, context, program)
 
-        pipeline = Path(self.parameterAsFile(parameters, "PIPELINE", context)).absolute()
+        pipeline = self.chosen_pipeline(parameters, context)
         values = {option.flag: value(option) for option in self.options}
         flags = [f"--{flag}={given}" for flag, given in values.items() if given]
         return [*self.command, str(pipeline), *flags]
@@ -117,21 +112,16 @@ class ControlAlgorithm(Algorithm):
         return {**super().results(folder), "LAYERS": str(folder / self.package)}
 
     def load(self, folder: Path, project: QgsProject) -> None:
-        loading.load_package(folder / self.package, self.layers, self.title, project)
+        loading.load_package(folder / self.package, self.layers, self.displayName(), project)
 
 
 class ControlPlan(ControlAlgorithm):
     command = ("control", "plan")
-    title = "Plan control visits"
-    about = (
-        "Chooses the stops with the most eggs expected in the next four weeks, and shares them "
-        "among teams. The output folder has a sheet to print for each team, and routes for phones."
-    )
     options = (
-        Number("visits", "Visits, of all teams together", 20),
-        Number("teams", "Teams", 1),
-        Choice("by", "Visit", ("traps", "tracts")),
-        Layer("actions", "Actions done or due, whose places are passed over", optional=True),
+        Number("visits", "visits", 20),
+        Number("teams", "teams", 1),
+        Choice("by", "by", ("traps", "tracts")),
+        Layer("actions", "actions_done", optional=True),
     )
     package = "plan.gpkg"
     layers = ("stops", "routes", "tracts")
@@ -139,40 +129,24 @@ class ControlPlan(ControlAlgorithm):
 
 class ControlImpact(ControlAlgorithm):
     command = ("control", "impact")
-    title = "Estimate the impact of control"
-    about = (
-        "Compares the eggs at treated traps with what they would have had. Each action needs a "
-        "start, and a place: a trap, a tract, a point with radius_m, or a polygon."
-    )
-    options = (Layer("actions", "Actions"), Number("weeks", "Weeks to judge after each start", 4))
+    options = (Layer("actions", "actions"), Number("weeks", "weeks_judged", 4))
     package = "impact.gpkg"
     layers = ("traps", "actions")
 
 
 class ControlSimulate(ControlAlgorithm):
     command = ("control", "simulate")
-    title = "Simulate planned actions"
-    about = (
-        "Maps the coming weeks with and without source reduction, larvicide or adulticide, and "
-        "gives the eggs averted in each tract. The default strengths are illustrative: give your "
-        "own in the settings, such as control.larvicide.strength=0.9."
-    )
-    options = (Layer("actions", "Planned actions"), Number("weeks", "Weeks to simulate", None))
+    options = (Layer("actions", "actions_planned"), Number("weeks", "weeks_simulated", None))
     package = "averted.gpkg"
     layers = ("actions", "tracts")
 
 
 class Network(ControlAlgorithm):
     command = ("network",)
-    title = "Choose where traps should stand"
-    about = (
-        "Finds where new traps would teach the map the most, or which traps it would miss the "
-        "least. Give a number of traps to add or a number to drop, not both."
-    )
     options = (
-        Number("add", "Traps to add", None),
-        Number("drop", "Traps to drop", None),
-        Layer("candidates", "Places where a new trap could stand", optional=True),
+        Number("add", "add", None),
+        Number("drop", "drop", None),
+        Layer("candidates", "candidates", optional=True),
     )
     package = "network.gpkg"
     layers = ("add", "drop", "kept", "doubt_after", "doubt_before")

@@ -16,6 +16,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from .program import Cancelled
+
 
 def export(
     source: QgsProcessingFeatureSource,
@@ -56,4 +58,6 @@ def export(
             raise QgsProcessingException(f"{source.sourceName()}: {writer.errorMessage()}")
     # Only deleting the writer closes its file.
     del writer
+    if feedback.isCanceled():
+        raise Cancelled
     return path

@@ -4,32 +4,34 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterFile
+from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition
 
-from .algorithm import MapAlgorithm, Values
+from . import recent
+from .algorithm import Values
+from .mapping import MapAlgorithm
+from .program import Program
 
 
 class RunPipeline(MapAlgorithm):
     def name(self) -> str:
         return "run_pipeline"
 
-    def displayName(self) -> str:
-        return "Run a pipeline file"
-
-    def shortHelpString(self) -> str:
-        return (
-            "Runs an ovimap pipeline file and loads its weekly maps. Results go to the folder "
-            "chosen here, not to the file's output.dir."
-        )
-
     def add_inputs(self) -> None:
-        self.addParameter(QgsProcessingParameterFile("PIPELINE", "Pipeline file", extension="toml"))
+        self.add_pipeline()
+        self.add_check_only()
 
-    def pipeline(
-        self,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
-    ) -> Path:
-        return Path(self.parameterAsFile(parameters, "PIPELINE", context)).absolute()
+    def output_parameter(self) -> QgsProcessingParameterDefinition:
+        parameter = super().output_parameter()
+        _, last = recent.routine()
+        if last is not None:
+            parameter.setGuiDefaultValueOverride(str(last))
+        return parameter
+
+    def pipeline(self, parameters: Values, context: QgsProcessingContext, program: Program) -> Path:
+        return self.chosen_pipeline(parameters, context)
+
+    def checked(
+        self, summary: str, parameters: Values, context: QgsProcessingContext, program: Program
+    ) -> Values:
+        recent.remember_routine(self.chosen_pipeline(parameters, context), self.folder)
+        return {}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Iterator
 
 from qgis import utils
 from qgis.core import (
@@ -17,32 +19,26 @@ from qgis.core import (
 )
 from qgis.PyQt.QtWidgets import QDockWidget
 
+from . import paths
+from .words import say
+
 PROJECT = "project.qgs"
-# Marks the group that holds a folder's layers.
+# Properties of the group that holds a folder's layers: the folder, and the ids of those layers.
 FOLDER = "ovimap/folder"
-
-
-def unload(folder: Path, project: QgsProject) -> None:
-    for group in _groups(project.layerTreeRoot()):
-        if group.customProperty(FOLDER) == str(folder):
-            project.removeMapLayers(group.findLayerIds())
-            group.parent().removeChildNode(group)
-            return
+LOADED = "ovimap/layers"
 
 
 def load(folder: Path, project: QgsProject) -> None:
     """Replaces what an earlier run into the same folder loaded."""
-    unload(folder, project)
-    made = QgsProject()
-    if not made.read(str(folder / PROJECT), QgsProject.ReadFlag.FlagDontLoadLayouts):
-        raise QgsProcessingException(f"{folder / PROJECT} cannot be opened: {made.error()}")
+    made, file = QgsProject(), folder / PROJECT
+    if not made.read(str(file), QgsProject.ReadFlag.FlagDontLoadLayouts):
+        raise QgsProcessingException(say("project_unreadable", path=file, cause=made.error()))
     if "ovimap_weeks" not in made.customVariables():
-        raise QgsProcessingException(
-            f"{folder / PROJECT} is not ovimap's. Rename it and run again."
-        )
+        raise QgsProcessingException(say("project_foreign", path=file))
     if not project.crs().isValid():
         project.setCrs(made.crs())
-    _copy(made.layerTreeRoot(), _new_group(made.title(), folder, project), project)
+    with _replaced_group(made.title(), folder, project) as group:
+        _copy(made.layerTreeRoot(), group, project)
 
     weeks, settings = made.timeSettings(), project.timeSettings()
     settings.setTemporalRange(weeks.temporalRange())
@@ -56,20 +52,54 @@ def load(folder: Path, project: QgsProject) -> None:
 
 def load_package(package: Path, names: tuple[str, ...], title: str, project: QgsProject) -> None:
     """Loads those of a GeoPackage's layers that it has, the first on top, with their styles."""
-    unload(package.parent, project)
-    group = _new_group(title, package.parent, project)
-    for name in names:
-        layer = QgsVectorLayer(f"{package}|layername={name}", name, "ogr")
-        if layer.isValid():
-            if not project.crs().isValid():
-                project.setCrs(layer.crs())
-            group.addLayer(project.addMapLayer(layer, False))
+    sources = {name: f"{package}|layername={name}" for name in names}
+    load_vectors(sources, title, package.parent, project)
 
 
-def _new_group(title: str, folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
-    group = project.layerTreeRoot().insertGroup(0, title)
-    group.setCustomProperty(FOLDER, str(folder))
+def load_vectors(
+    sources: dict[str, str], title: str, folder: Path, project: QgsProject
+) -> QgsLayerTreeGroup:
+    """Loads each source that can be opened under its name, in a group that stands for `folder`."""
+    with _replaced_group(title, folder, project) as group:
+        for name, source in sources.items():
+            layer = QgsVectorLayer(source, name, "ogr")
+            if layer.isValid():
+                if not project.crs().isValid():
+                    project.setCrs(layer.crs())
+                group.addLayer(project.addMapLayer(layer, False))
     return group
+
+
+@contextmanager
+def _replaced_group(title: str, folder: Path, project: QgsProject) -> Iterator[QgsLayerTreeGroup]:
+    """An empty group to fill, in place of the folder's earlier one."""
+    root = project.layerTreeRoot()
+    group = root.insertGroup(0, title)
+    for earlier in _groups(root):
+        marked = earlier.customProperty(FOLDER)
+        if marked and paths.is_same(Path(marked), folder):
+            _remove(earlier, folder, project)
+            break
+    group.setCustomProperty(FOLDER, str(folder))
+    yield group
+    group.setCustomProperty(LOADED, " ".join(group.findLayerIds()))
+
+
+def _remove(group: QgsLayerTreeGroup, folder: Path, project: QgsProject) -> None:
+    """Layers that the user put in the group, or is editing, move to the top of the map."""
+    loaded, outdated = group.customProperty(LOADED), []
+    for node in reversed(group.findLayers()):
+        layer = node.layer()
+        if layer is None:
+            continue
+        # A group saved by version 0.1 has no list of its layers.
+        is_ours = layer.id() in loaded.split() if loaded else paths.reads_from(layer, folder)
+        if is_ours and not layer.isModified():
+            outdated.append(layer.id())
+        else:
+            project.layerTreeRoot().insertChildNode(0, node.clone())
+    project.removeMapLayers(outdated)
+    group.parent().removeChildNode(group)
 
 
 def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:

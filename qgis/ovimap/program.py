@@ -1,69 +1,81 @@
-"""Finds the ovimap program and runs it, with progress and cancel."""
+"""Runs the ovimap program, with progress and cancel."""
 
 from __future__ import annotations
 
 import os
 import queue
 import re
-import shutil
 import subprocess
 import threading
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-SETTING = "OVIMAP_PROGRAM"
+from .words import say
 
-HOW_TO_GET = (
-    "To get it, install Rust from https://rustup.rs and run `make install` in ovimap's source "
-    "folder. If it is installed already, give its path under Settings > Options > Processing > "
-    "Providers > ovimap."
-)
-
-# Where each stage that the program announces starts and ends on the progress bar.
+# For each stage that the program announces: its phrase, and its span of the progress bar.
 STAGES = {
-    "Reading the inputs": (0, 5),
-    "Mapping the counts": (5, 55),
-    "Fitting the model": (55, 65),
-    "Mapping the model": (65, 90),
-    "Writing the report": (90, 93),
-    "Drawing the frames": (93, 100),
+    "Reading the inputs": ("stage_reading", 0, 5),
+    "Mapping the counts": ("stage_counts", 5, 55),
+    "Fitting the model": ("stage_fitting", 55, 65),
+    "Mapping the model": ("stage_model", 65, 90),
+    "Writing the report": ("stage_report", 90, 93),
+    "Drawing the frames": ("stage_frames", 93, 100),
 }
+# Long, since a virus scanner may hold up a new program's first start.
+VERSION_TIMEOUT_S = 30
 
 
-def find() -> str:
-    chosen = ProcessingConfig.getSetting(SETTING)
-    # A desktop launcher often lacks the shell's PATH, so look where cargo installs too.
-    candidates = [chosen] if chosen else ["ovimap", str(Path.home() / ".cargo/bin/ovimap")]
-    for candidate in candidates:
-        found = shutil.which(str(candidate))
-        if found:
-            return os.path.abspath(found)
-    where = f"at {chosen}" if chosen else "on this computer"
-    raise QgsProcessingException(f"The ovimap program was not found {where}. {HOW_TO_GET}")
+class Cancelled(Exception):
+    """The user has cancelled the algorithm."""
 
 
-def run(
-    program: str, arguments: list[str], folder: str, feedback: QgsProcessingFeedback
-) -> str | None:
-    """Returns the program's summary, or None if the user cancelled."""
+@dataclass(frozen=True)
+class Program:
+    path: str
+    # Commands start in this folder, which is removed when the algorithm ends.
+    scratch: Path
+    feedback: QgsProcessingFeedback
+
+    def run(self, *arguments: str, quiet: bool = False) -> str:
+        """Returns the command's summary. `quiet` keeps its progress and warnings out of the log."""
+        try:
+            process = _start([self.path, *arguments], self.scratch)
+        except OSError as cause:
+            raise QgsProcessingException(say("cannot_run", path=self.path, cause=cause)) from cause
+        return _follow(process, self.feedback, quiet)
+
+
+def version(path: str) -> str | None:
+    """None if the program does not say."""
+    process = _start([path, "--version"], None)
     try:
-        process = subprocess.Popen(
-            [program, *arguments],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            encoding="utf-8",
-            errors="replace",
-            env=_environment(),
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-    except OSError as cause:
-        raise QgsProcessingException(f"{program} cannot be run: {cause}. {HOW_TO_GET}") from cause
+        said, _ = process.communicate(timeout=VERSION_TIMEOUT_S)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+        return None
+    match = re.match(r"ovimap (\S+)", said)
+    return match[1] if match else None
 
+
+def _start(command: list[str], folder: Path | None) -> subprocess.Popen[str]:
+    return subprocess.Popen(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+        env=_environment(),
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def _follow(process: subprocess.Popen[str], feedback: QgsProcessingFeedback, quiet: bool) -> str:
     # Reading blocks, so threads do it, and this one stays free to see a cancel.
     summary: queue.Queue[str | None] = queue.Queue()
     messages: queue.Queue[str | None] = queue.Queue()
@@ -76,7 +88,7 @@ def run(
             # Results take their names only at the very end, so earlier ones stay whole.
             process.kill()
             process.wait()
-            return None
+            raise Cancelled
         try:
             line = messages.get(timeout=0.1)
         except queue.Empty:
@@ -85,12 +97,12 @@ def run(
             break
         if error or line.startswith("error: "):
             error.append(line)
-        else:
+        elif not quiet:
             _show(line, feedback)
     if process.wait() != 0:
-        stopped = f"ovimap stopped with status {process.returncode}."
+        stopped = say("stopped", status=process.returncode)
         if any("pipeline file" in line for line in error):
-            error.append("Such keys also go under Advanced Parameters, as KEY=VALUE.")
+            error.append(say("keys_hint"))
         raise QgsProcessingException("\n".join(error) or stopped)
     return "\n".join(iter(summary.get, None))
 
@@ -118,8 +130,9 @@ def _show(line: str, feedback: QgsProcessingFeedback) -> None:
     elif stage not in STAGES:
         feedback.pushInfo(line)
     elif counted:
-        start, end = STAGES[stage]
+        _, start, end = STAGES[stage]
         feedback.setProgress(start + (end - start) * int(counted[1]) / int(counted[2]))
     else:
-        feedback.setProgressText(stage)
-        feedback.setProgress(STAGES[stage][0])
+        phrase, start, _ = STAGES[stage]
+        feedback.setProgressText(say(phrase))
+        feedback.setProgress(start)

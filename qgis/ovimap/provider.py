@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsApplication, QgsProcessingProvider
-from qgis.gui import QgisInterface
+from qgis.core import QgsProcessingProvider
 
 from .control import ControlImpact, ControlPlan, ControlSimulate, Network
 from .from_layers import MapLayers
 from .from_pipeline import RunPipeline
-from .program import SETTING
+from .locate import SETTING, version
+from .sample import Sample
+from .words import say
+
+# In the order in which a newcomer needs them.
+OF_MAPS = (Sample, MapLayers, RunPipeline)
+OF_CONTROL = (ControlPlan, ControlImpact, ControlSimulate, Network)
 
 
 class Provider(QgsProcessingProvider):
@@ -19,9 +24,12 @@ class Provider(QgsProcessingProvider):
     def name(self) -> str:
         return "ovimap"
 
+    def versionInfo(self) -> str:
+        return version()
+
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        setting = Setting(self.name(), SETTING, "The ovimap program", "", valuetype=Setting.FILE)
+        setting = Setting(self.name(), SETTING, say("setting"), "", valuetype=Setting.FILE)
         ProcessingConfig.addSetting(setting)
         setting.read()
         self.refreshAlgorithms()
@@ -31,24 +39,5 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        of_control = [ControlPlan, ControlImpact, ControlSimulate, Network]
-        for algorithm in [MapLayers, RunPipeline, *of_control]:
+        for algorithm in [*OF_MAPS, *OF_CONTROL]:
             self.addAlgorithm(algorithm())
-
-
-class Plugin:
-    def __init__(self, iface: QgisInterface | None) -> None:
-        self.provider: Provider | None = None
-
-    def initProcessing(self) -> None:
-        if self.provider is None:
-            self.provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
-
-    def initGui(self) -> None:
-        self.initProcessing()
-
-    def unload(self) -> None:
-        if self.provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None

@@ -1,72 +1,22 @@
-"""The Processing plugin, as unpacked from the zip that `make plugin` builds."""
+"""The plugin's algorithms, run as a script would run them."""
 
-import configparser
 import json
-import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import frames
 import pytest
-from conftest import CONTROL, OVIMAP, REPOSITORY, SAMPLE, run, table
+from conftest import CONTROL, REPOSITORY, SAMPLE, run, table
+from plugin_fixtures import SHORT, Log, layer, started  # noqa: F401
 from qgis.core import (
     QgsFeature,
     QgsField,
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QVariant
-
-SHORT = "period.start=2025-02-16"
-
-
-@pytest.fixture(scope="module")
-def processing(qgis, tmp_path_factory):
-    home = tmp_path_factory.mktemp("plugins")
-    subprocess.run(["make", "plugin", f"PLUGIN={home}/plugin.zip"], cwd=REPOSITORY, check=True)
-    zipfile.ZipFile(home / "plugin.zip").extractall(home)
-    sys.path += [str(home), f"{qgis.pkgDataPath()}/python/plugins"]
-    import ovimap
-    import processing
-
-    plugin = ovimap.classFactory(None)
-    plugin.initProcessing()
-    yield processing
-    plugin.unload()
-
-
-@pytest.fixture(autouse=True)
-def on_the_path(monkeypatch):
-    monkeypatch.setenv("PATH", str(OVIMAP.parent), prepend=":")
-
-
-class Log(QgsProcessingFeedback):
-    def __init__(self):
-        super().__init__()
-        self.percents, self.stages, self.warnings = [], [], []
-        self.progressChanged.connect(self.percents.append)
-
-    def setProgressText(self, text):
-        self.stages.append(text)
-
-    def pushWarning(self, text):
-        self.warnings.append(text)
-
-
-def layer(project, name):
-    made = QgsVectorLayer(str(REPOSITORY / "sample_gis" / name), name)
-    return project.addMapLayer(made)
-
-
-def test_its_version_is_the_programs():
-    metadata = configparser.ConfigParser()
-    metadata.read(REPOSITORY / "qgis/ovimap/metadata.txt")
-    said = subprocess.run([OVIMAP, "--version"], capture_output=True, text=True, check=True)
-    assert said.stdout.split() == ["ovimap", metadata["general"]["version"]]
 
 
 def test_a_pipeline_runs_with_progress_and_loads_its_series_once(processing, project, tmp_path):
@@ -168,17 +118,32 @@ def test_bad_input_gives_the_programs_own_message(processing, project, tmp_path)
         processing.run("ovimap:run_pipeline", parameters)
 
 
-def test_a_missing_program_is_explained_and_may_be_named(processing, tmp_path, monkeypatch):
-    from processing.core.ProcessingConfig import ProcessingConfig
+def test_a_check_says_what_was_read_and_makes_nothing(processing, project, tmp_path):
+    log, out = Log(), tmp_path / "maps"
+    shared = {"CHECK_ONLY": True, "OUTPUT": str(out), "SETTINGS": "density.radius=50"}
+    layers = {"TRAPS": "traps.shp", "COUNTS": "counts.csv", "WEATHER": "weather.csv"}
+    inputs = {name: layer(project, file) for name, file in layers.items()}
+    for name, own in [("run_pipeline", {"PIPELINE": str(SAMPLE)}), ("map_layers", inputs)]:
+        results = processing.run(f"ovimap:{name}", {**shared, **own}, feedback=log)
+        assert list(results) == ["CHECK"] and results["CHECK"] == log.summaries[-1]
+        assert "40 traps, 2928 readings" in results["CHECK"] and str(out) in results["CHECK"]
+    assert ["density.radius" in warning for warning in log.warnings] == [True, True]
+    assert not out.exists() and len(project.mapLayers()) == 3
 
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setenv("HOME", str(tmp_path))
-    parameters = {"PIPELINE": str(SAMPLE), "OUTPUT": str(tmp_path), "SETTINGS": SHORT}
-    with pytest.raises(QgsProcessingException, match="not found.*make install"):
-        processing.run("ovimap:run_pipeline", parameters)
-    monkeypatch.setattr(ProcessingConfig.settings["OVIMAP_PROGRAM"], "value", str(OVIMAP))
-    processing.run("ovimap:run_pipeline", {**parameters, "LOAD": False})
-    assert (tmp_path / "run.json").exists()
+
+def test_the_sample_is_written_mapped_and_opened_with_its_inputs(processing, project, tmp_path):
+    home, log = tmp_path / "exemplo de São João", Log()
+    parameters = {"OUTPUT": str(home), "LANGUAGE": 1, "SETTINGS": SHORT}
+    processing.run("ovimap:sample", parameters)
+    results = processing.run("ovimap:sample", parameters, feedback=log)
+    assert results["OUTPUT"] == str(home) and Path(results["PIPELINE"]).exists()
+    assert results["REPORT"] == str(home / "out/sample/report.html")
+    check, summary = log.summaries
+    assert check.startswith("Columns") and "Results" in summary
+    inputs, maps = project.layerTreeRoot().children()
+    assert [node.name() for node in inputs.children()] == ["traps", "counts", "tracts", "weather"]
+    assert maps.name().startswith("Ovos de Aedes") and not inputs.isVisible()
+    assert all(own.isValid() for own in project.mapLayers().values())
 
 
 def test_a_plan_passes_over_the_selected_actions_and_loads_its_routes(
