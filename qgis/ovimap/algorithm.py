@@ -89,7 +89,7 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterString("SETTINGS", say("settings"), multiLine=True, optional=True)
         )
         self.addParameter(QgsProcessingParameterBoolean("LOAD", say(self.load_label), True))
-        opens = QgsProcessingParameterBoolean("OPEN_REPORT", say("open_report"), False, True)
+        opens = QgsProcessingParameterBoolean("OPEN_REPORT", say("open_report"), False)
         opens.setGuiDefaultValueOverride(True)
         self.addParameter(opens)
         self.addParameter(self.output_parameter())

@@ -46,9 +46,7 @@ class MapAlgorithm(Algorithm):
         return list(LANGUAGES)[int(self.parameterAsEnum(parameters, "LANGUAGE", context))]
 
     def add_check_only(self) -> None:
-        self.addParameter(
-            QgsProcessingParameterBoolean("CHECK_ONLY", say("check_only"), False, True)
-        )
+        self.addParameter(QgsProcessingParameterBoolean("CHECK_ONLY", say("check_only"), False))
 
     def initAlgorithm(self, config: Values | None = None) -> None:
         super().initAlgorithm(config)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -94,6 +95,16 @@ def _member(layer: QgsVectorLayer) -> str:
     return str(paths.source_parts(layer).get("vsiSuffix", "")).lstrip("/")
 
 
+def _name_in_zip(member: str, file: Path) -> str | None:
+    """As the program calls it: without folder and extension, where that tells it apart."""
+    with zipfile.ZipFile(file) as archive:
+        names = [Path(name) for name in archive.namelist()]
+    stems = [name.stem for name in names if name.suffix.lower() in (SINGLE | MULTIPLE) - {".dbf"}]
+    if not member or len(stems) < 2:
+        return None
+    return Path(member).stem if stems.count(Path(member).stem) == 1 else member
+
+
 def _is_readable(layer: QgsVectorLayer, file: Path, options: QUrlQuery) -> bool:
     suffix = file.suffix.lower()
     if layer.providerType() == "delimitedtext":
@@ -108,8 +119,10 @@ def _is_readable(layer: QgsVectorLayer, file: Path, options: QUrlQuery) -> bool:
 
 
 def _layer_name(layer: QgsVectorLayer, file: Path) -> str | None:
+    if file.suffix.lower() == ".zip":
+        return _name_in_zip(_member(layer), file)
     if file.suffix.lower() not in MULTIPLE:
-        return _member(layer) or None
+        return None
     parts = paths.source_parts(layer)
     names = {
         sublayer.layerNumber(): sublayer.name()

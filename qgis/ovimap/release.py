@@ -6,7 +6,7 @@ that they keep their ids, places, styles, joins and layouts.
 
 from __future__ import annotations
 
-import threading
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
@@ -22,12 +22,14 @@ from qgis.core import (
     QgsReadWriteContext,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
+from qgis.PyQt.QtCore import QEventLoop, QObject, QThread, QTimer, pyqtSignal
 from qgis.PyQt.QtXml import QDomDocument
 
 from . import paths
 from .program import Cancelled
 from .words import say
+
+DRAWING_ENDS_MS = 500
 
 
 @dataclass(frozen=True)
@@ -60,25 +62,20 @@ class Release(QObject):
         """Leaves open the layers that have unsaved edits, with a warning."""
         if not self.is_needed:
             return
-        done, edited = threading.Event(), []
+        edited: Future[list[str]] = Future()
 
         def work() -> None:
             try:
-                _stop_drawing()
-                for layer in self._layers():
-                    if layer.isModified():
-                        edited.append(layer.name())
-                    else:
-                        self._close(layer)
-            finally:
-                done.set()
+                edited.set_result(self._close_all())
+            except Exception as cause:
+                edited.set_exception(cause)
 
         self._in_own_thread(work)
         # Not a blocking connection, which would hang a QGIS that is waiting for this task to end.
-        while not done.wait(0.1):
+        while not wait([edited], timeout=0.1).done:
             if feedback.isCanceled():
                 raise Cancelled
-        for name in edited:
+        for name in edited.result():
             feedback.pushWarning(say("unsaved_edits", layer=name))
 
     def reopen(self) -> None:
@@ -109,6 +106,15 @@ class Release(QObject):
             work()
         else:
             self.requested.emit(work)
+
+    def _close_all(self) -> list[str]:
+        """Gives the names of the layers that stay open."""
+        for layer in self._layers():
+            if not layer.isModified():
+                self._close(layer)
+        edited = [layer.name() for layer in self._layers()]
+        _stop_drawing()
+        return edited
 
     def _close(self, layer: QgsMapLayer) -> None:
         is_vector = isinstance(layer, QgsVectorLayer)
@@ -167,4 +173,9 @@ def _stop_drawing() -> None:
     # A map that is being drawn has opened the files for itself.
     if utils.iface is not None and QThread.currentThread() == utils.iface.thread():
         for canvas in utils.iface.mapCanvases():
-            canvas.cancelJobs()
+            canvas.stopRendering()
+        # Stopped drawings close their files through the event loop.
+        loop = QEventLoop()
+        QTimer.singleShot(DRAWING_ENDS_MS, loop.quit)
+        loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        utils.iface.mapCanvas().refresh()

@@ -129,7 +129,7 @@ PHRASES = {
         "compilarlo desde su código fuente, como describe el README de ovimap."
     ),
     "see_setting": (
-        "Una ruta en Configuración > Opciones > Procesos > Proveedores > ovimap elige otro "
+        "Una ruta en Configuración > Opciones > Procesado > Proveedores > ovimap elige otro "
         "programa; déjela vacía para usar el del complemento."
     ),
     # A run

@@ -1,11 +1,14 @@
 """The layers that read from the output folder: closed during a run, and back after it."""
 
 import os
+import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from conftest import SAMPLE, run
 from plugin_fixtures import DATA, SHORT, Log, layer, run_in_background, started  # noqa: F401
+from qgis import utils
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsField,
@@ -15,7 +18,8 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
-from qgis.PyQt.QtCore import QUrl, QVariant
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QThread, QUrl, QVariant
 from qgis.PyQt.QtXml import QDomDocument
 
 
@@ -80,8 +84,9 @@ def state(project):
             names = own.fields().names()
             said += [[row["tract"] for row in own.getFeatures() if "tract" in names]]
             said += [names, own.featureCount(), own.selectedFeatureIds()]
-        # Attributes are written in no fixed order.
-        return [*said, sorted(style.toString().replace(">", " ").replace("/", " ").split())]
+        # Attributes come in no fixed order. QGIS forgets a ramp's ends, which classes do not use.
+        words = re.split(r"[\s>/]+", re.sub(r'(min|max)imumValue="[^"]*"', "", style.toString()))
+        return [*said, sorted(words)]
 
     return [(node.layerId(), of(node.layer())) for node in project.layerTreeRoot().findLayers()]
 
@@ -163,3 +168,13 @@ def test_an_input_from_the_folder_is_read_before_it_is_closed(processing, projec
     assert run_in_background("map_layers", parameters, project, log)
     assert log.held == [] and "10 tracts" in log.summaries[-1]
     assert all(own.isValid() for own in project.mapLayers().values())
+
+
+def test_maps_that_are_being_drawn_are_stopped(processing, project, out, monkeypatch):
+    canvas = mock.Mock(spec=QgsMapCanvas)
+    iface = mock.Mock(thread=QThread.currentThread, mapCanvases=lambda: [canvas])
+    monkeypatch.setattr(utils, "iface", iface)
+    layer(project, "series.csv", out)
+    log = Watch(out, lambda: log.summaries.append(canvas.stopRendering.call_count))
+    processing.run("ovimap:run_pipeline", again(out, LOAD=False), feedback=log)
+    assert log.summaries[1] == 1 and log.held == []

@@ -85,7 +85,7 @@ def test_sheets_layers_members_and_text_options_are_named(save, project, data):
     )
     assert warnings == [] and keys["tracts"] == {"path": f"{data.name}/all.gpkg", "layer": "tracts"}
     assert (keys["traps"]["layer"], keys["traps"]["counts_layer"]) == ("traps", "Ovos 2025")
-    assert keys["weather"] == {"path": f"{data.name}/all.zip", "layer": "inner/weather.csv"}
+    assert keys["weather"] == {"path": f"{data.name}/all.zip", "layer": "weather"}
 
     points = [
         (own["trap"], own.geometry().asPoint()) for own in layer(project, "traps.shp").getFeatures()
