@@ -26,7 +26,7 @@ def started(qgis, tmp_path_factory, monkeypatch):
     """With new settings, in English, and the program on the PATH."""
     if "ovimap" not in sys.modules:
         home = tmp_path_factory.mktemp("plugins")
-        packer = REPOSITORY / "scripts/zip_plugin.py"
+        packer = REPOSITORY / "scripts/dist/plugin.py"
         subprocess.run([sys.executable, "-B", packer, home / "plugin.zip"], check=True)
         zipfile.ZipFile(home / "plugin.zip").extractall(home)
         sys.path += [str(home), f"{qgis.pkgDataPath()}/python/plugins"]
