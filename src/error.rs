@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::message::{Message, ToMessage, phrase};
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
@@ -11,7 +13,7 @@ pub enum Error {
     #[error("{place}: {problem}\n  {mend}")]
     Input {
         place: Place,
-        problem: String,
+        problem: Message,
         mend: String,
         /// Whether `mend` asks for a key to be set. Commands without a settings file then say how.
         names_key: bool,
@@ -100,12 +102,24 @@ impl fmt::Display for Locator {
     }
 }
 
+impl ToMessage for Locator {
+    fn to_message(&self) -> Message {
+        match self {
+            Self::Line(number) => phrase!("line", number),
+            Self::Row(number) => phrase!("row", number),
+            Self::Record(number) => phrase!("record", number),
+            Self::Feature(number) => phrase!("feature", number),
+        }
+    }
+}
+
 /// Where something was read.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     File(PathBuf),
     Within(PathBuf, Locator),
     Argument(String),
+    Among(Vec<PathBuf>),
 }
 
 impl Place {
@@ -115,7 +129,7 @@ impl Place {
 
     /// For a fault that is in none of the files alone.
     pub fn among(paths: &[PathBuf]) -> Self {
-        Self::Argument(some_of(paths.iter().map(|path| path.display()), 3))
+        Self::Among(paths.to_vec())
     }
 
     pub fn within(path: &Path, spot: Locator) -> Self {
@@ -123,10 +137,10 @@ impl Place {
     }
 
     /// An error here: what was found, and what to do about it.
-    pub fn error(self, problem: impl Into<String>, mend: impl Into<String>) -> Error {
+    pub fn error(self, problem: impl ToMessage, mend: impl Into<String>) -> Error {
         Error::Input {
             place: self,
-            problem: problem.into(),
+            problem: problem.to_message(),
             mend: mend.into(),
             names_key: false,
             is_over_limit: false,
@@ -140,6 +154,18 @@ impl fmt::Display for Place {
             Self::File(path) => write!(f, "{}", path.display()),
             Self::Within(path, spot) => write!(f, "{}, {spot}", path.display()),
             Self::Argument(argument) => f.write_str(argument),
+            Self::Among(_) => self.to_message().fmt(f),
+        }
+    }
+}
+
+impl ToMessage for Place {
+    fn to_message(&self) -> Message {
+        match self {
+            Self::File(path) => path.to_message(),
+            Self::Within(path, spot) => phrase!("within", path = path.as_path(), spot),
+            Self::Argument(argument) => argument.to_message(),
+            Self::Among(paths) => Message::some_of(paths.iter().map(PathBuf::as_path), 3),
         }
     }
 }

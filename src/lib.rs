@@ -43,6 +43,7 @@ mod gis;
 mod input;
 mod library;
 mod limits;
+mod message;
 mod output;
 mod pipeline;
 mod population;

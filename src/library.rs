@@ -7,6 +7,7 @@ use crate::config::{Settings, Stage};
 use crate::domain::{Tract, Week};
 use crate::gis::gdal_errors;
 use crate::input::{Intake, Study};
+use crate::message::Message;
 use crate::output::{Estimates, NoMaps};
 use crate::pipeline::Run;
 use crate::progress::Silent;
@@ -57,7 +58,7 @@ impl Pipeline {
             settings,
             study,
             estimates,
-            warnings,
+            warnings: in_english(&warnings),
         })
     }
 
@@ -73,7 +74,7 @@ impl Pipeline {
         let (settings, study, mut intake) = self.load(Some(folder.as_ref())).map_err(Error)?;
         let everything = (Stage::Publish, false);
         pipeline::write(&settings, &study, everything, &mut intake, &Silent).map_err(Error)?;
-        Ok(intake.warnings)
+        Ok(in_english(&intake.warnings))
     }
 
     fn load(&self, out: Option<&Path>) -> error::Result<(Settings, Study, Intake)> {
@@ -82,6 +83,10 @@ impl Pipeline {
         let study = Study::prepare(&settings.study, true, &mut intake)?;
         Ok((settings, study, intake))
     }
+}
+
+fn in_english(warnings: &[Message]) -> Vec<String> {
+    warnings.iter().map(Message::to_string).collect()
 }
 
 fn in_memory<'a>(settings: &'a Settings, study: &'a Study) -> Run<'a> {

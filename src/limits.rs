@@ -2,6 +2,7 @@
 //! the memory is taken.
 
 use crate::error::{Error, Place, Result};
+use crate::message::ToMessage;
 
 #[derive(Debug)]
 pub struct Limit {
@@ -105,7 +106,8 @@ impl Limit {
             Ok(found) if found <= *most => Ok(()),
             _ => Err(Error::Input {
                 place: place(),
-                problem: format!("there are over {most} {what}, which is ovimap's limit"),
+                problem: format!("there are over {most} {what}, which is ovimap's limit")
+                    .to_message(),
                 mend: (*mend).into(),
                 names_key: false,
                 is_over_limit: true,

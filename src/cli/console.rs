@@ -22,10 +22,10 @@ impl Console {
         }
     }
 
-    pub fn warnings(&self, warnings: &[String]) {
+    pub fn warnings(&self, warnings: &[impl ToString]) {
         warnings
             .iter()
-            .for_each(|warning| self.message("warning", warning));
+            .for_each(|warning| self.message("warning", &warning.to_string()));
     }
 
     /// Shows the warnings even if `work` fails: they may explain why.

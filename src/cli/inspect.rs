@@ -8,6 +8,7 @@ use crate::domain::{DailyRecord, DateSpan};
 use crate::error::{Result, plural};
 use crate::gis::areas_m2;
 use crate::input::{Count, Intake, StudySettings, tracts, traps, weather};
+use crate::message::ToMessage;
 use crate::output::sheet::{Cell, Table};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -90,7 +91,7 @@ fn of_counts(settings: &StudySettings, intake: &mut Intake) -> Result<Table> {
             "{}: a count of \"{}\" is left out because {} ({} like it in all).",
             counts.place(first.origin),
             sites[*site].id,
-            fault(first).map_or("", Reason::text),
+            fault(first).map_or("".to_message(), Reason::text),
             plural(alike.len(), "reading")
         ));
     }

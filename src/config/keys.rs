@@ -343,7 +343,7 @@ impl Keys {
     /// A path in the file is relative to the file; one on the command line is left as it is.
     pub fn locate(&self, key: &str, path: &str) -> PathBuf {
         let from = |path: &str| match self.place(key) {
-            Place::Argument(_) => path.into(),
+            Place::Argument(_) | Place::Among(_) => path.into(),
             Place::File(file) | Place::Within(file, _) => {
                 file.parent().unwrap_or("".as_ref()).join(path)
             }

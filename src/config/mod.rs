@@ -7,8 +7,9 @@ mod settings;
 pub mod sources;
 pub mod species;
 
+pub use crate::message::Language;
 pub use control::ControlSettings;
 pub use draft::Draft;
 pub use keys::Keys;
-pub use settings::{Language, Report, Settings, Stage, Storage};
+pub use settings::{Report, Settings, Stage, Storage};
 pub use species::SpeciesFile;

@@ -12,6 +12,7 @@ use crate::domain::mask::Reach;
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::{GridSettings, Intake, Period, Seasonal, StudySettings};
+use crate::message::{Language, phrase};
 use crate::population::lana::{Crowding, Lana, Laying};
 use crate::population::treehole::Species;
 use crate::population::{self, PopulationModel};
@@ -55,21 +56,6 @@ pub enum Stage {
 pub struct Storage {
     pub rounding: bool,
     pub cog: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Language {
-    English,
-    Portuguese,
-    Spanish,
-}
-
-impl Language {
-    pub const CODES: [(&str, Self); 3] = [
-        ("en", Self::English),
-        ("pt", Self::Portuguese),
-        ("es", Self::Spanish),
-    ];
 }
 
 #[derive(Debug)]
@@ -174,9 +160,7 @@ impl Settings {
             ));
         }
         if fit.hot_threshold.is_some() && !fit.local {
-            intake.warn(
-                "hotspots.threshold is not used with a fixed pattern; it needs fit.local = true.",
-            );
+            intake.warn(phrase!("threshold_unused"));
         }
         let forecast_weeks = k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS, 0)? as usize;
         let report = Report {
@@ -210,10 +194,10 @@ impl Settings {
         }
         let density = density.ok_or_else(|| missing("density.radius", "200 (metres)"))?;
         if fixed.is_some_and(|fixed| fixed != density) {
-            intake.warn("density.radius is not used unless density.method is \"fixed\".");
+            intake.warn(phrase!("radius_unused"));
         }
         if seasonal.seasons.is_some() && !seasonal.model && !seasonal.allocation {
-            intake.warn("seasons.wet_months is not used unless model.seasonal or allocation.seasonal is true.");
+            intake.warn(phrase!("wet_months_unused"));
         }
         Ok(Self {
             study: StudySettings {
@@ -318,7 +302,7 @@ fn species(k: &mut Keys, model: &str, intake: &mut Intake) -> Result<Species> {
     const KEY: &str = "model.species";
     let given = k.text(KEY)?;
     if given.is_some() && model != Species::AFRICANUS.name() {
-        intake.warn("model.species makes no map unless model.name is \"treehole\".");
+        intake.warn(phrase!("species_unused"));
     }
     let name = k.or(KEY, given, "africanus".into());
     let mut keys = species::keys(&name, &k.locate(KEY, &name), k.place(KEY), &[], intake)?;

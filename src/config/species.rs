@@ -7,6 +7,7 @@ use chrono::NaiveDate;
 use super::{Keys, keys};
 use crate::error::{Place, Result};
 use crate::input::Intake;
+use crate::message::{Message, phrase};
 use crate::population::treehole::{
     BIOLOGY, CLIMATE, Hole, HoleShape, ParameterKind, Species, SpeciesParameter,
 };
@@ -91,11 +92,14 @@ impl SpeciesFile {
             ));
         }
         if !idle.is_empty() {
-            intake.warn(format!("not used: {}. Drying needs biology.needs_drying = true, and a cylinder has no infiltration.", idle.join(", ")));
+            intake.warn(phrase!("species_keys_unused", keys = idle.join(", ")));
         }
         let lost = -(-species.evaporation * species.hole.mouth_mm2()).exp_m1();
         if lost > 0.9 {
-            intake.warn(format!("when full, this hole loses {:.0}% of its water in a day. climate.evaporation is for each mm² of surface, so a wider hole needs a smaller one.", 100.0 * lost));
+            intake.warn(phrase!(
+                "hole_dries_fast",
+                percent = Message::rounded(100.0 * lost, 0)
+            ));
         }
         Ok(Self {
             name,

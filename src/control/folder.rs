@@ -46,7 +46,8 @@ impl<'a> ResultFolder<'a> {
     /// Adds the page and a `run.json` with the `results`, and gives all files their names. Returns the
     /// line that tells the user what to open.
     pub fn finish(self, page: Page, results: Value, intake: &mut Intake) -> Result<String> {
-        let html = page.render_in(&self.setup.words, &intake.warnings_without_folders())?;
+        let words = &self.setup.words;
+        let html = page.render_in(words, &intake.warnings_for_page(words.language))?;
         self.files.text(PAGE, &html)?;
         self.files
             .commit(&self.setup.settings.resolved, results, intake)?;

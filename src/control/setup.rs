@@ -11,6 +11,7 @@ use crate::domain::Action;
 use crate::error::{Error, Place, Result};
 use crate::gis::{Crs, Projection};
 use crate::input::{Intake, Study, actions};
+use crate::message::phrase;
 use crate::output::{NoMaps, Words};
 use crate::pipeline::Run;
 use crate::progress::Progress;
@@ -49,7 +50,7 @@ impl<'a> Setup<'a> {
         let mut settings =
             Settings::load(request.pipeline, request.overrides, request.out, intake)?;
         if !settings.fit.local {
-            intake.warn("the pipeline asks for a fixed pattern, but this command uses the space-time model.");
+            intake.warn(phrase!("pattern_not_fixed"));
         }
         (settings.fit.local, settings.scale) = (true, SpatialScale::Tract);
         settings.study.forecast_weeks = forecast_weeks;

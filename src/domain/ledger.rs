@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::error::Place;
+use crate::message::{Message, phrase};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
@@ -26,25 +27,23 @@ pub enum Reason {
 }
 
 impl Reason {
-    pub fn text(self) -> &'static str {
+    pub fn text(self) -> Message {
         match self {
-            Self::NoPosition => "the trap has no usable position",
-            Self::ImpossiblePosition => "the trap's coordinates are impossible",
-            Self::FarFromTracts => "the trap is too far from every tract",
-            Self::FarFromTraps => "the trap is over 500 km from the others",
-            Self::SeveralPositions => "the trap's id is listed at several places",
-            Self::Unlisted => "the trap's id is not in the traps' file",
-            Self::NoDate => "the reading has no date",
-            Self::ImpossibleExposure => {
-                "the reading was not collected 1 to 60 days after installation"
-            }
-            Self::Negative => "the count is negative",
-            Self::NotedUnread => "a note says that the trap could not be read",
-            Self::PaddleMissing => "fewer paddles were read than the trap usually has",
-            Self::Repeated => "the reading repeats another exactly",
-            Self::Conflicting => "the same trap and dates have different counts",
-            Self::OutsidePeriod => "the reading is outside the period",
-            Self::NeverRead => "the trap has no reading",
+            Self::NoPosition => phrase!("reason_no_position"),
+            Self::ImpossiblePosition => phrase!("reason_impossible_position"),
+            Self::FarFromTracts => phrase!("reason_far_from_tracts"),
+            Self::FarFromTraps => phrase!("reason_far_from_traps"),
+            Self::SeveralPositions => phrase!("reason_several_positions"),
+            Self::Unlisted => phrase!("reason_unlisted"),
+            Self::NoDate => phrase!("reason_no_date"),
+            Self::ImpossibleExposure => phrase!("reason_impossible_exposure"),
+            Self::Negative => phrase!("reason_negative"),
+            Self::NotedUnread => phrase!("reason_noted_unread"),
+            Self::PaddleMissing => phrase!("reason_paddle_missing"),
+            Self::Repeated => phrase!("reason_repeated"),
+            Self::Conflicting => phrase!("reason_conflicting"),
+            Self::OutsidePeriod => phrase!("reason_outside_period"),
+            Self::NeverRead => phrase!("reason_never_read"),
         }
     }
 

@@ -4,6 +4,8 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
+use crate::message::{Message, ToMessage, phrase};
+
 pub const DAYS_PER_YEAR: f64 = 365.25;
 
 /// `date` moved by `days`, stopping at the ends of the calendar.
@@ -31,6 +33,15 @@ impl DateSpan {
 
     pub fn days(self) -> impl Iterator<Item = NaiveDate> {
         self.first.iter_days().take(self.len())
+    }
+}
+
+impl ToMessage for DateSpan {
+    fn to_message(&self) -> Message {
+        match self.first == self.last {
+            true => self.first.to_message(),
+            false => phrase!("span", first = self.first, last = self.last),
+        }
     }
 }
 
@@ -111,6 +122,12 @@ impl Week {
     fn year_and_number(self) -> (i32, u32) {
         let middle = self.middle();
         (middle.year(), middle.ordinal0() / 7 + 1)
+    }
+}
+
+impl ToMessage for Week {
+    fn to_message(&self) -> Message {
+        Message::Verbatim(self.to_string())
     }
 }
 

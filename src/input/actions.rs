@@ -15,9 +15,10 @@ use super::traps::normalized;
 use super::words::{folded, quoted};
 use super::{DateOrder, Files, Intake, Names, Study, numbers, positions};
 use crate::domain::{Action, ActionArea, DateSpan, Neighbours};
-use crate::error::{Place, Result, plural};
+use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
 use crate::limits;
+use crate::message::{Message, phrase};
 
 const TRAP: Role = Role::new(
     "trap",
@@ -93,10 +94,10 @@ pub fn read(source: &Source, study: &Study, intake: &mut Intake) -> Result<Vec<A
     );
     for layer in &layers {
         let reader = RowReader::new(layer, source, hints, &study.crs, intake)?;
-        let mut left_out: [(Vec<_>, &str); 3] = [
-            "without a start, as not done",
-            "at a trap that has no usable reading",
-            "far from every trap and from the map",
+        let mut left_out: [(Vec<_>, Message); 3] = [
+            phrase!("action_not_done"),
+            phrase!("action_at_unused_trap"),
+            phrase!("action_far"),
         ]
         .map(|why| (Vec::new(), why));
         for (index, row) in layer.table.rows.iter().enumerate() {
@@ -117,8 +118,12 @@ pub fn read(source: &Source, study: &Study, intake: &mut Intake) -> Result<Vec<A
             }
         }
         for (rows, why) in left_out {
-            let what = format!("left out {} {why}", plural(rows.len(), "row"));
-            intake.warn_listing(&Place::file(&layer.table.path), &what, &rows, 5);
+            let what = phrase!(
+                "actions_left_out",
+                rows = phrase!("rows", count = rows.len()),
+                why
+            );
+            intake.warn_listing(&Place::file(&layer.table.path), what, &rows, 5);
         }
     }
     unify_kinds(&mut actions);
@@ -259,10 +264,7 @@ impl<'a> RowReader<'a> {
         if is_in_percent
             && cells.any(|text| numbers::parse(text).is_some_and(|n| n > 0.0 && n <= 1.0))
         {
-            intake.warn_of(
-                &table.path,
-                "its coverages are taken as percentages, those of 1 and less too.",
-            );
+            intake.warn_of(&table.path, phrase!("coverage_in_percent"));
         }
         Ok(Self {
             table,
@@ -322,7 +324,7 @@ impl<'a> RowReader<'a> {
             let mend = format!(
                 "Spell it as in the results, where ids look like \"{example}\", or remove the row."
             );
-            table.cell_error(row, column, &format!("is not the id of any {noun}"), &mend)
+            table.cell_error(row, column, format!("is not the id of any {noun}"), &mend)
         };
         let (traps, tracts) = (&known.study.survey.traps, &known.study.tracts);
         let circle = |centre, radius_m| ActionArea::Circle { centre, radius_m };
@@ -395,7 +397,7 @@ fn shapes(
         let polygons = |row: &Row| wkt.map_or(Shape::Missing, |c| polygons_of_wkt(row.cell(c)));
         shapes = table.rows.iter().map(polygons).collect();
         if with_points && shapes.contains(&Shape::Missing) && positions::are_in(columns) {
-            let (names, given) = (("action", "actions"), source.crs.as_ref());
+            let (names, given) = ((phrase!("action"), "actions"), source.crs.as_ref());
             // A table without any position is no fault yet: each row that needs one says so.
             let points = positions::read(layer, names, given, columns, intake);
             for (shape, point) in shapes.iter_mut().zip(points.unwrap_or_default()) {

@@ -4,6 +4,7 @@ use super::Intake;
 use super::numbers;
 use super::table::{Row, TextTable};
 use crate::error::Result;
+use crate::message::phrase;
 
 pub struct AmountColumns<'a> {
     table: &'a TextTable,
@@ -25,11 +26,10 @@ impl<'a> AmountColumns<'a> {
             // Counts are whole and seldom reach a thousand. So a few such numbers among whole ones
             // are thousands, while a column that is full of them holds averages.
             thousands = count <= marks.whole && could_be_thousands(table, columns, example);
-            let meaning = match thousands {
-                true => "grouping thousands",
-                false => "a decimal mark",
+            let warning = match thousands {
+                true => phrase!("mark_groups_thousands", example),
+                false => phrase!("mark_is_decimal", example),
             };
-            let warning = format!("in counts like {example}, the mark is taken as {meaning}.");
             intake.warn_of(&table.path, warning);
         }
         Self {

@@ -13,6 +13,7 @@ use super::words::{is_among, mentions, simplify};
 use super::{DateOrder, Files, Intake, Names};
 use crate::domain::DailyRecord;
 use crate::error::{Error, Result};
+use crate::message::phrase;
 use crate::stats;
 
 /// The keys of `catches.columns`.
@@ -62,7 +63,7 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<DailyRecord> {
     }
     let place = source.files.place();
     let repeated = Vec::from_iter(days.keys().filter(|day| days[day].len() > 1));
-    let what = "the rows of one date are averaged, as sites of one species";
+    let what = phrase!("catches_averaged");
     intake.warn_listing(&place, what, &repeated, 3);
     let mean = |(day, rows)| Some((day, stats::mean(rows)?));
     DailyRecord::new(days.into_iter().filter_map(mean).collect()).ok_or_else(|| {

@@ -5,7 +5,8 @@ use super::{Intake, Period, StudySettings, diagnostics};
 use crate::domain::{
     Catch, DailyRecord, DateSpan, Horizon, Reading, Season, Seasons, Survey, Weather, add_days,
 };
-use crate::error::{Error, Place, Result, plural, some_of};
+use crate::error::{Error, Place, Result};
+use crate::message::{Message, phrase};
 use crate::population::{COLDEST_LAYING_CELSIUS, Drivers, Needs};
 use crate::season::SMALLEST_UNIT;
 use crate::stats;
@@ -109,10 +110,14 @@ impl Climate {
         let mean = stats::weighted_mean(survey.readings().iter().map(weighted));
         if let Some(celsius) = mean.filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS) {
             let caught = match settings.traps.catch {
-                Catch::Eggs => "the eggs were laid",
-                Catch::Adults => "the adults were caught",
+                Catch::Eggs => phrase!("eggs_laid"),
+                Catch::Adults => phrase!("adults_caught"),
             };
-            intake.warn(format!("{caught} at {celsius:.1} °C on average, which is too cold for Aedes. Check the weather's station, column and unit."));
+            intake.warn(phrase!(
+                "too_cold",
+                caught,
+                celsius = Message::rounded(celsius, 1)
+            ));
         }
         Ok(())
     }
@@ -143,13 +148,11 @@ fn usable_rain(
     intake: &mut Intake,
 ) -> Result<Option<DailyRecord>> {
     let gaps = rain.as_ref().map_or(vec![period], |rain| rain.gaps(period));
-    let dates = some_of(&gaps, 6);
+    let dates = Message::some_of(&gaps, 6);
     if let Some(record) = rain.as_ref().filter(|rain| rain.covers_most(period)) {
         if let missing @ 1.. = record.missing_days(period) {
-            let days = plural(missing, "day");
-            intake.warn(format!(
-                "the rain was taken from its seasonal mean for {days} without it: {dates}."
-            ));
+            let days = phrase!("days", count = missing);
+            intake.warn(phrase!("rain_estimated", days, dates));
         }
         Ok(rain)
     } else if let Some(name) = settings.model.named().map(|model| model.name()) {
@@ -158,7 +161,7 @@ fn usable_rain(
         let place = settings.weather.files.place();
         Err(place.error(problem, mend).naming_key())
     } else {
-        intake.warn(format!("there is no rain for {dates}, so the models use temperature alone. Rain predicts better: add it, or name its column in weather.columns.rain."));
+        intake.warn(phrase!("no_rain", dates));
         Ok(None)
     }
 }
@@ -208,7 +211,10 @@ fn check_cover(
 ) -> Result<()> {
     let covered = record.span();
     let missing = record.missing_days(period);
-    let (days, dates) = (plural(missing, "day"), some_of(record.gaps(period), 6));
+    let (days, dates) = (
+        phrase!("days", count = missing),
+        Message::some_of(record.gaps(period), 6),
+    );
     let narrow = |key: &str, set: bool, reading: &Place, which: &str| match set {
         true => format!(", or change period.{key}"),
         false => format!(", or set period.{key}. The {which} reading is in {reading}"),
@@ -224,12 +230,10 @@ fn check_cover(
     } else {
         // `usable_rain` tells of the rain's gaps.
         if missing > 0 && quantity != "rain" {
-            intake.warn(format!(
-                "the temperature was estimated for {days} without one: {dates}."
-            ));
+            intake.warn(phrase!("temperature_estimated", days, dates));
         }
         if record.is_shorter_than_a_year() {
-            intake.warn(format!("the weather covers under a year ({covered}), so the days that the model needs outside it take the mean of the nearest 30. The first weeks are less sure; add the year before if you can."));
+            intake.warn(phrase!("weather_short", covered));
         }
         return Ok(());
     };

@@ -7,6 +7,7 @@ use super::numbers::is_missing;
 use super::table::TextTable;
 use super::words::{core_name, header_words, is_among, quoted, simplify};
 use crate::error::{Error, Result};
+use crate::message::{Message, phrase};
 
 /// From a role's key to the header that the user named for it.
 pub type Names = BTreeMap<&'static str, String>;
@@ -79,7 +80,7 @@ pub struct Columns<'a> {
     /// The columns that have a role, or were found unfit for one.
     used: Vec<usize>,
     unfit: Vec<usize>,
-    warnings: Vec<String>,
+    warnings: Vec<Message>,
 }
 
 impl<'a> Columns<'a> {
@@ -157,10 +158,7 @@ impl<'a> Columns<'a> {
 
     pub fn warn_of_guess(&mut self, role: &Role, column: usize) {
         let (header, key) = (&self.table.headers[column], self.key(role));
-        self.warn(format!(
-            "column \"{header}\" is taken for `{}`. Name the right one in {key}, even if it is this.",
-            role.key
-        ));
+        self.warn(phrase!("column_guessed", header, role = role.key, key));
     }
 
     /// The unused columns that `guess` describes.
@@ -215,8 +213,8 @@ impl<'a> Columns<'a> {
         self.table.error(problem, mend).naming_key()
     }
 
-    pub fn warn(&mut self, text: String) {
-        self.warnings.push(text);
+    pub fn warn(&mut self, warning: Message) {
+        self.warnings.push(warning);
     }
 
     pub fn note(&mut self, text: String) {
@@ -315,7 +313,7 @@ impl<'a> Columns<'a> {
 
     fn listing(&self) -> String {
         let headers = self.table.headers.iter();
-        match quoted(headers.filter(|header| !header.is_empty()), 30) {
+        match quoted(headers.filter(|header| !header.is_empty()), 30).to_string() {
             none if none.is_empty() => "the file has no columns".to_owned(),
             some => format!("the columns are {some}"),
         }

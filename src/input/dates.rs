@@ -9,6 +9,7 @@ use super::table::{Row, TextTable};
 use super::words::{is_among, words};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
+use crate::message::phrase;
 
 pub const YEARS: RangeInclusive<i32> = 1850..=2200;
 
@@ -228,9 +229,9 @@ impl<'a> DateColumns<'a> {
         match parse_or_serial(text, self.order) {
             None if !is_missing(text) => {
                 let problem = if is_date(text) {
-                    "has its day and month in another order than the other dates"
+                    phrase!("other_date_order")
                 } else {
-                    "is not a date"
+                    phrase!("not_a_date")
                 };
                 let mend = "Write dates like 2024-02-19.";
                 Err(self.table.cell_error(row, column, problem, mend))

@@ -5,7 +5,8 @@ use geo_types::{Coord, Point};
 
 use super::traps::Records;
 use crate::domain::{DailyRecord, DateSpan, Survey};
-use crate::error::{Place, plural};
+use crate::error::Place;
+use crate::message::{Message, phrase};
 
 /// No count up to this is suspect, while the code 999 is.
 const PLAUSIBLE_EGGS: f64 = 900.0;
@@ -13,7 +14,7 @@ const PLAUSIBLE_EGGS: f64 = 900.0;
 const STUCK_DAYS: usize = 14;
 
 /// Counts so far above the rest that they may be a code, such as 9999, or a slip.
-pub fn of_counts(records: &Records) -> Option<String> {
+pub fn of_counts(records: &Records) -> Option<Message> {
     let mut counts = Vec::from_iter(records.counts.found.iter().map(|(_, count)| count));
     counts.retain(|count| count.fault.is_none());
     counts.sort_by(|a, b| b.eggs.total_cmp(&a.eggs));
@@ -22,50 +23,46 @@ pub fn of_counts(records: &Records) -> Option<String> {
     let threshold = (10.0 * high).max(PLAUSIBLE_EGGS);
     let suspect = counts.iter().take_while(|c| c.eggs > threshold).count();
     (suspect > 0).then(|| {
-        format!(
-            "{}: {} eggs is over ten times nearly all other counts ({} like it in all). It is used as it stands; if it is a slip, or a code for \"not read\", correct it or empty the cell.",
-            records.counts.place(counts[0].origin),
-            counts[0].eggs,
-            plural(suspect, "reading")
+        phrase!(
+            "count_suspect",
+            place = records.counts.place(counts[0].origin),
+            eggs = counts[0].eggs,
+            readings = phrase!("readings", count = suspect)
         )
     })
 }
 
 /// A few readings long after the rest, from which a forecast would start.
-pub fn of_last_reading(survey: &Survey, latest: &Place) -> Option<String> {
+pub fn of_last_reading(survey: &Survey, latest: &Place) -> Option<Message> {
     let (full, last) = (survey.last_full_week(), survey.last_read_week());
     (last > full + 2).then(|| {
-        format!(
-            "{latest}: this reading is in {}, but the last well-read week is {}. If its date is wrong, correct it or set period.end.",
-            survey.week(last),
-            survey.week(full)
+        phrase!(
+            "reading_late",
+            place = latest,
+            week = survey.week(last),
+            full = survey.week(full)
         )
     })
 }
 
 /// A fortnight of one temperature, as from a stuck sensor or zeros written for missing days.
-pub fn of_temperature(record: &DailyRecord) -> Option<String> {
+pub fn of_temperature(record: &DailyRecord) -> Option<Message> {
     let days: Vec<_> = record.days().collect();
     let mut runs = days.chunk_by(|a, b| a.1 == b.1);
     let stuck = runs.find(|run| run.len() >= STUCK_DAYS)?;
     let (first, last) = (stuck[0].0, stuck[stuck.len() - 1].0);
-    Some(format!(
-        "the temperature is {} °C on every day from {}. If those days were not measured, leave their cells empty.",
-        stuck[0].1,
-        DateSpan { first, last }
-    ))
+    let days = DateSpan { first, last };
+    Some(phrase!("temperature_stuck", celsius = stuck[0].1, days))
 }
 
 /// A station far from the traps: the wrong file or, without tracts to tell, swapped coordinates.
-pub fn of_station(station: Coord, traps: Coord) -> Option<String> {
+pub fn of_station(station: Coord, traps: Coord) -> Option<Message> {
     const FAR_KM: f64 = 200.0;
     let km = |from: Coord| Haversine.distance(Point(from), Point(station)) / 1000.0;
     let hint = match km((traps.y, traps.x).into()) < FAR_KM {
-        true => {
-            "It would be near them if their longitude and latitude were swapped: check traps.columns.x and y"
-        }
-        false => "Check that it is the right one",
+        true => phrase!("station_near_if_swapped"),
+        false => phrase!("station_check"),
     };
     let away = km(traps);
-    (away > FAR_KM).then(|| format!("the weather station is {away:.0} km from the traps. {hint}."))
+    (away > FAR_KM).then(|| phrase!("station_far", km = Message::rounded(away, 0), hint))
 }

@@ -1,6 +1,5 @@
 //! Reads files, and remembers what was read and what deserves a warning.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -9,8 +8,9 @@ use encoding_rs::WINDOWS_1252;
 use sha2::{Digest, Sha256};
 
 use super::text;
-use crate::error::{Locator, Place, Result, some_of};
+use crate::error::{Locator, Place, Result};
 use crate::limits::{self, Limit};
+use crate::message::{Language, Message, ToMessage, phrase};
 
 pub struct InputFile {
     pub path: PathBuf,
@@ -25,24 +25,30 @@ pub struct Intake {
     pub absent: Vec<PathBuf>,
     /// For each table, the columns that were taken and for what.
     pub columns: Vec<(PathBuf, String)>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 impl Intake {
-    pub fn warn(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
+    /// Plain text stays English, so it is only for a command whose page is never translated.
+    pub fn warn(&mut self, warning: impl ToMessage) {
+        let warning = warning.to_message();
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
 
-    /// For a page, which is passed on and need not tell where its author keeps the files.
+    /// For a page that is always in English.
     pub fn warnings_without_folders(&self) -> Vec<String> {
+        self.warnings_for_page(Language::English)
+    }
+
+    /// Without folders: a page is passed on, and need not tell where its author keeps the files.
+    pub fn warnings_for_page(&self, language: Language) -> Vec<String> {
         let bare = |text: String, file: &InputFile| {
             let name = file.path.file_name().unwrap_or_default();
             text.replace(&*file.path.to_string_lossy(), &name.to_string_lossy())
         };
-        let shortened = |text: &String| self.files.iter().fold(text.clone(), bare);
+        let shortened = |text: &Message| self.files.iter().fold(text.in_language(language), bare);
         self.warnings.iter().map(shortened).collect()
     }
 
@@ -50,14 +56,25 @@ impl Intake {
         self.files.iter().map(|file| file.path.as_path()).collect()
     }
 
-    pub fn warn_of(&mut self, path: &Path, warning: impl Display) {
-        self.warn(format!("{}: {warning}", path.display()));
+    pub fn warn_at(&mut self, place: &Place, warning: Message) {
+        self.warn(phrase!("at", place, warning));
+    }
+
+    pub fn warn_of(&mut self, path: &Path, warning: Message) {
+        self.warn_at(&Place::file(path), warning);
     }
 
     /// Warns that `what` holds for `items` and lists the first `most`, unless there are none.
-    pub fn warn_listing(&mut self, at: &Place, what: &str, items: &[impl Display], most: usize) {
+    pub fn warn_listing(
+        &mut self,
+        at: &Place,
+        what: Message,
+        items: &[impl ToMessage],
+        most: usize,
+    ) {
         if !items.is_empty() {
-            self.warn(format!("{at}: {what}: {}.", some_of(items, most)));
+            let items = Message::some_of(items, most);
+            self.warn_at(at, phrase!("listing", what, items));
         }
     }
 
@@ -120,7 +137,7 @@ impl Intake {
             let legacy = text::guess(bytes);
             if legacy != WINDOWS_1252 && !bytes.contains(&0) {
                 let name = legacy.name();
-                self.warn_of(path, format!("it is not UTF-8, and was read as {name}. If names come out wrong, save it as UTF-8."));
+                self.warn_of(path, phrase!("not_utf8", name));
             }
             text::decode(bytes, legacy)
         };

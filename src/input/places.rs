@@ -12,6 +12,7 @@ use super::{Files, Intake, Names, numbers, positions};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits::{self, Limit};
+use crate::message::{Message, phrase};
 
 const TYPE: Role = Role::new(
     "type",
@@ -44,7 +45,7 @@ const LARGEST_CAPACITY: f64 = 1e9;
 pub struct Subject {
     pub section: &'static str,
     columns_section: &'static str,
-    noun: &'static str,
+    noun: fn() -> Message,
     id: Role,
     roles: &'static [Role],
     limit: &'static Limit,
@@ -53,7 +54,7 @@ pub struct Subject {
 pub const PREMISES: Subject = Subject {
     section: "premises",
     columns_section: "premises.columns",
-    noun: "premises",
+    noun: || phrase!("premises"),
     id: Role::new(
         "id",
         "premises premise premisesid imovel idimovel predio vivienda house houseid id code codigo",
@@ -64,7 +65,7 @@ pub const PREMISES: Subject = Subject {
 pub const CONTAINERS: Subject = Subject {
     section: "containers",
     columns_section: "containers.columns",
-    noun: "container",
+    noun: || phrase!("container"),
     id: Role::new("id", "container containerid id code codigo"),
     roles: &[TYPE, PRODUCTIVITY, REMOVABLE, CAPACITY, OWNER],
     limit: &limits::CONTAINERS,
@@ -73,7 +74,7 @@ pub const CONTAINERS: Subject = Subject {
 pub const CANDIDATES: Subject = Subject {
     section: "candidates",
     columns_section: "candidates.columns",
-    noun: "candidate",
+    noun: || phrase!("candidate"),
     id: Role::new("id", "candidate candidato site trap id code codigo"),
     roles: &[],
     limit: &limits::CANDIDATES,
@@ -156,7 +157,7 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<Vec<(Vec<Entry>, Crs
 fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<Entry>, Crs)> {
     let (table, subject) = (&layer.table, source.subject);
     let mut columns = Columns::new(table, &source.columns, subject.columns_section);
-    let (noun, section, given) = (subject.noun, subject.section, source.crs.as_ref());
+    let (noun, section, given) = ((subject.noun)(), subject.section, source.crs.as_ref());
     let found = positions::read(layer, (noun, section), given, &mut columns, intake)?;
     let known: Vec<Coord> = found.iter().copied().flatten().collect();
     let crs = layer.resolve_crs(&known, given, section, intake)?;

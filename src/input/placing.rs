@@ -9,8 +9,9 @@ use super::traps::{Position, Records, Site};
 use super::{Intake, StudySettings};
 use crate::domain::ledger::Reason;
 use crate::domain::{Tract, TractIndex};
-use crate::error::{Place, Result, plural};
+use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection, SCALE_TOLERANCE};
+use crate::message::{Message, phrase};
 use crate::stats;
 
 /// Without tracts, traps this far from all others are a group apart.
@@ -49,14 +50,13 @@ pub fn place(
         let (usable_if_swapped, swapped, warnings_if_swapped) = attempt(true);
         let files = settings.traps.files.place();
         if 2 * usable_if_swapped > located && usable_if_swapped > 2 * usable {
-            intake.warn(format!("{files}: the traps meet the tracts only with x and y swapped, and are taken so. If it is the tracts that are swapped, save them again."));
+            intake.warn_at(&files, phrase!("axes_swapped"));
             (placed, warnings) = (swapped, warnings_if_swapped);
         } else if let (Ok(one), Ok(other)) = (&placed, &swapped) {
             let is_mended = |&site: &usize| one.sites[site].is_err() && other.sites[site].is_ok();
             let mended = (0..records.sites.len()).filter(is_mended);
             let ids: Vec<_> = mended.map(|site| &records.sites[site].id).collect();
-            let what = "some traps would meet the tracts with x and y swapped, and are left out until that is mended";
-            intake.warn_listing(&files, what, &ids, 5);
+            intake.warn_listing(&files, phrase!("some_axes_swapped"), &ids, 5);
         }
     }
     intake.warnings.extend(warnings);
@@ -155,10 +155,8 @@ fn warn_of_distortion(crs: &Crs, degrees: &[Coord], intake: &mut Intake) {
     let errors = ends.filter_map(|&end| crs.scale_error(end));
     let worst = errors.fold(0.0, f64::max);
     if worst > SCALE_TOLERANCE {
-        intake.warn(format!(
-            "at some traps a metre in {} is {:.1}% off a metre on the ground, and so are cells and radii. Set grid.crs to a local CRS, or run distant towns separately.",
-            crs.name(), 100.0 * worst
-        ));
+        let percent = Message::rounded(100.0 * worst, 1);
+        intake.warn(phrase!("crs_distorts", crs = crs.name(), percent));
     }
 }
 
@@ -176,9 +174,9 @@ fn project_tracts(
             Err(()) => failed.push(id),
         }
     }
-    let count = plural(failed.len(), "tract");
-    let what = format!("left out {count} with impossible coordinates");
-    intake.warn_listing(files, &what, &failed, 5);
+    let tracts = phrase!("tracts", count = failed.len());
+    let what = phrase!("tracts_impossible", tracts);
+    intake.warn_listing(files, what, &failed, 5);
     kept
 }
 
@@ -194,11 +192,10 @@ fn warn_of_overlaps(tracts: &[Tract], files: &Place, intake: &mut Intake) {
         let covers = |&other: &usize| other != own && index.shape(other).contains(&middle);
         let near = index.meeting(Rect::new(middle, middle));
         let other = near.into_iter().find(covers)?;
-        Some(format!("{} with {}", tract.id, tracts[other].id))
+        Some(phrase!("overlap", one = tract.id, other = tracts[other].id))
     };
-    let overlaps: Vec<String> = tracts.iter().enumerate().filter_map(covering).collect();
-    let what = "some tracts overlap, and the smaller has the ground";
-    intake.warn_listing(files, what, &overlaps, 3);
+    let overlaps: Vec<Message> = tracts.iter().enumerate().filter_map(covering).collect();
+    intake.warn_listing(files, phrase!("tracts_overlap"), &overlaps, 3);
 }
 
 fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {

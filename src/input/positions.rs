@@ -10,6 +10,7 @@ use super::words::{is_among, words};
 use super::{Intake, coordinates, numbers};
 use crate::error::Result;
 use crate::gis::{Crs, is_in_degrees};
+use crate::message::{Message, phrase};
 
 pub const X: Role = Role::new(
     "x",
@@ -32,7 +33,7 @@ pub fn are_in(columns: &Columns) -> bool {
 /// Messages call a row by `noun`, and its keys by `section`.
 pub fn read(
     layer: &Layer,
-    (noun, section): (&str, &str),
+    (noun, section): (Message, &str),
     given: Option<&Crs>,
     columns: &mut Columns,
     intake: &mut Intake,
@@ -65,13 +66,12 @@ pub fn read(
     let is_swapped = |at: Coord| !is_in_degrees(at) && is_in_degrees((at.y, at.x).into());
     let is_whole = |at: Coord| at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0;
     if may_be_degrees && mostly(&is_swapped) {
-        let warning = "its latitudes are over 90, so longitude and latitude are taken as swapped.";
-        intake.warn_of(&table.path, warning);
+        intake.warn_of(&table.path, phrase!("latitudes_over_90"));
         for at in positions.iter_mut().flatten() {
             *at = (at.y, at.x).into();
         }
     } else if may_be_degrees && mostly(&|at| is_in_degrees(at) && is_whole(at)) {
-        intake.warn_of(&table.path, format!("its coordinates are whole degrees, so a {noun} may be 70 km from where it is mapped. Export it again with five decimals or more."));
+        intake.warn_of(&table.path, phrase!("whole_degrees", noun));
     }
     Ok(positions)
 }

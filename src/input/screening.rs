@@ -9,8 +9,9 @@ use super::traps::{Records, SAME_PLACE_M, check_trap_count, place_name};
 use super::{Count, Intake, Period, StudySettings};
 use crate::domain::ledger::{Discards, Ledger, Reason};
 use crate::domain::{Exposure, Reading, Survey, Trap, Week};
-use crate::error::{Error, Locator, Place, Result, plural};
+use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
+use crate::message::phrase;
 
 /// A longer exposure is a mistyped date.
 const LONGEST_EXPOSURE_DAYS: i64 = 60;
@@ -98,8 +99,9 @@ pub fn screen(
         }
     }
     if readings.len() < ledger.used.readings {
-        let merged = plural(ledger.used.readings - readings.len(), "reading");
-        intake.warn(format!("{}: {merged} fell in the same week as another of the same trap, and each such week became one reading.", records.counts.files()));
+        let count = ledger.used.readings - readings.len();
+        let warning = phrase!("readings_merged", readings = phrase!("readings", count));
+        intake.warn_at(&records.counts.files(), warning);
     }
     Ok(Screened {
         trap_rows: kept.iter().map(|(trap, ..)| trap.place.clone()).collect(),
@@ -146,10 +148,8 @@ fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Resu
         }
         all.extend(places);
     }
-    let what = format!(
-        "some ids stand at places over {SAME_PLACE_M} m apart, and each place counts as a trap"
-    );
-    intake.warn_listing(&records.counts.files(), &what, &moved, 5);
+    let what = phrase!("id_at_several_places", metres = SAME_PLACE_M);
+    intake.warn_listing(&records.counts.files(), what, &moved, 5);
     check_trap_count(all.len(), || records.counts.files())?;
     Ok(all)
 }

@@ -5,9 +5,10 @@ use super::{Intake, StudySettings, diagnostics, placing, screening, tracts, trap
 use crate::domain::ledger::Ledger;
 use crate::domain::mask::{self, GridFault};
 use crate::domain::{Catch, Grid, Horizon, Survey, Tract, TractIndex, hexagons};
-use crate::error::{Error, Place, Result, plural, some_of};
+use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits;
+use crate::message::{Message, phrase};
 
 pub struct Study {
     pub crs: Crs,
@@ -46,12 +47,10 @@ impl Study {
         let with_weather = asked.unwrap_or(has_weather && records.counts.undated.is_none());
         if asked.is_none() && !with_weather {
             let lack = match records.counts.undated {
-                Some(_) => "the counts have no dates",
-                None => "weather.path is not set",
+                Some(_) => phrase!("counts_undated"),
+                None => phrase!("weather_unset"),
             };
-            intake.warn(format!(
-                "{lack}, so this pipeline runs only with --until density."
-            ));
+            intake.warn(phrase!("only_density", lack));
         }
         if let Some(undated) = records.counts.undated.take_if(|_| with_weather) {
             return Err(undated);
@@ -85,10 +84,10 @@ impl Study {
         };
         let outside = Vec::from_iter(survey.traps.iter().filter(|trap| trap.tract.is_none()));
         if !outside.is_empty() {
-            intake.warn(format!(
-                "{} just outside the tracts will count for the maps and the whole area, but for no tract: {}.",
-                plural(outside.len(), "trap"),
-                some_of(outside.iter().map(|trap| &trap.id), 5)
+            intake.warn(phrase!(
+                "traps_outside",
+                traps = phrase!("traps", count = outside.len()),
+                ids = Message::some_of(outside.iter().map(|trap| &trap.id), 5)
             ));
         }
         Ok(Self {
@@ -149,13 +148,13 @@ fn on_hexagons(survey: &mut Survey, settings: &StudySettings) -> Result<(Vec<Tra
 fn warn_of_left_out(ledger: &Ledger, intake: &mut Intake) {
     for group in ledger.groups().filter(|group| !group.reason.is_routine()) {
         let first = &group.entries[0];
-        intake.warn(format!(
-            "left out {} of {} because {}; the first is \"{}\" in {}.",
-            plural(group.tally.readings, "reading"),
-            plural(group.traps, "trap"),
-            group.reason.text(),
-            first.trap,
-            first.place
+        intake.warn(phrase!(
+            "readings_left_out",
+            readings = phrase!("readings", count = group.tally.readings),
+            traps = phrase!("traps", count = group.traps),
+            reason = group.reason.text(),
+            trap = first.trap,
+            place = first.place
         ));
     }
 }

@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::numbers;
 use crate::error::{Error, Locator, Place, Result};
+use crate::message::{ToMessage, phrase};
 
 /// Ends a cell that its file stored as a number or a date. It is white space, so trimming hides it.
 const TYPED: char = '\u{2028}';
@@ -81,19 +82,25 @@ impl TextTable {
         Place::within(&self.path, row.spot)
     }
 
-    pub fn error(&self, problem: impl Into<String>, mend: impl Into<String>) -> Error {
+    pub fn error(&self, problem: impl ToMessage, mend: impl Into<String>) -> Error {
         Place::file(&self.path).error(problem, mend)
     }
 
-    pub fn row_error(&self, row: &Row, problem: impl Into<String>, mend: &str) -> Error {
+    pub fn row_error(&self, row: &Row, problem: impl ToMessage, mend: &str) -> Error {
         self.place(row).error(problem, mend)
     }
 
     /// An error that quotes a cell: `"x" in column "eggs" {problem}`.
-    pub fn cell_error(&self, row: &Row, column: usize, problem: &str, mend: &str) -> Error {
+    pub fn cell_error(
+        &self,
+        row: &Row,
+        column: usize,
+        problem: impl ToMessage,
+        mend: &str,
+    ) -> Error {
         let text: String = row.cell(column).chars().take(60).collect();
         let header = &self.headers[column];
-        let problem = format!("\"{text}\" in column \"{header}\" {problem}");
+        let problem = phrase!("cell", text, header, problem);
         self.row_error(row, problem, mend)
     }
 

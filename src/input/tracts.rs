@@ -13,8 +13,9 @@ use super::table::{Row, TextTable};
 use super::words::{is_among, simplify};
 use super::{Files, Intake, Names};
 use crate::domain::Tract;
-use crate::error::{Place, Result, plural};
+use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
+use crate::message::phrase;
 
 const ID: Role = Role::new(
     "id",
@@ -167,7 +168,7 @@ fn of_layer(
         let parts = parts.iter().filter(|part| part.exterior().0.len() >= 4);
         let shape = MultiPolygon(parts.cloned().collect());
         if shape.0.is_empty() {
-            empty.push(format!("{} ({id})", row.spot));
+            empty.push(phrase!("spot_and_id", spot = row.spot, id));
         } else {
             let name = name_column.map(|column| on_one_line(row.cell(column)));
             tracts.push(Tract { id, name, shape });
@@ -181,9 +182,9 @@ fn of_layer(
         let mend = format!("Give {section}.path a layer of polygons{otherwise}.");
         return Err(table.error("the file holds no polygons", mend).naming_key());
     }
-    let count = plural(empty.len(), "feature");
-    let what = format!("left out {count} without a polygon");
-    intake.warn_listing(&Place::file(&table.path), &what, &empty, 5);
+    let features = phrase!("features", count = empty.len());
+    let what = phrase!("no_polygon", features);
+    intake.warn_listing(&Place::file(&table.path), what, &empty, 5);
     Ok(tracts)
 }
 
@@ -222,7 +223,7 @@ fn joined(features: Vec<Tract>, source: &Source, intake: &mut Intake) -> Vec<Tra
         }
     }
     repeated.dedup();
-    let what = "features that share an id were joined into one tract";
+    let what = phrase!("features_joined");
     intake.warn_listing(&source.files.place(), what, &repeated, 5);
     tracts
 }
@@ -243,7 +244,10 @@ fn ids(
     };
     let Some(column) = found.filter(|&column| !names.is_empty() || is_id(layer, column)) else {
         if source.needs_ids {
-            intake.warn_of(&table.path, format!("the tracts are numbered in the file's order. To use their own ids, name the column in {}.id.", source.section));
+            intake.warn_of(
+                &table.path,
+                phrase!("tracts_numbered", section = source.section),
+            );
         }
         let numbers = (1..=table.rows.len()).map(|number| rows_before + number);
         return Ok(numbers.map(|number| number.to_string()).collect());

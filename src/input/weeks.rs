@@ -7,6 +7,7 @@ use super::words::{is_among, words};
 use super::{YEARS, numbers};
 use crate::domain::{Calendar, Week};
 use crate::error::{Place, Result};
+use crate::message::phrase;
 
 const WORDS: &str = "w wk week s se sem semana epi ew epiweek iso epidemiologica epidemiological de of n no x eggs ovos huevos";
 
@@ -71,12 +72,12 @@ pub fn in_calendar(
     place: impl FnOnce() -> Place,
 ) -> Result<Week> {
     calendar.week(year, number).ok_or_else(|| {
-        let (name, other) = match calendar {
-            Calendar::Epi => ("epidemiological", "iso"),
-            Calendar::Iso => ("ISO", "epi"),
+        let (problem, other) = match calendar {
+            Calendar::Epi => (phrase!("no_epi_week", year, number), "iso"),
+            Calendar::Iso => (phrase!("no_iso_week", year, number), "epi"),
         };
         place().error(
-            format!("{year} has no {name} week {number}"),
+            problem,
             format!("Correct the week, or set period.weeks = \"{other}\" if the file counts weeks that way."),
         ).naming_key()
     })
@@ -163,7 +164,7 @@ impl<'a> WeekColumn<'a> {
     pub fn of(&self, stated: Option<StatedWeek>, row: &Row) -> Result<Week> {
         let label = stated.and_then(|week| Some((week.year?, week.number)));
         let label = label.ok_or_else(|| {
-            let problem = "is not a week with its year";
+            let problem = phrase!("not_a_week");
             let error = self.table.cell_error(row, self.column, problem, self.mend);
             error.naming_key()
         })?;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::some_of;
+use crate::message::Message;
 
 /// Words that a header may have or lack without changing its meaning.
 const FILLERS: &str = "de da do del dos das la el of the";
@@ -74,8 +74,8 @@ pub fn has_digit(text: &str) -> bool {
 }
 
 /// For a message: the first `most` of `names`, each in quotes.
-pub fn quoted(names: impl IntoIterator<Item = impl Display>, most: usize) -> String {
-    some_of(names.into_iter().map(|name| format!("\"{name}\"")), most)
+pub fn quoted(names: impl IntoIterator<Item = impl Display>, most: usize) -> Message {
+    Message::some_of(names.into_iter().map(|name| format!("\"{name}\"")), most)
 }
 
 /// As [`simplify`], also without fillers and a last word for a unit: `Nº de ovos` is `noovos`, and

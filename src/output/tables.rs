@@ -12,15 +12,20 @@ use crate::domain::ledger::Ledger;
 use crate::domain::{Grid, Season, Survey, Tract};
 use crate::field::Hotspot;
 use crate::gis::Crs;
+use crate::message::{Language, ToMessage};
 use crate::season::WeekFit;
 use crate::stats;
 
 pub fn left_out(ledger: &Ledger) -> Table {
+    left_out_in(ledger, Language::English)
+}
+
+pub(super) fn left_out_in(ledger: &Ledger, language: Language) -> Table {
     let rows = ledger.left_out.iter().map(|entry| {
         vec![
             Cell::text(&entry.trap),
-            Cell::text(entry.reason.text()),
-            Cell::text(&entry.place),
+            Cell::text(entry.reason.text().in_language(language)),
+            Cell::text(entry.place.to_message().in_language(language)),
             Cell::count(entry.tally.readings),
             Cell::real(entry.tally.eggs),
         ]

@@ -17,7 +17,10 @@ pub fn bytes(findings: &Findings, style: &Style) -> Result<Vec<u8>, XlsxError> {
     let sheets = [
         ("tracts", tables::tracts(tracts, grid, fit)),
         ("series", tables::series(&fit.series.weeks)),
-        ("left_out", tables::left_out(findings.ledger)),
+        (
+            "left_out",
+            tables::left_out_in(findings.ledger, style.words.language),
+        ),
     ];
     let mut book = Workbook::new();
     // Not the clock's date, so that the same inputs give the same bytes.

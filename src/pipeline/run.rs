@@ -12,6 +12,7 @@ use crate::evaluate::{Evaluation, Part, Scores};
 use crate::field::{Pattern, SpaceTimeModel};
 use crate::input::Study;
 use crate::input::climate::no_laying;
+use crate::message::Message;
 use crate::output::{Estimates, MapKind, MapSink};
 use crate::population::Drivers;
 use crate::progress::Progress;
@@ -185,14 +186,10 @@ impl Run<'_> {
         Allocator::new(&self.study.grid, &map.cells, tracts, scale, method)
     }
 
-    pub fn warnings(&self, estimates: &Estimates) -> Vec<String> {
+    pub fn warnings(&self, estimates: &Estimates) -> Vec<Message> {
         let by_tract = (self.settings.scale == SpatialScale::Tract).then_some(&self.study.grid);
         let fit = estimates.fit.as_ref();
-        let warnings = fit.map_or(Vec::new(), |fit| fit.warnings(by_tract));
-        warnings
-            .iter()
-            .map(|text| self.study.catch.reworded(text))
-            .collect()
+        fit.map_or(Vec::new(), |fit| fit.warnings(by_tract, self.study.catch))
     }
 }
 

@@ -58,7 +58,7 @@ impl Bundle {
     /// Gives all the files their names at once, with a `run.json`.
     pub fn commit(self, settings: &Value, results: Value, intake: &mut Intake) -> Result<()> {
         let plan = self.folder.plan(&[]);
-        intake.warnings.extend(plan.warnings_of_own_files());
+        plan.warnings_of_own_files().for_each(|w| intake.warn(w));
         let rest = json!({"command": self.command, "results": results});
         self.folder
             .commit(&plan, Record::new(settings, rest, intake))

@@ -67,7 +67,7 @@ impl LastRun {
             request: request(settings, until),
             inputs,
             run_json: hash_of(&settings.out.join("run.json")),
-            warnings: intake.warnings.clone(),
+            warnings: intake.warnings.iter().map(ToString::to_string).collect(),
             summary: summary.to_owned(),
         };
         // A failure is not reported: without this file, the next run only takes longer.

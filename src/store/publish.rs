@@ -165,7 +165,7 @@ impl<'a> Publisher<'a> {
             fit,
             scores,
             gallery,
-            warnings: intake.warnings_without_folders(),
+            warnings: intake.warnings_for_page(style.words.language),
         };
         progress.begin("Writing the report", 1);
         folder.stage_bytes(Product::Report, report::html(&findings, style)?)?;
@@ -196,8 +196,8 @@ impl<'a> Publisher<'a> {
     pub fn commit(self, scores: HeldOutScores, intake: &mut Intake) -> Result<CommitPlan> {
         let (folder, study) = (self.folder, self.study);
         let plan = folder.plan(&possible_maps(self.settings, study));
-        intake.warnings.extend(plan.warnings());
-        intake.warnings.extend(record::outdated_maps(folder, study));
+        let outdated = record::outdated_maps(folder, study);
+        plan.warnings().chain(outdated).for_each(|w| intake.warn(w));
         let record = record::of(
             self.settings,
             study,

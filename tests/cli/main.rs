@@ -37,3 +37,4 @@ mod support;
 mod tract_names;
 mod treehole;
 mod version1;
+mod warnings;

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::analysis::Impact;
 use super::{files, page, summary};
 use crate::control::{Request, ResultFolder, Setup};
-use crate::error::{Place, Result, plural, some_of};
+use crate::error::{Place, Result};
 use crate::input::Intake;
+use crate::message::{Message, phrase};
 
 pub struct Options<'a> {
     pub actions: &'a Path,
@@ -29,11 +30,9 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let impact = Impact::new(&setup.study.survey, &actions, options.weeks, flight_m);
     let unseen = &impact.design.without_traps;
     if !unseen.is_empty() {
-        let rows = some_of(unseen.iter().map(|&index| &actions[index].row), 3);
-        let count = plural(unseen.len(), "action");
-        intake.warn(format!(
-            "no trap stands in the area of {count}, which cannot be judged: {rows}."
-        ));
+        let rows = Message::some_of(unseen.iter().map(|&index| &actions[index].row), 3);
+        let actions = phrase!("actions", count = unseen.len());
+        intake.warn(phrase!("actions_without_traps", actions, rows));
     }
 
     let record = summary::record(&setup, &impact);

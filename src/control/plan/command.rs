@@ -6,9 +6,10 @@ use super::candidates::{self, StopKind};
 use super::visits::Plan;
 use super::{files, page, summary};
 use crate::control::{Request, ResultFolder, Setup};
-use crate::error::{Place, Result, plural, some_of};
+use crate::error::{Place, Result, plural};
 use crate::field::NEXT_WEEKS;
 use crate::input::{Intake, tracts, traps};
+use crate::message::{Message, phrase};
 use crate::stats;
 
 pub struct Options<'a> {
@@ -44,10 +45,10 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let later =
         candidates::mark_treated(&mut candidates, &actions, &study.survey, &settings.control);
     if !later.is_empty() {
-        intake.warn(format!(
-            "the plan is for the four weeks after the last count, so it does not pass over {} with a later start: {}. If those are done already, add the newer counts.",
-            plural(later.len(), "action"),
-            some_of(later.iter().map(|action| &action.row), 3)
+        intake.warn(phrase!(
+            "actions_after_plan",
+            actions = phrase!("actions", count = later.len()),
+            rows = Message::some_of(later.iter().map(|action| &action.row), 3)
         ));
     }
     let plan = Plan::new(
@@ -63,10 +64,10 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
         return Err(Place::file(request.pipeline).error(problem, mend));
     }
     if plan.stops.len() < options.visits {
-        intake.warn(format!(
-            "the plan has only {}: every other place is within {} m of one (control.focus_m), was just treated, or has no people or no trap being read.",
-            plural(plan.stops.len(), "stop"),
-            settings.control.focus_m
+        intake.warn(phrase!(
+            "few_stops",
+            stops = phrase!("stops", count = plan.stops.len()),
+            metres = settings.control.focus_m
         ));
     }
 
@@ -103,8 +104,8 @@ fn people(setup: &Setup, intake: &mut Intake) -> Result<Option<Vec<f64>>> {
         .zip(&people)
         .filter(|(_, people)| people.is_none());
     let ids: Vec<_> = unknown.map(|(tract, _)| &tract.id).collect();
-    let what = format!("tracts without a population are given the median, {median}");
-    intake.warn_listing(&source.files.place(), &what, &ids, 5);
+    let what = phrase!("population_median", median);
+    intake.warn_listing(&source.files.place(), what, &ids, 5);
     Ok(Some(
         people.iter().map(|own| own.unwrap_or(median)).collect(),
     ))

@@ -9,8 +9,9 @@ use super::patches::Patches;
 use super::{files, page, summary, treatments};
 use crate::control::{Request, ResultFolder, Setup};
 use crate::domain::{Action, Survey};
-use crate::error::{Place, Result, plural};
+use crate::error::{Place, Result};
 use crate::input::Intake;
+use crate::message::phrase;
 use crate::population::WeatherModel;
 
 /// Unless the user says how many, the weeks run this far past the last action's start.
@@ -69,9 +70,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     };
     let outcome = Outcome::new(study, &model.local, &simulation, weeks);
     if outcome.treated_km2 <= 0.0 {
-        intake.warn(
-            "no action covers a mapped place. Check their places, or make grid.reach longer.",
-        );
+        intake.warn(phrase!("nothing_covered"));
     }
 
     let mut text = summary::printed(&setup, &outcome, &treatments);
@@ -120,18 +119,12 @@ fn weeks(
         .min(next + FURTHEST_WEEKS);
     let past = starts.partition_point(|(week, _)| *week < next);
     if past > 0 {
-        intake.warn(format!(
-            "{}: this action starts before the last count ({} like it in all). If it was done, the counts and so the maps \"without\" already show its effect, and it is counted twice. `ovimap control impact` judges past actions.",
-            starts[0].1.row,
-            plural(past, "action")
-        ));
+        let actions = phrase!("actions", count = past);
+        intake.warn_at(&starts[0].1.row, phrase!("action_past", actions));
     }
     if let late @ [(_, action), ..] = &starts[starts.partition_point(|(week, _)| *week < end)..] {
-        intake.warn(format!(
-            "{}: this action starts after the last week that is simulated ({} like it in all). Raise --weeks to see it.",
-            action.row,
-            plural(late.len(), "action")
-        ));
+        let actions = phrase!("actions", count = late.len());
+        intake.warn_at(&action.row, phrase!("action_late", actions));
     }
     Ok(first..end)
 }

@@ -5,8 +5,9 @@ use geo_types::MultiPolygon;
 
 use crate::control::Setup;
 use crate::domain::{Action, DateSpan, Efficacy, Measure};
-use crate::error::{Result, plural};
+use crate::error::Result;
 use crate::input::Intake;
+use crate::message::phrase;
 
 #[derive(Clone)]
 pub struct Treatment {
@@ -55,11 +56,8 @@ pub fn of(actions: &[Action], setup: &Setup, intake: &mut Intake) -> Result<Vec<
     }
     let mut unnamed = actions.iter().filter(|action| action.kind.is_empty());
     if let Some(first) = unnamed.next() {
-        let rows = plural(1 + unnamed.count(), "row");
-        intake.warn(format!(
-            "{}: no action is named, so it is taken as source reduction ({rows} like it in all).",
-            first.row
-        ));
+        let rows = phrase!("rows", count = 1 + unnamed.count());
+        intake.warn_at(&first.row, phrase!("action_unnamed", rows));
     }
     Ok(treatments)
 }

@@ -10,6 +10,7 @@ use crate::input::dates::{self, DateColumns};
 use crate::input::numbers;
 use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
+use crate::message::phrase;
 
 pub const INSTALLED: Role = Role::new(
     "installed",
@@ -187,7 +188,10 @@ impl<'a> ExposureColumns<'a> {
         };
         if let (Some((column, key)), None, None) = (lacking, days, settings.exposure_days) {
             let header = &table.headers[column];
-            columns.warn(format!("each trap is taken to have stood for seven days. If \"{header}\" is when it was {key}, set traps.columns.{key}."));
+            columns.warn(match key == INSTALLED.key {
+                true => phrase!("maybe_installed", header),
+                false => phrase!("maybe_collected", header),
+            });
         }
         Ok(Some(Self {
             settings,

@@ -7,6 +7,7 @@ use crate::input::columns::{Columns, Guess, Role};
 use crate::input::numbers;
 use crate::input::table::Row;
 use crate::input::words::{folded, is_among, words};
+use crate::message::phrase;
 
 /// It has no usual headers, since a table may have several columns of notes.
 const NOTE: Role = Role::new("note", "");
@@ -73,9 +74,7 @@ impl<'a> Notes<'a> {
         let others = Vec::from_iter(columns.unused().filter(holds_own));
         if !own.is_empty() && found.is_empty() && others.is_empty() {
             let key = columns.key(&NOTE);
-            columns.warn(format!(
-                "traps.unread is not used, since no column of notes was found. Name it in {key}."
-            ));
+            columns.warn(phrase!("no_notes_column", key));
         }
         Ok(Self {
             columns: found,

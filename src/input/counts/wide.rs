@@ -11,6 +11,7 @@ use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::quoted;
 use crate::input::{dates, weeks};
+use crate::message::phrase;
 
 /// Fewer columns named `1`, `2` or `X1` are likelier something else than weeks.
 const FEWEST_NUMBERED_WEEKS: usize = 3;
@@ -137,9 +138,7 @@ fn check_others(table: &TextTable, found: &[DatedColumn], columns: &mut Columns)
     }
     if !skipped.is_empty() {
         let names = quoted(skipped, 5);
-        columns.warn(format!(
-            "some columns begin like the weeks' but are no week or date, and are not read: {names}."
-        ));
+        columns.warn(phrase!("columns_like_weeks", names));
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ use crate::domain::Exposure;
 use crate::error::{Place, Result};
 use crate::input::words::{as_key, as_value, folded, mentions, quoted, simplify};
 use crate::input::{Intake, numbers};
+use crate::message::phrase;
 
 /// No trap is carried from one of these to another.
 const TOWNS: &str = "municipio municipality muni mun cidade ciudad city town village county comuna canton \
@@ -202,11 +203,8 @@ fn best<'a>(areas: impl Iterator<Item = &'a Area>, rows: &Rows) -> Option<&'a Ar
 fn tell(rows: &Rows, area: &Area, id: &str, intake: &mut Intake) {
     let files = Vec::from_iter(rows.tables.iter().map(|(table, _)| table.path.clone()));
     let example = quoted(rows.ids.iter().find(|id| id.contains(SEPARATOR)), 1);
-    intake.warn(format!(
-        "{}: the trap numbers start again in each \"{header}\", so traps are told apart by \"{header}\" and \"{id}\" together, as in {example}.",
-        Place::among(&files),
-        header = area.header,
-    ));
+    let warning = phrase!("ids_restart", header = area.header, id, example);
+    intake.warn_at(&Place::among(&files), warning);
 }
 
 /// Adds to the ids whichever of the `unused` columns tell traps apart. `id` is the header of the ids.

@@ -5,11 +5,12 @@ use std::collections::{HashMap, HashSet};
 use chrono::{Datelike, NaiveDate};
 
 use crate::domain::{Calendar, Week};
-use crate::error::{Locator, plural};
+use crate::error::Locator;
 use crate::input::columns::Columns;
 use crate::input::dates::{self, DateOrder};
 use crate::input::weeks::StatedWeek;
 use crate::input::words::as_value;
+use crate::message::{Message, phrase};
 use crate::stats;
 
 /// Swapping its day and month moves a date by 27 days or more. So a date is taken as swapped if it is over
@@ -84,10 +85,8 @@ pub fn mend_swapped(visits: &mut [Visit], calendar: Calendar, columns: &mut Colu
         }
     }
     if let Some((spot, day, swapped)) = example {
-        columns.warn(format!(
-            "the weeks show that day and month are swapped in {}, which were put right: in {spot}, {day} is taken as {swapped}. A spreadsheet does this; check the original.",
-            plural(mended, "date")
-        ));
+        let dates = phrase!("dates", count = mended);
+        columns.warn(phrase!("day_and_month_swapped", dates, spot, day, swapped));
     }
 }
 
@@ -146,23 +145,25 @@ pub fn mend_new_years(visits: &mut [Visit], calendar: Calendar, columns: &mut Co
         }
     }
     if let Some((spot, year, number, week)) = example {
-        columns.warn(format!(
-            "week {number} of {year} in {spot} stands among the weeks at the other end of that year, so it is taken as {week} ({}).",
-            week.span()
+        let days = week.span();
+        columns.warn(phrase!(
+            "week_in_other_year",
+            number,
+            year,
+            spot,
+            week,
+            days
         ));
     }
 }
 
 /// How to have the file's weeks decide. `dates_are_named`: the user has named a column of dates.
-pub fn advice(key: &str, header: &str, dates_are_named: bool) -> String {
-    let also = match dates_are_named {
-        true => ", and name no column of dates",
-        false => "",
-    };
-    format!(
-        "To take the file's weeks, set {key} = {}{also}.",
-        as_value(header)
-    )
+pub fn advice(key: &str, header: &str, dates_are_named: bool) -> Message {
+    let value = as_value(header);
+    match dates_are_named {
+        true => phrase!("take_weeks_not_dates", key, value),
+        false => phrase!("take_weeks", key, value),
+    }
 }
 
 /// Says where the weeks that hold the `middles` of the exposures are not those that the rows state.
@@ -170,7 +171,7 @@ pub fn compare(
     visits: &[Visit],
     middles: &[Option<NaiveDate>],
     calendar: Calendar,
-    advice: &str,
+    advice: &Message,
     columns: &mut Columns,
 ) {
     // Each row's place, its stated week, and the week of its dates.
@@ -202,32 +203,37 @@ pub fn compare(
                     <= 8 * HashSet::<_>::from_iter(differing.iter().map(|row| row.1)).len()));
     let (spot, stated, dated) = first;
     if are_whole && is_constant {
-        let weeks = plural(shift.unsigned_abs() as usize, "week");
-        let way = if shift > 0 { "behind" } else { "ahead of" };
-        let how_many = if differing.len() == all.len() {
-            "its"
-        } else {
-            "some of its"
+        let weeks = phrase!("weeks", count = shift.unsigned_abs());
+        let shift = match shift > 0 {
+            true => phrase!("behind", weeks),
+            false => phrase!("ahead", weeks),
         };
-        return columns.warn(format!(
-            "{how_many} week numbers are {weeks} {way} its dates, which are used: its {stated} is {dated} here."
-        ));
+        return columns.warn(match differing.len() == all.len() {
+            true => phrase!("all_weeks_shifted", shift, stated, dated),
+            false => phrase!("some_weeks_shifted", shift, stated, dated),
+        });
     }
     let (other, name) = match calendar {
         Calendar::Epi => (Calendar::Iso, "iso"),
         Calendar::Iso => (Calendar::Epi, "epi"),
     };
     let advice = match weeks(other).iter().all(|row| offset(row) == 0) {
-        true => format!("They agree with period.weeks = \"{name}\"."),
-        false => advice.to_owned(),
+        true => phrase!("weeks_agree_with", name),
+        false => advice.clone(),
     };
-    let split = match are_whole {
-        true => "",
-        false => ", so one round of visits may be split over two weeks",
+    let outcome = match are_whole {
+        true => phrase!("dates_used"),
+        false => phrase!("dates_split_a_round"),
     };
-    columns.warn(format!(
-        "its dates and weeks disagree in {} of {}: {spot} says {stated}, but by its dates it is in {dated}. The dates are used{split}. {advice}",
-        differing.len(),
-        plural(all.len(), "reading")
+    let (some, all) = (differing.len(), phrase!("readings", count = all.len()));
+    columns.warn(phrase!(
+        "weeks_disagree",
+        some,
+        all,
+        spot,
+        stated,
+        dated,
+        outcome,
+        advice
     ));
 }

@@ -8,6 +8,7 @@ use geo_types::Coord;
 use super::{Rows, distance_m};
 use crate::domain::Calendar;
 use crate::input::table::TextTable;
+use crate::message::{Message, phrase};
 
 /// A fix that is taken again at each visit falls within this distance of the trap's earlier ones.
 const FIX_ERROR_M: f64 = 50.0;
@@ -19,10 +20,10 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub fn text(self) -> &'static str {
+    pub fn text(self) -> Message {
         match self {
-            Self::NeverVaries => "is the same for every trap",
-            Self::NumbersRows => "only numbers the rows",
+            Self::NeverVaries => phrase!("id_never_varies"),
+            Self::NumbersRows => phrase!("id_numbers_rows"),
         }
     }
 }

@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use super::Rows;
 use crate::domain::Exposure;
-use crate::error::{Result, plural};
+use crate::error::Result;
 use crate::input::columns::position;
 use crate::input::counts::{Count, Counts};
 use crate::input::words::{as_key, as_value, quoted};
 use crate::input::{Intake, numbers};
+use crate::message::{Message, phrase};
 use crate::stats;
 
 /// Visits this far apart are not weekly, even with a holiday between.
@@ -44,12 +45,13 @@ pub fn check_exposure(counts: &Counts, pairs: &[Pair], intake: &mut Intake) {
     let gaps = gaps.map(|(one, next)| (next.installed - one.installed).num_days() as f64);
     let usual = stats::median(gaps.filter(|&days| days > 0.0));
     if let Some(days) = usual.filter(|&days| days >= LEAST_FORTNIGHT_DAYS) {
-        intake.warn(format!(
-            "{}: a trap's readings are {days:.0} days apart, and nothing states their exposure, so it is taken as 7 days. If the paddles stay in the field all that time, every result is {:.1} times too high: set traps.exposure_days = {:.0}. If they stay a week, set it to 7.",
-            counts.files(),
-            days / 7.0,
-            days.min(60.0)
-        ));
+        let warning = phrase!(
+            "exposure_assumed",
+            days = Message::rounded(days, 0),
+            times = Message::rounded(days / 7.0, 1),
+            setting = Message::rounded(days.min(60.0), 0)
+        );
+        intake.warn_at(&counts.files(), warning);
     }
 }
 
@@ -96,16 +98,14 @@ pub fn check_duplicates(
     else {
         return Ok(());
     };
-    let problem = format!(
-        "in {}, a trap has another count for the same days, with another \"{header}\"",
-        plural(twins.len(), "reading")
-    );
+    let readings = phrase!("readings", count = twins.len());
+    let problem = phrase!("counts_of_two_kinds", readings, header);
     let mend = |example: &str| {
-        format!(
-            "To keep one kind, set traps.where.{} = {}. To add them up, set traps.columns.paddle = {}. If they are different traps, list that column with the id's in traps.columns.id.",
-            as_key(header),
-            as_value(example),
-            as_value(header)
+        phrase!(
+            "keep_one_kind",
+            key = as_key(header),
+            example = as_value(example),
+            column = as_value(header)
         )
     };
     let conflicts = twins
@@ -113,9 +113,13 @@ pub fn check_duplicates(
         .filter(|[one, next]| one.exposure == next.exposure);
     if 8 * conflicts.count() >= counts.found.len() {
         let problem = format!("{problem} ({})", quoted(&values, 5));
-        return Err(counts.files().error(problem, mend(values[0])).naming_key());
+        return Err(counts
+            .files()
+            .error(problem, mend(values[0]).to_string())
+            .naming_key());
     }
     // Warnings reach the report, and the column may hold people's names.
-    intake.warn(format!("{}: {problem}. {}", counts.files(), mend("…")));
+    let warning = phrase!("problem_and_mend", problem, mend = mend("…"));
+    intake.warn_at(&counts.files(), warning);
     Ok(())
 }

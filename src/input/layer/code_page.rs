@@ -6,6 +6,7 @@ use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use super::file::File;
 use crate::error::Result;
 use crate::input::{Intake, text};
+use crate::message::phrase;
 
 /// Where the header has its language driver id.
 const LANGUAGE_DRIVER_AT: usize = 29;
@@ -63,7 +64,7 @@ impl CodePage {
             let is_unknown = !label.is_empty() && !label.contains("UTF") && label != "65001";
             if guess != WINDOWS_1252 || (is_unknown && str::from_utf8(body).is_err()) {
                 let name = guess.name();
-                intake.warn_of(&dbf.path, format!("no .cpg states a code page that fits it, and it was read as {name}. If names come out wrong, save it as UTF-8."));
+                intake.warn_of(&dbf.path, phrase!("no_code_page", name));
             }
             Self::Utf8Or(guess)
         }))

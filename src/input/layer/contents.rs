@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::gis::{Crs, is_in_degrees};
 use crate::input::Intake;
 use crate::input::table::TextTable;
+use crate::message::phrase;
 
 pub struct Layer {
     pub table: TextTable,
@@ -36,8 +37,7 @@ impl Layer {
         let crs = match (&self.crs, given) {
             (Some(stated), Some(given)) if stated.name() != given.name() => {
                 let (own, given) = (stated.name(), given.name());
-                let warning =
-                    format!("the file states {own}, so {section}.crs ({given}) is not used.");
+                let warning = phrase!("crs_unused", own, section, given);
                 intake.warn_of(&self.table.path, warning);
                 stated.clone()
             }

@@ -8,6 +8,7 @@ use tempfile::NamedTempFile;
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits::{self, Limit};
+use crate::message::ToMessage;
 
 /// GDAL's names for its drivers.
 pub const GEOPACKAGE: &str = "GPKG";
@@ -57,7 +58,7 @@ impl File<'_> {
         })
     }
 
-    pub fn error(&self, problem: impl Into<String>, mend: &str) -> Error {
+    pub fn error(&self, problem: impl ToMessage, mend: &str) -> Error {
         Place::file(&self.path).error(problem, mend)
     }
 

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::input::words::quoted;
+use crate::message::phrase;
 
 pub fn read(root: &Element, file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
     let mut folders = Vec::new();
@@ -29,12 +30,7 @@ pub fn read(root: &Element, file: &File, choice: Choice, intake: &mut Intake) ->
         folders.retain(|folder| folder.children.iter().any(is_tract));
         if folders.len() > 1 {
             let (names, key) = (quoted(folders.iter().map(name), 5), choice.key);
-            intake.warn_of(
-                &file.path,
-                format!(
-                    "the polygons of folders {names} are all taken as tracts. To choose, set {key}."
-                ),
-            );
+            intake.warn_of(&file.path, phrase!("all_folders_taken", names, key));
         }
     }
 

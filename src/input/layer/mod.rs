@@ -24,6 +24,7 @@ mod xml;
 use super::Intake;
 use super::table::TextTable;
 use crate::error::{Place, Result};
+use crate::message::phrase;
 
 use choice::Choice;
 pub use choice::{Files, Kind, Wanted};
@@ -55,7 +56,7 @@ pub fn read(files: &Files, wanted: Wanted, intake: &mut Intake) -> Result<Vec<La
         }
         // A service that answers in pages ends with an empty one.
         if format != Format::Json {
-            intake.warn_of(path, "the file has no rows.");
+            intake.warn_of(path, phrase!("no_rows"));
         }
     }
     Ok(all)

@@ -17,6 +17,7 @@ use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::input::table::TextTable;
+use crate::message::phrase;
 
 /// No CRS has a larger coordinate, so one comes only from a damaged file.
 const FARTHEST: f64 = 1e12;
@@ -35,8 +36,7 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
             (dbf.headers, dbf.records)
         }
         None => {
-            let warning = "there is no .dbf beside it, so its features have no attributes.";
-            intake.warn_of(path, warning);
+            intake.warn_of(path, phrase!("no_dbf"));
             (Vec::new(), vec![Some(StringRecord::new()); shapes.len()])
         }
     };
@@ -51,7 +51,7 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
         None => None,
     };
     if crs.is_none() {
-        intake.warn_of(path, "no readable .prj states its CRS; unless the key `crs` is set, degrees are taken as WGS 84.");
+        intake.warn_of(path, phrase!("no_prj"));
     }
     Ok(Layer { table, shapes, crs })
 }

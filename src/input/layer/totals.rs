@@ -1,9 +1,10 @@
 //! Rows that sum up a table or comment on it, and are no part of it.
 
-use crate::error::{Place, plural};
+use crate::error::Place;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{is_among, words};
 use crate::input::{Intake, numbers, weeks};
+use crate::message::phrase;
 
 const LABELS: &str = "total totals totais totales subtotal sum soma suma somatorio mean average media promedio ipo ido imo";
 /// What may stand beside a label.
@@ -57,8 +58,11 @@ pub fn remove(table: &mut TextTable, intake: &mut Intake) {
     };
     let totals = labelled.iter().filter(|row| !is_ordinary(row));
     let totals: Vec<_> = totals.map(|row| row.spot).collect();
-    let what = format!("skipped {} of totals or means", plural(totals.len(), "row"));
-    intake.warn_listing(&Place::file(&table.path), &what, &totals, 5);
+    let what = phrase!(
+        "totals_skipped",
+        rows = phrase!("rows", count = totals.len())
+    );
+    intake.warn_listing(&Place::file(&table.path), what, &totals, 5);
     table
         .rows
         .retain(|r| totals.binary_search(&r.spot).is_err());

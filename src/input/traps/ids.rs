@@ -8,7 +8,8 @@ use crate::input::columns::{Columns, Guess, Role, position};
 use crate::input::cross_checks::areas::SEPARATOR;
 use crate::input::cross_checks::{Rows, identity};
 use crate::input::table::{Row, TextTable};
-use crate::input::words::{is_among, simplify};
+use crate::input::words::{is_among, quoted, simplify};
+use crate::message::phrase;
 
 pub const ID: Role = Role::new(
     "id",
@@ -55,7 +56,7 @@ pub fn choose(
                 && let Some(fault) = fault(column)
             {
                 let (header, key) = (&table.headers[column], columns.key(&ID));
-                columns.warn(format!("\"{header}\" {}, so it may not be the trap's id. To tell traps by position, set {key} = [].", fault.text()));
+                columns.warn(phrase!("id_doubtful", header, fault = fault.text(), key));
             }
             chosen
         }
@@ -99,14 +100,12 @@ fn unasked(
         return Ok(found);
     };
     let instead = match found {
-        Some(column) => format!("\"{}\"", table.headers[column]),
-        None if is_located => "their positions".to_owned(),
+        Some(column) => quoted([&table.headers[column]], 1),
+        None if is_located => phrase!("their_positions"),
         None => return Ok(Some(first)),
     };
     let (header, fault) = (&table.headers[first], fault.text());
-    columns.warn(format!(
-        "\"{header}\" {fault}, so traps are told by {instead}."
-    ));
+    columns.warn(phrase!("id_replaced", header, fault, instead));
     Ok(found)
 }
 

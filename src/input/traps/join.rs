@@ -3,12 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use super::sites::{Position, Site, check_trap_count};
-use crate::error::{Place, Result, plural};
+use crate::error::{Place, Result};
 use crate::input::Intake;
 use crate::input::cross_checks::Rows;
 use crate::input::cross_checks::areas::SEPARATOR;
 use crate::input::table::TextTable;
 use crate::input::words::{as_value, folded, quoted};
+use crate::message::phrase;
 
 /// An id as a spreadsheet or another typist might leave it.
 pub fn normalized(id: &str) -> Vec<String> {
@@ -36,7 +37,7 @@ pub fn join(
         for (row, id) in table.rows.iter().zip(&counts.ids[range.clone()]) {
             row_sites.push(*known.entry(id.clone()).or_insert_with(|| {
                 if let Some(&Some(site)) = alike.get(&normalized(id)) {
-                    respelt.push(format!("\"{id}\" as \"{}\"", sites[site].id));
+                    respelt.push(phrase!("id_as", id, listed = sites[site].id));
                     return site;
                 }
                 sites.push(Site {
@@ -49,9 +50,8 @@ pub fn join(
             }));
         }
         check_trap_count(known.len(), || Place::file(&table.path))?;
-        let count = plural(respelt.len(), "id");
-        let what = format!("took {count} for a trap's that differs only in case, accents or zeros");
-        intake.warn_listing(&Place::file(&table.path), &what, &respelt, 3);
+        let what = phrase!("ids_respelt", ids = phrase!("ids", count = respelt.len()));
+        intake.warn_listing(&Place::file(&table.path), what, &respelt, 3);
         // One file for each town of a state may hold no trap of the list, if another does.
         let is_qualified = counts.ids[range.clone()]
             .iter()

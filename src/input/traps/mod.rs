@@ -17,6 +17,7 @@ use super::{Count, Files, Intake, Names, positions};
 use crate::domain::Calendar;
 use crate::error::{Place, Result};
 use crate::gis::Crs;
+use crate::message::phrase;
 pub(super) use join::normalized;
 pub use sites::{Position, SAME_PLACE_M, Site, check_trap_count, place_name};
 pub use source::{Condition, NamedColumns, ROLES, Source};
@@ -69,7 +70,7 @@ pub fn read_sites(source: &Source, calendar: Calendar, intake: &mut Intake) -> R
     // A copy, whose columns are not reported. Counts help to tell the traps apart, but a table need not have any.
     let mut copy = located(&mut Intake::default())?;
     if let Err(error) = copy.project(source, intake) {
-        intake.warn(format!("a run would stop at {}", error.on_one_line()));
+        intake.warn(phrase!("run_would_stop", error = error.on_one_line()));
     }
     let has_counts = copy
         .read_counts(source, calendar, &mut Intake::default())

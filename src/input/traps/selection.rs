@@ -8,6 +8,7 @@ use crate::input::Intake;
 use crate::input::columns::position;
 use crate::input::layer::Layer;
 use crate::input::words::{as_key, folded, quoted};
+use crate::message::phrase;
 
 /// Each condition holds for the tables that have its column, and some table must. `groups` are the traps'
 /// layers and the counts'; neither may lose all its rows.
@@ -85,8 +86,8 @@ fn apply(
         .iter()
         .filter(|value| !found.contains(&folded(value)));
     if !verdicts.is_empty() {
-        let what = format!("no row has these values of {key}");
-        intake.warn_listing(&files, &what, &Vec::from_iter(absent), 5);
+        let what = phrase!("values_absent", key);
+        intake.warn_listing(&files, what, &Vec::from_iter(absent), 5);
     }
     Ok(())
 }

@@ -14,6 +14,7 @@ use crate::input::dates::OrderHints;
 use crate::input::layer::Layer;
 use crate::input::table::TextTable;
 use crate::input::{Intake, positions};
+use crate::message::phrase;
 
 pub struct Tables<'a> {
     layers: &'a [Layer],
@@ -47,7 +48,7 @@ impl<'a> Tables<'a> {
         for (layer, columns) in self.layers.iter().zip(&mut self.columns) {
             all.extend(positions::read(
                 layer,
-                ("trap", "traps"),
+                (phrase!("trap"), "traps"),
                 crs,
                 columns,
                 intake,

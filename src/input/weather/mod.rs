@@ -19,7 +19,8 @@ use super::dates::OrderHints;
 use super::layer::{self, Kind, Wanted};
 use super::table::{Row, TextTable};
 use crate::domain::{Calendar, DailyRecord};
-use crate::error::{Error, Result, plural};
+use crate::error::{Error, Result};
+use crate::message::phrase;
 use measurements::Measurements;
 use settings::{SECTION, WeatherSettings};
 pub use settings::{Source, WeatherUnit};
@@ -110,7 +111,7 @@ pub fn read(
     };
     let rain = pool.rain.days(|mean, count| mean * count);
     if let Some(warning) = rain.as_ref().and_then(rain::too_little) {
-        intake.warn(format!("{}: {warning}", source.files.place()));
+        intake.warn_at(&source.files.place(), warning);
     }
     Ok(Observations {
         temperature: (pool.temperature.days(|mean, _| mean))
@@ -162,8 +163,7 @@ fn read_table<'a>(
         };
         let moment = timing.moment(row);
         if matches!(moment, Ok(None)) && index + 1 == table.rows.len() && index > 0 {
-            let warning = "the last row has no date, and is skipped as a total.";
-            intake.warn(format!("{}: {warning}", table.place(row)));
+            intake.warn_at(&table.place(row), phrase!("last_row_skipped"));
             break;
         }
         let (mean, rain) = (get(&variables.mean), get(&variables.rain));
@@ -195,15 +195,13 @@ fn read_table<'a>(
         }
     }
     if let Some(Error::Input { place, problem, .. }) = faults.first() {
-        let count = plural(faults.len(), "value");
-        intake.warn(format!(
-            "{place}: {problem}, and is left out ({count} like it in all)."
-        ));
+        let values = phrase!("values", count = faults.len());
+        intake.warn_at(place, phrase!("value_left_out", problem, values));
     }
     Ok(no_temperature)
 }
 
 fn undated(table: &TextTable, row: &Row) -> Error {
-    let problem = "the row has weather but no date";
+    let problem = phrase!("weather_undated");
     table.row_error(row, problem, "Add its date, or remove the row.")
 }

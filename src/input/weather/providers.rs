@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, NaiveDateTime};
 
-use crate::error::plural;
 use crate::input::table::{Row, TextTable, typed};
 use crate::input::words::{is_among, simplify};
 use crate::input::{Intake, dates, numbers};
+use crate::message::phrase;
 
 /// GHCN-Daily's names for the measurements that are read.
 const GHCN_ELEMENTS: [&str; 4] = ["TAVG", "TMIN", "TMAX", "PRCP"];
@@ -252,11 +252,11 @@ pub fn honour_flags(table: &mut TextTable, intake: &mut Intake) {
             format!("{name}: {}", Vec::from_iter(flags).join(", "))
         };
         let flags = Vec::from_iter(flagged.into_iter().map(listed)).join("; ");
-        let values = plural(count, "value");
-        intake.warn_of(&table.path, format!("NOAA has flagged {values} as wrong, incomplete or not reported ({flags}), which are taken as missing."));
+        let values = phrase!("values", count);
+        intake.warn_of(&table.path, phrase!("noaa_flagged", values, flags));
     }
     if layout == Layout::Gsod {
-        intake.warn_of(&table.path, "NOAA retired GSOD in August 2025, so it has no later days. For those, use GHCN-Daily, NASA POWER or Open-Meteo.");
+        intake.warn_of(&table.path, phrase!("gsod_retired"));
     }
 }
 

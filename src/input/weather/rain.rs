@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::input::columns::{Columns, Guess, Role};
 use crate::input::numbers;
 use crate::input::words::{as_value, quoted};
+use crate::message::{Message, phrase};
 
 pub const RAIN: Role = Role::new(
     "rain",
@@ -45,13 +46,13 @@ pub fn find(columns: &mut Columns) -> Result<Option<usize>> {
         columns.note(format!("no rain from {names}"));
     } else {
         let (key, example) = (columns.key(&RAIN), as_value(&table.headers[first]));
-        columns.warn(format!("what looks like rain in {names} is not used. To use it, name one column, as in {key} = {example}."));
+        columns.warn(phrase!("rain_unused", names, key, example));
     }
     Ok(found)
 }
 
 /// A warning of a record so dry that its zeros may be gaps, or its unit wrong.
-pub fn too_little(rain: &DailyRecord) -> Option<String> {
+pub fn too_little(rain: &DailyRecord) -> Option<Message> {
     /// Only a desert or a dry season has no rain for so long.
     const LONG_DAYS: usize = 56;
     /// Where it rains one day in ten, a year brings far more than this.
@@ -59,16 +60,10 @@ pub fn too_little(rain: &DailyRecord) -> Option<String> {
     let (days, total) = (rain.values().len(), rain.values().sum::<f64>());
     let wet_days = rain.values().filter(|&mm| mm > 0.0).count();
     let is_slight = total * DAYS_PER_YEAR < LEAST_YEARLY_MM * days as f64 && 10 * wet_days >= days;
-    let advice = match (days >= LONG_DAYS, is_slight) {
-        (true, true) => {
-            "though it often rains. If it is in inches, set weather.units.rain = \"inches\""
-        }
-        (true, false) if total < 1.0 => {
-            "which is next to nothing. Unless the place was truly so dry, its zeros are days without a measurement: use another column or station"
-        }
-        _ => return None,
-    };
-    Some(format!(
-        "the rain sums to {total:.1} mm in {days} days, {advice}."
-    ))
+    let mm = Message::rounded(total, 1);
+    match (days >= LONG_DAYS, is_slight) {
+        (true, true) => Some(phrase!("rain_slight", mm, days)),
+        (true, false) if total < 1.0 => Some(phrase!("rain_next_to_nothing", mm, days)),
+        _ => None,
+    }
 }

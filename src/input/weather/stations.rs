@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use super::Source;
 use super::measurements::RepeatedDays;
 use super::settings::SECTION;
-use crate::error::{Result, plural};
+use crate::error::Result;
 use crate::input::columns::{Columns, Guess, Role};
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{as_value, folded, quoted};
 use crate::input::{Files, Intake};
+use crate::message::phrase;
 
 const STATION: Role = Role::new("station", "");
 const GUESS: Guess = Guess::by_words(
@@ -117,8 +118,8 @@ impl Stations {
                 Err(files.place().error(problem, mend).naming_key())
             }
             _ if are_few => {
-                let days = plural(days, "day");
-                intake.warn(format!("{place}: {day} is given twice, with different weather. What differs is left out ({days} like it in all)."));
+                let days = phrase!("days", count = days);
+                intake.warn_at(place, phrase!("day_twice", day, days));
                 Ok(())
             }
             _ => {

@@ -287,6 +287,7 @@ fn rain_that_sums_to_next_to_nothing_is_pointed_out() {
         rain::too_little(&DailyRecord::new(
             days.map(|(n, day)| (day, mm(n))).collect(),
         )?)
+        .map(|warning| warning.to_string())
     };
     assert!(warning(|_| 0.0).unwrap().contains("next to nothing"));
     assert!(

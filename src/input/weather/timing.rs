@@ -11,6 +11,7 @@ use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
 use crate::input::words::simplify;
 use crate::input::{Intake, numbers};
+use crate::message::phrase;
 use crate::stats;
 
 const DATE: Role = Role::new(
@@ -116,8 +117,8 @@ impl<'a> TimeColumns<'a> {
         }
         if let Some(&first) = days.first().filter(|_| timing.is_weekly) {
             let start = timing.week_start(first);
-            let (end, rain) = (add_days(start, 6), "its rain as the week's total");
-            intake.warn_of(&table.path, format!("the weather is weekly. Its first week is taken as {start} to {end}, and {rain}. Daily weather predicts better."));
+            let end = add_days(start, 6);
+            intake.warn_of(&table.path, phrase!("weather_weekly", start, end));
         }
         Ok(timing)
     }
@@ -171,7 +172,7 @@ impl<'a> TimeColumns<'a> {
             }
         };
         if date.is_none() && !numbers::is_missing(row.cell(last)) {
-            let problem = "makes no date with the year and any month beside it";
+            let problem = phrase!("makes_no_date");
             let mend = "Correct the row.";
             return Err(self.table.cell_error(row, last, problem, mend));
         }
@@ -289,8 +290,7 @@ impl HourColumn {
                 columns.note(format!("hours moved from UTC by {offset:+}"));
             }
             None => {
-                let warning = "its hours are left as they are. A run moves them from UTC to the traps' time zone; weather.utc_offset sets that.";
-                intake.warn_of(&table.path, warning);
+                intake.warn_of(&table.path, phrase!("hours_unmoved"));
             }
         }
         Ok(Some(hours))
@@ -309,7 +309,7 @@ impl HourColumn {
             Some(time) => Ok(time.minute + self.offset_minutes),
             None => {
                 let mend = "Write times like 13:00.";
-                Err(table.cell_error(row, self.column, "has no time of day", mend))
+                Err(table.cell_error(row, self.column, phrase!("no_time_of_day"), mend))
             }
         }
     }

@@ -7,6 +7,7 @@ use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{header_words, is_among, simplify};
 use crate::input::{Intake, numbers};
+use crate::message::{Message, ToMessage, phrase};
 use crate::stats;
 
 /// What stations write for a missing value.
@@ -108,7 +109,7 @@ impl<'a> Variables<'a> {
             let unit = temperature_unit(&values, rains.as_ref(), layout);
             degrees = unit.ok_or_else(|| unit_error(table, "temperature", &values))?;
             if degrees != WeatherUnit::Metric {
-                shown.push(format!("temperature in {}", degrees.name()));
+                shown.push(phrase!("temperature_in", unit = degrees.name()));
             }
         }
         let header = rain.map_or("", |column| &table.headers[column]);
@@ -123,13 +124,13 @@ impl<'a> Variables<'a> {
             let unit = rain_unit(values, beside, layout, header == "PRCP").or(default);
             rain_in = unit.ok_or_else(|| unit_error(table, "rain", values))?;
             if rain_in != WeatherUnit::Metric || degrees != WeatherUnit::Metric {
-                shown.push(format!("rain in {}", rain_in.name()));
+                shown.push(phrase!("rain_in", unit = rain_in.name()));
             }
         }
-        if !shown.is_empty() {
-            let shown = shown.join(" and ");
-            intake.warn_of(&table.path, format!("no unit is stated, and the values show {shown}. Set weather.units to say so, or otherwise."));
-            columns.note(shown);
+        let both = |one: Message, other: Message| phrase!("both", one, other);
+        if let Some(shown) = shown.into_iter().reduce(both) {
+            intake.warn_of(&table.path, phrase!("units_guessed", shown));
+            columns.note(shown.to_string());
         }
         let variable = |column, quantity, unit| Variable {
             table,
@@ -223,12 +224,12 @@ fn unit_error(table: &TextTable, quantity: &str, values: &ValueSummary) -> Error
 }
 
 impl WeatherUnit {
-    fn name(self) -> &'static str {
+    fn name(self) -> Message {
         match self {
-            Self::Metric => "mm",
-            Self::Tenths => "tenths",
-            Self::Fahrenheit => "°F",
-            Self::Inches => "inches",
+            Self::Metric => "mm".to_message(),
+            Self::Tenths => phrase!("tenths"),
+            Self::Fahrenheit => "°F".to_message(),
+            Self::Inches => phrase!("inches"),
         }
     }
 }
@@ -236,7 +237,7 @@ impl WeatherUnit {
 impl Variable<'_> {
     pub fn get(&self, row: &Row) -> Result<Option<f64>> {
         let text = row.cell(self.column);
-        let error = |problem, mend: &str| {
+        let error = |problem: Message, mend: &str| {
             let error = self.table.cell_error(row, self.column, problem, mend);
             Err(error.naming_key())
         };
@@ -246,7 +247,7 @@ impl Variable<'_> {
             None if is_rain && is_among(&simplify(text), TRACES) => 0.0,
             None => {
                 let mend = "Correct it, or leave the cell empty. If it means no value, list it in weather.missing.";
-                return error("is not a number", mend);
+                return error(phrase!("not_a_number"), mend);
             }
             Some(MISSING_INCHES) if self.unit == WeatherUnit::Inches => return Ok(None),
             Some(MISSING_MM) if is_rain && self.unit == WeatherUnit::Metric => return Ok(None),
@@ -260,15 +261,15 @@ impl Variable<'_> {
         };
         match self.quantity {
             Quantity::Temperature if !POSSIBLE_CELSIUS.contains(&value) => error(
-                "is not a possible temperature",
+                phrase!("impossible_temperature"),
                 "Correct it, list it in weather.missing, or set weather.units.temperature to \"fahrenheit\" or \"tenths\".",
             ),
             Quantity::Rain if value < 0.0 => error(
-                "is not a possible amount of rain, since it is negative",
+                phrase!("negative_rain"),
                 "Correct it. If it means no value, list it in weather.missing.",
             ),
             Quantity::Rain if value > MOST_RAIN_MM => error(
-                "is not a possible amount of rain",
+                phrase!("impossible_rain"),
                 "Correct it, list it in weather.missing, or set weather.units.rain to \"inches\" or \"tenths\".",
             ),
             _ => Ok(Some(value)),

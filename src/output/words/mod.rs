@@ -45,23 +45,27 @@ pub fn short_number(value: f64) -> String {
 
 #[derive(Clone)]
 pub struct Words {
+    pub language: Language,
     pub phrases: BTreeMap<String, String>,
 }
 
 impl Words {
     pub fn new(language: Language) -> Result<Self> {
-        Self::of(source(language))
+        Self::of(language, source(language))
     }
 
     /// With the phrases of `ovimap control` and `ovimap network` too.
     pub fn for_control(language: Language) -> Result<Self> {
-        Self::of(&[source(language), control_source(language)].concat())
+        Self::of(
+            language,
+            &[source(language), control_source(language)].concat(),
+        )
     }
 
-    fn of(source: &str) -> Result<Self> {
+    fn of(language: Language, source: &str) -> Result<Self> {
         let phrases = toml::from_str(source)
             .map_err(|cause| Error::System(format!("a translation is broken: {cause}")))?;
-        Ok(Self { phrases })
+        Ok(Self { language, phrases })
     }
 
     /// In each language the two nouns have the same gender, so most phrases only need one for the other.
@@ -78,6 +82,7 @@ impl Words {
             )
         };
         Self {
+            language: self.language,
             phrases: self.phrases.iter().map(phrase).collect(),
         }
     }
