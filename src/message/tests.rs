@@ -67,8 +67,8 @@ fn the_code_uses_every_phrase_and_no_other_and_fills_each_blank() {
     let (english, sources) = (blanks(Language::English), sources("src".as_ref()));
     let mut unused = BTreeSet::from_iter(english.keys().copied());
     for (path, code) in &sources {
-        for call in code.split("phrase!(\"").skip(1) {
-            let (key, rest) = call.split_once('"').unwrap();
+        for (at, opening) in code.match_indices("phrase!(\"") {
+            let (key, rest) = code[at + opening.len()..].split_once('"').unwrap();
             let names = value_names(rest);
             assert_eq!(english.get(key), Some(&names), "{key} in {path:?}");
             unused.remove(key);
