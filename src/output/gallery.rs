@@ -1,27 +1,41 @@
 //! Small copies of a run's maps, taken as they are written, for the colour scale and the pictures.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use geo_types::{Coord, Rect};
 use half::f16;
 use half::vec::HalfFloatVecExt;
 use ndarray::Array2;
 
+use super::survey_parts::{SurveyPart, union};
 use super::{ColourScale, Map, MapKind};
-use crate::domain::{Grid, TILE};
+use crate::domain::{CacheKey, Grid, Survey, TILE};
 
 /// In pixels: about a full screen.
 const LONGEST_SIDE: usize = 1600;
-/// The most pixels that show a mapped cell, which bounds the size of the report.
+/// The most pixels of a part that show a mapped cell, which bounds the size of the report.
 const MOST_PIXELS: usize = 200_000;
 
 /// Which cell each pixel of a small copy shows: the mapped one nearest its centre.
 pub struct Thumbnail {
+    /// One for each part of the survey, the main one first.
+    pub(super) panes: Vec<Pane>,
+    /// Of all the panes.
+    pub(super) bounds: Rect,
+    /// `(pixel, cell)`, in order of cell. Pixels are counted through one pane after another.
+    cells: Vec<(usize, usize)>,
+}
+
+/// The pixels that show one part of the survey.
+pub(super) struct Pane {
+    pub part: SurveyPart,
     pub columns: usize,
     pub rows: usize,
+    /// The part's, out to whole pixels.
     pub bounds: Rect,
-    /// `(pixel, cell)`, in order of cell.
-    cells: Vec<(usize, usize)>,
+    /// Among those of all panes.
+    pub pixels: Range<usize>,
 }
 
 /// Loads one map's small copy. The copies stay on disk, so that memory does not grow with the weeks.
@@ -32,25 +46,58 @@ pub struct Gallery {
     pub copies: BTreeMap<Map, LoadCopy>,
 }
 
+/// Each run of mapped cells within `bounds`: its row and columns from their corner, and its first cell.
+fn runs_within(grid: &Grid, bounds: Rect) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
+    let rows = grid.window.rows_between(bounds.min().y, bounds.max().y);
+    let columns = grid.window.columns_between(bounds.min().x, bounds.max().x);
+    let runs = grid
+        .tiles
+        .iter()
+        .flat_map(|tile| tile.runs.iter().map(move |run| (tile.block, run)));
+    let mut next_cell = 0;
+    runs.filter_map(move |(block, run)| {
+        let first_cell = next_cell;
+        next_cell += run.columns.len();
+        let (row, west) = (block.0 * TILE + run.row, block.1 * TILE + run.columns.start);
+        let (from, to) = (
+            west.max(columns.start),
+            (west + run.columns.len()).min(columns.end),
+        );
+        (rows.contains(&row) && from < to).then(|| {
+            (
+                row - rows.start,
+                from - columns.start..to - columns.start,
+                first_cell + from - west,
+            )
+        })
+    })
+}
+
 impl Thumbnail {
-    pub fn new(grid: &Grid) -> Self {
-        Self::within(grid, MOST_PIXELS)
+    pub fn new(grid: &Grid, survey: &Survey) -> Self {
+        Self::within(grid, &SurveyPart::of_grid(grid, survey), MOST_PIXELS)
     }
 
-    fn within(grid: &Grid, most_pixels: usize) -> Self {
-        let window = grid.window;
-        let by_side = window.columns.max(window.rows).div_ceil(LONGEST_SIDE);
-        let by_area = f64::sqrt(grid.cell_count() as f64 / most_pixels as f64).ceil();
-        let step = by_side.max(by_area as usize).max(1);
-        let (columns, rows) = (window.columns.div_ceil(step), window.rows.div_ceil(step));
+    fn within(grid: &Grid, parts: &[SurveyPart], most_pixels: usize) -> Self {
+        let cell_m = grid.window.cell_m;
+        let (mut panes, mut cells) = (Vec::<Pane>::new(), Vec::new());
+        let mut main_step = None;
+        for &part in parts {
+            let size = [part.bounds.width(), part.bounds.height()]
+                .map(|metres| (metres / cell_m).round() as usize);
+            let mapped: usize = runs_within(grid, part.bounds)
+                .map(|(_, run, _)| run.len())
+                .sum();
+            let by_side = size[0].max(size[1]).div_ceil(LONGEST_SIDE);
+            let by_area = f64::sqrt(mapped as f64 / most_pixels as f64).ceil();
+            // No finer than the main part, or a village would count for too much in the colour scale.
+            let step = by_side.max(by_area as usize).max(main_step.unwrap_or(1));
+            main_step.get_or_insert(step);
+            let [columns, rows] = size.map(|cells| cells.div_ceil(step));
 
-        let mut nearest = Array2::from_elem((rows, columns), (usize::MAX, 0));
-        for (tile, part) in grid.parts() {
-            let (top, left) = (tile.block.0 * TILE, tile.block.1 * TILE);
-            let mut first_cell = part.start;
-            for run in tile.runs.iter().filter(|run| !run.columns.is_empty()) {
-                let row = top + run.row;
-                let (west, east) = (left + run.columns.start, left + run.columns.end - 1);
+            let mut nearest = Array2::from_elem((rows, columns), (usize::MAX, 0));
+            for (row, run, first_cell) in runs_within(grid, part.bounds) {
+                let (west, east) = (run.start, run.end - 1);
                 for pixel in west / step..=east / step {
                     let centre = pixel * step + step / 2;
                     let column = centre.clamp(west, east);
@@ -58,21 +105,39 @@ impl Thumbnail {
                     let best = &mut nearest[[row / step, pixel]];
                     *best = (*best).min((away, first_cell + column - west));
                 }
-                first_cell += run.columns.len();
             }
+            let first = panes.last().map_or(0, |pane| pane.pixels.end);
+            let found = (first..)
+                .zip(nearest)
+                .filter(|(_, (away, _))| *away != usize::MAX);
+            cells.extend(found.map(|(pixel, (_, cell))| (pixel, cell)));
+            let corner = Coord::from((part.bounds.min().x, part.bounds.max().y));
+            let size = Coord::from((columns as f64, -(rows as f64))) * (step as f64 * cell_m);
+            panes.push(Pane {
+                part,
+                columns,
+                rows,
+                bounds: Rect::new(corner, corner + size),
+                pixels: first..first + columns * rows,
+            });
         }
-        let pixels = nearest.into_iter().enumerate();
-        let found = pixels.filter(|(_, (away, _))| *away != usize::MAX);
-        let mut cells: Vec<_> = found.map(|(pixel, (_, cell))| (pixel, cell)).collect();
-        cells.sort_unstable_by_key(|&(_, cell)| cell);
-        let corner = Coord::from((window.bounds().min().x, window.bounds().max().y));
-        let size = Coord::from((columns as f64, -(rows as f64))) * (step as f64 * window.cell_m);
+        cells.sort_unstable_by_key(|&(pixel, cell)| (cell, pixel));
+        let bounds = panes.iter().map(|pane| pane.bounds).reduce(union);
         Self {
-            columns,
-            rows,
-            bounds: Rect::new(corner, corner + size),
+            bounds: bounds.unwrap_or(grid.window.bounds()),
+            panes,
             cells,
         }
+    }
+
+    /// A copy depends on the parts, and other traps can divide the same grid otherwise.
+    pub fn added_to(&self, cache_key: CacheKey) -> CacheKey {
+        let bounds: Vec<Rect> = self.panes.iter().map(|pane| pane.bounds).collect();
+        cache_key.with_text(format!("{bounds:?}"))
+    }
+
+    pub(super) fn parts(&self) -> Vec<SurveyPart> {
+        self.panes.iter().map(|pane| pane.part).collect()
     }
 
     /// Adds to `copy` what it shows of `values`, the cells from `first` on. Half floats have the ten
@@ -104,7 +169,7 @@ impl Gallery {
             .collect()
     }
 
-    /// Row by row: 0 where nothing is mapped, else 1 more than the pixel's class.
+    /// Pane by pane and row by row: 0 where nothing is mapped, else 1 more than the pixel's class.
     pub fn picture(&self, map: Map, scale: &ColourScale) -> Option<Vec<u8>> {
         let values = self.copies.get(&map)?()?;
         // There are so few half floats that a table of their classes is quicker than a search.
@@ -116,7 +181,7 @@ impl Gallery {
             classes[from.into()..to.into()].fill(class);
             from = to;
         }
-        let mut pixels = vec![0; self.thumbnail.columns * self.thumbnail.rows];
+        let mut pixels = vec![0; self.thumbnail.panes.last()?.pixels.end];
         for (&(pixel, _), value) in self.thumbnail.cells.iter().zip(values) {
             pixels[pixel] = classes[usize::from(value.to_bits())];
         }
@@ -127,14 +192,21 @@ impl Gallery {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::fixtures::{grid, rectangle};
+    use crate::domain::fixtures::{grid, rectangle, survey};
 
     #[test]
     fn a_pixel_shows_the_cell_at_its_centre_or_else_any_mapped_one() {
         // 300 by 31 cells, across two tiles; the last row of pixels holds one row of cells.
         let grid = grid(&[rectangle("a", (0.0, 0.0), (3000.0, 310.0))]);
-        let thumbnail = Thumbnail::within(&grid, 1100);
-        assert_eq!((thumbnail.columns, thumbnail.rows), (100, 11));
+        let thumbnail = Thumbnail::within(
+            &grid,
+            &SurveyPart::of_grid(&grid, &survey(&[], 1, |_, _| None)),
+            1100,
+        );
+        assert_eq!(
+            (thumbnail.panes[0].columns, thumbnail.panes[0].rows),
+            (100, 11)
+        );
         assert_eq!(thumbnail.bounds, Rect::new((0.0, -20.0), (3000.0, 310.0)));
         let places: Vec<_> = grid.cells().collect();
         let shown: BTreeMap<_, _> = thumbnail
@@ -144,5 +216,32 @@ mod tests {
             .collect();
         let expected = (0..1100).map(|p| (p, ((p / 100 * 3 + 1).min(30), p % 100 * 3 + 1)));
         assert!(shown.into_iter().eq(expected));
+    }
+
+    #[test]
+    fn a_far_village_costs_the_town_no_detail() {
+        let town = rectangle("town", (0.0, 0.0), (3000.0, 500.0));
+        let grid = grid(&[
+            town,
+            rectangle("village", (90_000.0, 0.0), (90_200.0, 100.0)),
+        ]);
+        let traps = [(10.0, 10.0), (20.0, 10.0), (90_100.0, 50.0)];
+        let thumbnail = Thumbnail::new(&grid, &survey(&traps, 1, |_, _| Some(1.0)));
+        let sizes: Vec<_> = thumbnail
+            .panes
+            .iter()
+            .map(|pane| (pane.columns, pane.rows))
+            .collect();
+        assert_eq!(sizes, [(300, 50), (20, 10)]);
+        let pixel_of = |(row, column): (usize, usize)| match column {
+            0..300 => row * 300 + column,
+            _ => 300 * 50 + (row - 40) * 20 + column - 9000,
+        };
+        assert!(
+            thumbnail
+                .cells
+                .into_iter()
+                .eq(grid.cells().map(pixel_of).zip(0..))
+        );
     }
 }

@@ -53,15 +53,16 @@ impl<'a> RasterWriter<'a> {
             folder.needs_room((cells * LEAST_BYTES_PER_CELL) as u64)?;
         }
         let shared = format!("{} {crs_wkt} {storage:?} {:?}", build_id(), study.catch);
+        let thumbnail = Thumbnail::new(grid, &study.survey);
         Ok(Self {
             folder,
-            cache_key: grid.cache_key().with_text(shared),
+            cache_key: thumbnail.added_to(grid.cache_key().with_text(shared)),
             encoder: GeoTiffEncoder {
                 grid,
                 crs_wkt,
                 storage,
             },
-            thumbnail: Thumbnail::new(grid),
+            thumbnail,
             catch: study.catch,
             force,
             wanted: wanted.into_iter().collect(),

@@ -32,6 +32,8 @@ ODD_NAMES = {
     "S06": "007",
 }
 ODD_TITLE = '</title><b>"Q&A" [% 2*3 %] {{ 7 }}'
+# Metres east and north, traps along a side, and eggs.
+TOWNS = {"main": (0, 0, 6, 20), "east": (30_000, 0, 3, 90), "north": (0, 20_000, 2, 5)}
 PRIVATE = ["Rua Secreta", "Maria Privada"]
 
 
@@ -99,6 +101,23 @@ def flat(tmp_path_factory):
         lines.append(f"T{trap:02},2024-W{week:02},{round(chance.expovariate(1 / 30))}")
     (home / "counts.csv").write_text("\n".join(lines))
     return run(SAMPLE, home / "out", f"traps.counts={home / 'counts.csv'}", "output.last_weeks=1")
+
+
+@pytest.fixture(scope="session")
+def towns(tmp_path_factory):
+    """A town of 36 traps, a hot village 30 km east of it, and a village 20 km north."""
+    home, chance = tmp_path_factory.mktemp("towns"), random.Random(1)
+    lines = ["trap,x,y,week,eggs"]
+    for name, (east, north, side, eggs) in TOWNS.items():
+        for column, row, week in itertools.product(range(side), range(side), range(1, 13)):
+            place = f"{670_000 + east + 300 * column},{7_470_000 + north + 300 * row}"
+            count = round(eggs * (1 + column / side) * (1 + week / 6) * chance.uniform(0.7, 1.3))
+            lines.append(f"{name}{column}{row},{place},2024-W{week:02},{count}")
+    (home / "traps.csv").write_text("\n".join(lines))
+    weather = json.dumps(str(REPOSITORY / "sample_gis/weather.csv"))
+    pipeline = f'[traps]\npath = "traps.csv"\ncrs = "EPSG:32723"\n[weather]\npath = {weather}\n'
+    (home / "towns.toml").write_text("version = 1\n" + pipeline)
+    return run(home / "towns.toml", home / "out", "output.last_weeks=3", "output.frames=true")
 
 
 @pytest.fixture(scope="session")

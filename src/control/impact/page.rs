@@ -105,8 +105,13 @@ fn weeks_chart(impact: &Impact, words: &Words) -> Chart {
 fn map(setup: &Setup, impact: &Impact, actions: &[Action]) -> MapFigure {
     let (study, words, positions) = (&setup.study, &setup.words, setup.study.survey.positions());
     let outlines: Vec<_> = actions.iter().map(|action| setup.outline(action)).collect();
-    let map = MapFigure::new(words.get("impact_places"), positions.clone(), &study.tracts)
-        .outlines(words.get("impact_areas"), ACTION_COLOUR, &outlines);
+    let map = MapFigure::with_insets(
+        words.get("impact_places"),
+        positions.clone(),
+        &study.tracts,
+        words,
+    )
+    .outlines(words.get("impact_areas"), ACTION_COLOUR, &outlines);
     let diameter = if positions.len() > MANY_TRAPS {
         3.5
     } else {

@@ -43,7 +43,12 @@ pub fn of(setup: &Setup, proposal: &Proposal) -> Result<Page> {
 fn empty_map(setup: &Setup, proposal: &Proposal, title: &str) -> MapFigure {
     let points = proposal.points.iter().map(|point| point.0);
     let all = points.chain(proposal.steps.iter().map(|step| step.at.0));
-    MapFigure::new(setup.words.get(title), all, &setup.study.tracts)
+    MapFigure::with_insets(
+        setup.words.get(title),
+        all,
+        &setup.study.tracts,
+        &setup.words,
+    )
 }
 
 /// The diameter, in pixels, at which so many dots do not hide each other.

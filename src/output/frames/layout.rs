@@ -1,12 +1,14 @@
 //! What stands where in a frame: the observed and the modelled map, and their legend.
 
 use ab_glyph::{Font, FontRef};
-use geo_types::{Coord, Rect};
+use geo::{BoundingRect, Intersects};
 use tiny_skia::{Path, PathBuilder};
 
 use super::canvas::Canvas;
 use crate::domain::Tract;
 use crate::error::{Error, Result};
+use crate::output::gallery::Pane;
+use crate::output::insets::{self, MapFrame, Spacing};
 use crate::output::scale::{GROUND, round_step};
 use crate::output::{Findings, Gallery, MapKind, Style};
 use crate::season::WeekFit;
@@ -19,10 +21,18 @@ const FOOT: usize = 44;
 const LEGEND: usize = 250;
 const MAP_WIDTH: usize = 640;
 
+/// Of the observed and the modelled map.
+const LEFTS: [usize; 2] = [MARGIN, 2 * MARGIN + MAP_WIDTH];
+
 /// The least leaves room for the legend, and the greatest suits a slide.
 const MAP_HEIGHTS: (usize, usize) = (460, 860);
 /// The ground shown, over the mapped ground.
 const PADDING: f64 = 1.04;
+const SPACING: Spacing = Spacing {
+    between: 8.0,
+    caption: 22.0,
+    scale_bar: 26.0,
+};
 /// Indices of the canvas's flat colours. Those of the classes follow the first.
 const GROUND_COLOUR: u8 = 1;
 const FIRST_CLASS: u8 = 2;
@@ -35,10 +45,8 @@ pub struct FrameLayout<'a> {
     gallery: &'a Gallery,
     regular: FontRef<'static>,
     bold: FontRef<'static>,
-    /// `[left, top, width, height]` of each map.
-    panels: [[usize; 4]; 2],
-    /// The ground that a panel shows.
-    view: Rect,
+    /// The same in both maps: one for each of the thumbnail's panes.
+    frames: Vec<MapFrame>,
 }
 
 impl<'a> FrameLayout<'a> {
@@ -46,18 +54,15 @@ impl<'a> FrameLayout<'a> {
         let font = |bytes| {
             FontRef::try_from_slice(bytes).map_err(|cause| Error::System(cause.to_string()))
         };
-        let bounds = findings.gallery.thumbnail.bounds;
-        let height = ((MAP_WIDTH as f64 * bounds.height() / bounds.width()) as usize)
-            .clamp(MAP_HEIGHTS.0, MAP_HEIGHTS.1);
-        let (across, down) = (
-            bounds.width() / MAP_WIDTH as f64,
-            bounds.height() / height as f64,
-        );
-        let metres = PADDING * across.max(down);
-        let half = Coord::from((MAP_WIDTH as f64, height as f64)) * metres / 2.0;
+        let thumbnail = &findings.gallery.thumbnail;
+        let (parts, bounds) = (thumbnail.parts(), thumbnail.bounds);
+        let height = match parts.len() {
+            1 => (MAP_WIDTH as f64 * bounds.height() / bounds.width()) as usize,
+            _ => MAP_HEIGHTS.1,
+        };
+        let height = height.clamp(MAP_HEIGHTS.0, MAP_HEIGHTS.1);
         let mut flat = vec![[255; 3], GROUND];
         flat.extend(style.eggs.colours());
-        let lefts = [MARGIN, 2 * MARGIN + MAP_WIDTH];
         let mut layout = Self {
             blank: Canvas::new(2 * MAP_WIDTH + 3 * MARGIN + LEGEND, HEADING + height + FOOT),
             palette: Canvas::palette(&flat),
@@ -65,35 +70,12 @@ impl<'a> FrameLayout<'a> {
             gallery: findings.gallery,
             regular: font(dejavu::sans::regular())?,
             bold: font(dejavu::sans::bold())?,
-            panels: lefts.map(|left| [left, HEADING, MAP_WIDTH, height]),
-            view: Rect::new(bounds.center() - half, bounds.center() + half),
+            frames: insets::arrange(&parts, [MAP_WIDTH as f64, height as f64], PADDING, SPACING),
         };
         layout.draw_ground(findings);
         layout.draw_legend();
-        layout.draw_scale_bar();
+        layout.draw_scales();
         Ok(layout)
-    }
-
-    fn metres_per_pixel(&self) -> f64 {
-        self.view.width() / MAP_WIDTH as f64
-    }
-
-    fn outlines(&self, tracts: &[Tract]) -> Option<Path> {
-        let mut path = PathBuilder::new();
-        let polygons = tracts.iter().flat_map(|tract| &tract.shape);
-        for ring in polygons.flat_map(|p| std::iter::once(p.exterior()).chain(p.interiors())) {
-            for (index, point) in ring.coords().enumerate() {
-                let [x, y] = [point.x - self.view.min().x, self.view.max().y - point.y]
-                    .map(|metres| (metres / self.metres_per_pixel()) as f32);
-                if index == 0 {
-                    path.move_to(x, y)
-                } else {
-                    path.line_to(x, y)
-                }
-            }
-            path.close();
-        }
-        path.finish()
     }
 
     fn draw_ground(&mut self, findings: &Findings) {
@@ -101,15 +83,18 @@ impl<'a> FrameLayout<'a> {
         let mapped = cells.into_iter().filter(|&cells| cells > 0);
         let across = mapped.map(|cells| (cells as f64).sqrt());
         let across_m = stats::median(across).unwrap_or(0.0) * findings.grid.window.cell_m;
-        // Outlines fade where tracts are so small that they would hide the map.
-        let strength = ((across_m / self.metres_per_pixel() - 4.0) / 40.0).clamp(0.0, 0.5) as f32;
-        let outlines = self.outlines(findings.tracts);
-        for panel @ [.., width, height] in self.panels {
-            if let Some(outlines) = &outlines {
-                self.blank.fill(panel, outlines, GROUND_COLOUR);
-                self.blank.stroke(panel, outlines, 1.0, strength);
+        for frame in &self.frames {
+            // Outlines fade where tracts are so small that they would hide the map.
+            let strength =
+                ((across_m / frame.metres_per_unit() - 4.0) / 40.0).clamp(0.0, 0.5) as f32;
+            let outlines = outlines(findings.tracts, frame);
+            for area in LEFTS.map(|left| area_of(frame, left)) {
+                if let Some(outlines) = &outlines {
+                    self.blank.fill(area, outlines, GROUND_COLOUR);
+                    self.blank.stroke(area, outlines, 1.0, strength);
+                }
+                draw_box(&mut self.blank, area, 0.3);
             }
-            self.draw_box(panel, [0.0, 0.0, width as f32, height as f32], 0.3);
         }
 
         let words = &self.style.words;
@@ -121,13 +106,6 @@ impl<'a> FrameLayout<'a> {
         let foot = (MARGIN as f32, self.blank.height as f32 - 16.0);
         self.blank
             .text(&self.regular, 17.0, foot, words.get("map_caution"));
-    }
-
-    fn draw_box(&mut self, area: [usize; 4], [x, y, width, height]: [f32; 4], strength: f32) {
-        let inside = tiny_skia::Rect::from_xywh(x + 0.5, y + 0.5, width - 1.0, height - 1.0);
-        if let Some(path) = inside.map(PathBuilder::from_rect) {
-            self.blank.stroke(area, &path, 1.0, strength);
-        }
     }
 
     fn draw_legend(&mut self) {
@@ -144,24 +122,32 @@ impl<'a> FrameLayout<'a> {
         for (row, (colour, label)) in entries.enumerate() {
             let swatch = [left, HEADING + 56 + 29 * row, 36, 24];
             self.blank.paint(swatch, |_, _| Some(colour));
-            self.draw_box(swatch, [0.0, 0.0, 36.0, 24.0], 0.3);
+            draw_box(&mut self.blank, swatch, 0.3);
             let at = (left as f32 + 46.0, swatch[1] as f32 + 19.0);
             self.blank.text(&self.regular, 20.0, at, &label);
         }
     }
 
-    fn draw_scale_bar(&mut self) {
-        let metres = round_step(150.0 * self.metres_per_pixel());
-        let pixels = (metres / self.metres_per_pixel()).round() as usize;
+    /// One scale bar under the legend, or else a caption and a scale bar for each frame.
+    fn draw_scales(&mut self) {
         let (left, top) = (self.blank.width - LEGEND, self.blank.height - FOOT - 6);
-        self.draw_box([left, top, pixels, 6], [0.0, 0.0, pixels as f32, 6.0], 1.0);
-        let label = if metres >= 1000.0 {
-            format!("{} km", metres / 1000.0)
+        let (canvas, parts) = (&mut self.blank, self.gallery.thumbnail.parts());
+        if let [only] = &self.frames[..] {
+            let (pixels, label) = scale_bar(only, 150.0);
+            draw_box(canvas, [left, top, pixels, 6], 1.0);
+            canvas.text(&self.regular, 18.0, (left as f32, top as f32 - 8.0), &label);
         } else {
-            format!("{metres} m")
-        };
-        self.blank
-            .text(&self.regular, 18.0, (left as f32, top as f32 - 8.0), &label);
+            for (frame, part) in self.frames.iter().zip(&parts) {
+                let caption = part.caption(&parts[0], &self.style.words);
+                let (pixels, label) = scale_bar(frame, (frame.area[2] / 2.0).min(150.0));
+                for [x, y, _, height] in LEFTS.map(|left| area_of(frame, left)) {
+                    canvas.text(&self.regular, 17.0, (x as f32, y as f32 - 5.0), &caption);
+                    draw_box(canvas, [x + 8, y + height - 14, pixels, 6], 1.0);
+                    let at = ((x + pixels + 14) as f32, (y + height - 7) as f32);
+                    canvas.text(&self.regular, 16.0, at, &label);
+                }
+            }
+        }
         let north = format!("↑ {}", self.style.words.get("north"));
         let at = (left as f32 + 170.0, top as f32 + 6.0);
         self.blank.text(&self.regular, 22.0, at, &north);
@@ -187,32 +173,79 @@ impl<'a> FrameLayout<'a> {
                 forecast.unwrap_or(""),
             ),
         ];
-        for ((map, name, note), panel) in sides.into_iter().zip(self.panels) {
+        for ((map, name, note), left) in sides.into_iter().zip(LEFTS) {
             let baseline = HEADING as f32 - 10.0;
-            let at = (panel[0] as f32, baseline);
+            let at = (left as f32, baseline);
             let end = canvas.text(&self.bold, 21.0, at, words.get(name));
             canvas.text(&self.regular, 21.0, (end + 14.0, baseline), note);
             if let Some(classes) = self.gallery.picture(map, &self.style.eggs) {
-                canvas.paint(panel, |x, y| {
-                    Some(FIRST_CLASS + classes[self.pixel_at(x, y)?].checked_sub(1)?)
-                });
+                for (frame, pane) in self.frames.iter().zip(&self.gallery.thumbnail.panes) {
+                    canvas.paint(area_of(frame, left), |x, y| {
+                        Some(FIRST_CLASS + classes[pixel_at(frame, pane, x, y)?].checked_sub(1)?)
+                    });
+                }
             }
         }
         canvas
     }
+}
 
-    /// The thumbnail's pixel under a panel's.
-    fn pixel_at(&self, x: usize, y: usize) -> Option<usize> {
-        let thumbnail = &self.gallery.thumbnail;
-        let (bounds, metres) = (thumbnail.bounds, self.metres_per_pixel());
-        let east = self.view.min().x + (x as f64 + 0.5) * metres - bounds.min().x;
-        let south = bounds.max().y - self.view.max().y + (y as f64 + 0.5) * metres;
-        let index = |share: f64, count: usize| {
-            (0.0..1.0)
-                .contains(&share)
-                .then_some((share * count as f64) as usize)
-        };
-        let row = index(south / bounds.height(), thumbnail.rows)?;
-        Some(row * thumbnail.columns + index(east / bounds.width(), thumbnail.columns)?)
+/// `[left, top, width, height]` on the canvas, in the map that begins at `left`.
+fn area_of(frame: &MapFrame, left: usize) -> [usize; 4] {
+    let [x, y, width, height] = frame.area.map(|pixels| pixels.round() as usize);
+    [left + x, HEADING + y, width, height]
+}
+
+fn outlines(tracts: &[Tract], frame: &MapFrame) -> Option<Path> {
+    let mut path = PathBuilder::new();
+    let polygons = tracts.iter().flat_map(|tract| &tract.shape);
+    let seen = polygons.filter(|p| {
+        p.bounding_rect()
+            .is_some_and(|own| own.intersects(&frame.view))
+    });
+    for ring in seen.flat_map(|p| std::iter::once(p.exterior()).chain(p.interiors())) {
+        for (index, point) in ring.coords().enumerate() {
+            let [x, y] = [point.x - frame.view.min().x, frame.view.max().y - point.y]
+                .map(|metres| (metres / frame.metres_per_unit()) as f32);
+            if index == 0 {
+                path.move_to(x, y)
+            } else {
+                path.line_to(x, y)
+            }
+        }
+        path.close();
     }
+    path.finish()
+}
+
+fn draw_box(canvas: &mut Canvas, area @ [.., width, height]: [usize; 4], strength: f32) {
+    let inside = tiny_skia::Rect::from_xywh(0.5, 0.5, width as f32 - 1.0, height as f32 - 1.0);
+    if let Some(path) = inside.map(PathBuilder::from_rect) {
+        canvas.stroke(area, &path, 1.0, strength);
+    }
+}
+
+/// Its length in pixels, and its label.
+fn scale_bar(frame: &MapFrame, most_pixels: f64) -> (usize, String) {
+    let metres = round_step(most_pixels * frame.metres_per_unit());
+    let label = if metres >= 1000.0 {
+        format!("{} km", metres / 1000.0)
+    } else {
+        format!("{metres} m")
+    };
+    ((metres / frame.metres_per_unit()).round() as usize, label)
+}
+
+/// The thumbnail's pixel under a frame's.
+fn pixel_at(frame: &MapFrame, pane: &Pane, x: usize, y: usize) -> Option<usize> {
+    let (bounds, metres) = (pane.bounds, frame.metres_per_unit());
+    let east = frame.view.min().x + (x as f64 + 0.5) * metres - bounds.min().x;
+    let south = bounds.max().y - frame.view.max().y + (y as f64 + 0.5) * metres;
+    let index = |share: f64, count: usize| {
+        (0.0..1.0)
+            .contains(&share)
+            .then_some((share * count as f64) as usize)
+    };
+    let row = index(south / bounds.height(), pane.rows)?;
+    Some(pane.pixels.start + row * pane.columns + index(east / bounds.width(), pane.columns)?)
 }

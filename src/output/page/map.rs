@@ -9,13 +9,29 @@ use serde::Serialize;
 
 use crate::domain::Tract;
 use crate::output::scale::round_step;
+use crate::output::survey_parts::SurveyPart;
 use crate::output::{ColourScale, Words};
 
-/// Of the picture, in its own pixels.
-const WIDTH: f64 = 1000.0;
-const LEAST_HEIGHT: f64 = 420.0;
-const GREATEST_HEIGHT: f64 = 680.0;
-const MARGIN: f64 = 50.0;
+/// Of a frame, in its own pixels.
+struct FrameSize {
+    width: f64,
+    least_height: f64,
+    greatest_height: f64,
+    margin: f64,
+}
+const MAIN: FrameSize = FrameSize {
+    width: 1000.0,
+    least_height: 420.0,
+    greatest_height: 680.0,
+    margin: 50.0,
+};
+/// Four fit under the main frame, with pixels of the same size.
+const INSET: FrameSize = FrameSize {
+    width: 240.0,
+    least_height: 220.0,
+    greatest_height: 220.0,
+    margin: 32.0,
+};
 /// A map of one point still shows its surroundings.
 const LEAST_SPAN_M: f64 = 300.0;
 const BADGE_RADIUS: f64 = 11.0;
@@ -27,9 +43,17 @@ const MOST_BADGES: usize = 250;
 #[derive(Serialize)]
 pub struct MapFigure {
     title: String,
+    /// The main one, and any insets.
+    frames: Vec<Frame>,
+    layers: Vec<MapLayer>,
+}
+
+#[derive(Serialize)]
+struct Frame {
+    /// Empty in a map of one frame.
+    caption: String,
     width: f64,
     height: f64,
-    layers: Vec<MapLayer>,
     badges: Vec<Badge>,
     /// The length of the scale bar in pixels, and its label.
     scale_bar: (f64, String),
@@ -45,7 +69,8 @@ struct MapLayer {
     colour: String,
     /// Of a line or a dot, in pixels.
     width: f64,
-    path: String,
+    /// One for each frame.
+    paths: Vec<String>,
 }
 
 /// A number in a circle, which stands beside its `point` where others are in the way.
@@ -62,27 +87,41 @@ impl MapFigure {
     pub fn new(title: &str, points: impl IntoIterator<Item = Coord>, tracts: &[Tract]) -> Self {
         let held = MultiPoint::from_iter(points).bounding_rect();
         let held = held.unwrap_or(Rect::new(Coord::zero(), Coord::zero()));
-        let [across_m, up_m] = [held.width(), held.height()].map(|m| m.max(LEAST_SPAN_M));
-        let pixel_m =
-            (across_m / (WIDTH - 2.0 * MARGIN)).max(up_m / (GREATEST_HEIGHT - 2.0 * MARGIN));
-        let height = (up_m / pixel_m + 2.0 * MARGIN).max(LEAST_HEIGHT).round();
-        let half = Coord::from((WIDTH, height)) * pixel_m / 2.0;
-        let bar_m = round_step(pixel_m * WIDTH / 5.0);
-        let bar_label = match bar_m {
-            1000.0.. => format!("{:.0} km", bar_m / 1000.0),
-            _ => format!("{bar_m:.0} m"),
+        Self::of_frames(
+            title,
+            vec![Frame::around(held, &MAIN, String::new())],
+            tracts,
+        )
+    }
+
+    /// As [`Self::new`], with an inset for each group of `points` that lies far from the rest.
+    pub fn with_insets(
+        title: &str,
+        points: impl IntoIterator<Item = Coord>,
+        tracts: &[Tract],
+        words: &Words,
+    ) -> Self {
+        let points = Vec::from_iter(points);
+        let parts = SurveyPart::of_points(&points, LEAST_SPAN_M);
+        let Some(main) = parts.first() else {
+            return Self::new(title, points, tracts);
         };
+        let frame = |part: &SurveyPart| {
+            let size = if part == main { &MAIN } else { &INSET };
+            Frame::around(part.bounds, size, part.caption(main, words))
+        };
+        Self::of_frames(title, parts.iter().map(frame).collect(), tracts)
+    }
+
+    fn of_frames(title: &str, frames: Vec<Frame>, tracts: &[Tract]) -> Self {
         let empty = Self {
             title: title.to_owned(),
-            width: WIDTH,
-            height,
+            frames,
             layers: Vec::new(),
-            badges: Vec::new(),
-            scale_bar: ((bar_m / pixel_m).round(), bar_label),
-            bounds: Rect::new(held.center() - half, held.center() + half),
         };
-        let path = empty.path_of(tracts.iter().map(|tract| &tract.shape));
-        empty.with("", "ground", "#f4f5f7", 0.6, path)
+        empty.with("", "ground", "#f4f5f7", 0.6, |frame| {
+            frame.path_of(tracts.iter().map(|tract| &tract.shape))
+        })
     }
 
     /// Filled shapes.
@@ -92,8 +131,10 @@ impl MapFigure {
         colour: &str,
         shapes: impl IntoIterator<Item = &'a MultiPolygon>,
     ) -> Self {
-        let path = self.path_of(shapes);
-        self.with(name, "area", colour, 0.6, path)
+        let shapes = Vec::from_iter(shapes);
+        self.with(name, "area", colour, 0.6, |frame| {
+            frame.path_of(shapes.iter().copied())
+        })
     }
 
     /// Shapes with a bold edge and a faint fill.
@@ -103,8 +144,10 @@ impl MapFigure {
         colour: &str,
         shapes: impl IntoIterator<Item = &'a MultiPolygon>,
     ) -> Self {
-        let path = self.path_of(shapes);
-        self.with(name, "outline", colour, 1.5, path)
+        let shapes = Vec::from_iter(shapes);
+        self.with(name, "outline", colour, 1.5, |frame| {
+            frame.path_of(shapes.iter().copied())
+        })
     }
 
     /// Each shape in the colour of its value's class.
@@ -124,9 +167,11 @@ impl MapFigure {
     }
 
     pub fn line(self, name: &str, colour: &str, points: &[Coord]) -> Self {
-        let mut path = String::new();
-        self.trace(&mut path, points);
-        self.with(name, "line", colour, 2.0, path)
+        self.with(name, "line", colour, 2.0, |frame| {
+            let mut path = String::new();
+            frame.trace(&mut path, points);
+            path
+        })
     }
 
     pub fn dots(
@@ -136,23 +181,76 @@ impl MapFigure {
         diameter_pixels: f64,
         points: impl IntoIterator<Item = Coord>,
     ) -> Self {
-        let mut path = String::new();
-        for point in points.into_iter().filter(|at| self.bounds.intersects(at)) {
-            self.trace(&mut path, &[point]);
-            path += "h0";
-        }
-        self.with(name, "dots", colour, diameter_pixels, path)
+        let points = Vec::from_iter(points);
+        self.with(name, "dots", colour, diameter_pixels, |frame| {
+            let mut path = String::new();
+            for &point in points.iter().filter(|&at| frame.bounds.intersects(at)) {
+                frame.trace(&mut path, &[point]);
+                path += "h0";
+            }
+            path
+        })
     }
 
     /// Dots with the numbers 1, 2, 3 and so on, above all layers.
     pub fn numbered(mut self, name: &str, colour: &str, points: &[Coord]) -> Self {
-        let pixels: Vec<Coord> = points.iter().map(|&point| self.pixel(point)).collect();
-        let shown = if points.len() > MOST_BADGES {
-            0
-        } else {
-            points.len()
+        if points.len() <= MOST_BADGES {
+            for frame in &mut self.frames {
+                frame.add_badges(colour, points);
+            }
+        }
+        self.dots(name, colour, 7.0, points.iter().copied())
+    }
+
+    fn with(
+        mut self,
+        name: &str,
+        kind: &'static str,
+        colour: &str,
+        width: f64,
+        path_in: impl Fn(&Frame) -> String,
+    ) -> Self {
+        let paths: Vec<String> = self.frames.iter().map(path_in).collect();
+        let shows = paths.iter().any(|path| !path.is_empty());
+        self.layers.extend(shows.then(|| MapLayer {
+            name: name.to_owned(),
+            kind,
+            colour: colour.to_owned(),
+            width,
+            paths,
+        }));
+        self
+    }
+}
+
+impl Frame {
+    fn around(held: Rect, size: &FrameSize, caption: String) -> Self {
+        let (width, margins) = (size.width, 2.0 * size.margin);
+        let [across_m, up_m] = [held.width(), held.height()].map(|m| m.max(LEAST_SPAN_M));
+        let pixel_m = (across_m / (width - margins)).max(up_m / (size.greatest_height - margins));
+        let height = (up_m / pixel_m + margins).max(size.least_height).round();
+        let half = Coord::from((width, height)) * pixel_m / 2.0;
+        let bar_m = round_step(pixel_m * (MAIN.width / 5.0).min(width / 2.0));
+        let bar_label = match bar_m {
+            1000.0.. => format!("{:.0} km", bar_m / 1000.0),
+            _ => format!("{bar_m:.0} m"),
         };
-        for (index, &point) in pixels.iter().enumerate().take(shown) {
+        Self {
+            caption,
+            width,
+            height,
+            badges: Vec::new(),
+            scale_bar: ((bar_m / pixel_m).round(), bar_label),
+            bounds: Rect::new(held.center() - half, held.center() + half),
+        }
+    }
+
+    fn add_badges(&mut self, colour: &str, points: &[Coord]) {
+        let pixels: Vec<Coord> = points.iter().map(|&point| self.pixel(point)).collect();
+        for (index, &point) in pixels.iter().enumerate() {
+            if !self.bounds.intersects(&points[index]) {
+                continue;
+            }
             let is_free = |centre: &Coord| {
                 let is_clear = |other: Coord, gap: f64| Euclidean.distance(*centre, other) > gap;
                 let mut others = pixels
@@ -181,29 +279,10 @@ impl MapFigure {
                 colour: colour.to_owned(),
             });
         }
-        self.dots(name, colour, 7.0, points.iter().copied())
-    }
-
-    fn with(
-        mut self,
-        name: &str,
-        kind: &'static str,
-        colour: &str,
-        width: f64,
-        path: String,
-    ) -> Self {
-        self.layers.extend((!path.is_empty()).then(|| MapLayer {
-            name: name.to_owned(),
-            kind,
-            colour: colour.to_owned(),
-            width,
-            path,
-        }));
-        self
     }
 
     fn pixel_m(&self) -> f64 {
-        self.bounds.width() / WIDTH
+        self.bounds.width() / self.width
     }
 
     fn pixel(&self, point: Coord) -> Coord {
@@ -251,17 +330,36 @@ mod tests {
     fn north_is_up_and_the_scale_bar_is_true() {
         let points = [(0.0, 0.0), (1800.0, 400.0)].map(Coord::from);
         let map = MapFigure::new("", points, &[]).line("", "red", &points);
-        assert_eq!(map.layers[0].path, "M50.0 310.0 950.0 110.0");
-        assert_eq!(map.scale_bar, (100.0, "200 m".to_owned()));
+        assert_eq!(map.layers[0].paths[0], "M50.0 310.0 950.0 110.0");
+        assert_eq!(map.frames[0].scale_bar, (100.0, "200 m".to_owned()));
+    }
+
+    #[test]
+    fn a_far_point_has_its_dot_and_its_number_in_an_inset() {
+        let points = [(0.0, 0.0), (40_000.0, 0.0), (200.0, 0.0)].map(Coord::from);
+        let words = Words::new(crate::config::Language::English).unwrap();
+        let map = MapFigure::with_insets("", points, &[], &words).numbered("", "red", &points);
+        let numbers = |frame: &Frame| {
+            frame
+                .badges
+                .iter()
+                .map(|badge| &*badge.text)
+                .collect::<String>()
+        };
+        assert_eq!(
+            map.frames.iter().map(numbers).collect::<Vec<_>>(),
+            ["13", "2"]
+        );
+        assert_eq!(map.frames[1].caption, "40 km east");
+        assert_eq!(map.layers[0].paths[1], "M120.0 110.0h0");
     }
 
     #[test]
     fn crowded_numbers_do_not_cover_each_other() {
         let mut points: Vec<Coord> = (0..12).map(|n| (f64::from(n), 0.0).into()).collect();
         points.push((5000.0, 0.0).into());
-        let badges = MapFigure::new("", points.clone(), &[])
-            .numbered("", "red", &points)
-            .badges;
+        let map = MapFigure::new("", points.clone(), &[]).numbered("", "red", &points);
+        let badges = &map.frames[0].badges;
         for (index, one) in badges.iter().enumerate() {
             for other in &badges[..index] {
                 let gap = Euclidean.distance(Coord::from(one.centre), Coord::from(other.centre));

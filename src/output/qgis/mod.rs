@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::maps::EGGS;
 use super::scale::GROUND;
+use super::survey_parts::SurveyPart;
 use super::{ColourScale, Map, MapKind, Style, Templates, Timing, Words};
 use crate::domain::{Grid, Neighbours, Survey, Tract, Week, add_days};
 use crate::error::Result;
@@ -78,6 +79,8 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
     let latest = contents.survey.week(contents.survey.last_full_week());
     let latest = weeks.first().map_or(latest, |&first| latest.max(first));
     let bounds = contents.grid.window.bounds();
+    let parts = SurveyPart::of_grid(contents.grid, contents.survey);
+    let main = parts.first().map_or(bounds, |part| part.bounds);
     let context = json!({
         "title": style.title,
         "version": env!("CARGO_PKG_VERSION"),
@@ -87,8 +90,8 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
             "name": contents.crs.reference().name().unwrap_or_default(),
         },
         "extent": page::corners(bounds),
-        "view": page::corners(page::padded(bounds)),
-        "page": PrintLayout::around(bounds),
+        "view": page::corners(page::padded(main)),
+        "page": PrintLayout::around(&parts, words),
         "first_day": weeks.first().map(|week| week.first_day()),
         "day_after": weeks.last().map(|week| add_days(week.span().last, 1)),
         "weeks": weeks.iter().map(caption).collect::<Vec<_>>().join("|"),

@@ -1,4 +1,4 @@
-{% from "symbols" import options %}
+{% from "symbols" import embolden, font, options %}
 {# `rows` are feature ids, in the order of the report's list. #}
 {% macro listed(rows, symbol_type, name, names, colour) %}
 <renderer-v2 type="RuleRenderer">
@@ -7,12 +7,13 @@
 </renderer-v2>
 <labeling type="simple">
   <settings>
-    <text-style fieldName="map_get(map({% for row in rows %}'{{ row }}', '{{ names[loop.index0] }}'{{ '' if loop.last else ', ' }}{% endfor %}), to_string($id))" isExpression="1" allowHtml="0" fontFamily="Sans Serif" fontSize="11" fontSizeUnit="Point" fontWeight="75" textColor="{{ colour }}" textOpacity="1" multilineHeight="1">
+    <text-style fieldName="map_get(map({% for row in rows %}'{{ row }}', '{{ names[loop.index0] }}'{{ '' if loop.last else ', ' }}{% endfor %}), to_string($id))" isExpression="1" allowHtml="0" {{ font(11) }} textColor="{{ colour }}" textOpacity="1" multilineHeight="1">
       <text-buffer bufferDraw="1" bufferSize="1" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1" bufferJoinStyle="128"/>
     </text-style>
     <text-format/>
     <placement placement="0" dist="2" distUnits="MM" centroidInside="1" centroidWhole="1" priority="10"/>
     <rendering drawLabels="1" displayAll="1" obstacle="0" fontMaxPixelSize="10000"/>
+    {{ embolden() }}
   </settings>
 </labeling>
 {%- endmacro %}

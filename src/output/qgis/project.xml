@@ -116,7 +116,7 @@
 <Layouts>
 {% if capacity %}
   {# Traps too small to see on the page stay out of its legend. #}
-  {% set trap_entry = [[traps, {}]] if trap_spacing_m / page.metres_per_mm > 2 else [] %}
+  {% set trap_entry = [[traps, {}]] if trap_spacing_m / page.maps[0].metres_per_mm > 2 else [] %}
   {% set grey = egg_legend.classes|length %}
   {% set grey_entry = [key, {"legend/node-order": grey, "legend/label-" ~ grey: t("no_capacity")}] %}
   {% if next %}

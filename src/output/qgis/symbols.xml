@@ -38,19 +38,48 @@
 </symbol>
 {%- endmacro %}
 
+{# `expressions` by the names of the properties that they set. #}
+{% macro data_defined(expressions) %}
+<Option type="Map">
+  <Option type="Map" name="properties">
+  {% for name in expressions %}
+    <Option type="Map" name="{{ name }}">
+      <Option type="bool" name="active" value="true"/>
+      <Option type="QString" name="expression" value="{{ expressions[name] }}"/>
+      <Option type="int" name="type" value="3"/>
+    </Option>
+  {% endfor %}
+  </Option>
+  <Option type="QString" name="type" value="collection"/>
+</Option>
+{%- endmacro %}
+
+{# No family is on every system, and QGIS warns of a missing one; without any it takes its own font.
+   Qt 5 counts weights to 99 and Qt 6 to 1000, and QGIS converts neither, but -1 is regular in both. #}
+{% macro font(size) -%}
+fontSize="{{ size }}" fontSizeUnit="Point" fontWeight="-1"
+{%- endmacro %}
+
+{# Bold in any font and version. `namedStyle` needs a family with a style of that name, and
+   `forcedBold` is read but does not change the font. #}
+{% macro embolden(bold=true) -%}
+{% if bold %}<dd_properties>{{ data_defined({"Bold": "true"}) }}</dd_properties>{% endif %}
+{%- endmacro %}
+
 {% macro labels(field, within_scale, bold, gap_mm=1.2, is_expression=false) %}
 <labeling type="simple">
   <settings>
-    <text-style fieldName="{{ field }}" isExpression="{{ 1 if is_expression else 0 }}" allowHtml="0" fontFamily="Sans Serif" fontSize="8" fontSizeUnit="Point" fontWeight="{{ 75 if bold else 50 }}" textColor="20,20,20,255" textOpacity="1" multilineHeight="1">
+    <text-style fieldName="{{ field }}" isExpression="{{ 1 if is_expression else 0 }}" allowHtml="0" {{ font(8) }} textColor="20,20,20,255" textOpacity="1" multilineHeight="1">
       <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85" bufferJoinStyle="128"/>
     </text-style>
     <text-format/>
     <placement placement="0" dist="{{ 0 if bold else gap_mm }}" distUnits="MM" centroidInside="1" priority="5"/>
     <rendering drawLabels="1" scaleVisibility="1" scaleMin="0" scaleMax="{{ within_scale|int }}" obstacle="0" fontMaxPixelSize="10000"/>
+    {{ embolden(bold) }}
   </settings>
 </labeling>
 {%- endmacro %}
 
 {% macro text_style(size, bold=false, colour="20,20,20,255") %}
-<text-style fontFamily="Sans Serif" fontSize="{{ size }}" fontSizeUnit="Point" fontWeight="{{ 75 if bold else 50 }}" textColor="{{ colour }}" textOpacity="1" multilineHeight="1"/>
+<text-style {{ font(size) }} textColor="{{ colour }}" textOpacity="1" multilineHeight="1">{{ embolden(bold) }}</text-style>
 {%- endmacro %}

@@ -2,23 +2,20 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use geo::InteriorPoint;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::shapes;
+use super::{parts, shapes};
 use crate::capacity::{Fit, NextWeeks};
-use crate::domain::{DailyRecord, Reading, Season, Week};
-use crate::error::{Error, Result};
+use crate::domain::{DailyRecord, Reading, Season};
+use crate::error::Result;
 use crate::field::Hotspot;
 use crate::gis::{Crs, Projection};
-use crate::output::picture::Picture;
-use crate::output::{ColourScale, Findings, Gallery, Map, MapKind, Style};
+use crate::output::{ColourScale, Findings, Style};
 use crate::season::{EndemicChannel, WeekFit};
 use crate::stats;
 
-/// Of all weekly pictures, and of each of the tracts' two series. Together with the shapes they keep
-/// the page under 15 MB.
-const MOST_PICTURE_BYTES: usize = 7_000_000;
+/// Of each of the tracts' two series. Together with the pictures and the shapes they keep the page
+/// under 15 MB.
 const MOST_TRACT_WEEKS: usize = 600_000;
 
 /// However many tracts there are, each shows a quarter of a year.
@@ -38,14 +35,13 @@ pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
         let mean = short(stats::ratio(eggs, readings as f64));
         json!([trap.id, trap.tract, x, y, mean])
     });
-    let weeks: Vec<Week> = fit.series.weeks.iter().map(|fit| fit.week).collect();
     Ok(json!({
         "words": style.words.phrases,
         "size": [bounds.width(), bounds.height()],
         "weeks": series(findings, style),
         "channel": fit.series.channel.as_ref().map(|own| channel(own, style)),
         "latest": fit.series.outlook.week,
-        "pictures": pictures(findings.gallery, &weeks, &style.eggs)?,
+        "parts": parts::of(findings, style)?,
         "tracts": tracts(findings, style, &readings, [observed_from, modelled_from])?,
         "observed_from": observed_from,
         "modelled_from": modelled_from,
@@ -174,60 +170,4 @@ fn observed(readings: &[&Reading], from: usize) -> String {
         means.push(short(stats::mean(week.iter().map(|r| r.weekly_eggs()))).to_string());
     }
     means.join(",")
-}
-
-/// For each week, its observed and its modelled map as PNG in base 64.
-fn pictures(
-    gallery: &Gallery,
-    weeks: &[Week],
-    scale: &ColourScale,
-) -> Result<Vec<[Option<String>; 2]>> {
-    let (columns, rows) = (gallery.thumbnail.columns, gallery.thumbnail.rows);
-    let palette: Vec<[u8; 3]> = std::iter::once([255; 3]).chain(scale.colours()).collect();
-    let encoded = |map: Map, step: usize| {
-        let encode = |full: Vec<u8>| {
-            let (width, height) = (columns.div_ceil(step), rows.div_ceil(step));
-            let pixels = &match step {
-                1 => full,
-                _ => resized(&full, [columns, rows], [width, height]),
-            };
-            let picture = Picture {
-                width,
-                height,
-                pixels,
-                palette: &palette,
-                first_is_clear: true,
-            };
-            Ok(BASE64_STANDARD.encode(picture.png()?))
-        };
-        gallery.picture(map, scale).map(encode).transpose()
-    };
-    let all = |every: usize, step: usize| {
-        let both = |&week: &Week| {
-            let of = |kind: MapKind| encoded(kind.map(week), step);
-            Ok([of(MapKind::Observed)?, of(MapKind::Eggs)?])
-        };
-        let tried = weeks.par_iter().step_by(every);
-        let pictures: Vec<_> = tried.map(both).collect::<Result<_>>()?;
-        let bytes: usize = pictures.iter().flatten().flatten().map(String::len).sum();
-        Ok::<_, Error>((pictures, every * bytes <= MOST_PICTURE_BYTES))
-    };
-    // A few weeks are tried first, so that a long survey is not drawn at every size.
-    let every = weeks.len() / 100 * 7 + 1;
-    for step in [1, 2, 4] {
-        if (every == 1 || all(every, step)?.1)
-            && let (pictures, true) = all(1, step)?
-        {
-            return Ok(pictures);
-        }
-    }
-    Ok(all(1, 8)?.0)
-}
-
-fn resized(pixels: &[u8], [columns, rows]: [usize; 2], [width, height]: [usize; 2]) -> Vec<u8> {
-    let nearest = |index: usize, of: usize, among: usize| (2 * index + 1) * among / (2 * of);
-    let at = |pixel: usize| {
-        nearest(pixel / width, height, rows) * columns + nearest(pixel % width, width, columns)
-    };
-    (0..width * height).map(|pixel| pixels[at(pixel)]).collect()
 }

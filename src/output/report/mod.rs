@@ -3,6 +3,7 @@
 
 mod figures;
 mod next_weeks;
+mod parts;
 mod shapes;
 mod summary;
 
@@ -37,6 +38,7 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
         "styles": STYLES.concat(),
         "scripts": SCRIPTS.concat(),
         "data": inline_json(&figures::of(findings, style)?),
+        "has_insets": findings.gallery.thumbnail.panes.len() > 1,
         "area": summary::area(findings, style),
         "visit": next.is_none().then(|| summary::visits(findings)),
         "next": next,

@@ -1,6 +1,6 @@
 //! The facts behind the section on where to go, with the counts by which a reader can check them.
 
-use geo::InteriorPoint;
+use geo::{InteriorPoint, Intersects};
 use serde_json::{Value, json};
 
 use super::shapes;
@@ -31,6 +31,9 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
     };
     let bounds = findings.gallery.thumbnail.bounds;
     let members = survey.traps_by_tract(findings.tracts.len());
+    let panes = &findings.gallery.thumbnail.panes;
+    let is_framed =
+        |at: &_| panes.len() == 1 || panes.iter().any(|pane| pane.bounds.intersects(at));
 
     let tract = |listed: &PriorityTract| {
         let (tract, traps) = (&findings.tracts[listed.index], &members[listed.index]);
@@ -38,10 +41,15 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
             .iter()
             .filter_map(|&trap| Some((&survey.traps[trap].id, mean_eggs(lately(trap))?)));
         let hottest = read.clone().max_by(|a, b| a.1.total_cmp(&b.1));
+        // The middle of a rural tract may lie between the frames.
+        let middle = tract.shape.interior_point().map(|point| point.0);
+        let place = middle
+            .filter(is_framed)
+            .or_else(|| Some(survey.traps[*traps.first()?].position));
         json!({
             "index": listed.index,
             "label": tract.label(),
-            "place": tract.shape.interior_point().map(|point| shapes::on_page(point.0, bounds)),
+            "place": place.map(|place| shapes::on_page(place, bounds)),
             "reason": listed.reason,
             "ratio": listed.next.ratio.mean,
             "interval": listed.next.ratio.interval(),

@@ -3,7 +3,7 @@
 const ROWS = 15;
 const table = { column: "capacity", rising: false, rows: [], page: 0 };
 const tractView = new View();
-const chosenOutline = svg("path", { class: "chosen" });
+const chosenOutline = new ChosenOutline();
 let picked = tracts[document.querySelector("#visit [data-tract]")?.dataset.tract ?? 0];
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -119,7 +119,7 @@ function describePicked() {
   ];
   byId("picked-name").textContent = `${phrase("tract")} ${picked.label}`;
   byId("picked-about").replaceChildren(...lines.filter(Boolean).map((line) => html("p", {}, [line])));
-  chosenOutline.setAttribute("d", picked.path);
+  chosenOutline.set(picked);
   drawPickedChart();
 }
 
@@ -135,19 +135,20 @@ function pick(tract, fromMap) {
   const hadFocus = byId("tract-table").contains(document.activeElement);
   drawTable();
   if (hadFocus) document.querySelector("[aria-current=true] button").focus({ preventScroll: true });
-  if (!fromMap && tract.path) tractView.show(chosenOutline.getBBox());
+  if (!fromMap && tract.path) tractView.show(chosenOutline.bounds());
 }
 
 const shades = swatches(byId("tracts"));
-const shapes = tracts
-  .filter(({ path }) => path)
-  .map((tract) => {
-    const paint = tract.shade === null ? { class: "ground" } : { fill: shades[tract.shade] };
-    return svg("path", { d: tract.path, "data-tract": tract.index, ...paint }, [
-      svg("title", {}, [`${tract.label}: ${number(tract.capacity)}`]),
-    ]);
-  });
-map(byId("tract-map"), tractView, phrase("layer_capacity"), [svg("g", {}, shapes)], [chosenOutline]);
+function capacityArea(tract) {
+  const paint = tract.shade === null ? { class: "ground" } : { fill: shades[tract.shade] };
+  return svg("path", { d: tract.path, "data-tract": tract.index, ...paint }, [
+    svg("title", {}, [`${tract.label}: ${number(tract.capacity)}`]),
+  ]);
+}
+map(byId("tract-map"), tractView, phrase("layer_capacity"), (shown) => [
+  [svg("g", {}, shown.map(capacityArea))],
+  [chosenOutline.layer()],
+]);
 
 document.addEventListener("click", (event) => {
   const source = event.target.closest("[data-tract]");

@@ -4,18 +4,25 @@ const FRAME_MS = 500;
 const slider = byId("slider");
 const weekView = new View();
 const unreadNotice = html("div", { class: "notice" }, [phrase("not_read")]);
-const images = ["observed", "modelled"].map((kind) => {
-  const image = svg("image", { width: MAP_WIDTH, height: MAP_HEIGHT, preserveAspectRatio: "none" });
-  map(byId(`${kind}-map`), weekView, phrase(kind), [svg("path", { class: "ground", d: ALL_TRACTS }), image]);
-  return image;
-});
+const images = [];
+for (const [side, kind] of ["observed", "modelled"].entries()) {
+  const imageOf = ({ x, y, width, height, pictures }) => {
+    const image = svg("image", { x, y, width, height, preserveAspectRatio: "none" });
+    images.push({ image, side, pictures });
+    return image;
+  };
+  map(byId(`${kind}-map`), weekView, phrase(kind), (shown, part) => [
+    [svg("path", { class: "ground", d: pathOf(shown) }), ...(part ? [part] : data.parts).map(imageOf)],
+  ]);
+}
 byId("observed-map").append(unreadNotice);
 
 function showWeek() {
-  const [week, pictures] = [weeks[slider.value], data.pictures[slider.value]];
-  for (const [side, image] of images.entries()) {
-    image.style.display = pictures[side] ? "" : "none";
-    if (pictures[side]) image.setAttribute("href", `data:image/png;base64,${pictures[side]}`);
+  const week = weeks[slider.value];
+  for (const { image, side, pictures } of images) {
+    const picture = pictures[slider.value][side];
+    image.style.display = picture ? "" : "none";
+    if (picture) image.setAttribute("href", `data:image/png;base64,${picture}`);
   }
   unreadNotice.hidden = week.traps > 0;
   slider.setAttribute("aria-valuetext", week.caption);
@@ -36,7 +43,7 @@ function play(on) {
   byId("play").textContent = phrase(on ? "pause" : "play");
 }
 
-const firstDrawn = data.pictures.findIndex(([, modelled]) => modelled);
+const firstDrawn = MAIN_PART.pictures.findIndex(([, modelled]) => modelled);
 byId("weekly").hidden = firstDrawn < 0;
 slider.min = Math.max(0, firstDrawn);
 slider.max = weeks.length - 1;
