@@ -35,7 +35,7 @@ def assert_every_cell_has_its_pixel(page, folder, week):
 def test_each_map_has_a_named_frame_and_a_scale_bar_for_each_town(browser, towns, width):
     page = browser.open(towns / "report.html", width)
     for name in ["next", "tract", "observed", "modelled"]:
-        assert page.texts(f"#{name}-map .part, #{name}-map-insets figcaption") == CAPTIONS
+        assert page.texts(f"#{name}-map-part, #{name}-map-insets figcaption") == CAPTIONS
         scales = page.texts(f"#{name}-map .scale, #{name}-map-insets .scale")
         assert len(scales) == 3 and set(scales) <= {"200 m", "500 m", "1 km"}
         inset = page.one(f"#{name}-map-insets .map").rect
@@ -61,13 +61,16 @@ def test_a_tract_is_picked_in_its_inset_and_a_caption_enlarges_it(browser, towns
     outline = page.one("#tract-map-insets .chosen").get_dom_attribute("d")
     assert outline == page.one(shape).get_dom_attribute("d")
 
-    assert page.one("#tract-map .part").text == CAPTIONS[0]
+    assert page.one("#tract-map-part").text == CAPTIONS[0]
     page.one("#tract-map-insets button").click()
-    assert page.one("#tract-map .part").text == CAPTIONS[1]
+    assert page.one("#tract-map-part").text == CAPTIONS[1]
     frame, chosen = page.one("#tract-map").rect, page.one("#tract-map .chosen").rect
     assert 0 < chosen["x"] - frame["x"] < frame["width"] - chosen["width"]
+    for _ in range(5):
+        page.one("#tract-map .zoom button:nth-child(2)").click()
+    assert page.one("#tract-map-part").text == "Whole survey"
     page.one("#tract-map .zoom button:last-child").click()
-    assert page.one("#tract-map .part").text == CAPTIONS[0]
+    assert page.one("#tract-map-part").text == CAPTIONS[0]
 
 
 def test_the_places_to_visit_are_pinned_in_their_towns_frame(browser, towns):
@@ -76,7 +79,7 @@ def test_the_places_to_visit_are_pinned_in_their_towns_frame(browser, towns):
     pins = page.texts("#next-map-insets figure:first-child .pin")
     assert sorted(pins) == sorted(page.texts("#visit span.pin"))
     page.one("#next-traps a").click()
-    assert page.one("#next-map .part").text == CAPTIONS[1]
+    assert page.one("#next-map-part").text == CAPTIONS[1]
 
 
 def test_the_project_opens_on_the_main_town_and_prints_each_in_its_frame(project, towns):

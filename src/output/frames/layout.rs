@@ -179,10 +179,17 @@ impl<'a> FrameLayout<'a> {
             let end = canvas.text(&self.bold, 21.0, at, words.get(name));
             canvas.text(&self.regular, 21.0, (end + 14.0, baseline), note);
             if let Some(classes) = self.gallery.picture(map, &self.style.eggs) {
-                for (frame, pane) in self.frames.iter().zip(&self.gallery.thumbnail.panes) {
-                    canvas.paint(area_of(frame, left), |x, y| {
-                        Some(FIRST_CLASS + classes[pixel_at(frame, pane, x, y)?].checked_sub(1)?)
-                    });
+                for frame in &self.frames {
+                    // A frame may show the edge of a neighbouring part too.
+                    let panes = self.gallery.thumbnail.panes.iter();
+                    for pane in panes.filter(|pane| pane.bounds.intersects(&frame.view)) {
+                        canvas.paint(area_of(frame, left), |x, y| {
+                            Some(
+                                FIRST_CLASS
+                                    + classes[pixel_at(frame, pane, x, y)?].checked_sub(1)?,
+                            )
+                        });
+                    }
                 }
             }
         }

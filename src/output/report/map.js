@@ -75,6 +75,13 @@ const TRACT_SPACING = spacing(tracts.filter(({ path }) => path).map(({ path }) =
 const swatches = (element) => [...element.querySelectorAll(".key i")].map((swatch) => swatch.style.background);
 
 const holds = (part, [x, y]) => x >= part.x && x <= part.x + part.width && y >= part.y && y <= part.y + part.height;
+/** The parts that an inset of `part` may show some of, itself included. */
+function partsAround(part) {
+  const reach = Math.max(part.width, part.height);
+  const isNear = (other, from, size) =>
+    other[from] < part[from] + part[size] + reach && other[from] + other[size] > part[from] - reach;
+  return data.parts.filter((other) => isNear(other, "x", "width") && isNear(other, "y", "height"));
+}
 const pathOf = (shown) => shown.map((tract) => tract.path).join("");
 
 /** The width of the ground that shows all of a box, in a frame of that shape. */
@@ -182,6 +189,7 @@ function mapButton(text, key, action) {
 function inset(row, part, view, name, contents) {
   const element = html("div");
   const caption = mapButton(part.caption, "part_enlarge", () => view.fit(part));
+  caption.classList.add("enlarge");
   row.append(html("figure", {}, [html("figcaption", {}, [caption]), element]));
   const shown = part.tracts.map((index) => tracts[index]).filter(({ path }) => path);
   const { aim } = mapFrame(element, INSET_SHAPE, `${name}: ${part.caption}`, shown, contents(shown, part));
@@ -203,24 +211,22 @@ function map(element, view, name, contents) {
     mapButton("⌂", FAR_PARTS.length > 0 ? "part_main" : "zoom_all", () => view.fit(MAIN_PART)),
   ];
   for (const button of buttons) button.setAttribute("aria-label", button.title);
-  const caption = html("span", { class: "part" });
-  element.append(
-    html("div", { class: "north" }, [`↑ ${phrase("north")}`, caption]),
-    html("div", { class: "zoom" }, buttons),
-  );
+  const caption = html("div", { class: "part", id: `${element.id}-part` });
+  element.append(html("div", { class: "north" }, [`↑ ${phrase("north")}`]), html("div", { class: "zoom" }, buttons));
   steer(picture, view);
 
   function draw() {
     aim(view.x, view.y, view.span * groundWidth(MAIN_PART, MAP_SHAPE));
     element.classList.toggle("zoomed", view.span < 1);
-    const part = view.span < WIDEST_SPAN && data.parts.find((part) => holds(part, [view.x, view.y]));
-    caption.textContent = part && FAR_PARTS.length > 0 ? part.caption : "";
+    const part = data.parts.find((part) => holds(part, [view.x, view.y]));
+    caption.textContent = view.span === WIDEST_SPAN ? phrase("part_all") : (part?.caption ?? "");
   }
   view.listeners.push(draw);
   onWidth(element, draw);
 
   if (FAR_PARTS.length === 0) return;
   const row = html("div", { class: "insets", id: `${element.id}-insets` });
+  element.before(caption);
   element.after(row);
   // An inset has its width only once all are in the row.
   for (const start of FAR_PARTS.map((part) => inset(row, part, view, name, contents))) start();

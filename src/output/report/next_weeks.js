@@ -30,7 +30,7 @@ function frame(view, places) {
   const ends = (axis) => [Math.min, Math.max].map((end) => end(...places.map((place) => place[axis])));
   const [[west, east], [north, south]] = [ends(0), ends(1)];
   const span = (1.5 * Math.max(east - west, south - north)) / Math.max(MAP_WIDTH, MAP_HEIGHT);
-  view.go((west + east) / 2, (north + south) / 2, Math.max(span, 1 / 3));
+  if (span < 1) view.go((west + east) / 2, (north + south) / 2, Math.max(span, 1 / 3));
 }
 
 function drawPins(layer, rows, isInset) {

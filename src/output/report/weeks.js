@@ -12,7 +12,7 @@ for (const [side, kind] of ["observed", "modelled"].entries()) {
     return image;
   };
   map(byId(`${kind}-map`), weekView, phrase(kind), (shown, part) => [
-    [svg("path", { class: "ground", d: pathOf(shown) }), ...(part ? [part] : data.parts).map(imageOf)],
+    [svg("path", { class: "ground", d: pathOf(shown) }), ...(part ? partsAround(part) : data.parts).map(imageOf)],
   ]);
 }
 byId("observed-map").append(unreadNotice);
