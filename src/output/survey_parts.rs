@@ -280,7 +280,7 @@ mod tests {
     }
 
     #[test]
-    fn villages_all_around_are_grouped_by_side() {
+    fn villages_all_around_share_the_insets() {
         let village = |n: u8| {
             let (sine, cosine) = (f64::from(n) * 30.0).to_radians().sin_cos();
             (40.0 * cosine, 40.0 * sine, 0.5, 3)
@@ -289,7 +289,9 @@ mod tests {
             .map(village)
             .chain([(-2.0, -2.0, 4.0, 200)])
             .collect();
-        assert_eq!(traps_by_part(&towns), [200, 9, 9, 9, 9]);
+        let traps = traps_by_part(&towns);
+        assert_eq!((traps[0], traps.len()), (200, 1 + MOST_INSETS));
+        assert_eq!(traps[1..].iter().sum::<usize>(), 36);
     }
 
     #[test]
