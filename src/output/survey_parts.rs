@@ -168,11 +168,15 @@ fn cut_widest(
 fn split(ground: Vec<Rect>, traps: &[Coord]) -> Option<Vec<SurveyPart>> {
     let whole = Cluster::new(ground)?;
     let (side, mut clusters) = (whole.side(), vec![whole]);
-    let (mut best, mut to_beat) = (None, LEAST_ENLARGEMENT);
+    let (mut best, mut to_beat, mut last_main) = (None, LEAST_ENLARGEMENT, None);
     while clusters.len() < MOST_CLUSTERS && cut_widest(&mut clusters, |_, _| true) {
         let Some(parts) = framed(&clusters, traps) else {
             continue;
         };
+        // Further cuts around the same main part would only share a village out between two sides.
+        if last_main.replace(parts[0]) == Some(parts[0]) {
+            continue;
+        }
         let gain = enlargement(&parts, side);
         if gain > to_beat {
             (best, to_beat) = (Some(parts), gain);
@@ -198,12 +202,12 @@ fn framed(clusters: &[Cluster], traps: &[Coord]) -> Option<Vec<SurveyPart>> {
         if gap < LEAST_GAP * main.side() {
             return None;
         }
-        sides[side].push(other.bounds);
+        sides[side].extend(&other.boxes);
     }
     let mut groups: Vec<_> = sides.into_iter().filter_map(Cluster::new).collect();
     let is_worth_a_frame = |whole: &Cluster, [a, b]: &[Cluster; 2]| {
         let side = a.side().max(b.side());
-        whole.gap() >= LEAST_GAP * side && whole.side() >= LEAST_ENLARGEMENT * side
+        whole.gap() >= LEAST_GAP * side.max(main.side()) && whole.side() >= LEAST_ENLARGEMENT * side
     };
     while groups.len() < MOST_INSETS && cut_widest(&mut groups, is_worth_a_frame) {}
     let mut insets: Vec<_> = groups.iter().map(part).collect();
@@ -277,6 +281,13 @@ mod tests {
             (0.0, 50.0, 0.0, 1),
         ];
         assert_eq!(traps_by_part(&towns), [309, 1]);
+    }
+
+    #[test]
+    fn a_village_on_the_diagonal_is_not_shared_out_between_two_sides() {
+        let village = [(20.0, 18.0, 0.0, 3), (18.8, 19.2, 0.0, 3)];
+        let towns = [&[(0.0, 0.0, 4.0, 200)], &village[..]].concat();
+        assert_eq!(traps_by_part(&towns), [200, 6]);
     }
 
     #[test]
