@@ -54,13 +54,15 @@ fn read(folder: &Path, parent: &Module, files: &mut BTreeMap<Module, File>) {
         module.extend((name != "mod").then(|| name.clone()));
         let is_exempt = [
             "lib",
-            "main",
             "tests",
             "properties",
             "fixtures",
             "reference",
         ]
         .contains(&&*name);
+        if name == "bin" {
+            continue;
+        }
         if path.is_dir() {
             read(&path, &module, files);
         } else if path.extension().is_some_and(|kind| kind == "rs") && !is_exempt {

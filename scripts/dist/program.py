@@ -46,7 +46,6 @@ def cargo_for(system: System) -> tuple[list[str], dict[str, str]]:
 def build(system: System) -> Path:
     command, environment = cargo_for(system)
     environment |= {
-        "OVIMAP_BUNDLED": "1",
         "GDAL_NO_PKG_CONFIG": "1",
         "GDAL_LIB_DIR": str(system.prefix / "lib"),
         "GDAL_VERSION": libraries.gdal_version(),
@@ -55,7 +54,7 @@ def build(system: System) -> Path:
         "CARGO_ENCODED_RUSTFLAGS": f"--remap-path-prefix={Path.home()}=~",
     }
     command += ["--release", "--locked", "--bin=ovimap", f"--target={system.rust_target}"]
-    command += [f"--target-dir={WORK / 'cargo'}", "--"]
+    command += [f"--target-dir={WORK / 'cargo'}", "--", "--cfg=bundled"]
     links = [*(f"-l:lib{name}.a" for name in STATIC), *OF_SYSTEM[system]]
     command += [f"-Clink-arg={link}" for link in links]
     subprocess.run(command, cwd=ROOT, env=os.environ | environment, check=True)

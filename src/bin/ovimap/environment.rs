@@ -1,22 +1,14 @@
+//! QGIS points GDAL's and PROJ's variables at the files of its own versions, which the ones inside a
+//! bundled program may not be able to read.
+
 use std::ffi::OsStr;
-use std::process::ExitCode;
 
-/// Set by `make dist`, whose program holds its own GDAL and PROJ.
-const IS_BUNDLED: bool = option_env!("OVIMAP_BUNDLED").is_some();
-/// How the variables that steer those two libraries begin.
-const GIS_PREFIXES: [&str; 7] = [
-    "PROJ_", "GDAL_", "CPL_", "OGR_", "OSR_", "GTIFF_", "SQLITE_",
-];
+const GIS_PREFIXES: [&str; 7] = ["PROJ_", "GDAL_", "CPL_", "OGR_", "OSR_", "GTIFF_", "SQLITE_"];
 
-fn main() -> ExitCode {
-    if IS_BUNDLED {
-        // QGIS points these at the files of its own versions, which ours may not be able to read.
-        let names = std::env::vars_os().map(|(name, _)| name);
-        names
-            .filter(|name| steers_gis(name))
-            .for_each(|name| unset(&name));
-    }
-    ovimap::main(std::env::args_os())
+/// Must be called before any other thread has started.
+pub fn forget_gis_variables() {
+    let names = std::env::vars_os().map(|(name, _)| name);
+    names.filter(|name| steers_gis(name)).for_each(|name| unset(&name));
 }
 
 fn steers_gis(name: &OsStr) -> bool {

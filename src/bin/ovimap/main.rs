@@ -1,0 +1,12 @@
+//! `make dist` compiles this with `--cfg bundled`, and links it with its own GDAL and PROJ.
+
+mod environment;
+#[cfg_attr(not(bundled), allow(dead_code, reason = "only the linker calls these"))]
+mod maths;
+
+fn main() -> std::process::ExitCode {
+    if cfg!(bundled) {
+        environment::forget_gis_variables();
+    }
+    ovimap::main(std::env::args_os())
+}
