@@ -89,12 +89,19 @@ impl Error {
 /// A position inside a file, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Locator {
-    Line(usize),
+    Line(u32),
     /// In a spreadsheet.
-    Row(usize),
-    Feature(usize),
+    Row(u32),
+    Feature(u32),
     /// In a JSON list.
-    Record(usize),
+    Record(u32),
+}
+
+impl Locator {
+    /// The line that follows so many line ends.
+    pub fn line_after(line_ends: usize) -> Self {
+        Self::Line(u32::try_from(line_ends + 1).unwrap_or(u32::MAX))
+    }
 }
 
 impl fmt::Display for Locator {

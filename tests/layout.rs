@@ -52,14 +52,7 @@ fn read(folder: &Path, parent: &Module, files: &mut BTreeMap<Module, File>) {
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
         let mut module = parent.clone();
         module.extend((name != "mod").then(|| name.clone()));
-        let is_exempt = [
-            "lib",
-            "tests",
-            "properties",
-            "fixtures",
-            "reference",
-        ]
-        .contains(&&*name);
+        let is_exempt = ["lib", "tests", "properties", "fixtures", "reference"].contains(&&*name);
         if name == "bin" {
             continue;
         }

@@ -43,7 +43,7 @@ impl Keys {
         let at = |offset: usize| {
             Place::within(
                 path,
-                Locator::Line(breaks.partition_point(|&at| at < offset) + 1),
+                Locator::line_after(breaks.partition_point(|&at| at < offset)),
             )
         };
         let invalid = |cause: toml::de::Error| {

@@ -117,7 +117,13 @@ impl Tile {
     pub fn add_tract_sums(&self, mut cells: &[f32], sums: &mut [f64]) {
         for run in &self.runs {
             let (own, rest) = cells.split_at(run.columns.len());
-            sums[run.tract] += own.iter().map(|&value| f64::from(value)).sum::<f64>();
+            // Four sums at once, since each addition must wait for the one before it.
+            let ((fours, rest_of_run), mut parts) = (own.as_chunks::<4>(), [0.0; 4]);
+            for four in fours {
+                parts = std::array::from_fn(|n| parts[n] + f64::from(four[n]));
+            }
+            let others = rest_of_run.iter().copied().map(f64::from);
+            sums[run.tract] += parts.into_iter().chain(others).sum::<f64>();
             cells = rest;
         }
     }

@@ -83,7 +83,7 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(weeks: Vec<Week>, traps: Vec<Trap>, mut readings: Vec<Reading>) -> Self {
-        readings.sort_by_key(|reading| (reading.week, reading.trap));
+        readings.sort_unstable_by_key(|reading| (reading.week, reading.trap));
         Self {
             weeks,
             traps,

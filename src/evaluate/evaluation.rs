@@ -65,3 +65,14 @@ pub fn scored_weeks(survey: &Survey) -> Vec<(usize, f64)> {
     full.filter_map(|(week, _)| Some((week, survey.week_mean(week)?)))
         .collect()
 }
+
+/// Whether its folds are to be fitted one at a time. Each has a copy of most of the readings, and so
+/// memory would grow with the cores.
+pub fn is_large(survey: &Survey) -> bool {
+    survey.readings().len() > 2_000_000
+}
+
+/// The fewest folds to hand to a thread.
+pub fn folds_together(survey: &Survey) -> usize {
+    if is_large(survey) { usize::MAX } else { 1 }
+}

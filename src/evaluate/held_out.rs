@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::evaluation::is_large;
 use super::map::Folds;
 use super::{Accuracy, Evaluation};
 use crate::density::DensityMethod;
@@ -24,7 +25,10 @@ impl Evaluation<'_> {
             let folds = Folds::new(self.survey, self.seed)?;
             Some(folds.score(&folds.mapped(self.survey, self.grid, self.density)))
         };
-        let (series, map) = rayon::join(series, map);
+        let (series, map) = match is_large(self.survey) {
+            true => (series(), map()),
+            false => rayon::join(series, map),
+        };
         HeldOutScores { series, map }
     }
 }

@@ -5,6 +5,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::evaluation::folds_together;
 use super::{Accuracy, Evaluation};
 use crate::density::{self, DensityMethod};
 use crate::domain::{Grid, Survey, Trap};
@@ -111,8 +112,11 @@ impl Folds {
             let training = available.keeping(|reading| self.of_traps[reading.trap] != fold);
             traps.into_iter().zip(estimate(&training, &points))
         };
-        let mut found: Vec<(usize, f64)> =
-            (0..FOLDS).into_par_iter().flat_map_iter(of_fold).collect();
+        let mut found: Vec<(usize, f64)> = (0..FOLDS)
+            .into_par_iter()
+            .with_min_len(folds_together(available))
+            .flat_map_iter(of_fold)
+            .collect();
         found.sort_by_key(|&(trap, _)| trap);
         found.into_iter().map(|(_, eggs)| eggs).collect()
     }

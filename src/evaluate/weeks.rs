@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::accuracy::empirical_band;
-use super::evaluation::{Trained, scored_weeks};
+use super::evaluation::{Trained, folds_together, scored_weeks};
 use super::{Banded, Evaluation};
 use crate::capacity::RegressionSums;
 use crate::domain::{Reading, Survey};
@@ -65,7 +65,9 @@ impl Evaluation<'_> {
                 trained.predict(self.survey, week)
             })
         };
-        let blocks = stats::blocks(weeks.len(), BLOCKS).into_par_iter();
+        let blocks = stats::blocks(weeks.len(), BLOCKS)
+            .into_par_iter()
+            .with_min_len(folds_together(available));
         Some(self.scores(&blocks.flat_map_iter(cases).collect::<Vec<_>>()))
     }
 

@@ -3,7 +3,6 @@
 //! would have it. The slope is a Poisson regression of each count on its forecast from earlier weeks.
 
 use super::counts::Count;
-use super::filter::FilterStep;
 use crate::stats;
 
 /// The prior is centred on 1, which leaves the forecasts as they are.
@@ -11,35 +10,30 @@ const PRIOR_SD: f64 = 0.1;
 const LIMITS: (f64, f64) = (0.5, 1.1);
 const NEWTON_STEPS: usize = 4;
 
-pub fn slope(traps: &[Vec<Count>], steps: &[Vec<FilterStep>], weeks: usize) -> f64 {
+/// `forecasts` are the logarithms of the levels that were expected of those counts.
+pub fn slope(traps: &[Vec<Count>], forecasts: &[Vec<f64>], weeks: usize) -> f64 {
     // A lone trap is the average trap, and shows no pattern.
     if traps.len() < 2 {
         return 0.0;
     }
-    let mut by_week = vec![Vec::new(); weeks];
-    for (count, step) in traps.iter().flatten().zip(steps.iter().flatten()) {
-        let log_level = step.forecast.mean + 0.5 * step.forecast.variance;
-        by_week[count.week].push((count, log_level));
-    }
+    let cases = || traps.iter().flatten().zip(forecasts.iter().flatten());
     let mut slope = 1.0;
     for _ in 0..NEWTON_STEPS {
-        let (mut score, mut information, mut score_variance) = (0.0, 0.0, 0.0);
         // Each week's own total is given, so that only the pattern is judged.
-        for week in &by_week {
-            let shares: Vec<f64> = week
-                .iter()
-                .map(|(count, x)| count.exposure_weeks * (slope * x).exp())
-                .collect();
-            let levels = week.iter().map(|&(_, x)| x).zip(shares.iter().copied());
-            let centre = stats::weighted_mean(levels).unwrap_or(0.0);
-            let eggs: f64 = week.iter().map(|(count, _)| count.eggs).sum();
-            let scale = eggs / shares.iter().sum::<f64>();
-            for ((count, x), share) in week.iter().zip(shares) {
-                let term = (count.eggs - scale * share) * (x - centre);
-                score += term;
-                score_variance += term * term;
-                information += scale * share * (x - centre).powi(2);
-            }
+        let share = |count: &Count, x: f64| count.exposure_weeks * (slope * x).exp();
+        let mut totals = vec![[0.0; 3]; weeks];
+        for (count, &x) in cases() {
+            let ([eggs, shares, moment], share) = (&mut totals[count.week], share(count, x));
+            (*eggs, *shares, *moment) = (*eggs + count.eggs, *shares + share, *moment + share * x);
+        }
+        let (mut score, mut information, mut score_variance) = (0.0, 0.0, 0.0);
+        for (count, &x) in cases() {
+            let [eggs, shares, moment] = totals[count.week];
+            let (expected, centred) = (eggs / shares * share(count, x), x - moment / shares);
+            let term = (count.eggs - expected) * centred;
+            score += term;
+            score_variance += term * term;
+            information += expected * centred * centred;
         }
         // The overdispersion, by the sandwich estimator, and never less than a Poisson count's.
         let prior = stats::ratio(score_variance, information)

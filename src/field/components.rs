@@ -14,8 +14,12 @@ use rayon::prelude::*;
 
 use super::covariance::{ByTime, Covariance, Observed, TimeSums};
 use super::filter::{GREATEST_VARIANCE, TrapFilter};
+use super::packed::Packed;
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::simulation::Simulation;
+use super::solver::Solver;
+use super::table::Lanes;
+use crate::simd::{LANES, vectorised};
 use crate::stats;
 
 /// Before the counts say otherwise, each lattice and the tract have these shares of a trap's variance, and
@@ -72,7 +76,7 @@ pub fn estimate(
     let simulate = |seed| Simulation::new(scales, &observed.precisions, &covariance, seed as u64);
     let simulations: Vec<_> = (0..count).into_par_iter().map(simulate).collect();
     // Those of each simulation, and then those of the survey.
-    let mut weights = vec![Array2::zeros(observed.values.dim()); count + 1];
+    let mut weights = vec![None; count + 1];
     let iterations =
         (2 * TABLE_CELLS / observed.values.len().max(1)).clamp(ITERATIONS.0, ITERATIONS.1);
     for iteration in 0..iterations {
@@ -82,22 +86,19 @@ pub fn estimate(
         } else {
             1.0
         };
-        let forms = |(index, weights): (usize, &mut Array2<f64>)| {
+        let forms = |(index, weights): (usize, &mut Option<Array2<f64>>)| {
             let simulated = simulations
                 .get(index)
                 .map(|simulation| simulation.values(&covariance));
-            let (values, start) = (
-                simulated.as_ref().unwrap_or(&observed.values),
-                std::mem::take(weights),
-            );
-            *weights = covariance.solve(
-                scales,
+            let values = simulated.as_ref().unwrap_or(&observed.values);
+            let (covariance, tolerance) = (&covariance, TOLERANCES[iteration.min(1)]);
+            let solved = Solver { covariance, scales }.solve(
                 &observed.precisions,
                 values,
-                start,
-                TOLERANCES[iteration.min(1)],
+                weights.take(),
+                tolerance,
             );
-            quadratic_forms(scales, &covariance, weights)
+            quadratic_forms(scales, covariance, weights.insert(solved))
         };
         let forms: Vec<_> = weights.par_iter_mut().enumerate().map(forms).collect();
         let lattice_prior = lattice_prior(
@@ -201,15 +202,28 @@ fn in_blocks(observed: &Observed, weeks: std::ops::Range<usize>, block: usize) -
 
 /// αᵀCα at each scale.
 fn quadratic_forms(scales: &Scales, covariance: &Covariance, weights: &Array2<f64>) -> Vec<ByTime> {
-    let in_time = TimeSums::of(weights, covariance);
-    let of_scale = |scale: usize| {
-        let mut in_space = Array2::zeros(weights.dim());
-        scales.add_correlated(scale, weights, &mut in_space);
-        ByTime {
-            lasting: in_space.sum_axis(Axis(1)).dot(&in_time.lasting),
-            passing: stats::dot(&in_space, &in_time.passing),
-            weekly: stats::dot(&in_space, &in_time.weekly),
-        }
-    };
-    (0..SCALES).map(of_scale).collect()
+    let lasting = weights.sum_axis(Axis(1));
+    let [passing, weekly] = [&TimeSums::passing(weights, covariance), weights].map(Packed::of);
+    let mut forms = vec![ByTime::default(); SCALES];
+    for block in 0..weekly.blocks() {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (passing, weekly) = (passing.block(block), weekly.block(block));
+                for (scale, form) in forms.iter_mut().enumerate() {
+                    let mut in_space = vec![Lanes::default(); weekly.len()];
+                    scales.add_correlated(scale, &weekly, &mut in_space);
+                    let mut sums = [[0.0; LANES]; 3];
+                    for (trap, (own, &lasting)) in in_space.iter().zip(&lasting).enumerate() {
+                        let in_time = [[lasting as f32; LANES], passing[trap], weekly[trap]];
+                        for (sum, in_time) in sums.iter_mut().zip(in_time) {
+                            *sum = std::array::from_fn(|n| sum[n] + f64::from(own[n] * in_time[n]));
+                        }
+                    }
+                    *form = *form + ByTime::from_array(sums.map(|sum| sum.iter().sum()));
+                }
+            },
+        );
+    }
+    forms
 }

@@ -63,27 +63,30 @@ impl Dispersion {
 }
 
 impl CountModel {
-    /// For a trap with `exp(log_level)` times the season's eggs, less the terms without that level.
-    fn log_likelihood(self, count: &Count, log_level: f64) -> f64 {
-        let log_mean = count.log_season + log_level;
-        let root = (0.5 * log_mean).exp();
-        if self.likelihood == Likelihood::Quasi {
-            // Its variance is `overdispersion · μ + b·μ²`.
-            let Dispersion(a, b) = self.dispersion;
-            let overdispersion = 1.0 + a * (0.5 * count.log_season).exp();
-            let spread = (b * root * root / overdispersion).ln_1p();
-            return count.eggs * (log_mean - spread) / overdispersion
-                - count.exposure_weeks * spread / b;
+    /// Of the logarithm of a trap's multiple of the season's eggs, less the terms without that level.
+    fn log_likelihood(self, count: &Count) -> impl Fn(f64) -> f64 {
+        let Dispersion(a, b) = self.dispersion;
+        // The quasi-likelihood's variance is `overdispersion · μ + b·μ²`.
+        let overdispersion = (self.likelihood == Likelihood::Quasi)
+            .then(|| 1.0 + a * (0.5 * count.log_season).exp());
+        move |log_level| {
+            let log_mean = count.log_season + log_level;
+            let root = (0.5 * log_mean).exp();
+            if let Some(overdispersion) = overdispersion {
+                let spread = (b * root * root / overdispersion).ln_1p();
+                return count.eggs * (log_mean - spread) / overdispersion
+                    - count.exposure_weeks * spread / b;
+            }
+            let odds = self.dispersion.excess(root);
+            let size = count.exposure_weeks * root * root / odds;
+            let of_zero = -size * (1.0 + odds).ln();
+            if count.eggs <= 0.0 {
+                return of_zero;
+            }
+            let ln_gamma = |x: f64| Gamma::ln_gamma(x).0;
+            of_zero + ln_gamma(count.eggs + size) - ln_gamma(size)
+                + count.eggs * (odds / (1.0 + odds)).ln()
         }
-        let odds = self.dispersion.excess(root);
-        let size = count.exposure_weeks * root * root / odds;
-        let of_zero = -size * (1.0 + odds).ln();
-        if count.eggs <= 0.0 {
-            return of_zero;
-        }
-        let ln_gamma = |x: f64| Gamma::ln_gamma(x).0;
-        of_zero + ln_gamma(count.eggs + size) - ln_gamma(size)
-            + count.eggs * (odds / (1.0 + odds)).ln()
     }
 
     /// The variational Gaussian approximation of a count's likelihood (Opper and Archambeau 2009), by
@@ -91,10 +94,11 @@ impl CountModel {
     /// `prior` is of the trap's log level.
     pub fn observe(self, count: &Count, prior: Normal) -> (PseudoObservation, f64) {
         let (mut belief, mut bound, mut precision) = (prior, 0.0, LEAST_PRECISION);
+        let log_likelihood = self.log_likelihood(count);
         for update in 0..UPDATES {
             let reach = (3.0 * belief.variance).sqrt();
             let [low, middle, high] =
-                [-reach, 0.0, reach].map(|step| self.log_likelihood(count, belief.mean + step));
+                [-reach, 0.0, reach].map(|step| log_likelihood(belief.mean + step));
             let (shift, shrink) = (belief.mean - prior.mean, belief.variance / prior.variance);
             if update + 1 == UPDATES {
                 let divergence =
@@ -146,7 +150,7 @@ mod tests {
                     log_season: 3.0,
                 };
                 let density = |x: f64| {
-                    (model.log_likelihood(&count, x)
+                    (model.log_likelihood(&count)(x)
                         - (x - prior.mean).powi(2) / (2.0 * prior.variance))
                         .exp()
                 };

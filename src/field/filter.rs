@@ -24,7 +24,8 @@ pub const GREATEST_VARIANCE: f64 = 5.0;
 
 /// By trap, in order of week. A week in which nobody found an egg says nothing of where eggs are.
 pub fn counts_by_trap(survey: &Survey, effects: &TrapWeekEffects) -> Vec<Vec<Count>> {
-    let mut by_trap = vec![Vec::new(); survey.traps.len()];
+    let totals = survey.trap_totals().into_iter();
+    let mut by_trap = Vec::from_iter(totals.map(|(readings, _)| Vec::with_capacity(readings)));
     for reading in survey.readings() {
         let season = effects.weeks[reading.week].filter(|&eggs| eggs > 0.0);
         by_trap[reading.trap].extend(season.map(|eggs| Count {

@@ -10,6 +10,7 @@ use super::covariance::{Covariance, Observed, TimeSums};
 use super::filter::TrapFilter;
 use super::scales::SCALES;
 use super::step::Step;
+use super::table::rows;
 use crate::domain::{Neighbours, Survey};
 
 /// The step begins this many read weeks from the end.
@@ -45,21 +46,29 @@ pub fn scan(
     let heights: Array1<f64> = (0..observed.values.ncols()).map(height).collect();
 
     let alone = filter.smoother(&observed.precisions);
-    let weights = alone.solve(&Array2::from_shape_fn(
-        observed.values.dim(),
-        |(_, week)| heights[week],
-    ));
+    let weights = alone.solve(Array2::from_shape_fn(observed.values.dim(), |(_, week)| {
+        heights[week]
+    }));
+    drop(alone);
     let (scores, informations) = (
         (&weights * &observed.values).sum_axis(Axis(1)),
         weights.dot(&heights),
     );
     // Neighbours rise together anyway, as far as the passing and weekly fields go.
     let places = covariance.of_places();
-    let moved =
-        TimeSums::of(&weights, covariance).passing * places.passing + &weights * places.weekly;
-    let shared = (moved * &weights)
-        .sum_axis(Axis(1))
-        .mapv(|variance| variance.max(0.0).sqrt());
+    let moved = TimeSums::passing(&weights, covariance);
+    let shared = Array1::from_iter(rows(&moved).zip(rows(&weights)).map(|(moved, weights)| {
+        let term = |(moved, weight): (&f64, &f64)| {
+            (moved * places.passing + weight * places.weekly) * weight
+        };
+        moved
+            .iter()
+            .zip(weights)
+            .map(term)
+            .sum::<f64>()
+            .max(0.0)
+            .sqrt()
+    }));
 
     let tested: Vec<usize> = (0..scores.len())
         .filter(|&trap| informations[trap] > 0.0)

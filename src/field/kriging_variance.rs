@@ -71,7 +71,7 @@ impl KrigingVariance {
             covariance.persistence,
         );
         let (weights, sums) = (alone.weights(), alone.weights().sum_axis(Axis(1)));
-        let squares = (weights * &TimeSums::of(weights, covariance).passing).sum_axis(Axis(1));
+        let squares = (TimeSums::passing(weights, covariance) * weights).sum_axis(Axis(1));
         let passing_shares = Array1::from_shape_fn(sums.len(), |trap| {
             stats::ratio(squares[trap].sqrt(), sums[trap]).unwrap_or(0.0)
         });
@@ -100,7 +100,7 @@ impl KrigingVariance {
             passing_shares,
             weekly_precisions: alone
                 .variances()
-                .mapv(|variance| 1.0 / (house.lasting + house.passing + noise(variance))),
+                .mapv_into(|variance| 1.0 / (house.lasting + house.passing + noise(variance))),
             last_read_week,
         }
     }

@@ -7,17 +7,16 @@
 //! The season is given. All levels here are multiples of the average trap's eggs in the same week.
 
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::counts::{CountModel, Dispersion, Likelihood};
 use super::covariance::{ByTime, Covariance, TimeSums};
-use super::filter::{self, FilterStep, TrapFilter};
+use super::filter::{self, TrapFilter};
 use super::kriging_variance::KrigingVariance;
-use super::posterior::Linearised;
+use super::posterior::{Linearised, Posterior};
 use super::scales::{FIRST_LATTICE, HOUSE, SPACINGS_M, Scales, TRACT};
 use super::spline::{Basis, Spline, UNIT_VARIANCE};
-use super::{calibration, components, foci};
+use super::{components, foci};
 use crate::domain::Survey;
 use crate::season::TrapWeekEffects;
 use crate::stats::{self, LogNormal};
@@ -81,19 +80,11 @@ impl SpaceTimeModel {
                 },
                 ..filter
             };
-            let steps: Vec<Vec<FilterStep>> = counts
-                .par_iter()
-                .map(|trap| filter.run(trap).collect())
-                .collect();
-            (
-                Linearised::new(&counts, filter, &steps, weeks),
-                calibration::slope(&counts, &steps, weeks),
-            )
+            Linearised::new(&counts, filter, weeks)
         };
-        let ((binomial, slope), (quasi, quasi_slope)) = rayon::join(
-            || linearise(Likelihood::NegativeBinomial),
-            || linearise(Likelihood::Quasi),
-        );
+        // The two likelihoods take turns, since each needs a dozen tables of traps by weeks.
+        let [binomial, quasi] = [Likelihood::NegativeBinomial, Likelihood::Quasi].map(linearise);
+        let (slope, quasi_slope) = (binomial.slope, quasi.slope);
 
         let scales = Scales::new(survey);
         let mut covariance = components::estimate(
@@ -104,38 +95,39 @@ impl SpaceTimeModel {
             has_tracts,
         );
         covariance.step = foci::scan(survey, &binomial.observed, filter, &covariance);
-        let (binomial, quasi) = rayon::join(
-            || binomial.posterior(&scales, &with_totals_of(filter, &covariance)),
-            || quasi.posterior(&scales, &covariance),
-        );
+        let Posterior {
+            means, precisions, ..
+        } = binomial.posterior(&scales, &with_totals_of(filter, &covariance));
+        let quasi = quasi.posterior(&scales, &covariance);
+        drop(counts);
 
-        let variances = filter.smoother(&binomial.precisions).variances();
+        let variances = filter.smoother(&precisions).variances();
         let mut traps = Array2::from_shape_fn(variances.dim(), |at| {
-            let own = slope * binomial.means[at];
+            let own = slope * means[at];
             let log = own + QUASI_SHARE * (quasi_slope * quasi.means[at] - own);
             LogNormal {
                 mean: (log + 0.5 * slope * variances[at]).exp(),
                 log_variance: slope * slope * variances[at],
             }
         });
+        drop((means, precisions, variances, quasi.means));
         let weight = |trap: usize| effects.traps[trap].map_or(0.0, |level| level.weight);
         let trap_weights: Vec<f64> = (0..survey.traps.len()).map(weight).collect();
         for mut week in traps.columns_mut() {
             let average = average(week.iter().map(|level| level.mean), &trap_weights);
             week.map_inplace(|level| level.mean /= average);
         }
-        let sums = TimeSums::of(&quasi.weights, &covariance);
+        let step_sums = (covariance.step.as_ref()).map(|step| step.sums(&quasi.weights));
+        let variance = KrigingVariance::new(survey, &covariance, &quasi.precisions, last_read_week);
+        let sums = TimeSums::of(quasi.weights, &covariance);
         Self {
-            variance: KrigingVariance::new(survey, &covariance, &quasi.precisions, last_read_week),
+            variance,
             mean_passing: sums
                 .passing
                 .select(Axis(1), &survey.read_weeks())
                 .mean_axis(Axis(1))
                 .unwrap_or_else(|| Array1::zeros(survey.traps.len())),
-            step_sums: covariance
-                .step
-                .as_ref()
-                .map(|step| step.sums(&quasi.weights)),
+            step_sums,
             sums,
             filter,
             covariance,
@@ -215,16 +207,18 @@ impl SpaceTimeModel {
         let variances = self.covariance.variances[scale].scaled(self.slope);
         let (sums, last) = (&self.sums, self.last_read_week);
         let step = self.covariance.step.as_ref().zip(self.step_sums.as_ref());
+        // The passing part fades to nothing, and the level is to fade to the lasting one.
+        let kept = match when {
+            When::Lasting => 0.0,
+            When::Week(week) => {
+                (self.covariance.persistence).powi(week.saturating_sub(last) as i32)
+            }
+        };
         (0..self.trap_weights.len()).map(move |trap| {
             let mean_passing = variances.passing * self.mean_passing[trap];
             match when {
                 When::Lasting => variances.lasting * sums.lasting[trap] + mean_passing,
                 When::Week(week) => {
-                    // The passing part fades to nothing, and the level is to fade to the lasting one.
-                    let kept = self
-                        .covariance
-                        .persistence
-                        .powi(week.saturating_sub(last) as i32);
                     let step = step.map_or(0.0, |(step, sums)| {
                         step.variances[scale] * step.heights[week] * sums[trap]
                     });

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::kriging_variance::MOST_POINTS;
 use super::model::{self, NEXT_WEEKS, SpaceTimeModel, When};
 use super::pycnophylactic::Pycnophylactic;
-use super::rasterise;
+use super::rasterise::{self, TileRasteriser};
 use super::scales::TRACT;
 use super::spline::{self, Node, Spline};
 use crate::domain::{CacheKey, Grid, Surface, Survey, Tile, Trap};
@@ -20,6 +20,8 @@ use crate::stats::LogNormal;
 const VARIANCE_SPACING_M: f64 = 100.0;
 /// A lognormal's mean rests on its far tail, so beyond this, mere doubt would make unvisited places look hot.
 const GREATEST_HALF_VARIANCE: f32 = 0.5;
+/// The weeks that share the work of laying the lattices over each tile.
+const MAPS_TOGETHER: usize = 8;
 
 /// All levels are of places, without any one house, and are multiples of the average trap's eggs.
 pub struct Pattern {
@@ -126,7 +128,8 @@ impl Pattern {
             .with(&[map.factor]);
         let fill = move |tile: &Tile, _, cells: &mut [f32]| {
             let mut variances = vec![0.0; cells.len()];
-            rasterise::fill(&variance, tile, &mut variances, |variance| variance);
+            TileRasteriser::new(&variance, tile)
+                .fill(&variance, &mut variances, |variance| variance);
             map.fill(tile, cells);
             for (cell, variance) in cells.iter_mut().zip(variances) {
                 *cell = summary(LogNormal {
@@ -213,33 +216,35 @@ impl Pattern {
             Vec::from_iter(traps.iter().map(|&trap| self.traps[trap].position))
         };
         let traps: Vec<_> = members.iter().map(places).collect();
-        let means_in = |when| -> Vec<f64> {
-            let (map, mut sums, mut values) = (self.level(when), vec![0.0; tracts], Vec::new());
+        let means_in = |times: &[When]| -> Vec<Vec<f64>> {
+            let of_time = |&when: &When| (self.level(when), vec![0.0; tracts]);
+            let (mut maps, mut values) = (Vec::from_iter(times.iter().map(of_time)), Vec::new());
             for tile in &grid.tiles {
                 values.resize(tile.cell_count(), 0.0);
-                map.fill(tile, &mut values);
-                tile.add_tract_sums(&values, &mut sums);
+                let rasteriser = TileRasteriser::new(&maps[0].0.splines, tile);
+                for (map, sums) in &mut maps {
+                    map.fill_by(&rasteriser, &mut values);
+                    tile.add_tract_sums(&values, sums);
+                }
             }
             // A tract too small to hold a cell's centre is known by its traps' places.
-            let mean = |tract: usize| match cells[tract] {
+            let mean = |(map, sums): &(LevelMap, Vec<f64>), tract: usize| match cells[tract] {
                 0 => {
                     traps[tract].iter().map(|&trap| map.at(trap)).sum::<f64>()
                         / traps[tract].len() as f64
                 }
                 cells => sums[tract] / cells as f64,
             };
-            (0..tracts).map(mean).collect()
+            let means = |map| (0..tracts).map(|tract| mean(map, tract)).collect();
+            maps.iter().map(means).collect()
         };
         let weeks = 0..self.model.weeks();
-        let (lasting, by_week) = (
-            means_in(When::Lasting),
-            weeks
-                .clone()
-                .into_par_iter()
-                .map(When::Week)
-                .map(means_in)
-                .collect::<Vec<_>>(),
-        );
+        let times = Vec::from_iter(weeks.clone().map(When::Week).chain([When::Lasting]));
+        let by_time: Vec<_> = times
+            .par_chunks(MAPS_TOGETHER)
+            .flat_map_iter(means_in)
+            .collect();
+        let (by_week, lasting) = (&by_time[weeks.clone()], &by_time[weeks.end]);
 
         let samples = sample_cells(grid, &cells);
         let levels = |tract: usize| {
@@ -275,10 +280,13 @@ impl Pattern {
 
 impl LevelMap<'_> {
     fn fill(&self, tile: &Tile, cells: &mut [f32]) {
+        self.fill_by(&TileRasteriser::new(&self.splines, tile), cells);
+    }
+
+    fn fill_by(&self, rasteriser: &TileRasteriser, cells: &mut [f32]) {
         let factor = self.factor as f32;
-        rasterise::fill(
+        rasteriser.fill(
             &self.splines,
-            tile,
             cells,
             #[inline(always)]
             |log| factor * rasterise::exp(log),

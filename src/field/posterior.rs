@@ -3,11 +3,15 @@
 //! expectation propagation (Minka 2001).
 
 use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
 
+use super::calibration;
 use super::counts::{Count, Normal};
 use super::covariance::{Covariance, Observed};
 use super::filter::{FilterStep, TrapFilter};
 use super::scales::Scales;
+use super::solver::Solver;
+use super::table::both_rows_mut;
 use crate::stats;
 
 /// Of the first solution, and of the second, which goes on from it.
@@ -22,6 +26,8 @@ pub struct Linearised<'a> {
     /// Of each week's log levels, all together. It is taken out of `observed`.
     shifts: Array1<f64>,
     pub observed: Observed,
+    /// The calibration slope of the filter's forecasts.
+    pub slope: f64,
 }
 
 /// Tables of traps by weeks.
@@ -34,27 +40,33 @@ pub struct Posterior {
 }
 
 impl<'a> Linearised<'a> {
-    pub fn new(
-        counts: &'a [Vec<Count>],
-        filter: TrapFilter,
-        steps: &[Vec<FilterStep>],
-        weeks: usize,
-    ) -> Self {
-        let mut values = Array2::zeros((counts.len(), weeks));
-        let mut precisions = values.clone();
-        for (trap, (counts, steps)) in counts.iter().zip(steps).enumerate() {
-            for (count, step) in counts.iter().zip(steps) {
-                values[[trap, count.week]] = step.pseudo.value;
-                precisions[[trap, count.week]] = step.pseudo.precision;
-            }
-        }
-        let shifts = week_shifts(filter, &values, &precisions);
+    pub fn new(counts: &'a [Vec<Count>], filter: TrapFilter, weeks: usize) -> Self {
+        let [mut values, mut precisions] = [(); 2].map(|()| Array2::zeros((counts.len(), weeks)));
+        let run = |((values, precisions), counts): ((&mut [f64], &mut [f64]), &Vec<Count>)| {
+            let forecast = |(count, step): (&Count, FilterStep)| {
+                values[count.week] = step.pseudo.value;
+                precisions[count.week] = step.pseudo.precision;
+                step.forecast.mean + 0.5 * step.forecast.variance
+            };
+            counts
+                .iter()
+                .zip(filter.run(counts))
+                .map(forecast)
+                .collect()
+        };
+        let traps = both_rows_mut([&mut values, &mut precisions]).zip(counts);
+        let forecasts: Vec<Vec<f64>> = traps.map(run).collect();
+        let (slope, shifts) = rayon::join(
+            move || calibration::slope(counts, &forecasts, weeks),
+            || week_shifts(filter, &values, &precisions),
+        );
         values -= &shifts;
         Self {
             counts,
             filter,
             shifts,
             observed: Observed { values, precisions },
+            slope,
         }
     }
 
@@ -63,31 +75,31 @@ impl<'a> Linearised<'a> {
             mut values,
             mut precisions,
         } = self.observed;
-        let start = Array2::zeros(values.dim());
-        let weights = covariance.solve(scales, &precisions, &values, start, TOLERANCES[0]);
-        let (means, variances) = (
-            covariance.times(scales, &weights),
-            self.filter.smoother(&precisions).variances(),
-        );
-        for (trap, counts) in self.counts.iter().enumerate() {
-            for count in counts {
-                let at = [trap, count.week];
+        let solver = Solver { covariance, scales };
+        let weights = solver.solve(&precisions, &values, None, TOLERANCES[0]);
+        let variances = self.filter.smoother(&precisions).variances();
+        let means = solver.times(&weights);
+        let traps = both_rows_mut([&mut values, &mut precisions]).enumerate();
+        traps.for_each(|(trap, (values, precisions))| {
+            for count in &self.counts[trap] {
+                let (at, week) = ([trap, count.week], count.week);
                 // What is believed of the level without this count.
-                let variance = (1.0 / variances[at] - precisions[at])
+                let variance = (1.0 / variances[at] - precisions[week])
                     .recip()
                     .max(variances[at]);
                 let cavity = Normal {
                     mean: means[at] - variance * weights[at],
                     variance,
                 };
-                let (pseudo, _) = self.filter.observe(count, cavity, self.shifts[count.week]);
-                (values[at], precisions[at]) = (pseudo.value, pseudo.precision);
+                let (pseudo, _) = self.filter.observe(count, cavity, self.shifts[week]);
+                (values[week], precisions[week]) = (pseudo.value, pseudo.precision);
             }
-        }
+        });
+        drop((means, variances));
         values -= &week_shifts(self.filter, &values, &precisions);
-        let weights = covariance.solve(scales, &precisions, &values, weights, TOLERANCES[1]);
+        let weights = solver.solve(&precisions, &values, Some(weights), TOLERANCES[1]);
         Posterior {
-            means: covariance.times(scales, &weights),
+            means: solver.times(&weights),
             weights,
             precisions,
         }
@@ -100,11 +112,11 @@ fn week_shifts(filter: TrapFilter, values: &Array2<f64>, precisions: &Array2<f64
     let alone = filter.smoother(precisions);
     let multiply = |shifts: &Array1<f64>| {
         let table = Array2::from_shape_fn(values.dim(), |(_, week)| shifts[week]);
-        alone.solve(&table).sum_axis(Axis(0)) + shifts * SHIFT_PRECISION
+        alone.solve(table).sum_axis(Axis(0)) + shifts * SHIFT_PRECISION
     };
     let (diagonal, target) = (
         precisions.sum_axis(Axis(0)) + SHIFT_PRECISION,
-        alone.solve(values).sum_axis(Axis(0)),
+        alone.solve(values.clone()).sum_axis(Axis(0)),
     );
     stats::conjugate_gradient(
         multiply,

@@ -167,7 +167,9 @@ mod tests {
         let levels = [1.0, 2.0, 1.5, 0.7, 3.0, 1.0, 2.0, 1.0, 0.2];
         let interpolation = Pycnophylactic::new(&grid, 9);
         let spline = [interpolation.spline(&interpolation.heights(&levels.map(f64::ln)))];
-        let cells = grid.compute(|tile, _, cells| rasterise::fill(&spline, tile, cells, exp));
+        let cells = grid.compute(|tile, _, cells| {
+            rasterise::TileRasteriser::new(&spline, tile).fill(&spline, cells, exp)
+        });
         for (mean, level) in grid.tract_means(&cells, 9).into_iter().zip(levels) {
             assert_near(mean.unwrap(), level, 0.05);
         }

@@ -1,124 +1,153 @@
 //! Evaluates a sum of splines at the cells of a tile: along each row of nodes first, and then between rows.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
+use super::packed::lanes;
 use super::spline::{self, Spline};
+use super::table::Lanes;
 use crate::domain::{TILE, Tile};
 use crate::simd::{LANES, vectorised};
 
-/// The compiler unrolls a loop to this many cells, and would do any that are left over one by one.
-const BLOCK: usize = 64;
+type Row = [Lanes; TILE / LANES];
 
-/// One spline over one tile.
-struct Rows<'a> {
-    spline: &'a Spline<'a>,
-    /// The columns of nodes that bear on the tile.
-    nodes: RangeInclusive<i64>,
-    /// For each of those, the first column of cells that it bears on, and its part of `weights`.
+/// Where one lattice's nodes lie over one tile. It serves for any coefficients.
+struct Footprint {
+    first_column: i64,
+    /// For each column of nodes, the first vector of a row that it bears on, and its part of `weights`.
     supports: Vec<(usize, Range<usize>)>,
-    weights: Vec<f32>,
-    /// The last four rows of nodes used, each with its values at the cells' columns and room to spare.
-    kept: [(Option<i64>, [f32; TILE + LANES]); 4],
+    weights: Vec<Lanes>,
+    /// For each row of nodes from the north, the indices of those that bear on the tile.
+    nodes: Vec<Range<usize>>,
+    /// For each row of cells that has a run, the first of its four rows of nodes, and their weights.
+    rows: Vec<(usize, [f32; 4])>,
 }
 
-impl<'a> Rows<'a> {
-    fn new(spline: &'a Spline<'a>, tile: &Tile) -> Self {
-        let of_column = |column| spline::weights(tile.window.centre_x(column), spline.spacing_m);
-        let columns: Vec<_> = (0..tile.window.columns).map(of_column).collect();
-        let (nodes, mut weights) = (columns[0].0..=columns[columns.len() - 1].0 + 3, Vec::new());
+impl Footprint {
+    #[inline(always)]
+    fn new(spline: &Spline, tile: &Tile) -> Self {
+        let (window, spacing_m) = (tile.window, spline.spacing_m);
+        let mut columns = Vec::with_capacity(window.columns);
+        for column in 0..window.columns {
+            columns.push(spline::weights(window.centre_x(column), spacing_m));
+        }
+        let (first_column, last_column) = (columns[0].0, columns[columns.len() - 1].0 + 3);
+        let mut weights = Vec::new();
         let support = |node: i64| {
-            let (from, start) = (
-                columns.partition_point(|(first, _)| first + 3 < node),
-                weights.len(),
-            );
-            let reached = columns[from..]
-                .iter()
-                .take_while(|(first, _)| *first <= node);
-            weights.extend(reached.map(|(first, own)| own[(node - first) as usize] as f32));
-            weights.resize(weights.len().next_multiple_of(LANES), 0.0);
-            (from, start..weights.len())
+            let from = columns.partition_point(|(first, _)| first + 3 < node);
+            let to = columns.partition_point(|(first, _)| *first <= node);
+            let start = weights.len();
+            weights.resize(start + to.div_ceil(LANES) - from / LANES, [0.0; LANES]);
+            let cells = &mut weights[start..].as_flattened_mut()[from % LANES..];
+            for (cell, (first, own)) in cells.iter_mut().zip(&columns[from..to]) {
+                *cell = own[(node - first) as usize] as f32;
+            }
+            (from / LANES, start..weights.len())
         };
+        let supports = (first_column..=last_column).map(support).collect();
+
+        // Only the rows of nodes that some cell needs, each once.
+        let (mut nodes, mut rows, mut southmost) = (Vec::new(), Vec::new(), i64::MAX);
+        for runs in tile.runs.chunk_by(|a, b| a.row == b.row) {
+            let (first, weights) = spline::weights(window.centre_y(runs[0].row), spacing_m);
+            for row in (first..(first + 4).min(southmost)).rev() {
+                nodes.push(spline.indices_in_row(row, first_column, last_column));
+            }
+            southmost = first;
+            let [d, c, b, a] = weights.map(|weight| weight as f32);
+            rows.push((nodes.len() - 4, [a, b, c, d]));
+        }
         Self {
-            supports: nodes.clone().map(support).collect(),
-            spline,
-            nodes,
+            first_column,
+            supports,
             weights,
-            kept: [(None, [0.0; TILE + LANES]); 4],
+            nodes,
+            rows,
         }
     }
 
-    /// Returns the weights of the kept rows for the cells at `y`.
+    /// The values of one row of nodes at the cells' columns.
     #[inline(always)]
-    fn move_to(&mut self, y: f64) -> [f32; 4] {
-        let ((first, weights), mut by_slot) = (spline::weights(y, self.spline.spacing_m), [0.0; 4]);
-        for (row, weight) in (first..).zip(weights) {
-            self.prepare(row);
-            by_slot[row.rem_euclid(4) as usize] = weight as f32;
-        }
-        by_slot
-    }
-
-    #[inline(always)]
-    fn prepare(&mut self, row: i64) {
-        let (kept, values) = &mut self.kept[row.rem_euclid(4) as usize];
-        if kept.replace(row) == Some(row) {
-            return;
-        }
-        values.fill(0.0);
-        for (node, coefficient) in self
-            .spline
-            .in_row(row, *self.nodes.start(), *self.nodes.end())
-        {
-            let (from, part) = &self.supports[(node - self.nodes.start()) as usize];
-            let weights = self.weights[part.clone()].as_chunks::<LANES>().0;
-            for (values, weights) in values[*from..]
-                .as_chunks_mut::<LANES>()
-                .0
-                .iter_mut()
-                .zip(weights)
-            {
-                *values = std::array::from_fn(|lane| values[lane] + coefficient * weights[lane]);
+    fn spread(&self, spline: &Spline, row: usize, values: &mut Row) {
+        *values = [[0.0; LANES]; _];
+        let indices = &self.nodes[row];
+        let nodes = spline.nodes[indices.clone()].iter();
+        for (&(_, column), coefficient) in nodes.zip(&spline.coefficients[indices.clone()]) {
+            let (from, part) = &self.supports[(column - self.first_column) as usize];
+            for (values, weights) in values[*from..].iter_mut().zip(&self.weights[part.clone()]) {
+                *values = lanes(|n| values[n] + coefficient * weights[n]);
             }
         }
     }
 }
 
-/// Fills in the tile's mapped cells with `finish` of the sum.
-pub fn fill(splines: &[Spline], tile: &Tile, mut cells: &mut [f32], finish: impl Fn(f32) -> f32) {
-    let mut splines: Vec<_> = splines
-        .iter()
-        .map(|spline| Rows::new(spline, tile))
-        .collect();
-    vectorised(
-        #[inline(always)]
-        || {
-            for runs in tile.runs.chunk_by(|a, b| a.row == b.row) {
-                let (west, east) = (runs[0].columns.start, runs[runs.len() - 1].columns.end);
-                let span = west / BLOCK * BLOCK..east.next_multiple_of(BLOCK);
-                let mut values = [0.0f32; TILE];
-                for rows in &mut splines {
-                    let [wa, wb, wc, wd] = rows.move_to(tile.window.centre_y(runs[0].row));
-                    let [a, b, c, d] = rows
-                        .kept
-                        .each_ref()
-                        .map(|(_, values)| &values[span.clone()]);
-                    for ((((sum, a), b), c), d) in
-                        values[span.clone()].iter_mut().zip(a).zip(b).zip(c).zip(d)
-                    {
-                        *sum += wa * a + wb * b + wc * c + wd * d;
+/// For any splines on the same lattices as those that it was made with.
+pub struct TileRasteriser<'a> {
+    tile: &'a Tile,
+    footprints: Vec<Footprint>,
+}
+
+impl<'a> TileRasteriser<'a> {
+    pub fn new(splines: &[Spline], tile: &'a Tile) -> Self {
+        let mut footprints = Vec::new();
+        vectorised(
+            #[inline(always)]
+            || {
+                for spline in splines {
+                    footprints.push(Footprint::new(spline, tile));
+                }
+            },
+        );
+        Self { tile, footprints }
+    }
+
+    /// Fills in the tile's mapped cells with `finish` of the sum.
+    pub fn fill(&self, splines: &[Spline], mut cells: &mut [f32], finish: impl Fn(f32) -> f32) {
+        // For each spline: its last four rows of nodes, how many it has spread, and those four's weights.
+        let mut kept = vec![([Row::default(); 4], 0, [0.0; 4]); splines.len()];
+        let mut values = Row::default();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, runs) in self.tile.runs.chunk_by(|a, b| a.row == b.row).enumerate() {
+                    let each = kept.iter_mut().zip(&self.footprints).zip(splines);
+                    for (((rows, spread, by_slot), footprint), spline) in each {
+                        let (first, weights) = footprint.rows[row];
+                        while *spread < first + 4 {
+                            footprint.spread(spline, *spread, &mut rows[*spread % 4]);
+                            *spread += 1;
+                        }
+                        for (row, weight) in (first..).zip(weights) {
+                            by_slot[row % 4] = weight;
+                        }
+                    }
+                    let mut done = 0;
+                    for run in runs {
+                        let end = run.columns.end.div_ceil(LANES).min(TILE / LANES);
+                        for vector in done.max(run.columns.start / LANES)..end {
+                            let mut sum = [0.0; LANES];
+                            for (rows, _, [wa, wb, wc, wd]) in &kept {
+                                let [a, b, c, d] = rows.each_ref().map(|row| &row[vector]);
+                                sum = lanes(|n| {
+                                    sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n]))
+                                });
+                            }
+                            values[vector] = lanes(
+                                #[inline(always)]
+                                |n| finish(sum[n]),
+                            );
+                        }
+                        done = end;
+                    }
+                    for run in runs {
+                        let (own, rest) =
+                            std::mem::take(&mut cells).split_at_mut(run.columns.len());
+                        own.copy_from_slice(&values.as_flattened()[run.columns.clone()]);
+                        cells = rest;
                     }
                 }
-                for value in &mut values[span] {
-                    *value = finish(*value);
-                }
-                for run in runs {
-                    let (own, rest) = std::mem::take(&mut cells).split_at_mut(run.columns.len());
-                    own.copy_from_slice(&values[run.columns.clone()]);
-                    cells = rest;
-                }
-            }
-        },
-    );
+            },
+        );
+    }
 }
 
 /// To a few parts in a million. Unlike the standard library's, the compiler can vectorise it.
@@ -151,7 +180,9 @@ mod tests {
         let splines = bases
             .each_ref()
             .map(|basis| basis.spline((0..40).map(|n| f64::from(n).sin())));
-        let cells = grid.compute(|tile, _, cells| fill(&splines, tile, cells, exp));
+        let cells = grid.compute(|tile, _, cells| {
+            TileRasteriser::new(&splines, tile).fill(&splines, cells, exp)
+        });
         for ((row, column), found) in grid.cells().zip(cells) {
             let point = (grid.window.centre_x(column), grid.window.centre_y(row)).into();
             assert_near(

@@ -1,11 +1,13 @@
 //! The scales at which traps share a level: a house, a tract, and five lattices of splines. The mix of
 //! lattices gives the fields their short and long ranges.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 use rayon::prelude::*;
 
+use super::correlation::SparseCorrelation;
+use super::packed::lanes;
 use super::spline::{Basis, UNIT_VARIANCE};
-use super::table::{in_lanes, row, row_mut};
+use super::table::Lanes;
 use crate::domain::Survey;
 
 /// From a few houses to a whole town.
@@ -18,6 +20,8 @@ pub const SCALES: usize = FIRST_LATTICE + SPACINGS_M.len();
 
 pub struct Scales {
     pub bases: Vec<Basis>,
+    /// For those of the lattices that are fine enough.
+    sparse: Vec<Option<SparseCorrelation>>,
     /// The traps of each tract. A trap outside all tracts is a group of its own.
     groups: Vec<Vec<usize>>,
     traps: usize,
@@ -41,38 +45,40 @@ impl Scales {
                 .par_iter()
                 .map(|&spacing_m| Basis::new(&positions, spacing_m))
                 .collect(),
+            sparse: SPACINGS_M
+                .par_iter()
+                .map(|&spacing_m| SparseCorrelation::new(&positions, spacing_m))
+                .collect(),
             groups,
             traps: positions.len(),
         }
     }
 
-    /// Adds to `sums` the traps' correlation matrix at `scale`, times `values`. Both have a row for each trap.
-    pub fn add_correlated(&self, scale: usize, values: &Array2<f64>, sums: &mut Array2<f64>) {
-        let add = |sums: &mut [f64], values: &[f64]| {
-            sums.iter_mut()
-                .zip(values)
-                .for_each(|(sum, value)| *sum += value)
-        };
+    /// Adds to `sums` the traps' correlation matrix at `scale`, times `values`. Both have an element for
+    /// each trap.
+    #[inline(always)]
+    pub fn add_correlated(&self, scale: usize, values: &[Lanes], sums: &mut [Lanes]) {
+        let add = |sums: &mut Lanes, values: &Lanes| *sums = lanes(|n| sums[n] + values[n]);
         match scale {
-            HOUSE => *sums += values,
+            HOUSE => sums
+                .iter_mut()
+                .zip(values)
+                .for_each(|(sums, values)| add(sums, values)),
             TRACT => {
-                let mut total = vec![0.0; values.ncols()];
                 for group in &self.groups {
-                    total.fill(0.0);
-                    group
-                        .iter()
-                        .for_each(|&trap| add(&mut total, row(values, trap)));
-                    group
-                        .iter()
-                        .for_each(|&trap| add(row_mut(sums, trap), &total));
+                    let mut total = Lanes::default();
+                    for &trap in group {
+                        add(&mut total, &values[trap]);
+                    }
+                    for &trap in group {
+                        add(&mut sums[trap], &total);
+                    }
                 }
             }
-            lattice => in_lanes(
-                [values],
-                sums,
-                #[inline(always)]
-                |[values], sums| self.bases[lattice - FIRST_LATTICE].add_correlated(values, sums),
-            ),
+            lattice => match &self.sparse[lattice - FIRST_LATTICE] {
+                Some(matrix) => matrix.add_product(values, sums),
+                None => self.bases[lattice - FIRST_LATTICE].add_correlated(values, sums),
+            },
         }
     }
 

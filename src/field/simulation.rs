@@ -12,7 +12,7 @@ use crate::stats;
 
 pub struct Simulation {
     /// For each scale, tables of traps by weeks. A part that is constant has one column.
-    terms: Vec<ByTime<Array2<f64>>>,
+    terms: Vec<ByTime<Array2<f32>>>,
     noise: Array2<f64>,
 }
 
@@ -36,7 +36,7 @@ impl Simulation {
                     let kept: f64 = if week == 0 { 0.0 } else { persistence };
                     levels = kept * &levels
                         + (1.0 - kept * kept).sqrt() * scales.draw(scale, &mut normal);
-                    column.assign(&levels);
+                    column.zip_mut_with(&levels, |cell, &level| *cell = level as f32);
                 }
                 table
             }))
@@ -50,10 +50,11 @@ impl Simulation {
         for (draw, variances) in self.terms.iter().zip(covariance.variances) {
             let sd = variances.zip(variances, |variance, _| variance.sqrt());
             for (trap, values) in rows_mut(&mut values).enumerate() {
-                let lasting = sd.lasting * draw.lasting[[trap, 0]];
+                let lasting = sd.lasting * f64::from(draw.lasting[[trap, 0]]);
                 let moving = row(&draw.passing, trap).iter().zip(row(&draw.weekly, trap));
-                for (value, (passing, weekly)) in values.iter_mut().zip(moving) {
-                    *value += lasting + sd.passing * passing + sd.weekly * weekly;
+                for (value, (&passing, &weekly)) in values.iter_mut().zip(moving) {
+                    *value +=
+                        lasting + sd.passing * f64::from(passing) + sd.weekly * f64::from(weekly);
                 }
             }
         }

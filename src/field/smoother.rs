@@ -4,7 +4,8 @@
 
 use ndarray::{Array1, Array2};
 
-use super::table::{row, rows, rows_mut};
+use super::packed::{Packed, in_groups, lanes};
+use super::table::{Lanes, row, rows, rows_mut};
 
 /// All tables are of traps by weeks.
 pub struct TrapSmoother<'a> {
@@ -68,8 +69,8 @@ impl<'a> TrapSmoother<'a> {
     }
 
     /// The inverse of the observations' covariance matrix, times `values`.
-    pub fn solve(&self, values: &Array2<f64>) -> Array2<f64> {
-        let (mut solved, mut scratch) = (values.clone(), Vec::new());
+    pub fn solve(&self, values: Array2<f64>) -> Array2<f64> {
+        let (mut solved, mut scratch) = (values, Vec::new());
         for (trap, values) in rows_mut(&mut solved).enumerate() {
             let sum: f64 = row(&self.weights, trap)
                 .iter()
@@ -88,6 +89,16 @@ impl<'a> TrapSmoother<'a> {
             );
         }
         solved
+    }
+
+    pub fn packed(self) -> PackedSmoother {
+        PackedSmoother {
+            precisions: Packed::of(self.precisions),
+            coupling: self.coupling as f32,
+            pivots: Packed::of(&self.pivots),
+            weights: Packed::of(&self.weights),
+            lasting_variances: in_groups(self.lasting_variances),
+        }
     }
 
     /// The posterior variance of `lasting + passing(week)`.
@@ -110,6 +121,48 @@ impl<'a> TrapSmoother<'a> {
     /// They sum to that estimate's precision.
     pub fn weights(&self) -> &Array2<f64> {
         &self.weights
+    }
+}
+
+/// The same in single precision, for many solves.
+pub struct PackedSmoother {
+    pub precisions: Packed,
+    coupling: f32,
+    pivots: Packed,
+    weights: Packed,
+    lasting_variances: Vec<Lanes>,
+}
+
+impl PackedSmoother {
+    /// As [`TrapSmoother::solve`]. Returns the dot product of the `values` and their solution.
+    pub fn solve(&self, values: &Packed, solved: &mut Packed) -> f64 {
+        solved.sum_over_groups(
+            #[inline(always)]
+            |group, solved| {
+                let [values, precisions, pivots, weights] =
+                    [values, &self.precisions, &self.pivots, &self.weights]
+                        .map(|table| table.group(group));
+                let [mut sum, mut earlier, mut later, mut dot] = [Lanes::default(); 4];
+                for (weight, value) in weights.iter().zip(values) {
+                    sum = lanes(|n| sum[n] + weight[n] * value[n]);
+                }
+                let lasting = lanes(|n| self.lasting_variances[group][n] * sum[n]);
+                let weeks = || values.iter().zip(precisions).zip(pivots);
+                for (own, ((value, precision), pivot)) in solved.iter_mut().zip(weeks()) {
+                    earlier = lanes(|n| {
+                        pivot[n]
+                            * ((value[n] - lasting[n]) * precision[n] + self.coupling * earlier[n])
+                    });
+                    *own = earlier;
+                }
+                for (own, ((value, precision), pivot)) in solved.iter_mut().zip(weeks()).rev() {
+                    later = lanes(|n| own[n] + self.coupling * pivot[n] * later[n]);
+                    *own = lanes(|n| precision[n] * (value[n] - lasting[n] - later[n]));
+                    dot = lanes(|n| dot[n] + own[n] * value[n]);
+                }
+                dot
+            },
+        )
     }
 }
 

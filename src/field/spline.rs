@@ -1,6 +1,8 @@
 //! Cubic B-splines on a square lattice. With independent normal coefficients they make a smooth random
 //! field whose correlation is nearly Gaussian (Higdon 2002), at a cost that is linear in the points.
 
+use std::ops::Range;
+
 use geo_types::Coord;
 
 /// The variance of a spline whose coefficients have a variance of 1, averaged over its places.
@@ -50,23 +52,20 @@ impl Spline<'_> {
             weights(point.x, self.spacing_m),
         );
         let of_row = |(row, north): (i64, f64)| {
-            let terms = self
-                .in_row(row, column, column + 3)
-                .map(|(own, value)| east[(own - column) as usize] * f64::from(value));
+            let term = |index: usize| {
+                east[(self.nodes[index].1 - column) as usize] * f64::from(self.coefficients[index])
+            };
+            let terms = self.indices_in_row(row, column, column + 3).map(term);
             north * terms.sum::<f64>()
         };
         (row..).zip(north).map(of_row).sum()
     }
 
-    /// `(column, coefficient)` of the listed nodes of `row`, from column `first` to `last`.
-    pub fn in_row(&self, row: i64, first: i64, last: i64) -> impl Iterator<Item = (i64, f32)> {
+    /// Of the listed nodes of `row`, from column `first` to `last`.
+    pub fn indices_in_row(&self, row: i64, first: i64, last: i64) -> Range<usize> {
         let from = self.nodes.partition_point(|&node| node < (row, first));
-        let nodes = self.nodes[from..]
-            .iter()
-            .take_while(move |&&node| node <= (row, last));
-        nodes
-            .map(|node| node.1)
-            .zip(self.coefficients[from..].iter().copied())
+        let near = self.nodes[from..].iter();
+        from..from + near.take_while(|&&node| node <= (row, last)).count()
     }
 }
 

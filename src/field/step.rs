@@ -1,8 +1,11 @@
 //! A rise in the last weeks around new foci, which then fades as a passing level does.
 
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2};
 
+use super::packed::Packed;
 use super::scales::{SCALES, Scales};
+use super::table::Lanes;
+use crate::simd::LANES;
 
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -22,17 +25,21 @@ impl Step {
         weights.dot(&self.heights) * &self.is_allowed
     }
 
-    /// Adds to `product` the step's covariance matrix times `weights`.
-    pub fn add_product(&self, scales: &Scales, weights: &Array2<f64>, product: &mut Array2<f64>) {
-        let sums = self.sums(weights).insert_axis(Axis(1));
-        let mut steps = Array2::zeros(sums.dim());
+    /// For each trap, the size of its step in the covariance matrix times `weights`.
+    pub fn sizes(&self, scales: &Scales, weights: &Packed) -> Array1<f64> {
+        let sum = |trap: usize| {
+            let weeks = weights.group(trap / LANES).iter().zip(&self.heights);
+            weeks
+                .map(|(week, &height)| week[trap % LANES] * height as f32)
+                .sum()
+        };
+        let allowed_sum = |(trap, &is_allowed)| if is_allowed > 0.0 { sum(trap) } else { 0.0 };
+        let sums = Vec::<f32>::from_iter(self.is_allowed.iter().enumerate().map(allowed_sum));
+        let mut sizes = vec![Lanes::default(); sums.len()];
         for scale in (0..SCALES).filter(|&scale| self.variances[scale] > 0.0) {
-            scales.add_correlated(scale, &(&sums * self.variances[scale]), &mut steps);
+            let scaled = |sum: &f32| [sum * self.variances[scale] as f32; LANES];
+            scales.add_correlated(scale, &Vec::from_iter(sums.iter().map(scaled)), &mut sizes);
         }
-        for trap in (0..steps.nrows()).filter(|&trap| self.is_allowed[trap] > 0.0) {
-            product
-                .row_mut(trap)
-                .scaled_add(steps[[trap, 0]], &self.heights);
-        }
+        Array1::from_iter(sizes.iter().map(|size| f64::from(size[0]))) * &self.is_allowed
     }
 }

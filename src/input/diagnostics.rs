@@ -17,16 +17,17 @@ const STUCK_DAYS: usize = 14;
 pub fn of_counts(records: &Records) -> Option<Message> {
     let mut counts = Vec::from_iter(records.counts.found.iter().map(|(_, count)| count));
     counts.retain(|count| count.fault.is_none());
-    counts.sort_by(|a, b| b.eggs.total_cmp(&a.eggs));
+    let highest = *counts.iter().min_by(|a, b| b.eggs.total_cmp(&a.eggs))?;
     // The highest count once the top half percent, and at least three, are set aside.
-    let high = counts.get((counts.len() / 200).max(3))?.eggs;
-    let threshold = (10.0 * high).max(PLAUSIBLE_EGGS);
-    let suspect = counts.iter().take_while(|c| c.eggs > threshold).count();
+    let rank = Some((counts.len() / 200).max(3)).filter(|&rank| rank < counts.len())?;
+    let (above, high, _) = counts.select_nth_unstable_by(rank, |a, b| b.eggs.total_cmp(&a.eggs));
+    let threshold = (10.0 * high.eggs).max(PLAUSIBLE_EGGS);
+    let suspect = above.iter().filter(|count| count.eggs > threshold).count();
     (suspect > 0).then(|| {
         phrase!(
             "count_suspect",
-            place = records.counts.place(counts[0].origin),
-            eggs = counts[0].eggs,
+            place = records.counts.place(highest.origin),
+            eggs = highest.eggs,
             readings = phrase!("readings", count = suspect)
         )
     })

@@ -149,7 +149,7 @@ impl Intake {
         match text.find('\0').map(|at| text[..at].matches('\n').count()) {
             None => Ok(text),
             Some(0) => Err(not_text()),
-            Some(before) => Err(Place::within(path, Locator::Line(before + 1)).error(
+            Some(before) => Err(Place::within(path, Locator::line_after(before)).error(
                 "there is a NUL character, so the file is damaged or is not text",
                 "Open it in a spreadsheet, check that line, and save it as CSV.",
             )),

@@ -7,6 +7,7 @@
 pub mod actions;
 mod amounts;
 pub mod catches;
+mod cells;
 pub mod climate;
 mod columns;
 mod coordinates;

@@ -17,13 +17,13 @@ use crate::message::phrase;
 const LONGEST_EXPOSURE_DAYS: i64 = 60;
 
 /// A trap that may yet turn out to have no usable reading.
-struct Candidate {
+struct Candidate<'a> {
     id: String,
     position: Located,
     /// Among the places of its id, the most read first.
     rank: usize,
     place: Place,
-    counts: Vec<Count>,
+    counts: Vec<&'a Count>,
 }
 
 /// A count that has a possible exposure in the period. It may yet be a duplicate.
@@ -112,10 +112,14 @@ pub fn screen(
 }
 
 /// One candidate for each id and place, in order of id, so that the order of rows cannot matter.
-fn candidates(records: &Records, sites: &[Located], intake: &mut Intake) -> Result<Vec<Candidate>> {
+fn candidates<'a>(
+    records: &'a Records,
+    sites: &[Located],
+    intake: &mut Intake,
+) -> Result<Vec<Candidate<'a>>> {
     let mut counts = vec![Vec::new(); sites.len()];
-    for &(site, count) in &records.counts.found {
-        counts[site].push(count);
+    for (site, count) in &records.counts.found {
+        counts[*site].push(count);
     }
     let mut by_id: BTreeMap<&String, Vec<Candidate>> = BTreeMap::new();
     for ((site, &position), counts) in records.sites.iter().zip(sites).zip(counts) {
@@ -198,7 +202,7 @@ fn usable_counts(
     }
     sound.sort_by_key(|count| (count.exposure.middle(), count.exposure, count.origin));
 
-    let mut usable = Vec::new();
+    let mut usable = Vec::with_capacity(sound.len());
     for duplicates in sound.chunk_by(|a, b| a.exposure == b.exposure) {
         let eggs = duplicates[0].eggs;
         let (reason, others) = if duplicates.iter().all(|count| count.eggs == eggs) {

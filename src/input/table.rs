@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use csv::StringRecord;
 use unicode_normalization::UnicodeNormalization;
 
+use super::cells::Cells;
 use super::numbers;
 use crate::error::{Error, Locator, Place, Result};
 use crate::message::{ToMessage, phrase};
@@ -27,7 +28,7 @@ pub struct TextTable {
 #[derive(Clone)]
 pub struct Row {
     pub spot: Locator,
-    pub cells: StringRecord,
+    pub cells: Cells,
 }
 
 /// The cell for a stored number or date, whose marks and order are beyond doubt. Rust prints 12.0
@@ -62,15 +63,15 @@ impl Row {
 impl TextTable {
     /// A table of a layer's attributes, whose rows are its features in order.
     pub fn of_features(path: &Path, headers: Vec<String>, features: Vec<StringRecord>) -> Self {
-        let row = |(index, cells)| Row {
-            spot: Locator::Feature(index + 1),
-            cells,
+        let row = |(cells, number): (StringRecord, u32)| Row {
+            spot: Locator::Feature(number),
+            cells: cells.iter().collect(),
         };
         Self {
             path: path.to_owned(),
             preamble: Vec::new(),
             headers,
-            rows: features.into_iter().enumerate().map(row).collect(),
+            rows: features.into_iter().zip(1..).map(row).collect(),
         }
     }
 

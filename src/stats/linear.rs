@@ -2,7 +2,7 @@
 
 use ndarray::{Array, Dimension};
 
-const MOST_ITERATIONS: usize = 100;
+pub const MOST_CG_ITERATIONS: usize = 100;
 /// A tolerance that leaves a solution good to about five digits.
 pub const EXACT: f64 = 1e-10;
 
@@ -22,7 +22,7 @@ pub fn conjugate_gradient<D: Dimension>(
     let mut direction = precondition(&residual);
     let mut norm = dot(&residual, &direction);
     let enough = tolerance * norm;
-    for _ in 0..residual.len().min(MOST_ITERATIONS) {
+    for _ in 0..residual.len().min(MOST_CG_ITERATIONS) {
         if norm <= enough {
             break;
         }
@@ -41,7 +41,7 @@ pub fn conjugate_gradient<D: Dimension>(
 }
 
 /// The sum of the products of two arrays' elements, added in order.
-pub fn dot<D: Dimension>(a: &Array<f64, D>, b: &Array<f64, D>) -> f64 {
+fn dot<D: Dimension>(a: &Array<f64, D>, b: &Array<f64, D>) -> f64 {
     match a.as_slice().zip(b.as_slice()) {
         Some((a, b)) => a.iter().zip(b).map(|(a, b)| a * b).sum(),
         None => (a * b).iter().sum(),

@@ -13,7 +13,7 @@ mod summary;
 pub use bhhh::bhhh;
 pub use distributions::{UPPER_90, Z_90, log_gamma_moments, student_quantile};
 pub use kalman::{StateSpace, Step};
-pub use linear::{EXACT, conjugate_gradient, dot};
+pub use linear::{EXACT, MOST_CG_ITERATIONS, conjugate_gradient};
 pub use lognormal::LogNormal;
 pub use posterior::{EFFECTIVE_SAMPLE_SHARE, Misfit, posterior_mode};
 pub use sampling::{blocks, normal_halton, random};

@@ -3,12 +3,16 @@
 
 use std::ffi::OsStr;
 
-const GIS_PREFIXES: [&str; 7] = ["PROJ_", "GDAL_", "CPL_", "OGR_", "OSR_", "GTIFF_", "SQLITE_"];
+const GIS_PREFIXES: [&str; 7] = [
+    "PROJ_", "GDAL_", "CPL_", "OGR_", "OSR_", "GTIFF_", "SQLITE_",
+];
 
 /// Must be called before any other thread has started.
 pub fn forget_gis_variables() {
     let names = std::env::vars_os().map(|(name, _)| name);
-    names.filter(|name| steers_gis(name)).for_each(|name| unset(&name));
+    names
+        .filter(|name| steers_gis(name))
+        .for_each(|name| unset(&name));
 }
 
 fn steers_gis(name: &OsStr) -> bool {

@@ -1,6 +1,7 @@
 //! Trap numbers that start again in each town or district, and the column that tells such traps apart.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::rc::Rc;
 
 use super::{Rows, distance_m};
 use crate::domain::Exposure;
@@ -81,7 +82,7 @@ impl Area {
             let uses = traps.entry(id).or_default();
             if let Some(area) = self.of_row[row] {
                 let first = uses.first_rows.entry(area).or_insert(row);
-                *first = if rows.metres[*first].is_none() {
+                *first = if rows.metres.of(*first).is_none() {
                     row
                 } else {
                     *first
@@ -131,7 +132,7 @@ impl Area {
     fn qualify(&self, rows: &mut Rows, like: &Self) {
         let written = HashMap::<_, _>::from_iter(like.names.iter().map(|(key, name)| (key, name)));
         // People write a trap's area on its first row only.
-        let mut only: HashMap<String, Option<usize>> = HashMap::new();
+        let mut only: HashMap<Rc<str>, Option<usize>> = HashMap::new();
         for (id, &area) in rows
             .ids
             .iter()
@@ -144,7 +145,7 @@ impl Area {
         for (id, area) in rows.ids.iter_mut().zip(&self.of_row) {
             if let Some(area) = area.or_else(|| *only.get(id)?) {
                 let (key, own) = &self.names[area];
-                *id = format!("{}{SEPARATOR}{id}", written.get(key).unwrap_or(&own));
+                *id = format!("{}{SEPARATOR}{id}", written.get(key).unwrap_or(&own)).into();
             }
         }
     }
@@ -162,7 +163,11 @@ struct Uses {
 impl Uses {
     /// `None` without positions.
     fn are_apart(&self, rows: &Rows) -> Option<bool> {
-        let places = Vec::from_iter(self.first_rows.values().filter_map(|&row| rows.metres[row]));
+        let places = Vec::from_iter(
+            self.first_rows
+                .values()
+                .filter_map(|&row| rows.metres.of(row)),
+        );
         (places.len() > 1).then(|| {
             places
                 .iter()

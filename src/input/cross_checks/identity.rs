@@ -41,7 +41,7 @@ pub fn fault(table: &TextTable, column: usize, rows: &Rows, range: &Range<usize>
     if range.len() < 2 {
         None
     } else if cells.clone().all(|cell| cell == first) {
-        let mut places = rows.metres[range.clone()].iter().flatten();
+        let mut places = rows.metres.within(range);
         let start = places.next();
         let is_spread = places.any(|&at| start.is_some_and(|&s| distance_m(s, at) > FIX_ERROR_M));
         let mut dates = HashSet::new();
@@ -49,7 +49,7 @@ pub fn fault(table: &TextTable, column: usize, rows: &Rows, range: &Range<usize>
         (is_spread || has_twins || first.is_empty()).then_some(Fault::NeverVaries)
     } else if cells.all(|cell| seen.insert(cell)) {
         let weeks = weeks(rows, range)?;
-        let is_located = rows.metres[range.clone()].iter().any(Option::is_some);
+        let is_located = rows.metres.any_within(range);
         let numbers_rows = match is_located {
             true => {
                 let firsts = by_position(rows, range, &weeks);
@@ -98,7 +98,7 @@ fn count(first_rows: &[usize]) -> usize {
 fn by_position(rows: &Rows, range: &Range<usize>, weeks: &[Vec<usize>]) -> Vec<usize> {
     let mut firsts = HashMap::new();
     let exact = Vec::from_iter(range.clone().map(|row| {
-        match rows.positions[row] {
+        match rows.positions.of(row) {
             Some(at) => *firsts
                 .entry((at.x.to_bits(), at.y.to_bits()))
                 .or_insert(row),
@@ -109,7 +109,7 @@ fn by_position(rows: &Rows, range: &Range<usize>, weeks: &[Vec<usize>]) -> Vec<u
         return exact;
     }
     let mut tracked = exact.clone();
-    for (row, first) in track(&rows.metres, weeks) {
+    for (row, first) in track(&rows.metres.0, weeks) {
         tracked[row - range.start] = first;
     }
     match repeat(count(&tracked), range.len()) {
@@ -173,13 +173,13 @@ fn track(metres: &[Option<Coord>], weeks: &[Vec<usize>]) -> Vec<(usize, usize)> 
 /// Names each row that has no id after its trap's first position.
 pub fn name_by_position(rows: &mut Rows) {
     let all = 0..rows.ids.len();
-    let has_no_ids = rows.ids.iter().all(String::is_empty);
+    let has_no_ids = rows.ids.iter().all(|id| id.is_empty());
     let weeks = has_no_ids.then(|| weeks(rows, &all)).flatten();
     let firsts = weeks.map(|weeks| by_position(rows, &all, &weeks));
     for (row, id) in rows.ids.iter_mut().enumerate() {
         let first = firsts.as_ref().map_or(row, |firsts| firsts[row]);
-        if let (true, Some(Coord { x, y })) = (id.is_empty(), rows.positions[first]) {
-            *id = format!("at {x} {y}");
+        if let (true, Some(Coord { x, y })) = (id.is_empty(), rows.positions.of(first)) {
+            *id = format!("at {x} {y}").into();
         }
     }
 }

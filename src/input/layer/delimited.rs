@@ -9,6 +9,7 @@ use super::file::File;
 use super::header::{self, ROWS_TO_JUDGE_BY};
 use crate::error::{Locator, Place, Result};
 use crate::input::Intake;
+use crate::input::cells::CellBuffer;
 use crate::input::table::{Row, TextTable};
 use crate::{limits, stats};
 
@@ -18,6 +19,9 @@ const SEPARATORS: [u8; 4] = *b"\t;|,";
 /// The header is looked for in this many rows, and known names in this many cells of each.
 const HEADER_ROWS: usize = 30;
 const HEADER_CELLS: usize = 100;
+/// Rows share a buffer until it has this many of them, or this many bytes.
+const BATCH_ROWS: usize = 512;
+const BATCH_BYTES: usize = 1 << 20;
 
 pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<TextTable>> {
     let text = intake.text(&file.path, &file.bytes)?;
@@ -49,7 +53,7 @@ fn refuse_open_quotes(path: &Path, rows: &[Row], separator: u8) -> Result<()> {
     let is_a_row = |line: &str| line.split(char::from(separator)).count() >= usual;
     let holds_rows = |cell: &str| cell.lines().skip(1).any(is_a_row);
     let swallows =
-        |row: &&Row| row.cells.as_slice().contains('\n') && row.cells.iter().any(holds_rows);
+        |row: &&Row| row.cells.joined().contains('\n') && row.cells.iter().any(holds_rows);
     rows.iter().find(swallows).map_or(Ok(()), |row| {
         Err(Place::within(path, row.spot).error(
             "a quotation mark opens here and swallows the rows below",
@@ -80,22 +84,30 @@ fn separator(text: &str, wanted: Wanted) -> Option<u8> {
 
 /// The rows that are not blank, each with the line it starts on.
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new()
+    let mut reader = csv::ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    // Reading valid UTF-8 from memory with ragged rows allowed cannot fail.
-    let records = reader.into_records().flatten();
-    let rows = records.map(move |cells| {
-        // The reader's position is before any empty lines that it skipped.
-        let line = cells.position().map_or(0, |position| {
-            let ahead = text.bytes().skip(position.byte() as usize);
-            position.line() as usize + ahead.take_while(|&byte| byte == b'\n').count()
-        });
-        let spot = Locator::Line(line);
-        Row { spot, cells }
+    let mut record = csv::StringRecord::new();
+    let batches = std::iter::from_fn(move || {
+        let (mut buffer, mut spots) = (CellBuffer::new(), Vec::new());
+        // Reading valid UTF-8 from memory with ragged rows allowed cannot fail.
+        while spots.len() < BATCH_ROWS
+            && buffer.bytes() < BATCH_BYTES
+            && reader.read_record(&mut record).unwrap_or(false)
+        {
+            // The reader's position is before any empty lines that it skipped.
+            let line_ends = record.position().map_or(0, |position| {
+                let ahead = text.bytes().skip(position.byte() as usize);
+                position.line() as usize - 1 + ahead.take_while(|&byte| byte == b'\n').count()
+            });
+            spots.push(Locator::line_after(line_ends));
+            buffer.push(&record);
+        }
+        (!spots.is_empty()).then(|| spots.into_iter().zip(buffer.into_rows()))
     });
+    let rows = batches.flatten().map(|(spot, cells)| Row { spot, cells });
     rows.filter(|row| row.extent() > 0)
 }
 

@@ -37,8 +37,8 @@ pub fn tables(
         let mend = "Give a table whose first row names its columns.";
         return Err(Place::file(path).error("the file has no header", mend));
     };
-    let body = rows.split_off(at);
-    let first = body[0].filled().next().unwrap_or_default().to_owned();
+    let preamble = Vec::from_iter(rows.drain(..at));
+    let first = rows[0].filled().next().unwrap_or_default().to_owned();
     let starts_a_table = |row: &Row| {
         row.filled().next() == Some(&first)
             && !row.filled().any(is_value)
@@ -46,7 +46,7 @@ pub fn tables(
             && wanted.knows(&first)
     };
     let mut blocks: Vec<Vec<Row>> = Vec::new();
-    for row in body {
+    for row in rows {
         match blocks.last_mut() {
             // Printed reports repeat the header on every page.
             Some(block) if row.cells == block[0].cells && block.len() > 1 => {}
@@ -56,7 +56,7 @@ pub fn tables(
     }
     let mut tables = Vec::new();
     for block in blocks {
-        let mut table = table(path, rows.clone(), block, wanted)?;
+        let mut table = table(path, preamble.clone(), block, wanted)?;
         totals::remove(&mut table, intake);
         tables.push(table);
         limits::PARTS.check(tables.len(), || Place::file(path))?;
@@ -121,7 +121,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         extend(&mut headers, &rows.remove(0), wanted).map_err(undatable)?;
     } else if names_again(&rows) {
         let second = rows.remove(0);
-        for (header, other) in headers.iter_mut().zip(&second.cells) {
+        for (header, other) in headers.iter_mut().zip(second.cells.iter()) {
             if !wanted.knows(header) && wanted.knows(other) {
                 *header = other.trim().to_owned();
             }

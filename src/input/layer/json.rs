@@ -53,7 +53,7 @@ fn of_features(list: Vec<Value>, path: &Path, crs: Option<Crs>) -> Result<Layer>
             unquote_numbers(coordinates);
         }
         let feature: Feature = serde_json::from_value(feature).map_err(|cause| {
-            Place::within(path, Locator::Feature(index + 1))
+            Place::within(path, Locator::Feature(index as u32 + 1))
                 .error(format!("not a feature: {cause}"), MEND)
         })?;
         let mut properties = feature.properties.unwrap_or_default();

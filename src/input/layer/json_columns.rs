@@ -104,7 +104,7 @@ fn facts(root: &Value) -> Vec<Row> {
     let plain = all.filter(|(_, value)| value.is_number() || value.is_string());
     let row = |(name, value): (&str, &Value)| Row {
         spot: Locator::Line(1),
-        cells: vec![name.to_owned(), json_text(value.clone())].into(),
+        cells: [name, &json_text(value.clone())].iter().collect(),
     };
     plain.map(row).collect()
 }

@@ -208,8 +208,8 @@ impl Sheet {
 
     fn into_rows(self) -> Vec<Row> {
         let row = |(index, cells): (u32, Vec<String>)| Row {
-            spot: Locator::Row(index as usize + 1),
-            cells: cells.into(),
+            spot: Locator::Row(index.saturating_add(1)),
+            cells: cells.iter().collect(),
         };
         self.rows.into_iter().map(row).collect()
     }

@@ -1,5 +1,7 @@
 //! Rows that sum up a table or comment on it, and are no part of it.
 
+use rayon::prelude::*;
+
 use crate::error::Place;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{is_among, words};
@@ -12,6 +14,7 @@ const QUALIFIERS: &str = "grand geral general gral sub de da do del of ovos eggs
 
 /// A row of means is looked for only among this many last rows.
 const CLOSING_ROWS: usize = 5;
+const ROWS_FOR_A_THREAD: usize = 10_000;
 
 /// Whether `row` is a footnote, such as "Source: …".
 fn is_note(row: &Row) -> bool {
@@ -27,11 +30,13 @@ pub fn remove(table: &mut TextTable, intake: &mut Intake) {
         table.rows.pop();
     }
 
-    let (labelled, others): (Vec<&Row>, Vec<&Row>) =
-        table.rows.iter().partition(|row| label(row).is_some());
+    let labelled: Vec<&Row> = (table.rows.par_iter().with_min_len(ROWS_FOR_A_THREAD))
+        .filter(|row| label(row).is_some())
+        .collect();
     if labelled.is_empty() {
         return;
     }
+    let others = Vec::from_iter(table.rows.iter().filter(|row| label(row).is_none()));
     let columns: Vec<ColumnSummary> = (0..table.headers.len())
         .map(|column| ColumnSummary::of(&others, column))
         .collect();

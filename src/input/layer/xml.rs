@@ -50,7 +50,7 @@ fn parse(text: &str, file: &File) -> Result<Element> {
         let event = reader.read_event();
         let invalid = |cause: &dyn std::fmt::Display| {
             let before = text.bytes().take(reader.buffer_position() as usize);
-            let line = Locator::Line(before.filter(|&byte| byte == b'\n').count() + 1);
+            let line = Locator::line_after(before.filter(|&byte| byte == b'\n').count());
             let problem = format!("this is not valid XML: {cause}");
             Place::within(&file.path, line).error(problem, "Export the layer again.")
         };

@@ -51,7 +51,7 @@ pub fn choose(
         Some(headers) if headers.is_empty() || columns.is_named(&ID) => {
             let called = headers.iter().map(|header| columns.called(&ID, header));
             let chosen: Vec<usize> = called.collect::<Result<_>>()?;
-            let is_located = rows.positions[range.clone()].iter().any(Option::is_some);
+            let is_located = rows.positions.any_within(range);
             if let (&[column], true) = (&chosen[..], is_located)
                 && let Some(fault) = fault(column)
             {
@@ -74,8 +74,7 @@ fn unasked(
     joined_to: Option<&TextTable>,
 ) -> Result<Option<usize>> {
     let table = columns.table;
-    let is_located =
-        joined_to.is_none() && rows.positions[range.clone()].iter().any(Option::is_some);
+    let is_located = joined_to.is_none() && rows.positions.any_within(range);
     let mut unfit = Vec::new();
     let found = loop {
         let Some((column, is_guess)) = candidate(columns, joined_to, is_located)? else {

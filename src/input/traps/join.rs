@@ -1,6 +1,7 @@
 //! Finds each count's trap, where the counts are in a second table.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use super::sites::{Position, Site, check_trap_count};
 use crate::error::{Place, Result};
@@ -24,24 +25,28 @@ pub fn join(
     intake: &mut Intake,
 ) -> Result<Vec<usize>> {
     let listed = sites.len();
-    let mut known: HashMap<String, usize> = sites.iter().map(|s| s.id.clone()).zip(0..).collect();
+    let mut known: HashMap<Rc<str>, usize> = sites
+        .iter()
+        .map(|s| s.id.as_str().into())
+        .zip(0..)
+        .collect();
     let mut alike: HashMap<Vec<String>, Option<usize>> = HashMap::new();
     for (id, &site) in &known {
         let entry = alike.entry(normalized(id));
         entry.and_modify(|only| *only = None).or_insert(Some(site));
     }
 
-    let mut row_sites = Vec::new();
+    let mut row_sites = Vec::with_capacity(counts.ids.len());
     for (table, range) in &counts.tables {
         let (mut respelt, unlisted) = (Vec::new(), sites.len());
         for (row, id) in table.rows.iter().zip(&counts.ids[range.clone()]) {
             row_sites.push(*known.entry(id.clone()).or_insert_with(|| {
                 if let Some(&Some(site)) = alike.get(&normalized(id)) {
-                    respelt.push(phrase!("id_as", id, listed = sites[site].id));
+                    respelt.push(phrase!("id_as", id = **id, listed = sites[site].id));
                     return site;
                 }
                 sites.push(Site {
-                    id: id.clone(),
+                    id: id.to_string(),
                     position: Position::Unlisted,
                     rank: 0,
                     place: table.place(row),

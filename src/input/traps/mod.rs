@@ -162,7 +162,7 @@ fn named_by_place(mut sites: Vec<Site>) -> Vec<Site> {
 /// The sites of tables that are joined to no other, and the site of each row.
 fn group(tables: &mut Tables, intake: &mut Intake) -> Result<(Vec<Site>, Vec<usize>)> {
     tables.identify(None)?;
-    if tables.rows.positions.iter().all(Option::is_none) {
+    if tables.rows.positions.0.iter().all(Option::is_none) {
         tables.lack_of_ids("the trap's id").map_or(Ok(()), Err)?;
     }
     if let Some(id) = tables.id_header() {
@@ -175,7 +175,7 @@ fn group(tables: &mut Tables, intake: &mut Intake) -> Result<(Vec<Site>, Vec<usi
 
 fn alone(mut tables: Tables, counts: Counts, intake: &mut Intake) -> Result<(Vec<Site>, Counts)> {
     let (sites, row_sites) = group(&mut tables, intake)?;
-    Ok((sites, assigned(counts, &row_sites, tables, intake)?))
+    Ok((sites, assigned(counts, row_sites, tables, intake)?))
 }
 
 fn joined(
@@ -208,19 +208,21 @@ fn joined(
     identity::name_by_position(&mut traps.rows);
     let (mut sites, _) = sites::group(&traps.rows)?;
     let row_sites = join::join(&counted.rows, listing, &mut sites, intake)?;
-    Ok((sites, assigned(counts, &row_sites, counted, intake)?))
+    Ok((sites, assigned(counts, row_sites, counted, intake)?))
 }
 
 /// The counts of `tables` with their sites, once they have been checked against each other.
 fn assigned(
     mut counts: Counts,
-    row_sites: &[usize],
+    row_sites: Vec<usize>,
     mut tables: Tables,
     intake: &mut Intake,
 ) -> Result<Counts> {
     let unused = tables.unused();
     tables.report(intake);
-    counts.assign(row_sites);
+    counts.assign(&row_sites);
+    // In a large city these hold hundreds of megabytes, which the checks below need.
+    drop((row_sites, std::mem::take(&mut tables.rows.readings)));
     // Counts without dates are accepted only as a single survey, which reads each trap once.
     let mut seen = HashSet::new();
     let is_one_survey =

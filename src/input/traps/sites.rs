@@ -65,11 +65,15 @@ struct Fix {
 
 /// The sites in order of their first rows, and the site of each row.
 pub fn group(rows: &Rows) -> Result<(Vec<Site>, Vec<usize>)> {
-    let bits = |row: usize| rows.positions[row].map(|at| (at.x.to_bits(), at.y.to_bits()));
+    let bits = |row: usize| {
+        rows.positions
+            .of(row)
+            .map(|at| (at.x.to_bits(), at.y.to_bits()))
+    };
     let (mut fixes, mut fix_of_row) = (Vec::<Fix>::new(), Vec::new());
     let (mut known, mut by_id) = (HashMap::new(), HashMap::<&str, Vec<usize>>::new());
     for (index, (table, row)) in rows.iter().enumerate() {
-        let id = rows.ids[index].as_str();
+        let id = &*rows.ids[index];
         let fix = *known.entry((id, bits(index))).or_insert_with(|| {
             by_id.entry(id).or_default().push(fixes.len());
             fixes.push(Fix {
@@ -87,7 +91,7 @@ pub fn group(rows: &Rows) -> Result<(Vec<Site>, Vec<usize>)> {
     for &(row, _) in &rows.readings {
         fixes[fix_of_row[row]].readings += 1;
     }
-    let is_located = |fix: &Fix| rows.positions[fix.first_row].is_some();
+    let is_located = |fix: &Fix| rows.positions.of(fix.first_row).is_some();
     let located = || fixes.iter().filter(|fix| is_located(fix));
     let revisits = located()
         .map(|fix| fix.rows)
@@ -121,7 +125,7 @@ pub fn group(rows: &Rows) -> Result<(Vec<Site>, Vec<usize>)> {
             .for_each(|&fix| site_of_fix[fix] = sites.len());
         let all = members
             .iter()
-            .filter_map(|&fix| rows.positions[fixes[fix].first_row]);
+            .filter_map(|&fix| rows.positions.of(fixes[fix].first_row));
         let position = if are_retaken {
             median(all)
         } else {
@@ -129,7 +133,7 @@ pub fn group(rows: &Rows) -> Result<(Vec<Site>, Vec<usize>)> {
         };
         let first = &fixes[members[0]];
         sites.push(Site {
-            id: rows.ids[first.first_row].clone(),
+            id: rows.ids[first.first_row].to_string(),
             position: position.map_or(Position::Missing, Position::At),
             rank,
             place: first.place.clone(),
@@ -153,7 +157,7 @@ fn cluster(
     rows: &Rows,
     are_retaken: bool,
 ) -> Result<Vec<Vec<usize>>> {
-    let at = |fix: usize| rows.metres[fixes[fix].first_row].unwrap_or_default();
+    let at = |fix: usize| rows.metres.of(fixes[fix].first_row).unwrap_or_default();
     let middle = median(own.iter().map(|&fix| at(fix))).filter(|_| are_retaken);
     if let Some(middle) = middle {
         own.sort_by(|&a, &b| distance_m(at(a), middle).total_cmp(&distance_m(at(b), middle)));

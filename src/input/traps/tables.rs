@@ -1,5 +1,8 @@
 //! The tables of traps or of counts, with the columns that were taken from each.
 
+use std::collections::HashSet;
+use std::rc::Rc;
+
 use geo_types::Coord;
 
 use super::ids::{self, ID};
@@ -69,7 +72,7 @@ impl<'a> Tables<'a> {
 
     /// Brings the positions into the first file's CRS, and returns that.
     pub fn project(&mut self, source: &Source, intake: &mut Intake) -> Result<Crs> {
-        let (mut crs, mut all) = (None, self.rows.positions.clone());
+        let (mut crs, mut all) = (None, std::mem::take(&mut self.rows.positions).0);
         for (layer, (table, range)) in self.layers.iter().zip(&self.rows.tables) {
             let known: Vec<Coord> = all[range.clone()].iter().copied().flatten().collect();
             let own = layer.resolve_crs(&known, source.crs.as_ref(), "traps", intake)?;
@@ -118,15 +121,19 @@ impl<'a> Tables<'a> {
 
     /// Reads the ids, which positions and counts help to choose. They must match those `joined_to`.
     pub fn identify(&mut self, joined_to: Option<&TextTable>) -> Result<()> {
-        let mut all = Vec::with_capacity(self.rows.ids.len());
+        let mut known = HashSet::<Rc<str>>::new();
         for (columns, (table, range)) in self.columns.iter_mut().zip(&self.rows.tables) {
             let chosen = ids::choose(columns, &self.named, (&self.rows, range), joined_to)?;
-            for row in &table.rows {
-                all.push(ids::of_row(table, row, &chosen)?);
+            for (row, own) in table.rows.iter().zip(&mut self.rows.ids[range.clone()]) {
+                let id = ids::of_row(table, row, &chosen)?;
+                *own = known.get(&*id).cloned().unwrap_or_else(|| {
+                    let new = Rc::<str>::from(id);
+                    known.insert(new.clone());
+                    new
+                });
             }
             self.id_columns.push(chosen);
         }
-        self.rows.ids = all;
         Ok(())
     }
 

@@ -87,7 +87,7 @@ fn pivot_ghcn(table: &mut TextTable) {
     // Without a header, the first measurement has been taken for one.
     let header = Row {
         spot: first.spot,
-        cells: table.headers.clone().into(),
+        cells: table.headers.iter().collect(),
     };
     let mut days = BTreeMap::new();
     for row in std::iter::once(&header)
