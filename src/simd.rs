@@ -8,3 +8,12 @@ pub const LANES: usize = 16;
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
+
+/// A value for each lane.
+#[inline(always)]
+pub fn lanes(value: impl FnMut(usize) -> f32) -> [f32; LANES] {
+    // This adds no instruction. It keeps the compiler from vectorising the loop around the call instead,
+    // which it would do with gathers, several times more slowly.
+    std::hint::black_box(());
+    std::array::from_fn(value)
+}

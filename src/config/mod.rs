@@ -11,5 +11,5 @@ pub use crate::message::Language;
 pub use control::ControlSettings;
 pub use draft::Draft;
 pub use keys::Keys;
-pub use settings::{Report, Settings, Stage, Storage};
+pub use settings::{LONGEST_FORECAST_WEEKS, Report, Settings, Stage, Storage};
 pub use species::SpeciesFile;

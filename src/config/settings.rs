@@ -21,7 +21,7 @@ use crate::{capacity, density};
 
 const FORMAT_VERSION: u64 = 1;
 const LONGEST_REACH_M: f64 = 20_000.0;
-const LONGEST_FORECAST_WEEKS: u64 = 104;
+pub const LONGEST_FORECAST_WEEKS: usize = 104;
 /// More classes could not be told apart by their colours.
 const MOST_BREAKS: usize = 9;
 const BREAK_EGGS: RangeInclusive<f64> = 0.001..=1_000_000.0;
@@ -162,7 +162,8 @@ impl Settings {
         if fit.hot_threshold.is_some() && !fit.local {
             intake.warn(phrase!("threshold_unused"));
         }
-        let forecast_weeks = k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS, 0)? as usize;
+        let forecast_weeks =
+            k.whole("forecast.weeks", 0..=LONGEST_FORECAST_WEEKS as u64, 0)? as usize;
         let report = Report {
             language: k.choice_or("report.language", &Language::CODES, 0)?,
             title: k.title("report.title")?,

@@ -13,6 +13,9 @@ use crate::store::Bundle;
 
 const PAGE: &str = "report.html";
 
+/// Of treated places, in every map and layer.
+pub const ACTION_COLOUR: &str = "#c24e00";
+
 pub struct ResultFolder<'a> {
     /// For tables and any other files.
     pub files: Bundle,

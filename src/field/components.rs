@@ -19,7 +19,7 @@ use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::simulation::Simulation;
 use super::solver::Solver;
 use super::table::Lanes;
-use crate::simd::{LANES, vectorised};
+use crate::simd::{LANES, lanes, vectorised};
 use crate::stats;
 
 /// Before the counts say otherwise, each lattice and the tract have these shares of a trap's variance, and
@@ -213,14 +213,15 @@ fn quadratic_forms(scales: &Scales, covariance: &Covariance, weights: &Array2<f6
                 for (scale, form) in forms.iter_mut().enumerate() {
                     let mut in_space = vec![Lanes::default(); weekly.len()];
                     scales.add_correlated(scale, &weekly, &mut in_space);
-                    let mut sums = [[0.0; LANES]; 3];
+                    let mut sums = [Lanes::default(); 3];
                     for (trap, (own, &lasting)) in in_space.iter().zip(&lasting).enumerate() {
                         let in_time = [[lasting as f32; LANES], passing[trap], weekly[trap]];
                         for (sum, in_time) in sums.iter_mut().zip(in_time) {
-                            *sum = std::array::from_fn(|n| sum[n] + f64::from(own[n] * in_time[n]));
+                            *sum = lanes(|n| sum[n] + own[n] * in_time[n]);
                         }
                     }
-                    *form = *form + ByTime::from_array(sums.map(|sum| sum.iter().sum()));
+                    *form =
+                        *form + ByTime::from_array(sums.map(|sum| sum.map(f64::from).iter().sum()));
                 }
             },
         );

@@ -3,9 +3,9 @@
 
 use geo_types::Coord;
 
-use super::packed::lanes;
 use super::spline::{self, UNIT_VARIANCE};
 use super::table::Lanes;
+use crate::simd::lanes;
 
 /// With more pairs than this for the average point, going through the nodes is quicker.
 const MOST_PAIRS: usize = 48;

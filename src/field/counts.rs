@@ -14,7 +14,7 @@ const LONGEST_STEP: f64 = 1.5;
 const LEAST_PRECISION: f64 = 1e-3;
 
 /// A reading, as the model sees it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Count {
     pub week: usize,
     pub eggs: f64,

@@ -2,6 +2,8 @@
 //! part is an AR(1) process. It gives the size of each part, the half-life and the counts' dispersion, and
 //! turns every count into a normal pseudo-observation for the model of all traps together.
 
+use std::ops::Range;
+
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -22,20 +24,41 @@ const LOG_LIMIT: f64 = 8.0;
 /// Of any part of a log level. Real cities stay under 2, but one huge count among zeros would ask for thousands.
 pub const GREATEST_VARIANCE: f64 = 5.0;
 
-/// By trap, in order of week. A week in which nobody found an egg says nothing of where eggs are.
-pub fn counts_by_trap(survey: &Survey, effects: &TrapWeekEffects) -> Vec<Vec<Count>> {
-    let totals = survey.trap_totals().into_iter();
-    let mut by_trap = Vec::from_iter(totals.map(|(readings, _)| Vec::with_capacity(readings)));
-    for reading in survey.readings() {
-        let season = effects.weeks[reading.week].filter(|&eggs| eggs > 0.0);
-        by_trap[reading.trap].extend(season.map(|eggs| Count {
-            week: reading.week,
-            eggs: reading.counted_eggs,
-            exposure_weeks: f64::from(reading.exposure_days) / 7.0,
-            log_season: eggs.ln(),
-        }));
+/// One list for all traps, since a long survey's many short ones would stay in memory after their use.
+pub struct CountsByTrap {
+    counts: Vec<Count>,
+    ranges: Vec<Range<usize>>,
+}
+
+impl CountsByTrap {
+    /// A week in which nobody found an egg says nothing of where eggs are.
+    pub fn new(survey: &Survey, effects: &TrapWeekEffects) -> Self {
+        let mut ranges =
+            Vec::from_iter(survey.trap_totals().iter().scan(0, |next, (readings, _)| {
+                *next += readings;
+                Some(*next - readings..*next - readings)
+            }));
+        let mut counts = vec![Count::default(); survey.readings().len()];
+        for reading in survey.readings() {
+            if let Some(eggs) = effects.weeks[reading.week].filter(|&eggs| eggs > 0.0) {
+                let own = &mut ranges[reading.trap];
+                counts[own.end] = Count {
+                    week: reading.week,
+                    eggs: reading.counted_eggs,
+                    exposure_weeks: f64::from(reading.exposure_days) / 7.0,
+                    log_season: eggs.ln(),
+                };
+                own.end += 1;
+            }
+        }
+        Self { counts, ranges }
     }
-    by_trap
+
+    /// Each one's in order of week.
+    pub fn traps(&self) -> Vec<&[Count]> {
+        let own = |range: &Range<usize>| &self.counts[range.clone()];
+        self.ranges.iter().map(own).collect()
+    }
 }
 
 /// The variances are those of a trap's log level, its place and its house together.
@@ -57,8 +80,8 @@ pub struct FilterStep {
 
 impl TrapFilter {
     /// The parameters under which each count is best foreseen from the trap's earlier ones.
-    pub fn fit(traps: &[Vec<Count>]) -> Self {
-        let readings: usize = traps.iter().map(Vec::len).sum();
+    pub fn fit(traps: &[&[Count]]) -> Self {
+        let readings: usize = traps.iter().map(|trap| trap.len()).sum();
         let some: Vec<_> = traps
             .iter()
             .step_by(readings.div_ceil(MOST_READINGS).max(1))

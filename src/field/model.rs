@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::counts::{CountModel, Dispersion, Likelihood};
 use super::covariance::{ByTime, Covariance, TimeSums};
-use super::filter::{self, TrapFilter};
+use super::filter::{CountsByTrap, TrapFilter};
 use super::kriging_variance::KrigingVariance;
 use super::posterior::{Linearised, Posterior};
 use super::scales::{FIRST_LATTICE, HOUSE, SPACINGS_M, Scales, TRACT};
@@ -70,7 +70,8 @@ impl SpaceTimeModel {
     pub fn fit(survey: &Survey, effects: &TrapWeekEffects, weeks: usize, has_tracts: bool) -> Self {
         let last_read_week = survey.last_read_week();
         let weeks = weeks.max(last_read_week + 1 + NEXT_WEEKS);
-        let counts = filter::counts_by_trap(survey, effects);
+        let by_trap = CountsByTrap::new(survey, effects);
+        let counts = by_trap.traps();
         let filter = TrapFilter::fit(&counts);
         let linearise = |likelihood| {
             let filter = TrapFilter {
@@ -99,7 +100,7 @@ impl SpaceTimeModel {
             means, precisions, ..
         } = binomial.posterior(&scales, &with_totals_of(filter, &covariance));
         let quasi = quasi.posterior(&scales, &covariance);
-        drop(counts);
+        drop(by_trap);
 
         let variances = filter.smoother(&precisions).variances();
         let mut traps = Array2::from_shape_fn(variances.dim(), |at| {

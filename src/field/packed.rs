@@ -5,7 +5,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::table::{Lanes, rows, rows_mut};
-use crate::simd::{LANES, vectorised};
+use crate::simd::{LANES, lanes, vectorised};
 
 /// Smaller parts of a table are not worth handing to another thread.
 const FEWEST_VECTORS: usize = 1024;
@@ -15,12 +15,6 @@ pub struct Packed {
     vectors: Vec<Lanes>,
     pub traps: usize,
     pub weeks: usize,
-}
-
-/// A value for each lane.
-#[inline(always)]
-pub fn lanes(value: impl FnMut(usize) -> f32) -> Lanes {
-    std::array::from_fn(value)
 }
 
 #[inline(always)]

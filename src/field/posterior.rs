@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use super::calibration;
 use super::counts::{Count, Normal};
 use super::covariance::{Covariance, Observed};
-use super::filter::{FilterStep, TrapFilter};
+use super::filter::TrapFilter;
 use super::scales::Scales;
 use super::solver::Solver;
-use super::table::both_rows_mut;
+use super::table::par_rows_mut;
 use crate::stats;
 
 /// Of the first solution, and of the second, which goes on from it.
@@ -21,7 +21,7 @@ const SHIFT_PRECISION: f64 = 0.01;
 
 /// The counts as the filter took them.
 pub struct Linearised<'a> {
-    counts: &'a [Vec<Count>],
+    counts: &'a [&'a [Count]],
     filter: TrapFilter,
     /// Of each week's log levels, all together. It is taken out of `observed`.
     shifts: Array1<f64>,
@@ -40,24 +40,20 @@ pub struct Posterior {
 }
 
 impl<'a> Linearised<'a> {
-    pub fn new(counts: &'a [Vec<Count>], filter: TrapFilter, weeks: usize) -> Self {
-        let [mut values, mut precisions] = [(); 2].map(|()| Array2::zeros((counts.len(), weeks)));
-        let run = |((values, precisions), counts): ((&mut [f64], &mut [f64]), &Vec<Count>)| {
-            let forecast = |(count, step): (&Count, FilterStep)| {
+    pub fn new(counts: &'a [&'a [Count]], filter: TrapFilter, weeks: usize) -> Self {
+        let zeros = |()| Array2::zeros((counts.len(), weeks));
+        let [mut values, mut precisions, mut forecasts] = [(); 3].map(zeros);
+        let traps = par_rows_mut(&mut values).zip(par_rows_mut(&mut precisions));
+        let traps = traps.zip(par_rows_mut(&mut forecasts)).zip(counts);
+        traps.for_each(|(((values, precisions), forecasts), counts)| {
+            for (count, step) in counts.iter().zip(filter.run(counts)) {
                 values[count.week] = step.pseudo.value;
                 precisions[count.week] = step.pseudo.precision;
-                step.forecast.mean + 0.5 * step.forecast.variance
-            };
-            counts
-                .iter()
-                .zip(filter.run(counts))
-                .map(forecast)
-                .collect()
-        };
-        let traps = both_rows_mut([&mut values, &mut precisions]).zip(counts);
-        let forecasts: Vec<Vec<f64>> = traps.map(run).collect();
+                forecasts[count.week] = step.forecast.mean + 0.5 * step.forecast.variance;
+            }
+        });
         let (slope, shifts) = rayon::join(
-            move || calibration::slope(counts, &forecasts, weeks),
+            move || calibration::slope(counts, &forecasts),
             || week_shifts(filter, &values, &precisions),
         );
         values -= &shifts;
@@ -79,9 +75,9 @@ impl<'a> Linearised<'a> {
         let weights = solver.solve(&precisions, &values, None, TOLERANCES[0]);
         let variances = self.filter.smoother(&precisions).variances();
         let means = solver.times(&weights);
-        let traps = both_rows_mut([&mut values, &mut precisions]).enumerate();
-        traps.for_each(|(trap, (values, precisions))| {
-            for count in &self.counts[trap] {
+        let traps = par_rows_mut(&mut values).zip(par_rows_mut(&mut precisions));
+        traps.enumerate().for_each(|(trap, (values, precisions))| {
+            for count in self.counts[trap] {
                 let (at, week) = ([trap, count.week], count.week);
                 // What is believed of the level without this count.
                 let variance = (1.0 / variances[at] - precisions[week])

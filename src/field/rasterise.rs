@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::packed::lanes;
 use super::spline::{self, Spline};
 use super::table::Lanes;
 use crate::domain::{TILE, Tile};
-use crate::simd::{LANES, vectorised};
+use crate::simd::{LANES, lanes, vectorised};
 
 type Row = [Lanes; TILE / LANES];
 

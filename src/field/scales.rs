@@ -5,10 +5,10 @@ use ndarray::Array1;
 use rayon::prelude::*;
 
 use super::correlation::SparseCorrelation;
-use super::packed::lanes;
 use super::spline::{Basis, UNIT_VARIANCE};
 use super::table::Lanes;
 use crate::domain::Survey;
+use crate::simd::lanes;
 
 /// From a few houses to a whole town.
 pub const SPACINGS_M: [f64; 5] = [40.0, 120.0, 360.0, 1080.0, 3240.0];

@@ -4,8 +4,9 @@
 
 use ndarray::{Array1, Array2};
 
-use super::packed::{Packed, in_groups, lanes};
+use super::packed::{Packed, in_groups};
 use super::table::{Lanes, row, rows, rows_mut};
+use crate::simd::lanes;
 
 /// All tables are of traps by weeks.
 pub struct TrapSmoother<'a> {

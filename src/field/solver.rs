@@ -5,11 +5,11 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::covariance::{ByTime, Covariance};
-use super::packed::{Packed, in_groups, lanes, transposed};
+use super::packed::{Packed, in_groups, transposed};
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::smoother::TrapSmoother;
 use super::table::Lanes;
-use crate::simd::{LANES, vectorised};
+use crate::simd::{LANES, lanes, vectorised};
 use crate::stats::MOST_CG_ITERATIONS;
 
 pub struct Solver<'a> {

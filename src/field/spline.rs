@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use geo_types::Coord;
 
+use super::table::Lanes;
+use crate::simd::lanes;
+
 /// The variance of a spline whose coefficients have a variance of 1, averaged over its places.
 pub const UNIT_VARIANCE: f64 = (151.0 / 315.0) * (151.0 / 315.0);
 
@@ -126,16 +129,16 @@ impl Basis {
             .map(|stencil| stencil.gather(coefficients.as_chunks::<1>().0)[0].into())
     }
 
-    /// Adds to `sums` the field's correlation matrix times `values`, each of which has `N` columns.
+    /// Adds to `sums` the field's correlation matrix times `values`.
     #[inline(always)]
-    pub fn add_correlated<const N: usize>(&self, values: &[[f32; N]], sums: &mut [[f32; N]]) {
-        let mut nodes = vec![[0.0; N]; self.nodes.len()];
+    pub fn add_correlated(&self, values: &[Lanes], sums: &mut [Lanes]) {
+        let mut nodes = vec![Lanes::default(); self.nodes.len()];
         for (stencil, &values) in self.points.iter().zip(values) {
             stencil.spread(values, &mut nodes);
         }
         for (stencil, sums) in self.points.iter().zip(sums) {
             let own = stencil.gather(&nodes);
-            *sums = std::array::from_fn(|n| sums[n] + own[n] * (1.0 / UNIT_VARIANCE) as f32);
+            *sums = lanes(|n| sums[n] + own[n] * (1.0 / UNIT_VARIANCE) as f32);
         }
     }
 }

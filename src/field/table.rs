@@ -31,11 +31,7 @@ pub fn row<T>(table: &Array2<T>, trap: usize) -> &[T] {
     rows(table).nth(trap).unwrap_or_default()
 }
 
-/// Each trap's row of two tables, on all cores.
-pub fn both_rows_mut<'a>(
-    [one, other]: [&'a mut Array2<f64>; 2],
-) -> impl IndexedParallelIterator<Item = (&'a mut [f64], &'a mut [f64])> {
-    let weeks = one.ncols().max(1);
-    let rows = |table| cells_mut(table).par_chunks_exact_mut(weeks);
-    rows(one).zip(rows(other))
+pub fn par_rows_mut(table: &mut Array2<f64>) -> rayon::slice::ChunksExactMut<'_, f64> {
+    let weeks = table.ncols().max(1);
+    cells_mut(table).par_chunks_exact_mut(weeks)
 }

@@ -59,18 +59,20 @@ pub fn screen(
     (records.counts.found.iter()).for_each(|(_, count)| ledger.read.add(count.eggs));
 
     let mut discards = Discards::default();
-    let mut kept = Vec::new();
+    // One list for all traps, since many short ones would stay in memory after their use.
+    let (mut kept, mut usable) = (Vec::new(), Vec::new());
     for trap in &candidates {
         let counts = usable_counts(trap, records, settings, &mut discards);
         if let (Ok(position), false) = (trap.position, counts.is_empty()) {
-            kept.push((trap, position, counts));
+            kept.push((trap, position, usable.len()..usable.len() + counts.len()));
+            usable.extend(counts);
         }
     }
     ledger.left_out = discards.into_sorted();
 
     let calendar = settings.period.calendar;
     let week_of = |count: &Dated| calendar.week_of(count.exposure.middle());
-    let all = || kept.iter().flat_map(|(_, _, counts)| counts);
+    let all = || usable.iter();
     let earliest = all().min_by_key(|count| week_of(count));
     let Some((earliest, latest)) = earliest.zip(all().max_by_key(|count| week_of(count))) else {
         return Err(nothing_usable(records, &ledger));
@@ -94,7 +96,7 @@ pub fn screen(
             position: *position,
             tract: None,
         });
-        for same_week in counts.chunk_by(|a, b| week_of(a) == week_of(b)) {
+        for same_week in usable[counts.clone()].chunk_by(|a, b| week_of(a) == week_of(b)) {
             readings.push(merge(same_week, index, &weeks, week_of(&same_week[0])));
         }
     }

@@ -5,6 +5,9 @@ use std::path::Path;
 
 use crate::stats;
 
+/// A smaller number is written with an exponent.
+const SMALLEST_PLAIN: f64 = 1e-6;
+
 #[derive(Clone, Debug)]
 pub enum Cell {
     Text(String),
@@ -133,17 +136,34 @@ fn is_formula(text: &str) -> bool {
     text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !negative_number
 }
 
+/// `whole` over ten to the power of `decimals`. Whole numbers print several times faster than floats.
+fn with_decimal_point(mut whole: i64, mut decimals: usize) -> String {
+    while decimals > 0 && whole % 10 == 0 {
+        (whole, decimals) = (whole / 10, decimals - 1);
+    }
+    let width = decimals + 1 + usize::from(whole < 0);
+    let mut text = format!("{whole:0width$}");
+    if decimals > 0 {
+        text.insert(text.len() - decimals, '.');
+    }
+    text
+}
+
 /// Significant digits, not a fixed number of decimals: a winter week may be far under one egg.
 fn digits(value: f64, count: usize) -> String {
     // Scaling by an exact power of ten is several times faster than rounding through text.
     let decimals = count as f64 - 1.0 - value.abs().log10().floor();
     let rounded = if (0.0..=22.0).contains(&decimals) {
         let power = 10f64.powi(decimals as i32);
-        (value * power).round_ties_even() / power
+        let whole = (value * power).round_ties_even();
+        if whole.abs() / power >= SMALLEST_PLAIN {
+            return with_decimal_point(whole as i64, decimals as usize);
+        }
+        whole / power
     } else {
         stats::significant(value, count)
     };
-    if rounded != 0.0 && rounded.abs() < 1e-6 {
+    if rounded != 0.0 && rounded.abs() < SMALLEST_PLAIN {
         format!("{rounded:e}")
     } else {
         (rounded + 0.0).to_string()
@@ -174,6 +194,17 @@ pub fn write_csv<R: AsRef<[Cell]>>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn numbers_are_written_as_the_float_that_they_round_to() {
+        for step in 0..2000 {
+            let value = (-1.013_f64).powi(step) * 1e-6 * 1.004_f64.powi(step);
+            for value in [value, value.round(), 9.999_999_999_9 * value.signum()] {
+                let expected = (stats::significant(value, 9) + 0.0).to_string();
+                assert_eq!(digits(value, 9), expected);
+            }
+        }
+    }
 
     #[test]
     fn no_text_runs_as_a_formula() {

@@ -15,6 +15,7 @@ mod edits;
 mod evaluate;
 mod folder;
 mod formats;
+mod guide;
 mod identity;
 mod init;
 #[cfg(unix)]

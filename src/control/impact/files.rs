@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::analysis::Impact;
 use super::estimate::Estimate;
+use crate::control::folder::ACTION_COLOUR;
 use crate::control::{ResultFolder, Setup};
 use crate::domain::Action;
 use crate::error::Result;
@@ -12,7 +13,6 @@ use crate::output::sheet::{Cell, Table};
 use crate::output::styled_layers::{Category, StyledLayer, Symbols};
 
 pub const NAMES: [&str; 3] = ["impact.csv", "treated.csv", "impact.gpkg"];
-pub const ACTION_COLOUR: &str = "#c24e00";
 /// What a trap is in the comparison: its value in the layer, the key of its phrase, and its colour.
 pub const ROLES: [(&str, &str, &str); 4] = [
     ("unused", "impact_unused", "#c9ced6"),

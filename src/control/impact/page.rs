@@ -1,9 +1,10 @@
 //! The impact's page.
 
 use super::analysis::Impact;
-use super::files::{ACTION_COLOUR, ROLES, role};
+use super::files::{ROLES, role};
 use super::summary;
 use crate::control::Setup;
+use crate::control::folder::ACTION_COLOUR;
 use crate::domain::Action;
 use crate::output::Words;
 use crate::output::page::{Axis, Chart, Colour, MapFigure, Mark, Page, Section, Shown};

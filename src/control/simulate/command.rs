@@ -7,6 +7,7 @@ use super::averted::Outcome;
 use super::dynamics::Simulation;
 use super::patches::Patches;
 use super::{files, page, summary, treatments};
+use crate::config::LONGEST_FORECAST_WEEKS;
 use crate::control::{Request, ResultFolder, Setup};
 use crate::domain::{Action, Survey};
 use crate::error::{Place, Result};
@@ -16,8 +17,6 @@ use crate::population::WeatherModel;
 
 /// Unless the user says how many, the weeks run this far past the last action's start.
 const USUAL_WEEKS: usize = 12;
-/// As far as a forecast may go.
-const FURTHEST_WEEKS: usize = 104;
 
 pub struct Options<'a> {
     pub actions: &'a Path,
@@ -94,10 +93,13 @@ fn weeks(
     for action in actions {
         let start = action.days.first;
         let week = usize::try_from((start - survey.period().first).num_days()).map(|days| days / 7);
-        let Some(week) = week.ok().filter(|&week| week < next + FURTHEST_WEEKS) else {
+        let Some(week) = week
+            .ok()
+            .filter(|&week| week < next + LONGEST_FORECAST_WEEKS)
+        else {
             let (first, last) = (
                 survey.period().first,
-                survey.week(next + FURTHEST_WEEKS - 1).span().last,
+                survey.week(next + LONGEST_FORECAST_WEEKS - 1).span().last,
             );
             let problem = format!(
                 "the action starts on {start}, but only {first} to {last} can be simulated"
@@ -116,7 +118,7 @@ fn weeks(
     );
     let end = count
         .map_or(last + USUAL_WEEKS, |count| first + count)
-        .min(next + FURTHEST_WEEKS);
+        .min(next + LONGEST_FORECAST_WEEKS);
     let past = starts.partition_point(|(week, _)| *week < next);
     if past > 0 {
         let actions = phrase!("actions", count = past);

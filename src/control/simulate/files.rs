@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::averted::{Eggs, Outcome};
 use super::treatments::Treatment;
+use crate::control::folder::ACTION_COLOUR;
 use crate::control::{Model, ResultFolder, Setup};
 use crate::error::Result;
 use crate::output::sheet::{Cell, Table};
@@ -12,7 +13,6 @@ use crate::output::{Caption, ColourScale, GeoTiffEncoder, MapKind, Palette, qgis
 use crate::store::{Product, Scenario};
 
 pub const NAMES: [&str; 4] = ["averted.csv", "weeks.csv", "trap_weeks.csv", "averted.gpkg"];
-pub const ACTION_COLOUR: &str = "#c24e00";
 
 pub fn write(
     setup: &Setup,

@@ -3,10 +3,11 @@
 use geo::CoordsIter;
 
 use super::averted::Outcome;
-use super::files::{ACTION_COLOUR, averted_scale};
+use super::files::averted_scale;
 use super::summary;
 use super::treatments::Treatment;
 use crate::control::Setup;
+use crate::control::folder::ACTION_COLOUR;
 use crate::output::page::{Axis, Chart, Colour, MapFigure, Mark, Page, Section, Shown};
 
 const MOST_LISTED: usize = 30;
