@@ -5,6 +5,8 @@ FEATURES = $$(pkg-config --atleast-version=3.13 gdal && echo --features bindgen)
 RELEASE = $${CARGO_TARGET_DIR:-target}/release/ovimap
 VENV = target/venv
 NODE = target/node
+# The first release, which the benchmark compares with.
+FIRST = target/73437bf
 PIPELINE = pipelines/sample.toml
 PLUGIN = target/ovimap-qgis.zip
 # The Python that QGIS was built for.
@@ -54,17 +56,22 @@ lint: deps $(VENV)/installed $(NODE)/installed
 	$(NODE)/node_modules/.bin/biome ci --error-on-warnings src
 
 # PARTS chooses among those that `benches/speed.py --help` lists. Only `spatstat` is left out by default.
-bench: build $(VENV)/installed
+bench: build $(FIRST)/ovimap $(VENV)/installed
 	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
 	$(if $(filter spatstat,$(PARTS)),@sh scripts/install.sh spatstat)
-	cargo bench --locked $(FEATURES) --bench encode --no-run
-	$(VENV)/bin/python -B benches/speed.py $(PARTS) --ovimap "$(RELEASE)" --qgis-python $(QGIS_PYTHON)
+	$(VENV)/bin/python -B benches/speed.py $(PARTS) --ovimap "$(RELEASE)" --earlier $(FIRST)/ovimap --qgis-python $(QGIS_PYTHON)
 
 kriging: build $(VENV)/installed
 	$(VENV)/bin/python benches/kriging.py "$(PIPELINE)" --ovimap "$(RELEASE)"
 
 deps:
 	@sh scripts/install.sh gdal
+
+$(FIRST)/ovimap: | deps
+	mkdir -p $(FIRST)
+	git archive 73437bf | tar -x -C $(FIRST)
+	cd $(FIRST) && cargo build --release --locked $(FEATURES) --target-dir target
+	cp $(FIRST)/target/release/ovimap $@
 
 $(VENV)/installed: benches/requirements.txt
 	@sh scripts/install.sh python

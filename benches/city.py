@@ -10,7 +10,6 @@ import numpy as np
 CRS = "EPSG:31983"
 CORNER = (400_000.0, 7_400_000.0)
 FIRST_SUNDAY = date(2015, 1, 4)
-TRAPS_PER_KM2 = 5
 UNREAD_SHARE = 0.05
 TRACT_M = 500.0
 
@@ -19,6 +18,7 @@ TRACT_M = 500.0
 class City:
     side_m: float = 20_000.0
     weeks: int = 52
+    traps_per_km2: float = 5
     # A grid of tracts, or else one for the whole of each town.
     many_tracts: bool = True
     # Each town's distance from the first place, both east and north.
@@ -46,7 +46,7 @@ class City:
 
     def _add_survey(self, offset: float, traps: list[str], counts: list[str]) -> None:
         random = np.random.default_rng(int(offset))
-        count = round(TRAPS_PER_KM2 * (self.side_m / 1000) ** 2)
+        count = round(self.traps_per_km2 * (self.side_m / 1000) ** 2)
         places = random.uniform(0, self.side_m, (count, 2))
         levels = np.full(count, 20.0)
         for hotspot in random.uniform(0, self.side_m, (count // 100, 2)):
@@ -85,3 +85,7 @@ class City:
             celsius = 24 + 3 * summer + random.normal()
             rows.append(f"{FIRST_SUNDAY + timedelta(day)},{celsius:.1f},{rain:.1f}")
         return rows
+
+
+# 20,000 traps on 1,500 km², for ten years.
+MEGACITY = City(side_m=38_730.0, weeks=520, traps_per_km2=20_000 / 1500)

@@ -12,11 +12,14 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
-from city import CORNER, CRS, City
+from city import CORNER, CRS, MEGACITY, City
 from strata import PAPER, tiled
 
+T = TypeVar("T")
 HERE = Path(__file__).resolve().parent
 TAINAN = HERE.parents[1] / "shared/data/tainan/pipeline.toml"
 REPEATS = 3
@@ -44,7 +47,18 @@ class Bench:
     qgis_python: str
     scratch: Path
     # A build of the first release, to compare with.
-    earlier: str | None
+    earlier: str
+
+    @property
+    def first_release(self) -> "Bench":
+        return replace(self, ovimap=self.earlier)
+
+    @cached_property
+    def yardstick(self) -> Cost:
+        """The first release's full run of Tainan."""
+        cost = self.first_release.run(TAINAN)
+        print(f"the yardstick, which is the first release on Tainan: {cost}", flush=True)
+        return cost
 
     @property
     def out(self) -> Path:
@@ -82,7 +96,7 @@ class Bench:
         return min((attempt() for _ in range(REPEATS)), key=lambda cost: cost.seconds)
 
 
-def aside(work: Callable[[Path], Path], path: Path) -> Path:
+def aside(work: Callable[[Path], T], path: Path) -> T:
     """In another process, since a child's peak memory starts at its parent's."""
     with ProcessPoolExecutor(1) as pool:
         return pool.submit(work, path).result()
@@ -110,6 +124,19 @@ def first_week(pipeline: Path) -> Path:
     return week
 
 
+def rewriting(folder: Path) -> float:
+    """The seconds that it takes only to write the same maps' bytes again."""
+    contents, seconds = [path.read_bytes() for path in folder.rglob("*.tif")], []
+    for _ in range(REPEATS):
+        with tempfile.TemporaryDirectory(dir=folder.parent) as copy:
+            os.sync()
+            start = time.perf_counter()
+            for number, content in enumerate(contents):
+                Path(copy, f"{number}.tif").write_bytes(content)
+            seconds.append(time.perf_counter() - start)
+    return min(seconds)
+
+
 def city(bench: Bench) -> None:
     for name, town in [("1,600 tracts", City()), ("one tract", City(many_tracts=False))]:
         pipeline = bench.write(town)
@@ -118,17 +145,32 @@ def city(bench: Bench) -> None:
         density = bench.run(pipeline, "--until=density")
         details = f"{density} for 52; QGIS {qgis:.3f} s for one"
         show(
-            f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 5", details
+            f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 15", details
+        )
+        writing = aside(rewriting, bench.out)
+        show(
+            f"{name}: Heatmap over only writing our bytes",
+            52 * qgis / writing,
+            "",
+            f"{writing:.3f} s",
+        )
+        shutil.rmtree(bench.out)
+        first = bench.first_release.once("run", pipeline, "--out", bench.out, "--until=density")
+        show(
+            f"{name}: those files over the first release's",
+            density.disk_mb / first.disk_mb,
+            "≤ 1.25",
+            first,
         )
 
         full = bench.run(pipeline)
-        encode = ["cargo", "bench", "--quiet", "--bench", "encode", "--", str(bench.out)]
-        writing = min(seconds_from(*encode, RAYON_NUM_THREADS="2") for _ in range(REPEATS))
-        details = f"{full}; writing {writing:.2f} s"
-        show(f"{name}: full run over only writing", full.seconds / writing, "≤ 1.5", details)
-
         again = bench.run(pipeline, fresh=False)
-        show(f"{name}: unchanged run over the first", again.seconds / full.seconds, "< 0.1", again)
+        show(
+            f"{name}: unchanged run over the first",
+            again.seconds / full.seconds,
+            "< 0.1",
+            f"{again}; first {full}",
+        )
         single = bench.run(pipeline, threads=1)
         show(f"{name}: one thread over two", single.seconds / full.seconds, "≥ 1.6", single)
 
@@ -162,21 +204,39 @@ def scaling(bench: Bench) -> None:
 
 
 def tainan(bench: Bench) -> None:
-    if not TAINAN.exists():
-        print("SKIPPED: no ../shared/data/tainan")
-        return
-    default, summed = bench.run(TAINAN), bench.run(TAINAN, "--set=density.method=terraview")
-    details = f"{summed}; default {default}"
-    show("Tainan: terraview over the default", summed.seconds / default.seconds, "≤ 5", details)
-    if bench.earlier:
-        earlier = replace(bench, ovimap=bench.earlier).run(TAINAN)
-        show("Tainan: over the first release", default.seconds / earlier.seconds, "≤ 1.5", earlier)
+    def compare(name: str, cost: Cost, target: str) -> None:
+        show(f"Tainan: {name}, in yardsticks", cost.seconds / bench.yardstick.seconds, target, cost)
+
+    routine = ["--set=output.last_weeks=1", "--set=forecast.weeks=4"]
+    full = bench.run(TAINAN)
+    compare("a full run", full, "≤ 1")
+    compare("the weekly routine", bench.run(TAINAN, *routine), "≤ 0.4")
+    compare("evaluate", bench.best("evaluate", TAINAN, "--threads=2"), "≤ 4")
+    summed = bench.run(TAINAN, "--set=density.method=terraview")
+    show("Tainan: terraview over the default", summed.seconds / full.seconds, "≤ 5", summed)
+    shutil.rmtree(bench.out)
+    bench.once("run", TAINAN, "--out", bench.out, "--set=period.end=2021-08-07")
+    added = bench.once("run", TAINAN, "--out", bench.out, "--threads=2")
+    show(
+        "Tainan: a week added to a folder, over a full run", added.seconds / full.seconds, "", added
+    )
+
+
+def megacity(bench: Bench) -> None:
+    yardstick, pipeline = bench.yardstick, bench.write(MEGACITY)
+    shutil.rmtree(bench.out, ignore_errors=True)
+    cost = bench.once(
+        "run", pipeline, "--out", bench.out, "--threads=2", "--set=output.last_weeks=8"
+    )
+    show("the megacity, in yardsticks", cost.seconds / yardstick.seconds, "≤ 15", cost)
+    show("the megacity's memory, over 2 GiB", cost.memory_mib / 2048, "< 1", "")
+    timing = [bench.qgis_python, "-B", HERE / "report.py", bench.out / "report.html"]
+    print(
+        f"its report in Chromium: {subprocess.check_output(timing, text=True)}", end="", flush=True
+    )
 
 
 def control(bench: Bench) -> None:
-    if not TAINAN.exists():
-        print("SKIPPED: no ../shared/data/tainan")
-        return
     full = bench.run(TAINAN)
     print(f"Tainan, a full run: {full}", flush=True)
 
@@ -247,7 +307,18 @@ def spatstat(bench: Bench) -> None:
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part
-    for part in [city, weekly, scaling, tainan, control, towns, treehole, agents, spatstat]
+    for part in [
+        city,
+        weekly,
+        scaling,
+        tainan,
+        megacity,
+        control,
+        towns,
+        treehole,
+        agents,
+        spatstat,
+    ]
 }
 
 
@@ -255,7 +326,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all but spatstat")
     parser.add_argument("--ovimap", default="ovimap")
-    parser.add_argument("--earlier", help="a build of commit 73437bf, for `tainan` to compare with")
+    parser.add_argument(
+        "--earlier", required=True, help="a build of commit 73437bf, the first release"
+    )
     parser.add_argument("--qgis-python", default="/usr/bin/python3")
     arguments = parser.parse_args()
     names = arguments.parts or [name for name in PARTS if name != "spatstat"]
@@ -263,9 +336,12 @@ def main() -> None:
         parser.error(f"no such part: {', '.join(unknown)}")
     print(f"{'':58}{'ratio':>8}  {'target':8}time, memory, disk")
     with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(arguments.ovimap, arguments.qgis_python, Path(scratch), arguments.earlier)
         for name in names:
-            bench = Bench(arguments.ovimap, arguments.qgis_python, Path(scratch), arguments.earlier)
-            PARTS[name](bench)
+            if PARTS[name] in (tainan, megacity, control) and not TAINAN.exists():
+                print(f"SKIPPED {name}: no ../shared/data/tainan")
+            else:
+                PARTS[name](bench)
 
 
 if __name__ == "__main__":

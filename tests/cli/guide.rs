@@ -38,7 +38,10 @@ fn follow(page: &str) {
     assert!(commands >= 7 && quotations >= 5, "{commands} {quotations}");
     for link in text.split("](").skip(1) {
         let file = link.split([')', '#']).next().unwrap();
-        assert!(repository("docs").join(file).exists(), "{file}");
+        assert!(
+            std::fs::exists(repository(&format!("docs/{file}"))).unwrap(),
+            "{file}"
+        );
     }
 }
 
@@ -50,4 +53,18 @@ fn in_english() {
 #[test]
 fn in_portuguese() {
     follow("docs/guide.pt.md");
+}
+
+#[test]
+fn every_file_that_states_the_version_has_the_crates() {
+    let version = env!("CARGO_PKG_VERSION");
+    for (file, text) in [
+        ("docs/guide.md", format!("ovimap-{version}-qgis")),
+        ("docs/guide.pt.md", format!("ovimap-{version}-qgis")),
+        ("CITATION.cff", format!("\nversion: {version}\n")),
+        ("CHANGELOG.md", format!("\n## {version}\n")),
+    ] {
+        let found = std::fs::read_to_string(repository(file)).unwrap();
+        assert!(found.contains(&text), "{file}");
+    }
 }

@@ -75,7 +75,9 @@ def test_paths_are_printed_and_written_as_people_type_them(windows, mapped, tmp_
     assert "out\\sample" in ran.stdout
     whole = "Z:" + str(mapped / "sample_gis").replace("/", "\\")
     files = ["--traps", f"{whole}\\traps.csv", "--counts", f"{whole}\\counts.csv"]
-    init = windows.run(mapped, "init", *files, "--weather", "sample_gis\\weather.csv", "--out=a b/c.toml")
+    init = windows.run(
+        mapped, "init", *files, "--weather", "sample_gis\\weather.csv", "--out=a b/c.toml"
+    )
     assert 'ovimap run "a b' in init.stderr
     written = (mapped / "a b/c.toml").read_text()
     assert tomllib.loads(written)["traps"]["path"] == f"Z:{mapped}/sample_gis/traps.csv"
