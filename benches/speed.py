@@ -230,7 +230,7 @@ def megacity(bench: Bench) -> None:
     )
     show("the megacity, in yardsticks", cost.seconds / yardstick.seconds, "≤ 15", cost)
     show("the megacity's memory, over 2 GiB", cost.memory_mib / 2048, "< 1", "")
-    timing = [bench.qgis_python, "-B", HERE / "report.py", bench.out / "report.html"]
+    timing = [bench.qgis_python, "-B", str(HERE / "report.py"), str(bench.out / "report.html")]
     print(
         f"its report in Chromium: {subprocess.check_output(timing, text=True)}", end="", flush=True
     )

@@ -1,5 +1,9 @@
 //! Plain loops, compiled also for the vector instructions that the processor turns out to have.
 
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+
 /// The 32-bit numbers in the widest vector instruction.
 pub const LANES: usize = 16;
 
@@ -9,11 +13,53 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+pub type Lanes = [f32; LANES];
+
 /// A value for each lane.
 #[inline(always)]
-pub fn lanes(value: impl FnMut(usize) -> f32) -> [f32; LANES] {
-    // This adds no instruction. It keeps the compiler from vectorising the loop around the call instead,
-    // which it would do with gathers, several times more slowly.
-    std::hint::black_box(());
+pub fn lanes(value: impl FnMut(usize) -> f32) -> Lanes {
     std::array::from_fn(value)
+}
+
+/// For the body of a loop over vectors whose turns do not depend on each other. It adds no instruction,
+/// but keeps the compiler from vectorising across the turns, which it would do with slow gathers.
+#[inline(always)]
+pub fn one_turn_at_a_time() {
+    std::hint::black_box(());
+}
+
+/// Vectors that each fill one line of the processor's cache. One that straddles two takes twice as
+/// long to load.
+#[derive(Clone, Default)]
+pub struct Vectors(Vec<CacheLine>);
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine(Lanes);
+
+impl Vectors {
+    pub fn zeros(count: usize) -> Self {
+        Self(vec![CacheLine::zeroed(); count])
+    }
+
+    /// Adds zeros at the end.
+    pub fn grow_to(&mut self, count: usize) {
+        self.0.resize(count, CacheLine::zeroed());
+    }
+}
+
+impl Deref for Vectors {
+    type Target = [Lanes];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Lanes] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Vectors {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Lanes] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
 }

@@ -18,8 +18,7 @@ use super::packed::Packed;
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::simulation::Simulation;
 use super::solver::Solver;
-use super::table::Lanes;
-use crate::simd::{LANES, lanes, vectorised};
+use crate::simd::{LANES, Lanes, Vectors, lanes, vectorised};
 use crate::stats;
 
 /// Before the counts say otherwise, each lattice and the tract have these shares of a trap's variance, and
@@ -211,7 +210,7 @@ fn quadratic_forms(scales: &Scales, covariance: &Covariance, weights: &Array2<f6
             || {
                 let (passing, weekly) = (passing.block(block), weekly.block(block));
                 for (scale, form) in forms.iter_mut().enumerate() {
-                    let mut in_space = vec![Lanes::default(); weekly.len()];
+                    let mut in_space = Vectors::zeros(weekly.len());
                     scales.add_correlated(scale, &weekly, &mut in_space);
                     let mut sums = [Lanes::default(); 3];
                     for (trap, (own, &lasting)) in in_space.iter().zip(&lasting).enumerate() {

@@ -4,8 +4,7 @@
 use geo_types::Coord;
 
 use super::spline::{self, UNIT_VARIANCE};
-use super::table::Lanes;
-use crate::simd::lanes;
+use crate::simd::{Lanes, lanes};
 
 /// With more pairs than this for the average point, going through the nodes is quicker.
 const MOST_PAIRS: usize = 48;
@@ -45,12 +44,19 @@ impl SparseCorrelation {
     #[inline(always)]
     pub fn add_product(&self, values: &[Lanes], sums: &mut [Lanes]) {
         for (pairs, sums) in self.0.iter().zip(sums) {
-            let mut own = *sums;
-            for &(other, correlation) in pairs {
+            let add = |sums: Lanes, (other, correlation): (u32, f32)| {
                 let values = &values[other as usize];
-                own = lanes(|n| own[n] + correlation * values[n]);
+                lanes(|n| sums[n] + correlation * values[n])
+            };
+            // Two sums at once, since each addition must wait for the one before it.
+            let ((twos, rest), mut even, mut odd) = (pairs.as_chunks(), *sums, Lanes::default());
+            for &[first, second] in twos {
+                (even, odd) = (add(even, first), add(odd, second));
             }
-            *sums = own;
+            if let &[last] = rest {
+                odd = add(odd, last);
+            }
+            *sums = lanes(|n| even[n] + odd[n]);
         }
     }
 }

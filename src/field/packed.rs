@@ -4,15 +4,15 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::table::{Lanes, rows, rows_mut};
-use crate::simd::{LANES, lanes, vectorised};
+use super::table::{rows, rows_mut};
+use crate::simd::{LANES, Lanes, Vectors, lanes, vectorised};
 
 /// Smaller parts of a table are not worth handing to another thread.
 const FEWEST_VECTORS: usize = 1024;
 
 pub struct Packed {
     /// Group after group. Traps and weeks are both padded with zeros to a multiple of `LANES`.
-    vectors: Vec<Lanes>,
+    vectors: Vectors,
     pub traps: usize,
     pub weeks: usize,
 }
@@ -39,7 +39,7 @@ impl Packed {
     pub fn zeros(traps: usize, weeks: usize) -> Self {
         let vectors = traps.div_ceil(LANES) * weeks.max(1).next_multiple_of(LANES);
         Self {
-            vectors: vec![[0.0; LANES]; vectors],
+            vectors: Vectors::zeros(vectors),
             traps,
             weeks,
         }
@@ -100,13 +100,18 @@ impl Packed {
         self.width() / LANES
     }
 
-    /// For each trap, and each that pads the last group, the weeks of one block.
+    /// Room for a vector for each trap, and for each that pads the last group.
+    pub fn by_trap(&self) -> Vectors {
+        Vectors::zeros(self.traps.next_multiple_of(LANES))
+    }
+
+    /// Each trap's weeks of one block.
     #[inline(always)]
-    pub fn block(&self, block: usize) -> Vec<Lanes> {
-        let squares = self.vectors.as_chunks::<LANES>().0;
-        let mut by_trap = Vec::with_capacity(self.traps.next_multiple_of(LANES));
-        for square in squares.iter().skip(block).step_by(self.blocks()) {
-            by_trap.extend_from_slice(&transposed(square));
+    pub fn block(&self, block: usize) -> Vectors {
+        let (squares, mut by_trap) = (self.vectors.as_chunks::<LANES>().0, self.by_trap());
+        let squares = squares.iter().skip(block).step_by(self.blocks());
+        for (group, square) in by_trap.as_chunks_mut().0.iter_mut().zip(squares) {
+            *group = transposed(square);
         }
         by_trap
     }

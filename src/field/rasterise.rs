@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 use super::spline::{self, Spline};
-use super::table::Lanes;
 use crate::domain::{TILE, Tile};
-use crate::simd::{LANES, lanes, vectorised};
+use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
 
-type Row = [Lanes; TILE / LANES];
+const ROW_VECTORS: usize = TILE / LANES;
+type Row = [Lanes; ROW_VECTORS];
 
 /// Where one lattice's nodes lie over one tile. It serves for any coefficients.
 struct Footprint {
     first_column: i64,
     /// For each column of nodes, the first vector of a row that it bears on, and its part of `weights`.
     supports: Vec<(usize, Range<usize>)>,
-    weights: Vec<Lanes>,
+    weights: Vectors,
     /// For each row of nodes from the north, the indices of those that bear on the tile.
     nodes: Vec<Range<usize>>,
     /// For each row of cells that has a run, the first of its four rows of nodes, and their weights.
@@ -30,12 +30,12 @@ impl Footprint {
             columns.push(spline::weights(window.centre_x(column), spacing_m));
         }
         let (first_column, last_column) = (columns[0].0, columns[columns.len() - 1].0 + 3);
-        let mut weights = Vec::new();
+        let mut weights = Vectors::default();
         let support = |node: i64| {
             let from = columns.partition_point(|(first, _)| first + 3 < node);
             let to = columns.partition_point(|(first, _)| *first <= node);
             let start = weights.len();
-            weights.resize(start + to.div_ceil(LANES) - from / LANES, [0.0; LANES]);
+            weights.grow_to(start + to.div_ceil(LANES) - from / LANES);
             let cells = &mut weights[start..].as_flattened_mut()[from % LANES..];
             for (cell, (first, own)) in cells.iter_mut().zip(&columns[from..to]) {
                 *cell = own[(node - first) as usize] as f32;
@@ -70,9 +70,12 @@ impl Footprint {
         *values = [[0.0; LANES]; _];
         let indices = &self.nodes[row];
         let nodes = spline.nodes[indices.clone()].iter();
-        for (&(_, column), coefficient) in nodes.zip(&spline.coefficients[indices.clone()]) {
-            let (from, part) = &self.supports[(column - self.first_column) as usize];
-            for (values, weights) in values[*from..].iter_mut().zip(&self.weights[part.clone()]) {
+        let (supports, weights, first_column) =
+            (&*self.supports, &*self.weights, self.first_column);
+        for (&(_, column), &coefficient) in nodes.zip(&spline.coefficients[indices.clone()]) {
+            let (from, part) = &supports[(column - first_column) as usize];
+            for (values, weights) in values[*from..].iter_mut().zip(&weights[part.clone()]) {
+                one_turn_at_a_time();
                 *values = lanes(|n| values[n] + coefficient * weights[n]);
             }
         }
@@ -101,15 +104,21 @@ impl<'a> TileRasteriser<'a> {
 
     /// Fills in the tile's mapped cells with `finish` of the sum.
     pub fn fill(&self, splines: &[Spline], mut cells: &mut [f32], finish: impl Fn(f32) -> f32) {
-        // For each spline: its last four rows of nodes, how many it has spread, and those four's weights.
-        let mut kept = vec![([Row::default(); 4], 0, [0.0; 4]); splines.len()];
-        let mut values = Row::default();
         vectorised(
             #[inline(always)]
             || {
+                // For each spline: its last four rows of nodes, and how many it has spread with those
+                // four's weights.
+                let mut room = Vectors::zeros(4 * ROW_VECTORS * splines.len());
+                let kept: &mut [[Row; 4]] = room.as_chunks_mut().0.as_chunks_mut().0;
+                let (mut states, mut values) = (vec![(0, [0.0; 4]); splines.len()], Row::default());
                 for (row, runs) in self.tile.runs.chunk_by(|a, b| a.row == b.row).enumerate() {
-                    let each = kept.iter_mut().zip(&self.footprints).zip(splines);
-                    for (((rows, spread, by_slot), footprint), spline) in each {
+                    let each = kept
+                        .iter_mut()
+                        .zip(&mut states)
+                        .zip(&self.footprints)
+                        .zip(splines);
+                    for (((rows, (spread, by_slot)), footprint), spline) in each {
                         let (first, weights) = footprint.rows[row];
                         while *spread < first + 4 {
                             footprint.spread(spline, *spread, &mut rows[*spread % 4]);
@@ -121,10 +130,10 @@ impl<'a> TileRasteriser<'a> {
                     }
                     let mut done = 0;
                     for run in runs {
-                        let end = run.columns.end.div_ceil(LANES).min(TILE / LANES);
+                        let end = run.columns.end.div_ceil(LANES).min(ROW_VECTORS);
                         for vector in done.max(run.columns.start / LANES)..end {
                             let mut sum = [0.0; LANES];
-                            for (rows, _, [wa, wb, wc, wd]) in &kept {
+                            for (rows, (_, [wa, wb, wc, wd])) in kept.iter().zip(&states) {
                                 let [a, b, c, d] = rows.each_ref().map(|row| &row[vector]);
                                 sum = lanes(|n| {
                                     sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n]))

@@ -6,9 +6,8 @@ use rayon::prelude::*;
 
 use super::correlation::SparseCorrelation;
 use super::spline::{Basis, UNIT_VARIANCE};
-use super::table::Lanes;
 use crate::domain::Survey;
-use crate::simd::lanes;
+use crate::simd::{Lanes, lanes, one_turn_at_a_time};
 
 /// From a few houses to a whole town.
 pub const SPACINGS_M: [f64; 5] = [40.0, 120.0, 360.0, 1080.0, 3240.0];
@@ -58,7 +57,10 @@ impl Scales {
     /// each trap.
     #[inline(always)]
     pub fn add_correlated(&self, scale: usize, values: &[Lanes], sums: &mut [Lanes]) {
-        let add = |sums: &mut Lanes, values: &Lanes| *sums = lanes(|n| sums[n] + values[n]);
+        let add = |sums: &mut Lanes, values: &Lanes| {
+            one_turn_at_a_time();
+            *sums = lanes(|n| sums[n] + values[n]);
+        };
         match scale {
             HOUSE => sums
                 .iter_mut()

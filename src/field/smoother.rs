@@ -5,8 +5,8 @@
 use ndarray::{Array1, Array2};
 
 use super::packed::{Packed, in_groups};
-use super::table::{Lanes, row, rows, rows_mut};
-use crate::simd::lanes;
+use super::table::{row, rows, rows_mut};
+use crate::simd::{Lanes, lanes};
 
 /// All tables are of traps by weeks.
 pub struct TrapSmoother<'a> {

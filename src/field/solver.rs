@@ -8,8 +8,7 @@ use super::covariance::{ByTime, Covariance};
 use super::packed::{Packed, in_groups, transposed};
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::smoother::TrapSmoother;
-use super::table::Lanes;
-use crate::simd::{LANES, lanes, vectorised};
+use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
 use crate::stats::MOST_CG_ITERATIONS;
 
 pub struct Solver<'a> {
@@ -72,7 +71,7 @@ impl Solver<'_> {
     }
 
     /// Each term is a product over weeks, and then one over places. `of_places` is room for the latter.
-    fn multiply(&self, weights: &Packed, product: &mut Packed, of_places: &mut Vec<Vec<Lanes>>) {
+    fn multiply(&self, weights: &Packed, product: &mut Packed, of_places: &mut Vec<Vectors>) {
         let persistence = self.covariance.persistence as f32;
         let over_weeks = |(group, passing): (usize, &mut [Lanes])| {
             vectorised(
@@ -82,7 +81,7 @@ impl Solver<'_> {
         };
         let lasting: Vec<Lanes> = product.groups_mut().map(over_weeks).collect();
 
-        of_places.resize(weights.blocks(), Vec::new());
+        of_places.resize_with(weights.blocks(), || weights.by_trap());
         let blocks = of_places.par_iter_mut().enumerate();
         blocks.for_each(|(block, sums)| {
             vectorised(
@@ -109,12 +108,14 @@ impl Solver<'_> {
                     for ((product, weights), sums) in blocks.zip(&*of_places) {
                         let places = transposed(&sums.as_chunks().0[group]);
                         for ((own, weekly), places) in product.iter_mut().zip(weights).zip(places) {
+                            one_turn_at_a_time();
                             *own =
                                 lanes(|n| l * lasting[n] + p * own[n] + w * weekly[n] + places[n]);
                         }
                     }
                     if let Some((sizes, heights)) = &step {
                         for (own, &height) in product.iter_mut().zip(*heights) {
+                            one_turn_at_a_time();
                             *own = lanes(|n| own[n] + height as f32 * sizes[group][n]);
                         }
                     }
@@ -130,16 +131,16 @@ impl Solver<'_> {
         lasting: &[f32],
         passing: &[Lanes],
         weekly: &[Lanes],
-        sums: &mut Vec<Lanes>,
+        sums: &mut [Lanes],
     ) {
-        sums.clear();
-        sums.resize(passing.len(), [0.0; LANES]);
-        let mut term = sums.clone();
+        sums.fill([0.0; LANES]);
+        let mut term = Vectors::zeros(sums.len());
         for scale in TRACT..SCALES {
             let variances = self.covariance.variances[scale].into_array();
             let [l, p, w] = variances.map(|variance| variance as f32);
             let parts = lasting.iter().zip(passing).zip(weekly);
             for (term, ((lasting, passing), weekly)) in term.iter_mut().zip(parts) {
+                one_turn_at_a_time();
                 *term = lanes(|n| l * lasting + p * passing[n] + w * weekly[n]);
             }
             self.scales.add_correlated(scale, &term, sums);
@@ -187,6 +188,7 @@ fn combine(table: &mut Packed, kept: f64, other: &Packed, added: f64) {
     let (kept, added) = (kept as f32, added as f32);
     table.groups_mut().for_each(|(group, own)| {
         for (own, other) in own.iter_mut().zip(other.group(group)) {
+            one_turn_at_a_time();
             *own = lanes(|n| kept * own[n] + added * other[n]);
         }
     });

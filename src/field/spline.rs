@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use geo_types::Coord;
 
-use super::table::Lanes;
-use crate::simd::lanes;
+use crate::simd::{Lanes, Vectors, lanes};
 
 /// The variance of a spline whose coefficients have a variance of 1, averaged over its places.
 pub const UNIT_VARIANCE: f64 = (151.0 / 315.0) * (151.0 / 315.0);
@@ -132,7 +131,7 @@ impl Basis {
     /// Adds to `sums` the field's correlation matrix times `values`.
     #[inline(always)]
     pub fn add_correlated(&self, values: &[Lanes], sums: &mut [Lanes]) {
-        let mut nodes = vec![Lanes::default(); self.nodes.len()];
+        let mut nodes = Vectors::zeros(self.nodes.len());
         for (stencil, &values) in self.points.iter().zip(values) {
             stencil.spread(values, &mut nodes);
         }

@@ -4,8 +4,7 @@ use ndarray::{Array1, Array2};
 
 use super::packed::Packed;
 use super::scales::{SCALES, Scales};
-use super::table::Lanes;
-use crate::simd::LANES;
+use crate::simd::{LANES, Lanes};
 
 #[derive(Clone, Debug)]
 pub struct Step {

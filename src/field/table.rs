@@ -4,10 +4,6 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::simd::LANES;
-
-pub type Lanes = [f32; LANES];
-
 fn cells<T>(table: &Array2<T>) -> &[T] {
     debug_assert!(table.is_standard_layout());
     table.as_slice().unwrap_or_default()

@@ -1,4 +1,4 @@
-"""Installs a plugin zip into a new profile, maps the sample, and prints how many layers it loaded."""
+"""Installs a plugin zip into a new profile, maps the sample, and counts the layers loaded."""
 
 import shutil
 import sys
