@@ -47,6 +47,7 @@ pub struct BitWriter<'a> {
 }
 
 impl<'a> BitWriter<'a> {
+    #[inline(always)]
     pub fn new(bytes: &'a mut [u8]) -> Self {
         Self {
             bytes,
@@ -67,10 +68,12 @@ impl<'a> BitWriter<'a> {
         };
     }
 
+    #[inline(always)]
     pub fn fill_byte(&mut self) {
         self.write(Bits::new(0, (8 - self.pending.count) % 8));
     }
 
+    #[inline(always)]
     pub fn whole_bytes(&self) -> usize {
         self.written
     }

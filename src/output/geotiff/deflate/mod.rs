@@ -134,6 +134,7 @@ fn distance_symbol(token: Token) -> usize {
 }
 
 /// Opens a last block with codes of its own, and gives their lengths (section 3.2.7).
+#[inline(always)]
 fn write_block_header(out: &mut BitWriter, literals: &[Bits], distances: &[Bits]) {
     const ORDER: [usize; 19] = [
         16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
