@@ -48,7 +48,7 @@ pub const XML_TAGS: Limit = limit(
     "tags in an XML file",
     "Save the layer as a GeoPackage.",
 );
-pub const ROWS: Limit = limit(10_000_000, "rows in a table", SPLIT);
+pub const ROWS: Limit = limit(30_000_000, "rows in a table", SPLIT);
 pub const COLUMNS: Limit = limit(
     16_384,
     "columns",

@@ -118,7 +118,7 @@ fn deep_nesting_does_not_overflow_the_stack() {
 #[test]
 fn tables_that_are_too_large_are_not_built() {
     let desk = Desk::new();
-    desk.write("rows.csv", "1,\n".repeat(10_000_001));
+    desk.write("rows.csv", "1,\n".repeat(30_000_001));
     assert_too_much(&desk, "inspect counts rows.csv", "rows in a table");
     desk.write("columns.csv", ",".repeat(20_000_000));
     assert_too_much(&desk, "inspect counts columns.csv", "columns");

@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKind};
+use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKindStandard};
 use tiff::tags::{
     CompressionMethod, PhotometricInterpretation, Predictor, SampleFormat, Tag, Type,
 };
@@ -39,15 +39,15 @@ pub struct Shape {
     pub is_overview: bool,
 }
 
-pub struct Image<'a, W: Write + Seek, K: TiffKind> {
-    directory: DirectoryEncoder<'a, W, K>,
+pub struct Image<'a, W: Write + Seek> {
+    directory: DirectoryEncoder<'a, W, TiffKindStandard>,
     shape: Shape,
     /// Each tile's offset and size. One that is never added keeps zeros, which is read as nodata.
     tiles: Vec<[u64; 2]>,
 }
 
-impl<'a, W: Write + Seek, K: TiffKind> Image<'a, W, K> {
-    pub fn new(file: &'a mut TiffEncoder<W, K>, shape: Shape) -> TiffResult<Self> {
+impl<'a, W: Write + Seek> Image<'a, W> {
+    pub fn new(file: &'a mut TiffEncoder<W>, shape: Shape) -> TiffResult<Self> {
         let count = shape.columns.div_ceil(shape.tile_side) * shape.rows.div_ceil(shape.tile_side);
         Ok(Self {
             directory: file.image_directory()?,
@@ -92,10 +92,10 @@ impl<'a, W: Write + Seek, K: TiffKind> Image<'a, W, K> {
             .into_iter()
             .enumerate()
         {
-            let values = self.tiles.iter().map(|tile| K::convert_offset(tile[part]));
-            let values = values.collect::<TiffResult<Vec<_>>>()?;
+            let values = self.tiles.iter().map(|tile| u32::try_from(tile[part]));
+            let values = values.collect::<Result<Vec<_>, _>>()?;
             align(directory)?;
-            directory.write_tag(tag, K::convert_slice(&values))?;
+            directory.write_tag(tag, &values[..])?;
         }
         add(
             directory,
@@ -109,8 +109,8 @@ impl<'a, W: Write + Seek, K: TiffKind> Image<'a, W, K> {
     }
 }
 
-fn add<W: Write + Seek, K: TiffKind>(
-    directory: &mut DirectoryEncoder<W, K>,
+fn add<W: Write + Seek>(
+    directory: &mut DirectoryEncoder<W, TiffKindStandard>,
     field: &Field,
 ) -> TiffResult<()> {
     align(directory)?;
@@ -120,7 +120,7 @@ fn add<W: Write + Seek, K: TiffKind>(
 }
 
 /// TIFF has values and directories begin at even offsets.
-fn align<W: Write + Seek, K: TiffKind>(directory: &mut DirectoryEncoder<W, K>) -> TiffResult<()> {
+fn align<W: Write + Seek>(directory: &mut DirectoryEncoder<W, TiffKindStandard>) -> TiffResult<()> {
     if directory.write_data(&[0_u8; 0][..])? % 2 == 1 {
         directory.write_data(0_u8)?;
     }

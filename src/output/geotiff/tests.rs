@@ -39,7 +39,7 @@ fn grid() -> Grid {
 }
 
 /// Writes a smooth map with zeros and gaps, and gives every cell as it should be stored.
-fn write(path: &std::path::Path, rounding: bool, is_big: bool) -> Vec<f32> {
+fn write(path: &std::path::Path, rounding: bool) -> Vec<f32> {
     let (grid, crs) = (grid(), Crs::parse("EPSG:31983").unwrap());
     let value = |(row, column): (usize, usize)| match (row * 31 + column) % 997 {
         0 => f32::NAN,
@@ -47,8 +47,7 @@ fn write(path: &std::path::Path, rounding: bool, is_big: bool) -> Vec<f32> {
     };
     let mut values = Vec::from_iter(grid.cells().map(value));
     let cog = false;
-    let mut encoder = GeoTiffEncoder::new(&grid, &crs, Storage { rounding, cog }).unwrap();
-    encoder.is_big = is_big;
+    let encoder = GeoTiffEncoder::new(&grid, &crs, Storage { rounding, cog }).unwrap();
     let caption = Caption {
         description: TEXT.into(),
         unit: "eggs".into(),
@@ -70,11 +69,10 @@ fn write(path: &std::path::Path, rounding: bool, is_big: bool) -> Vec<f32> {
 }
 
 #[test]
-fn gdal_reads_back_every_cell_and_tag_of_a_classic_and_a_big_tiff() {
-    for (rounding, is_big) in [(true, false), (false, false), (true, true)] {
+fn gdal_reads_back_every_cell_and_tag() {
+    for rounding in [true, false] {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let expected = write(file.path(), rounding, is_big);
-        assert_eq!(std::fs::read(&file).unwrap()[2], 42 + u8::from(is_big));
+        let expected = write(file.path(), rounding);
         let dataset = gis::open_with("GTiff", file.path()).unwrap();
         let band = dataset.rasterband(1).unwrap();
         assert!(band.read_band_as::<f32>().unwrap().data() == expected);
@@ -101,7 +99,7 @@ fn gdal_reads_back_every_cell_and_tag_of_a_classic_and_a_big_tiff() {
 #[test]
 fn a_reader_that_is_not_gdal_gets_the_same_cells() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let expected = write(file.path(), true, false);
+    let expected = write(file.path(), true);
     let mut decoder = Decoder::new(file.reopen().unwrap()).unwrap();
     for Tile { block, window, .. } in grid().tiles {
         let read = decoder.read_chunk((3 * block.0 + block.1) as u32).unwrap();

@@ -7,7 +7,7 @@ use std::path::Path;
 use gdal::DriverManager;
 use gdal::raster::RasterCreationOptions;
 use tiff::TiffResult;
-use tiff::encoder::{TiffEncoder, TiffKind};
+use tiff::encoder::TiffEncoder;
 use tiff::tags::Tag;
 
 use super::caption::Caption;
@@ -21,8 +21,6 @@ use crate::error::{Error, Result};
 use crate::gis::{self, Crs, gdal_errors};
 use crate::simd::vectorised;
 
-/// With more, a file might pass the 4 GiB that a classic TIFF can address.
-const MOST_CLASSIC_TILES: usize = 8000;
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
 /// Gets each tile's stored values, and the index of its first cell.
@@ -32,7 +30,6 @@ pub struct GeoTiffEncoder<'a> {
     grid: &'a Grid,
     georeference: Vec<Field>,
     storage: Storage,
-    pub(super) is_big: bool,
 }
 
 impl<'a> GeoTiffEncoder<'a> {
@@ -41,7 +38,6 @@ impl<'a> GeoTiffEncoder<'a> {
             grid,
             georeference: georeference::fields(grid.window, &crs.wkt()?).map_err(Error::System)?,
             storage,
-            is_big: grid.parts().count() > MOST_CLASSIC_TILES,
         })
     }
 
@@ -74,16 +70,14 @@ impl<'a> GeoTiffEncoder<'a> {
         seen: &mut Observer,
     ) -> TiffResult<()> {
         let mut file = BufWriter::with_capacity(1 << 17, File::create(path)?);
-        match self.is_big {
-            true => self.write_images(TiffEncoder::new_big(&mut file)?, caption, fill, seen)?,
-            false => self.write_images(TiffEncoder::new(&mut file)?, caption, fill, seen)?,
-        }
+        // A grid has too few tiles to pass the 4 GiB that a classic TIFF can address.
+        self.write_images(TiffEncoder::new(&mut file)?, caption, fill, seen)?;
         Ok(file.flush()?)
     }
 
-    fn write_images<W: Write + Seek, K: TiffKind>(
+    fn write_images<W: Write + Seek>(
         &self,
-        mut file: TiffEncoder<W, K>,
+        mut file: TiffEncoder<W>,
         caption: &Caption,
         fill: &Fill,
         seen: &mut Observer,
