@@ -196,7 +196,8 @@ mod tests {
     #[test]
     fn flat_noisy_and_tiny_blocks_are_read_back() {
         let compressor = &mut Compressor::new();
-        assert!(round_trip(compressor, &[0; 1 << 16]) < 400);
+        // The longest match has 64 cells, and takes under two bytes.
+        assert!(round_trip(compressor, &[0; 1 << 16]) < 2 * 1024);
         let all_noise = Vec::from_iter(noise(1 << 16));
         assert!(round_trip(compressor, &all_noise) < 263_000);
         for cells in 0..70 {
