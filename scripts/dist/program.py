@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 import libraries
-from systems import LINUX, ROOT, WINDOWS, WORK, System
+from systems import LINUX, ROOT, SYSTEMS, WINDOWS, WORK, System
 
 # The linker takes each archive once, so whatever a library needs must come after it.
 STATIC = ["proj", "sqlite3", "zstd", "deflate", "stdc++"]
@@ -49,10 +49,12 @@ def build(system: System) -> Path:
         "GDAL_NO_PKG_CONFIG": "1",
         "GDAL_LIB_DIR": str(system.prefix / "lib"),
         "GDAL_VERSION": libraries.gdal_version(),
-        f"CARGO_TARGET_{system.rust_target.upper().replace('-', '_')}_LINKER": system.cc,
         # Messages would otherwise name the folders of the machine that built it.
         "CARGO_ENCODED_RUSTFLAGS": f"--remap-path-prefix={Path.home()}=~",
     }
+    # For every system, or the build scripts that they share would be compiled anew for each.
+    for each in SYSTEMS.values():
+        environment[f"CARGO_TARGET_{each.rust_target.upper().replace('-', '_')}_LINKER"] = each.cc
     command += ["--release", "--locked", "--bin=ovimap", f"--target={system.rust_target}"]
     command += [f"--target-dir={WORK / 'cargo'}", "--", "--cfg=bundled"]
     links = [*(f"-l:lib{name}.a" for name in STATIC), *OF_SYSTEM[system]]

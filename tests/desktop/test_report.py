@@ -5,7 +5,7 @@ import io
 import re
 
 import pytest
-from conftest import ODD_NAMES, ODD_TITLE, SAMPLE, run, table
+from conftest import ODD_NAMES, ODD_TITLE, REPOSITORY, SAMPLE, run, table
 from osgeo import gdal
 from PIL import Image
 from selenium.webdriver import ActionChains, Keys
@@ -114,6 +114,19 @@ def test_a_picked_tract_shows_its_own_series(browser, tmp_path, settings):
         for value, column in zip(values, ["observed", "modelled"], strict=True):
             expected = float(weeks[caption[:8]][column])
             assert float(value.split()[-1]) == pytest.approx(expected, rel=0.005, abs=0.06)
+
+
+def test_with_no_tract_to_visit_the_greatest_capacity_is_picked(browser, tmp_path):
+    source, pipeline = REPOSITORY / "sample_gis", tmp_path / "hexagons.toml"
+    pipeline.write_text(
+        f"traps = {{ path = '{source}/traps.csv', counts = '{source}/counts.csv' }}\n"
+        f"weather.path = '{source}/weather.csv'"
+    )
+    out = run(pipeline, tmp_path / "out", "period.end=2023-10-15")
+    page, tracts = browser.open(out / "report.html"), table(out / "tracts.csv")
+    greatest = max(tracts, key=lambda row: float(row["capacity"]))
+    assert greatest != tracts[0] and not page.texts("#visit [data-tract]")
+    assert page.one("#picked-name").text == f"Tract {greatest['tract']}"
 
 
 def test_picking_a_row_moves_the_map_to_it(browser, tainan):

@@ -4,7 +4,8 @@ const ROWS = 15;
 const table = { column: "capacity", rising: false, rows: [], page: 0 };
 const tractView = new View();
 const chosenOutline = new ChosenOutline();
-let picked = tracts[document.querySelector("#visit [data-tract]")?.dataset.tract ?? 0];
+const firstToVisit = tracts[document.querySelector("#visit [data-tract]")?.dataset.tract];
+let picked = firstToVisit ?? [...tracts].sort(compare)[0];
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const collator = new Intl.Collator(data.words.language, { numeric: true });
