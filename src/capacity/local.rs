@@ -104,22 +104,18 @@ impl LocalFit {
 
     /// For the last week read, or a later one.
     pub fn hotspot_map(&self, week: usize) -> Surface<'_> {
-        let (when, average) = (When::Week(week), self.weekly_eggs[week]);
-        let key = self.threshold.map_or(Vec::new(), |eggs| {
-            vec![eggs, average.mean, average.log_variance]
-        });
+        let (average, threshold) = match self.threshold {
+            Some(eggs) => (self.weekly_eggs[week], eggs),
+            None => (LogNormal::ONE, HOT_RATIO),
+        };
         self.pattern
-            .summary(when, &key, move |level| self.hot_probability(level, when))
+            .probability_above(When::Week(week), average, threshold)
     }
 
-    /// The low and the high end of the lasting level's 90% interval.
-    pub fn lasting_maps(&self) -> [Surface<'_>; 2] {
-        let key = [self.lasting_eggs.mean, self.lasting_eggs.log_variance];
-        [0, 1].map(|end| {
-            self.pattern.summary(When::Lasting, &key, move |level| {
-                self.eggs(level, When::Lasting).interval()[end]
-            })
-        })
+    /// The low (0) or the high (1) `end` of the lasting level's 90% interval.
+    pub fn lasting_map(&self, end: usize) -> Surface<'_> {
+        self.pattern
+            .interval_end(When::Lasting, self.lasting_eggs, end)
     }
 
     fn average_eggs(&self, when: When) -> LogNormal {

@@ -15,6 +15,11 @@ use crate::stats;
 
 /// The parameters are fitted to about this many readings, of traps spread through the survey.
 const MOST_READINGS: usize = 10_000;
+/// A larger survey takes the long first steps of that search on fewer.
+const READINGS_FOR_START: usize = 1_500;
+/// The search magnifies rounding errors, which differ between systems. Rounding the parameters'
+/// logarithms to this step, far inside their standard errors, keeps those from the tables.
+const LOG_STEP: f64 = 1.0 / 4096.0;
 /// Lognormal priors, as the median and the standard deviation of the logarithm.
 const VARIANCE_PRIOR: (f64, f64) = (0.2, 1.5);
 const HALF_LIFE_PRIOR: (f64, f64) = (6.0, 0.7);
@@ -82,26 +87,29 @@ impl TrapFilter {
     /// The parameters under which each count is best foreseen from the trap's earlier ones.
     pub fn fit(traps: &[&[Count]]) -> Self {
         let readings: usize = traps.iter().map(|trap| trap.len()).sum();
-        let some: Vec<_> = traps
-            .iter()
-            .step_by(readings.div_ceil(MOST_READINGS).max(1))
-            .collect();
-        let terms = |logs| {
-            let filter = Self::from_logs(logs);
-            let steps = some.par_iter().flat_map_iter(|trap| filter.run(trap));
-            steps.map(|step| step.log_probability).collect()
-        };
         let priors = [
             VARIANCE_PRIOR,
             VARIANCE_PRIOR,
             HALF_LIFE_PRIOR,
             DISPERSION_PRIORS[0],
             DISPERSION_PRIORS[1],
-        ];
-        Self::from_logs(stats::bhhh(
-            terms,
-            priors.map(|(median, sd)| (median.ln(), sd)),
-        ))
+        ]
+        .map(|(median, sd)| (median.ln(), sd));
+        let fit_to = |most: usize, start| {
+            let some = Vec::from_iter(traps.iter().step_by(readings.div_ceil(most).max(1)));
+            let terms = |logs| {
+                let filter = Self::from_logs(logs);
+                let steps = some.par_iter().flat_map_iter(|trap| filter.run(trap));
+                steps.map(|step| step.log_probability).collect()
+            };
+            stats::bhhh(terms, priors, start)
+        };
+        let mut start = priors.map(|(mean, _)| mean);
+        if readings > MOST_READINGS {
+            start = fit_to(READINGS_FOR_START, start);
+        }
+        let logs = fit_to(MOST_READINGS, start);
+        Self::from_logs(logs.map(|log| (log / LOG_STEP).round() * LOG_STEP))
     }
 
     fn from_logs(logs: [f64; 5]) -> Self {

@@ -245,8 +245,8 @@ impl Neighbourhood<'_> {
         }
         let target =
             SVector::<f64, GROUPS>::from_fn(|group, _| with_target(self.with_target[group]));
-        matrix
-            .cholesky()
-            .map_or(0.0, |factor| factor.solve(&target).dot(&target))
+        let factor = matrix.cholesky();
+        let whitened = factor.and_then(|own| own.l_dirty().solve_lower_triangular(&target));
+        whitened.map_or(0.0, |own| own.norm_squared())
     }
 }

@@ -4,6 +4,7 @@
 
 mod bands;
 mod calibration;
+mod cell_level;
 mod components;
 mod correlation;
 mod counts;

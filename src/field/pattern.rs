@@ -7,6 +7,7 @@ use geo_types::Coord;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::cell_level::CellLevel;
 use super::kriging_variance::MOST_POINTS;
 use super::model::{self, NEXT_WEEKS, SpaceTimeModel, When};
 use super::pycnophylactic::Pycnophylactic;
@@ -14,14 +15,13 @@ use super::rasterise::{self, TileRasteriser};
 use super::scales::TRACT;
 use super::spline::{self, Node, Spline};
 use crate::domain::{CacheKey, Grid, Surface, Survey, Tile, Trap};
+use crate::simd::{LANES, Lanes, Vectors, vectorised};
 use crate::stats::LogNormal;
 
 /// The variance changes slowly, so it is computed at nodes this far apart, or two cells if that is more.
 const VARIANCE_SPACING_M: f64 = 100.0;
 /// A lognormal's mean rests on its far tail, so beyond this, mere doubt would make unvisited places look hot.
 const GREATEST_HALF_VARIANCE: f32 = 0.5;
-/// The weeks that share the work of laying the lattices over each tile.
-const MAPS_TOGETHER: usize = 8;
 
 /// All levels are of places, without any one house, and are multiples of the average trap's eggs.
 pub struct Pattern {
@@ -30,8 +30,10 @@ pub struct Pattern {
     tracts: usize,
     /// Of the tracts' own levels.
     interpolation: Pycnophylactic,
-    /// Its heights, which a tract's mean and the week's map both need.
-    heights: Vec<OnceLock<Vec<f32>>>,
+    /// Its heights, which a tract's mean and the week's map both need. Each lane is one of the `times`.
+    heights: Vec<OnceLock<Vectors>>,
+    /// Every week, and then the lasting level.
+    times: Vec<When>,
     spacing_m: f64,
     nodes: Vec<Node>,
     /// At those nodes: of the lasting log level, and then of each week's from the last one read.
@@ -71,12 +73,14 @@ impl Pattern {
             all.map(|variance| variance as f32)
         };
         let variances = nodes.par_iter().flat_map_iter(at_node).collect();
+        let times = Vec::from_iter((0..model.weeks()).map(When::Week).chain([When::Lasting]));
         let mut pattern = Self {
             half_variances: Vec::new(),
             variances: Array2::from_shape_vec((nodes.len(), 1 + weeks.len()), variances)
                 .unwrap_or_default(),
             interpolation: Pycnophylactic::new(grid, tracts),
-            heights: vec![OnceLock::new(); 1 + model.weeks()],
+            heights: vec![OnceLock::new(); times.len().div_ceil(LANES)],
+            times,
             traps: survey.traps.clone(),
             tracts,
             model,
@@ -114,32 +118,61 @@ impl Pattern {
         }
     }
 
-    /// A map of a `summary` of each cell's level, which `summary_key` must tell from any other. A week
-    /// before the last one read is given that one's variance.
-    pub fn summary<'a>(
+    /// The low (0) or the high (1) `end` of the 90% interval of each cell's eggs, given the `average` trap's.
+    pub fn interval_end(&self, when: When, average: LogNormal, end: usize) -> Surface<'_> {
+        let (map, key) = (self.level(when), end as f64);
+        self.summary(
+            (map, when, average, key),
+            #[inline(always)]
+            move |level| {
+                let [low, high] = level.interval();
+                if end == 0 { low } else { high }
+            },
+        )
+    }
+
+    /// The probability that each cell's eggs are above `threshold`, given the `average` trap's.
+    pub fn probability_above(&self, when: When, average: LogNormal, threshold: f64) -> Surface<'_> {
+        let map = self.level(when);
+        let log_threshold = (threshold / (map.factor * average.mean)).ln() as f32;
+        self.summary(
+            (map, when, average, threshold),
+            #[inline(always)]
+            move |level| level.probability_above(log_threshold),
+        )
+    }
+
+    /// `key` is what else the `summary` depends on. A week before the last one read is given that
+    /// one's variance.
+    fn summary<'a>(
         &'a self,
-        when: When,
-        summary_key: &[f64],
-        summary: impl Fn(LogNormal) -> f64 + Sync + 'a,
+        (map, when, average, key): (LevelMap<'a>, When, LogNormal, f64),
+        summary: impl Fn(CellLevel) -> f32 + Sync + 'a,
     ) -> Surface<'a> {
-        let (map, variance) = (self.level(when), [self.variance(when, 1.0)]);
-        let key = cache_key(&map.splines)
+        let (factor, variance) = (map.factor * average.mean, [self.variance(when, 1.0)]);
+        let cache_key = cache_key(&map.splines)
             .with(&variance[0].coefficients)
-            .with(&[map.factor]);
+            .with(&[factor, average.log_variance, key]);
         let fill = move |tile: &Tile, _, cells: &mut [f32]| {
             let mut variances = vec![0.0; cells.len()];
-            TileRasteriser::new(&variance, tile)
-                .fill(&variance, &mut variances, |variance| variance);
-            map.fill(tile, cells);
-            for (cell, variance) in cells.iter_mut().zip(variances) {
-                *cell = summary(LogNormal {
-                    mean: f64::from(*cell),
-                    log_variance: variance.into(),
-                }) as f32;
-            }
+            TileRasteriser::new(&variance, tile).fill(&variance, &mut variances, |sum| sum);
+            TileRasteriser::new(&map.splines, tile).fill(&map.splines, cells, |sum| sum);
+            let (factor, of_average) = (factor as f32, average.log_variance as f32);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (cell, variance) in cells.iter_mut().zip(&variances) {
+                        *cell = summary(CellLevel {
+                            factor,
+                            log: *cell,
+                            log_variance: variance + of_average,
+                        });
+                    }
+                },
+            );
         };
         Surface {
-            cache_key: key.with(summary_key),
+            cache_key,
             fill: Box::new(fill),
         }
     }
@@ -182,22 +215,11 @@ impl Pattern {
                 .for_each(|(sum, part)| *sum += part);
             splines.push(spline);
         }
-        let mut of_tracts = vec![0.0; self.tracts];
-        for (trap, own) in self.traps.iter().zip(self.model.contributions(TRACT, when)) {
-            trap.tract
-                .into_iter()
-                .for_each(|tract| of_tracts[tract] += own);
-        }
+        let of_tracts = self.of_tracts(when);
         for (trap, sum) in self.traps.iter().zip(&mut at_traps) {
             *sum += trap.tract.map_or(0.0, |tract| of_tracts[tract]);
         }
-        let heights = self.heights[if let When::Week(week) = when {
-            1 + week
-        } else {
-            0
-        }]
-        .get_or_init(|| self.interpolation.heights(&of_tracts));
-        splines.push(self.interpolation.spline(heights));
+        splines.push(self.interpolation.spline(&self.heights(when)));
         let average = model::average(
             at_traps.iter().map(|log| log.exp()),
             &self.model.trap_weights,
@@ -206,6 +228,33 @@ impl Pattern {
             splines,
             factor: 1.0 / average,
         }
+    }
+
+    /// Each tract's own part of the log level.
+    fn of_tracts(&self, when: When) -> Vec<f64> {
+        let mut sums = vec![0.0; self.tracts];
+        for (trap, own) in self.traps.iter().zip(self.model.contributions(TRACT, when)) {
+            trap.tract.into_iter().for_each(|tract| sums[tract] += own);
+        }
+        sums
+    }
+
+    fn heights(&self, when: When) -> Vec<f32> {
+        let time = match when {
+            When::Week(week) => week,
+            When::Lasting => self.model.weeks(),
+        };
+        let together = self.heights[time / LANES].get_or_init(|| {
+            let mut targets = vec![Lanes::default(); self.tracts];
+            let times = self.times[time - time % LANES..].iter().take(LANES);
+            for (lane, &when) in times.enumerate() {
+                for (targets, own) in targets.iter_mut().zip(self.of_tracts(when)) {
+                    targets[lane] = own as f32;
+                }
+            }
+            self.interpolation.heights(&targets)
+        });
+        together.iter().map(|own| own[time % LANES]).collect()
     }
 
     /// The means over each tract's cells; `None` for a tract with neither mapped cells nor traps.
@@ -239,11 +288,9 @@ impl Pattern {
             maps.iter().map(means).collect()
         };
         let weeks = 0..self.model.weeks();
-        let times = Vec::from_iter(weeks.clone().map(When::Week).chain([When::Lasting]));
-        let by_time: Vec<_> = times
-            .par_chunks(MAPS_TOGETHER)
-            .flat_map_iter(means_in)
-            .collect();
+        // Weeks that share their heights also share the work of laying the lattices over each tile.
+        let together = self.times.par_chunks(LANES).with_max_len(1);
+        let by_time: Vec<_> = together.flat_map_iter(means_in).collect();
         let (by_week, lasting) = (&by_time[weeks.clone()], &by_time[weeks.end]);
 
         let samples = sample_cells(grid, &cells);

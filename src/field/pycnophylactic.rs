@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::rasterise::exp;
 use super::spline::{self, Node, Spline};
 use crate::domain::{Grid, Tile};
-use crate::simd::vectorised;
+use crate::simd::{Lanes, Vectors, lanes, vectorised};
 use crate::stats;
 
 /// The lattice has this many steps across a typical tract, unless that is finer than the least spacing.
@@ -68,49 +68,61 @@ impl Pycnophylactic {
 
     /// The surface of logarithms that has these `heights`.
     pub fn spline(&self, heights: &[f32]) -> Spline<'_> {
-        Spline {
-            spacing_m: self.spacing_m,
-            nodes: &self.nodes,
-            coefficients: self.blurred(heights),
-        }
-    }
-
-    fn blurred(&self, heights: &[f32]) -> Vec<f32> {
         let mut coefficients = vec![0.0; self.nodes.len()];
         for overlap in &self.overlaps {
             coefficients[overlap.node as usize] +=
                 overlap.share_of_node * heights[overlap.tract as usize];
         }
-        coefficients
+        Spline {
+            spacing_m: self.spacing_m,
+            nodes: &self.nodes,
+            coefficients,
+        }
     }
 
-    /// Each tract's height before blurring, so that its mean level has the logarithm in `targets`.
-    pub fn heights(&self, targets: &[f64]) -> Vec<f32> {
-        let mut heights: Vec<f32> = targets.iter().map(|&target| target as f32).collect();
+    /// Each tract's height before blurring, so that its mean level has the logarithm in `targets`. Each
+    /// lane is a map of its own.
+    pub fn heights(&self, targets: &[Lanes]) -> Vectors {
+        let mut heights = Vectors::zeros(targets.len());
+        heights.copy_from_slice(targets);
         for _ in 1..ITERATIONS {
-            // A spline is smoother than its coefficients, so its mean level lies between their geometric
-            // and their arithmetic mean. The mean of their square roots stands in for it.
-            let mut roots = self.blurred(&heights);
-            vectorised(
+            let means = vectorised(
                 #[inline(always)]
-                || {
-                    for root in &mut roots {
-                        *root = exp(0.5 * *root);
-                    }
-                },
+                || self.mean_roots(&heights),
             );
-            let mut means = vec![0.0; targets.len()];
-            for overlap in &self.overlaps {
-                means[overlap.tract as usize] +=
-                    overlap.share_of_tract * roots[overlap.node as usize];
-            }
-            for ((height, &target), mean) in heights.iter_mut().zip(targets).zip(means) {
+            let each = heights.as_flattened_mut().iter_mut();
+            for ((height, target), &mean) in
+                each.zip(targets.as_flattened()).zip(means.as_flattened())
+            {
                 if mean > 0.0 {
-                    *height += target as f32 - 2.0 * mean.ln();
+                    *height += target - 2.0 * mean.ln();
                 }
             }
         }
         heights
+    }
+
+    /// A spline is smoother than its coefficients, so its mean level in a tract lies between their
+    /// geometric and their arithmetic mean. The mean of their square roots stands in for it.
+    #[inline(always)]
+    fn mean_roots(&self, heights: &[Lanes]) -> Vectors {
+        let mut means = Vectors::zeros(heights.len());
+        for of_node in self.overlaps.chunk_by(|a, b| a.node == b.node) {
+            let mut blurred = Lanes::default();
+            for overlap in of_node {
+                let height = &heights[overlap.tract as usize];
+                blurred = lanes(|n| blurred[n] + overlap.share_of_node * height[n]);
+            }
+            let root = lanes(
+                #[inline(always)]
+                |n| exp(0.5 * blurred[n]),
+            );
+            for overlap in of_node {
+                let mean = &mut means[overlap.tract as usize];
+                *mean = lanes(|n| mean[n] + overlap.share_of_tract * root[n]);
+            }
+        }
+        means
     }
 }
 
@@ -166,7 +178,9 @@ mod tests {
         ));
         let levels = [1.0, 2.0, 1.5, 0.7, 3.0, 1.0, 2.0, 1.0, 0.2];
         let interpolation = Pycnophylactic::new(&grid, 9);
-        let spline = [interpolation.spline(&interpolation.heights(&levels.map(f64::ln)))];
+        let targets = levels.map(|level: f64| lanes(|n| level.ln() as f32 * n as f32));
+        let heights = Vec::from_iter(interpolation.heights(&targets).iter().map(|own| own[1]));
+        let spline = [interpolation.spline(&heights)];
         let cells = grid.compute(|tile, _, cells| {
             rasterise::TileRasteriser::new(&spline, tile).fill(&spline, cells, exp)
         });

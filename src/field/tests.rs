@@ -281,7 +281,7 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
                 }
                 let map = grid.compute(
                     pattern
-                        .summary(when, &[], |level| level.probability_above(HOT_RATIO))
+                        .probability_above(when, stats::LogNormal::ONE, HOT_RATIO)
                         .fill,
                 );
                 let threshold = HOT_RATIO * town.average(when);

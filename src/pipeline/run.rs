@@ -1,5 +1,7 @@
 //! The stages of a run, which compute in memory and hand their maps to a sink.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::allocate::{Allocator, SpatialScale};
@@ -141,8 +143,12 @@ impl Run<'_> {
         };
         if let Some(local) = &fit.local {
             let wanted = wanted().collect::<Vec<_>>().into_par_iter().with_max_len(1);
-            wanted.try_for_each(|week| take(week, local.eggs_map(week)))?;
-            return self.map_doubt(fit, local);
+            let latest = self.study.horizon.latest(&self.study.survey);
+            let (doubt, eggs) = rayon::join(
+                || map_doubt(fit, local, latest, sink),
+                || wanted.try_for_each(|week| take(week, local.eggs_map(week))),
+            );
+            return eggs.and(doubt);
         }
         for season in Season::BOTH {
             let in_season: Vec<usize> = wanted().filter(|&w| fit.season(w) == season).collect();
@@ -154,27 +160,6 @@ impl Run<'_> {
             in_season.try_for_each(|week| take(week, allocator.week(fit, week)))?;
         }
         Ok(())
-    }
-
-    fn map_doubt(&self, fit: &Fit, local: &LocalFit) -> Result<()> {
-        let (weeks, sink) = (&fit.series.weeks, self.sink);
-        let ends = [MapKind::LastingLow, MapKind::LastingHigh]
-            .into_iter()
-            .zip(local.lasting_maps());
-        for (kind, surface) in ends {
-            sink.take(kind.map(None), None, surface)?;
-        }
-        let map = |week: usize| MapKind::Hotspots.map(weeks[week].week);
-        let latest = self
-            .study
-            .horizon
-            .latest(&self.study.survey)
-            .into_par_iter();
-        latest
-            .filter(|&week| sink.wants(map(week)))
-            .try_for_each(|week| {
-                sink.take(map(week), Some(weeks[week].label), local.hotspot_map(week))
-            })
     }
 
     /// The allocation by the mean map of that season or, without seasonal maps, of the period.
@@ -191,6 +176,22 @@ impl Run<'_> {
         let fit = estimates.fit.as_ref();
         fit.map_or(Vec::new(), |fit| fit.warnings(by_tract, self.study.catch))
     }
+}
+
+/// The lasting interval, and the hotspots of the `latest` weeks.
+fn map_doubt(fit: &Fit, local: &LocalFit, latest: Range<usize>, sink: &dyn MapSink) -> Result<()> {
+    let weeks = &fit.series.weeks;
+    let ends = [MapKind::LastingLow, MapKind::LastingHigh].into_par_iter();
+    let lasting =
+        |(end, kind): (usize, MapKind)| sink.take(kind.map(None), None, local.lasting_map(end));
+    let map = |week: usize| MapKind::Hotspots.map(weeks[week].week);
+    let hot = |week| sink.take(map(week), Some(weeks[week].label), local.hotspot_map(week));
+    let wanted = latest.into_par_iter().filter(|&week| sink.wants(map(week)));
+    let (lasting, hot) = rayon::join(
+        || ends.enumerate().try_for_each(lasting),
+        || wanted.try_for_each(hot),
+    );
+    lasting.and(hot)
 }
 
 pub fn evaluate(

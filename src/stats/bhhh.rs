@@ -16,12 +16,13 @@ const SMALLEST_STEP: f64 = 0.02;
 pub fn bhhh<const N: usize>(
     log_likelihoods: impl Fn([f64; N]) -> Vec<f64> + Sync,
     priors: [(f64, f64); N],
+    start: [f64; N],
 ) -> [f64; N] {
     let log_posterior = |at: [f64; N], terms: &[f64]| {
         let penalty = |(x, (mean, sd)): (&f64, &(f64, f64))| 0.5 * ((x - mean) / sd).powi(2);
         terms.iter().sum::<f64>() - at.iter().zip(&priors).map(penalty).sum::<f64>()
     };
-    let mut best = priors.map(|(mean, _)| mean);
+    let mut best = start;
     let mut terms = log_likelihoods(best);
     for _ in 0..MOST_ITERATIONS {
         let moved = |parameter: usize| {
@@ -71,7 +72,7 @@ mod tests {
             let term = |x: &f64| -log_sd - 0.5 * ((x - mean) / log_sd.exp()).powi(2);
             sample.iter().map(term).collect()
         };
-        let [mean, log_sd] = bhhh(terms, [(0.0, 10.0); 2]);
+        let [mean, log_sd] = bhhh(terms, [(0.0, 10.0); 2], [0.0; 2]);
         assert!((mean - 3.0).abs() < 0.05, "{mean}");
         assert!((log_sd.exp() - 2.0).abs() < 0.1, "{log_sd}");
     }

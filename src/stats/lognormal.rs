@@ -12,6 +12,11 @@ pub struct LogNormal {
 }
 
 impl LogNormal {
+    pub const ONE: Self = Self {
+        mean: 1.0,
+        log_variance: 0.0,
+    };
+
     /// The product with an independent one.
     pub fn times(self, other: Self) -> Self {
         Self {
