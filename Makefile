@@ -36,9 +36,10 @@ test-rust: deps
 	@[ "$$(uname)" != Linux ] || sh scripts/install.sh slurm
 	cargo test --locked $(FEATURES)
 
+# Building a test gives the program too, with the features that `test-rust` has compiled already.
 test-desktop: deps
 	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
-	cargo build --locked $(FEATURES)
+	cargo build --locked --test cli $(FEATURES)
 	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/desktop
 
 test-dist:

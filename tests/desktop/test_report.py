@@ -125,7 +125,7 @@ def test_with_no_tract_to_visit_the_greatest_capacity_is_picked(browser, tmp_pat
     out = run(pipeline, tmp_path / "out", "period.end=2023-10-15")
     page, tracts = browser.open(out / "report.html"), table(out / "tracts.csv")
     greatest = max(tracts, key=lambda row: float(row["capacity"]))
-    assert greatest != tracts[0] and not page.texts("#visit [data-tract]")
+    assert greatest != tracts[0] and not page.texts("#visit a[data-tract]")
     assert page.one("#picked-name").text == f"Tract {greatest['tract']}"
 
 

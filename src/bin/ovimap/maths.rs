@@ -33,11 +33,13 @@ extern "C" fn sincos(x: f64, sine: &mut MaybeUninit<f64>, cosine: &mut MaybeUnin
 /// `powi` with an exponent that varies. The compiler makes that a call of `pow` on Windows, and of these
 /// elsewhere, where they would multiply step by step.
 // SAFETY: they have the signatures and the meanings of the compiler's own, which are weak symbols.
+#[cfg(not(windows))]
 #[cfg_attr(bundled, unsafe(no_mangle))]
 extern "C" fn __powidf2(x: f64, n: i32) -> f64 {
     libm::pow(x, n.into())
 }
 
+#[cfg(not(windows))]
 #[cfg_attr(bundled, unsafe(no_mangle))]
 extern "C" fn __powisf2(x: f32, n: i32) -> f32 {
     libm::powf(x, n as f32)

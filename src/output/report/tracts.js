@@ -4,7 +4,7 @@ const ROWS = 15;
 const table = { column: "capacity", rising: false, rows: [], page: 0 };
 const tractView = new View();
 const chosenOutline = new ChosenOutline();
-const firstToVisit = tracts[document.querySelector("#visit [data-tract]")?.dataset.tract];
+const firstToVisit = tracts[document.querySelector("#visit a[data-tract]")?.dataset.tract];
 let picked = firstToVisit ?? [...tracts].sort(compare)[0];
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
