@@ -17,8 +17,18 @@ pub type Lanes = [f32; LANES];
 
 /// A value for each lane.
 #[inline(always)]
-pub fn lanes(value: impl FnMut(usize) -> f32) -> Lanes {
-    std::array::from_fn(value)
+pub fn lanes<T: Copy + Default>(value: impl FnMut(usize) -> T) -> [T; LANES] {
+    array_of(value)
+}
+
+/// `array::from_fn` is not always inlined, and then loses the vector instructions.
+#[inline(always)]
+pub fn array_of<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) -> T) -> [T; N] {
+    let mut values = [T::default(); N];
+    for (index, own) in values.iter_mut().enumerate() {
+        *own = value(index);
+    }
+    values
 }
 
 /// For the body of a loop over vectors whose turns do not depend on each other. It adds no instruction,

@@ -91,9 +91,15 @@ impl LocalFit {
     }
 
     pub fn hot_probability(&self, level: LogNormal, when: When) -> f64 {
+        let (average, threshold) = self.hot_threshold(when);
+        level.times(average).probability_above(threshold)
+    }
+
+    /// What a level is multiplied by, and what it then has to pass, to be hot.
+    fn hot_threshold(&self, when: When) -> (LogNormal, f64) {
         match self.threshold {
-            Some(eggs) => self.eggs(level, when).probability_above(eggs),
-            None => level.probability_above(HOT_RATIO),
+            Some(eggs) => (self.average_eggs(when), eggs),
+            None => (LogNormal::ONE, HOT_RATIO),
         }
     }
 
@@ -104,10 +110,7 @@ impl LocalFit {
 
     /// For the last week read, or a later one.
     pub fn hotspot_map(&self, week: usize) -> Surface<'_> {
-        let (average, threshold) = match self.threshold {
-            Some(eggs) => (self.weekly_eggs[week], eggs),
-            None => (LogNormal::ONE, HOT_RATIO),
-        };
+        let (average, threshold) = self.hot_threshold(When::Week(week));
         self.pattern
             .probability_above(When::Week(week), average, threshold)
     }

@@ -114,7 +114,7 @@ impl Tile {
     }
 
     /// Adds the values of its mapped `cells` to their tracts' `sums`.
-    pub fn add_tract_sums(&self, mut cells: &[f32], sums: &mut [f64]) {
+    fn add_tract_sums(&self, mut cells: &[f32], sums: &mut [f64]) {
         for run in &self.runs {
             let (own, rest) = cells.split_at(run.columns.len());
             // Four sums at once, since each addition must wait for the one before it.

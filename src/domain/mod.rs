@@ -22,9 +22,7 @@ mod week;
 pub use action::{Action, ActionArea, circle};
 pub use cache_key::CacheKey;
 pub use catch::{Catch, replace_noun};
-#[cfg(test)]
-pub use grid::CellRun;
-pub use grid::{Grid, TILE, Tile, Window};
+pub use grid::{CellRun, Grid, TILE, Tile, Window};
 pub use horizon::Horizon;
 pub use measure::{Efficacy, Measure};
 pub use neighbours::Neighbours;

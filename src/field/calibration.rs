@@ -28,17 +28,21 @@ pub fn slope(traps: &[&[Count]], forecasts: &Array2<f64>) -> f64 {
     let mut slope = 1.0;
     for _ in 0..NEWTON_STEPS {
         // Each week's own total is given, so that only the pattern is judged.
-        let share = |count: &Count, x: f64| count.exposure_weeks * (slope * x).exp();
+        let share = |count: &Count, x: f64| f64::from(count.exposure_weeks) * (slope * x).exp();
         let mut totals = vec![[0.0; 3]; forecasts.ncols()];
         for (count, x) in cases() {
             let ([eggs, shares, moment], share) = (&mut totals[count.week], share(count, x));
-            (*eggs, *shares, *moment) = (*eggs + count.eggs, *shares + share, *moment + share * x);
+            (*eggs, *shares, *moment) = (
+                *eggs + f64::from(count.eggs),
+                *shares + share,
+                *moment + share * x,
+            );
         }
         let (mut score, mut information, mut score_variance) = (0.0, 0.0, 0.0);
         for (count, x) in cases() {
             let [eggs, shares, moment] = totals[count.week];
             let (expected, centred) = (eggs / shares * share(count, x), x - moment / shares);
-            let term = (count.eggs - expected) * centred;
+            let term = (f64::from(count.eggs) - expected) * centred;
             score += term;
             score_variance += term * term;
             information += expected * centred * centred;

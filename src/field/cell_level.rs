@@ -3,7 +3,7 @@
 //!
 //! [`LogNormal`]: crate::stats::LogNormal
 
-use super::rasterise::exp;
+use super::elementary::exp_f32;
 use crate::stats::Z_90;
 
 /// Its mean is `factor · exp(log)`, so that it can be exactly zero.
@@ -21,8 +21,8 @@ impl CellLevel {
         let reach = Z_90 as f32 * self.log_variance.sqrt();
         let to_median = -0.5 * self.log_variance;
         [
-            self.factor * exp(self.log + to_median - reach),
-            self.factor * exp(self.log + (to_median + reach).max(0.0)),
+            self.factor * exp_f32(self.log + to_median - reach),
+            self.factor * exp_f32(self.log + (to_median + reach).max(0.0)),
         ]
     }
 
@@ -45,8 +45,9 @@ fn normal_cdf(z: f32) -> f32 {
         0.319_381_5,
     ];
     let t = 1.0 / (1.0 + 0.231_641_9 * z.abs());
-    let series = TERMS.into_iter().fold(0.0, |sum, term| (sum + term) * t);
-    let tail = series * exp(-0.5 * z * z) / std::f32::consts::TAU.sqrt();
+    let [a, b, c, d, e] = TERMS;
+    let series = ((((a * t + b) * t + c) * t + d) * t + e) * t;
+    let tail = series * exp_f32(-0.5 * z * z) / std::f32::consts::TAU.sqrt();
     if z > 0.0 { 1.0 - tail } else { tail }
 }
 

@@ -1,6 +1,8 @@
 //! The correlation matrix of a lattice's field at some points, as a sparse matrix. On a fine lattice few
 //! points share a node, and summing over those pairs is quicker than going through the nodes.
 
+use std::ops::Range;
+
 use geo_types::Coord;
 
 use super::spline::{self, UNIT_VARIANCE};
@@ -11,8 +13,13 @@ const MOST_PAIRS: usize = 48;
 /// Splines whose first nodes are further apart than this share none.
 const REACH: i64 = 3;
 
-/// For each point, the others that it is correlated with, and how much.
-pub struct SparseCorrelation(Vec<Vec<(u32, f32)>>);
+pub struct SparseCorrelation {
+    /// For one point after another, the others that it is correlated with, and how much. They come in
+    /// fours, filled up with zeros, since each addition to one sum must wait for the one before it.
+    pairs: Vec<[(u32, f32); 4]>,
+    /// Each point's part of those.
+    rows: Vec<Range<usize>>,
+}
 
 impl SparseCorrelation {
     /// `None` if it would not be sparse.
@@ -23,6 +30,7 @@ impl SparseCorrelation {
         sorted.sort_unstable();
 
         let (mut rows, mut room) = (Vec::new(), MOST_PAIRS * points.len());
+        let mut fours = Vec::new();
         for &[y, x] in &axes {
             let mut pairs = Vec::new();
             for row in y.0 - REACH..=y.0 + REACH {
@@ -35,28 +43,24 @@ impl SparseCorrelation {
                 }
             }
             room = room.checked_sub(pairs.len())?;
-            rows.push(pairs);
+            pairs.resize(pairs.len().next_multiple_of(4), (0, 0.0));
+            rows.push(fours.len()..fours.len() + pairs.len() / 4);
+            fours.extend_from_slice(pairs.as_chunks().0);
         }
-        Some(Self(rows))
+        Some(Self { pairs: fours, rows })
     }
 
     /// Adds to `sums` the matrix times `values`.
     #[inline(always)]
     pub fn add_product(&self, values: &[Lanes], sums: &mut [Lanes]) {
-        for (pairs, sums) in self.0.iter().zip(sums) {
-            let add = |sums: Lanes, (other, correlation): (u32, f32)| {
-                let values = &values[other as usize];
-                lanes(|n| sums[n] + correlation * values[n])
-            };
-            // Two sums at once, since each addition must wait for the one before it.
-            let ((twos, rest), mut even, mut odd) = (pairs.as_chunks(), *sums, Lanes::default());
-            for &[first, second] in twos {
-                (even, odd) = (add(even, first), add(odd, second));
+        for (row, sums) in self.rows.iter().zip(sums) {
+            let mut sum = *sums;
+            for &[(a, wa), (b, wb), (c, wc), (d, wd)] in &self.pairs[row.clone()] {
+                let at = |other: u32| &values[other as usize];
+                let [a, b, c, d] = [at(a), at(b), at(c), at(d)];
+                sum = lanes(|n| sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n])));
             }
-            if let &[last] = rest {
-                odd = add(odd, last);
-            }
-            *sums = lanes(|n| even[n] + odd[n]);
+            *sums = sum;
         }
     }
 }

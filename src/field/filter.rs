@@ -17,6 +17,8 @@ use crate::stats;
 const MOST_READINGS: usize = 10_000;
 /// A larger survey takes the long first steps of that search on fewer.
 const READINGS_FOR_START: usize = 1_500;
+/// Enough to fill the vector instructions, even where some traps have fewer readings than others.
+pub const TRAPS_TOGETHER: usize = 128;
 /// The search magnifies rounding errors, which differ between systems. Rounding the parameters'
 /// logarithms to this step, far inside their standard errors, keeps those from the tables.
 const LOG_STEP: f64 = 1.0 / 4096.0;
@@ -49,8 +51,8 @@ impl CountsByTrap {
                 let own = &mut ranges[reading.trap];
                 counts[own.end] = Count {
                     week: reading.week,
-                    eggs: reading.counted_eggs,
-                    exposure_weeks: f64::from(reading.exposure_days) / 7.0,
+                    eggs: reading.counted_eggs as f32,
+                    exposure_weeks: reading.exposure_days as f32 / 7.0,
                     log_season: eggs.ln(),
                 };
                 own.end += 1;
@@ -77,10 +79,20 @@ pub struct TrapFilter {
 
 /// What the filter made of one count.
 pub struct FilterStep {
+    pub trap: usize,
+    pub week: usize,
     /// Of the trap's log level, from its earlier weeks alone.
     pub forecast: Normal,
     pub pseudo: PseudoObservation,
-    log_probability: f64,
+}
+
+/// What is believed of one trap's two parts.
+#[derive(Clone)]
+struct Belief {
+    week: usize,
+    lasting: Normal,
+    passing: Normal,
+    covariance: f64,
 }
 
 impl TrapFilter {
@@ -96,11 +108,13 @@ impl TrapFilter {
         ]
         .map(|(median, sd)| (median.ln(), sd));
         let fit_to = |most: usize, start| {
-            let some = Vec::from_iter(traps.iter().step_by(readings.div_ceil(most).max(1)));
+            let step = readings.div_ceil(most).max(1);
+            let some = Vec::from_iter(traps.iter().copied().step_by(step));
             let terms = |logs| {
                 let filter = Self::from_logs(logs);
-                let steps = some.par_iter().flat_map_iter(|trap| filter.run(trap));
-                steps.map(|step| step.log_probability).collect()
+                let groups = some.par_chunks(TRAPS_TOGETHER);
+                let steps = groups.flat_map_iter(|traps| filter.run(traps));
+                steps.map(|step| step.pseudo.log_probability).collect()
             };
             stats::bhhh(terms, priors, start)
         };
@@ -131,19 +145,26 @@ impl TrapFilter {
         0.5f64.powf(1.0 / self.half_life_weeks)
     }
 
-    /// `prior` is of the trap's log level, less the `shift` that all traps share in that week.
-    pub fn observe(self, count: &Count, prior: Normal, shift: f64) -> (PseudoObservation, f64) {
+    /// Each count comes with the prior of its trap's log level, less the `shift` that all traps share in
+    /// its week.
+    pub fn observe(
+        self,
+        cases: &[(Count, Normal)],
+        shift: impl Fn(usize) -> f64,
+    ) -> Vec<PseudoObservation> {
         // So that the levels average 1, while their logarithms average 0.
-        let offset = shift - 0.5 * (self.lasting_variance + self.passing_variance);
-        let (mut pseudo, log_probability) = self.counts.observe(
-            count,
-            Normal {
-                mean: prior.mean + offset,
-                ..prior
-            },
-        );
-        pseudo.value -= offset;
-        (pseudo, log_probability)
+        let offset = |week| shift(week) - 0.5 * (self.lasting_variance + self.passing_variance);
+        let moved = |&(count, mut prior): &(Count, Normal)| {
+            prior.mean += offset(count.week);
+            (count, prior)
+        };
+        let mut found = self
+            .counts
+            .observe(&Vec::from_iter(cases.iter().map(moved)));
+        for (pseudo, (count, _)) in found.iter_mut().zip(cases) {
+            pseudo.value -= offset(count.week);
+        }
+        found
     }
 
     /// For pseudo-observations with these `precisions`, by trap and week.
@@ -156,36 +177,71 @@ impl TrapFilter {
         )
     }
 
-    pub fn run(self, trap: &[Count]) -> impl Iterator<Item = FilterStep> {
-        let persistence = self.persistence();
-        let (mut lasting, mut passing, mut week) = (0.0, 0.0, 0);
-        let (mut of_lasting, mut of_passing) = (self.lasting_variance, self.passing_variance);
-        let mut covariance = 0.0;
-        trap.iter().map(move |count| {
-            let kept = persistence.powi((count.week - week) as i32);
-            week = count.week;
-            passing *= kept;
-            covariance *= kept;
-            of_passing += (1.0 - kept * kept) * (self.passing_variance - of_passing);
-
-            let gains = [of_lasting + covariance, of_passing + covariance];
-            let forecast = Normal {
-                mean: lasting + passing,
-                variance: gains[0] + gains[1],
+    /// It takes every trap's first count, then every second one, and so on.
+    pub fn run(self, traps: &[&[Count]]) -> impl Iterator<Item = FilterStep> {
+        let around_zero = |variance| Normal {
+            mean: 0.0,
+            variance,
+        };
+        let start = Belief {
+            week: 0,
+            lasting: around_zero(self.lasting_variance),
+            passing: around_zero(self.passing_variance),
+            covariance: 0.0,
+        };
+        let (mut beliefs, persistence) = (vec![start; traps.len()], self.persistence());
+        let most = traps.iter().map(|counts| counts.len()).max();
+        (0..most.unwrap_or(0)).flat_map(move |turn| {
+            let read = || (0..traps.len()).filter(|&trap| turn < traps[trap].len());
+            let foreseen = |trap: usize| {
+                let count = traps[trap][turn];
+                let forecast =
+                    beliefs[trap].predict(count.week, persistence, self.passing_variance);
+                (count, forecast)
             };
-            let (pseudo, log_probability) = self.observe(count, forecast, 0.0);
-            let weight = 1.0 / (forecast.variance + 1.0 / pseudo.precision);
-            let innovation = pseudo.value - forecast.mean;
-            lasting += gains[0] * weight * innovation;
-            passing += gains[1] * weight * innovation;
-            of_lasting -= gains[0] * gains[0] * weight;
-            of_passing -= gains[1] * gains[1] * weight;
-            covariance -= gains[0] * gains[1] * weight;
-            FilterStep {
-                forecast,
-                pseudo,
-                log_probability,
-            }
+            let cases = Vec::from_iter(read().map(foreseen));
+            let observed = cases.iter().zip(self.observe(&cases, |_| 0.0));
+            let step = |(trap, (&(count, forecast), pseudo)): (usize, (&(Count, Normal), _))| {
+                beliefs[trap].update(forecast, pseudo);
+                FilterStep {
+                    trap,
+                    week: count.week,
+                    forecast,
+                    pseudo,
+                }
+            };
+            Vec::from_iter(read().zip(observed).map(step))
         })
+    }
+}
+
+impl Belief {
+    /// Moves on to `week`, and gives the belief about the whole log level then.
+    fn predict(&mut self, week: usize, persistence: f64, passing_variance: f64) -> Normal {
+        let kept = match week - std::mem::replace(&mut self.week, week) {
+            1 => persistence,
+            weeks => persistence.powi(weeks as i32),
+        };
+        self.passing.mean *= kept;
+        self.covariance *= kept;
+        self.passing.variance += (1.0 - kept * kept) * (passing_variance - self.passing.variance);
+        Normal {
+            mean: self.lasting.mean + self.passing.mean,
+            variance: self.lasting.variance + self.passing.variance + 2.0 * self.covariance,
+        }
+    }
+
+    fn update(&mut self, forecast: Normal, pseudo: PseudoObservation) {
+        let weight = 1.0 / (forecast.variance + 1.0 / pseudo.precision);
+        let innovation = pseudo.value - forecast.mean;
+        let gains = [self.lasting, self.passing].map(|part| part.variance + self.covariance);
+        for (part, gain) in [&mut self.lasting, &mut self.passing]
+            .into_iter()
+            .zip(gains)
+        {
+            part.mean += gain * weight * innovation;
+            part.variance -= gain * gain * weight;
+        }
+        self.covariance -= gains[0] * gains[1] * weight;
     }
 }

@@ -2,8 +2,9 @@
 //! (Journel and Huijbregts 1978). Each trap's weeks are summed up in one noisy value, and the farther
 //! traps are taken in groups, so that the cost does not grow with the survey.
 
+use std::ops::Range;
+
 use geo_types::Coord;
-use nalgebra::{SMatrix, SVector};
 use ndarray::{Array1, Array2, Axis};
 
 use super::covariance::{ByTime, Covariance, TimeSums};
@@ -11,6 +12,7 @@ use super::scales::{FIRST_LATTICE, HOUSE, SPACINGS_M, TRACT};
 use super::smoother::TrapSmoother;
 use super::spline;
 use crate::domain::{Neighbours, Survey};
+use crate::simd::array_of;
 use crate::stats;
 
 /// The traps in each group, from the nearest outward.
@@ -23,6 +25,8 @@ pub const MOST_POINTS: usize = 32;
 /// The covariance is tabulated at this step, out to where even the widest lattice has none.
 const TABLE_STEP_M: f64 = 4.0;
 const TABLE_LENGTH: usize = 2500;
+/// So many weeks' equations are solved side by side, in vector instructions.
+const WEEKS_TOGETHER: usize = 8;
 /// The noise of a group of which nothing is known.
 const GREATEST_NOISE: f64 = 1e9;
 /// Rounding must not leave a variance at or below zero.
@@ -154,10 +158,10 @@ impl KrigingVariance {
         let between = |a: usize, b: usize| {
             between[a][b].lasting + shares[a] * shares[b] * between[a][b].passing
         };
-        let explained = near.explained(
+        let [explained] = near.explained(
             between,
-            |trap| self.lasting_precisions[trap],
-            |with| with.lasting,
+            |trap, _| self.lasting_precisions[trap],
+            |with, _| with.lasting,
         );
         near.lasting = (near.own.lasting - explained).max(LEAST_VARIANCE);
         near
@@ -176,44 +180,55 @@ impl KrigingVariance {
 
     /// The covariance of two places' log levels in one week, less what no later week keeps.
     pub fn between(&self, a: Location, b: Location) -> f64 {
-        let parts = self.of_pair(a, b);
+        let parts = self.across(&[a], &[b]);
         parts.lasting + parts.passing
     }
 
-    fn of_pair(&self, a: Location, b: Location) -> ByTime {
-        let Coord { x, y } = a.0 - b.0;
-        let steps = ((x * x + y * y).sqrt() / TABLE_STEP_M + 0.5) as usize;
-        let shared = f64::from(a.1 == b.1);
-        self.by_distance[steps.min(TABLE_LENGTH - 1)]
-            .zip(self.covariance.variances[TRACT], |fields, tract| {
-                fields + shared * tract
-            })
+    fn at_distance(&self, Coord { x, y }: Coord) -> ByTime {
+        let steps = ((x * x + y * y).sqrt() / TABLE_STEP_M + 0.5) as u32;
+        self.by_distance[(steps as usize).min(TABLE_LENGTH - 1)]
     }
 
     /// The mean covariance between two sets of points.
     fn across(&self, some: &[Location], others: &[Location]) -> ByTime {
-        let sum: ByTime = some
-            .iter()
-            .flat_map(|&a| others.iter().map(move |&b| self.of_pair(a, b)))
-            .sum();
-        sum.scaled(1.0 / (some.len() * others.len()).max(1) as f64)
+        let (mut sum, mut in_one_tract) = (ByTime::default(), 0);
+        for a in some {
+            for b in others {
+                sum = sum + self.at_distance(a.0 - b.0);
+                in_one_tract += u32::from(a.1 == b.1);
+            }
+        }
+        (sum + self.covariance.variances[TRACT].scaled(in_one_tract.into()))
+            .scaled(1.0 / (some.len() * others.len()).max(1) as f64)
     }
 }
 
 impl Neighbourhood<'_> {
-    /// The posterior variance of the target's log level in `week`.
-    pub fn in_week(&self, week: usize) -> f64 {
-        let (covariance, known) = (&self.of.covariance, week.min(self.of.last_read_week));
-        let kept = covariance.persistence.powi((week - known) as i32);
-        let between = |a: usize, b: usize| self.between[a][b].lasting + self.between[a][b].passing;
-        let precision = |trap: usize| self.of.weekly_precisions[[trap, known]];
-        let explained = self.explained(between, precision, |with| {
-            with.lasting + kept * with.passing
+    /// The posterior variance of the target's log level in each of the `weeks`.
+    pub fn in_weeks(&self, weeks: Range<usize>) -> Vec<f64> {
+        let firsts = weeks.clone().step_by(WEEKS_TOGETHER);
+        let some = |first: usize| self.in_some_weeks(array_of(|n| (first + n).min(weeks.end - 1)));
+        firsts.flat_map(some).take(weeks.len()).collect()
+    }
+
+    fn in_some_weeks(&self, weeks: [usize; WEEKS_TOGETHER]) -> [f64; WEEKS_TOGETHER] {
+        let (covariance, last) = (&self.of.covariance, self.of.last_read_week);
+        let kept = weeks.map(|week| {
+            covariance
+                .persistence
+                .powi(week.saturating_sub(last) as i32)
         });
-        // Far from any reading, all the weeks together say more than the nearest one does.
-        let variance =
-            self.own.passing + self.own.weekly + (self.own.lasting - explained).min(self.lasting);
-        (variance + self.of_step(week).unwrap_or(0.0)).max(LEAST_VARIANCE)
+        let explained: [f64; WEEKS_TOGETHER] = self.explained(
+            |a, b| self.between[a][b].lasting + self.between[a][b].passing,
+            |trap, n| self.of.weekly_precisions[[trap, weeks[n].min(last)]],
+            |with, n| with.lasting + kept[n] * with.passing,
+        );
+        array_of(|n| {
+            // Far from any reading, all the weeks together say more than the nearest one does.
+            let lasting = (self.own.lasting - explained[n]).min(self.lasting);
+            let step = self.of_step(weeks[n]).unwrap_or(0.0);
+            (self.own.passing + self.own.weekly + lasting + step).max(LEAST_VARIANCE)
+        })
     }
 
     /// What a new focus adds to that. Its step is taken to vary in space as the passing field does.
@@ -223,30 +238,91 @@ impl Neighbourhood<'_> {
             .filter(|step| step.heights[week] * step.is_allowed[nearest] > 0.0)?;
         let scale = step.variances.iter().sum::<f64>() / covariance.of_places().passing;
         let between = |a: usize, b: usize| scale * self.between[a][b].passing;
-        let explained = self.explained(
+        let [explained] = self.explained(
             between,
-            |trap| step.precisions[trap],
-            |with| scale * with.passing,
+            |trap, _| step.precisions[trap],
+            |with, _| scale * with.passing,
         );
         Some(step.heights[week].powi(2) * (scale * self.own.passing - explained))
     }
 
-    /// The part of the target's variance that the groups explain.
-    fn explained(
+    /// The part of the target's variance that the groups explain, in each of `N` cases.
+    fn explained<const N: usize>(
         &self,
         between: impl Fn(usize, usize) -> f64,
-        precision: impl Fn(usize) -> f64,
-        with_target: impl Fn(ByTime) -> f64,
-    ) -> f64 {
-        let mut matrix = SMatrix::<f64, GROUPS, GROUPS>::from_fn(between);
-        for (index, group) in self.groups.iter().enumerate() {
-            let precision: f64 = group.iter().map(|&trap| precision(trap)).sum();
-            matrix[(index, index)] += 1.0 / precision.max(1.0 / GREATEST_NOISE);
+        precision: impl Fn(usize, usize) -> f64,
+        with_target: impl Fn(ByTime, usize) -> f64,
+    ) -> [f64; N] {
+        let mut matrix = [[[0.0; N]; GROUPS]; GROUPS];
+        for (own, (row, group)) in matrix.iter_mut().zip(&self.groups).enumerate() {
+            for (other, cell) in row[..own].iter_mut().enumerate() {
+                *cell = [between(own, other); N];
+            }
+            let add = |sums: [f64; N], &trap: &usize| array_of(|n| sums[n] + precision(trap, n));
+            let (sums, variance) = (group.iter().fold([0.0; N], add), between(own, own));
+            row[own] = array_of(|n| variance + 1.0 / sums[n].max(1.0 / GREATEST_NOISE));
         }
-        let target =
-            SVector::<f64, GROUPS>::from_fn(|group, _| with_target(self.with_target[group]));
-        let factor = matrix.cholesky();
-        let whitened = factor.and_then(|own| own.l_dirty().solve_lower_triangular(&target));
-        whitened.map_or(0.0, |own| own.norm_squared())
+        inverse_forms(
+            matrix,
+            self.with_target
+                .map(|with| array_of(|n| with_target(with, n))),
+        )
+    }
+}
+
+/// `vᵀ·A⁻¹·v` for `N` symmetric matrices side by side, by Gaussian elimination on their lower triangles.
+/// It is zero for one that is not positive definite.
+fn inverse_forms<const N: usize>(
+    mut matrix: [[[f64; N]; GROUPS]; GROUPS],
+    mut vector: [[f64; N]; GROUPS],
+) -> [f64; N] {
+    let (mut forms, mut are_definite) = ([0.0; N], [true; N]);
+    for pivot in 0..GROUPS {
+        let column: [[f64; N]; GROUPS] = std::array::from_fn(|row| matrix[row][pivot]);
+        let (diagonal, own) = (column[pivot], vector[pivot]);
+        let inverse: [f64; N] = array_of(|n| 1.0 / diagonal[n]);
+        are_definite = array_of(|n| are_definite[n] & (diagonal[n] > 0.0));
+        forms = array_of(|n| forms[n] + own[n] * own[n] * inverse[n]);
+        for row in pivot + 1..GROUPS {
+            let factor: [f64; N] = array_of(|n| column[row][n] * inverse[n]);
+            vector[row] = array_of(|n| vector[row][n] - factor[n] * own[n]);
+            for (cell, other) in matrix[row][pivot + 1..=row]
+                .iter_mut()
+                .zip(&column[pivot + 1..])
+            {
+                *cell = array_of(|n| cell[n] - factor[n] * other[n]);
+            }
+        }
+    }
+    array_of(|n| if are_definite[n] { forms[n] } else { 0.0 })
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{SMatrix, SVector};
+
+    use super::*;
+    use crate::domain::fixtures::assert_near;
+
+    #[test]
+    fn the_forms_are_those_of_the_inverse_and_zero_for_an_indefinite_matrix() {
+        let cell = |a: usize, b: usize, noise: f64| {
+            0.8_f64.powi(a.abs_diff(b) as i32) + noise * f64::from(a == b)
+        };
+        let noises = [0.01, 3.0, -0.5];
+        let found = inverse_forms(
+            array_of(|a| array_of(|b| noises.map(|noise| cell(a, b, noise)))),
+            array_of(|a| [(a as f64).cos(); 3]),
+        );
+        let vector = SVector::<f64, GROUPS>::from_fn(|a, _| (a as f64).cos());
+        for (found, noise) in found.into_iter().zip(&noises[..2]) {
+            let matrix = SMatrix::<f64, GROUPS, GROUPS>::from_fn(|a, b| cell(a, b, *noise));
+            assert_near(
+                found,
+                vector.dot(&(matrix.try_inverse().unwrap() * vector)),
+                1e-10,
+            );
+        }
+        assert_eq!(found[2], 0.0);
     }
 }

@@ -10,6 +10,7 @@ mod correlation;
 mod counts;
 mod covariance;
 mod design;
+mod elementary;
 mod filter;
 mod foci;
 mod hotspots;
@@ -29,6 +30,7 @@ mod step;
 mod table;
 #[cfg(test)]
 mod tests;
+mod tract_sums;
 
 pub use bands::CountBands;
 pub use design::{Design, Target};

@@ -14,7 +14,7 @@ use super::covariance::{ByTime, Covariance, TimeSums};
 use super::filter::{CountsByTrap, TrapFilter};
 use super::kriging_variance::KrigingVariance;
 use super::posterior::{Linearised, Posterior};
-use super::scales::{FIRST_LATTICE, HOUSE, SPACINGS_M, Scales, TRACT};
+use super::scales::{FIRST_LATTICE, HOUSE, SCALES, SPACINGS_M, Scales, TRACT};
 use super::spline::{Basis, Spline, UNIT_VARIANCE};
 use super::{components, foci};
 use crate::domain::Survey;
@@ -23,7 +23,8 @@ use crate::stats::{self, LogNormal};
 
 /// The model always looks this many weeks past the last reading: about a generation of mosquitoes.
 pub const NEXT_WEEKS: usize = 4;
-/// A trap's log level is an average under the two likelihoods, which forecasts better than either.
+/// A trap's log level is an average of two estimates, which forecasts better than either: from its own
+/// counts under the negative binomial, and from all traps' under the quasi-likelihood.
 const QUASI_SHARE: f64 = 1.0 / 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +99,7 @@ impl SpaceTimeModel {
         covariance.step = foci::scan(survey, &binomial.observed, filter, &covariance);
         let Posterior {
             means, precisions, ..
-        } = binomial.posterior(&scales, &with_totals_of(filter, &covariance));
+        } = binomial.posterior(&scales, &of_traps_alone(filter, &covariance));
         let quasi = quasi.posterior(&scales, &covariance);
         drop(by_trap);
 
@@ -236,16 +237,13 @@ pub(super) fn average(levels: impl Iterator<Item = f64> + Clone, weights: &[f64]
     weighted.or_else(|| stats::mean(levels)).unwrap_or(1.0)
 }
 
-/// The same shares for all scales, of the variances that the filter found.
-fn with_totals_of(filter: TrapFilter, covariance: &Covariance) -> Covariance {
-    let total = covariance.total();
-    let scale = |own: ByTime| ByTime {
-        lasting: own.lasting * filter.lasting_variance / total.lasting,
-        passing: own.passing * filter.passing_variance / total.passing,
-        ..own
-    };
+/// Each trap on its own, with the variances that the filter found. Only a new focus is still shared.
+fn of_traps_alone(filter: TrapFilter, covariance: &Covariance) -> Covariance {
+    let mut variances = [ByTime::default(); SCALES];
+    variances[HOUSE].lasting = filter.lasting_variance;
+    variances[HOUSE].passing = filter.passing_variance;
     Covariance {
-        variances: covariance.variances.map(scale),
+        variances,
         ..covariance.clone()
     }
 }

@@ -8,12 +8,13 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::cell_level::CellLevel;
+use super::elementary::exp_f32;
 use super::kriging_variance::MOST_POINTS;
 use super::model::{self, NEXT_WEEKS, SpaceTimeModel, When};
 use super::pycnophylactic::Pycnophylactic;
-use super::rasterise::{self, TileRasteriser};
 use super::scales::TRACT;
 use super::spline::{self, Node, Spline};
+use super::{rasterise, tract_sums};
 use crate::domain::{CacheKey, Grid, Surface, Survey, Tile, Trap};
 use crate::simd::{LANES, Lanes, Vectors, vectorised};
 use crate::stats::LogNormal;
@@ -68,8 +69,7 @@ impl Pattern {
                 tract,
                 &[],
             );
-            let all = std::iter::once(near.lasting)
-                .chain(weeks.clone().map(move |week| near.in_week(week)));
+            let all = std::iter::once(near.lasting).chain(near.in_weeks(weeks.clone()));
             all.map(|variance| variance as f32)
         };
         let variances = nodes.par_iter().flat_map_iter(at_node).collect();
@@ -114,7 +114,16 @@ impl Pattern {
         map.factor *= eggs;
         Surface {
             cache_key: cache_key(&map.splines).with(&[map.factor]),
-            fill: Box::new(move |tile, _, cells| map.fill(tile, cells)),
+            fill: Box::new(move |tile, _, cells| {
+                let factor = map.factor as f32;
+                rasterise::fill(
+                    &map.splines,
+                    tile,
+                    cells,
+                    #[inline(always)]
+                    |log| factor * exp_f32(log),
+                );
+            }),
         }
     }
 
@@ -122,7 +131,10 @@ impl Pattern {
     pub fn interval_end(&self, when: When, average: LogNormal, end: usize) -> Surface<'_> {
         let (map, key) = (self.level(when), end as f64);
         self.summary(
-            (map, when, average, key),
+            map,
+            when,
+            average,
+            key,
             #[inline(always)]
             move |level| {
                 let [low, high] = level.interval();
@@ -136,7 +148,10 @@ impl Pattern {
         let map = self.level(when);
         let log_threshold = (threshold / (map.factor * average.mean)).ln() as f32;
         self.summary(
-            (map, when, average, threshold),
+            map,
+            when,
+            average,
+            threshold,
             #[inline(always)]
             move |level| level.probability_above(log_threshold),
         )
@@ -146,7 +161,10 @@ impl Pattern {
     /// one's variance.
     fn summary<'a>(
         &'a self,
-        (map, when, average, key): (LevelMap<'a>, When, LogNormal, f64),
+        map: LevelMap<'a>,
+        when: When,
+        average: LogNormal,
+        key: f64,
         summary: impl Fn(CellLevel) -> f32 + Sync + 'a,
     ) -> Surface<'a> {
         let (factor, variance) = (map.factor * average.mean, [self.variance(when, 1.0)]);
@@ -155,8 +173,8 @@ impl Pattern {
             .with(&[factor, average.log_variance, key]);
         let fill = move |tile: &Tile, _, cells: &mut [f32]| {
             let mut variances = vec![0.0; cells.len()];
-            TileRasteriser::new(&variance, tile).fill(&variance, &mut variances, |sum| sum);
-            TileRasteriser::new(&map.splines, tile).fill(&map.splines, cells, |sum| sum);
+            rasterise::fill(&variance, tile, &mut variances, |sum| sum);
+            rasterise::fill(&map.splines, tile, cells, |sum| sum);
             let (factor, of_average) = (factor as f32, average.log_variance as f32);
             vectorised(
                 #[inline(always)]
@@ -266,29 +284,27 @@ impl Pattern {
         };
         let traps: Vec<_> = members.iter().map(places).collect();
         let means_in = |times: &[When]| -> Vec<Vec<f64>> {
-            let of_time = |&when: &When| (self.level(when), vec![0.0; tracts]);
-            let (mut maps, mut values) = (Vec::from_iter(times.iter().map(of_time)), Vec::new());
+            let maps = Vec::from_iter(times.iter().map(|&when| self.level(when)));
+            let splines = Vec::from_iter(maps.iter().map(|map| &map.splines[..]));
+            let mut sums = vec![[0.0; LANES]; tracts];
             for tile in &grid.tiles {
-                values.resize(tile.cell_count(), 0.0);
-                let rasteriser = TileRasteriser::new(&maps[0].0.splines, tile);
-                for (map, sums) in &mut maps {
-                    map.fill_by(&rasteriser, &mut values);
-                    tile.add_tract_sums(&values, sums);
-                }
+                tract_sums::add_tile(&splines, tile, &mut sums);
             }
             // A tract too small to hold a cell's centre is known by its traps' places.
-            let mean = |(map, sums): &(LevelMap, Vec<f64>), tract: usize| match cells[tract] {
+            let mean = |lane: usize, tract: usize| match cells[tract] {
                 0 => {
-                    traps[tract].iter().map(|&trap| map.at(trap)).sum::<f64>()
+                    traps[tract]
+                        .iter()
+                        .map(|&trap| maps[lane].at(trap))
+                        .sum::<f64>()
                         / traps[tract].len() as f64
                 }
-                cells => sums[tract] / cells as f64,
+                cells => maps[lane].factor * sums[tract][lane] / cells as f64,
             };
-            let means = |map| (0..tracts).map(|tract| mean(map, tract)).collect();
-            maps.iter().map(means).collect()
+            let means = |lane| (0..tracts).map(|tract| mean(lane, tract)).collect();
+            (0..maps.len()).map(means).collect()
         };
         let weeks = 0..self.model.weeks();
-        // Weeks that share their heights also share the work of laying the lattices over each tile.
         let together = self.times.par_chunks(LANES).with_max_len(1);
         let by_time: Vec<_> = together.flat_map_iter(means_in).collect();
         let (by_week, lasting) = (&by_time[weeks.clone()], &by_time[weeks.end]);
@@ -302,11 +318,12 @@ impl Pattern {
                 .model
                 .variance
                 .around(points, Some(tract), &members[tract]);
-            let of_week = |week: usize| LogNormal {
-                mean: by_week[week][tract],
-                log_variance: near.in_week(week),
+            let of_week = |(means, log_variance): (&Vec<f64>, f64)| LogNormal {
+                mean: means[tract],
+                log_variance,
             };
-            let weeks: Vec<_> = weeks.clone().map(of_week).collect();
+            let variances = near.in_weeks(weeks.clone());
+            let weeks: Vec<_> = by_week.iter().zip(variances).map(of_week).collect();
             let next = &weeks[self.model.next_weeks()];
             Some(TractLevels {
                 lasting: LogNormal {
@@ -326,20 +343,6 @@ impl Pattern {
 }
 
 impl LevelMap<'_> {
-    fn fill(&self, tile: &Tile, cells: &mut [f32]) {
-        self.fill_by(&TileRasteriser::new(&self.splines, tile), cells);
-    }
-
-    fn fill_by(&self, rasteriser: &TileRasteriser, cells: &mut [f32]) {
-        let factor = self.factor as f32;
-        rasteriser.fill(
-            &self.splines,
-            cells,
-            #[inline(always)]
-            |log| factor * rasterise::exp(log),
-        );
-    }
-
     fn at(&self, point: Coord) -> f64 {
         self.factor
             * self

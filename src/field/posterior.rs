@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::calibration;
 use super::counts::{Count, Normal};
 use super::covariance::{Covariance, Observed};
-use super::filter::TrapFilter;
+use super::filter::{TRAPS_TOGETHER, TrapFilter};
 use super::scales::Scales;
 use super::solver::Solver;
 use super::table::par_rows_mut;
@@ -43,15 +43,24 @@ impl<'a> Linearised<'a> {
     pub fn new(counts: &'a [&'a [Count]], filter: TrapFilter, weeks: usize) -> Self {
         let zeros = |()| Array2::zeros((counts.len(), weeks));
         let [mut values, mut precisions, mut forecasts] = [(); 3].map(zeros);
-        let traps = par_rows_mut(&mut values).zip(par_rows_mut(&mut precisions));
-        let traps = traps.zip(par_rows_mut(&mut forecasts)).zip(counts);
-        traps.for_each(|(((values, precisions), forecasts), counts)| {
-            for (count, step) in counts.iter().zip(filter.run(counts)) {
-                values[count.week] = step.pseudo.value;
-                precisions[count.week] = step.pseudo.precision;
-                forecasts[count.week] = step.forecast.mean + 0.5 * step.forecast.variance;
-            }
-        });
+        let [of_values, of_precisions, of_forecasts] =
+            [&mut values, &mut precisions, &mut forecasts]
+                .map(|table| par_rows_mut(table, TRAPS_TOGETHER));
+        let groups = (
+            of_values,
+            of_precisions,
+            of_forecasts,
+            counts.par_chunks(TRAPS_TOGETHER),
+        );
+        groups
+            .into_par_iter()
+            .for_each(|(values, precisions, forecasts, counts)| {
+                for step in filter.run(counts) {
+                    let at = step.trap * weeks + step.week;
+                    (values[at], precisions[at]) = (step.pseudo.value, step.pseudo.precision);
+                    forecasts[at] = step.forecast.mean + 0.5 * step.forecast.variance;
+                }
+            });
         let (slope, shifts) = rayon::join(
             move || calibration::slope(counts, &forecasts),
             || week_shifts(filter, &values, &precisions),
@@ -75,20 +84,21 @@ impl<'a> Linearised<'a> {
         let weights = solver.solve(&precisions, &values, None, TOLERANCES[0]);
         let variances = self.filter.smoother(&precisions).variances();
         let means = solver.times(&weights);
-        let traps = par_rows_mut(&mut values).zip(par_rows_mut(&mut precisions));
+        let traps = par_rows_mut(&mut values, 1).zip(par_rows_mut(&mut precisions, 1));
         traps.enumerate().for_each(|(trap, (values, precisions))| {
-            for count in self.counts[trap] {
-                let (at, week) = ([trap, count.week], count.week);
-                // What is believed of the level without this count.
-                let variance = (1.0 / variances[at] - precisions[week])
+            // What is believed of the level without this count.
+            let cavity = |&count: &Count| {
+                let at = [trap, count.week];
+                let variance = (1.0 / variances[at] - precisions[count.week])
                     .recip()
                     .max(variances[at]);
-                let cavity = Normal {
-                    mean: means[at] - variance * weights[at],
-                    variance,
-                };
-                let (pseudo, _) = self.filter.observe(count, cavity, self.shifts[week]);
-                (values[week], precisions[week]) = (pseudo.value, pseudo.precision);
+                let mean = means[at] - variance * weights[at];
+                (count, Normal { mean, variance })
+            };
+            let cases = Vec::from_iter(self.counts[trap].iter().map(cavity));
+            let observed = self.filter.observe(&cases, |week| self.shifts[week]);
+            for ((count, _), pseudo) in cases.iter().zip(observed) {
+                (values[count.week], precisions[count.week]) = (pseudo.value, pseudo.precision);
             }
         });
         drop((means, variances));

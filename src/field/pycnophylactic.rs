@@ -3,9 +3,9 @@
 
 use rayon::prelude::*;
 
-use super::rasterise::exp;
+use super::elementary::exp_f32;
 use super::spline::{self, Node, Spline};
-use crate::domain::{Grid, Tile};
+use crate::domain::{CellRun, Grid, Tile};
 use crate::simd::{Lanes, Vectors, lanes, vectorised};
 use crate::stats;
 
@@ -115,7 +115,7 @@ impl Pycnophylactic {
             }
             let root = lanes(
                 #[inline(always)]
-                |n| exp(0.5 * blurred[n]),
+                |n| exp_f32(0.5 * blurred[n]),
             );
             for overlap in of_node {
                 let mean = &mut means[overlap.tract as usize];
@@ -130,34 +130,49 @@ type Weights = Vec<((Node, usize), f64)>;
 
 /// For each node and tract, the sum of the node's spline over the tract's cells in this tile.
 fn weights_in(tile: &Tile, spacing_m: f64) -> Weights {
-    let mut weights = Vec::new();
-    for run in &tile.runs {
-        let (first_row, north) = spline::weights(tile.window.centre_y(run.row), spacing_m);
-        let (first_column, _) = spline::weights(tile.window.centre_x(run.columns.start), spacing_m);
-        let mut east: Vec<f64> = Vec::new();
-        for column in run.columns.clone() {
-            let (first, own) = spline::weights(tile.window.centre_x(column), spacing_m);
-            let from = (first - first_column) as usize;
-            east.resize(from + own.len(), 0.0);
-            east[from..]
-                .iter_mut()
-                .zip(own)
-                .for_each(|(sum, weight)| *sum += weight);
+    let of_column = |column| spline::weights(tile.window.centre_x(column), spacing_m);
+    let of_row = |row| spline::weights(tile.window.centre_y(row), spacing_m);
+    let columns = Vec::from_iter((0..tile.window.columns).map(of_column));
+    let mut runs = Vec::from_iter(&tile.runs);
+    runs.sort_by_key(|run| run.tract);
+
+    let (mut weights, mut east) = (Vec::new(), Vec::new());
+    for runs in runs.chunk_by(|a, b| a.tract == b.tract) {
+        // The box of nodes that bear on this tract.
+        let (south, north) = (of_row(runs[runs.len() - 1].row).0, of_row(runs[0].row).0);
+        let ends = |run: &CellRun| [run.columns.start, run.columns.end - 1].map(|at| columns[at].0);
+        let widen = |[west, east]: [i64; 2], own: [i64; 2]| [west.min(own[0]), east.max(own[1])];
+        let [west, last] = (runs.iter().map(|run| ends(run))).fold([i64::MAX, i64::MIN], widen);
+        let width = (last - west) as usize + 4;
+        let mut sums = vec![0.0; width * ((north - south) as usize + 4)];
+        for run in runs {
+            let ([first, last], (row, by_row)) = (ends(run), of_row(run.row));
+            east.clear();
+            east.resize((last - first) as usize + 4, 0.0);
+            for (node, own) in &columns[run.columns.clone()] {
+                let sums = east[(node - first) as usize..].iter_mut();
+                sums.zip(own).for_each(|(sum, weight)| *sum += weight);
+            }
+            for (row, of_row) in ((row - south) as usize..).zip(by_row) {
+                let sums = sums[row * width + (first - west) as usize..].iter_mut();
+                sums.zip(&east).for_each(|(sum, own)| *sum += of_row * own);
+            }
         }
-        for (row, north) in (first_row..).zip(north) {
-            weights.extend(
-                (first_column..)
-                    .zip(&east)
-                    .map(|(column, east)| (((row, column), run.tract), north * east)),
-            );
-        }
+        let node = |index: usize| {
+            (
+                south + (index / width) as i64,
+                west + (index % width) as i64,
+            )
+        };
+        let borne = sums.into_iter().enumerate().filter(|&(_, sum)| sum > 0.0);
+        weights.extend(borne.map(|(index, sum)| ((node(index), runs[0].tract), sum)));
     }
-    summed(weights)
+    weights
 }
 
 /// Sorted, with each node and tract once.
 fn summed(mut weights: Weights) -> Weights {
-    weights.sort_by_key(|&(key, _)| key);
+    weights.par_sort_by_key(|&(key, _)| key);
     let sum =
         |equal: &[((Node, usize), f64)]| (equal[0].0, equal.iter().map(|(_, weight)| weight).sum());
     weights.chunk_by(|a, b| a.0 == b.0).map(sum).collect()
@@ -181,9 +196,7 @@ mod tests {
         let targets = levels.map(|level: f64| lanes(|n| level.ln() as f32 * n as f32));
         let heights = Vec::from_iter(interpolation.heights(&targets).iter().map(|own| own[1]));
         let spline = [interpolation.spline(&heights)];
-        let cells = grid.compute(|tile, _, cells| {
-            rasterise::TileRasteriser::new(&spline, tile).fill(&spline, cells, exp)
-        });
+        let cells = grid.compute(|tile, _, cells| rasterise::fill(&spline, tile, cells, exp_f32));
         for (mean, level) in grid.tract_means(&cells, 9).into_iter().zip(levels) {
             assert_near(mean.unwrap(), level, 0.05);
         }

@@ -9,27 +9,56 @@ use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
 const ROW_VECTORS: usize = TILE / LANES;
 type Row = [Lanes; ROW_VECTORS];
 
-/// Where one lattice's nodes lie over one tile. It serves for any coefficients.
+/// The rows of one lattice's nodes that bear on one tile.
+pub struct NodeRows {
+    pub columns: Range<i64>,
+    /// For each row from the north, the indices of its nodes in those columns. Only the rows that some
+    /// cell needs are here.
+    pub nodes: Vec<Range<usize>>,
+    /// For each row of cells that has a run, the first of its four rows of nodes, and their weights.
+    pub cells: Vec<(usize, [f32; 4])>,
+}
+
+impl NodeRows {
+    #[inline(always)]
+    pub fn new(spline: &Spline, tile: &Tile) -> Self {
+        let (window, spacing_m) = (tile.window, spline.spacing_m);
+        let first_node = |column| spline::weights(window.centre_x(column), spacing_m).0;
+        let columns = first_node(0)..first_node(window.columns - 1) + 4;
+        let (mut nodes, mut cells, mut southmost) = (Vec::new(), Vec::new(), i64::MAX);
+        for runs in tile.runs.chunk_by(|a, b| a.row == b.row) {
+            let (first, weights) = spline::weights(window.centre_y(runs[0].row), spacing_m);
+            for row in (first..(first + 4).min(southmost)).rev() {
+                nodes.push(spline.indices_in_row(row, columns.start, columns.end - 1));
+            }
+            southmost = first;
+            let [d, c, b, a] = weights.map(|weight| weight as f32);
+            cells.push((nodes.len() - 4, [a, b, c, d]));
+        }
+        Self {
+            columns,
+            nodes,
+            cells,
+        }
+    }
+}
+
+/// Where one lattice's nodes lie over one tile.
 struct Footprint {
-    first_column: i64,
+    rows: NodeRows,
     /// For each column of nodes, the first vector of a row that it bears on, and its part of `weights`.
     supports: Vec<(usize, Range<usize>)>,
     weights: Vectors,
-    /// For each row of nodes from the north, the indices of those that bear on the tile.
-    nodes: Vec<Range<usize>>,
-    /// For each row of cells that has a run, the first of its four rows of nodes, and their weights.
-    rows: Vec<(usize, [f32; 4])>,
 }
 
 impl Footprint {
     #[inline(always)]
     fn new(spline: &Spline, tile: &Tile) -> Self {
-        let (window, spacing_m) = (tile.window, spline.spacing_m);
+        let (window, rows) = (tile.window, NodeRows::new(spline, tile));
         let mut columns = Vec::with_capacity(window.columns);
         for column in 0..window.columns {
-            columns.push(spline::weights(window.centre_x(column), spacing_m));
+            columns.push(spline::weights(window.centre_x(column), spline.spacing_m));
         }
-        let (first_column, last_column) = (columns[0].0, columns[columns.len() - 1].0 + 3);
         let mut weights = Vectors::default();
         let support = |node: i64| {
             let from = columns.partition_point(|(first, _)| first + 3 < node);
@@ -42,25 +71,11 @@ impl Footprint {
             }
             (from / LANES, start..weights.len())
         };
-        let supports = (first_column..=last_column).map(support).collect();
-
-        // Only the rows of nodes that some cell needs, each once.
-        let (mut nodes, mut rows, mut southmost) = (Vec::new(), Vec::new(), i64::MAX);
-        for runs in tile.runs.chunk_by(|a, b| a.row == b.row) {
-            let (first, weights) = spline::weights(window.centre_y(runs[0].row), spacing_m);
-            for row in (first..(first + 4).min(southmost)).rev() {
-                nodes.push(spline.indices_in_row(row, first_column, last_column));
-            }
-            southmost = first;
-            let [d, c, b, a] = weights.map(|weight| weight as f32);
-            rows.push((nodes.len() - 4, [a, b, c, d]));
-        }
+        let supports = rows.columns.clone().map(support).collect();
         Self {
-            first_column,
+            rows,
             supports,
             weights,
-            nodes,
-            rows,
         }
     }
 
@@ -68,10 +83,10 @@ impl Footprint {
     #[inline(always)]
     fn spread(&self, spline: &Spline, row: usize, values: &mut Row) {
         *values = [[0.0; LANES]; _];
-        let indices = &self.nodes[row];
+        let indices = &self.rows.nodes[row];
         let nodes = spline.nodes[indices.clone()].iter();
         let (supports, weights, first_column) =
-            (&*self.supports, &*self.weights, self.first_column);
+            (&*self.supports, &*self.weights, self.rows.columns.start);
         for (&(_, column), &coefficient) in nodes.zip(&spline.coefficients[indices.clone()]) {
             let (from, part) = &supports[(column - first_column) as usize];
             for (values, weights) in values[*from..].iter_mut().zip(&weights[part.clone()]) {
@@ -82,99 +97,69 @@ impl Footprint {
     }
 }
 
-/// For any splines on the same lattices as those that it was made with.
-pub struct TileRasteriser<'a> {
-    tile: &'a Tile,
-    footprints: Vec<Footprint>,
-}
-
-impl<'a> TileRasteriser<'a> {
-    pub fn new(splines: &[Spline], tile: &'a Tile) -> Self {
-        let mut footprints = Vec::new();
-        vectorised(
-            #[inline(always)]
-            || {
-                for spline in splines {
-                    footprints.push(Footprint::new(spline, tile));
-                }
-            },
-        );
-        Self { tile, footprints }
-    }
-
-    /// Fills in the tile's mapped cells with `finish` of the sum.
-    pub fn fill(&self, splines: &[Spline], mut cells: &mut [f32], finish: impl Fn(f32) -> f32) {
-        vectorised(
-            #[inline(always)]
-            || {
-                // For each spline: its last four rows of nodes, and how many it has spread with those
-                // four's weights.
-                let mut room = Vectors::zeros(4 * ROW_VECTORS * splines.len());
-                let kept: &mut [[Row; 4]] = room.as_chunks_mut().0.as_chunks_mut().0;
-                let (mut states, mut values) = (vec![(0, [0.0; 4]); splines.len()], Row::default());
-                for (row, runs) in self.tile.runs.chunk_by(|a, b| a.row == b.row).enumerate() {
-                    let each = kept
-                        .iter_mut()
-                        .zip(&mut states)
-                        .zip(&self.footprints)
-                        .zip(splines);
-                    for (((rows, (spread, by_slot)), footprint), spline) in each {
-                        let (first, weights) = footprint.rows[row];
-                        while *spread < first + 4 {
-                            footprint.spread(spline, *spread, &mut rows[*spread % 4]);
-                            *spread += 1;
-                        }
-                        for (row, weight) in (first..).zip(weights) {
-                            by_slot[row % 4] = weight;
-                        }
+/// Fills in the tile's mapped cells with `finish` of the sum.
+pub fn fill(splines: &[Spline], tile: &Tile, mut cells: &mut [f32], finish: impl Fn(f32) -> f32) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut footprints = Vec::new();
+            for spline in splines {
+                footprints.push(Footprint::new(spline, tile));
+            }
+            // For each spline: its last four rows of nodes, and how many it has spread with those
+            // four's weights.
+            let mut room = Vectors::zeros(4 * ROW_VECTORS * splines.len());
+            let kept: &mut [[Row; 4]] = room.as_chunks_mut().0.as_chunks_mut().0;
+            let (mut states, mut values) = (vec![(0, [0.0; 4]); splines.len()], Row::default());
+            for (row, runs) in tile.runs.chunk_by(|a, b| a.row == b.row).enumerate() {
+                let each = kept
+                    .iter_mut()
+                    .zip(&mut states)
+                    .zip(&footprints)
+                    .zip(splines);
+                for (((rows, (spread, by_slot)), footprint), spline) in each {
+                    let (first, weights) = footprint.rows.cells[row];
+                    while *spread < first + 4 {
+                        footprint.spread(spline, *spread, &mut rows[*spread % 4]);
+                        *spread += 1;
                     }
-                    let mut done = 0;
-                    for run in runs {
-                        let end = run.columns.end.div_ceil(LANES).min(ROW_VECTORS);
-                        for vector in done.max(run.columns.start / LANES)..end {
-                            let mut sum = [0.0; LANES];
-                            for (rows, (_, [wa, wb, wc, wd])) in kept.iter().zip(&states) {
-                                let [a, b, c, d] = rows.each_ref().map(|row| &row[vector]);
-                                sum = lanes(|n| {
-                                    sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n]))
-                                });
-                            }
-                            values[vector] = lanes(
-                                #[inline(always)]
-                                |n| finish(sum[n]),
-                            );
-                        }
-                        done = end;
-                    }
-                    for run in runs {
-                        let (own, rest) =
-                            std::mem::take(&mut cells).split_at_mut(run.columns.len());
-                        own.copy_from_slice(&values.as_flattened()[run.columns.clone()]);
-                        cells = rest;
+                    for (row, weight) in (first..).zip(weights) {
+                        by_slot[row % 4] = weight;
                     }
                 }
-            },
-        );
-    }
-}
-
-/// To a few parts in a million. Unlike the standard library's, the compiler can vectorise it.
-#[inline(always)]
-pub fn exp(x: f32) -> f32 {
-    // Adding this leaves the nearest whole number in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
-    let x = x.clamp(-80.0, 80.0);
-    let shifted = x * std::f32::consts::LOG2_E + ROUNDER;
-    let rest = x - (shifted - ROUNDER) * std::f32::consts::LN_2;
-    let terms = [720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0].map(f32::recip);
-    let series = terms.into_iter().fold(0.0, |sum, term| sum * rest + term);
-    series * f32::from_bits(shifted.to_bits().wrapping_add(127) << 23)
+                let mut done = 0;
+                for run in runs {
+                    let end = run.columns.end.div_ceil(LANES).min(ROW_VECTORS);
+                    for vector in done.max(run.columns.start / LANES)..end {
+                        let mut sum = [0.0; LANES];
+                        for ([a, b, c, d], (_, [wa, wb, wc, wd])) in kept.iter().zip(&states) {
+                            let [a, b, c, d] = [&a[vector], &b[vector], &c[vector], &d[vector]];
+                            sum = lanes(|n| {
+                                sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n]))
+                            });
+                        }
+                        values[vector] = lanes(
+                            #[inline(always)]
+                            |n| finish(sum[n]),
+                        );
+                    }
+                    done = end;
+                }
+                for run in runs {
+                    let (own, rest) = std::mem::take(&mut cells).split_at_mut(run.columns.len());
+                    own.copy_from_slice(&values.as_flattened()[run.columns.clone()]);
+                    cells = rest;
+                }
+            }
+        },
+    );
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, grid, rectangle, scatter};
+    use crate::field::elementary::exp_f32;
     use crate::field::spline::Basis;
 
     #[test]
@@ -188,9 +173,7 @@ mod tests {
         let splines = bases
             .each_ref()
             .map(|basis| basis.spline((0..40).map(|n| f64::from(n).sin())));
-        let cells = grid.compute(|tile, _, cells| {
-            TileRasteriser::new(&splines, tile).fill(&splines, cells, exp)
-        });
+        let cells = grid.compute(|tile, _, cells| fill(&splines, tile, cells, exp_f32));
         for ((row, column), found) in grid.cells().zip(cells) {
             let point = (grid.window.centre_x(column), grid.window.centre_y(row)).into();
             assert_near(
@@ -202,9 +185,6 @@ mod tests {
                     .exp(),
                 1e-5,
             );
-        }
-        for x in [-70.0, -9.3, 0.0, 0.35, 12.0] {
-            assert_near(exp(x).into(), f64::from(x).exp(), 1e-5);
         }
     }
 }

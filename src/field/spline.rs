@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use geo_types::Coord;
 
-use crate::simd::{Lanes, Vectors, lanes};
+use crate::simd::{Lanes, Vectors, array_of, lanes};
 
 /// The variance of a spline whose coefficients have a variance of 1, averaged over its places.
 pub const UNIT_VARIANCE: f64 = (151.0 / 315.0) * (151.0 / 315.0);
@@ -147,7 +147,7 @@ impl Stencil {
     fn spread<const N: usize>(&self, values: [f32; N], nodes: &mut [[f32; N]]) {
         for (&start, weights) in self.row_starts.iter().zip(&self.weights) {
             for (node, weight) in nodes[start..start + 4].iter_mut().zip(weights) {
-                *node = std::array::from_fn(|lane| node[lane] + weight * values[lane]);
+                *node = array_of(|lane| node[lane] + weight * values[lane]);
             }
         }
     }
@@ -157,9 +157,7 @@ impl Stencil {
         let mut sums = [0.0; N];
         for (&start, [wa, wb, wc, wd]) in self.row_starts.iter().zip(&self.weights) {
             if let [a, b, c, d] = &nodes[start..start + 4] {
-                sums = std::array::from_fn(|n| {
-                    sums[n] + (wa * a[n] + wb * b[n] + wc * c[n] + wd * d[n])
-                });
+                sums = array_of(|n| sums[n] + (wa * a[n] + wb * b[n] + wc * c[n] + wd * d[n]));
             }
         }
         sums

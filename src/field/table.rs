@@ -27,7 +27,8 @@ pub fn row<T>(table: &Array2<T>, trap: usize) -> &[T] {
     rows(table).nth(trap).unwrap_or_default()
 }
 
-pub fn par_rows_mut(table: &mut Array2<f64>) -> rayon::slice::ChunksExactMut<'_, f64> {
-    let weeks = table.ncols().max(1);
-    cells_mut(table).par_chunks_exact_mut(weeks)
+/// So many rows at a time.
+pub fn par_rows_mut(table: &mut Array2<f64>, rows: usize) -> rayon::slice::ChunksMut<'_, f64> {
+    let cells = rows * table.ncols().max(1);
+    cells_mut(table).par_chunks_mut(cells)
 }
