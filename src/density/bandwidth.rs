@@ -153,18 +153,11 @@ fn errors(
 ) -> Option<Array1<f64>> {
     let total_squares = total_squares(samples)?;
     let left_out = LeaveOneOut::new(samples, near, &candidates.0, |trap| trap);
-    let mut estimates = vec![left_out.means.clone()];
-    for scale in &candidates.0 {
-        let each = |wider: &Vec<f64>| {
-            scale
-                .iter()
-                .map(|&s| left_out.refine(wider, &[s]))
-                .collect::<Vec<_>>()
-        };
-        estimates = estimates.iter().flat_map(each).collect();
-    }
-    let error = |estimates| squared_error(&samples[..scored], estimates) / total_squares;
-    Some(estimates.into_iter().map(error).collect())
+    let mut errors = Vec::new();
+    left_out.each_combination(&left_out.means, &candidates.0, &mut |estimates| {
+        errors.push(squared_error(&samples[..scored], estimates.iter().copied()) / total_squares);
+    });
+    Some(errors.into())
 }
 
 fn total_squares(samples: &[Sample]) -> Option<f64> {

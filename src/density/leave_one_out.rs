@@ -58,20 +58,32 @@ impl LeaveOneOut {
     }
 
     /// One scale's estimates, given the wider ones.
-    pub fn refine(&self, wider: &[f64], smoothers: &[Smoother]) -> Vec<f64> {
+    fn refine(&self, wider: &[f64], smoothers: &[Smoother]) -> Vec<f64> {
         let mut estimates = vec![0.0; wider.len()];
         for smoother in smoothers {
-            let sums = self
-                .sums
-                .iter()
-                .filter(|(radius, _)| *radius == smoother.radius);
-            let traps = estimates
-                .iter_mut()
-                .zip(wider)
-                .zip(sums.flat_map(|(_, sums)| sums));
-            traps.for_each(|((estimate, &wider), &sums)| *estimate += smoother.apply(sums, wider));
+            for (_, sums) in (self.sums.iter()).filter(|(radius, _)| *radius == smoother.radius) {
+                for ((estimate, &wider), &sums) in estimates.iter_mut().zip(wider).zip(sums) {
+                    *estimate += smoother.apply(sums, wider);
+                }
+            }
         }
         estimates
+    }
+
+    /// Hands on the estimates under every choice of one smoother from each of the `scales`, the last
+    /// varying fastest.
+    pub fn each_combination(
+        &self,
+        wider: &[f64],
+        scales: &[Vec<Smoother>],
+        take: &mut impl FnMut(&[f64]),
+    ) {
+        let Some((scale, finer)) = scales.split_first() else {
+            return take(wider);
+        };
+        for &smoother in scale {
+            self.each_combination(&self.refine(wider, &[smoother]), finer, take);
+        }
     }
 
     pub fn estimates(&self, smoothing: &Smoothing) -> Vec<f64> {

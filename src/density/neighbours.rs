@@ -1,7 +1,6 @@
 //! Each sample's nearest others. They are looked up once for a survey, and not again for each week.
 
 use geo_types::Coord;
-use rayon::prelude::*;
 
 use super::kernel::Sample;
 use super::smoother::{LARGEST_RADIUS_M, Radius, Smoothing};
@@ -31,17 +30,15 @@ impl NeighbourLists {
 
     fn among(traps: &[Coord], is_listed: &[bool]) -> Self {
         let listed: Vec<usize> = (0..traps.len()).filter(|&trap| is_listed[trap]).collect();
-        let index = Neighbours::new(&Vec::from_iter(listed.iter().map(|&trap| traps[trap])));
-        let others = |(own, &at): (usize, &Coord)| {
-            let count = if is_listed[own] { KEPT + 1 } else { 0 };
-            let found = index.nearest(at, count).into_iter();
-            let others = found.map(|(other, _)| listed[other]);
+        let places = Vec::from_iter(listed.iter().map(|&trap| traps[trap]));
+        let mut lists = vec![Vec::new(); traps.len()];
+        for (&trap, mut others) in listed.iter().zip(Neighbours::of_each(&places, KEPT)) {
             others
-                .filter(|&trap| trap != own)
-                .map(|trap| trap as u32)
-                .collect()
-        };
-        Self(traps.par_iter().enumerate().map(others).collect())
+                .iter_mut()
+                .for_each(|other| *other = listed[*other as usize] as u32);
+            lists[trap] = others;
+        }
+        Self(lists)
     }
 
     pub fn traps(&self) -> usize {

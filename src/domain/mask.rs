@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use geo::BoundingRect;
 use geo_types::{Coord, MultiPolygon, Polygon, Rect};
-use ndarray::{Array2, s};
 use rayon::prelude::*;
 
 use super::grid::CellRun;
@@ -116,19 +115,22 @@ impl Mask<'_> {
     }
 
     fn tile(&self, block: (usize, usize), window: Window) -> Tile {
-        let mut owners = Array2::from_elem((window.rows, window.columns), None);
+        let columns = window.columns;
+        let cells =
+            |row: usize, own: Range<usize>| row * columns + own.start..row * columns + own.end;
+        let mut owners = vec![None; window.rows * columns];
         for tract in self.tracts.meeting(window.bounds()).into_iter().rev() {
             for part in self.tracts.shape(tract) {
                 for (row, columns) in interior(part, &window) {
-                    owners.slice_mut(s![row, columns]).fill(Some(tract));
+                    owners[cells(row, columns)].fill(Some(tract));
                 }
             }
         }
-        let mut near = Array2::from_elem(owners.dim(), false);
+        let mut near = vec![false; owners.len()];
         if let Reach::Metres(metres) = self.reach {
             for trap in self.traps {
                 for (row, columns) in window.disc(trap.position, metres) {
-                    near.slice_mut(s![row, columns]).fill(true);
+                    near[cells(row, columns)].fill(true);
                 }
             }
         }
@@ -138,19 +140,21 @@ impl Mask<'_> {
         };
 
         let mut runs: Vec<CellRun> = Vec::new();
-        for (((row, column), owner), &near) in owners.indexed_iter().zip(&near) {
-            let Some(tract) = owner.filter(|&tract| mapped(tract, near)) else {
-                continue;
-            };
-            match runs.last_mut() {
-                Some(run) if (run.row, run.columns.end, run.tract) == (row, column, tract) => {
-                    run.columns.end += 1;
+        let (owners, near) = (owners.chunks(columns), near.chunks(columns));
+        for (row, (owners, near)) in owners.zip(near).enumerate() {
+            let mut start = 0;
+            for owned in owners.chunk_by(|a, b| a == b) {
+                for alike in near[start..start + owned.len()].chunk_by(|a, b| a == b) {
+                    let columns = start..start + alike.len();
+                    start = columns.end;
+                    if let Some(tract) = owned[0].filter(|&tract| mapped(tract, alike[0])) {
+                        runs.push(CellRun {
+                            row,
+                            columns,
+                            tract,
+                        });
+                    }
                 }
-                _ => runs.push(CellRun {
-                    row,
-                    columns: column..column + 1,
-                    tract,
-                }),
             }
         }
         Tile {

@@ -1,5 +1,6 @@
 //! Dates and hours as people type them.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use chrono::{Datelike, NaiveDate};
@@ -50,24 +51,27 @@ pub fn parse(text: &str, order: DateOrder) -> Option<NaiveDate> {
 }
 
 fn in_digits(text: &str, order: DateOrder) -> Option<NaiveDate> {
-    let date = text.split([' ', 'T']).next()?;
-    let mut parts: Vec<&str> = date.split(['-', '/', '.', '_']).collect();
-    if let [all] = parts[..]
-        && all.len() == 8
-    {
-        // 19 and 20 are no months, so only one of the two readings can be a date.
-        parts = match all.get(4..6)? {
-            "19" | "20" => vec![all.get(..2)?, all.get(2..4)?, all.get(4..)?],
-            month => vec![all.get(..4)?, month, all.get(6..)?],
-        };
+    let end = text.bytes().position(|byte| matches!(byte, b' ' | b'T'));
+    let date = &text[..end.unwrap_or(text.len())];
+    if date.bytes().any(|byte| byte.is_ascii_alphabetic()) {
+        return None;
     }
-    let (year, month, day) = match (&parts[..], order) {
+    let mut split = date.split(['-', '/', '.', '_']);
+    let parts = match [(); 4].map(|()| split.next()) {
+        // 19 and 20 are no months, so only one of the two readings can be a date.
+        [Some(all), None, ..] if all.len() == 8 => match all.get(4..6)? {
+            "19" | "20" => [all.get(..2)?, all.get(2..4)?, all.get(4..)?],
+            month => [all.get(..4)?, month, all.get(6..)?],
+        },
+        [first, second, third, None] => [first?, second?, third?],
+        _ => return None,
+    };
+    let (year, month, day) = match (&parts, order) {
         (&[year, month, day], _) if year.len() == 4 => (year, month, day),
         // 24-02-19 may as well begin with its year.
         (&[.., year], _) if year.len() != 4 && !date.contains(['/', '.']) => return None,
         (&[day, month, year], DateOrder::DayFirst)
         | (&[month, day, year], DateOrder::MonthFirst) => (year, month, day),
-        _ => return None,
     };
     NaiveDate::from_ymd_opt(full_year(year)?, month.parse().ok()?, day.parse().ok()?)
 }
@@ -185,8 +189,8 @@ pub fn order<'a>(
     if let Some(order) = hints.stated {
         return Ok(order);
     }
-    let mut ambiguous = None;
-    for (text, place) in texts {
+    let (mut ambiguous, mut seen) = (None, HashSet::new());
+    for (text, place) in texts.filter(|&(text, _)| seen.insert(text)) {
         match ORDERS.map(|order| parse(text, order)) {
             [Some(_), None] => return Ok(DateOrder::DayFirst),
             [None, Some(_)] => return Ok(DateOrder::MonthFirst),
@@ -243,6 +247,9 @@ impl<'a> DateColumns<'a> {
 
 /// A spreadsheet set to the other order turns 05/02 into 2 May, and leaves 19/02 as text.
 fn refuse_half_converted(table: &TextTable, column: usize) -> Result<()> {
+    if !table.rows.iter().any(|row| row.is_typed(column)) {
+        return Ok(());
+    }
     let (converted, left): (Vec<&Row>, Vec<&Row>) = (table.rows.iter())
         .filter(|row| !is_missing(row.cell(column)))
         .partition(|row| row.is_typed(column));

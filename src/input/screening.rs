@@ -73,8 +73,9 @@ pub fn screen(
     let calendar = settings.period.calendar;
     let week_of = |count: &Dated| calendar.week_of(count.exposure.middle());
     let all = || usable.iter();
-    let earliest = all().min_by_key(|count| week_of(count));
-    let Some((earliest, latest)) = earliest.zip(all().max_by_key(|count| week_of(count))) else {
+    let ends = || (kept.iter()).flat_map(|(.., own)| [&usable[own.start], &usable[own.end - 1]]);
+    let earliest = ends().min_by_key(|count| week_of(count));
+    let Some((earliest, latest)) = earliest.zip(ends().max_by_key(|count| week_of(count))) else {
         return Err(nothing_usable(records, &ledger));
     };
     let bound = |date: Option<_>, count| date.map_or(week_of(count), |date| calendar.week_of(date));
@@ -83,21 +84,24 @@ pub fn screen(
         .through(bound(period.and_then(|p| p.end), latest));
     // If the weeks are too many, the mistyped date is at the end farther from most readings.
     let middle = weeks[weeks.len() / 2];
-    let is_late = 2 * all().filter(|count| week_of(count) < middle).count() > all().count();
-    let outlier = if is_late { latest } else { earliest };
-    let span = limits::WEEKS.check(weeks.len(), || records.counts.place(outlier.origin));
+    let is_late = || 2 * all().filter(|count| week_of(count) < middle).count() > all().count();
+    let outlier = || if is_late() { latest } else { earliest };
+    let span = limits::WEEKS.check(weeks.len(), || records.counts.place(outlier().origin));
     span.map_err(Error::naming_key)?;
     all().for_each(|count| ledger.used.add(count.eggs));
 
-    let (mut traps, mut readings) = (Vec::new(), Vec::new());
+    let (mut traps, mut readings) = (Vec::new(), Vec::with_capacity(usable.len()));
     for (index, (trap, position, counts)) in kept.iter().enumerate() {
         traps.push(Trap {
             id: trap.id.clone(),
             position: *position,
             tract: None,
         });
-        for same_week in usable[counts.clone()].chunk_by(|a, b| week_of(a) == week_of(b)) {
-            readings.push(merge(same_week, index, &weeks, week_of(&same_week[0])));
+        let mut counts = &usable[counts.clone()];
+        for same in Vec::from_iter(counts.iter().map(week_of)).chunk_by(|a, b| a == b) {
+            let (own, later) = counts.split_at(same.len());
+            readings.push(merge(own, index, &weeks, same[0]));
+            counts = later;
         }
     }
     if readings.len() < ledger.used.readings {
@@ -202,7 +206,7 @@ fn usable_counts(
             Err(reason) => discard(reason, count.origin, count.eggs),
         }
     }
-    sound.sort_by_key(|count| (count.exposure.middle(), count.exposure, count.origin));
+    sound.sort_by_cached_key(|count| (count.exposure.middle(), count.exposure, count.origin));
 
     let mut usable = Vec::with_capacity(sound.len());
     for duplicates in sound.chunk_by(|a, b| a.exposure == b.exposure) {
@@ -228,9 +232,9 @@ fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
     };
     let is_outside = |period: Period| {
         let week_of = |date| period.calendar.week_of(date);
-        let week = week_of(exposure.middle());
-        period.start.is_some_and(|start| week < week_of(start))
-            || period.end.is_some_and(|end| week > week_of(end))
+        let week = || week_of(exposure.middle());
+        period.start.is_some_and(|start| week() < week_of(start))
+            || period.end.is_some_and(|end| week() > week_of(end))
     };
     if !(1..=LONGEST_EXPOSURE_DAYS).contains(&exposure.days()) {
         Err(Reason::ImpossibleExposure)

@@ -120,11 +120,8 @@ fn sum_by_trap(survey: &Survey, value: impl Fn(&Reading) -> f64) -> Array1<f64> 
 }
 
 fn sum_by_week(survey: &Survey, value: impl Fn(&Reading) -> f64) -> Array1<f64> {
-    let mut sums = vec![0.0; survey.weeks.len()];
-    for reading in survey.readings() {
-        sums[reading.week] += value(reading);
-    }
-    sums.into()
+    let of_week = |week| (survey.readings_in(week).iter()).fold(0.0, |sum, own| sum + value(own));
+    (0..survey.weeks.len()).map(of_week).collect()
 }
 
 impl<'a> NewtonSolver<'a> {
@@ -154,6 +151,13 @@ impl<'a> NewtonSolver<'a> {
         sums.into()
     }
 
+    /// For each week, the sum of `values` over the traps read in it.
+    fn over_traps_read(&self, values: &Array1<f64>) -> Array1<f64> {
+        let values = values.to_vec();
+        let of_week = |traps: &Vec<usize>| traps.iter().fold(0.0, |sum, &trap| sum + values[trap]);
+        self.traps_read.iter().map(of_week).collect()
+    }
+
     /// Variance over mean at a typical count, which is what the priors are weighed against. It is kept
     /// above zero, so that they still act on counts without any noise.
     fn overdispersion(&self) -> f64 {
@@ -173,13 +177,13 @@ impl<'a> NewtonSolver<'a> {
 
     /// By the method of moments, corrected for the degrees of freedom.
     fn estimate_dispersion(&self, expected: &Array1<f64>) -> f64 {
-        let (readings, mut squares, mut scale) = (self.survey.readings(), 0.0, 0.0);
-        for reading in readings {
-            let mean =
-                self.trap_eggs[reading.trap] / expected[reading.trap] * self.weeks[reading.week];
-            squares += (reading.weekly_eggs() - mean).powi(2);
-            scale += variance_function(mean);
-        }
+        let (readings, levels) = (self.survey.readings(), &self.trap_eggs / expected);
+        let mean = |reading: &Reading| levels[reading.trap] * self.weeks[reading.week];
+        let square = |reading: &Reading| (reading.weekly_eggs() - mean(reading)).powi(2);
+        let squares: f64 = readings.iter().map(square).sum();
+        // The variance function is a power, so that of a product is the product of theirs.
+        let by_week = self.over_traps_read(&levels.mapv(variance_function));
+        let scale: f64 = (by_week * self.weeks.mapv(variance_function)).iter().sum();
         let fitted =
             expected.iter().filter(|&&eggs| eggs > 0.0).count() + self.read_weeks.len() - 1;
         match readings.len().saturating_sub(fitted) {
@@ -191,11 +195,10 @@ impl<'a> NewtonSolver<'a> {
 
     /// One Newton step in the weeks' logarithms. Returns the greatest change, over the mean count.
     fn step(&mut self) -> f64 {
-        let survey = self.survey;
         let expected = self.over_weeks_read(&self.weeks);
         self.dispersion = self.estimate_dispersion(&expected);
         let (levels, expected) = self.levels(&expected);
-        let fitted = sum_by_week(survey, |r| levels[r.trap] * self.weeks[r.week]);
+        let fitted = self.over_traps_read(&levels) * &self.weeks;
         let precision = self.overdispersion() / RANDOM_WALK_VARIANCE;
         let penalty_gradient = |logs: &Array1<f64>| {
             let mut gradient = Array1::<f64>::zeros(logs.len());
@@ -210,9 +213,7 @@ impl<'a> NewtonSolver<'a> {
         // The Hessian for the weeks, less the part of a change that the traps' levels would absorb.
         let times_hessian = |change: &Array1<f64>| {
             let of_traps = &levels * self.over_weeks_read(&(&self.weeks * change)) / &expected;
-            let of_traps = of_traps.to_vec();
-            let of_week = |traps: &Vec<usize>| traps.iter().map(|&trap| of_traps[trap]).sum();
-            let absorbed: Array1<f64> = self.traps_read.iter().map(of_week).collect();
+            let absorbed = self.over_traps_read(&of_traps);
             &fitted * change - &self.weeks * absorbed + penalty_gradient(change)
         };
         let gradient = &self.week_eggs - &fitted - penalty_gradient(&self.weeks.mapv(f64::ln));
@@ -238,14 +239,14 @@ impl<'a> NewtonSolver<'a> {
     fn finish(&self) -> TrapWeekEffects {
         let survey = self.survey;
         let (levels, _) = self.levels(&self.over_weeks_read(&self.weeks));
-        let levels_read = sum_by_week(survey, |reading| levels[reading.trap]);
+        let levels_read = self.over_traps_read(&levels);
         let eggs = |week: usize| stats::ratio(self.week_eggs[week], levels_read[week]);
-        let of = |reading: &Reading| eggs(reading.week).unwrap_or(0.0);
+        let weekly = Array1::from_shape_fn(survey.weeks.len(), |week| eggs(week).unwrap_or(0.0));
         let weights = week_weights(survey, &levels_read).into_iter().enumerate();
         let weighted_weeks = weights.filter_map(|(week, weight)| Some((eggs(week)?, weight)));
         let mean = stats::weighted_mean(weighted_weeks).unwrap_or(0.0);
-        let expected = sum_by_trap(survey, of);
-        let variances = sum_by_trap(survey, |reading| variance_function(of(reading)));
+        let expected = self.over_weeks_read(&weekly);
+        let variances = self.over_weeks_read(&weekly.mapv(variance_function));
         let support = |&expected: &f64| expected / (expected + HALF_WEIGHT_WEEKS * mean);
         let usual =
             stats::median(expected.iter().filter(|&&e| e > 0.0).map(support)).unwrap_or(1.0);

@@ -29,7 +29,7 @@ impl Panel {
     /// The traps read in `week` or, with none, those likely to be.
     pub fn of(survey: &Survey, week: usize, effects: &TrapWeekEffects) -> Self {
         let read = survey.readings_in(week);
-        let traps: BTreeMap<usize, DateSpan> = if read.is_empty() {
+        let traps: Vec<(usize, DateSpan)> = if read.is_empty() {
             let days = survey.week(week).span();
             likely_traps(survey, week)
                 .into_iter()
@@ -38,10 +38,10 @@ impl Panel {
         } else {
             read.iter().map(|r| (r.trap, r.exposure.span())).collect()
         };
-        let multiples = || traps.keys().map(|&trap| effects.multiple(trap));
+        let multiples = || traps.iter().map(|&(trap, _)| effects.multiple(trap));
         let total: f64 = multiples().sum();
         let mut exposures = BTreeMap::new();
-        for (days, multiple) in traps.values().zip(multiples()) {
+        for ((_, days), multiple) in traps.iter().zip(multiples()) {
             *exposures.entry((days.first, days.last)).or_insert(0.0) += multiple / total;
         }
         let span = |((first, last), share)| (DateSpan { first, last }, share);

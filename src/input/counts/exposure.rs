@@ -1,5 +1,7 @@
 //! The columns that date a row.
 
+use std::collections::HashMap;
+
 use super::CountSettings;
 use super::dating::Dating;
 use crate::domain::Exposure;
@@ -205,7 +207,7 @@ impl<'a> ExposureColumns<'a> {
     }
 
     /// For each of `rows`; `None` for one that has no date and no week.
-    pub fn read(&self, rows: &[&Row], columns: &mut Columns) -> Result<Vec<Option<Dating>>> {
+    pub fn read(&self, rows: &[&'a Row], columns: &mut Columns) -> Result<Vec<Option<Dating>>> {
         let visit = |row: &&Row| self.visit(row);
         let mut visits: Vec<Visit> = rows.iter().map(visit).collect::<Result<_>>()?;
         let calendar = self.settings.calendar;
@@ -215,7 +217,9 @@ impl<'a> ExposureColumns<'a> {
             Some(_) => calendar::mend_new_years(&mut visits, calendar, columns),
             None => {}
         }
-        let dating = |(row, visit): (&&Row, &Visit)| self.dating(row, visit);
+        // A few hundred weeks may fill millions of rows.
+        let mut are_days = HashMap::new();
+        let dating = |(row, visit): (&&'a Row, &Visit)| self.dating(row, visit, &mut are_days);
         let found: Vec<_> = rows
             .iter()
             .zip(&visits)
@@ -254,7 +258,13 @@ impl<'a> ExposureColumns<'a> {
         })
     }
 
-    fn dating(&self, row: &Row, visit: &Visit) -> Result<Option<Dating>> {
+    /// `are_days` remembers which cells of the weeks' column hold a day, or nothing, and so no week.
+    fn dating(
+        &self,
+        row: &'a Row,
+        visit: &Visit,
+        are_days: &mut HashMap<&'a str, bool>,
+    ) -> Result<Option<Dating>> {
         let stated = self
             .days
             .and_then(|column| numbers::parse(row.cell(column)));
@@ -278,7 +288,8 @@ impl<'a> ExposureColumns<'a> {
             return Ok(by_dates);
         };
         let text = row.cell(weeks.column);
-        let week = if numbers::is_missing(text) || dates::is_date_or_serial(text) {
+        let is_day = || numbers::is_missing(text) || dates::is_date_or_serial(text);
+        let week = if *are_days.entry(text).or_insert_with(is_day) {
             let day = self.dates.get(row, weeks.column)?;
             day.map(|day| self.settings.calendar.week_of(day))
         } else {
