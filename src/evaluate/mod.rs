@@ -17,7 +17,7 @@ mod weeks;
 mod where_next;
 
 pub use accuracy::{Accuracy, Banded};
-pub use evaluation::Evaluation;
+pub use evaluation::{Evaluation, is_large};
 pub use fewer_traps::FewerTraps;
 pub use forecasts::Forecasts;
 pub use held_out::HeldOutScores;

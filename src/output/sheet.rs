@@ -1,6 +1,8 @@
 //! Typed cells, and CSV files of them.
 
 use std::borrow::Cow;
+use std::fs::File;
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use crate::stats;
@@ -43,7 +45,7 @@ impl Table {
     pub fn aligned_under(&self, title: impl Fn(&'static str) -> String) -> String {
         let plain = |cell: &Cell| match cell {
             Cell::Text(text) => text.replace('\n', " "),
-            number => number.in_csv().into_owned(),
+            number => number.in_csv(),
         };
         let mut lines: Vec<Vec<String>> = vec![self.headers.iter().copied().map(title).collect()];
         lines.extend(self.rows.iter().map(|row| row.iter().map(plain).collect()));
@@ -110,14 +112,20 @@ impl Cell {
         }
     }
 
-    fn in_csv(&self) -> Cow<'_, str> {
+    fn in_csv(&self) -> String {
+        let mut text = String::new();
+        self.push_to(&mut text);
+        text
+    }
+
+    fn push_to(&self, line: &mut String) {
         match self {
             // A spreadsheet would run it as a formula; the apostrophe keeps it text.
-            Self::Text(text) if is_formula(text) => quoted(&format!("'{text}")).into_owned().into(),
-            Self::Text(text) => quoted(text),
-            Self::Count(Some(count)) => count.to_string().into(),
-            Self::Real(Some(value)) => digits(*value, 9).into(),
-            Self::Count(None) | Self::Real(None) => "".into(),
+            Self::Text(text) if is_formula(text) => *line += &quoted(&format!("'{text}")),
+            Self::Text(text) => *line += &quoted(text),
+            Self::Count(Some(count)) => *line += itoa::Buffer::new().format(*count),
+            Self::Real(Some(value)) => push_digits(line, *value, 9),
+            Self::Count(None) | Self::Real(None) => {}
         }
     }
 }
@@ -137,37 +145,35 @@ fn is_formula(text: &str) -> bool {
 }
 
 /// `whole` over ten to the power of `decimals`. Whole numbers print several times faster than floats.
-fn with_decimal_point(mut whole: i64, mut decimals: usize) -> String {
-    while decimals > 0 && whole % 10 == 0 {
-        (whole, decimals) = (whole / 10, decimals - 1);
+fn push_decimal(text: &mut String, whole: i64, decimals: usize) {
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(whole.unsigned_abs());
+    let (before, after) = digits.split_at(digits.len().saturating_sub(decimals));
+    text.extend((whole < 0).then_some('-'));
+    *text += if before.is_empty() { "0" } else { before };
+    if let kept @ 1.. = after.trim_end_matches('0').len() {
+        text.push('.');
+        text.extend(std::iter::repeat_n('0', decimals - after.len()));
+        *text += &after[..kept];
     }
-    let width = decimals + 1 + usize::from(whole < 0);
-    let mut text = format!("{whole:0width$}");
-    if decimals > 0 {
-        text.insert(text.len() - decimals, '.');
-    }
-    text
 }
 
 /// Significant digits, not a fixed number of decimals: a winter week may be far under one egg.
-fn digits(value: f64, count: usize) -> String {
-    // Scaling by an exact power of ten is several times faster than rounding through text.
-    let decimals = count as f64 - 1.0 - value.abs().log10().floor();
-    let rounded = if (0.0..=22.0).contains(&decimals) {
-        let power = 10f64.powi(decimals as i32);
-        let whole = (value * power).round_ties_even();
-        if whole.abs() / power >= SMALLEST_PLAIN {
-            return with_decimal_point(whole as i64, decimals as usize);
-        }
-        whole / power
-    } else {
-        stats::significant(value, count)
-    };
-    if rounded != 0.0 && rounded.abs() < SMALLEST_PLAIN {
-        format!("{rounded:e}")
-    } else {
-        (rounded + 0.0).to_string()
+fn push_digits(text: &mut String, value: f64, count: usize) {
+    let is_plain = |value: f64| value == 0.0 || value.abs() >= SMALLEST_PLAIN;
+    if let Some((whole, decimals)) = stats::decimal(value, count).filter(|_| is_plain(value)) {
+        return push_decimal(text, whole, decimals);
     }
+    *text += &match stats::significant(value, count) {
+        tiny if !is_plain(tiny) => format!("{tiny:e}"),
+        rounded => rounded.to_string(),
+    };
+}
+
+pub fn digits(value: f64, count: usize) -> String {
+    let mut text = String::new();
+    push_digits(&mut text, value, count);
+    text
 }
 
 pub fn write_csv<R: AsRef<[Cell]>>(
@@ -175,20 +181,26 @@ pub fn write_csv<R: AsRef<[Cell]>>(
     headers: &[&str],
     rows: impl IntoIterator<Item = R>,
 ) -> Result<(), String> {
-    let write = || -> csv::Result<()> {
-        let mut writer = csv::WriterBuilder::new()
-            .quote_style(csv::QuoteStyle::Never)
-            .from_path(path)?;
-        writer.write_record(headers)?;
+    let write = || -> std::io::Result<()> {
+        let mut file = BufWriter::with_capacity(1 << 16, File::create(path)?);
+        writeln!(file, "{}", headers.join(","))?;
+        let mut line = String::new();
         for row in rows {
-            for cell in row.as_ref() {
-                writer.write_field(cell.in_csv().as_bytes())?;
-            }
-            writer.write_record(None::<&[u8]>)?;
+            line.clear();
+            push_row(&mut line, row.as_ref());
+            line.push('\n');
+            file.write_all(line.as_bytes())?;
         }
-        Ok(writer.flush()?)
+        file.flush()
     };
     write().map_err(|cause| cause.to_string())
+}
+
+fn push_row(line: &mut String, cells: &[Cell]) {
+    for (column, cell) in cells.iter().enumerate() {
+        line.extend((column > 0).then_some(','));
+        cell.push_to(line);
+    }
 }
 
 #[cfg(test)]
@@ -199,9 +211,18 @@ mod tests {
     fn numbers_are_written_as_the_float_that_they_round_to() {
         for step in 0..2000 {
             let value = (-1.013_f64).powi(step) * 1e-6 * 1.004_f64.powi(step);
-            for value in [value, value.round(), 9.999_999_999_9 * value.signum()] {
-                let expected = (stats::significant(value, 9) + 0.0).to_string();
-                assert_eq!(digits(value, 9), expected);
+            let near_a_tie = f64::from(step) / 100.0 + 0.005;
+            for value in [
+                value,
+                value.round(),
+                9.999_999_999_9 * value.signum(),
+                near_a_tie,
+            ] {
+                for count in [1, 3, 9] {
+                    let expected: f64 = format!("{value:.*e}", count - 1).parse().unwrap();
+                    assert_eq!(stats::significant(value, count), expected);
+                    assert_eq!(digits(value, count), (expected + 0.0).to_string());
+                }
             }
         }
     }

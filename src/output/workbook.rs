@@ -1,6 +1,6 @@
 //! The tract report as a spreadsheet, in which ids stay text and nothing is a formula.
 
-use chrono::Datelike;
+use chrono::{Datelike, NaiveDate};
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use super::sheet::{Cell, Table};
@@ -10,24 +10,38 @@ use super::{Findings, Style, tables};
 const MOST_ROWS: usize = 1_048_575;
 const MOST_CHARACTERS: usize = 32_767;
 
-pub fn bytes(findings: &Findings, style: &Style) -> Result<Vec<u8>, XlsxError> {
+/// The work of making it, which may go to another thread, as `findings` may not.
+pub fn maker<'a>(
+    findings: &Findings<'a>,
+    style: &'a Style,
+) -> impl FnOnce() -> Result<Vec<u8>, XlsxError> + Send + use<'a> {
     let Findings {
-        tracts, grid, fit, ..
-    } = findings;
-    let sheets = [
-        ("tracts", tables::tracts(tracts, grid, fit)),
-        ("series", tables::series(&fit.series.weeks)),
-        (
-            "left_out",
-            tables::left_out_in(findings.ledger, style.words.language),
-        ),
-    ];
+        survey,
+        tracts,
+        grid,
+        fit,
+        ledger,
+        ..
+    } = *findings;
+    move || {
+        let sheets = [
+            ("tracts", tables::tracts(tracts, grid, fit)),
+            ("series", tables::series(&fit.series.weeks)),
+            (
+                "left_out",
+                tables::left_out_in(ledger, style.words.language),
+            ),
+        ];
+        // Not the clock's date, so that the same inputs give the same bytes.
+        bytes(&sheets, survey.period().last, style)
+    }
+}
+
+fn bytes(sheets: &[(&str, Table); 3], day: NaiveDate, style: &Style) -> Result<Vec<u8>, XlsxError> {
     let mut book = Workbook::new();
-    // Not the clock's date, so that the same inputs give the same bytes.
-    let day = findings.survey.period().last;
     let day = ExcelDateTime::from_ymd(day.year() as u16, day.month() as u8, day.day() as u8)?;
     book.set_properties(&DocProperties::new().set_creation_datetime(&day));
-    for (name, table) in &sheets {
+    for (name, table) in sheets {
         fill(book.add_worksheet().set_name(*name)?, table)?;
     }
     notes(book.add_worksheet(), &sheets[..2], style)?;

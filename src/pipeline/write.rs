@@ -4,7 +4,7 @@ use super::Run;
 use super::run::evaluation;
 use crate::config::{Settings, Stage};
 use crate::error::Result;
-use crate::evaluate::HeldOutScores;
+use crate::evaluate::{Evaluation, HeldOutScores, is_large};
 use crate::input::{Intake, Study};
 use crate::output::Estimates;
 use crate::progress::Progress;
@@ -41,19 +41,21 @@ pub fn write(
         sink: &writer,
         progress,
     };
-    let estimates = run.compute()?;
+    let climate = study.climate.as_ref().filter(|_| until == Stage::Publish);
+    let scored = climate.map(|own| evaluation(settings, study, &own.drivers, &own.drivers));
+    // Fitting the models and writing the tables both leave threads idle, so the run is scored meanwhile.
+    // A large survey has the memory for that only during the latter.
+    let (early, late) = match is_large(&study.survey) {
+        true => (None, scored),
+        false => (scored, None),
+    };
+    let mut scores = HeldOutScores::default();
+    let estimates = while_scoring(early, &mut scores, || run.compute())?;
     intake.warnings.extend(run.warnings(&estimates));
     let (gallery, written) = writer.finish();
 
     let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery)?;
-    let mut scores = HeldOutScores::default();
-    // Writing the tables leaves threads idle, so the run is scored meanwhile.
-    rayon::in_place_scope(|scope| {
-        if let (Stage::Publish, Some(climate)) = (until, &study.climate) {
-            let evaluation = evaluation(settings, study, &climate.drivers, &climate.drivers);
-            let scores = &mut scores;
-            scope.spawn(move |_| *scores = evaluation.held_out());
-        }
+    while_scoring(late, &mut scores, || {
         publisher.tables()?;
         publisher.styles()
     })?;
@@ -71,5 +73,19 @@ pub fn write(
         scores,
         files,
         reused: written.reused,
+    })
+}
+
+/// The `work` stays on this thread, as GDAL's objects must.
+fn while_scoring<T>(
+    evaluation: Option<Evaluation>,
+    scores: &mut HeldOutScores,
+    work: impl FnOnce() -> T,
+) -> T {
+    rayon::in_place_scope(|scope| {
+        if let Some(evaluation) = evaluation {
+            scope.spawn(move |_| *scores = evaluation.held_out());
+        }
+        work()
     })
 }

@@ -7,6 +7,7 @@ pub mod least_squares;
 mod linear;
 mod lognormal;
 mod posterior;
+mod rounding;
 mod sampling;
 mod summary;
 
@@ -16,8 +17,9 @@ pub use kalman::{StateSpace, Step};
 pub use linear::{EXACT, MOST_CG_ITERATIONS, conjugate_gradient};
 pub use lognormal::LogNormal;
 pub use posterior::{EFFECTIVE_SAMPLE_SHARE, Misfit, posterior_mode};
+pub use rounding::{decimal, significant};
 pub use sampling::{blocks, normal_halton, random};
 pub use summary::{
-    log_mean_exp, mean, median, mode, quantile, r_squared, ratio, rmse, significant, softmax,
-    sum_of_squares, weighted_mean,
+    log_mean_exp, mean, median, mode, quantile, r_squared, ratio, rmse, softmax, sum_of_squares,
+    weighted_mean,
 };

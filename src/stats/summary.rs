@@ -65,11 +65,6 @@ pub fn weighted_mean(pairs: impl IntoIterator<Item = (f64, f64)>) -> Option<f64>
     ratio(sum, total)
 }
 
-/// Rounded to one or more significant `digits`.
-pub fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
 /// Weights that sum to 1, from their logarithms.
 pub fn softmax(log_weights: &[f64]) -> Vec<f64> {
     let greatest = greatest(log_weights);

@@ -1,6 +1,7 @@
 //! Stages every file of a run apart from its maps, and then commits them all.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use super::product::possible_maps;
 use super::{CommitPlan, Folder, Product, record};
@@ -168,13 +169,15 @@ impl<'a> Publisher<'a> {
             warnings: intake.warnings_for_page(style.words.language),
         };
         progress.begin("Writing the report", 1);
-        folder.stage_bytes(Product::Report, report::html(&findings, style)?)?;
-        folder.stage(
-            Product::Workbook,
-            |path| -> Result<_, Box<dyn std::error::Error>> {
-                Ok(std::fs::write(path, workbook::bytes(&findings, style)?)?)
-            },
-        )?;
+        let (make_workbook, mut of_workbook) = (workbook::maker(&findings, style), Ok(()));
+        let write_workbook = |path: &Path| -> Result<_, Box<dyn std::error::Error>> {
+            Ok(std::fs::write(path, make_workbook()?)?)
+        };
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| of_workbook = folder.stage(Product::Workbook, write_workbook));
+            folder.stage_bytes(Product::Report, report::html(&findings, style)?)
+        })?;
+        of_workbook?;
 
         let weeks: Vec<_> = findings.drawn_weeks().collect();
         if !self.settings.report.frames || weeks.is_empty() {

@@ -2,15 +2,16 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use geo::InteriorPoint;
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{parts, shapes};
 use crate::capacity::{Fit, NextWeeks};
-use crate::domain::{DailyRecord, Reading, Season};
+use crate::domain::{DailyRecord, Reading, Season, Tract};
 use crate::error::Result;
 use crate::field::Hotspot;
 use crate::gis::{Crs, Projection};
-use crate::output::{ColourScale, Findings, Style};
+use crate::output::{ColourScale, Findings, Style, sheet};
 use crate::season::{EndemicChannel, WeekFit};
 use crate::stats;
 
@@ -20,6 +21,9 @@ const MOST_TRACT_WEEKS: usize = 600_000;
 
 /// However many tracts there are, each shows a quarter of a year.
 const FEWEST_WEEKS_SHOWN: usize = 13;
+
+/// Significant ones, which are more than the page shows.
+const DIGITS: usize = 5;
 
 pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
     let (fit, bounds) = (findings.fit, findings.gallery.thumbnail.bounds);
@@ -51,9 +55,8 @@ pub fn of(findings: &Findings, style: &Style) -> Result<Value> {
     }))
 }
 
-/// Five significant digits, which is more than the page shows.
 fn short(value: impl Into<Option<f64>>) -> Value {
-    match value.into().map(|value| stats::significant(value, 5)) {
+    match value.into().map(|value| stats::significant(value, DIGITS)) {
         Some(whole) if whole.fract() == 0.0 && whole.abs() < 1e15 => (whole as i64).into(),
         other => other.into(),
     }
@@ -109,11 +112,18 @@ fn tracts(
     [observed_from, modelled_from]: [usize; 2],
 ) -> Result<Vec<Value>> {
     let to_degrees = Projection::new(findings.crs, &Crs::wgs84()?);
-    let paths = shapes::paths(findings.tracts, findings.gallery.thumbnail.bounds);
+    let (tracts, whole) = (findings.tracts, findings.fit);
+    let paths = shapes::paths(tracts, findings.gallery.thumbnail.bounds);
+    let inside = |(tract, path): (&Tract, &String)| {
+        Some(tract.shape.interior_point().filter(|_| !path.is_empty())?.0)
+    };
+    let mut centres: Vec<_> = tracts.par_iter().zip(&paths).map(inside).collect();
+    // GDAL's objects stay on this thread.
+    for centre in &mut centres {
+        *centre = centre.and_then(|point| to_degrees.as_ref()?.apply(point));
+    }
     let tract = |(index, path): (usize, String)| {
-        let (tract, fit) = (&findings.tracts[index], &findings.fit.tracts[index]);
-        let centre = tract.shape.interior_point().filter(|_| !path.is_empty());
-        let centre = centre.and_then(|point| to_degrees.as_ref()?.apply(point.0));
+        let (tract, fit, centre) = (&tracts[index], &whole.tracts[index], centres[index]);
         let class = style.tables.as_ref().zip(fit.capacity);
         let is_focus = fit.recent.is_some_and(|recent| recent.is_focus);
         json!([
@@ -130,15 +140,14 @@ fn tracts(
             short(fit.capacity_own),
             short(fit.recent.map(|recent| recent.ratio)),
             u8::from(fit.hotspot.map_or(is_focus, |class| class != Hotspot::None)),
-            Season::BOTH.map(|season| short(findings.fit.tract_level(index, season))),
+            Season::BOTH.map(|season| short(whole.tract_level(index, season))),
             observed(&readings[index], observed_from),
-            fit.next
-                .map(|_| modelled(findings.fit, index, modelled_from)),
+            fit.next.map(|_| modelled(whole, index, modelled_from)),
             fit.hotspot,
             fit.next.map(next_weeks),
         ])
     };
-    Ok(paths.into_iter().enumerate().map(tract).collect())
+    Ok(paths.into_par_iter().enumerate().map(tract).collect())
 }
 
 fn next_weeks(next: NextWeeks) -> Value {
@@ -163,11 +172,13 @@ fn modelled(fit: &Fit, tract: usize, from: usize) -> String {
 
 /// The weekly means from week `from` on, between commas; nothing for a week not read.
 fn observed(readings: &[&Reading], from: usize) -> String {
-    let mut means = Vec::new();
+    let (mut text, mut commas) = (String::new(), 0);
     let weeks = readings.chunk_by(|a, b| a.week == b.week);
     for week in weeks.filter(|week| week[0].week >= from) {
-        means.resize(week[0].week - from, String::new());
-        means.push(short(stats::mean(week.iter().map(|r| r.weekly_eggs()))).to_string());
+        let before = std::mem::replace(&mut commas, week[0].week - from);
+        text.extend(std::iter::repeat_n(',', commas - before));
+        let mean = stats::mean(week.iter().map(|r| r.weekly_eggs()));
+        text.extend(mean.map(|mean| sheet::digits(mean, DIGITS)));
     }
-    means.join(",")
+    text
 }

@@ -28,7 +28,7 @@ pub fn paths(tracts: &[Tract], bounds: Rect) -> Vec<String> {
             break;
         }
     }
-    shapes.iter().map(|shape| path(shape, bounds)).collect()
+    shapes.par_iter().map(|shape| path(shape, bounds)).collect()
 }
 
 pub fn on_page(point: Coord, bounds: Rect) -> [i64; 2] {
