@@ -31,6 +31,12 @@ pub fn array_of<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) 
     values
 }
 
+/// Adds to `sum` four vectors times their weights: in pairs, since an addition must wait for its terms.
+#[inline(always)]
+pub fn add_weighted(sum: &mut Lanes, [wa, wb, wc, wd]: [f32; 4], [a, b, c, d]: [&Lanes; 4]) {
+    *sum = lanes(|n| sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n])));
+}
+
 /// For the body of a loop over vectors whose turns do not depend on each other. It adds no instruction,
 /// but keeps the compiler from vectorising across the turns, which it would do with slow gathers.
 #[inline(always)]

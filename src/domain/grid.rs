@@ -113,21 +113,6 @@ impl Tile {
         self.runs.iter().map(|run| run.columns.len()).sum()
     }
 
-    /// Adds the values of its mapped `cells` to their tracts' `sums`.
-    fn add_tract_sums(&self, mut cells: &[f32], sums: &mut [f64]) {
-        for run in &self.runs {
-            let (own, rest) = cells.split_at(run.columns.len());
-            // Four sums at once, since each addition must wait for the one before it.
-            let ((fours, rest_of_run), mut parts) = (own.as_chunks::<4>(), [0.0; 4]);
-            for four in fours {
-                parts = std::array::from_fn(|n| parts[n] + f64::from(four[n]));
-            }
-            let others = rest_of_run.iter().copied().map(f64::from);
-            sums[run.tract] += parts.into_iter().chain(others).sum::<f64>();
-            cells = rest;
-        }
-    }
-
     /// `(row, column)` in the tile of each mapped cell, in the order of a map.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
         let cells = |run: &CellRun| std::iter::repeat(run.row).zip(run.columns.clone());
@@ -223,10 +208,12 @@ impl Grid {
     }
 
     /// The sum of `map` over each tract's cells.
-    pub fn tract_sums(&self, map: &[f32], tracts: usize) -> Vec<f64> {
+    pub fn tract_sums(&self, mut map: &[f32], tracts: usize) -> Vec<f64> {
         let mut sums = vec![0.0; tracts];
-        for (tile, part) in self.parts() {
-            tile.add_tract_sums(&map[part], &mut sums);
+        for run in self.tiles.iter().flat_map(|tile| &tile.runs) {
+            let (own, rest) = map.split_at(run.columns.len());
+            sums[run.tract] += own.iter().copied().map(f64::from).sum::<f64>();
+            map = rest;
         }
         sums
     }

@@ -3,7 +3,7 @@
 //!
 //! [`LogNormal`]: crate::stats::LogNormal
 
-use super::elementary::exp_f32;
+use super::elementary::{exp_f32, polynomial};
 use crate::stats::Z_90;
 
 /// Its mean is `factor · exp(log)`, so that it can be exactly zero.
@@ -37,16 +37,9 @@ impl CellLevel {
 /// By formula 26.2.17 of Abramowitz and Stegun (1964).
 #[inline(always)]
 fn normal_cdf(z: f32) -> f32 {
-    const TERMS: [f32; 5] = [
-        1.330_274_5,
-        -1.821_256,
-        1.781_477_9,
-        -0.356_563_8,
-        0.319_381_5,
-    ];
     let t = 1.0 / (1.0 + 0.231_641_9 * z.abs());
-    let [a, b, c, d, e] = TERMS;
-    let series = ((((a * t + b) * t + c) * t + d) * t + e) * t;
+    let series =
+        t * polynomial!(t; 1.330_274_5, -1.821_256, 1.781_477_9, -0.356_563_8, 0.319_381_5);
     let tail = series * exp_f32(-0.5 * z * z) / std::f32::consts::TAU.sqrt();
     if z > 0.0 { 1.0 - tail } else { tail }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use geo_types::Coord;
 
 use super::spline::{self, UNIT_VARIANCE};
-use crate::simd::{Lanes, lanes};
+use crate::simd::{Lanes, add_weighted};
 
 /// With more pairs than this for the average point, going through the nodes is quicker.
 const MOST_PAIRS: usize = 48;
@@ -57,8 +57,7 @@ impl SparseCorrelation {
             let mut sum = *sums;
             for &[(a, wa), (b, wb), (c, wc), (d, wd)] in &self.pairs[row.clone()] {
                 let at = |other: u32| &values[other as usize];
-                let [a, b, c, d] = [at(a), at(b), at(c), at(d)];
-                sum = lanes(|n| sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n])));
+                add_weighted(&mut sum, [wa, wb, wc, wd], [at(a), at(b), at(c), at(d)]);
             }
             *sums = sum;
         }
@@ -78,6 +77,7 @@ mod tests {
     use super::*;
     use crate::domain::fixtures::scatter;
     use crate::field::spline::Basis;
+    use crate::simd::lanes;
 
     #[test]
     fn the_pairs_give_the_same_product_as_the_nodes() {

@@ -11,6 +11,7 @@ macro_rules! polynomial {
         sum
     }};
 }
+pub(super) use polynomial;
 
 /// To a few parts in a million.
 #[inline(always)]

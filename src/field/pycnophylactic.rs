@@ -130,9 +130,8 @@ type Weights = Vec<((Node, usize), f64)>;
 
 /// For each node and tract, the sum of the node's spline over the tract's cells in this tile.
 fn weights_in(tile: &Tile, spacing_m: f64) -> Weights {
-    let of_column = |column| spline::weights(tile.window.centre_x(column), spacing_m);
     let of_row = |row| spline::weights(tile.window.centre_y(row), spacing_m);
-    let columns = Vec::from_iter((0..tile.window.columns).map(of_column));
+    let columns = spline::column_weights(tile.window, spacing_m);
     let mut runs = Vec::from_iter(&tile.runs);
     runs.sort_by_key(|run| run.tract);
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::spline::{self, Spline};
 use crate::domain::{TILE, Tile};
-use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
+use crate::simd::{LANES, Lanes, Vectors, add_weighted, lanes, one_turn_at_a_time, vectorised};
 
 const ROW_VECTORS: usize = TILE / LANES;
 type Row = [Lanes; ROW_VECTORS];
@@ -54,11 +54,8 @@ struct Footprint {
 impl Footprint {
     #[inline(always)]
     fn new(spline: &Spline, tile: &Tile) -> Self {
-        let (window, rows) = (tile.window, NodeRows::new(spline, tile));
-        let mut columns = Vec::with_capacity(window.columns);
-        for column in 0..window.columns {
-            columns.push(spline::weights(window.centre_x(column), spline.spacing_m));
-        }
+        let rows = NodeRows::new(spline, tile);
+        let columns = spline::column_weights(tile.window, spline.spacing_m);
         let mut weights = Vectors::default();
         let support = |node: i64| {
             let from = columns.partition_point(|(first, _)| first + 3 < node);
@@ -132,11 +129,9 @@ pub fn fill(splines: &[Spline], tile: &Tile, mut cells: &mut [f32], finish: impl
                     let end = run.columns.end.div_ceil(LANES).min(ROW_VECTORS);
                     for vector in done.max(run.columns.start / LANES)..end {
                         let mut sum = [0.0; LANES];
-                        for ([a, b, c, d], (_, [wa, wb, wc, wd])) in kept.iter().zip(&states) {
-                            let [a, b, c, d] = [&a[vector], &b[vector], &c[vector], &d[vector]];
-                            sum = lanes(|n| {
-                                sum[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n]))
-                            });
+                        for ([a, b, c, d], &(_, weights)) in kept.iter().zip(&states) {
+                            let rows = [&a[vector], &b[vector], &c[vector], &d[vector]];
+                            add_weighted(&mut sum, weights, rows);
                         }
                         values[vector] = lanes(
                             #[inline(always)]

@@ -137,6 +137,9 @@ impl Solver<'_> {
         let mut term = Vectors::zeros(sums.len());
         for scale in TRACT..SCALES {
             let variances = self.covariance.variances[scale].into_array();
+            if variances == [0.0; 3] {
+                continue;
+            }
             let [l, p, w] = variances.map(|variance| variance as f32);
             let parts = lasting.iter().zip(passing).zip(weekly);
             for (term, ((lasting, passing), weekly)) in term.iter_mut().zip(parts) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use geo_types::Coord;
 
+use crate::domain::Window;
 use crate::simd::{Lanes, Vectors, array_of, lanes};
 
 /// The variance of a spline whose coefficients have a variance of 1, averaged over its places.
@@ -23,6 +24,16 @@ pub fn weights(coordinate: f64, spacing_m: f64) -> (i64, [f64; 4]) {
         steps.floor() as i64 - 1,
         [u * u * u / 6.0, inner(t), inner(u), t * t * t / 6.0],
     )
+}
+
+/// Those of each column of cells. A plain loop is inlined, and so keeps its caller's vector instructions.
+#[inline(always)]
+pub fn column_weights(window: Window, spacing_m: f64) -> Vec<(i64, [f64; 4])> {
+    let mut columns = Vec::with_capacity(window.columns);
+    for column in 0..window.columns {
+        columns.push(weights(window.centre_x(column), spacing_m));
+    }
+    columns
 }
 
 /// The squares of four by four nodes that have these south-west `corners`, sorted and each node once.

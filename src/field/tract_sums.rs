@@ -5,7 +5,7 @@ use super::elementary::exp_f32;
 use super::rasterise::NodeRows;
 use super::spline::{self, Spline};
 use crate::domain::{CellRun, TILE, Tile};
-use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
+use crate::simd::{LANES, Lanes, Vectors, add_weighted, lanes, one_turn_at_a_time, vectorised};
 
 /// Adds up the exponential of each map's sum of splines. There are at most [`LANES`] `maps`, which are
 /// all on the same lattices.
@@ -68,16 +68,16 @@ struct LatticeLanes<'a> {
 impl<'a> LatticeLanes<'a> {
     fn new(splines: [&'a Spline<'a>; LANES], tile: &Tile) -> Self {
         let layout = NodeRows::new(splines[0], tile);
-        let of_column = |column| {
-            let (first, own) = spline::weights(tile.window.centre_x(column), splines[0].spacing_m);
+        let of_column = |(first, own): (i64, [f64; 4])| {
             (
                 (first - layout.columns.start) as usize,
                 own.map(|weight| weight as f32),
             )
         };
+        let columns = spline::column_weights(tile.window, splines[0].spacing_m);
         let row = Vectors::zeros((layout.columns.end - layout.columns.start) as usize);
         Self {
-            columns: (0..tile.window.columns).map(of_column).collect(),
+            columns: columns.into_iter().map(of_column).collect(),
             kept: [(); 4].map(|()| row.clone()),
             loaded: 0,
             between: row,
@@ -89,7 +89,7 @@ impl<'a> LatticeLanes<'a> {
     /// Adds its part of the `logs` at these `columns`. Rows must come in order.
     #[inline(always)]
     fn add_row(&mut self, row: usize, columns: &[usize], logs: &mut [Lanes]) {
-        let (first, [wa, wb, wc, wd]) = self.layout.cells[row];
+        let (first, of_rows) = self.layout.cells[row];
         while self.loaded < first + 4 {
             let (values, indices) = (
                 &mut self.kept[self.loaded % 4],
@@ -106,14 +106,15 @@ impl<'a> LatticeLanes<'a> {
         let rows = kept(0).zip(kept(1)).zip(kept(2)).zip(kept(3));
         for (own, (((a, b), c), d)) in self.between.iter_mut().zip(rows) {
             one_turn_at_a_time();
-            *own = lanes(|n| (wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n]));
+            *own = [0.0; LANES];
+            add_weighted(own, of_rows, [a, b, c, d]);
         }
         let (between, weights) = (&*self.between, &*self.columns);
         for (log, &column) in logs.iter_mut().zip(columns) {
             one_turn_at_a_time();
-            let (first, [wa, wb, wc, wd]) = weights[column];
+            let (first, of_columns) = weights[column];
             if let [a, b, c, d, ..] = &between[first..] {
-                *log = lanes(|n| log[n] + ((wa * a[n] + wb * b[n]) + (wc * c[n] + wd * d[n])));
+                add_weighted(log, of_columns, [a, b, c, d]);
             }
         }
     }

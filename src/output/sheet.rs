@@ -62,11 +62,12 @@ impl Table {
 
     /// Without a last line end.
     pub fn to_csv(&self) -> String {
-        let line = |row: &Vec<Cell>| row.iter().map(Cell::in_csv).collect::<Vec<_>>().join(",");
-        let lines: Vec<String> = std::iter::once(self.headers.join(","))
-            .chain(self.rows.iter().map(line))
-            .collect();
-        lines.join("\n")
+        let mut text = self.headers.join(",");
+        for row in &self.rows {
+            text.push('\n');
+            push_row(&mut text, row);
+        }
+        text
     }
 
     pub fn write_csv(&self, path: &Path) -> Result<(), String> {
