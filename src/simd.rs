@@ -55,7 +55,12 @@ struct CacheLine(Lanes);
 
 impl Vectors {
     pub fn zeros(count: usize) -> Self {
-        Self(vec![CacheLine::zeroed(); count])
+        Self::filled(count, 0.0)
+    }
+
+    #[inline(always)]
+    pub fn filled(count: usize, value: f32) -> Self {
+        Self(vec![CacheLine([value; LANES]); count])
     }
 
     /// Adds zeros at the end.

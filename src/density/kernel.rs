@@ -3,12 +3,14 @@
 //! The sums use the processor's vector instructions, chosen at run time. No product is fused with a
 //! sum and no sum runs across lanes, so every processor gives the same bits.
 
+use std::ops::Range;
+
 use geo_types::Coord;
 use pulp::Simd;
 
 use super::lattice::Lattice;
-use crate::domain::{Reading, Survey, Window};
-use crate::simd::LANES;
+use crate::domain::{Reading, Survey, TILE, Window};
+use crate::simd::{LANES, lanes, one_turn_at_a_time};
 
 /// What one trap contributes to a surface.
 #[derive(Clone, Copy, Debug)]
@@ -71,10 +73,12 @@ impl KernelSums {
             weights: lattice.clone(),
             values: lattice,
         };
-        let mut dx_squared = Vec::new();
-        for kernel in kernels {
-            sums = sums.refined_to(kernel.level);
-            sums.add(simd, kernel, &mut dx_squared);
+        let mut squares = [[0.0; TILE]; 2];
+        for alike in kernels.chunk_by(|a, b| a.level == b.level) {
+            sums = sums.refined_to(alike[0].level);
+            for kernel in alike {
+                sums.add(simd, kernel, &mut squares);
+            }
         }
         sums.refined_to(level)
     }
@@ -87,8 +91,9 @@ impl KernelSums {
         }
     }
 
+    /// `squares` is room for the squared distances of the rows, and of the columns.
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, kernel: &Kernel, dx_squared: &mut Vec<f32>) {
+    fn add<S: Simd>(&mut self, simd: S, kernel: &Kernel, squares: &mut [[f32; TILE]; 2]) {
         let (lattice, step_m) = (&self.weights, self.weights.step_m());
         // In steps from the first node. Taken in f64, since f32 cannot tell metres apart at a UTM
         // northing.
@@ -102,28 +107,46 @@ impl KernelSums {
                 ..((centre + radius + 1.0) as usize).min(nodes)
         };
         let (rows, columns) = (within(y, lattice.rows), within(x, lattice.columns));
-        let columns = columns.start / LANES * LANES..columns.end.next_multiple_of(LANES);
+        let lanes = S::F32_LANES;
+        let vectors = columns.start / lanes..columns.end.div_ceil(lanes);
 
-        let squared = |node: usize, centre: f64| ((node as f64 - centre) / radius).powi(2) as f32;
-        dx_squared.clear();
-        dx_squared.extend(columns.clone().map(|column| squared(column, x)));
-        let (dx_squared, _) = S::as_simd_f32s(dx_squared);
-        let (weight, value, zero) = (
+        let [of_rows, of_columns] = squares;
+        let of_rows = squared_distances(rows.clone(), y, radius, of_rows);
+        let columns = vectors.start * lanes..vectors.end * lanes;
+        let (of_columns, _) = S::as_simd_f32s(squared_distances(columns, x, radius, of_columns));
+        let [weight, value, zero, one] = [
             simd.splat_f32s(kernel.weight),
             simd.splat_f32s(kernel.value),
             simd.splat_f32s(0.0),
-        );
-        for row in rows {
-            let room = simd.splat_f32s(1.0 - squared(row, y));
-            let nodes = row * width + columns.start..row * width + columns.end;
-            let (weights, _) = S::as_mut_simd_f32s(&mut self.weights.values[nodes.clone()]);
-            let (values, _) = S::as_mut_simd_f32s(&mut self.values.values[nodes]);
-            for ((weights, values), &dx_squared) in weights.iter_mut().zip(values).zip(dx_squared) {
-                let inside = simd.max_f32s(simd.sub_f32s(room, dx_squared), zero);
+            simd.splat_f32s(1.0),
+        ];
+        let nodes = rows.start * width..rows.end * width;
+        let (weights, _) = S::as_mut_simd_f32s(&mut self.weights.values_mut()[nodes.clone()]);
+        let (values, _) = S::as_mut_simd_f32s(&mut self.values.values_mut()[nodes]);
+        // Down the columns, since a row of a kernel has too few vectors for a quick loop.
+        for (vector, &dx_squared) in vectors.zip(of_columns) {
+            let (room, mut node) = (simd.sub_f32s(one, dx_squared), vector);
+            for &dy_squared in of_rows {
+                let inside = simd.max_f32s(simd.sub_f32s(room, simd.splat_f32s(dy_squared)), zero);
                 let kernel = simd.mul_f32s(inside, inside);
-                *weights = simd.add_f32s(*weights, simd.mul_f32s(weight, kernel));
-                *values = simd.add_f32s(*values, simd.mul_f32s(value, kernel));
+                weights[node] = simd.add_f32s(weights[node], simd.mul_f32s(weight, kernel));
+                values[node] = simd.add_f32s(values[node], simd.mul_f32s(value, kernel));
+                node += width / lanes;
             }
         }
     }
+}
+
+/// From the `centre` to each of the `nodes`, in units of the `radius`.
+#[inline(always)]
+fn squared_distances(nodes: Range<usize>, centre: f64, radius: f64, room: &mut [f32]) -> &[f32] {
+    let (centre, scale, first) = (centre as f32, radius.recip() as f32, nodes.start as i32);
+    // To the end of a whole vector, which is quicker than stopping within one.
+    let (vectors, _) = room[..nodes.len().next_multiple_of(LANES)].as_chunks_mut::<LANES>();
+    for (index, vector) in vectors.iter_mut().enumerate() {
+        one_turn_at_a_time();
+        let first = first + (index * LANES) as i32;
+        *vector = lanes(|n| (((first + n as i32) as f32 - centre) * scale).powi(2));
+    }
+    &room[..nodes.len()]
 }

@@ -104,12 +104,13 @@ impl Kriging {
         grid.compute(|tile, first, cells| {
             let window = tile.window;
             let mut kriged = Lattice::new(window, 0, self.mean as f32);
+            let width = kriged.width;
             for &(trap, coefficient) in &self.coefficients {
                 let columns = window.columns_between(trap.x - range_m, trap.x + range_m);
                 for row in window.rows_between(trap.y - range_m, trap.y + range_m) {
                     for column in columns.clone() {
                         let cell = Coord::from((window.centre_x(column), window.centre_y(row)));
-                        kriged.values[row * kriged.width + column] +=
+                        kriged.values_mut()[row * width + column] +=
                             (coefficient * self.covariance.between(cell, trap)) as f32;
                     }
                 }

@@ -2,7 +2,7 @@
 //! computed on a coarse lattice, and interpolated.
 
 use crate::domain::{Tile, Window};
-use crate::simd::LANES;
+use crate::simd::{LANES, Vectors, lanes, one_turn_at_a_time};
 
 #[derive(Clone)]
 pub struct Lattice {
@@ -10,25 +10,36 @@ pub struct Lattice {
     pub level: u32,
     pub rows: usize,
     pub columns: usize,
-    /// The length of a row in `values`, padded to whole vectors.
+    /// The length of a row in `values`, padded to whole vectors with values that mean nothing.
     pub width: usize,
-    pub values: Vec<f32>,
+    vectors: Vectors,
     window: Window,
 }
 
 impl Lattice {
+    #[inline(always)]
     pub fn new(window: Window, level: u32, value: f32) -> Self {
-        let nodes = |cells: usize| (cells - 1).div_ceil(1 << level) + 1;
-        let (rows, columns) = (nodes(window.rows), nodes(window.columns));
+        let (rows, columns) = (nodes(window.rows, level), nodes(window.columns, level));
         let width = columns.next_multiple_of(LANES);
         Self {
             level,
             rows,
             columns,
             width,
-            values: vec![value; rows * width],
+            vectors: Vectors::filled(rows * width / LANES, value),
             window,
         }
+    }
+
+    /// Row by row.
+    #[inline(always)]
+    pub fn values(&self) -> &[f32] {
+        self.vectors.as_flattened()
+    }
+
+    #[inline(always)]
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        self.vectors.as_flattened_mut()
     }
 
     pub fn x(&self, column: usize) -> f64 {
@@ -45,31 +56,14 @@ impl Lattice {
 
     /// By bilinear interpolation.
     #[inline(always)]
-    pub fn refined_to(mut self, level: u32) -> Self {
-        while self.level > level {
-            self = self.halved();
+    pub fn refined_to(self, level: u32) -> Self {
+        if self.level <= level {
+            return self;
         }
-        self
-    }
-
-    #[inline(always)]
-    fn halved(&self) -> Self {
-        let mut fine = Self::new(self.window, self.level - 1, 0.0);
-        let (width, columns) = (fine.width, fine.columns);
-        let mut between = vec![0.0; self.columns];
-        for (row, out) in fine.values.chunks_exact_mut(width).enumerate() {
-            let [upper, lower] = [row / 2, row.div_ceil(2)]
-                .map(|row| &self.values[row * self.width..][..self.columns]);
-            for ((between, upper), lower) in between.iter_mut().zip(upper).zip(lower) {
-                *between = 0.5 * (upper + lower);
-            }
-            let (pairs, last) = out[..columns].as_chunks_mut::<2>();
-            for ((pair, &left), right) in pairs.iter_mut().zip(&between).zip(&between[1..]) {
-                *pair = [left, 0.5 * (left + right)];
-            }
-            if let [last] = last {
-                *last = between[columns / 2];
-            }
+        let mut fine = Self::new(self.window, level, 0.0);
+        let (width, rows) = (fine.width, FineRows::new(self, level));
+        for (row, out) in fine.values_mut().chunks_exact_mut(width).enumerate() {
+            rows.interpolate(row, 0, out);
         }
         fine
     }
@@ -77,11 +71,64 @@ impl Lattice {
     /// Fills in the tile's mapped cells.
     #[inline(always)]
     pub fn into_cells(self, tile: &Tile, mut cells: &mut [f32]) {
-        let lattice = self.refined_to(0);
-        for run in &tile.runs {
-            let (own, rest) = cells.split_at_mut(run.columns.len());
-            own.copy_from_slice(&lattice.values[run.row * lattice.width..][run.columns.clone()]);
+        let rows = FineRows::new(self, 0);
+        for (row, columns) in tile.spans() {
+            let (own, rest) = cells.split_at_mut(columns.len());
+            rows.interpolate(row, columns.start, own);
             cells = rest;
+        }
+    }
+}
+
+/// Along a side of so many `cells`.
+#[inline(always)]
+fn nodes(cells: usize, level: u32) -> usize {
+    (cells - 1).div_ceil(1 << level) + 1
+}
+
+/// A lattice's rows, each with the columns of a finer one.
+struct FineRows {
+    vectors: Vectors,
+    width: usize,
+    /// Between the two lattices.
+    levels: u32,
+}
+
+impl FineRows {
+    #[inline(always)]
+    fn new(lattice: Lattice, level: u32) -> Self {
+        let (mut vectors, mut width) = (lattice.vectors, lattice.width);
+        for finer in (level..lattice.level).rev() {
+            let (coarse, coarse_width) = (vectors, width);
+            width = nodes(lattice.window.columns, finer).next_multiple_of(LANES);
+            vectors = Vectors::zeros(lattice.rows * width / LANES);
+            let rows = coarse.as_flattened().chunks_exact(coarse_width);
+            for (out, row) in vectors.chunks_exact_mut(width / LANES).zip(rows) {
+                let (halves, _) = row.as_chunks::<{ LANES / 2 }>();
+                for (index, (out, half)) in out.iter_mut().zip(halves).enumerate() {
+                    one_turn_at_a_time();
+                    let next = halves.get(index + 1).map_or(0.0, |half| half[0]);
+                    let at = |n: usize| half.get(n).copied().unwrap_or(next);
+                    *out = lanes(|n| 0.5 * (at(n / 2) + at(n.div_ceil(2))));
+                }
+            }
+        }
+        Self {
+            vectors,
+            width,
+            levels: lattice.level - level,
+        }
+    }
+
+    /// One `row` of the finer lattice, from its `first` column on.
+    #[inline(always)]
+    fn interpolate(&self, row: usize, first: usize, out: &mut [f32]) {
+        let step = 1 << self.levels;
+        let share = (row % step) as f32 / step as f32;
+        let from = |row: usize| &self.vectors.as_flattened()[row * self.width + first..];
+        let (upper, lower) = (from(row / step), from(row.div_ceil(step)));
+        for ((out, upper), lower) in out.iter_mut().zip(upper).zip(lower) {
+            *out = upper + share * (lower - upper);
         }
     }
 }
@@ -102,15 +149,20 @@ mod tests {
             };
             let sloped = |level| {
                 let mut lattice = Lattice::new(window, level, 0.0);
-                for (row, column) in (0..lattice.rows)
-                    .flat_map(|row| (0..lattice.columns).map(move |column| (row, column)))
-                {
-                    lattice.values[row * lattice.width + column] =
+                for node in 0..lattice.values().len() {
+                    let (row, column) = (node / lattice.width, node % lattice.width);
+                    lattice.values_mut()[node] =
                         (3.0 * lattice.x(column) - 7.0 * lattice.y(row)) as f32;
                 }
                 lattice
             };
-            assert_eq!(sloped(4).refined_to(0).values, sloped(0).values);
+            let nodes = |lattice: Lattice| {
+                let rows = lattice.values().chunks(lattice.width);
+                Vec::from_iter(rows.flat_map(|row| &row[..lattice.columns]).copied())
+            };
+            for level in 0..=4 {
+                assert_eq!(nodes(sloped(4).refined_to(level)), nodes(sloped(level)));
+            }
         }
     }
 }

@@ -45,16 +45,20 @@ impl KernelGroup {
         };
         let window = grid.window;
 
+        let with_level = |kernel: Kernel| {
+            let cells_per_step = (kernel.radius_m / steps / window.cell_m) as u32;
+            let level = cells_per_step.max(1).ilog2().min(coarsest);
+            Kernel { level, ..kernel }
+        };
+        let mut kernels = Vec::from_iter(kernels.map(with_level));
+        kernels.sort_by_key(|kernel| std::cmp::Reverse(kernel.level));
+
         let mut by_tile = vec![Vec::new(); grid.tiles.len()];
         for kernel in kernels {
-            let level = ((kernel.radius_m / steps / window.cell_m) as u32)
-                .max(1)
-                .ilog2()
-                .min(coarsest);
             // A tile's lattice runs on past its last cell.
             let (centre, reach) = (
                 kernel.centre,
-                kernel.radius_m + window.cell_m * f64::from(1 << level),
+                kernel.radius_m + window.cell_m * f64::from(1 << kernel.level),
             );
             let blocks =
                 |cells: std::ops::Range<usize>| cells.start / TILE..cells.end.div_ceil(TILE);
@@ -64,12 +68,9 @@ impl KernelGroup {
                     [columns.start, columns.end].map(|column| grid.tile_index((row, column)));
                 by_tile[from..to]
                     .iter_mut()
-                    .for_each(|tile| tile.push(Kernel { level, ..kernel }));
+                    .for_each(|tile| tile.push(kernel));
             }
         }
-        by_tile
-            .iter_mut()
-            .for_each(|tile| tile.sort_by_key(|kernel| std::cmp::Reverse(kernel.level)));
         Self {
             by_tile,
             smoothers: smoothers.to_vec(),
@@ -124,9 +125,9 @@ impl WithSimd for Job<'_> {
                 for smoother in &group.smoothers {
                     let (share, prior_weight) =
                         (smoother.share as f32, smoother.prior_weight as f32);
-                    let sums = sums.values.values.iter().zip(&sums.weights.values);
+                    let sums = sums.values.values().iter().zip(sums.weights.values());
                     for ((own, wider), (eggs, weight)) in
-                        own.values.iter_mut().zip(&wider.values).zip(sums)
+                        own.values_mut().iter_mut().zip(wider.values()).zip(sums)
                     {
                         *own += share * (eggs + prior_weight * wider) / (weight + prior_weight);
                     }

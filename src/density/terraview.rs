@@ -160,7 +160,11 @@ impl WeekEstimator {
         let mut lattice = like.clone();
         let xs: Vec<f64> = (0..like.columns).map(|column| like.x(column)).collect();
         let (west, east) = (like.x(0), like.x(like.columns - 1));
-        for (row, values) in lattice.values.chunks_exact_mut(like.width).enumerate() {
+        for (row, values) in lattice
+            .values_mut()
+            .chunks_exact_mut(like.width)
+            .enumerate()
+        {
             let squares: Vec<f64> = (0..like.columns)
                 .map(|column| radius_m(row * like.width + column).powi(2))
                 .collect();
@@ -255,18 +259,18 @@ fn map_on_lattice(week: &WeekEstimator, grid: &Grid, level: u32) -> Maps {
     });
     let typical = geometric_mean(cells(&pilots).into_iter().map(f64::from));
     let radius_m =
-        |tile: usize, node: usize| week.radius_m(pilots[tile].values[node].into(), typical);
+        |tile: usize, node: usize| week.radius_m(pilots[tile].values()[node].into(), typical);
     let radii = on_tiles(&|tile, _| {
         let mut radii = pilots[tile].clone();
         (0..)
-            .zip(&mut radii.values)
+            .zip(radii.values_mut())
             .for_each(|(node, radius)| *radius = radius_m(tile, node) as f32);
         radii
     });
     let values = on_tiles(&|tile, _| {
         // Where the pilot is 0 so is the value, as it is with any radius up to the pilot's.
         let reach = |node: usize| {
-            if pilots[tile].values[node] > 0.0 {
+            if pilots[tile].values()[node] > 0.0 {
                 radius_m(tile, node)
             } else {
                 1e-3

@@ -113,6 +113,16 @@ impl Tile {
         self.runs.iter().map(|run| run.columns.len()).sum()
     }
 
+    /// `(row, columns)` of its runs, with those that touch taken as one.
+    #[inline(always)]
+    pub fn spans(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let touch = |a: &CellRun, b: &CellRun| a.row == b.row && a.columns.end == b.columns.start;
+        self.runs.chunk_by(touch).map(|runs| {
+            let (first, last) = (&runs[0], &runs[runs.len() - 1]);
+            (first.row, first.columns.start..last.columns.end)
+        })
+    }
+
     /// `(row, column)` in the tile of each mapped cell, in the order of a map.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
         let cells = |run: &CellRun| std::iter::repeat(run.row).zip(run.columns.clone());

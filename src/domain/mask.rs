@@ -118,11 +118,13 @@ impl Mask<'_> {
         let columns = window.columns;
         let cells =
             |row: usize, own: Range<usize>| row * columns + own.start..row * columns + own.end;
-        let mut owners = vec![None; window.rows * columns];
-        for tract in self.tracts.meeting(window.bounds()).into_iter().rev() {
+        // Places in `tracts`, or past its end where there is none. They are narrow, and so quick to scan.
+        let tracts = self.tracts.meeting(window.bounds());
+        let mut owners = vec![u32::MAX; window.rows * columns];
+        for (place, &tract) in tracts.iter().enumerate().rev() {
             for part in self.tracts.shape(tract) {
                 for (row, columns) in interior(part, &window) {
-                    owners[cells(row, columns)].fill(Some(tract));
+                    owners[cells(row, columns)].fill(place as u32);
                 }
             }
         }
@@ -147,7 +149,8 @@ impl Mask<'_> {
                 for alike in near[start..start + owned.len()].chunk_by(|a, b| a == b) {
                     let columns = start..start + alike.len();
                     start = columns.end;
-                    if let Some(tract) = owned[0].filter(|&tract| mapped(tract, alike[0])) {
+                    let owner = tracts.get(owned[0] as usize).copied();
+                    if let Some(tract) = owner.filter(|&tract| mapped(tract, alike[0])) {
                         runs.push(CellRun {
                             row,
                             columns,
