@@ -16,15 +16,17 @@ pub const SMALL: usize = TILE / FIRST_FACTOR;
 #[inline(always)]
 pub fn round(values: &mut [f32]) {
     for value in values {
-        let raised = value.to_bits().wrapping_add(1 << (DROPPED_BITS - 1));
-        let rounded = f32::from_bits(raised >> DROPPED_BITS << DROPPED_BITS);
-        // Not NaN; nor a number so small that it has too few bits, or so large that it would overflow.
-        *value = if (f32::MIN_POSITIVE..1e38).contains(&value.abs()) {
-            rounded
-        } else {
-            *value
-        };
+        *value = rounded(*value);
     }
+}
+
+#[inline(always)]
+fn rounded(value: f32) -> f32 {
+    // Not NaN; nor a number so small that it has too few bits, or so large that it would overflow.
+    let is_usual = (f32::MIN_POSITIVE..1e38).contains(&value.abs());
+    // A choice between two results would be compiled to masked stores, which are slow on AMD's processors.
+    let dropped = u32::from(is_usual).wrapping_neg() >> (32 - DROPPED_BITS);
+    f32::from_bits(value.to_bits().wrapping_add(dropped - dropped / 2) & !dropped)
 }
 
 /// GDAL's band statistics, exact, so that QGIS neither estimates them nor writes a side file.
@@ -100,9 +102,9 @@ pub fn lay_out(tile: &Tile, mut values: &[f32], block: &mut [f32]) {
     if values.len() < block.len() {
         block.fill(NODATA);
     }
-    for run in &tile.runs {
-        let (own, rest) = values.split_at(run.columns.len());
-        let cells = &mut block[run.row * TILE..][run.columns.clone()];
+    for (row, columns) in tile.spans() {
+        let (own, rest) = values.split_at(columns.len());
+        let cells = &mut block[row * TILE..][columns];
         for (cell, &value) in cells.iter_mut().zip(own) {
             *cell = if value.is_nan() { NODATA } else { value };
         }
@@ -175,13 +177,9 @@ impl Overview {
     pub fn means(&self, at: (usize, usize), is_rounded: bool, means: &mut [f32]) {
         let [sums, counts] = &self.0[&at];
         for ((mean, sum), count) in means.iter_mut().zip(sums).zip(counts) {
-            *mean = sum / count;
-        }
-        if is_rounded {
-            round(means);
-        }
-        for mean in means {
-            *mean = if mean.is_nan() { NODATA } else { *mean };
+            let exact = sum / count;
+            let stored = if is_rounded { rounded(exact) } else { exact };
+            *mean = if stored.is_nan() { NODATA } else { stored };
         }
     }
 }

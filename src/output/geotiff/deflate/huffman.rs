@@ -87,17 +87,23 @@ pub fn codes<const N: usize>(mut counts: [u32; N], longest: u32) -> [Bits; N] {
             counts[symbol] = counts[symbol].max(1);
         }
     }
-    let mut symbols = Vec::from_iter((0..N).filter(|&symbol| counts[symbol] > 0));
-    symbols.sort_unstable_by_key(|&symbol| (counts[symbol], symbol));
+    // Each symbol's count above its number, so that they sort as plain integers.
+    let (mut keys, mut used) = ([0; N], 0);
+    for (symbol, count) in (0..).zip(counts) {
+        keys[used] = u64::from(count) << 32 | symbol;
+        used += usize::from(count > 0);
+    }
+    let keys = &mut keys[..used];
+    keys.sort_unstable();
     // Raising the rarest symbols' counts shortens the longest codes, at little cost to the rest.
     let total: u32 = counts.iter().sum();
     let mut least = (total >> longest).max(1);
     let mut lengths = [0; N];
     loop {
-        let found = depths(symbols.iter().map(|&symbol| counts[symbol].max(least)));
+        let found: [u32; N] = depths(used, |leaf| ((keys[leaf] >> 32) as u32).max(least));
         if found.iter().all(|&depth| depth <= longest) {
-            for (&symbol, depth) in symbols.iter().zip(found) {
-                lengths[symbol] = depth;
+            for (&key, depth) in keys.iter().zip(found) {
+                lengths[key as u32 as usize] = depth;
             }
             return canonical(lengths);
         }
@@ -105,29 +111,29 @@ pub fn codes<const N: usize>(mut counts: [u32; N], longest: u32) -> [Bits; N] {
     }
 }
 
-/// Each leaf's depth in the Huffman tree of two or more rising `weights`, by the two-queue method.
-fn depths(weights: impl Iterator<Item = u32>) -> Vec<u32> {
-    let mut weights = Vec::from_iter(weights.map(u64::from));
-    let leaves = weights.len();
-    let mut parents = vec![0; 2 * leaves - 1];
-    let (mut leaf, mut branch) = (0, leaves);
-    for node in leaves..parents.len() {
-        let mut sum = 0;
+/// Each leaf's depth in the Huffman tree of 2 to `N` `leaves` of rising `weight`, by the two-queue method.
+fn depths<const N: usize>(leaves: usize, weight: impl Fn(usize) -> u32) -> [u32; N] {
+    // Each holds its parent among the branches, and later its depth.
+    let (mut of_leaf, mut of_branch) = ([0; N], [0; N]);
+    let (mut sums, mut leaf, mut branch) = ([0; N], 0, 0);
+    for parent in 0..leaves - 1 {
         for _ in 0..2 {
-            let takes_leaf = leaf < leaves && (branch == node || weights[leaf] <= weights[branch]);
-            let child = if takes_leaf { &mut leaf } else { &mut branch };
-            parents[*child] = node;
-            sum += weights[*child];
-            *child += 1;
+            if leaf < leaves && (branch == parent || weight(leaf) <= sums[branch]) {
+                (of_leaf[leaf], sums[parent]) = (parent as u32, sums[parent] + weight(leaf));
+                leaf += 1;
+            } else {
+                (of_branch[branch], sums[parent]) = (parent as u32, sums[parent] + sums[branch]);
+                branch += 1;
+            }
         }
-        weights.push(sum);
     }
-    let mut depths = vec![0; parents.len()];
-    for node in (0..parents.len() - 1).rev() {
-        depths[node] = depths[parents[node]] + 1;
+    for branch in (0..leaves - 2).rev() {
+        of_branch[branch] = of_branch[of_branch[branch] as usize] + 1;
     }
-    depths.truncate(leaves);
-    depths
+    for own in &mut of_leaf[..leaves] {
+        *own = of_branch[*own as usize] + 1;
+    }
+    of_leaf
 }
 
 fn canonical<const N: usize>(lengths: [u32; N]) -> [Bits; N] {

@@ -4,17 +4,19 @@
 //! difference is reduced to one byte, so that one comparison covers many cells and one hash several.
 
 use std::hint::select_unpredictable;
-use std::ops::Range;
 
 use wide::{CmpEq, i8x16};
 
 use super::symbols::{FURTHEST, LONGEST};
+use crate::simd::array_of;
 
 /// Positions are 16 bits wide, and so need no bounds check.
 const MOST_CELLS: usize = 1 << 16;
-/// Of half a block.
-const MOST_TOKENS: usize = MOST_CELLS / 2;
-const HASH_BITS: u32 = 12;
+/// Each token must wait for the one before it, so a block is matched in this many parts, in turns.
+const PARTS: usize = 4;
+/// Of one part.
+const MOST_TOKENS: usize = MOST_CELLS / PARTS;
+const HASH_BITS: u32 = 11;
 /// Cells compared at once.
 const WIDTH: usize = 16;
 /// Stands for a difference that has no byte.
@@ -35,7 +37,7 @@ pub struct Matcher {
     text: Box<Text>,
     /// The same with another byte for large differences, so that no match includes one.
     earlier: Box<Text>,
-    tokens: Box<[[Token; MOST_TOKENS]; 2]>,
+    tokens: Box<[[Token; MOST_TOKENS]; PARTS]>,
 }
 
 /// Where each run of four cells, and each single cell, last began a token.
@@ -49,13 +51,18 @@ impl Matcher {
         Self {
             text: Box::new([0; _]),
             earlier: Box::new([0; _]),
-            tokens: Box::new([[Token::default(); _]; 2]),
+            tokens: Box::new([[Token::default(); _]; _]),
         }
     }
 
-    /// The tokens of each half of a block of rows. Most differences should end in `ZEROS` zero bits.
+    /// The tokens of each part of a block of rows. Most differences should end in `ZEROS` zero bits.
+    /// Those that have no byte are put in `large`, in order.
     #[inline(always)]
-    pub fn tokens<const ZEROS: u32>(&mut self, differences: &[u32]) -> [&[Token]; 2] {
+    pub fn tokens<const ZEROS: u32>(
+        &mut self,
+        differences: &[u32],
+        large: &mut Vec<u32>,
+    ) -> [&[Token]; PARTS] {
         let bytes = self.text.iter_mut().zip(self.earlier.iter_mut());
         for ((byte, earlier), &difference) in bytes.zip(differences) {
             let units = difference as i32 >> ZEROS;
@@ -63,51 +70,50 @@ impl Matcher {
             *byte = if is_small { units as u8 } else { LARGE };
             *earlier = if is_small { units as u8 } else { LARGE + 1 };
         }
-        // No match may run on past the end of its half.
-        let (middle, end) = (differences.len() / 2, differences.len());
-        (self.text[middle], self.text[end]) = (LARGE, LARGE);
+        let cut = |part: usize| part * differences.len() / PARTS;
+        // The first cell can have no match, and none may run on past the end of its part.
+        for part in 0..=PARTS {
+            self.text[cut(part)] = LARGE;
+        }
+        large.clear();
+        for first in (0..differences.len()).step_by(WIDTH) {
+            let mut found = equal(cells(&self.text, first), [LARGE; WIDTH]);
+            while found != 0 {
+                large.extend(differences.get(first + found.trailing_zeros() as usize));
+                found &= found - 1;
+            }
+        }
 
-        // Each token must wait for the one before it, so the two halves are matched in turns.
         let texts = [&*self.text, &*self.earlier];
-        let (mut upper, mut lower) = (Recent::new(), Recent::new());
-        let [of_upper, of_lower] = &mut *self.tokens;
-        let (mut in_upper, mut in_lower, mut turns) = (0, middle, 0);
-        while in_upper < middle && in_lower < end {
-            in_upper += upper.token_at(in_upper, texts, &mut of_upper[turns % MOST_TOKENS]);
-            in_lower += lower.token_at(in_lower, texts, &mut of_lower[turns % MOST_TOKENS]);
+        let mut recent = [const { Recent::NEW }; PARTS];
+        let [mut at, ends]: [[usize; PARTS]; 2] = [array_of(cut), array_of(|part| cut(part + 1))];
+        let mut turns = 0;
+        while (0..PARTS).all(|part| at[part] < ends[part]) {
+            // Written out, since a loop would keep the positions out of the registers.
+            let ([a, b, c, d], [of_a, of_b, of_c, of_d]) = (&mut recent, &mut *self.tokens);
+            at[0] += a.token_at(at[0], texts, &mut of_a[turns % MOST_TOKENS]);
+            at[1] += b.token_at(at[1], texts, &mut of_b[turns % MOST_TOKENS]);
+            at[2] += c.token_at(at[2], texts, &mut of_c[turns % MOST_TOKENS]);
+            at[3] += d.token_at(at[3], texts, &mut of_d[turns % MOST_TOKENS]);
             turns += 1;
         }
-        [
-            upper.finish(in_upper..middle, texts, of_upper, turns),
-            lower.finish(in_lower..end, texts, of_lower, turns),
-        ]
+        let mut counts = [turns; PARTS];
+        for part in 0..PARTS {
+            while at[part] < ends[part] {
+                let token = &mut self.tokens[part][counts[part]];
+                at[part] += recent[part].token_at(at[part], texts, token);
+                counts[part] += 1;
+            }
+        }
+        array_of(|part| &self.tokens[part][..counts[part]])
     }
 }
 
 impl Recent {
-    #[inline(always)]
-    fn new() -> Self {
-        Self {
-            runs: [0; _],
-            cells: [0; _],
-        }
-    }
-
-    /// Adds the tokens of the `rest` of a half after its first `count`, and gives them all.
-    #[inline(always)]
-    fn finish<'a>(
-        &mut self,
-        mut rest: Range<usize>,
-        texts: [&Text; 2],
-        tokens: &'a mut [Token],
-        mut count: usize,
-    ) -> &'a [Token] {
-        while !rest.is_empty() {
-            rest.start += self.token_at(rest.start, texts, &mut tokens[count]);
-            count += 1;
-        }
-        &tokens[..count]
-    }
+    const NEW: Self = Self {
+        runs: [0; _],
+        cells: [0; _],
+    };
 
     /// Gives the number of cells that it covers. Its choices are made without branches, which the
     /// processor could not predict.
@@ -118,18 +124,18 @@ impl Recent {
         let hash = next.wrapping_mul(0x9e37_79b1) >> (32 - HASH_BITS);
         let like = std::mem::replace(&mut self.runs[hash as usize], at);
         let same = std::mem::replace(&mut self.cells[usize::from(next as u8)], at);
-        let is_near = |from: u16| usize::from(at.wrapping_sub(from).wrapping_sub(1)) < FURTHEST - 1;
+        // Any cell within reach will do in place of one that is not, since the match is checked.
+        let before = at.wrapping_sub(1);
+        let in_reach = |from: u16| before.wrapping_sub(before.wrapping_sub(from) % FURTHEST as u16);
+        let (like, same) = (in_reach(like), in_reach(same));
         let first_two = u16::from_le_bytes(cells(earlier, like.into()));
-        let from = select_unpredictable(is_near(like), like, same);
-        let from = select_unpredictable(first_two == next as u16, from, same);
+        let from = select_unpredictable(first_two == next as u16, like, same);
 
         let common = |skipped: usize| {
             let (at, from) = (usize::from(at) + skipped, usize::from(from) + skipped);
-            let own = i8x16::from(cells(text, at).map(|byte| byte as i8));
-            let other = i8x16::from(cells(earlier, from).map(|byte| byte as i8));
-            (own.cmp_eq(other).move_mask() as u32).trailing_ones() as usize
+            equal(cells(text, at), cells(earlier, from)).trailing_ones() as usize
         };
-        let mut length = select_unpredictable(is_near(from), common(0), 0);
+        let mut length = common(0);
         if length == WIDTH {
             for skipped in (WIDTH..LONGEST).step_by(WIDTH) {
                 length += common(skipped);
@@ -149,4 +155,11 @@ impl Recent {
 #[inline(always)]
 fn cells<const N: usize>(text: &Text, at: usize) -> [u8; N] {
     text[at..].first_chunk().copied().unwrap_or([LARGE; N])
+}
+
+/// A bit for each pair of bytes, the first in the lowest place.
+#[inline(always)]
+fn equal(a: [u8; WIDTH], b: [u8; WIDTH]) -> u32 {
+    let (a, b): (i8x16, i8x16) = (bytemuck::cast(a), bytemuck::cast(b));
+    a.cmp_eq(b).move_mask() as u32
 }

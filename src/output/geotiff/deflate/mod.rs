@@ -7,7 +7,9 @@ mod symbols;
 
 use huffman::{BitWriter, Bits, PackedBits};
 use lz77::{LARGE, Matcher, Token};
-use symbols::{DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FURTHEST, LITERALS_AND_LENGTHS, LONGEST};
+use symbols::{
+    ByDistance, DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, LITERALS_AND_LENGTHS, LONGEST,
+};
 
 /// One less than the format allows, so that a cell's four codes fit in one write.
 const LONGEST_CODE: u32 = 14;
@@ -21,7 +23,7 @@ pub struct Compressor<const ZEROS: u32> {
     matcher: Matcher,
     /// The differences that have no byte, in order.
     large: Vec<u32>,
-    of_distance: Box<[PackedBits; FURTHEST]>,
+    of_distance: Box<ByDistance<PackedBits>>,
     bytes: Vec<u8>,
 }
 
@@ -38,17 +40,12 @@ impl<const ZEROS: u32> Compressor<ZEROS> {
     /// A zlib stream of up to 65,536 `differences`, as little-endian bytes.
     #[inline(always)]
     pub fn compress(&mut self, differences: &[u32]) -> &[u8] {
-        let parts = self.matcher.tokens::<ZEROS>(differences);
-        let (mut kinds, mut of_distance, mut at) = ([0; KINDS], [0; 32], 0);
-        self.large.clear();
+        let parts = self.matcher.tokens::<ZEROS>(differences, &mut self.large);
+        let (mut kinds, mut of_distance) = ([0; KINDS], [0; 32]);
         for tokens in parts {
             for &token in tokens {
                 kinds[kind(token)] += 1;
                 of_distance[distance_symbol(token)] += 1;
-                if token.kind == u16::from(LARGE) {
-                    self.large.push(differences[at]);
-                }
-                at += usize::from(token.kind.max(257)) - 256;
             }
         }
         let literals = huffman::codes(Self::literal_counts(&kinds, &self.large), LONGEST_CODE);
@@ -88,7 +85,7 @@ impl<const ZEROS: u32> Compressor<ZEROS> {
                     out.write(spelled(large.next().copied().unwrap_or_default()));
                     continue;
                 }
-                let distance = of_distance[usize::from(token.distance) % FURTHEST];
+                let distance = of_distance[usize::from(token.distance)];
                 out.write(of_kind[kind(token)].then(distance.bits()));
             }
         }
@@ -107,7 +104,7 @@ impl<const ZEROS: u32> Compressor<ZEROS> {
 
     fn literal_counts(kinds: &[u32; KINDS], large: &[u32]) -> [u32; LITERALS_AND_LENGTHS] {
         let mut counts = [0; LITERALS_AND_LENGTHS];
-        let small = (0..256).filter(|&byte| byte != usize::from(LARGE));
+        let small = (0..256).filter(|&byte| kinds[byte] > 0 && byte != usize::from(LARGE));
         let small = small.map(|byte| (Self::difference(byte), kinds[byte]));
         for (difference, count) in small.chain(large.iter().map(|&difference| (difference, 1))) {
             for byte in difference.to_le_bytes() {
@@ -130,7 +127,7 @@ fn kind(token: Token) -> usize {
 
 #[inline(always)]
 fn distance_symbol(token: Token) -> usize {
-    usize::from(DISTANCE_SYMBOLS[usize::from(token.distance) % FURTHEST]) % 32
+    usize::from(DISTANCE_SYMBOLS[usize::from(token.distance)]) % 32
 }
 
 /// Opens a last block with codes of its own, and gives their lengths (section 3.2.7).
@@ -215,6 +212,19 @@ mod tests {
             let cells = Vec::from_iter(Vec::from_iter(small).into_iter().cycle().take(40_000));
             let size = round_trip(compressor, &cells);
             assert!(period > 257 || size < 8000, "{period}: {size}");
+        }
+    }
+
+    #[test]
+    fn a_match_that_is_out_of_reach_is_not_used() {
+        let compressor = &mut Compressor::new();
+        let phrase = [3, 1, 4, 1, 5, 9, 2, 6].map(|units| units << 13);
+        for distance in [8191, 8192, 8193, 16_000] {
+            let mut cells = vec![0; 1 << 16];
+            for at in [1, 1 + distance] {
+                cells[at..][..phrase.len()].copy_from_slice(&phrase);
+            }
+            round_trip(compressor, &cells);
         }
     }
 
