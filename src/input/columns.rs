@@ -58,7 +58,9 @@ pub fn is_known(header: &str, roles: &[Role], names: &Names) -> bool {
     let is_named =
         |name: &String| name == header || (!forms[0].is_empty() && simplify(name) == forms[0]);
     let is_usual = |role: &Role| forms.iter().any(|form| is_among(form, role.usual));
-    names.values().any(is_named) || roles.iter().any(is_usual)
+    // Most cells that are asked about are numbers, which need no search.
+    let has_letter = forms.iter().any(|form| form.contains(char::is_alphabetic));
+    names.values().any(is_named) || has_letter && roles.iter().any(is_usual)
 }
 
 /// The first column called `name`, exactly or else but for case, accents and punctuation.

@@ -1,5 +1,6 @@
 //! What `run.json` says of a run.
 
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::manifest::Record;
@@ -54,9 +55,9 @@ fn hash_of_counts(survey: &Survey, week: usize) -> String {
 fn mapped_weeks(settings: &Settings, study: &Study) -> Value {
     let (survey, horizon) = (&study.survey, &study.horizon);
     let weeks = horizon.first_of_latest(settings.last_weeks)..horizon.weeks.len();
-    weeks
-        .map(|week| (survey.week(week).to_string(), hash_of_counts(survey, week)))
-        .collect()
+    let hashed = |week| (survey.week(week).to_string(), hash_of_counts(survey, week));
+    let hashes: Vec<_> = weeks.into_par_iter().map(hashed).collect();
+    hashes.into_iter().collect()
 }
 
 /// A warning of kept maps whose week's counts have changed since they were made.
