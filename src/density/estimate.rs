@@ -158,7 +158,7 @@ impl ChosenSmoothing {
         let step = full.len().div_ceil(TUNING_WEEKS).max(1);
         // Imputed counts are included. Otherwise a week of one uniform district would choose so much
         // shrinkage that it flattens all the others.
-        let sets: Vec<_> = (full.into_iter().step_by(step))
+        let sets: Vec<_> = (full.into_par_iter().step_by(step))
             .map(|week| (winsorised(samples(*week), &neighbours), traps(week)))
             .collect();
         let [_, for_weeks] = bandwidth::candidates(method.fixed_radius_m());
@@ -173,7 +173,7 @@ impl ChosenSmoothing {
             kriging: levels.kriging.clone(),
             weekly,
             leave_one_out_r2: levels.leave_one_out_r2(),
-            partly_expected_weeks: weeks.iter().filter(is_partly_imputed).count(),
+            partly_expected_weeks: weeks.par_iter().filter(is_partly_imputed).count(),
             levels,
             neighbours,
             week_levels,
@@ -190,8 +190,8 @@ impl ChosenSmoothing {
         let level = self.week_levels[week];
         let samples = imputation::completed_week(survey, effects, &self.neighbours, week, level);
         let samples = winsorised(samples, &self.neighbours);
-        let near = self.neighbours.around(&samples, &self.weekly);
-        NadarayaWatson::new(&samples, &near, &self.weekly).surface(grid)
+        let radii = |smoother| self.neighbours.radii(&samples, smoother);
+        NadarayaWatson::with_radii(&samples, &self.weekly, radii).surface(grid)
     }
 }
 

@@ -30,11 +30,17 @@ struct Kernels<'a> {
 
 impl<'a> NadarayaWatson<'a> {
     pub fn new(samples: &'a [Sample], near: &[NearSamples], smoothing: &'a Smoothing) -> Self {
+        Self::with_radii(samples, smoothing, |smoother| smoother.radii(near))
+    }
+
+    /// `radii` gives each sample's under a smoother.
+    pub fn with_radii(
+        samples: &'a [Sample],
+        smoothing: &'a Smoothing,
+        radii: impl Fn(Smoother) -> Vec<f64>,
+    ) -> Self {
         let kernels = |smoothers: &'a [Smoother]| Kernels {
-            radii: near
-                .iter()
-                .map(|near| smoothers[0].radius.given(&near.distances))
-                .collect(),
+            radii: radii(smoothers[0]),
             smoothers,
         };
         let scale = |all: &'a Vec<Smoother>| {
@@ -230,7 +236,14 @@ mod tests {
 
     #[test]
     fn lattices_keep_within_a_third_of_a_percent_of_the_formula() {
-        for prior_weights in [[2.0, 0.1], [2.0, 1.0], [8.0, 10.0], [128.0, 100.0]] {
+        for prior_weights in [
+            [2.0, 0.1],
+            [2.0, 1.0],
+            [2.0, 100.0],
+            [8.0, 10.0],
+            [25.0, 25.0],
+            [128.0, 100.0],
+        ] {
             let (samples, smoothing, grid) = town(prior_weights);
             let estimator = NadarayaWatson::new(
                 &samples,

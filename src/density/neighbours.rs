@@ -3,7 +3,7 @@
 use geo_types::Coord;
 
 use super::kernel::Sample;
-use super::smoother::{LARGEST_RADIUS_M, Radius, Smoothing};
+use super::smoother::{LARGEST_RADIUS_M, Radius, Smoother, Smoothing};
 use crate::domain::{Neighbours, Survey};
 
 /// The neighbours kept for each trap: enough for the mean map's widest kernels, and for a week's when half of the traps are read.
@@ -18,6 +18,13 @@ pub struct NearSamples {
     pub others: Vec<usize>,
     /// To each of those, in increasing order.
     pub distances: Vec<f64>,
+}
+
+impl Smoother {
+    /// Of each sample's kernel.
+    pub fn radii(self, near: &[NearSamples]) -> Vec<f64> {
+        Vec::from_iter(near.iter().map(|near| self.radius.given(&near.distances)))
+    }
 }
 
 impl NeighbourLists {
@@ -49,6 +56,21 @@ impl NeighbourLists {
         self.0[trap].iter().map(|&other| other as usize)
     }
 
+    /// Each sample's kernel radius under that `smoother`.
+    pub fn radii(&self, samples: &[Sample], smoother: Smoother) -> Vec<f64> {
+        let mut sample_of = vec![None; self.0.len()];
+        for sample in samples {
+            sample_of[sample.trap] = Some(sample);
+        }
+        let from_list = |own: &Sample| {
+            let mut others = self.nearest(own.trap).filter_map(|trap| sample_of[trap]);
+            let last = others.nth(smoother.radius.neighbours().checked_sub(1)?)?;
+            Some(Radius::Neighbours(1).given(&[distance(own, last)]))
+        };
+        let listed: Option<Vec<f64>> = samples.iter().map(from_list).collect();
+        listed.unwrap_or_else(|| smoother.radii(&self.around(samples, &vec![vec![smoother]])))
+    }
+
     pub fn around(&self, samples: &[Sample], smoothing: &Smoothing) -> Vec<NearSamples> {
         let radii = || smoothing.iter().flatten().map(|smoother| smoother.radius);
         let count = radii().map(Radius::neighbours).max().unwrap_or(0) + 1;
@@ -60,11 +82,6 @@ impl NeighbourLists {
         for (index, sample) in samples.iter().enumerate() {
             sample_of[sample.trap] = Some(index);
         }
-        let apart = |a: usize, b: usize| {
-            let Coord { x, y } = samples[a].position - samples[b].position;
-            (x * x + y * y).sqrt()
-        };
-
         let from_list = |own: usize| {
             let mut near = NearSamples {
                 others: Vec::with_capacity(count),
@@ -74,7 +91,7 @@ impl NeighbourLists {
                 .nearest(samples[own].trap)
                 .filter_map(|trap| sample_of[trap])
             {
-                let distance = apart(own, other);
+                let distance = distance(&samples[own], &samples[other]);
                 near.others.push(other);
                 near.distances.push(distance);
                 if near.others.len() >= count && distance >= least_m
@@ -115,6 +132,11 @@ impl NeighbourLists {
     }
 }
 
+fn distance(a: &Sample, b: &Sample) -> f64 {
+    let Coord { x, y } = a.position - b.position;
+    (x * x + y * y).sqrt()
+}
+
 #[cfg(test)]
 impl NeighbourLists {
     pub fn new(traps: &[Coord]) -> Self {
@@ -140,7 +162,6 @@ pub fn of_all(samples: &[Sample], smoothing: &Smoothing) -> Vec<NearSamples> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::density::smoother::Smoother;
     use crate::domain::fixtures::scatter;
 
     #[test]
@@ -162,14 +183,13 @@ mod tests {
                 trap,
             };
             let samples: Vec<_> = (0..traps.len()).step_by(every).map(sample).collect();
-            let found = neighbours.around(
-                &samples,
-                &vec![vec![Smoother {
-                    radius,
-                    prior_weight: 1.0,
-                    share: 1.0,
-                }]],
-            );
+            let smoother = Smoother {
+                radius,
+                prior_weight: 1.0,
+                share: 1.0,
+            };
+            let found = neighbours.around(&samples, &vec![vec![smoother]]);
+            assert_eq!(neighbours.radii(&samples, smoother), smoother.radii(&found));
             for (own, near) in samples.iter().zip(found) {
                 let apart = |other: &Sample| {
                     (other.position - own.position)
