@@ -145,8 +145,8 @@ impl Mask<'_> {
         let (owners, near) = (owners.chunks(columns), near.chunks(columns));
         for (row, (owners, near)) in owners.zip(near).enumerate() {
             let mut start = 0;
-            for owned in owners.chunk_by(|a, b| a == b) {
-                for alike in near[start..start + owned.len()].chunk_by(|a, b| a == b) {
+            for owned in equal_runs(owners) {
+                for alike in equal_runs(&near[start..start + owned.len()]) {
                     let columns = start..start + alike.len();
                     start = columns.end;
                     let owner = tracts.get(owned[0] as usize).copied();
@@ -230,6 +230,17 @@ fn tighten(window: Window, tiles: &[Tile]) -> Option<Window> {
         north: window.north - top as i64,
         columns: right - left,
         rows: bottom - top,
+    })
+}
+
+/// Like `chunk_by` with equality, but it compares sixteen values at once.
+fn equal_runs<T: Copy + Eq>(mut values: &[T]) -> impl Iterator<Item = &[T]> {
+    std::iter::from_fn(move || {
+        let first = *values.first()?;
+        let chunks = values.as_chunks::<16>().0.iter();
+        let whole = 16 * chunks.take_while(|&&chunk| chunk == [first; 16]).count();
+        let rest = values[whole..].iter().take_while(|&&value| value == first);
+        values.split_off(..whole + rest.count())
     })
 }
 

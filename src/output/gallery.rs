@@ -23,8 +23,9 @@ pub struct Thumbnail {
     pub(super) panes: Vec<Pane>,
     /// Of all the panes.
     pub(super) bounds: Rect,
-    /// `(pixel, cell)`, in order of cell. Pixels are counted through one pane after another.
-    cells: Vec<(usize, usize)>,
+    /// `(pixel, cell)`, in order of cell. Pixels are counted through one pane after another. A grid has too
+    /// few tiles for either to pass 32 bits.
+    cells: Vec<(u32, u32)>,
 }
 
 /// The pixels that show one part of the survey.
@@ -110,7 +111,7 @@ impl Thumbnail {
             let found = (first..)
                 .zip(nearest)
                 .filter(|(_, (away, _))| *away != usize::MAX);
-            cells.extend(found.map(|(pixel, (_, cell))| (pixel, cell)));
+            cells.extend(found.map(|(pixel, (_, cell))| (pixel as u32, cell as u32)));
             let corner = Coord::from((part.bounds.min().x, part.bounds.max().y));
             let size = Coord::from((columns as f64, -(rows as f64))) * (step as f64 * cell_m);
             panes.push(Pane {
@@ -143,11 +144,13 @@ impl Thumbnail {
     /// Adds to `copy` what it shows of `values`, the cells from `first` on. Half floats have the ten
     /// bits that rounded maps keep.
     pub fn take(&self, first: usize, values: &[f32], copy: &mut Vec<f16>) {
-        let [from, to] = [first, first + values.len()]
-            .map(|end| self.cells.partition_point(|&(_, cell)| cell < end));
+        let [from, to] = [first, first + values.len()].map(|end| {
+            self.cells
+                .partition_point(|&(_, cell)| (cell as usize) < end)
+        });
         let shown: Vec<f32> = self.cells[from..to]
             .iter()
-            .map(|&(_, cell)| values[cell - first].clamp(0.0, f16::MAX.into()))
+            .map(|&(_, cell)| values[cell as usize - first].clamp(0.0, f16::MAX.into()))
             .collect();
         copy.extend(Vec::<f16>::from_f32_slice(&shown));
     }
@@ -183,7 +186,7 @@ impl Gallery {
         }
         let mut pixels = vec![0; self.thumbnail.panes.last()?.pixels.end];
         for (&(pixel, _), value) in self.thumbnail.cells.iter().zip(values) {
-            pixels[pixel] = classes[usize::from(value.to_bits())];
+            pixels[pixel as usize] = classes[usize::from(value.to_bits())];
         }
         Some(pixels)
     }
@@ -212,7 +215,7 @@ mod tests {
         let shown: BTreeMap<_, _> = thumbnail
             .cells
             .iter()
-            .map(|&(pixel, cell)| (pixel, places[cell]))
+            .map(|&(pixel, cell)| (pixel as usize, places[cell as usize]))
             .collect();
         let expected = (0..1100).map(|p| (p, ((p / 100 * 3 + 1).min(30), p % 100 * 3 + 1)));
         assert!(shown.into_iter().eq(expected));
@@ -234,8 +237,8 @@ mod tests {
             .collect();
         assert_eq!(sizes, [(300, 50), (20, 10)]);
         let pixel_of = |(row, column): (usize, usize)| match column {
-            0..300 => row * 300 + column,
-            _ => 300 * 50 + (row - 40) * 20 + column - 9000,
+            0..300 => (row * 300 + column) as u32,
+            _ => (300 * 50 + (row - 40) * 20 + column - 9000) as u32,
         };
         assert!(
             thumbnail

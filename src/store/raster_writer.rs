@@ -53,11 +53,15 @@ impl<'a> RasterWriter<'a> {
             folder.needs_room((cells * LEAST_BYTES_PER_CELL) as u64)?;
         }
         let shared = format!("{} {crs_wkt} {storage:?} {:?}", build_id(), study.catch);
-        let thumbnail = Thumbnail::new(grid, &study.survey);
+        let survey = &study.survey;
+        let (encoder, thumbnail) = rayon::join(
+            || GeoTiffEncoder::new(grid, &crs_wkt, storage),
+            || Thumbnail::new(grid, survey),
+        );
         Ok(Self {
             folder,
             cache_key: thumbnail.added_to(grid.cache_key().with_text(shared)),
-            encoder: GeoTiffEncoder::new(grid, &study.crs, storage)?,
+            encoder: encoder?,
             thumbnail,
             catch: study.catch,
             force,

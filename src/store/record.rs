@@ -49,7 +49,7 @@ pub fn is_alike(run: &Value, settings: &Settings, study: &Study) -> bool {
 fn hash_of_counts(survey: &Survey, week: usize) -> String {
     let readings = survey.readings_in(week).iter();
     let counts = Vec::from_iter(readings.map(|r| (&survey.traps[r.trap].id, r.weekly_eggs())));
-    Intake::hash(json!(counts).to_string().as_bytes())[..8].to_owned()
+    Intake::hash(&serde_json::to_vec(&counts).unwrap_or_default())[..8].to_owned()
 }
 
 fn mapped_weeks(settings: &Settings, study: &Study) -> Value {

@@ -90,7 +90,11 @@ impl AgentResults<'_> {
             rounding: false,
             cog: false,
         };
-        let encoder = GeoTiffEncoder::new(&self.experiment.world.stratum.grid, self.crs, storage)?;
+        let encoder = GeoTiffEncoder::new(
+            &self.experiment.world.stratum.grid,
+            &self.crs.wkt()?,
+            storage,
+        )?;
         let caption = Caption {
             description: "Adult females, mean over days and replications".into(),
             unit: UNIT.into(),

@@ -127,7 +127,7 @@ fn layers(setup: &Setup, outcome: &Outcome, treatments: &[Treatment]) -> [Styled
 /// Both scenarios' maps have one colour scale, so that they can be compared.
 fn maps(setup: &Setup, model: &Model, outcome: &Outcome, folder: &ResultFolder) -> Result<()> {
     let (study, words, files) = (&setup.study, &setup.words, &folder.files);
-    let encoder = GeoTiffEncoder::new(&study.grid, &study.crs, setup.settings.storage)?;
+    let encoder = GeoTiffEncoder::new(&study.grid, &study.crs.wkt()?, setup.settings.storage)?;
     let traps = study.survey.traps_in_service();
     let of_week = |week| {
         traps

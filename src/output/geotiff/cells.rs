@@ -10,8 +10,11 @@ pub const NODATA: f32 = -9999.0;
 pub const DROPPED_BITS: u32 = 13;
 /// An overview at half the size would add a quarter to every write, and spare a reader little.
 const FIRST_FACTOR: usize = 4;
-/// The side of an overview's blocks. Small ones keep the land between two towns out of them too.
-pub const SMALL: usize = TILE / FIRST_FACTOR;
+/// The side of an overview's blocks. Small ones keep the land between two towns out of them too, but
+/// each needs codes of its own.
+pub const SMALL: usize = TILE / 2;
+/// The side of one of the raster's blocks, in the first overview.
+const SHRUNK: usize = TILE / FIRST_FACTOR;
 
 #[inline(always)]
 pub fn round(values: &mut [f32]) {
@@ -41,17 +44,24 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// Says whether any of the `values` is NaN. Those are left out.
     #[inline(always)]
-    pub fn add(&mut self, values: &[f32]) {
-        // Not `any`, whose early exit would keep the loop from being vectorised.
-        let has_gaps = values.iter().fold(false, |found, v| found | v.is_nan());
-        let without_gaps = || Vec::from_iter(values.iter().copied().filter(|v| !v.is_nan()));
-        let kept = has_gaps.then(without_gaps);
-        let values = kept.as_deref().unwrap_or(values);
+    pub fn add(&mut self, values: &[f32]) -> bool {
+        let has_gaps = !self.add_unless_gaps(values);
+        if has_gaps {
+            let kept = values.iter().copied().filter(|value| !value.is_nan());
+            self.add_unless_gaps(&Vec::from_iter(kept));
+        }
+        has_gaps
+    }
+
+    /// Says whether it added them.
+    #[inline(always)]
+    fn add_unless_gaps(&mut self, values: &[f32]) -> bool {
         let Some(&own_first) = values.first() else {
-            return;
+            return true;
         };
-        let first = *self.first.get_or_insert(own_first);
+        let first = self.first.unwrap_or(own_first);
 
         // In a fixed number of lanes, which vectorises and still sums alike on every processor.
         let (whole, rest) = values.as_chunks::<LANES>();
@@ -71,6 +81,10 @@ impl Statistics {
                 }
             }
         }
+        if sums.iter().any(|sum| sum.is_nan()) && values.iter().any(|value| value.is_nan()) {
+            return false;
+        }
+        self.first = Some(first);
         let (low, high) = self.ends.unwrap_or((first, first));
         self.ends = Some((
             least.into_iter().fold(low, f32::min),
@@ -79,6 +93,7 @@ impl Statistics {
         self.count += values.len();
         self.sum += sums.iter().sum::<f64>();
         self.squares += squares.iter().sum::<f64>();
+        true
     }
 
     /// By GDAL's names, for a raster of so many `cells`.
@@ -132,8 +147,10 @@ impl Overview {
 
     /// Adds one of the raster's blocks to the first overview.
     #[inline(always)]
-    pub fn add(&mut self, at: (usize, usize), block: &[f32]) {
-        let totals = self.block(at);
+    pub fn add(&mut self, (row, column): (usize, usize), block: &[f32]) {
+        let (top, left) = (row * SHRUNK, column * SHRUNK);
+        let totals = self.block((top / SMALL, left / SMALL));
+        let corner = top % SMALL * SMALL + left % SMALL;
         for (small_row, rows) in block.chunks_exact(FIRST_FACTOR * TILE).enumerate() {
             let (mut sums, mut counts) = ([0.0; TILE], [0.0; TILE]);
             for cells in rows.chunks_exact(TILE) {
@@ -143,7 +160,7 @@ impl Overview {
                 }
             }
             for (totals, columns) in totals.iter_mut().zip([&sums, &counts]) {
-                let pixels = totals[small_row * SMALL..][..SMALL].iter_mut();
+                let pixels = totals[corner + small_row * SMALL..][..SHRUNK].iter_mut();
                 for (pixel, [a, b, c, d]) in pixels.zip(columns.as_chunks::<FIRST_FACTOR>().0) {
                     *pixel = (a + b) + (c + d);
                 }
@@ -211,8 +228,8 @@ mod tests {
         let mut statistics = Statistics::default();
         statistics.add(&[f32::NAN; 3]);
         assert!(statistics.named(8.0).is_none());
-        statistics.add(&[4.0, f32::NAN, 2.0]);
-        statistics.add(&[4.0, 4.0, 5.0, 5.0, 7.0, 9.0]);
+        assert!(statistics.add(&[4.0, f32::NAN, 2.0]));
+        assert!(!statistics.add(&[4.0, 4.0, 5.0, 5.0, 7.0, 9.0]));
         assert_eq!(
             statistics.named(16.0).unwrap().map(|(_, value)| value),
             [2.0, 9.0, 5.0, 2.0, 50.0]

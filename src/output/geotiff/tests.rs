@@ -47,7 +47,8 @@ fn write(path: &std::path::Path, rounding: bool) -> Vec<f32> {
     };
     let mut values = Vec::from_iter(grid.cells().map(value));
     let cog = false;
-    let encoder = GeoTiffEncoder::new(&grid, &crs, Storage { rounding, cog }).unwrap();
+    let encoder =
+        GeoTiffEncoder::new(&grid, &crs.wkt().unwrap(), Storage { rounding, cog }).unwrap();
     let caption = Caption {
         description: TEXT.into(),
         unit: "eggs".into(),

@@ -11,15 +11,15 @@ use tiff::encoder::TiffEncoder;
 use tiff::tags::Tag;
 
 use super::caption::Caption;
-use super::cells::{self, DROPPED_BITS, NODATA, Overview, SMALL, Statistics};
+use super::cells::{self, DROPPED_BITS, Overview, SMALL, Statistics};
 use super::deflate::Compressor;
 use super::georeference;
 use super::image::{Field, Image, Shape};
 use crate::config::Storage;
 use crate::domain::{Fill, Grid, TILE};
 use crate::error::{Error, Result};
-use crate::gis::{self, Crs, gdal_errors};
-use crate::simd::vectorised;
+use crate::gis::{self, gdal_errors};
+use crate::simd::{LANES, Vectors, lanes, one_turn_at_a_time, vectorised};
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
@@ -33,10 +33,10 @@ pub struct GeoTiffEncoder<'a> {
 }
 
 impl<'a> GeoTiffEncoder<'a> {
-    pub fn new(grid: &'a Grid, crs: &Crs, storage: Storage) -> Result<Self> {
+    pub fn new(grid: &'a Grid, crs_wkt: &str, storage: Storage) -> Result<Self> {
         Ok(Self {
             grid,
-            georeference: georeference::fields(grid.window, &crs.wkt()?).map_err(Error::System)?,
+            georeference: georeference::fields(grid.window, crs_wkt).map_err(Error::System)?,
             storage,
         })
     }
@@ -91,28 +91,39 @@ impl<'a> GeoTiffEncoder<'a> {
         };
         let factors = Overview::factors(columns.max(rows));
         let (mut statistics, mut overview) = (Statistics::default(), Overview::default());
-        let (mut values, mut block) = (vec![0.0; TILE * TILE], vec![NODATA; TILE * TILE]);
-        let mut tiles = TileEncoder::new();
+        let (mut values, mut block) = (block_of_cells(), block_of_cells());
+        let (values, block) = (values.as_flattened_mut(), block.as_flattened_mut());
+        let mut compressor = Compressor::new();
 
         let mut image = Image::new(&mut file, shape(1, TILE))?;
         for (tile, part) in self.grid.parts() {
             let values = &mut values[..part.len()];
             fill(tile, part.start, values);
-            vectorised(
+            let has_gaps = vectorised(
                 #[inline(always)]
                 || {
                     if self.storage.rounding {
                         cells::round(values);
                     }
-                    statistics.add(values);
-                    cells::lay_out(tile, values, &mut block);
-                    if !factors.is_empty() {
-                        overview.add(tile.block, &block);
-                    }
+                    statistics.add(values)
                 },
             );
             seen(part.start, values);
-            image.add_tile(tile.block, tiles.encode(&block, TILE))?;
+            // A full tile's cells are a block already, and so only one need stay in the processor's cache.
+            let is_laid_out = values.len() == block.len() && !has_gaps;
+            vectorised(
+                #[inline(always)]
+                || {
+                    if !is_laid_out {
+                        cells::lay_out(tile, values, block);
+                    }
+                    if !factors.is_empty() {
+                        overview.add(tile.block, if is_laid_out { values } else { block });
+                    }
+                },
+            );
+            let block = if is_laid_out { values } else { &mut *block };
+            image.add_tile(tile.block, encode::<TILE>(&mut compressor, block))?;
         }
         let statistics = statistics.named(columns as f64 * rows as f64);
         let metadata = caption.gdal_metadata(statistics.as_ref().map_or(&[], |named| named));
@@ -127,7 +138,7 @@ impl<'a> GeoTiffEncoder<'a> {
                     #[inline(always)]
                     || overview.means(at, self.storage.rounding, means),
                 );
-                image.add_tile(at, tiles.encode(means, SMALL))?;
+                image.add_tile(at, encode::<SMALL>(&mut compressor, means))?;
             }
             image.finish([])?;
             overview = overview.halved();
@@ -158,40 +169,32 @@ impl<'a> GeoTiffEncoder<'a> {
     }
 }
 
-struct TileEncoder {
-    differences: Vec<u32>,
-    compressor: Compressor<DROPPED_BITS>,
+fn block_of_cells() -> Vectors {
+    Vectors::zeros(TILE * TILE / LANES)
 }
 
-impl TileEncoder {
-    fn new() -> Self {
-        Self {
-            differences: vec![0; TILE * TILE],
-            compressor: Compressor::new(),
-        }
-    }
-
-    /// By TIFF's horizontal predictor and DEFLATE. The block's rows have `side` cells.
-    fn encode(&mut self, block: &[f32], side: usize) -> &[u8] {
-        let (differences, compressor) =
-            (&mut self.differences[..block.len()], &mut self.compressor);
-        vectorised(
-            #[inline(always)]
-            move || {
-                for (row, cells) in differences
-                    .chunks_exact_mut(side)
-                    .zip(block.chunks_exact(side))
-                {
-                    row[0] = cells[0].to_bits();
-                    for ((difference, cell), west) in
-                        row[1..].iter_mut().zip(&cells[1..]).zip(cells)
-                    {
-                        *difference = cell.to_bits().wrapping_sub(west.to_bits());
-                    }
+/// By TIFF's horizontal predictor and DEFLATE. The block's rows have `SIDE` cells, and are overwritten.
+fn encode<'a, const SIDE: usize>(
+    compressor: &'a mut Compressor<DROPPED_BITS>,
+    block: &mut [f32],
+) -> &'a [u8] {
+    let block: &mut [u32] = bytemuck::cast_slice_mut(block);
+    vectorised(
+        #[inline(always)]
+        move || {
+            for row in block.as_chunks_mut::<SIDE>().0 {
+                // From the east, so that each cell's western neighbour is still as it was.
+                for first in (LANES..SIDE).step_by(LANES).rev() {
+                    one_turn_at_a_time();
+                    let own = lanes(|n| row[first + n].wrapping_sub(row[first + n - 1]));
+                    row[first..][..LANES].copy_from_slice(&own);
                 }
-                // Moved, so that the result may outlive this closure.
-                { compressor }.compress(differences)
-            },
-        )
-    }
+                let west = lanes(|n| n.checked_sub(1).map_or(0, |west| row[west]));
+                let own = lanes(|n| row[n].wrapping_sub(west[n]));
+                row[..LANES].copy_from_slice(&own);
+            }
+            // Moved, so that the result may outlive this closure.
+            { compressor }.compress(block)
+        },
+    )
 }
