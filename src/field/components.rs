@@ -21,13 +21,17 @@ use super::solver::Solver;
 use crate::simd::{LANES, Lanes, Vectors, lanes, vectorised};
 use crate::stats;
 
-/// Before the counts say otherwise, each lattice and the tract have these shares of a trap's variance, and
-/// the house has the rest. Hexagons mean nothing to a mosquito, and get a lattice's share.
-const LATTICE_SHARE: f64 = 0.06;
-const TRACT_SHARE: f64 = 0.3;
-/// The same for a place's weekly variance, as a share of its passing one. A house's own weekly variation
-/// is part of the counts' dispersion.
-const WEEKLY_SHARE: f64 = 0.3;
+/// Before the counts say otherwise, each lattice and the tract have these shares of a trap's `[lasting,
+/// passing]` variance, and the house has the rest. In large surveys most of what lasts belongs to the
+/// house, while neighbours rise and fall together.
+const LATTICE_SHARES: [f64; 2] = [0.06, 0.11];
+const TRACT_SHARES: [f64; 2] = [0.3, 0.2];
+/// Hexagons mean nothing to a mosquito. They have a lasting level only so that a lone trap counts in its
+/// hexagon's rank. Among many traps the lattices see to that, so this share is divided by their number.
+const HEXAGON_SHARE: f64 = 0.12;
+/// A place's weekly variance, as a share of its passing one. A house's own weekly variation is part of
+/// the counts' dispersion.
+const WEEKLY_SHARE: f64 = 0.2;
 /// ν in the formula above, near the prior's centre: for the house, the tract, and the lattices as a whole.
 const PRIOR_WEIGHT: f64 = 8.0;
 /// The same for each lattice about the mean of them all. A few hundred traps cannot tell one range from another.
@@ -61,7 +65,7 @@ pub fn estimate(
         .clamp(1, LONGEST_BLOCK_WEEKS.min(weeks));
     let (first, per_block) = (weeks % block, 1.0 / block as f64);
     let observed = in_blocks(observed, first..weeks, block);
-    let priors = priors(filter, has_tracts).map(|prior| ByTime {
+    let priors = priors(scales, filter, has_tracts).map(|prior| ByTime {
         weekly: prior.weekly * per_block,
         ..prior
     });
@@ -136,19 +140,24 @@ pub fn estimate(
     }
 }
 
-fn priors(filter: TrapFilter, has_tracts: bool) -> [ByTime; SCALES] {
-    let mut shares = [LATTICE_SHARE; SCALES];
-    shares[TRACT] = if has_tracts {
-        TRACT_SHARE
-    } else {
-        LATTICE_SHARE
+fn priors(scales: &Scales, filter: TrapFilter, has_tracts: bool) -> [ByTime; SCALES] {
+    let of_place = |[lasting, passing]: [f64; 2]| ByTime {
+        lasting: lasting * filter.lasting_variance,
+        passing: passing * filter.passing_variance,
+        weekly: passing * filter.passing_variance * WEEKLY_SHARE,
     };
-    shares[HOUSE] = 1.0 - shares[TRACT..].iter().sum::<f64>();
-    std::array::from_fn(|scale| ByTime {
-        lasting: shares[scale] * filter.lasting_variance,
-        passing: shares[scale] * filter.passing_variance,
-        weekly: shares[scale] * filter.passing_variance * WEEKLY_SHARE * f64::from(scale != HOUSE),
-    })
+    let mut priors = [of_place(LATTICE_SHARES); SCALES];
+    priors[TRACT] = of_place(match has_tracts {
+        true => TRACT_SHARES,
+        false => [HEXAGON_SHARE / scales.traps_per_tract(), 0.0],
+    });
+    let places: ByTime = priors[TRACT..].iter().copied().sum();
+    priors[HOUSE] = ByTime {
+        lasting: filter.lasting_variance - places.lasting,
+        passing: filter.passing_variance - places.passing,
+        weekly: 0.0,
+    };
+    priors
 }
 
 /// ν falls with the `excess` of a variance's logarithm over its prior's, which makes the prior a Student's

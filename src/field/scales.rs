@@ -8,6 +8,7 @@ use super::correlation::SparseCorrelation;
 use super::spline::{Basis, UNIT_VARIANCE};
 use crate::domain::Survey;
 use crate::simd::{Lanes, lanes, one_turn_at_a_time};
+use crate::stats;
 
 /// From a few houses to a whole town.
 pub const SPACINGS_M: [f64; 5] = [40.0, 120.0, 360.0, 1080.0, 3240.0];
@@ -51,6 +52,12 @@ impl Scales {
             groups,
             traps: positions.len(),
         }
+    }
+
+    /// How many traps the average trap's tract holds, that trap included.
+    pub fn traps_per_tract(&self) -> f64 {
+        let pairs: usize = self.groups.iter().map(|group| group.len().pow(2)).sum();
+        stats::ratio(pairs as f64, self.traps as f64).unwrap_or(1.0)
     }
 
     /// Adds to `sums` the traps' correlation matrix at `scale`, times `values`. Both have an element for
