@@ -285,9 +285,19 @@ fn interval_coverage(
         fits.zip(planted)
             .filter_map(|(fit, planted)| holds(&fit, planted))
     };
-    // The space-time model takes longer, so it gets fewer towns.
-    let towns = (0..if side == 3 { 150 } else { 30 } / if local { 3 } else { 1 }).into_par_iter();
-    let coverage = stats::mean(towns.flat_map_iter(of_town).collect::<Vec<_>>()).unwrap();
+    let towns = match side {
+        3 => 0..150,
+        // The space-time model takes longer, so it gets fewer of the large towns.
+        _ if local => 0..10,
+        _ => 0..30,
+    };
+    let coverage = stats::mean(
+        towns
+            .into_par_iter()
+            .flat_map_iter(of_town)
+            .collect::<Vec<_>>(),
+    )
+    .unwrap();
     println!("{model}, local {local}, {name}: {coverage:.3}");
     coverage
 }
@@ -313,13 +323,9 @@ fn the_space_time_models_intervals_hold_about_nine_in_ten_capacities() {
     let shrunk = KINDS.into_iter().filter(|kind| kind.0 != "not shrunk");
     for kind in shrunk {
         let coverage = interval_coverage(kind, (AUTO, true), Town::rainy_season);
-        // Known faults, stated in docs/accuracy.md: nine tracts say little of how houses differ.
-        let range = if kind.1 == 3 {
-            0.82..=0.98
-        } else {
-            0.85..=0.95
-        };
-        assert!(range.contains(&coverage), "{kind:?}: {coverage}");
+        // A known fault, stated in docs/accuracy.md: where houses do not differ, intervals are a little wide.
+        let most = if kind.0 == "equal houses" { 0.97 } else { 0.95 };
+        assert!((0.85..=most).contains(&coverage), "{kind:?}: {coverage}");
     }
 }
 

@@ -129,7 +129,7 @@ impl Evaluation<'_> {
         let model = SpaceTimeModel::fit(&read, &TrapWeekEffects::fit(&read), 0, has_tracts);
         let mut own = vec![f64::NAN; points.len()];
         for (trap, &index) in indices.iter().enumerate() {
-            own[index] = model.trap_next(trap);
+            own[index] = model.trap_next(trap).mean;
         }
         [
             own,

@@ -52,6 +52,12 @@ const TABLE_CELLS: usize = 60_000;
 const LONGEST_BLOCK_WEEKS: usize = 3;
 const MOST_SIMULATIONS: usize = 5;
 
+pub struct Components {
+    pub covariance: Covariance,
+    /// The sampling variance of the logarithm of the places' lasting variance over the houses'.
+    pub ratio_variance: f64,
+}
+
 /// `weeks` are those up to the last reading.
 pub fn estimate(
     scales: &Scales,
@@ -59,7 +65,7 @@ pub fn estimate(
     weeks: usize,
     filter: TrapFilter,
     has_tracts: bool,
-) -> Covariance {
+) -> Components {
     let block = (observed.values.nrows() * weeks)
         .div_ceil(TABLE_CELLS)
         .clamp(1, LONGEST_BLOCK_WEEKS.min(weeks));
@@ -82,6 +88,8 @@ pub fn estimate(
     let mut weights = vec![None; count + 1];
     let iterations =
         (2 * TABLE_CELLS / observed.values.len().max(1)).clamp(ITERATIONS.0, ITERATIONS.1);
+    // The effective number of each scale's lasting levels that the survey measures.
+    let mut degrees_of_freedom = [0.0; SCALES];
     for iteration in 0..iterations {
         // The posterior may have two modes, and under the full prior a small table would keep to the nearer.
         let strength = if iteration + FULL_PRIOR_ITERATIONS < iterations {
@@ -113,6 +121,7 @@ pub fn estimate(
                 .iter()
                 .map(|forms| forms[scale].scaled(1.0 / count as f64))
                 .sum();
+            degrees_of_freedom[scale] = variances.lasting * expected.lasting.max(0.0);
             let (prior, weights) = match scale {
                 HOUSE | TRACT => (
                     priors[scale],
@@ -133,10 +142,15 @@ pub fn estimate(
         weekly: own.weekly / per_block,
         ..own
     };
-    Covariance {
-        variances: covariance.variances.map(unblocked),
-        persistence: filter.persistence(),
-        step: None,
+    let log_variance = |freedom: &[f64]| 2.0 / (freedom.iter().sum::<f64>() + PRIOR_WEIGHT);
+    let (of_houses, of_places) = degrees_of_freedom.split_at(TRACT);
+    Components {
+        covariance: Covariance {
+            variances: covariance.variances.map(unblocked),
+            persistence: filter.persistence(),
+            step: None,
+        },
+        ratio_variance: log_variance(of_houses) + log_variance(of_places),
     }
 }
 

@@ -44,6 +44,12 @@ pub struct KrigingVariance {
     lasting_precisions: Array1<f64>,
     /// The share of the passing field's standard deviation that is left in that mean.
     passing_shares: Array1<f64>,
+    /// The passing field's mean over all weeks read counts as lasting. These are its variance, and its
+    /// covariance with that mean of each trap, as shares of the field's variance.
+    mean_passing_share: f64,
+    with_mean_passing: Array1<f64>,
+    /// As in [`Components`](super::components::Components).
+    ratio_variance: f64,
     /// By trap and week, of its smoothed level as a measurement of its place in that week.
     weekly_precisions: Array2<f64>,
     last_read_week: usize,
@@ -56,16 +62,18 @@ pub struct Neighbourhood<'a> {
     between: [[ByTime; GROUPS]; GROUPS],
     with_target: [ByTime; GROUPS],
     own: ByTime,
-    /// The posterior variance of its lasting log level.
+    /// The posterior variance of its lasting log level, of which the passing level's mean is a part.
     pub lasting: f64,
+    /// The same without that part.
+    constant: f64,
 }
 
 impl KrigingVariance {
     pub fn new(
         survey: &Survey,
         covariance: &Covariance,
+        ratio_variance: f64,
         precisions: &Array2<f64>,
-        last_read_week: usize,
     ) -> Self {
         let (total, house) = (covariance.total(), covariance.variances[HOUSE]);
         let alone = TrapSmoother::new(
@@ -78,6 +86,15 @@ impl KrigingVariance {
         let squares = (TimeSums::passing(weights, covariance) * weights).sum_axis(Axis(1));
         let passing_shares = Array1::from_shape_fn(sums.len(), |trap| {
             stats::ratio(squares[trap].sqrt(), sums[trap]).unwrap_or(0.0)
+        });
+        let (read, mut evenly) = (survey.read_weeks(), Array2::zeros((1, weights.ncols())));
+        for &week in &read {
+            evenly[[0, week]] = 1.0 / read.len() as f64;
+        }
+        let with_weeks = TimeSums::passing(&evenly, covariance).remove_axis(Axis(0));
+        let mut with_mean_passing = weights.dot(&with_weeks);
+        with_mean_passing.zip_mut_with(&sums, |own, &sum| {
+            *own = stats::ratio(*own, sum).unwrap_or(0.0)
         });
         // Neighbours share the passing field, so it is no part of a trap's own noise.
         let shared = passing_shares.mapv(|share| share * share * covariance.of_places().passing);
@@ -102,10 +119,13 @@ impl KrigingVariance {
             by_distance: (0..TABLE_LENGTH).map(at_distance).collect(),
             lasting_precisions: (house.lasting + 1.0 / sums - shared).recip(),
             passing_shares,
+            mean_passing_share: evenly.row(0).dot(&with_weeks),
+            with_mean_passing,
+            ratio_variance,
             weekly_precisions: alone
                 .variances()
                 .mapv_into(|variance| 1.0 / (house.lasting + house.passing + noise(variance))),
-            last_read_week,
+            last_read_week: survey.last_read_week(),
         }
     }
 
@@ -151,19 +171,9 @@ impl KrigingVariance {
             groups,
             between,
             lasting: 0.0,
+            constant: 0.0,
         };
-        let shares = near.groups.each_ref().map(|group| {
-            stats::mean(group.iter().map(|&trap| self.passing_shares[trap])).unwrap_or(0.0)
-        });
-        let between = |a: usize, b: usize| {
-            between[a][b].lasting + shares[a] * shares[b] * between[a][b].passing
-        };
-        let [explained] = near.explained(
-            between,
-            |trap, _| self.lasting_precisions[trap],
-            |with, _| with.lasting,
-        );
-        near.lasting = (near.own.lasting - explained).max(LEAST_VARIANCE);
+        [near.constant, near.lasting] = near.lasting_variances();
         near
     }
 
@@ -204,6 +214,31 @@ impl KrigingVariance {
 }
 
 impl Neighbourhood<'_> {
+    /// Without the passing level's mean, and with it.
+    fn lasting_variances(&self) -> [f64; 2] {
+        let (of, own) = (self.of, self.own);
+        let [shares, with_mean] = [&of.passing_shares, &of.with_mean_passing].map(|by_trap| {
+            let mean = |group: &Vec<usize>| stats::mean(group.iter().map(|&trap| by_trap[trap]));
+            self.groups
+                .each_ref()
+                .map(|group| mean(group).unwrap_or(0.0))
+        });
+        let [of_constant, of_lasting] = self.explained(
+            |a, b| self.between[a][b].lasting + shares[a] * shares[b] * self.between[a][b].passing,
+            |trap, _| of.lasting_precisions[trap],
+            |group, n| {
+                let with = self.with_target[group];
+                with.lasting + [0.0, with_mean[group]][n] * with.passing
+            },
+        );
+        let prior = own.lasting + of.mean_passing_share * own.passing;
+        // The traps' weight rests on variances that are themselves estimates (Prasad and Rao 1990).
+        let weight = stats::ratio(of_lasting, prior).unwrap_or(0.0).min(1.0);
+        let inflation = 1.0 + 2.0 * weight * (1.0 - weight) * of.ratio_variance;
+        [own.lasting - of_constant, inflation * (prior - of_lasting)]
+            .map(|variance| variance.max(LEAST_VARIANCE))
+    }
+
     /// The posterior variance of the target's log level in each of the `weeks`.
     pub fn in_weeks(&self, weeks: Range<usize>) -> Vec<f64> {
         let firsts = weeks.clone().step_by(WEEKS_TOGETHER);
@@ -221,11 +256,11 @@ impl Neighbourhood<'_> {
         let explained: [f64; WEEKS_TOGETHER] = self.explained(
             |a, b| self.between[a][b].lasting + self.between[a][b].passing,
             |trap, n| self.of.weekly_precisions[[trap, weeks[n].min(last)]],
-            |with, n| with.lasting + kept[n] * with.passing,
+            |group, n| self.with_target[group].lasting + kept[n] * self.with_target[group].passing,
         );
         array_of(|n| {
             // Far from any reading, all the weeks together say more than the nearest one does.
-            let lasting = (self.own.lasting - explained[n]).min(self.lasting);
+            let lasting = (self.own.lasting - explained[n]).min(self.constant);
             let step = self.of_step(weeks[n]).unwrap_or(0.0);
             (self.own.passing + self.own.weekly + lasting + step).max(LEAST_VARIANCE)
         })
@@ -241,7 +276,7 @@ impl Neighbourhood<'_> {
         let [explained] = self.explained(
             between,
             |trap, _| step.precisions[trap],
-            |with, _| scale * with.passing,
+            |group, _| scale * self.with_target[group].passing,
         );
         Some(step.heights[week].powi(2) * (scale * self.own.passing - explained))
     }
@@ -251,7 +286,7 @@ impl Neighbourhood<'_> {
         &self,
         between: impl Fn(usize, usize) -> f64,
         precision: impl Fn(usize, usize) -> f64,
-        with_target: impl Fn(ByTime, usize) -> f64,
+        with_target: impl Fn(usize, usize) -> f64,
     ) -> [f64; N] {
         let mut matrix = [[[0.0; N]; GROUPS]; GROUPS];
         for (own, (row, group)) in matrix.iter_mut().zip(&self.groups).enumerate() {
@@ -264,8 +299,7 @@ impl Neighbourhood<'_> {
         }
         inverse_forms(
             matrix,
-            self.with_target
-                .map(|with| array_of(|n| with_target(with, n))),
+            std::array::from_fn(|group| array_of(|n| with_target(group, n))),
         )
     }
 }
@@ -299,10 +333,59 @@ fn inverse_forms<const N: usize>(
 
 #[cfg(test)]
 mod tests {
-    use nalgebra::{SMatrix, SVector};
+    use nalgebra::{DMatrix, SMatrix, SVector};
 
     use super::*;
-    use crate::domain::fixtures::assert_near;
+    use crate::domain::fixtures::{assert_near, survey};
+    use crate::field::scales::SCALES;
+
+    const WEEKS: usize = 30;
+    const PERSISTENCE: f64 = 0.85;
+    const PRECISION: f64 = 2.0;
+    const OF_TRACT: [f64; 2] = [0.2, 0.15];
+
+    /// Of one tract with four traps, whose houses have this `[lasting, passing]` variance.
+    fn lasting_variance(of_house: [f64; 2], ratio_variance: f64) -> f64 {
+        let survey = survey(&[(0.0, 0.0); 4], WEEKS, |_, _| Some(1.0));
+        let mut variances = [ByTime::default(); SCALES];
+        [variances[HOUSE], variances[TRACT]] = [of_house, OF_TRACT]
+            .map(|[lasting, passing]| ByTime::from_array([lasting, passing, 0.0]));
+        let covariance = Covariance {
+            variances,
+            persistence: PERSISTENCE,
+            step: None,
+        };
+        let precisions = Array2::from_elem((4, WEEKS), PRECISION);
+        let kriging = KrigingVariance::new(&survey, &covariance, ratio_variance, &precisions);
+        kriging
+            .around(&[Coord::zero()], Some(0), &[0, 1, 2, 3])
+            .lasting
+    }
+
+    #[test]
+    fn the_lasting_variance_is_that_of_the_tracts_mean_over_the_weeks_read() {
+        let over_weeks = |[lasting, passing]: [f64; 2]| {
+            DMatrix::from_fn(WEEKS, WEEKS, |a, b| {
+                lasting + passing * PERSISTENCE.powi(a.abs_diff(b) as i32)
+            })
+        };
+        for of_house in [[0.01, 0.01], [0.4, 0.2]] {
+            // The traps are alike, so their mean in each week says all that they do.
+            let noise = (over_weeks(of_house) + DMatrix::identity(WEEKS, WEEKS) / PRECISION) / 4.0;
+            let prior = over_weeks(OF_TRACT);
+            let posterior = &prior - &prior * (&prior + noise).try_inverse().unwrap() * &prior;
+            assert_near(lasting_variance(of_house, 0.0), posterior.mean(), 0.15);
+        }
+    }
+
+    #[test]
+    fn doubt_about_the_variances_counts_only_where_the_traps_leave_room_for_shrinkage() {
+        let inflation =
+            |of_house| lasting_variance(of_house, 0.2) / lasting_variance(of_house, 0.0);
+        // Such houses give the traps half the weight, and the inflation is 1 + 2 · ½ · ½ · 0.2.
+        assert_near(inflation([1.0, 0.01]), 1.1, 0.002);
+        assert!(inflation([0.001, 0.001]) < 1.015);
+    }
 
     #[test]
     fn the_forms_are_those_of_the_inverse_and_zero_for_an_indefinite_matrix() {

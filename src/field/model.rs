@@ -9,14 +9,15 @@
 use ndarray::{Array1, Array2, Axis};
 use serde::Serialize;
 
+use super::components::{self, Components};
 use super::counts::{CountModel, Dispersion, Likelihood};
 use super::covariance::{ByTime, Covariance, TimeSums};
 use super::filter::{CountsByTrap, TrapFilter};
+use super::foci;
 use super::kriging_variance::KrigingVariance;
 use super::posterior::{Linearised, Posterior};
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, SPACINGS_M, Scales, TRACT};
 use super::spline::{Basis, Spline, UNIT_VARIANCE};
-use super::{components, foci};
 use crate::domain::Survey;
 use crate::season::TrapWeekEffects;
 use crate::stats::{self, LogNormal};
@@ -89,7 +90,10 @@ impl SpaceTimeModel {
         let (slope, quasi_slope) = (binomial.slope, quasi.slope);
 
         let scales = Scales::new(survey);
-        let mut covariance = components::estimate(
+        let Components {
+            mut covariance,
+            ratio_variance,
+        } = components::estimate(
             &scales,
             &quasi.observed,
             last_read_week + 1,
@@ -120,7 +124,7 @@ impl SpaceTimeModel {
             week.map_inplace(|level| level.mean /= average);
         }
         let step_sums = (covariance.step.as_ref()).map(|step| step.sums(&quasi.weights));
-        let variance = KrigingVariance::new(survey, &covariance, &quasi.precisions, last_read_week);
+        let variance = KrigingVariance::new(survey, &covariance, ratio_variance, &quasi.precisions);
         let sums = TimeSums::of(quasi.weights, &covariance);
         Self {
             variance,
@@ -158,12 +162,13 @@ impl SpaceTimeModel {
         self.traps[[trap, week]]
     }
 
-    /// A trap's mean level in the next weeks.
-    pub fn trap_next(&self, trap: usize) -> f64 {
-        self.next_weeks()
-            .map(|week| self.trap(trap, week).mean)
-            .sum::<f64>()
-            / NEXT_WEEKS as f64
+    /// A trap's mean level in the next weeks. It has the variance of a single week, which errs toward doubt.
+    pub fn trap_next(&self, trap: usize) -> LogNormal {
+        let weeks = || self.next_weeks().map(|week| self.trap(trap, week));
+        LogNormal {
+            mean: weeks().map(|level| level.mean).sum::<f64>() / NEXT_WEEKS as f64,
+            log_variance: weeks().map(|level| level.log_variance).sum::<f64>() / NEXT_WEEKS as f64,
+        }
     }
 
     pub fn dispersion(&self) -> Dispersion {

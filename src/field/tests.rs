@@ -260,7 +260,8 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
             let town = Town::new(kind, seed);
             (fit(&town.survey, 0), town)
         };
-        let towns: Vec<_> = (0..20).into_par_iter().map(of_seed).collect();
+        // A town's tracts and weeks err together, so with few towns chance alone leaves gaps of 0.1.
+        let towns: Vec<_> = (0..100).into_par_iter().map(of_seed).collect();
         let (mut lasting, mut weekly, mut tracts, mut cells, mut counts) =
             (vec![], vec![], vec![], vec![], vec![]);
         for ((pattern, levels), town) in &towns {
@@ -317,12 +318,8 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
     for (kind, lasting, weekly, miscalibration, below, above) in all {
         assert!((0.85..=0.95).contains(&lasting), "{kind:?}: {lasting}");
         assert!((0.8..=0.97).contains(&weekly), "{kind:?}: {weekly}");
-        // Known faults, stated in docs/accuracy.md: the probabilities are off where levels jump or flare.
-        let most = match kind {
-            Kind::Foci => 0.25,
-            Kind::Blocks => 0.15,
-            _ => 0.1,
-        };
+        // A known fault, stated in docs/accuracy.md: forecasts are too often hot where foci end abruptly.
+        let most = if kind == Kind::Foci { 0.2 } else { 0.1 };
         assert!(miscalibration <= most, "{kind:?}: {miscalibration}");
         assert!(
             below.max(above) <= 0.07 && above >= 0.03,

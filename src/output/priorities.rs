@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use crate::capacity::{Fit, NextWeeks};
 use crate::domain::{Survey, Week};
-use crate::field::{HOT_RATIO, Hotspot, SpaceTimeModel};
-use crate::stats::{self, LogNormal};
+use crate::field::{HOT_RATIO, Hotspot};
+use crate::stats::LogNormal;
 
 /// Places in each list.
 const LISTED: usize = 10;
@@ -49,20 +49,19 @@ impl Priorities {
     /// `None` with a fixed pattern.
     pub fn of(survey: &Survey, fit: &Fit) -> Option<Self> {
         let model = &fit.local.as_ref()?.pattern.model;
-        let service = survey.service_weeks();
-        let in_service = |&trap: &usize| matches!(service[trap], Some((_, None)));
+        let traps = survey.traps_in_service();
+        let in_service = |trap: &usize| traps.binary_search(trap).is_ok();
         // Tracts without such a trap do not count, or one hot house would fill the list with its neighbours.
         let members = survey.traps_by_tract(fit.tracts.len());
         let tracts = fit.tracts.iter().enumerate();
         let tracts = tracts
             .filter(|&(index, _)| members[index].iter().any(in_service))
             .filter_map(|(index, tract)| Some((index, tract.next?, tract.hotspot?)));
-        let traps = (0..survey.traps.len()).filter(in_service);
         let (first, last) = model.next_weeks().into_inner();
         Some(Self {
             weeks: [first, last].map(|week| survey.week(week)),
             tracts: leading_tracts(tracts),
-            traps: leading_traps(traps.map(|trap| (trap, trap_next(model, trap)))),
+            traps: leading_traps(traps.iter().map(|&trap| (trap, model.trap_next(trap)))),
         })
     }
 }
@@ -106,15 +105,6 @@ fn leading_traps(traps: impl Iterator<Item = (usize, LogNormal)>) -> Vec<Priorit
     traps.sort_by(|a, b| b.ratio.total_cmp(&a.ratio));
     traps.truncate(LISTED);
     traps
-}
-
-/// With the variance of a single week, which errs toward doubt.
-fn trap_next(model: &SpaceTimeModel, trap: usize) -> LogNormal {
-    let weeks = model.next_weeks().map(|week| model.trap(trap, week));
-    LogNormal {
-        mean: model.trap_next(trap),
-        log_variance: stats::mean(weeks.map(|level| level.log_variance)).unwrap_or(0.0),
-    }
 }
 
 fn is_surely_above_average(ratio: LogNormal) -> bool {

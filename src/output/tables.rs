@@ -136,7 +136,7 @@ fn traps<'a>(survey: &Survey, tracts: &[Tract], fit: &Fit, crs: &'a Crs) -> Outp
             Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),
             Cell::count(readings),
             Cell::Real(stats::ratio(eggs, readings as f64)),
-            Cell::Real(model.map(|model| model.trap_next(index))),
+            Cell::Real(model.map(|model| model.trap_next(index).mean)),
         ];
         (Point(trap.position).into(), row)
     });

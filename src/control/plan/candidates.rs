@@ -85,8 +85,12 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
     };
     let of_tract = |(members, levels): (Vec<usize>, &Option<_>)| {
         let levels: &TractLevels = levels.as_ref()?;
-        let by_forecast =
-            |a: &usize, b: &usize| field.trap_next(*a).total_cmp(&field.trap_next(*b));
+        let by_forecast = |a: &usize, b: &usize| {
+            field
+                .trap_next(*a)
+                .mean
+                .total_cmp(&field.trap_next(*b).mean)
+        };
         let highest = members.into_iter().filter(in_service).max_by(by_forecast)?;
         Some(candidate(
             highest,
