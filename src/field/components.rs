@@ -26,7 +26,7 @@ use crate::stats;
 /// house, while neighbours rise and fall together.
 const LATTICE_SHARES: [f64; 2] = [0.06, 0.11];
 const TRACT_SHARES: [f64; 2] = [0.3, 0.2];
-/// Hexagons mean nothing to a mosquito. They have a lasting level only so that a lone trap counts in its
+/// Hexagons mean nothing to a mosquito. They have a level only so that a lone trap counts in its
 /// hexagon's rank. Among many traps the lattices see to that, so this share is divided by their number.
 const HEXAGON_SHARE: f64 = 0.12;
 /// A place's weekly variance, as a share of its passing one. A house's own weekly variation is part of
@@ -163,7 +163,7 @@ fn priors(scales: &Scales, filter: TrapFilter, has_tracts: bool) -> [ByTime; SCA
     let mut priors = [of_place(LATTICE_SHARES); SCALES];
     priors[TRACT] = of_place(match has_tracts {
         true => TRACT_SHARES,
-        false => [HEXAGON_SHARE / scales.traps_per_tract(), 0.0],
+        false => [HEXAGON_SHARE / scales.traps_per_tract(); 2],
     });
     let places: ByTime = priors[TRACT..].iter().copied().sum();
     priors[HOUSE] = ByTime {
@@ -249,4 +249,34 @@ fn quadratic_forms(scales: &Scales, covariance: &Covariance, weights: &Array2<f6
         );
     }
     forms
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::fixtures::{assert_near, scatter, survey};
+    use crate::field::counts::{CountModel, Dispersion, Likelihood};
+
+    #[test]
+    fn a_hexagons_share_falls_with_its_traps_and_the_house_takes_the_rest() {
+        let filter = TrapFilter {
+            lasting_variance: 2.0,
+            passing_variance: 0.5,
+            half_life_weeks: 6.0,
+            counts: CountModel {
+                likelihood: Likelihood::Quasi,
+                dispersion: Dispersion(1.0, 0.1),
+            },
+        };
+        for (together, has_tracts, share) in [(1, false, 0.12), (6, false, 0.02), (6, true, 0.3)] {
+            let mut survey = survey(&scatter(12, 900.0, 900.0), 1, |_, _| None);
+            (0..12).for_each(|trap| survey.traps[trap].tract = Some(trap / together));
+            let priors = priors(&Scales::new(&survey), filter, has_tracts);
+            assert_near(priors[TRACT].lasting, 2.0 * share, 1e-12);
+            assert!(priors[HOUSE].lasting > 0.0 && priors[HOUSE].passing > 0.0);
+            let total: ByTime = priors.into_iter().sum();
+            assert_near(total.lasting, 2.0, 1e-12);
+            assert_near(total.passing, 0.5, 1e-12);
+        }
+    }
 }
