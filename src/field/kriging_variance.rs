@@ -223,8 +223,17 @@ impl Neighbourhood<'_> {
                 .each_ref()
                 .map(|group| mean(group).unwrap_or(0.0))
         });
+        // A group's mean of the passing field is a part that goes with the mean of all weeks, and a rest.
+        // Taken as one, traps read in different weeks could explain more variance than there is.
+        let common =
+            with_mean.map(|own| stats::ratio(own, of.mean_passing_share.sqrt()).unwrap_or(0.0));
+        let rest: [f64; GROUPS] =
+            array_of(|n| (shares[n].powi(2) - common[n].powi(2)).max(0.0).sqrt());
         let [of_constant, of_lasting] = self.explained(
-            |a, b| self.between[a][b].lasting + shares[a] * shares[b] * self.between[a][b].passing,
+            |a, b| {
+                let between = self.between[a][b];
+                between.lasting + (common[a] * common[b] + rest[a] * rest[b]) * between.passing
+            },
             |trap, _| of.lasting_precisions[trap],
             |group, n| {
                 let with = self.with_target[group];
@@ -346,6 +355,14 @@ mod tests {
 
     /// Of one tract with four traps, whose houses have this `[lasting, passing]` variance.
     fn lasting_variance(of_house: [f64; 2], ratio_variance: f64) -> f64 {
+        with_precisions(
+            of_house,
+            ratio_variance,
+            &Array2::from_elem((4, WEEKS), PRECISION),
+        )
+    }
+
+    fn with_precisions(of_house: [f64; 2], ratio_variance: f64, precisions: &Array2<f64>) -> f64 {
         let survey = survey(&[(0.0, 0.0); 4], WEEKS, |_, _| Some(1.0));
         let mut variances = [ByTime::default(); SCALES];
         [variances[HOUSE], variances[TRACT]] = [of_house, OF_TRACT]
@@ -355,8 +372,7 @@ mod tests {
             persistence: PERSISTENCE,
             step: None,
         };
-        let precisions = Array2::from_elem((4, WEEKS), PRECISION);
-        let kriging = KrigingVariance::new(&survey, &covariance, ratio_variance, &precisions);
+        let kriging = KrigingVariance::new(&survey, &covariance, ratio_variance, precisions);
         kriging
             .around(&[Coord::zero()], Some(0), &[0, 1, 2, 3])
             .lasting
@@ -376,6 +392,21 @@ mod tests {
             let posterior = &prior - &prior * (&prior + noise).try_inverse().unwrap() * &prior;
             assert_near(lasting_variance(of_house, 0.0), posterior.mean(), 0.15);
         }
+    }
+
+    #[test]
+    fn traps_read_in_different_weeks_still_leave_the_doubt_about_their_houses() {
+        const OF_HOUSE: f64 = 0.001;
+        let two_from_week = |first: usize| {
+            let precision = |(trap, week)| 50.0 * f64::from(trap < 2 || week >= first);
+            with_precisions(
+                [OF_HOUSE; 2],
+                0.0,
+                &Array2::from_shape_fn((4, WEEKS), precision),
+            )
+        };
+        let [late, never] = [WEEKS - 3, WEEKS].map(two_from_week);
+        assert!((OF_HOUSE / 4.0..=never).contains(&late), "{late} {never}");
     }
 
     #[test]
