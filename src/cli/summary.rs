@@ -341,7 +341,10 @@ impl Printout {
         }
         let smoothing = estimates.density.chosen.as_ref();
         if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
-            self.add(format!("            in {weeks} of them, districts that were not read show their expected {}", study.catch.noun()));
+            let (read, caught) = (study.survey.read_weeks().len(), study.catch.noun());
+            self.add(format!(
+                "            districts not read show their expected {caught} in {weeks} of the {read} weeks read"
+            ));
         }
         self.add("density/    the mean map and its kernel radius");
         if lasting > 0 {

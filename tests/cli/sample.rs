@@ -50,6 +50,23 @@ fn the_sample_command_keeps_a_users_edits_unless_forced() {
 }
 
 #[test]
+fn the_summary_counts_partly_read_weeks_among_all_weeks_and_not_among_the_maps() {
+    let desk = Desk::with_sample();
+    let is_kept = |line: &&str| {
+        let is_partly_read = ["2025-W06", "2025-W07", "2025-W08"].map(|week| line.contains(week));
+        *line < "T09" || !is_partly_read.contains(&true)
+    };
+    desk.edit("counts.csv", |text| {
+        text.lines().filter(is_kept).collect::<Vec<_>>().join("\n")
+    });
+    let ran = desk.run("--until density period.start=2025-01-05 output.last_weeks=1");
+    assert_says(
+        &ran.stdout,
+        &["1 weekly map of the counts", "in 3 of the 10 weeks read"],
+    );
+}
+
+#[test]
 fn the_default_pipeline_finds_the_planted_truth() {
     let desk = Desk::new();
     desk.ok(&["sample", "."]);
