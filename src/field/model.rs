@@ -162,12 +162,16 @@ impl SpaceTimeModel {
         self.traps[[trap, week]]
     }
 
-    /// A trap's mean level in the next weeks. It has the variance of a single week, which errs toward doubt.
     pub fn trap_next(&self, trap: usize) -> LogNormal {
-        let weeks = || self.next_weeks().map(|week| self.trap(trap, week));
+        self.over_next_weeks(|week| self.trap(trap, week))
+    }
+
+    /// The mean of a weekly `level`. It has the variance of a single week, which errs toward doubt.
+    pub fn over_next_weeks(&self, level: impl Fn(usize) -> LogNormal) -> LogNormal {
+        let mean = |of: fn(LogNormal) -> f64| stats::mean(self.next_weeks().map(&level).map(of));
         LogNormal {
-            mean: weeks().map(|level| level.mean).sum::<f64>() / NEXT_WEEKS as f64,
-            log_variance: weeks().map(|level| level.log_variance).sum::<f64>() / NEXT_WEEKS as f64,
+            mean: mean(|level| level.mean).unwrap_or(0.0),
+            log_variance: mean(|level| level.log_variance).unwrap_or(0.0),
         }
     }
 

@@ -63,11 +63,6 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
         let tract = survey.traps[trap].tract;
         let eggs = |week| local.eggs(level(week), When::Week(week)).mean;
         let expected_eggs: f64 = field.next_weeks().map(eggs).sum();
-        let mean = |of: fn(LogNormal) -> f64| stats::mean(field.next_weeks().map(level).map(of));
-        let next = LogNormal {
-            mean: mean(|level| level.mean).unwrap_or(0.0),
-            log_variance: mean(|level| level.log_variance).unwrap_or(0.0),
-        };
         let own_people = people.zip(tract).map(|(people, tract)| people[tract]);
         Candidate {
             trap,
@@ -75,7 +70,7 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
             tract,
             expected_eggs,
             value: expected_eggs * own_people.or(median_people).unwrap_or(1.0),
-            reason: reason(next, lasting),
+            reason: reason(field.over_next_weeks(level), lasting),
             is_treated: false,
         }
     };
