@@ -6,9 +6,10 @@
 //!
 //! The season is given. All levels here are multiples of the average trap's eggs in the same week.
 
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, ArrayViewMut2, Axis, s};
 use serde::Serialize;
 
+use super::autoregression::Autoregression;
 use super::components::{self, Components};
 use super::counts::{CountModel, Dispersion, Likelihood};
 use super::covariance::{ByTime, Covariance, TimeSums};
@@ -105,6 +106,7 @@ impl SpaceTimeModel {
             means, precisions, ..
         } = binomial.posterior(&scales, &of_traps_alone(filter, &covariance));
         let quasi = quasi.posterior(&scales, &covariance);
+        let autoregression = Autoregression::new(&counts);
         drop(by_trap);
 
         let variances = filter.smoother(&precisions).variances();
@@ -119,10 +121,9 @@ impl SpaceTimeModel {
         drop((means, precisions, variances, quasi.means));
         let weight = |trap: usize| effects.traps[trap].map_or(0.0, |level| level.weight);
         let trap_weights: Vec<f64> = (0..survey.traps.len()).map(weight).collect();
-        for mut week in traps.columns_mut() {
-            let average = average(week.iter().map(|level| level.mean), &trap_weights);
-            week.map_inplace(|level| level.mean /= average);
-        }
+        normalise(traps.view_mut(), &trap_weights);
+        autoregression.mix_into(&mut traps, last_read_week + 1, &survey.positions());
+        normalise(traps.slice_mut(s![.., last_read_week + 1..]), &trap_weights);
         let step_sums = (covariance.step.as_ref()).map(|step| step.sums(&quasi.weights));
         let variance = KrigingVariance::new(survey, &covariance, ratio_variance, &quasi.precisions);
         let sums = TimeSums::of(quasi.weights, &covariance);
@@ -244,6 +245,14 @@ impl SpaceTimeModel {
 pub(super) fn average(levels: impl Iterator<Item = f64> + Clone, weights: &[f64]) -> f64 {
     let weighted = stats::weighted_mean(levels.clone().zip(weights.iter().copied()));
     weighted.or_else(|| stats::mean(levels)).unwrap_or(1.0)
+}
+
+/// So that the average trap has a level of 1 in each week.
+fn normalise(mut traps: ArrayViewMut2<LogNormal>, weights: &[f64]) {
+    for mut week in traps.columns_mut() {
+        let average = average(week.iter().map(|level| level.mean), weights);
+        week.map_inplace(|level| level.mean /= average);
+    }
 }
 
 /// Each trap on its own, with the variances that the filter found. Only a new focus is still shared.
