@@ -324,17 +324,12 @@ impl Pattern {
             };
             let variances = near.in_weeks(weeks.clone());
             let weeks: Vec<_> = by_week.iter().zip(variances).map(of_week).collect();
-            let next = &weeks[self.model.next_weeks()];
             Some(TractLevels {
                 lasting: LogNormal {
                     mean: lasting[tract],
                     log_variance: near.lasting,
                 },
-                // The errors of these weeks are mostly the same, so their mean is about as unsure as an early one.
-                next: LogNormal {
-                    mean: next.iter().map(|week| week.mean).sum::<f64>() / NEXT_WEEKS as f64,
-                    ..next[1]
-                },
+                next: self.model.over_next_weeks(|week| weeks[week]),
                 weeks,
             })
         };
