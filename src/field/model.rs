@@ -219,22 +219,23 @@ impl SpaceTimeModel {
         let variances = self.covariance.variances[scale].scaled(self.slope);
         let (sums, last) = (&self.sums, self.last_read_week);
         let step = self.covariance.step.as_ref().zip(self.step_sums.as_ref());
-        // The passing part fades to nothing, and the level is to fade to the lasting one.
-        let kept = match when {
-            When::Lasting => 0.0,
+        // The passing part fades to nothing, yet the level is to end at the lasting one, which holds that
+        // part's mean. The mean comes in late, or the next weeks would be too hot wherever a flare once was.
+        let share_of_mean = match when {
+            When::Lasting => 1.0,
             When::Week(week) => {
-                (self.covariance.persistence).powi(week.saturating_sub(last) as i32)
+                (1.0 - (self.covariance.persistence).powi(week.saturating_sub(last) as i32)).powi(3)
             }
         };
         (0..self.trap_weights.len()).map(move |trap| {
-            let mean_passing = variances.passing * self.mean_passing[trap];
+            let mean_passing = share_of_mean * variances.passing * self.mean_passing[trap];
             match when {
                 When::Lasting => variances.lasting * sums.lasting[trap] + mean_passing,
                 When::Week(week) => {
                     let step = step.map_or(0.0, |(step, sums)| {
                         step.variances[scale] * step.heights[week] * sums[trap]
                     });
-                    sums.at(trap, week, variances) + (1.0 - kept) * mean_passing + self.slope * step
+                    sums.at(trap, week, variances) + mean_passing + self.slope * step
                 }
             }
         })

@@ -29,7 +29,8 @@ enum Kind {
     Smooth,
     /// Each tract has a level of its own, which jumps at its edge and never changes.
     Blocks,
-    /// A slope across the town, and round foci that flare for eight weeks.
+    /// A slope across the town, and round foci that flare for eight weeks. None begins after the first
+    /// week of the forecast, which nothing in the counts foretells.
     Foci,
 }
 
@@ -319,7 +320,7 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
         assert!((0.85..=0.95).contains(&lasting), "{kind:?}: {lasting}");
         assert!((0.8..=0.97).contains(&weekly), "{kind:?}: {weekly}");
         // A known fault, stated in docs/accuracy.md: forecasts are too often hot where foci end abruptly.
-        let most = if kind == Kind::Foci { 0.2 } else { 0.1 };
+        let most = if kind == Kind::Foci { 0.18 } else { 0.1 };
         assert!(miscalibration <= most, "{kind:?}: {miscalibration}");
         assert!(
             below.max(above) <= 0.07 && above >= 0.03,
