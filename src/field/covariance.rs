@@ -118,6 +118,11 @@ impl Covariance {
         self.variances[TRACT..].iter().copied().sum()
     }
 
+    /// The share of the passing level of the `last` week read that is left in `week`; 1 until then.
+    pub fn kept(&self, last: usize, week: usize) -> f64 {
+        self.persistence.powi(week.saturating_sub(last) as i32)
+    }
+
     pub fn total(&self) -> ByTime {
         self.variances.into_iter().sum()
     }

@@ -37,12 +37,7 @@ pub fn scan(
         .len()
         .checked_sub(STEP_WEEKS)
         .filter(|&before| before >= STEP_WEEKS)?;
-    let height = |week: usize| {
-        f64::from(week >= read[before])
-            * covariance
-                .persistence
-                .powi(week.saturating_sub(last) as i32)
-    };
+    let height = |week: usize| f64::from(week >= read[before]) * covariance.kept(last, week);
     let heights: Array1<f64> = (0..observed.values.ncols()).map(height).collect();
 
     let alone = filter.smoother(&observed.precisions);

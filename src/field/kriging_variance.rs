@@ -257,11 +257,7 @@ impl Neighbourhood<'_> {
 
     fn in_some_weeks(&self, weeks: [usize; WEEKS_TOGETHER]) -> [f64; WEEKS_TOGETHER] {
         let (covariance, last) = (&self.of.covariance, self.of.last_read_week);
-        let kept = weeks.map(|week| {
-            covariance
-                .persistence
-                .powi(week.saturating_sub(last) as i32)
-        });
+        let kept = weeks.map(|week| covariance.kept(last, week));
         let explained: [f64; WEEKS_TOGETHER] = self.explained(
             |a, b| self.between[a][b].lasting + self.between[a][b].passing,
             |trap, n| self.of.weekly_precisions[[trap, weeks[n].min(last)]],

@@ -223,9 +223,7 @@ impl SpaceTimeModel {
         // part's mean. The mean comes in late, or the next weeks would be too hot wherever a flare once was.
         let share_of_mean = match when {
             When::Lasting => 1.0,
-            When::Week(week) => {
-                (1.0 - (self.covariance.persistence).powi(week.saturating_sub(last) as i32)).powi(3)
-            }
+            When::Week(week) => (1.0 - self.covariance.kept(last, week)).powi(3),
         };
         (0..self.trap_weights.len()).map(move |trap| {
             let mean_passing = share_of_mean * variances.passing * self.mean_passing[trap];
