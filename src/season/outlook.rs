@@ -75,6 +75,15 @@ impl Outlook {
             trend: against(|ago| ago < RECENT_WEEKS, |ago| ago / RECENT_WEEKS == 1),
         }
     }
+
+    /// Whether going from the `latest` week's eggs to those of a `forecast` would reverse the trend.
+    pub fn is_reversed_by(&self, latest: f64, forecast: f64) -> bool {
+        match self.trend.map(|trend| trend.verdict) {
+            Some(Verdict::Above) => latest > LEAST_RATIO * forecast,
+            Some(Verdict::Below) => forecast > LEAST_RATIO * latest,
+            _ => false,
+        }
+    }
 }
 
 pub(super) fn is_years_ago(weeks: usize) -> bool {
@@ -155,6 +164,19 @@ mod tests {
         let first = outlook(30, |_, week| Some(summer(week)));
         assert!(!first.by_earlier_years);
         assert_eq!(first.usual.unwrap().verdict, Verdict::Below);
+    }
+
+    #[test]
+    fn only_a_forecast_that_goes_well_against_a_trend_reverses_it() {
+        for (later, expected) in [
+            (10.0, [false, false, false, true]),
+            (30.0, [false; 4]),
+            (90.0, [true, false, false, false]),
+        ] {
+            let outlook = outlook(8, |_, week| Some(if week < 4 { 30.0 } else { later }));
+            let reversed = [0.5, 0.9, 1.1, 2.0].map(|by| outlook.is_reversed_by(later, by * later));
+            assert_eq!(reversed, expected, "{later}");
+        }
     }
 
     #[test]

@@ -6,6 +6,7 @@ use crate::capacity::TractFit;
 use crate::domain::{Reading, Survey};
 use crate::output::{Findings, Style};
 use crate::season::WeekFit;
+use crate::stats;
 
 /// Tracts in each list of those to visit.
 const LISTED: usize = 10;
@@ -30,6 +31,10 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
         })
     };
     let first_read = survey.readings().first().map_or(0, |reading| reading.week);
+    let forecast = Vec::from_iter(fit.series.forecast().take(FORECAST_WEEKS_SHOWN));
+    let expected = stats::mean(forecast.iter().map(|week| week.modelled.expected));
+    let reverses_trend = (latest.observed.zip(expected))
+        .is_some_and(|(latest, expected)| outlook.is_reversed_by(latest, expected));
 
     json!({
         "first": words.date(survey.week(first_read).first_day()),
@@ -43,7 +48,8 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
         "later_thin": survey.last_read_week() > outlook.week,
         "outlook": outlook,
         "channel": fit.series.channel.as_ref().map(|own| json!({"year": own.year, "earlier": own.earlier_years})),
-        "forecast": fit.series.forecast().take(FORECAST_WEEKS_SHOWN).map(week).collect::<Vec<_>>(),
+        "forecast": forecast.into_iter().map(week).collect::<Vec<_>>(),
+        "reverses_trend": reverses_trend,
     })
 }
 
