@@ -22,6 +22,8 @@ const GROUPS: usize = GROUP_SIZES.len();
 const TRAPS_INSIDE: usize = 12;
 /// The covariances of a larger group or a tract are taken from about this many of its points.
 pub const MOST_POINTS: usize = 32;
+/// The same for the mean of all traps.
+const MOST_TRAPS_IN_AVERAGE: usize = 256;
 /// The covariance is tabulated at this step, out to where even the widest lattice has none.
 const TABLE_STEP_M: f64 = 4.0;
 const TABLE_LENGTH: usize = 2500;
@@ -40,6 +42,8 @@ pub struct KrigingVariance {
     neighbours: Neighbours,
     covariance: Covariance,
     by_distance: Vec<ByTime>,
+    /// The variances of the mean log level of all the traps' places.
+    of_average: ByTime,
     /// Of each trap's mean over its weeks, as a measurement of its place.
     lasting_precisions: Array1<f64>,
     /// The share of the passing field's standard deviation that is left in that mean.
@@ -108,7 +112,7 @@ impl KrigingVariance {
                 })
                 .sum()
         };
-        Self {
+        let mut kriging = Self {
             neighbours: Neighbours::new(&survey.positions()),
             traps: survey
                 .traps
@@ -117,6 +121,7 @@ impl KrigingVariance {
                 .collect(),
             covariance: covariance.clone(),
             by_distance: (0..TABLE_LENGTH).map(at_distance).collect(),
+            of_average: ByTime::default(),
             lasting_precisions: (house.lasting + 1.0 / sums - shared).recip(),
             passing_shares,
             mean_passing_share: evenly.row(0).dot(&with_weeks),
@@ -126,7 +131,11 @@ impl KrigingVariance {
                 .variances()
                 .mapv_into(|variance| 1.0 / (house.lasting + house.passing + noise(variance))),
             last_read_week: survey.last_read_week(),
-        }
+        };
+        let step = kriging.traps.len().div_ceil(MOST_TRAPS_IN_AVERAGE).max(1);
+        let some = Vec::from_iter(kriging.traps.iter().copied().step_by(step));
+        kriging.of_average = kriging.across(&some, &some);
+        kriging
     }
 
     /// For the mean over an area that is sampled by `points` and lies in `tract`. The `own` traps, sorted, are
@@ -263,11 +272,14 @@ impl Neighbourhood<'_> {
             |trap, n| self.of.weekly_precisions[[trap, weeks[n].min(last)]],
             |group, n| self.with_target[group].lasting + kept[n] * self.with_target[group].passing,
         );
+        // A level is a multiple of the average trap's, so a change that all traps share leaves it as it is.
+        let shared = self.of.of_average.zip(self.own, f64::min);
         array_of(|n| {
             // Far from any reading, all the weeks together say more than the nearest one does.
             let lasting = (self.own.lasting - explained[n]).min(self.constant);
             let step = self.of_step(weeks[n]).unwrap_or(0.0);
-            (self.own.passing + self.own.weekly + lasting + step).max(LEAST_VARIANCE)
+            let cancelled = (1.0 - kept[n] * kept[n]) * shared.passing + shared.weekly;
+            (self.own.passing + self.own.weekly + lasting + step - cancelled).max(LEAST_VARIANCE)
         })
     }
 
@@ -358,17 +370,21 @@ mod tests {
         )
     }
 
-    fn with_precisions(of_house: [f64; 2], ratio_variance: f64, precisions: &Array2<f64>) -> f64 {
-        let survey = survey(&[(0.0, 0.0); 4], WEEKS, |_, _| Some(1.0));
+    fn covariance(of_house: [f64; 2]) -> Covariance {
         let mut variances = [ByTime::default(); SCALES];
         [variances[HOUSE], variances[TRACT]] = [of_house, OF_TRACT]
             .map(|[lasting, passing]| ByTime::from_array([lasting, passing, 0.0]));
-        let covariance = Covariance {
+        Covariance {
             variances,
             persistence: PERSISTENCE,
             step: None,
-        };
-        let kriging = KrigingVariance::new(&survey, &covariance, ratio_variance, precisions);
+        }
+    }
+
+    fn with_precisions(of_house: [f64; 2], ratio_variance: f64, precisions: &Array2<f64>) -> f64 {
+        let survey = survey(&[(0.0, 0.0); 4], WEEKS, |_, _| Some(1.0));
+        let kriging =
+            KrigingVariance::new(&survey, &covariance(of_house), ratio_variance, precisions);
         kriging
             .around(&[Coord::zero()], Some(0), &[0, 1, 2, 3])
             .lasting
@@ -412,6 +428,23 @@ mod tests {
         // Such houses give the traps half the weight, and the inflation is 1 + 2 · ½ · ½ · 0.2.
         assert_near(inflation([1.0, 0.01]), 1.1, 0.002);
         assert!(inflation([0.001, 0.001]) < 1.015);
+    }
+
+    #[test]
+    fn a_forecasts_doubt_leaves_out_what_a_tract_shares_with_the_average_trap() {
+        const TRAPS: usize = 8;
+        for tracts in [1, 2, 8] {
+            let mut survey = survey(&[(0.0, 0.0); TRAPS], WEEKS, |_, _| Some(1.0));
+            (0..TRAPS).for_each(|trap| survey.traps[trap].tract = Some(trap % tracts));
+            let precisions = Array2::from_elem((TRAPS, WEEKS), PRECISION);
+            let kriging = KrigingVariance::new(&survey, &covariance([0.1; 2]), 0.0, &precisions);
+            let own = Vec::from_iter((0..TRAPS).step_by(tracts));
+            let near = kriging.around(&[Coord::zero()], Some(0), &own);
+            // One of n independent changes, less their mean, has 1 − 1/n of their variance.
+            let far_ahead = near.in_weeks(WEEKS + 99..WEEKS + 100)[0];
+            let expected = near.constant + OF_TRACT[1] * (1.0 - 1.0 / tracts as f64);
+            assert_near(far_ahead, expected, 1e-6);
+        }
     }
 
     #[test]
