@@ -10,6 +10,9 @@ use super::{Member, ModelChoice, SeasonFit};
 use crate::error::plural;
 use crate::population::Drivers;
 
+/// An error this many times the least is worth a remark.
+const CLEARLY_WORSE: f64 = 1.2;
+
 pub struct EnsembleSummary {
     pub members: Vec<MemberSummary>,
     pub reasons: Vec<String>,
@@ -71,8 +74,15 @@ fn comparison(members: &[MemberSummary]) -> String {
         kept if kept < members.len() => "Those far behind are dropped, and the others averaged.",
         _ => "None clearly loses, so all are averaged.",
     };
+    let heaviest = members.iter().max_by(|a, b| a.weight.total_cmp(&b.weight));
+    let disagreement = match heaviest.and_then(|member| member.unseen_error) {
+        Some(error) if error > CLEARLY_WORSE * least => {
+            " That test hides whole runs of weeks, and here it favours another model than the weights do, so the choice is unsure."
+        }
+        _ => "",
+    };
     format!(
-        "The weights say how well each model follows the counts from week to week. {verdict} Error on unseen weeks, over the best model's: {errors}."
+        "The weights say how well each model follows the counts from week to week. {verdict} Error on unseen weeks, over the best model's: {errors}.{disagreement}"
     )
 }
 
@@ -91,4 +101,24 @@ fn fallback(members: &[MemberSummary]) -> Option<String> {
             "The population models follow these counts less well than simpler ones, so the season falls back mostly on {rival}."
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_says_when_the_unseen_weeks_favour_another_model_than_the_weights() {
+        let is_unsure = |error_of_heaviest: f64| {
+            let members = [("weather", 0.9, error_of_heaviest), ("seasonal", 0.1, 1.0)];
+            let members = members.map(|(name, weight, error)| MemberSummary {
+                name,
+                weight,
+                unseen_error: Some(error),
+                parameters: BTreeMap::new(),
+            });
+            comparison(&members).contains("the choice is unsure")
+        };
+        assert_eq!([0.5, 1.1, 1.6].map(is_unsure), [false, false, true]);
+    }
 }
