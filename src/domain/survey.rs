@@ -168,6 +168,31 @@ impl Survey {
             .collect()
     }
 
+    /// For each trap, whether it is still being read. One that has missed the last four rounds, and twice as
+    /// many as usually lie between its readings, has probably been taken away.
+    pub fn being_read(&self) -> Vec<bool> {
+        let (mut rounds, mut read_in) = (0, vec![Vec::new(); self.traps.len()]);
+        for (week, is_thin) in self.thin_weeks().into_iter().enumerate() {
+            let readings = self.readings_in(week);
+            rounds += usize::from(!is_thin && !readings.is_empty());
+            readings
+                .iter()
+                .for_each(|reading| read_in[reading.trap].push(rounds));
+        }
+        let is_read = |(own, service): (Vec<usize>, _)| {
+            let usual_gap = stats::median(own.windows(2).map(|pair| (pair[1] - pair[0]) as f64));
+            let missed = rounds - own.last().unwrap_or(&0);
+            let has_lapsed =
+                missed >= RECENT_WEEKS && usual_gap.is_some_and(|gap| missed as f64 >= 2.0 * gap);
+            matches!(service, Some((_, None))) && !has_lapsed
+        };
+        read_in
+            .into_iter()
+            .zip(self.service_weeks())
+            .map(is_read)
+            .collect()
+    }
+
     /// For each of the `tracts`, its traps in order.
     pub fn traps_by_tract(&self, tracts: usize) -> Vec<Vec<usize>> {
         let mut members = vec![Vec::new(); tracts];
@@ -269,6 +294,16 @@ mod tests {
         let exposure = Exposure::week_from(date("2024-02-07"));
         assert_eq!(exposure.span().to_string(), "2024-02-07 to 2024-02-13");
         assert_eq!(exposure.middle(), date("2024-02-10"));
+    }
+
+    #[test]
+    fn a_trap_that_has_missed_its_rounds_is_no_longer_being_read() {
+        // Weekly to the end, until three and four weeks before it, and every sixth week.
+        let is_read = |trap, week| [true, week < 21, week < 20, week % 6 == 0][trap];
+        let survey = survey(&[(0.0, 0.0); 4], 24, |trap, week| {
+            is_read(trap, week).then_some(1.0)
+        });
+        assert_eq!(survey.being_read(), [true, true, false, true]);
     }
 
     #[test]

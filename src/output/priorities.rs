@@ -49,19 +49,19 @@ impl Priorities {
     /// `None` with a fixed pattern.
     pub fn of(survey: &Survey, fit: &Fit) -> Option<Self> {
         let model = &fit.local.as_ref()?.pattern.model;
-        let traps = survey.traps_in_service();
-        let in_service = |trap: &usize| traps.binary_search(trap).is_ok();
+        let is_read = survey.being_read();
+        let traps = (0..is_read.len()).filter(|&trap| is_read[trap]);
         // Tracts without such a trap do not count, or one hot house would fill the list with its neighbours.
         let members = survey.traps_by_tract(fit.tracts.len());
         let tracts = fit.tracts.iter().enumerate();
         let tracts = tracts
-            .filter(|&(index, _)| members[index].iter().any(in_service))
+            .filter(|&(index, _)| members[index].iter().any(|&trap| is_read[trap]))
             .filter_map(|(index, tract)| Some((index, tract.next?, tract.hotspot?)));
         let (first, last) = model.next_weeks().into_inner();
         Some(Self {
             weeks: [first, last].map(|week| survey.week(week)),
             tracts: leading_tracts(tracts),
-            traps: leading_traps(traps.iter().map(|&trap| (trap, model.trap_next(trap)))),
+            traps: leading_traps(traps.map(|trap| (trap, model.trap_next(trap)))),
         })
     }
 }

@@ -108,18 +108,41 @@ def test_each_place_has_a_pin_of_its_own_and_its_row_moves_the_map(browser, tain
     assert page.one("#next-picked").text.startswith(page.one("#next-tracts a").text)
 
 
-def test_a_tract_whose_traps_have_left_service_is_not_ranked(browser, sample, tmp_path):
-    gone = {trap["trap"] for trap in traps_of(sample) if trap["tract"] == "S01"}
+def with_first_tract(sample, folder, change):
+    """Runs the sample with `change(week, eggs)` as the counts of S01. Also gives that tract's traps."""
+    own = {trap["trap"] for trap in traps_of(sample) if trap["tract"] == "S01"}
     lines = ["trap,week,eggs"]
     for row in table(COUNTS):
-        if row["eggs"] and (row["trap"] not in gone or row["week"] < "2024-W40"):
-            eggs = int(row["eggs"]) * (5 if row["trap"] in gone else 1)
+        if row["eggs"]:
+            eggs = change(row["week"], int(row["eggs"])) if row["trap"] in own else row["eggs"]
             lines.append(f"{row['trap']},{row['week']},{eggs}")
-    (tmp_path / "counts.csv").write_text("\n".join(lines))
-    settings = [f"traps.counts={tmp_path / 'counts.csv'}", "output.last_weeks=1"]
-    out = run(SAMPLE, tmp_path / "out", *settings)
+    (folder / "counts.csv").write_text("\n".join(lines))
+    settings = [f"traps.counts={folder / 'counts.csv'}", "output.last_weeks=1"]
+    return run(SAMPLE, folder / "out", *settings), own
+
+
+@pytest.mark.parametrize("since", ["2024-W40", "2025-W06"])
+def test_a_tract_whose_traps_are_no_longer_read_is_not_ranked(browser, sample, tmp_path, since):
+    out, gone = with_first_tract(
+        sample, tmp_path, lambda week, eggs: 5 * eggs if week < since else ""
+    )
     assert by_forecast(table(out / "tracts.csv"))[0]["tract"] == "S01"
     assert not {"S01", *gone} & set(browser.open(out / "report.html").texts("#visit a"))
+
+
+def test_a_place_that_is_listed_for_its_past_is_marked(browser, sample, tmp_path):
+    assert "†" not in browser.open(sample / "report.html").one("#visit").text
+    # The tract was far above the rest until it went unread, but for one week of low counts.
+    low = int(statistics.median(recent_eggs({trap["trap"] for trap in traps_of(sample)})) / 2)
+
+    def change(week, eggs):
+        return 8 * eggs if week < RECENT[0] else low if week == RECENT[0] else ""
+
+    out, own = with_first_tract(sample, tmp_path, change)
+    page = browser.open(out / "report.html")
+    marked = {name.split()[0] for name in page.texts("#visit tbody th") if "†" in name}
+    assert "S01" in marked and marked & own and marked <= {"S01", *own}
+    assert len(page.texts("#visit .low-lately")) == 2
 
 
 def test_a_threshold_that_a_whole_flat_town_passes_singles_out_no_tract(browser, flat, tmp_path):

@@ -4,7 +4,7 @@ use geo_types::Coord;
 
 use crate::config::ControlSettings;
 use crate::control::Model;
-use crate::domain::{Action, ActionArea, Neighbours, RECENT_WEEKS, Survey, add_days};
+use crate::domain::{Action, ActionArea, Neighbours, Survey, add_days};
 use crate::field::{HOT_RATIO, NEXT_WEEKS, TractLevels, When};
 use crate::stats::{self, LogNormal};
 
@@ -28,35 +28,10 @@ pub struct Candidate {
     pub is_treated: bool,
 }
 
-/// For each trap, whether it is still being read. One that has missed the last four rounds, and twice as
-/// many as usually lie between its readings, has probably been taken away.
-pub fn being_read(survey: &Survey) -> Vec<bool> {
-    let (mut rounds, mut read_in) = (0, vec![Vec::new(); survey.traps.len()]);
-    for (week, is_thin) in survey.thin_weeks().into_iter().enumerate() {
-        let readings = survey.readings_in(week);
-        rounds += usize::from(!is_thin && !readings.is_empty());
-        readings
-            .iter()
-            .for_each(|reading| read_in[reading.trap].push(rounds));
-    }
-    let is_read = |(own, service): (Vec<usize>, _)| {
-        let usual_gap = stats::median(own.windows(2).map(|pair| (pair[1] - pair[0]) as f64));
-        let missed = rounds - own.last().unwrap_or(&0);
-        let has_lapsed =
-            missed >= RECENT_WEEKS && usual_gap.is_some_and(|gap| missed as f64 >= 2.0 * gap);
-        matches!(service, Some((_, None))) && !has_lapsed
-    };
-    read_in
-        .into_iter()
-        .zip(survey.service_weeks())
-        .map(is_read)
-        .collect()
-}
-
 /// The traps being read, or the tracts that have one. `people` are by tract.
 pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) -> Vec<Candidate> {
     let (local, field) = (&model.local, &model.local.pattern.model);
-    let (is_read, read_weeks) = (being_read(survey), survey.read_weeks());
+    let (is_read, read_weeks) = (survey.being_read(), survey.read_weeks());
     let in_service = |trap: &usize| is_read[*trap];
     let median_people = people.and_then(|people| stats::median(people.iter().copied()));
     let candidate = |trap: usize, level: &dyn Fn(usize) -> LogNormal, lasting: f64| {
@@ -155,17 +130,6 @@ pub fn mark_treated<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::fixtures;
-
-    #[test]
-    fn a_trap_that_has_missed_its_rounds_is_no_longer_being_read() {
-        // Weekly to the end, until three and four weeks before it, and every sixth week.
-        let is_read = |trap, week| [true, week < 21, week < 20, week % 6 == 0][trap];
-        let survey = fixtures::survey(&[(0.0, 0.0); 4], 24, |trap, week| {
-            is_read(trap, week).then_some(1.0)
-        });
-        assert_eq!(being_read(&survey), [true, true, false, true]);
-    }
 
     #[test]
     fn no_place_is_called_a_hotspot_unless_it_is_surely_above_the_average() {

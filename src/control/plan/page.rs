@@ -1,6 +1,6 @@
 //! A plan's page: an overview, and then a sheet for each team to print.
 
-use super::candidates::{StopKind, being_read};
+use super::candidates::StopKind;
 use super::summary;
 use super::visits::{Plan, Stop, Team};
 use crate::domain::{Survey, Tract};
@@ -40,7 +40,7 @@ fn map(plan: &Plan, title: &str, teams: &[&Team]) -> MapFigure {
         )
     };
     let treated = plan.candidates.iter().filter(|place| place.is_treated);
-    let traps = study.survey.traps.iter().zip(being_read(&study.survey));
+    let traps = study.survey.traps.iter().zip(study.survey.being_read());
     let in_service = traps.filter(|(_, is_read)| *is_read);
     let map = MapFigure::new(title, stops, &study.tracts)
         .dots(

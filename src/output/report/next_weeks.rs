@@ -29,6 +29,8 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
         let last = weeks.map(|reading| reading.week).max();
         last.map(|week| survey.week(week).to_string())
     };
+    let area_eggs = mean_eggs(recent.clone().flat_map(|week| survey.readings_in(week)));
+    let is_low_lately = |eggs: Option<f64>| eggs.is_some() && eggs <= area_eggs;
     let bounds = findings.gallery.thumbnail.bounds;
     let members = survey.traps_by_tract(findings.tracts.len());
     let panes = &findings.gallery.thumbnail.panes;
@@ -41,6 +43,7 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
             .iter()
             .filter_map(|&trap| Some((&survey.traps[trap].id, mean_eggs(lately(trap))?)));
         let hottest = read.clone().max_by(|a, b| a.1.total_cmp(&b.1));
+        let eggs = mean_eggs(traps.iter().flat_map(|&trap| lately(trap)));
         // The middle of a rural tract may lie between the frames.
         let middle = tract.shape.interior_point().map(|point| point.0);
         let place = middle
@@ -54,7 +57,8 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
             "ratio": listed.next.ratio.mean,
             "interval": listed.next.ratio.interval(),
             "hot_probability": listed.next.hot_probability,
-            "eggs": mean_eggs(traps.iter().flat_map(|&trap| lately(trap))),
+            "eggs": eggs,
+            "low_lately": is_low_lately(eggs),
             "traps_read": read.count(),
             "hottest": hottest.map(|(id, eggs)| json!({"id": id, "eggs": eggs})),
             "last_read": last_read(traps),
@@ -69,6 +73,7 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
             "place": shapes::on_page(trap.position, bounds),
             "ratio": listed.ratio,
             "eggs": recent.clone().map(in_week).collect::<Vec<_>>(),
+            "low_lately": is_low_lately(mean_eggs(lately(listed.index))),
             "last_read": last_read(&[listed.index]),
         })
     };
@@ -84,7 +89,7 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
         "tracts": priorities.tracts.iter().map(tract).collect::<Vec<_>>(),
         "traps": priorities.traps.iter().map(trap).collect::<Vec<_>>(),
         "recent": recent.clone().map(area_in).collect::<Vec<_>>(),
-        "area_eggs": mean_eggs(recent.clone().flat_map(|week| survey.readings_in(week))),
+        "area_eggs": area_eggs,
         "hotspots": ([Hotspot::Lasting, Hotspot::New, Hotspot::Fading].map(count)),
         "hot_ratio": words.exact(HOT_RATIO),
         "threshold": fit.local.as_ref()?.threshold.map(|eggs| words.exact(eggs)),
