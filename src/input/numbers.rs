@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-
-use super::words::{has_digit, is_among, simplify};
+use super::words::{has_digit, is_among, narrowed, simplify};
 
 /// As [`simplify`] gives them.
 const MISSING: &str = "na nan nd ni nr sd si null nulo none missing nodata notread lost semdado semdados \
@@ -36,15 +34,7 @@ fn plain(text: &str) -> Cow<'_, str> {
     if text.bytes().all(is_plain) && !text.ends_with('-') {
         return text.into();
     }
-    // Only spaces and full-width characters are normalized: NFKC would also turn 2² into 22.
-    let narrow = |c: char| {
-        if c.is_whitespace() || ('\u{ff01}'..='\u{ff5e}').contains(&c) {
-            c.nfkc().next().unwrap_or(c)
-        } else {
-            c
-        }
-    };
-    let text: String = text.chars().map(narrow).collect();
+    let text = narrowed(text);
     let text = text.replace(['\u{2212}', '–'], "-");
     let negative = text
         .strip_suffix('-')

@@ -43,10 +43,22 @@ pub fn header_words(header: &str) -> Vec<String> {
     words(&spaced).into_iter().flat_map(parted).collect()
 }
 
+/// With plain spaces, and ASCII for full-width characters. Whole NFKC would also turn 2² into 22.
+pub fn narrowed(text: &str) -> String {
+    let narrow = |c: char| {
+        if c.is_whitespace() || ('\u{ff01}'..='\u{ff5e}').contains(&c) {
+            c.nfkc().next().unwrap_or(c)
+        } else {
+            c
+        }
+    };
+    text.chars().map(narrow).collect()
+}
+
 /// A value as it is compared with others: `São José` and `SAO JOSE` are alike, as are `007`, `7.0` and `7`.
 pub fn folded(value: &str) -> String {
-    let value = value.trim();
-    let digits = value.strip_suffix(".0").unwrap_or(value);
+    let value = narrowed(value.trim());
+    let digits = value.strip_suffix(".0").unwrap_or(&value);
     if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return format!("0{}", digits.trim_start_matches('0'));
     }
@@ -115,4 +127,16 @@ pub fn words(header: &str) -> Vec<String> {
     let kept: String = ascii.chars().filter(outside_brackets).collect();
     let words = kept.split(|c: char| !c.is_ascii_alphanumeric());
     words.filter(|w| !w.is_empty()).map(String::from).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn full_width_letters_and_digits_are_compared_as_plain_ones_but_powers_are_not() {
+        assert_eq!(folded("Ｌａｒｖｉｃｉｄｅ　Ｂ"), folded("larvicide b"));
+        assert_eq!(folded("００７"), folded("7"));
+        assert_ne!(folded("2²"), folded("22"));
+    }
 }
