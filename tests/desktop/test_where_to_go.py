@@ -109,7 +109,7 @@ def test_each_place_has_a_pin_of_its_own_and_its_row_moves_the_map(browser, tain
 
 
 def with_first_tract(sample, folder, change):
-    """Runs the sample with `change(week, eggs)` as the counts of S01. Also gives that tract's traps."""
+    """Runs the sample with `change(week, eggs)` as S01's counts. Also gives its traps."""
     own = {trap["trap"] for trap in traps_of(sample) if trap["tract"] == "S01"}
     lines = ["trap,week,eggs"]
     for row in table(COUNTS):
