@@ -22,8 +22,8 @@ const GROUPS: usize = GROUP_SIZES.len();
 const TRAPS_INSIDE: usize = 12;
 /// The covariances of a larger group or a tract are taken from about this many of its points.
 pub const MOST_POINTS: usize = 32;
-/// The same for the mean of all traps.
-const MOST_TRAPS_IN_AVERAGE: usize = 256;
+/// Those of the average trap are taken from at most this many traps.
+const MOST_TRAPS_IN_AVERAGE: usize = 64;
 /// The covariance is tabulated at this step, out to where even the widest lattice has none.
 const TABLE_STEP_M: f64 = 4.0;
 const TABLE_LENGTH: usize = 2500;
@@ -42,7 +42,8 @@ pub struct KrigingVariance {
     neighbours: Neighbours,
     covariance: Covariance,
     by_distance: Vec<ByTime>,
-    /// The variances of the mean log level of all the traps' places.
+    /// The traps that stand for the average one, and the variances of their places' mean log level.
+    in_average: Vec<Location>,
     of_average: ByTime,
     /// Of each trap's mean over its weeks, as a measurement of its place.
     lasting_precisions: Array1<f64>,
@@ -66,6 +67,9 @@ pub struct Neighbourhood<'a> {
     between: [[ByTime; GROUPS]; GROUPS],
     with_target: [ByTime; GROUPS],
     own: ByTime,
+    /// How much less its level varies as a multiple of the average trap's, since changes that both share
+    /// cancel. Far from the traps it varies more, and this is negative.
+    cancelled: ByTime,
     /// The posterior variance of its lasting log level, of which the passing level's mean is a part.
     pub lasting: f64,
     /// The same without that part.
@@ -121,6 +125,7 @@ impl KrigingVariance {
                 .collect(),
             covariance: covariance.clone(),
             by_distance: (0..TABLE_LENGTH).map(at_distance).collect(),
+            in_average: Vec::new(),
             of_average: ByTime::default(),
             lasting_precisions: (house.lasting + 1.0 / sums - shared).recip(),
             passing_shares,
@@ -133,8 +138,8 @@ impl KrigingVariance {
             last_read_week: survey.last_read_week(),
         };
         let step = kriging.traps.len().div_ceil(MOST_TRAPS_IN_AVERAGE).max(1);
-        let some = Vec::from_iter(kriging.traps.iter().copied().step_by(step));
-        kriging.of_average = kriging.across(&some, &some);
+        kriging.in_average = kriging.traps.iter().copied().step_by(step).collect();
+        kriging.of_average = kriging.across(&kriging.in_average, &kriging.in_average);
         kriging
     }
 
@@ -176,6 +181,8 @@ impl KrigingVariance {
         let mut near = Neighbourhood {
             with_target: samples.each_ref().map(|sample| self.across(sample, points)),
             own: self.across(points, points),
+            cancelled: (self.across(points, &self.in_average))
+                .zip(self.of_average, |with, own| 2.0 * with - own),
             of: self,
             groups,
             between,
@@ -272,13 +279,13 @@ impl Neighbourhood<'_> {
             |trap, n| self.of.weekly_precisions[[trap, weeks[n].min(last)]],
             |group, n| self.with_target[group].lasting + kept[n] * self.with_target[group].passing,
         );
-        // A level is a multiple of the average trap's, so a change that all traps share leaves it as it is.
-        let shared = self.of.of_average.zip(self.own, f64::min);
         array_of(|n| {
             // Far from any reading, all the weeks together say more than the nearest one does.
             let lasting = (self.own.lasting - explained[n]).min(self.constant);
             let step = self.of_step(weeks[n]).unwrap_or(0.0);
-            let cancelled = (1.0 - kept[n] * kept[n]) * shared.passing + shared.weekly;
+            // The average trap's level is well known until the last week read, so only later changes count.
+            let cancelled =
+                (1.0 - kept[n] * kept[n]) * self.cancelled.passing + self.cancelled.weekly;
             (self.own.passing + self.own.weekly + lasting + step - cancelled).max(LEAST_VARIANCE)
         })
     }
@@ -439,11 +446,14 @@ mod tests {
             let precisions = Array2::from_elem((TRAPS, WEEKS), PRECISION);
             let kriging = KrigingVariance::new(&survey, &covariance([0.1; 2]), 0.0, &precisions);
             let own = Vec::from_iter((0..TRAPS).step_by(tracts));
-            let near = kriging.around(&[Coord::zero()], Some(0), &own);
-            // One of n independent changes, less their mean, has 1 − 1/n of their variance.
-            let far_ahead = near.in_weeks(WEEKS + 99..WEEKS + 100)[0];
-            let expected = near.constant + OF_TRACT[1] * (1.0 - 1.0 / tracts as f64);
-            assert_near(far_ahead, expected, 1e-6);
+            // One of n independent changes, less their mean, has 1 − 1/n of their variance. That of a
+            // tract without traps is no part of the mean, and has 1 + 1/n.
+            for (tract, own, sign) in [(0, &own[..], -1.0), (tracts, &[], 1.0)] {
+                let near = kriging.around(&[Coord::zero()], Some(tract), own);
+                let far_ahead = near.in_weeks(WEEKS + 99..WEEKS + 100)[0];
+                let expected = near.constant + OF_TRACT[1] * (1.0 + sign / tracts as f64);
+                assert_near(far_ahead, expected, 1e-6);
+            }
         }
     }
 

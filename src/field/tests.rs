@@ -320,7 +320,7 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
         assert!((0.85..=0.95).contains(&lasting), "{kind:?}: {lasting}");
         assert!((0.8..=0.97).contains(&weekly), "{kind:?}: {weekly}");
         // A known fault, stated in docs/accuracy.md: forecasts are too often hot where foci end abruptly.
-        let most = if kind == Kind::Foci { 0.18 } else { 0.1 };
+        let most = if kind == Kind::Foci { 0.17 } else { 0.1 };
         assert!(miscalibration <= most, "{kind:?}: {miscalibration}");
         assert!(
             below.max(above) <= 0.07 && above >= 0.03,
