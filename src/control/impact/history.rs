@@ -63,7 +63,20 @@ impl History {
         });
         let kept = PREDICTORS.map(|(_, half_life)| 0.5f64.powf(1.0 / half_life));
         let usual_mean = stats::mean(counts.means.iter().copied().filter(|&mean| mean > 0.0));
-        let neighbours = Neighbours::of_each(positions, MOST_NEIGHBOURS);
+        let index = Neighbours::new(positions);
+        let neighbours_of = |(trap, &position): (usize, &Coord)| {
+            let nearest = index.nearest(position, MOST_NEIGHBOURS + 1).into_iter();
+            Vec::from_iter(
+                nearest
+                    .map(|(other, _)| other)
+                    .filter(|&other| other != trap),
+            )
+        };
+        let neighbours: Vec<_> = positions
+            .par_iter()
+            .enumerate()
+            .map(neighbours_of)
+            .collect();
 
         let (mut pasts, mut by_week) = (vec![Past::default(); positions.len()], Vec::new());
         for week in 0..counts.weeks() {
@@ -86,7 +99,7 @@ impl History {
                             let each = neighbours[trap]
                                 .iter()
                                 .take(count)
-                                .map(|&other| eggs(other as usize));
+                                .map(|&other| eggs(other));
                             each.fold([0.0; 2], |sum, own| {
                                 [0, 1].map(|part| sum[part] + weight * own[part])
                             })
