@@ -43,6 +43,12 @@ def run(pipeline, out, *settings):
     return out
 
 
+def run_with_counts(home, lines):
+    """The sample with these `lines` as its counts, which stay in `home` beside the output."""
+    (home / "counts.csv").write_text("\n".join(lines))
+    return run(SAMPLE, home / "out", f"traps.counts={home / 'counts.csv'}", "output.last_weeks=1")
+
+
 def table(path):
     with open(path, encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
@@ -99,8 +105,7 @@ def flat(tmp_path_factory):
     lines = ["trap,week,eggs"]
     for trap, week in itertools.product(range(1, 41), range(1, 21)):
         lines.append(f"T{trap:02},2024-W{week:02},{round(chance.expovariate(1 / 30))}")
-    (home / "counts.csv").write_text("\n".join(lines))
-    return run(SAMPLE, home / "out", f"traps.counts={home / 'counts.csv'}", "output.last_weeks=1")
+    return run_with_counts(home, lines)
 
 
 @pytest.fixture(scope="session")

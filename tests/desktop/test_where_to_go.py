@@ -8,7 +8,7 @@ import subprocess
 
 import frames
 import pytest
-from conftest import OVIMAP, REPOSITORY, SAMPLE, run, table, traps_of
+from conftest import OVIMAP, REPOSITORY, SAMPLE, run, run_with_counts, table, traps_of
 from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRenderContext
 from qgis.PyQt.QtCore import QSize
 
@@ -116,9 +116,7 @@ def with_first_tract(sample, folder, change):
         if row["eggs"]:
             eggs = change(row["week"], int(row["eggs"])) if row["trap"] in own else row["eggs"]
             lines.append(f"{row['trap']},{row['week']},{eggs}")
-    (folder / "counts.csv").write_text("\n".join(lines))
-    settings = [f"traps.counts={folder / 'counts.csv'}", "output.last_weeks=1"]
-    return run(SAMPLE, folder / "out", *settings), own
+    return run_with_counts(folder, lines), own
 
 
 @pytest.mark.parametrize("since", ["2024-W40", "2025-W06"])
