@@ -283,7 +283,8 @@ impl Neighbourhood<'_> {
             // Far from any reading, all the weeks together say more than the nearest one does.
             let lasting = (self.own.lasting - explained[n]).min(self.constant);
             let step = self.of_step(weeks[n]).unwrap_or(0.0);
-            // The average trap's level is well known until the last week read, so only later changes count.
+            // The average trap's passing level is well known until the last week read, so only its later
+            // changes cancel. The weekly part is new in every week.
             let cancelled =
                 (1.0 - kept[n] * kept[n]) * self.cancelled.passing + self.cancelled.weekly;
             (self.own.passing + self.own.weekly + lasting + step - cancelled).max(LEAST_VARIANCE)

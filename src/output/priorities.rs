@@ -51,7 +51,7 @@ impl Priorities {
         let model = &fit.local.as_ref()?.pattern.model;
         let is_read = survey.being_read();
         let traps = (0..is_read.len()).filter(|&trap| is_read[trap]);
-        // Tracts without such a trap do not count, or one hot house would fill the list with its neighbours.
+        // A tract needs a trap that is being read, or one hot house would fill the list with its neighbours.
         let members = survey.traps_by_tract(fit.tracts.len());
         let tracts = fit.tracts.iter().enumerate();
         let tracts = tracts
