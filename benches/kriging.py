@@ -1,4 +1,4 @@
-"""Scores ovimap's mean map beside kriging, on the folds of `ovimap evaluate`.
+"""Scores ovimap's mean map beside kriging, on the first split of `ovimap evaluate`.
 
 The rival is simple kriging with an exponential covariance and a nugget. Its range and
 nugget are chosen anew on each fold's training traps, once by likelihood and once by
@@ -32,7 +32,7 @@ class Folds:
     levels: Floats
     folds: Floats
     scored: NDArray[np.bool_]
-    ovimap_r2: float
+    predicted: Floats
 
 
 def evaluate(ovimap: str, pipeline: str, settings: list[str]) -> Folds:
@@ -54,7 +54,7 @@ def evaluate(ovimap: str, pipeline: str, settings: list[str]) -> Folds:
         levels=column("level"),
         folds=column("fold"),
         scored=column("readings") >= scores["map"]["min_readings"],
-        ovimap_r2=scores["map"]["ovimap"]["r2"],
+        predicted=column("predicted"),
     )
 
 
@@ -88,7 +88,8 @@ def scores(run: Folds) -> list[float]:
     for fold in np.unique(folds):
         test = folds == fold
         predicted[:, test] = krige(points[~test], levels[~test], points[test])
-    return [run.ovimap_r2, *(1 - ((predicted - levels) ** 2).mean(axis=1) / levels.var())]
+    errors = np.vstack([run.predicted[run.scored], predicted]) - levels
+    return list(1 - (errors**2).mean(axis=1) / levels.var())
 
 
 def subset(whole: Folds, centre: int, traps: int, path: Path) -> list[str]:

@@ -64,6 +64,14 @@ impl Error {
         self
     }
 
+    /// Bad input with other advice, from a caller that knows a better cure.
+    pub fn mended_by(mut self, advice: &str) -> Self {
+        if let Self::Input { mend, .. } = &mut self {
+            *mend = advice.to_owned();
+        }
+        self
+    }
+
     /// For a cell of a table.
     pub fn on_one_line(&self) -> String {
         match self {

@@ -128,6 +128,11 @@ impl Fit {
         pattern.map_or(Season::Wet, |p| p.seasons.of(self.series.weeks[week].week))
     }
 
+    /// Whether it says anything of the weeks after the last count.
+    pub fn looks_ahead(&self) -> bool {
+        self.local.is_some() || self.series.forecast().next().is_some()
+    }
+
     pub fn has_seasons(&self) -> bool {
         self.series.dry_ratio.is_some() || self.pattern.is_some()
     }

@@ -67,7 +67,10 @@ impl LocalFit {
                 hot_probability: self.hot_probability(levels.next, next),
             });
             *probabilities = [
-                self.hot_probability(levels.lasting, When::Lasting),
+                match fit.has_history {
+                    true => self.hot_probability(levels.lasting, When::Lasting),
+                    false => 0.0,
+                },
                 self.hot_probability(levels.weeks[latest], When::Week(latest)),
             ];
         }

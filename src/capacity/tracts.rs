@@ -1,17 +1,20 @@
 //! Each tract's capacity: the fit to its own traps, and that fit shrunk toward its surroundings.
 
+use geo::Centroid;
 use rayon::prelude::*;
 
 use super::shrinkage::{HierarchicalModel, Spreads, TractData};
 use super::{Options, RegressionSums};
 use crate::density::Density;
-use crate::domain::{Grid, Survey, Tract};
+use crate::domain::{Grid, Neighbours, Survey, Tract};
 use crate::field::Hotspot;
 use crate::season::{Series, TrapWeekEffects};
 use crate::stats::{self, LogNormal};
 
 /// A hotspot has at least this many times the average.
 const HOTSPOT_RATIO: f64 = 1.1;
+/// Capacities that differ by less than this share differ only by rounding, and get the same rank.
+const EQUAL_WITHIN: f64 = 1e-4;
 
 /// What the capacities are estimated from.
 pub struct Inputs<'a> {
@@ -48,6 +51,8 @@ pub struct NextWeeks {
 pub struct TractFit {
     pub traps: usize,
     pub readings: usize,
+    /// Whether one of its traps, or else the nearest, was read often enough to show what lasts.
+    pub has_history: bool,
     pub mean_eggs: Option<f64>,
     pub capacity: Option<f64>,
     /// The ends of its 90% interval.
@@ -73,7 +78,10 @@ impl TractFit {
     /// count, or one hot house would fill a list with its neighbours.
     pub fn is_lasting_hotspot(&self, average: f64) -> bool {
         let is_above = |level: Option<f64>| level > Some(HOTSPOT_RATIO * average);
-        is_above(self.capacity) && is_above(self.capacity_own) && self.late_level > Some(average)
+        self.has_history
+            && is_above(self.capacity)
+            && is_above(self.capacity_own)
+            && self.late_level > Some(average)
     }
 
     pub fn basis(&self) -> &'static str {
@@ -87,9 +95,21 @@ impl TractFit {
 
 /// Each tract's fit to its own traps alone.
 pub fn own_fits(inputs: &Inputs, traps: &[RegressionSums], options: Options) -> Vec<TractFit> {
+    let (has_history, index) = (
+        inputs.survey.has_history(),
+        Neighbours::new(&inputs.survey.positions()),
+    );
     let own = |(tract, members): (&Tract, Vec<usize>)| {
         let sums = members.iter().map(|&trap| traps[trap]).sum();
-        own_fit(tract, members.len(), sums, options)
+        let middle = tract.shape.centroid().filter(|_| members.is_empty());
+        let nearest = middle.and_then(|middle| Some(index.nearest(middle.0, 1).first()?.0));
+        TractFit {
+            has_history: members
+                .iter()
+                .chain(&nearest)
+                .any(|&trap| has_history[trap]),
+            ..own_fit(tract, members.len(), sums, options)
+        }
     };
     let members = inputs.survey.traps_by_tract(inputs.tracts.len());
     inputs.tracts.par_iter().zip(members).map(own).collect()
@@ -165,6 +185,6 @@ pub fn rank(fits: &mut [TractFit]) {
     for fit in fits {
         fit.rank = fit
             .capacity
-            .map(|own| 1 + sorted.partition_point(|&other| other > own));
+            .map(|own| 1 + sorted.partition_point(|&other| other > own * (1.0 + EQUAL_WITHIN)));
     }
 }

@@ -50,7 +50,7 @@ pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
     console.message(
         "wrote",
         &format!(
-            "{0}. To make the maps:\n  ovimap run {1}\nIn later weeks, to map only the latest four:\n  ovimap run {1} --set output.last_weeks=4",
+            "{0}. To make the maps:\n  ovimap run {1}\nIn later weeks, to map the latest four and redo older maps only if they have changed:\n  ovimap run {1} --set output.last_weeks=4",
             path.display(),
             quoted(path)
         ),

@@ -51,6 +51,10 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
 
 pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: usize) -> String {
     let mut summary = Printout::default();
+    let looks_ahead = outcome.estimates.fit.as_ref().is_some_and(Fit::looks_ahead);
+    if let Some(later) = study.ledger.later.filter(|_| looks_ahead) {
+        summary.under("Outdated").add(later.notice());
+    }
     summary.inputs(settings, study, 0);
     if let Some(r2) = outcome.scores.map.and_then(|score| score.r2) {
         let score = held_out(r2, "traps", "a flat map");
@@ -236,14 +240,21 @@ impl Printout {
 
     fn capacities(&mut self, settings: &Settings, study: &Study, fit: &Fit) {
         let area = short_number(fit.area_capacity);
-        let unit = study.catch.reworded(settings.study.model.capacity_unit());
+        let unit = study.catch.reworded(
+            settings
+                .study
+                .model
+                .capacity_unit(fit.series.is_part_of_a_year),
+        );
         self.under("Capacity");
         self.add(format!("{area} for the whole area ({unit})"));
         let mut ranked: Vec<_> = (fit.tracts.iter().zip(&study.tracts))
             .filter_map(|(fit, tract)| Some((fit.rank?, tract.label(), fit.capacity?)))
             .collect();
         ranked.sort_by_key(|&(rank, ..)| rank);
-        if !ranked.is_empty() {
+        if ranked.len() > 1 && ranked.iter().all(|&(rank, ..)| rank == 1) {
+            self.add("the same in every tract");
+        } else if !ranked.is_empty() {
             let named = ranked
                 .iter()
                 .map(|(_, label, value)| format!("{label} ({})", short_number(*value)));

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
-use serde_json::Value;
+use chrono::NaiveDate;
+use serde_json::{Map, Value};
 
 use super::process::{Ended, Task, run_here};
 use super::slurm::{self, Slurm};
 use crate::config::{Settings, Stage};
+use crate::domain::RECENT_WEEKS;
 use crate::error::{Error, Place, Result, plural};
 use crate::input::Intake;
 use crate::output::sheet::{Cell, Table};
@@ -85,9 +87,14 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
         }
     }
 
+    let runs = Vec::from_iter(states.iter().map(Status::recorded));
+    let newest = runs.iter().filter_map(latest_day).max();
+    let rows = batch.pipelines.iter().zip(&states).zip(&runs);
     let table = Table {
         headers: HEADERS.into(),
-        rows: batch.pipelines.iter().zip(&states).map(row).collect(),
+        rows: rows
+            .map(|((path, state), run)| row(path, state, run, newest))
+            .collect(),
     };
 
     let failures: Vec<bool> = states.iter().filter_map(Status::is_bad_input).collect();
@@ -210,6 +217,17 @@ impl Status {
         }
     }
 
+    /// What its `run.json` says of the run, without the long lists of files; null if it has none.
+    fn recorded(&self) -> Value {
+        let (Self::Done(out) | Self::Waiting(out) | Self::Unchanged(out)) = self else {
+            return Value::Null;
+        };
+        let bytes = std::fs::read(out.join("run.json")).unwrap_or_default();
+        let mut run: Map<_, _> = serde_json::from_slice(&bytes).unwrap_or_default();
+        run.retain(|key, _| ["counts", "period", "fit", "warnings"].contains(&key.as_str()));
+        run.into()
+    }
+
     fn has_arrived(&self) -> bool {
         !matches!(self, Self::Done(out) if !out.join("run.json").exists())
     }
@@ -222,28 +240,36 @@ impl Status {
     }
 }
 
-fn row((path, state): (&PathBuf, &Status)) -> Vec<Cell> {
-    let recorded = |out: &Path| {
-        std::fs::read(out.join("run.json"))
-            .ok()
-            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+/// The first day of a run's latest well-read week.
+fn latest_day(run: &Value) -> Option<NaiveDate> {
+    run["fit"]["outlook"]["start"].as_str()?.parse().ok()
+}
+
+/// `newest` is the latest day of any pipeline.
+fn trend(run: &Value, newest: Option<NaiveDate>) -> &'static str {
+    let behind = newest
+        .zip(latest_day(run))
+        .map(|(newest, own)| newest - own);
+    let verdict = |of: &str| run["fit"]["outlook"][of]["verdict"].as_str();
+    match (verdict("jump"), verdict("trend")) {
+        _ if behind.is_some_and(|behind| behind.num_weeks() > RECENT_WEEKS as i64) => "silent",
+        (Some("above"), _) => "sharp rise",
+        (Some(_), _) => "sharp fall",
+        (_, Some("above")) => "rising",
+        (_, Some("below")) => "falling",
+        (_, Some(_)) => "no clear change",
+        (None, None) => "",
+    }
+}
+
+fn row(path: &Path, state: &Status, run: &Value, newest: Option<NaiveDate>) -> Vec<Cell> {
+    let (status, result) = match state {
+        Status::Done(out) | Status::Waiting(out) => ("done", out.display().to_string()),
+        Status::Unchanged(out) => ("unchanged", out.display().to_string()),
+        Status::Failed { why, .. } => ("failed", why.clone()),
     };
-    let (status, run, result): (_, Option<Value>, _) = match state {
-        Status::Done(out) | Status::Waiting(out) => {
-            ("done", recorded(out), out.display().to_string())
-        }
-        Status::Unchanged(out) => ("unchanged", recorded(out), out.display().to_string()),
-        Status::Failed { why, .. } => ("failed", None, why.clone()),
-    };
-    let run = run.unwrap_or_default();
     let count = |value: &Value| Cell::Count(value.as_u64().map(|count| count as usize));
     let outlook = &run["fit"]["outlook"];
-    let trend = match outlook["trend"]["verdict"].as_str() {
-        Some("above") => "rising",
-        Some("below") => "falling",
-        Some(_) => "steady",
-        None => "",
-    };
     vec![
         Cell::text(path.display()),
         Cell::text(status),
@@ -255,7 +281,7 @@ fn row((path, state): (&PathBuf, &Status)) -> Vec<Cell> {
                 .as_f64()
                 .map(|eggs| (10.0 * eggs).round() / 10.0),
         ),
-        Cell::text(trend),
+        Cell::text(trend(run, newest)),
         Cell::Count(run["warnings"].as_array().map(Vec::len)),
         Cell::Text(result),
     ]

@@ -17,6 +17,8 @@ pub struct ControlSettings {
     pub focus_m: f64,
     /// Traps this near a treated place may feel the treatment, and so are no controls.
     pub flight_m: f64,
+    /// Places this far from each other are in different towns, and never on one route.
+    pub town_gap_m: f64,
     /// A plan passes over a place for this long after its treatment.
     pub revisit_weeks: usize,
     /// Each measure's strength and days, where the user has set them.
@@ -74,6 +76,7 @@ pub fn control(k: &mut Keys) -> Result<ControlSettings> {
         // Aedes aegypti flies about 100 m on average, and few fly twice as far.
         focus_m: k.number_or("control.focus_m", 0.0..=5_000.0, 100.0)?,
         flight_m: k.number_or("control.flight_m", 0.0..=5_000.0, 200.0)?,
+        town_gap_m: k.number_or("control.town_gap_m", 100.0..=5_000_000.0, 15_000.0)?,
         revisit_weeks: k.whole("control.revisit_weeks", 0..=104, 4)? as usize,
         efficacies,
         candidates: places::Source {

@@ -27,7 +27,11 @@ const USUAL: [(&str, &str, &str); 11] = [
         "2024-01-01",
         "by default, the span of the counts",
     ),
-    ("period.end", "2024-12-31", ""),
+    (
+        "period.end",
+        "2024-12-31",
+        "only to study the past: later counts are left out",
+    ),
     ("grid.cell", "10", "metres"),
     (
         "grid.reach",
@@ -41,7 +45,7 @@ const USUAL: [(&str, &str, &str); 11] = [
     (
         "output.last_weeks",
         "4",
-        "for the weekly run: map only the latest weeks and the forecast, which is quicker",
+        "for the weekly run: redo older maps only if they have changed, which is quicker",
     ),
 ];
 const SECTIONS: [&str; 8] = [
@@ -92,7 +96,7 @@ impl Draft {
         self.guess_calendar();
         self.guess_crs();
         self.guess_tract_id();
-        self.guess_period();
+        self.guess_start();
         Study::prepare(&self.settings()?, None, intake)?;
         Ok(self.text(&intake.columns))
     }
@@ -218,8 +222,8 @@ impl Draft {
         }
     }
 
-    /// The weeks that both the counts and the weather have.
-    fn guess_period(&mut self) {
+    /// Leaves out the weeks before the weather starts. The end stays open, since new counts will come.
+    fn guess_start(&mut self) {
         let Ok(settings) = self.settings() else {
             return;
         };
@@ -239,28 +243,16 @@ impl Draft {
         };
 
         let (period, covered) = (study.survey.period(), record.span());
-        let whole_weeks = [
-            (
-                "period.start",
-                calendar.week_of(add_days(covered.first, 6)).first_day(),
-            ),
-            (
-                "period.end",
-                calendar.week_of(add_days(covered.last, -6)).span().last,
-            ),
-        ];
-        for ((key, day), overhangs) in whole_weeks
-            .into_iter()
-            .zip(climate::overhangs(period, covered))
+        let first = calendar.week_of(add_days(covered.first, 6)).first_day();
+        if climate::starts_too_late(covered, period)
+            && let Ok(date) = first.to_string().parse()
         {
-            if overhangs && let Ok(date) = day.to_string().parse() {
-                let why = format!(
-                    "the counts run from {period}, but the weather from {covered}. Add weather to use them all"
-                );
-                self.attempt(key, Value::Datetime(date), why, |settings| {
-                    Study::prepare(settings, false, &mut Intake::default()).is_ok()
-                });
-            }
+            let why = format!(
+                "the counts run from {period}, but the weather from {covered}. Add weather to use them all"
+            );
+            self.attempt("period.start", Value::Datetime(date), why, |settings| {
+                Study::prepare(settings, false, &mut Intake::default()).is_ok()
+            });
         }
     }
 

@@ -34,6 +34,15 @@ pub fn traps(k: &mut Keys) -> Result<traps::Source> {
         year: k.get("traps.year", "a year like 2024", year)?,
         missing: k.texts("traps.missing", "a mark")?,
         unread: k.texts("traps.unread", "a note")?,
+        thousands_mark: k.get(
+            "traps.thousands_mark",
+            "true or false",
+            toml::Value::as_bool,
+        )?,
+        confirmed: k.texts(
+            "traps.confirmed",
+            "a trap and a week, like \"T30 2024-W06\"",
+        )?,
         exposure_days: k
             .whole_if_set("traps.exposure_days", 1..=60)?
             .map(|days| days as i64),
@@ -94,6 +103,7 @@ pub fn weather(k: &mut Keys) -> Result<weather::Source> {
         rain_unit: k.choice("weather.units.rain", &rains)?,
         utc_offset_hours: k.number("weather.utc_offset", -14.0..=14.0)?,
         date_order: date_order(k, "weather.date_order")?,
+        within_km: k.number_or("weather.within_km", 1.0..=20_000.0, 500.0)?,
     })
 }
 

@@ -126,6 +126,17 @@ impl<'a> Setup<'a> {
         Ok([x, y].map(|degrees| (degrees * 1e6).round() / 1e6).into())
     }
 
+    /// What to say first of the weeks ahead, if the period ends before the counts do.
+    pub fn outdated(&self, words: &Words) -> Option<String> {
+        Some(
+            self.study
+                .ledger
+                .later?
+                .notice()
+                .in_language(words.language),
+        )
+    }
+
     /// The phrase `key`, and after it the place's name if the pipeline gives one.
     pub fn title(&self, key: &str, words: &Words) -> String {
         match &self.settings.report.title {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::Week;
 use crate::error::Place;
 use crate::message::{Message, phrase};
 
@@ -13,6 +14,7 @@ pub enum Reason {
     ImpossiblePosition,
     FarFromTracts,
     FarFromTraps,
+    Crowded,
     SeveralPositions,
     Unlisted,
     NoDate,
@@ -22,6 +24,9 @@ pub enum Reason {
     PaddleMissing,
     Repeated,
     Conflicting,
+    SuspectCount,
+    LoneReading,
+    StrayDate,
     OutsidePeriod,
     NeverRead,
 }
@@ -33,6 +38,7 @@ impl Reason {
             Self::ImpossiblePosition => phrase!("reason_impossible_position"),
             Self::FarFromTracts => phrase!("reason_far_from_tracts"),
             Self::FarFromTraps => phrase!("reason_far_from_traps"),
+            Self::Crowded => phrase!("reason_crowded"),
             Self::SeveralPositions => phrase!("reason_several_positions"),
             Self::Unlisted => phrase!("reason_unlisted"),
             Self::NoDate => phrase!("reason_no_date"),
@@ -42,6 +48,9 @@ impl Reason {
             Self::PaddleMissing => phrase!("reason_paddle_missing"),
             Self::Repeated => phrase!("reason_repeated"),
             Self::Conflicting => phrase!("reason_conflicting"),
+            Self::SuspectCount => phrase!("reason_suspect_count"),
+            Self::LoneReading => phrase!("reason_lone_reading"),
+            Self::StrayDate => phrase!("reason_stray_date"),
             Self::OutsidePeriod => phrase!("reason_outside_period"),
             Self::NeverRead => phrase!("reason_never_read"),
         }
@@ -50,6 +59,14 @@ impl Reason {
     /// Whether it follows from the user's choices and needs no mending.
     pub fn is_routine(self) -> bool {
         matches!(self, Self::OutsidePeriod | Self::NeverRead)
+    }
+
+    /// Whether the reading may be right after all, so that the user can confirm it.
+    pub fn is_slip(self) -> bool {
+        matches!(
+            self,
+            Self::SuspectCount | Self::LoneReading | Self::StrayDate
+        )
     }
 }
 
@@ -85,6 +102,22 @@ pub struct Ledger {
     pub unread: usize,
     /// In order of reason.
     pub left_out: Vec<LeftOut>,
+    pub later: Option<LaterCounts>,
+}
+
+/// Readings after the period's `end`. Whatever is forecast from that end is about weeks that have passed.
+#[derive(Clone, Copy, Debug)]
+pub struct LaterCounts {
+    pub end: Week,
+    pub readings: usize,
+    pub last: Week,
+}
+
+impl LaterCounts {
+    pub fn notice(self) -> Message {
+        let readings = phrase!("readings", count = self.readings);
+        phrase!("later_counts", end = self.end, readings, last = self.last)
+    }
 }
 
 /// All that was left out for one reason.

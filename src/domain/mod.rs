@@ -28,7 +28,7 @@ pub use measure::{Efficacy, Measure};
 pub use neighbours::Neighbours;
 pub use seasons::{Season, Seasons};
 pub use surface::{Fill, Surface};
-pub use survey::{Exposure, RECENT_WEEKS, Reading, Survey, Trap};
+pub use survey::{Exposure, RECENT_WEEKS, Reading, Survey, THIN_SHARE, Trap};
 pub use tract::{Tract, TractIndex};
 pub use weather::{Daily, DailyRecord, Weather};
 pub use week::{Calendar, DAYS_PER_YEAR, DateSpan, Week, add_days};

@@ -7,7 +7,7 @@ use super::{DateSpan, Week, add_days};
 use crate::stats;
 
 /// A week is thin when it has under this share of the usual traps.
-const THIN_SHARE: f64 = 0.3;
+pub const THIN_SHARE: f64 = 0.3;
 /// "Recent" is this many weeks, for the area and for tracts: about a generation of mosquitoes.
 pub const RECENT_WEEKS: usize = 4;
 
@@ -79,6 +79,8 @@ pub struct Survey {
     pub weeks: Vec<Week>,
     pub traps: Vec<Trap>,
     readings: Vec<Reading>,
+    /// The week and the eggs of each likely mistake. Only the official indices count them.
+    pub slips: Vec<(Week, f64)>,
 }
 
 impl Survey {
@@ -88,6 +90,7 @@ impl Survey {
             weeks,
             traps,
             readings,
+            slips: Vec::new(),
         }
     }
 
@@ -97,6 +100,7 @@ impl Survey {
             weeks: self.weeks.clone(),
             traps: self.traps.clone(),
             readings: self.readings.iter().copied().filter(keep).collect(),
+            slips: Vec::new(),
         }
     }
 
@@ -114,6 +118,7 @@ impl Survey {
             weeks: self.weeks.clone(),
             traps: kept.iter().map(|&trap| self.traps[trap].clone()).collect(),
             readings: self.readings.iter().map(renumbered).collect(),
+            slips: Vec::new(),
         };
         (survey, kept)
     }
@@ -190,6 +195,14 @@ impl Survey {
             .into_iter()
             .zip(self.service_weeks())
             .map(is_read)
+            .collect()
+    }
+
+    /// For each trap, whether it has been read often enough to say what it has as a rule.
+    pub fn has_history(&self) -> Vec<bool> {
+        let totals = self.trap_totals().into_iter();
+        totals
+            .map(|(readings, _)| readings >= RECENT_WEEKS)
             .collect()
     }
 

@@ -72,9 +72,24 @@ impl<'a> TractIndex<'a> {
     }
 
     pub fn any_within(&self, point: Coord, distance_m: f64) -> bool {
+        self.within(point, distance_m).next().is_some()
+    }
+
+    /// Among those up to `distance_m` from `point`.
+    pub fn nearest(&self, point: Coord, distance_m: f64) -> Option<usize> {
+        let nearest = self
+            .within(point, distance_m)
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        nearest.map(|(tract, _)| tract)
+    }
+
+    /// Each with its distance.
+    fn within(&self, point: Coord, distance_m: f64) -> impl Iterator<Item = (usize, f64)> {
         let margin = Coord::from((distance_m, distance_m));
-        self.meeting(Rect::new(point - margin, point + margin))
-            .into_iter()
-            .any(|tract| Euclidean.distance(&Point(point), self.shape(tract)) <= distance_m)
+        let near = self
+            .meeting(Rect::new(point - margin, point + margin))
+            .into_iter();
+        near.map(move |tract| (tract, Euclidean.distance(&Point(point), self.shape(tract))))
+            .filter(move |&(_, metres)| metres <= distance_m)
     }
 }

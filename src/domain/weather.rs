@@ -217,7 +217,7 @@ impl DailyRecord {
     }
 
     /// `None` where under a week's worth of days was measured at that time of year.
-    fn seasonal_means(&self) -> impl Fn(NaiveDate) -> Option<f64> {
+    pub fn seasonal_means(&self) -> impl Fn(NaiveDate) -> Option<f64> {
         let mut totals = [(0.0, 0.0); 365];
         for (day, value) in self.days() {
             let (sum, count) = &mut totals[day.ordinal0() as usize % 365];

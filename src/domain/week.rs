@@ -112,10 +112,15 @@ impl Week {
         }
     }
 
+    pub(crate) fn weeks_since(self, earlier: Self) -> i64 {
+        (self.start - earlier.start).num_weeks()
+    }
+
     /// Every week from this one to `last`.
     pub(crate) fn through(self, last: Self) -> Vec<Self> {
-        let weeks = (last.start - self.start).num_weeks();
-        (0..=weeks).map(|n| self.after(n)).collect()
+        (0..=last.weeks_since(self))
+            .map(|n| self.after(n))
+            .collect()
     }
 
     /// A week belongs to the year that holds most of it, and so its fourth day.

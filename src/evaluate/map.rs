@@ -1,4 +1,5 @@
-//! Five-fold cross-validation of the mean map, with the traps dealt at random into folds.
+//! Five-fold cross-validation of the mean map, with the traps dealt at random into folds. Among few
+//! traps one deal is mostly luck, so the score is averaged over several.
 
 use geo_types::Coord;
 use rand::seq::SliceRandom;
@@ -16,16 +17,21 @@ pub const FOLDS: usize = 5;
 /// With fewer readings, a trap's own level is too rough to score against.
 const WELL_READ: usize = 20;
 const FEWEST_TRAPS: usize = 2 * FOLDS;
+/// The traps are split as often as it takes to make this many predictions, up to so many times.
+const PREDICTIONS: usize = 1000;
+const MOST_SPLITS: usize = 20;
 
 #[derive(Debug, Serialize)]
 pub struct MapScores {
     pub traps: usize,
     /// The readings that a trap needed to be scored.
     pub min_readings: usize,
+    /// The splits into folds over which the scores are averaged.
+    pub splits: usize,
     pub ovimap: Accuracy,
     pub flat: Accuracy,
     pub terraview: Accuracy,
-    /// Every trap with a level, so that another method can be tried on the same folds.
+    /// Every trap with a level, in the first split, so that another method can be tried on the same folds.
     pub predictions: Vec<Prediction>,
 }
 
@@ -42,7 +48,8 @@ pub struct Prediction {
 
 /// The traps' folds, and what is predicted.
 pub(super) struct Folds {
-    of_traps: Vec<usize>,
+    /// In each split, the fold of each trap.
+    splits: Vec<Vec<usize>>,
     levels: Vec<Option<f64>>,
     readings: Vec<usize>,
     min_readings: usize,
@@ -72,17 +79,32 @@ impl Folds {
         };
         let usual = stats::median(readings.iter().map(|&count| count as f64))? as usize;
         let min_readings = [WELL_READ, usual.div_ceil(2)].into_iter().find(enough)?;
-        let mut of_traps: Vec<usize> = (0..survey.traps.len()).map(|trap| trap % FOLDS).collect();
-        of_traps.shuffle(&mut stats::random(seed, "folds"));
+        // Dealt in order of place, so that the traps' names cannot matter.
+        let mut order = Vec::from_iter(0..survey.traps.len());
+        let at = |trap: usize| survey.traps[trap].position;
+        order.sort_by(|&a, &b| {
+            at(a)
+                .x
+                .total_cmp(&at(b).x)
+                .then(at(a).y.total_cmp(&at(b).y))
+        });
+        let mut random = stats::random(seed, "folds");
+        let split = |_| {
+            order.shuffle(&mut random);
+            let mut folds = vec![0; order.len()];
+            (order.iter().enumerate()).for_each(|(turn, &trap)| folds[trap] = turn % FOLDS);
+            folds
+        };
+        let splits = PREDICTIONS.div_ceil(survey.traps.len()).min(MOST_SPLITS);
         Some(Self {
-            of_traps,
+            splits: (0..splits).map(split).collect(),
             levels,
             readings,
             min_readings,
         })
     }
 
-    /// At every trap, the mean map made from `available` without the trap's fold.
+    /// For one split after another, at every trap, the mean map made from `available` without the trap's fold.
     pub fn mapped(&self, available: &Survey, grid: &Grid, method: DensityMethod) -> Vec<f64> {
         self.predict(available, |training, points| {
             density::mean_at(training, grid, method, points)
@@ -95,29 +117,32 @@ impl Folds {
         })
     }
 
-    /// At every trap, what `estimate(training, points)` says without the trap's fold.
+    /// In the same order, what `estimate(training, points)` says without the trap's fold.
     fn predict(
         &self,
         available: &Survey,
         estimate: impl Fn(&Survey, &[Coord]) -> Vec<f64> + Sync,
     ) -> Vec<f64> {
-        let of_fold = |fold: usize| {
-            let traps: Vec<usize> = (0..self.of_traps.len())
-                .filter(|&trap| self.of_traps[trap] == fold)
+        let of_fold = |turn: usize| {
+            let (split, fold) = (turn / FOLDS, turn % FOLDS);
+            let folds = &self.splits[split];
+            let traps: Vec<usize> = (0..folds.len())
+                .filter(|&trap| folds[trap] == fold)
                 .collect();
             let points: Vec<Coord> = traps
                 .iter()
                 .map(|&trap| available.traps[trap].position)
                 .collect();
-            let training = available.keeping(|reading| self.of_traps[reading.trap] != fold);
-            traps.into_iter().zip(estimate(&training, &points))
+            let training = available.keeping(|reading| folds[reading.trap] != fold);
+            let places = traps.into_iter().map(move |trap| (split, trap));
+            places.zip(estimate(&training, &points))
         };
-        let mut found: Vec<(usize, f64)> = (0..FOLDS)
+        let mut found: Vec<(_, f64)> = (0..FOLDS * self.splits.len())
             .into_par_iter()
             .with_min_len(folds_together(available))
             .flat_map_iter(of_fold)
             .collect();
-        found.sort_by_key(|&(trap, _)| trap);
+        found.sort_by_key(|&(place, _)| place);
         found.into_iter().map(|(_, eggs)| eggs).collect()
     }
 
@@ -129,9 +154,9 @@ impl Folds {
     }
 
     pub fn score(&self, predicted: &[f64]) -> Accuracy {
+        let splits = predicted.chunks(self.levels.len());
         Accuracy::of(
-            self.scored()
-                .map(|(trap, level)| (level, Some(predicted[trap]))),
+            splits.flat_map(|own| self.scored().map(|(trap, level)| (level, Some(own[trap])))),
         )
     }
 }
@@ -149,7 +174,7 @@ impl Evaluation<'_> {
                 trap: trap.id.clone(),
                 x: trap.position.x,
                 y: trap.position.y,
-                fold: folds.of_traps[index],
+                fold: folds.splits[0][index],
                 readings: folds.readings[index],
                 level: folds.levels[index]?,
                 predicted: predicted[index],
@@ -158,6 +183,7 @@ impl Evaluation<'_> {
         Some(MapScores {
             traps: folds.scored().count(),
             min_readings: folds.min_readings,
+            splits: folds.splits.len(),
             ovimap: folds.score(&predicted),
             flat: folds.score(&flat),
             terraview: folds.score(&by(DensityMethod::TerraView)),

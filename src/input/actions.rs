@@ -255,22 +255,12 @@ impl<'a> RowReader<'a> {
         let with_points = table.rows.iter().any(needs_point);
         let shapes = shapes(layer, source, with_points, grid_crs, &mut columns, intake)?;
         columns.report(intake);
-        let is_percentage = |column: usize| {
-            let is_over_one = |text| numbers::parse(text).is_some_and(|number| number > 1.0);
-            table.headers[column].contains('%') || table.column(column).any(is_over_one)
-        };
-        let is_in_percent = coverage.is_some_and(is_percentage);
-        let mut cells = coverage.into_iter().flat_map(|column| table.column(column));
-        if is_in_percent
-            && cells.any(|text| numbers::parse(text).is_some_and(|n| n > 0.0 && n <= 1.0))
-        {
-            intake.warn_of(&table.path, phrase!("coverage_in_percent"));
-        }
+        let is_in_percent = coverage.map_or(Ok(false), |column| is_in_percent(table, column))?;
         Ok(Self {
             table,
             shapes,
             dates: DateColumns::new(table, &[&[start], end.as_slice()].concat(), hints)?,
-            radii: AmountColumns::new(table, radius.as_slice(), &[], intake),
+            radii: AmountColumns::new(table, radius.as_slice(), &[], None, intake)?,
             default_radius_m: source.radius_m,
             is_in_percent,
             start,
@@ -414,6 +404,13 @@ fn shapes(
     };
     let corners: Vec<Coord> = shapes.iter().filter_map(corner).collect();
     let crs = layer.resolve_crs(&corners, source.crs.as_ref(), "actions", intake)?;
+    // A polygon that is drawn around a whole town may well have whole degrees.
+    if !shapes
+        .iter()
+        .any(|shape| matches!(shape, Shape::Polygons(_)))
+    {
+        positions::check_precision(table, &corners, &crs)?;
+    }
     let onto = Projection::between(&crs, grid_crs, Place::file(&table.path))?;
     let projected = |shape: Shape| match shape {
         Shape::Point(point) => onto.apply(point).map(Shape::Point),
@@ -427,6 +424,21 @@ fn shapes(
     };
     let or_missing = |shape| projected(shape).unwrap_or(Shape::Missing);
     Ok(shapes.into_iter().map(or_missing).collect())
+}
+
+/// Whether the coverages that have no % sign are percentages, or else shares.
+fn is_in_percent(table: &TextTable, column: usize) -> Result<bool> {
+    let number = |row: &Row| numbers::parse(row.cell(column));
+    let has_large = table.rows.iter().any(|row| number(row) > Some(1.0));
+    let has_sign = table.headers[column].contains('%');
+    let is_small = |row: &&Row| number(row).is_some_and(|number| number > 0.0 && number <= 1.0);
+    match table.rows.iter().find(is_small) {
+        Some(row) if has_large != has_sign => {
+            let mend = "Write each coverage with its sign, as in 100% or 80%.";
+            Err(table.cell_error(row, column, "may be a share or a percentage", mend))
+        }
+        _ => Ok(has_large),
+    }
 }
 
 fn polygons_of_wkt(text: &str) -> Shape {

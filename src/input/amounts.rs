@@ -13,30 +13,41 @@ pub struct AmountColumns<'a> {
 }
 
 impl<'a> AmountColumns<'a> {
-    /// `missing` are the user's own marks for no value.
+    /// `missing` are the user's own marks for no value. `thousands` says whether a number like `1.234` is
+    /// 1234, where the columns themselves leave doubt.
     pub fn new(
         table: &'a TextTable,
         columns: &[usize],
         missing: &'a [String],
+        thousands: Option<bool>,
         intake: &mut Intake,
-    ) -> Self {
+    ) -> Result<Self> {
         let marks = NumberMarks::of(table, columns);
-        let mut thousands = marks.groups_thousands == Some(true);
-        if let (None, Some((example, count))) = (marks.groups_thousands, marks.ambiguous) {
-            // Counts are whole and seldom reach a thousand. So a few such numbers among whole ones
-            // are thousands, while a column that is full of them holds averages.
-            thousands = count <= marks.whole && could_be_thousands(table, columns, example);
-            let warning = match thousands {
-                true => phrase!("mark_groups_thousands", example),
-                false => phrase!("mark_is_decimal", example),
-            };
-            intake.warn_of(&table.path, warning);
-        }
-        Self {
+        let thousands = match (marks.groups_thousands.or(thousands), marks.ambiguous) {
+            (None, Some((example, count))) => {
+                let Some(thousands) = are_thousands(table, columns, example, count <= marks.whole)
+                else {
+                    let whole = example.replace(['.', ','], "");
+                    let problem = format!(
+                        "a number like {example} may be {whole} or a thousandth of that, and the other numbers do not show which"
+                    );
+                    let mend = "Write such numbers without a mark between thousands, and with two decimals at most.";
+                    return Err(table.error(problem, mend));
+                };
+                let warning = match thousands {
+                    true => phrase!("mark_groups_thousands", example),
+                    false => phrase!("mark_is_decimal", example),
+                };
+                intake.warn_of(&table.path, warning);
+                thousands
+            }
+            (settled, _) => settled == Some(true),
+        };
+        Ok(Self {
             table,
             missing,
             thousands,
-        }
+        })
     }
 
     /// A cell that is neither missing nor a possible number is refused, in the words of `problem`.
@@ -61,9 +72,15 @@ impl<'a> AmountColumns<'a> {
     }
 }
 
-/// Where other columns have the mark of `example` as their decimal one, counts have it too, unless they
-/// look like the high end of the whole counts: coordinates are often pasted in from another program.
-fn could_be_thousands(table: &TextTable, columns: &[usize], example: &str) -> bool {
+/// Whether numbers like `example` are thousands; `None` where the table leaves doubt. Counts are whole and
+/// stay under ten thousand. So such numbers are thousands if they `are_few` and that small, and decimals if
+/// they would be larger.
+fn are_thousands(
+    table: &TextTable,
+    columns: &[usize],
+    example: &str,
+    are_few: bool,
+) -> Option<bool> {
     const SAMPLED_ROWS: usize = 200;
     const HUNDREDS: f64 = 100.0;
     const TEN_THOUSAND: f64 = 10_000.0;
@@ -77,13 +94,17 @@ fn could_be_thousands(table: &TextTable, columns: &[usize], example: &str) -> bo
             && numbers::parse_as_thousands(text).is_none()
     };
     let mut rows = table.rows.iter().take(SAMPLED_ROWS);
-    if !rows.any(|row| (0..table.headers.len()).any(|column| is_decimal(row, column))) {
-        return true;
-    }
+    let has_decimals =
+        rows.any(|row| (0..table.headers.len()).any(|column| is_decimal(row, column)));
     let cells = || columns.iter().flat_map(|&column| table.column(column));
     let mut grouped = cells().filter_map(numbers::parse_as_thousands);
+    if grouped.any(|count| count >= TEN_THOUSAND) {
+        return (has_decimals || !are_few).then_some(false);
+    }
+    // Coordinates are often pasted in from another program, so their mark counts for less than whole
+    // counts that come near a thousand.
     let mut plain = cells().filter_map(|text| text.parse::<u32>().ok());
-    grouped.all(|count| count < TEN_THOUSAND) && plain.any(|count| f64::from(count) >= HUNDREDS)
+    (are_few && (!has_decimals || plain.any(|count| f64::from(count) >= HUNDREDS))).then_some(true)
 }
 
 /// How some columns use the point and the comma, which decides what a number like `1.234` means.

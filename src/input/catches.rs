@@ -90,7 +90,7 @@ fn read_table(
     columns.report(intake);
     let order = OrderHints::among([table].into_iter(), source.date_order, "catches");
     let dates = DateColumns::new(table, &[date], order)?;
-    let amounts = AmountColumns::new(table, &[catch], &source.missing, intake);
+    let amounts = AmountColumns::new(table, &[catch], &source.missing, None, intake)?;
     for row in &table.rows {
         let caught = amounts.get(row, catch, |n| POSSIBLE_CATCHES.contains(&n), NOT_A_CATCH);
         let Some(caught) = caught.map_err(Error::naming_key)? else {

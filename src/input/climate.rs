@@ -11,8 +11,15 @@ use crate::population::{COLDEST_LAYING_CELSIUS, Drivers, Needs};
 use crate::season::SMALLEST_UNIT;
 use crate::stats;
 
-/// How far the period may run past either end of the weather.
+/// How far the period may start before the weather.
 const GRACE_DAYS: i64 = 7;
+/// Weather that ends longer than this before the period is of another year, and not merely late.
+const LATEST_DAYS: i64 = 91;
+/// Without weather for their time of year, so many weeks can be modelled from the nearest counts: fewer
+/// from this latitude on, where a month can bring the winter.
+const WEEKS_WITHOUT_WEATHER: usize = 8;
+const TEMPERATE_WEEKS_WITHOUT_WEATHER: usize = 4;
+const TEMPERATE_LATITUDE: f64 = 25.0;
 
 pub struct Climate {
     /// As read, used or not.
@@ -28,8 +35,8 @@ impl Climate {
     /// `ends` are where the earliest and the latest reading stand.
     pub fn new(
         found: Observations,
-        survey: &Survey,
-        horizon: &Horizon,
+        (survey, horizon): (&Survey, &Horizon),
+        latitude: f64,
         ends: &[Place; 2],
         settings: &StudySettings,
         intake: &mut Intake,
@@ -41,22 +48,35 @@ impl Climate {
             Err(lack) if !by_rain => return Err(lack),
             record => record.ok(),
         };
+        let temperature = temperature.map(|record| match by_rain {
+            true => record,
+            false => diagnostics::without_stuck_zeros(record, intake),
+        });
         let rain = found.rain;
         let read = Weather { temperature, rain };
         let mut weather = Weather {
             temperature: None,
             rain: None,
         };
-        if let (false, Some(record)) = (by_rain, &read.temperature) {
-            intake.warnings.extend(diagnostics::of_temperature(record));
-            check_cover((record, "temperature"), period, ends, settings, intake)?;
-            weather.temperature = Some(record.clone());
-        } else if let Some(record) = &read.rain {
-            check_cover((record, "rain"), period, ends, settings, intake)?;
+        let (leading, quantity) = match by_rain {
+            true => (&read.rain, "rain"),
+            false => (&read.temperature, "temperature"),
+        };
+        if let Some(record) = leading {
+            check_cover((record, quantity), period, ends, settings, intake)?;
+            check_seasons(record, survey, horizon, latitude, settings)?;
         }
+        weather.temperature = read.temperature.clone().filter(|_| !by_rain);
         let seasons = seasons(&read, survey, settings)?;
         if needs != Some(Needs::Temperature) {
-            weather.rain = usable_rain(read.rain.clone(), period, settings, intake)?;
+            // The rain is not at fault for the days after all the weather has ended.
+            let so_far = leading.as_ref().map(|record| until_end_of(record, period));
+            weather.rain = usable_rain(
+                read.rain.clone(),
+                so_far.unwrap_or(period),
+                settings,
+                intake,
+            )?;
         }
 
         let collected = survey.readings().iter().map(|r| r.exposure.collected);
@@ -64,20 +84,21 @@ impl Climate {
         let mut drivers = Drivers::new(weather, period, last.fold(period.last, Ord::max));
         drivers.seasons = seasons.filter(|_| settings.seasonal.model);
         drivers.catch = settings.traps.catch;
+        drivers.latitude = latitude;
         let climate = Self {
             read,
             period,
             drivers,
             seasons,
         };
-        climate.check_warmth(survey, settings, intake)?;
+        climate.check_warmth(survey, settings)?;
         Ok(climate)
     }
 
     /// With every record that covers most of the period, for models other than the chosen one.
     pub fn for_rivals(&self) -> Drivers {
         let usable =
-            |record: &Option<DailyRecord>| record.clone().filter(|r| r.covers_most(self.period));
+            |record: &Option<DailyRecord>| record.clone().filter(|r| serves(r, self.period));
         let weather = Weather {
             temperature: usable(&self.read.temperature),
             rain: usable(&self.read.rain),
@@ -89,12 +110,7 @@ impl Climate {
         drivers
     }
 
-    fn check_warmth(
-        &self,
-        survey: &Survey,
-        settings: &StudySettings,
-        intake: &mut Intake,
-    ) -> Result<()> {
+    fn check_warmth(&self, survey: &Survey, settings: &StudySettings) -> Result<()> {
         let Some(celsius) = &self.drivers.temperature else {
             return Ok(());
         };
@@ -110,14 +126,13 @@ impl Climate {
         let mean = stats::weighted_mean(survey.readings().iter().map(weighted));
         if let Some(celsius) = mean.filter(|&celsius| celsius < COLDEST_LAYING_CELSIUS) {
             let caught = match settings.traps.catch {
-                Catch::Eggs => phrase!("eggs_laid"),
-                Catch::Adults => phrase!("adults_caught"),
+                Catch::Eggs => "eggs were laid",
+                Catch::Adults => "adults were caught",
             };
-            intake.warn(phrase!(
-                "too_cold",
-                caught,
-                celsius = Message::rounded(celsius, 1)
-            ));
+            let problem =
+                format!("the {caught} at {celsius:.1} °C on average, which is too cold for Aedes");
+            let mend = "Check the weather's station, column and unit.";
+            return Err(settings.weather.files.place().error(problem, mend));
         }
         Ok(())
     }
@@ -149,7 +164,7 @@ fn usable_rain(
 ) -> Result<Option<DailyRecord>> {
     let gaps = rain.as_ref().map_or(vec![period], |rain| rain.gaps(period));
     let dates = Message::some_of(&gaps, 6);
-    if let Some(record) = rain.as_ref().filter(|rain| rain.covers_most(period)) {
+    if let Some(record) = rain.as_ref().filter(|rain| serves(rain, period)) {
         if let missing @ 1.. = record.missing_days(period) {
             let days = phrase!("days", count = missing);
             intake.warn(phrase!("rain_estimated", days, dates));
@@ -193,12 +208,22 @@ fn seasons(
     }
 }
 
-/// Whether `period` starts too long before the `covered` days, and ends too long after them.
-pub fn overhangs(period: DateSpan, covered: DateSpan) -> [bool; 2] {
-    [
-        period.first < add_days(covered.first, -GRACE_DAYS),
-        period.last > add_days(covered.last, GRACE_DAYS),
-    ]
+pub fn starts_too_late(covered: DateSpan, period: DateSpan) -> bool {
+    period.first < add_days(covered.first, -GRACE_DAYS)
+}
+
+/// The days of `period` up to the end of `record`. Weather is always published some weeks late.
+fn until_end_of(record: &DailyRecord, period: DateSpan) -> DateSpan {
+    DateSpan {
+        first: period.first,
+        last: period.last.min(record.span().last),
+    }
+}
+
+/// Whether `record` has most of the period or, if it is only late, most of the period so far.
+fn serves(record: &DailyRecord, period: DateSpan) -> bool {
+    let is_late = record.span().last >= add_days(period.last, -LATEST_DAYS);
+    record.covers_most(period) || (is_late && record.covers_most(until_end_of(record, period)))
 }
 
 /// `record` is the one that the model cannot do without.
@@ -209,42 +234,91 @@ fn check_cover(
     settings: &StudySettings,
     intake: &mut Intake,
 ) -> Result<()> {
-    let covered = record.span();
-    let missing = record.missing_days(period);
-    let (days, dates) = (
-        phrase!("days", count = missing),
-        Message::some_of(record.gaps(period), 6),
-    );
+    let (covered, so_far) = (record.span(), until_end_of(record, period));
     let narrow = |key: &str, set: bool, reading: &Place, which: &str| match set {
         true => format!(", or change period.{key}"),
         false => format!(", or set period.{key}. The {which} reading is in {reading}"),
     };
-    let [early, late] = overhangs(period, covered);
     let Period { start, end, .. } = settings.period;
-    let otherwise = if early {
+    let otherwise = if starts_too_late(covered, period) {
         narrow("start", start.is_some(), earliest, "earliest")
-    } else if late {
+    } else if covered.last < add_days(period.first, -LATEST_DAYS) {
         narrow("end", end.is_some(), latest, "latest")
-    } else if !record.covers_most(period) {
+    } else if !record.covers_most(so_far) {
         ", or use another station".to_owned()
     } else {
         // `usable_rain` tells of the rain's gaps.
-        if missing > 0 && quantity != "rain" {
-            intake.warn(phrase!("temperature_estimated", days, dates));
+        if let (count @ 1.., "temperature") = (record.missing_days(so_far), quantity) {
+            let dates = Message::some_of(record.gaps(so_far), 6);
+            intake.warn(phrase!(
+                "temperature_estimated",
+                days = phrase!("days", count),
+                dates
+            ));
+        }
+        if let count @ 1.. = period.len() - so_far.len() {
+            intake.warn(phrase!(
+                "weather_late",
+                last = covered.last,
+                days = phrase!("days", count)
+            ));
         }
         if record.is_shorter_than_a_year() {
             intake.warn(phrase!("weather_short", covered));
         }
         return Ok(());
     };
+    let dates = Message::some_of(record.gaps(period), 6);
     let problem = format!(
         "the weather ({covered}) does not cover the period ({period}): there is no {quantity} for {dates}"
     );
     let mend = format!("Add weather for those dates{otherwise}.");
-    let error = settings.weather.files.place().error(problem, mend);
-    Err(if early || late {
-        error.naming_key()
-    } else {
-        error
-    })
+    Err(settings
+        .weather
+        .files
+        .place()
+        .error(problem, mend)
+        .naming_key())
+}
+
+/// Refuses to model a time of year of which neither the weather nor the counts tell anything.
+fn check_seasons(
+    record: &DailyRecord,
+    survey: &Survey,
+    horizon: &Horizon,
+    latitude: f64,
+    settings: &StudySettings,
+) -> Result<()> {
+    let reach = match latitude.abs() < TEMPERATE_LATITUDE {
+        true => WEEKS_WITHOUT_WEATHER,
+        false => TEMPERATE_WEEKS_WITHOUT_WEATHER,
+    };
+    let (read, usual) = (survey.read_weeks(), record.seasonal_means());
+    let is_unknown = |&week: &usize| {
+        usual(survey.week(week).middle()).is_none()
+            && read.iter().all(|own| own.abs_diff(week) > reach)
+    };
+    let Some(week) = (0..horizon.weeks.len()).find(is_unknown) else {
+        return Ok(());
+    };
+    let problem = format!(
+        "the weather ({}) has never seen the time of year of {}, so the {} of that week cannot be modelled",
+        record.span(),
+        survey.week(week),
+        settings.traps.catch.noun()
+    );
+    let otherwise = match horizon.ahead(week) {
+        Some(ahead) => format!(
+            "look no more than {} weeks ahead (forecast.weeks, or --weeks)",
+            ahead - 1
+        ),
+        None => "leave that week out with period.start or period.end".to_owned(),
+    };
+    let mend = format!("Add a whole year of weather, from any year, or {otherwise}.");
+    Err(settings
+        .weather
+        .files
+        .place()
+        .error(problem, mend)
+        .naming_key())
 }

@@ -161,6 +161,7 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
     let found = positions::read(layer, (noun, section), given, &mut columns, intake)?;
     let known: Vec<Coord> = found.iter().copied().flatten().collect();
     let crs = layer.resolve_crs(&known, given, section, intake)?;
+    positions::check_precision(table, &known, &crs)?;
     let id = columns.find(&subject.id)?;
     let mut find = |role: Role| match subject.roles.iter().any(|own| own.key == role.key) {
         true => columns.find_or_truncated(&role),
@@ -170,7 +171,7 @@ fn of_layer(layer: &Layer, source: &Source, intake: &mut Intake) -> Result<(Vec<
     let (capacity, owner, residents) = (find(CAPACITY)?, find(OWNER)?, find(RESIDENTS)?);
     columns.report(intake);
     let counted: Vec<usize> = capacity.into_iter().chain(residents).collect();
-    let amounts = AmountColumns::new(table, &counted, &[], intake);
+    let amounts = AmountColumns::new(table, &counted, &[], None, intake)?;
 
     let mut entries = Vec::new();
     for (row, position) in table.rows.iter().zip(found) {

@@ -1,6 +1,6 @@
 //! Chooses the grid's CRS, and brings traps and tracts into it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use geo::{Centroid, Contains, Distance, Haversine, Intersects, MapCoords};
 use geo_types::{Coord, Point, Rect};
@@ -18,6 +18,11 @@ use crate::stats;
 const APART_M: f64 = 500_000.0;
 /// A group apart with at most this share of the traps is taken for mistyped coordinates.
 const SMALL_SHARE: f64 = 0.25;
+
+/// No programme sets more traps than this in a square the size of a few houses. The limit also bounds the
+/// pairs of traps within the smallest kernel.
+const MOST_IN_A_CROWD: usize = 200;
+const CROWD_SIDE_M: f64 = 40.0;
 
 /// A site's position, or why it has none.
 pub type Located = Result<Coord, Reason>;
@@ -105,6 +110,7 @@ fn place_as(
         Ok(((point.x * 1e6).round() / 1e6, (point.y * 1e6).round() / 1e6).into())
     };
     let mut sites: Vec<Located> = records.sites.iter().zip(&degrees).map(project).collect();
+    drop_crowds(&mut sites);
 
     let tracts = match tracts.zip(settings.tracts.as_ref()) {
         None => None,
@@ -203,6 +209,20 @@ fn drop_far_from(tracts: &[Tract], sites: &mut [Located], tolerance_m: f64) {
     for site in sites {
         if site.is_ok_and(|point| !index.any_within(point, tolerance_m)) {
             *site = Err(Reason::FarFromTracts);
+        }
+    }
+}
+
+/// Leaves out traps that are piled on one spot. A geocoder does that with the addresses that it cannot find.
+fn drop_crowds(sites: &mut [Located]) {
+    let square = |at: &Coord| [at.x, at.y].map(|metres| (metres / CROWD_SIDE_M).floor() as i64);
+    let mut traps: HashMap<_, usize> = HashMap::new();
+    for point in sites.iter().flatten() {
+        *traps.entry(square(point)).or_default() += 1;
+    }
+    for site in sites {
+        if site.is_ok_and(|point| traps[&square(&point)] > MOST_IN_A_CROWD) {
+            *site = Err(Reason::Crowded);
         }
     }
 }

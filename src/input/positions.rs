@@ -60,20 +60,37 @@ pub fn read(
     }
 
     let may_be_degrees = layer.crs.as_ref().or(given).is_none_or(Crs::is_geographic);
-    let mostly = |holds: &dyn Fn(Coord) -> bool| {
-        2 * known.iter().filter(|&&at| holds(at)).count() > known.len()
-    };
-    let is_swapped = |at: Coord| !is_in_degrees(at) && is_in_degrees((at.y, at.x).into());
-    let is_whole = |at: Coord| at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0;
-    if may_be_degrees && mostly(&is_swapped) {
-        intake.warn_of(&table.path, phrase!("latitudes_over_90"));
+    let is_swapped = |at: Coord| !can_hold_a_trap(at) && can_hold_a_trap((at.y, at.x).into());
+    if may_be_degrees && mostly(&known, is_swapped) {
+        intake.warn_of(&table.path, phrase!("axes_impossible"));
         for at in positions.iter_mut().flatten() {
             *at = (at.y, at.x).into();
         }
-    } else if may_be_degrees && mostly(&|at| is_in_degrees(at) && is_whole(at)) {
-        intake.warn_of(&table.path, phrase!("whole_degrees", noun));
     }
     Ok(positions)
+}
+
+fn mostly(points: &[Coord], holds: impl Fn(Coord) -> bool) -> bool {
+    2 * points.iter().filter(|&&at| holds(at)).count() > points.len()
+}
+
+/// Whether these are degrees outside the polar regions and the South Atlantic. With its coordinates
+/// swapped, nearly any town of the Americas or of Asia fails this.
+fn can_hold_a_trap(at: Coord) -> bool {
+    let is_south_atlantic = at.y < -30.0 && (-45.0..=15.0).contains(&at.x);
+    is_in_degrees(at) && (-56.0..=68.0).contains(&at.y) && !is_south_atlantic
+}
+
+/// Refuses coordinates that have lost their decimals.
+pub fn check_precision(table: &TextTable, points: &[Coord], crs: &Crs) -> Result<()> {
+    let is_whole = |at: Coord| at != Coord::zero() && at.x.fract() == 0.0 && at.y.fract() == 0.0;
+    match crs.is_geographic() && mostly(points, |at| is_in_degrees(at) && is_whole(at)) {
+        true => Err(table.error(
+            "its coordinates are whole degrees, so each place may be 70 km from where it would be mapped",
+            "Export it again with five decimals or more.",
+        )),
+        false => Ok(()),
+    }
 }
 
 fn in_columns(table: &TextTable, columns: &mut Columns) -> Result<Vec<Option<Coord>>> {

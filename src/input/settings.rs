@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 
 use super::{tracts, traps, weather};
 use crate::domain::mask::Reach;
-use crate::domain::{Calendar, Seasons};
+use crate::domain::{Calendar, Seasons, Week};
 use crate::gis::Crs;
 use crate::season::ModelChoice;
 
@@ -30,6 +30,16 @@ pub struct Period {
     pub calendar: Calendar,
     pub start: Option<NaiveDate>,
     pub end: Option<NaiveDate>,
+}
+
+impl Period {
+    pub fn first_week(self) -> Option<Week> {
+        self.start.map(|date| self.calendar.week_of(date))
+    }
+
+    pub fn last_week(self) -> Option<Week> {
+        self.end.map(|date| self.calendar.week_of(date))
+    }
 }
 
 #[derive(Debug)]

@@ -2,7 +2,7 @@
 
 use super::climate::Climate;
 use super::{Intake, StudySettings, diagnostics, placing, screening, tracts, traps, weather};
-use crate::domain::ledger::Ledger;
+use crate::domain::ledger::{Group, Ledger};
 use crate::domain::mask::{self, GridFault};
 use crate::domain::{Catch, Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Error, Place, Result};
@@ -44,6 +44,7 @@ impl Study {
         }
         let calendar = settings.period.calendar;
         let mut records = traps::read(&settings.traps, calendar, intake)?;
+        records.counts.unknown_exposure.take().map_or(Ok(()), Err)?;
         let with_weather = asked.unwrap_or(has_weather && records.counts.undated.is_none());
         if asked.is_none() && !with_weather {
             let lack = match records.counts.undated {
@@ -60,7 +61,6 @@ impl Study {
         let screened = screening::screen(&records, &placed.sites, settings, intake)?;
         let (mut survey, ledger, ends) = (screened.survey, screened.ledger, screened.ends);
         warn_of_left_out(&ledger, intake);
-        intake.warnings.extend(diagnostics::of_counts(&records));
         let late = diagnostics::of_last_reading(&survey, &ends[1]);
         intake.warnings.extend(late);
 
@@ -68,11 +68,14 @@ impl Study {
         let mut climate = None;
         if with_weather {
             let found = weather::read(&settings.weather, Some(placed.middle.x), calendar, intake)?;
-            let too_far = |station| diagnostics::of_station(station, placed.middle);
-            intake.warnings.extend(found.station.and_then(too_far));
-            let mut checked = Climate::new(found, &survey, &horizon, &ends, settings, intake)?;
-            checked.drivers.latitude = placed.middle.y;
-            climate = Some(checked);
+            let station = found.station;
+            let (weeks, latitude) = ((&survey, &horizon), placed.middle.y);
+            climate = Some(Climate::new(
+                found, weeks, latitude, &ends, settings, intake,
+            )?);
+            if let Some(station) = station {
+                diagnostics::check_station(station, placed.middle, settings, intake)?;
+            }
         }
 
         let (tracts, grid) = match placed.tracts {
@@ -146,7 +149,9 @@ fn on_hexagons(survey: &mut Survey, settings: &StudySettings) -> Result<(Vec<Tra
 }
 
 fn warn_of_left_out(ledger: &Ledger, intake: &mut Intake) {
-    for group in ledger.groups().filter(|group| !group.reason.is_routine()) {
+    // Slips have a warning of their own, which says how to confirm them.
+    let is_told = |group: &Group| !group.reason.is_routine() && !group.reason.is_slip();
+    for group in ledger.groups().filter(is_told) {
         let first = &group.entries[0];
         intake.warn(phrase!(
             "readings_left_out",

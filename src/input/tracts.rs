@@ -89,7 +89,8 @@ pub fn populations(
         let table = layer.table;
         rows_before += ids.len();
         let column = Columns::new(&table, &named, source.section).require(&POPULATION, "people")?;
-        let amounts = AmountColumns::new(&table, &[column], &[], intake);
+        // People are whole, and often thousands.
+        let amounts = AmountColumns::new(&table, &[column], &[], Some(true), intake)?;
         let advice = (
             "is not a number of people",
             "Correct it, or leave the cell empty.",

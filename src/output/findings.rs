@@ -47,7 +47,7 @@ pub struct Findings<'a> {
 }
 
 impl<'a> Findings<'a> {
-    /// Those that this run has mapped.
+    /// Those that the folder has a map of.
     pub fn drawn_weeks(&self) -> impl Iterator<Item = &'a WeekFit> {
         let (weeks, drawn) = (&self.fit.series.weeks, &self.gallery.copies);
         weeks
@@ -73,6 +73,9 @@ pub struct TableStyle {
     pub capacity: ColourScale,
     /// Whether capacities are in the paper's unit and not in eggs.
     pub relative: bool,
+    /// Whether they are for less than a typical year.
+    #[serde(default)]
+    part_of_a_year: bool,
     /// `None` when the tables say nothing of the next weeks.
     pub next: Option<NextWeeksStyle>,
 }
@@ -144,6 +147,7 @@ impl Style {
                 Palette::Capacity,
             ),
             relative: fit.series.has_own_unit,
+            part_of_a_year: fit.series.is_part_of_a_year,
             next: Priorities::of(survey, fit).map(NextWeeksStyle::from),
         };
         let title = words.fill("report_of", |_| report.title.clone());
@@ -157,9 +161,10 @@ impl Style {
     }
 
     pub fn capacity_unit(&self) -> &str {
-        match self.tables.as_ref().is_some_and(|tables| tables.relative) {
-            true => self.words.get("unit_lana"),
-            false => self.words.get("unit_capacity"),
-        }
+        self.words.get(match &self.tables {
+            Some(tables) if tables.relative => "unit_lana",
+            Some(tables) if tables.part_of_a_year => "unit_capacity_partial",
+            _ => "unit_capacity",
+        })
     }
 }

@@ -53,6 +53,7 @@ pub fn series(series: &[WeekFit]) -> Table {
             ("ido", Cell::Real(fit.ido)),
             ("weather", Cell::text(fit.label.weather())),
             ("idv", Cell::Real(fit.idv)),
+            ("suspect", Cell::count(fit.suspect)),
         ]
     }))
 }

@@ -9,7 +9,7 @@ use crate::input::{Intake, Study};
 use crate::output::Estimates;
 use crate::progress::Progress;
 use crate::store::{
-    CommitPlan, Folder, Product, Publisher, RasterWriter, map_cache, planned_maps,
+    CommitPlan, Folder, Product, Publisher, RasterWriter, map_cache, older_maps, planned_maps,
     products_left_alone, required_products,
 };
 
@@ -34,7 +34,9 @@ pub fn write(
     let required = required_products(&maps, settings, until);
     let folder = Folder::open(&settings.out, None, required, &intake.paths())?;
     folder.needs_closed(&products_left_alone(&maps, settings, study, until))?;
-    let writer = RasterWriter::new(&folder, study, maps, settings.storage, force)?;
+    let is_in_folder = |map| folder.earlier(Product::Raster(map)).is_some();
+    let older = older_maps(&maps, settings, study, until, is_in_folder);
+    let writer = RasterWriter::new(&folder, study, (maps, older), settings.storage, force)?;
     let run = Run {
         settings,
         study,
@@ -66,7 +68,7 @@ pub fn write(
     if until == Stage::Publish {
         publisher.reports(&gallery, scores, intake, progress)?;
     }
-    let files = publisher.commit(scores, intake)?;
+    let files = publisher.commit(&gallery, scores, intake)?;
     map_cache::prune(&settings.out, &written.entries);
     Ok(Outcome {
         estimates,

@@ -20,8 +20,11 @@ pub struct Drivers {
     pub measured: Weather,
     pub temperature: Option<Daily>,
     pub rain: Option<Daily>,
-    /// The period, made at least a year long, over which a typical year is averaged.
+    /// The period, made at least a year long.
     pub year: DateSpan,
+    /// The days over which a capacity is averaged: that year, without the months that neither the period
+    /// nor the weather reaches.
+    pub typical_year: DateSpan,
     /// The wet and dry months, if a model is to have a capacity for each.
     pub seasons: Option<Seasons>,
     /// In degrees north, for the length of the day.
@@ -42,8 +45,17 @@ impl Drivers {
             first: add_days(period.first, -WARM_UP_DAYS),
             last: last.max(year.last),
         };
+        let short = weather
+            .records()
+            .next()
+            .filter(|record| record.is_shorter_than_a_year());
+        let known_until = short.map_or(year.last, |record| record.span().last);
         Self {
             days,
+            typical_year: DateSpan {
+                first: year.first,
+                last: known_until.clamp(period.last, year.last),
+            },
             temperature: weather.temperature.as_ref().map(|all| all.filled(days)),
             rain: weather.rain.as_ref().map(|all| daily_rain(all, days)),
             measured: weather,

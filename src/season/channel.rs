@@ -4,9 +4,12 @@
 use chrono::Datelike;
 
 use super::TrapWeekEffects;
-use super::outlook::is_years_ago;
-use crate::domain::{Survey, Week};
+use crate::domain::{DAYS_PER_YEAR, Survey, Week};
 use crate::stats;
+
+const WEEKS_IN_A_YEAR: f64 = DAYS_PER_YEAR / 7.0;
+/// Weeks this near the same date of an earlier year count as the same time of year.
+const SAME_TIME_WEEKS: f64 = 2.5;
 
 pub struct EndemicChannel {
     pub year: i32,
@@ -22,6 +25,11 @@ pub struct ChannelWeek {
     pub eggs: Option<f64>,
     /// The least, the median and the greatest of the well-read weeks near this date in earlier years.
     pub earlier: Option<[f64; 3]>,
+}
+
+pub(super) fn is_years_ago(weeks: usize) -> bool {
+    let years = (weeks as f64 / WEEKS_IN_A_YEAR).round();
+    years >= 1.0 && (weeks as f64 - years * WEEKS_IN_A_YEAR).abs() <= SAME_TIME_WEEKS
 }
 
 impl EndemicChannel {

@@ -27,8 +27,10 @@ impl ModelChoice {
         self.named()?.own_unit()
     }
 
-    pub fn capacity_unit(&self) -> &'static str {
-        self.own_unit()
-            .unwrap_or("eggs per trap per week in a typical year")
+    pub fn capacity_unit(&self, is_part_of_a_year: bool) -> &'static str {
+        self.own_unit().unwrap_or(match is_part_of_a_year {
+            true => "eggs per trap per week in the months covered",
+            false => "eggs per trap per week in a typical year",
+        })
     }
 }

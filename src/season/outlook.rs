@@ -1,19 +1,20 @@
 //! Where the area stands: its latest well-read week against the usual, and the trend.
 //!
-//! Each is a paired z-test at the 90% level, with the variance of the quasi-Poisson fit. Each trap is
-//! compared with itself, so that a change of district is not taken for a change in eggs.
+//! Each is a z-test at the 90% level, with the variance of the quasi-Poisson fit. A change of district
+//! must not be taken for a change in eggs. So each trap is compared with itself. Where most traps
+//! have moved since the earlier years, the average trap is compared, as in the endemic channel.
 
 use serde::Serialize;
 
-use super::variance_function;
-use crate::domain::{Catch, DAYS_PER_YEAR, RECENT_WEEKS, Survey};
+use super::channel::is_years_ago;
+use super::{Panel, TrapWeekEffects, variance_function};
+use crate::domain::{Catch, RECENT_WEEKS, Survey};
 use crate::stats::{self, Z_90};
 
-const WEEKS_IN_A_YEAR: f64 = DAYS_PER_YEAR / 7.0;
-/// Weeks this near the same date of an earlier year count as the same time of year.
-const SAME_TIME_WEEKS: f64 = 2.5;
 /// A change is reported only from this ratio and this difference in eggs per trap, however significant.
 const LEAST_RATIO: f64 = 1.2;
+/// A single week rises and falls with its weather, so it has to differ by more.
+const LEAST_JUMP: f64 = 2.0;
 const LEAST_EGGS: f64 = 0.5;
 /// A female lays dozens of eggs, so traps for adults have far smaller counts.
 const LEAST_ADULTS: f64 = 0.02;
@@ -28,9 +29,11 @@ pub struct Outlook {
     pub by_earlier_years: bool,
     /// The four weeks up to that one against the four before.
     pub trend: Option<Comparison>,
+    /// That week against the four before it, if it has doubled or halved and the trend does not say so.
+    pub jump: Option<Comparison>,
 }
 
-/// In eggs per trap per week, over the traps that were read both times.
+/// In eggs per trap per week: of the average trap, or over the traps that were read both times.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Comparison {
     pub now: f64,
@@ -39,6 +42,7 @@ pub struct Comparison {
     pub traps: usize,
     /// Whether some traps that are read now were not read before.
     pub leaves_traps_out: bool,
+    pub is_of_average_trap: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -50,8 +54,7 @@ pub enum Verdict {
 }
 
 impl Outlook {
-    /// `dispersion` is that of the trap and week effects.
-    pub fn of(survey: &Survey, dispersion: f64, catch: Catch) -> Self {
+    pub fn of(survey: &Survey, effects: &TrapWeekEffects, catch: Catch) -> Self {
         let least = match catch {
             Catch::Eggs => LEAST_EGGS,
             Catch::Adults => LEAST_ADULTS,
@@ -64,15 +67,23 @@ impl Outlook {
         let against = |now, before| {
             let (read, before) = (survey.readings_in(latest), totals(before));
             let with_a_past = read.iter().filter(|r| before[r.trap].0 > 0).count();
-            Comparison::of(&totals(now), &before, dispersion, least)
+            Comparison::paired(&totals(now), &before, effects.dispersion, least)
                 .filter(|_| 2 * with_a_past >= read.len())
         };
-        let in_earlier_years = against(|ago| ago == 0, is_years_ago);
+        let in_earlier_years = against(|ago| ago == 0, is_years_ago)
+            .or_else(|| Comparison::of_average_trap(survey, effects, latest, least));
+        let trend = against(|ago| ago < RECENT_WEEKS, |ago| ago / RECENT_WEEKS == 1);
+        let is_news = |jump: &Comparison| {
+            jump.verdict != Verdict::Alike
+                && jump.now.max(jump.before) >= LEAST_JUMP * jump.now.min(jump.before)
+                && trend.is_none_or(|trend| trend.verdict != jump.verdict)
+        };
         Self {
             week: latest,
             by_earlier_years: in_earlier_years.is_some(),
             usual: in_earlier_years.or_else(|| against(|ago| ago == 0, |ago| ago > 0)),
-            trend: against(|ago| ago < RECENT_WEEKS, |ago| ago / RECENT_WEEKS == 1),
+            jump: against(|ago| ago == 0, |ago| (1..=RECENT_WEEKS).contains(&ago)).filter(is_news),
+            trend,
         }
     }
 
@@ -86,14 +97,48 @@ impl Outlook {
     }
 }
 
-pub(super) fn is_years_ago(weeks: usize) -> bool {
-    let years = (weeks as f64 / WEEKS_IN_A_YEAR).round();
-    years >= 1.0 && (weeks as f64 - years * WEEKS_IN_A_YEAR).abs() <= SAME_TIME_WEEKS
+impl Verdict {
+    /// `least` is the smallest difference in eggs that matters.
+    fn of(now: f64, before: f64, standard_error: f64, least: f64) -> Self {
+        let exceeds =
+            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > least.max(Z_90 * standard_error);
+        match (exceeds(now, before), exceeds(before, now)) {
+            (true, _) => Self::Above,
+            (_, true) => Self::Below,
+            _ => Self::Alike,
+        }
+    }
 }
 
 impl Comparison {
+    /// The average trap in `week` against the median of the endemic channel.
+    fn of_average_trap(
+        survey: &Survey,
+        effects: &TrapWeekEffects,
+        week: usize,
+        least: f64,
+    ) -> Option<Self> {
+        let thin = survey.thin_weeks();
+        let earlier =
+            Vec::from_iter((0..week).filter(|&own| is_years_ago(week - own) && !thin[own]));
+        let before = stats::median(earlier.iter().filter_map(|&own| effects.weeks[own]))?;
+        let now = effects.weeks[week]?;
+        let dispersion = |week| Panel::of(survey, week, effects).dispersion;
+        let of_earlier =
+            stats::mean(earlier.iter().map(|&own| dispersion(own)))? / earlier.len() as f64;
+        let variance = (dispersion(week) + of_earlier) * variance_function(now.midpoint(before));
+        Some(Self {
+            now,
+            before,
+            verdict: Verdict::of(now, before, variance.sqrt(), least),
+            traps: survey.readings_in(week).len(),
+            leaves_traps_out: false,
+            is_of_average_trap: true,
+        })
+    }
+
     /// From each trap's `(readings, eggs)`.
-    fn of(
+    fn paired(
         now: &[(usize, f64)],
         before: &[(usize, f64)],
         dispersion: f64,
@@ -117,19 +162,13 @@ impl Comparison {
         let (now, before) = (mean(0)?, mean(1)?);
         let standard_error =
             shared.iter().map(|trap| trap.1).sum::<f64>().sqrt() / shared.len() as f64;
-        let exceeds =
-            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > least.max(Z_90 * standard_error);
-        let verdict = match (exceeds(now, before), exceeds(before, now)) {
-            (true, _) => Verdict::Above,
-            (_, true) => Verdict::Below,
-            _ => Verdict::Alike,
-        };
         Some(Self {
             now,
             before,
-            verdict,
+            verdict: Verdict::of(now, before, standard_error, least),
             traps: shared.len(),
             leaves_traps_out: shared.len() < read_now,
+            is_of_average_trap: false,
         })
     }
 }
@@ -138,15 +177,10 @@ impl Comparison {
 mod tests {
     use super::*;
     use crate::domain::fixtures::{assert_near, survey};
-    use crate::season::TrapWeekEffects;
 
     fn outlook(weeks: usize, eggs: impl Fn(usize, usize) -> Option<f64>) -> Outlook {
         let survey = survey(&[(0.0, 0.0); 20], weeks, eggs);
-        Outlook::of(
-            &survey,
-            TrapWeekEffects::fit(&survey).dispersion,
-            Catch::Eggs,
-        )
+        Outlook::of(&survey, &TrapWeekEffects::fit(&survey), Catch::Eggs)
     }
 
     #[test]
@@ -202,13 +236,35 @@ mod tests {
     }
 
     #[test]
-    fn a_district_without_a_past_is_compared_with_nothing() {
+    fn a_move_to_a_hotter_district_is_no_rise() {
         let moved = outlook(60, |trap, week| match trap {
             0..8 => (week < 57).then_some(20.0),
             _ => (week >= 57).then_some(80.0),
         });
-        assert!(!moved.by_earlier_years && moved.trend.is_none());
-        assert_eq!(moved.usual.unwrap().before, 80.0);
+        assert!(moved.trend.is_none() && moved.jump.is_none());
+        assert_eq!(moved.usual.unwrap().verdict, Verdict::Alike);
+    }
+
+    #[test]
+    fn earlier_years_count_though_every_trap_has_been_replaced_since() {
+        // Each trap stands for 20 weeks, and one is replaced every four. The eggs grow sevenfold in a year.
+        let grown = outlook(60, |trap, week| {
+            (4 * trap..4 * trap + 20)
+                .contains(&(week + 16))
+                .then(|| (1 + trap % 3) as f64 * 10.0 * 7f64.powf(week as f64 / 52.0))
+        });
+        let usual = grown.usual.unwrap();
+        assert!(grown.by_earlier_years && usual.verdict == Verdict::Above);
+        assert_near(usual.now / usual.before, 7.0, 0.1);
+    }
+
+    #[test]
+    fn a_week_that_triples_is_told_though_the_month_is_no_higher() {
+        let means = [70.0, 60.0, 55.0, 55.0, 36.0, 53.0, 37.0, 119.0];
+        let jumped = outlook(8, |_, week| Some(means[week]));
+        assert_eq!(jumped.trend.unwrap().verdict, Verdict::Alike);
+        assert_eq!(jumped.jump.unwrap().verdict, Verdict::Above);
+        assert!(outlook(7, |_, week| Some(means[week])).jump.is_none());
     }
 
     #[test]
@@ -230,11 +286,7 @@ mod tests {
                 (trap + week) % 10 < if week == 11 { 3 } else { 1 },
             ))
         });
-        let outlook = Outlook::of(
-            &survey,
-            TrapWeekEffects::fit(&survey).dispersion,
-            Catch::Adults,
-        );
+        let outlook = Outlook::of(&survey, &TrapWeekEffects::fit(&survey), Catch::Adults);
         assert_eq!(outlook.usual.unwrap().verdict, Verdict::Above);
     }
 

@@ -33,6 +33,8 @@ pub struct Series {
     /// Whether that is the model's own unit of capacity. Otherwise a capacity is the eggs of a typical
     /// year, so that it means the same whichever member leads.
     pub has_own_unit: bool,
+    /// Whether that typical year lacks the months for which there is no weather.
+    pub is_part_of_a_year: bool,
     /// That of the average trap, with the variance of its logarithm.
     pub average_capacity: f64,
     pub average_variance: f64,
@@ -60,6 +62,8 @@ pub struct WeekFit {
     /// whatever the exposure.
     pub ido: Option<f64>,
     pub idv: Option<f64>,
+    /// The likely mistakes that those three indices count, and nothing else does.
+    pub suspect: usize,
 }
 
 /// What a modelled week rests on, as its map and its row of the series both say.
@@ -111,7 +115,7 @@ impl Series {
         let own = fit.ensemble.members.first().filter(|_| has_own_unit);
         let parameter = |name| own?.parameters.get(name).copied();
         let average_capacity =
-            parameter(SCALE).unwrap_or_else(|| fit.eggs.yearly_mean(drivers.year));
+            parameter(SCALE).unwrap_or_else(|| fit.eggs.yearly_mean(drivers.typical_year));
         // A survey without an egg has no season, and any unit gives it a capacity of 0.
         let in_units =
             |eggs: &Daily| eggs.map(|_, eggs| stats::ratio(eggs, average_capacity).unwrap_or(1.0));
@@ -124,7 +128,9 @@ impl Series {
 
         let thin = survey.thin_weeks();
         let week_fit = |(index, &week): (usize, &Week)| {
-            let eggs = || survey.readings_in(index).iter().map(|r| r.counted_eggs);
+            let (read, slips) = (survey.readings_in(index), survey.slips.iter());
+            let slips = slips.filter(|slip| slip.0 == week).map(|slip| slip.1);
+            let eggs = || read.iter().map(|r| r.counted_eggs).chain(slips.clone());
             let ahead = horizon.ahead(index);
             let panel = Panel::of(survey, index, effects);
             let estimate = fit.estimate(&panel, ahead);
@@ -138,7 +144,8 @@ impl Series {
                     is_forecast: ahead.is_some(),
                     has_measured_weather: drivers.measured.is_measured(week.span()),
                 },
-                traps: eggs().count(),
+                traps: read.len(),
+                suspect: slips.clone().count(),
                 thin: ahead.is_none() && thin[index],
                 observed,
                 modelled: estimate.band(&panel),
@@ -154,7 +161,7 @@ impl Series {
         Some(Self {
             cross_validated: (!validation.predicted.is_empty())
                 .then(|| Score::of(&weeks, |week| validation.predicted.get(&week).copied())),
-            outlook: Outlook::of(survey, effects.dispersion, drivers.catch),
+            outlook: Outlook::of(survey, effects, drivers.catch),
             channel: EndemicChannel::of(survey, effects),
             average_variance: validation.level_variance + (UNREAD_SEASON_SD * unread_share).powi(2),
             dry_ratio: parameter(DRY_RATIO),
@@ -166,6 +173,7 @@ impl Series {
                     .unwrap_or_else(|| fit.eggs.clone()),
             ),
             has_own_unit,
+            is_part_of_a_year: drivers.typical_year != drivers.year,
             average_capacity,
             unread_share,
         })
@@ -200,7 +208,7 @@ fn unread_share(survey: &Survey, eggs: &Daily, drivers: &Drivers) -> f64 {
     }
     let share = |all: &Daily| {
         let unread = all.map(|day, value| value * f64::from(!is_read[day.ordinal() as usize]));
-        let [unread, all] = [&unread, all].map(|days| days.yearly_mean(drivers.year));
+        let [unread, all] = [&unread, all].map(|days| days.yearly_mean(drivers.typical_year));
         stats::ratio(unread, all).unwrap_or(0.0)
     };
     share(eggs).max(share(&drivers.warmth()))

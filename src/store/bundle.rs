@@ -56,7 +56,7 @@ impl Bundle {
 
     /// Gives all the files their names at once, with a `run.json`.
     pub fn commit(self, settings: &Value, results: Value, intake: &mut Intake) -> Result<()> {
-        let plan = self.folder.plan(&[]);
+        let plan = self.folder.plan(&[], &[]);
         plan.warnings_of_own_files().for_each(|w| intake.warn(w));
         let rest = json!({"command": self.command, "results": results});
         self.folder

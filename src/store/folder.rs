@@ -160,13 +160,18 @@ impl Folder {
         !self.earlier.files.is_empty() || self.staging.exists()
     }
 
+    /// Whether an earlier run's `product` is under its final name, and has this `fingerprint`.
+    pub fn has_in_place(&self, product: Product, fingerprint: &Fingerprint) -> bool {
+        let name = product.name();
+        self.earlier.files.contains_key(&name)
+            && Fingerprint::of(&self.root.join(name)).as_ref() == Some(fingerprint)
+    }
+
     /// Takes for `product` a file with this `fingerprint`, if an earlier run has left one.
     pub fn adopt(&self, product: Product, fingerprint: &Fingerprint) -> bool {
-        let name = product.name();
-        let is_in =
-            |folder: &Path| Fingerprint::of(&folder.join(&name)).as_ref() == Some(fingerprint);
-        let is_in_place = self.earlier.files.contains_key(&name) && is_in(&self.root);
-        let is_found = is_in_place || is_in(&self.staging);
+        let is_in_place = self.has_in_place(product, fingerprint);
+        let staged = || Fingerprint::of(&self.staging.join(product.name()));
+        let is_found = is_in_place || staged().as_ref() == Some(fingerprint);
         if is_found {
             self.mark_ready(product, Some(fingerprint.clone()), is_in_place);
         }

@@ -1,5 +1,6 @@
 //! An entry for each finished map: its cache key, its file's fingerprint, and a small copy. A later run
-//! with the same key uses the file again, even if this run is killed.
+//! with the same key uses the file again, even if this run is killed. The copy also tells it how far an
+//! older map has moved.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -18,28 +19,39 @@ const FOLDER: &str = ".ovimap/receipts";
 #[derive(Clone)]
 pub struct CacheEntry(PathBuf);
 
+pub struct CachedMap {
+    /// The cache key of its values.
+    pub key: String,
+    pub fingerprint: Fingerprint,
+    pub copy: Vec<f16>,
+}
+
 impl CacheEntry {
-    pub fn new(root: &Path, map: Map, cache_key: &str) -> Self {
-        let name = format!("{}.{cache_key}", map.stem().replace('/', "+"));
+    /// An entry with another `identity` is of no use, however close its values.
+    pub fn new(root: &Path, map: Map, identity: &str) -> Self {
+        let name = format!("{}.{identity}", map.stem().replace('/', "+"));
         Self(root.join(FOLDER).join(name))
     }
 
-    pub fn write(&self, fingerprint: Option<Fingerprint>, copy: &[f16]) -> Result<()> {
+    pub fn write(&self, key: &str, fingerprint: Option<Fingerprint>, copy: &[f16]) -> Result<()> {
         let copy = bytemuck::cast_slice(copy);
-        let head = serde_json::json!([fingerprint, crc32fast::hash(copy)]).to_string();
+        let head = serde_json::json!([key, fingerprint, crc32fast::hash(copy)]).to_string();
         fs::create_dir_all(self.0.with_file_name(""))
             .and_then(|()| fs::write(&self.0, [head.as_bytes(), b"\n", copy].concat()))
             .map_err(|cause| Error::write(&self.0, cause))
     }
 
     /// `None` if it is absent, or not whole.
-    pub fn read(&self) -> Option<(Fingerprint, Vec<f16>)> {
+    pub fn read(&self) -> Option<CachedMap> {
         let bytes = fs::read(&self.0).ok()?;
         let (head, copy) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
-        let (fingerprint, check): (Fingerprint, u32) = serde_json::from_slice(head).ok()?;
+        let (key, fingerprint, check): (_, _, u32) = serde_json::from_slice(head).ok()?;
         let value = |bytes: &[u8; 2]| f16::from_ne_bytes(*bytes);
-        (crc32fast::hash(copy) == check)
-            .then(|| (fingerprint, copy.as_chunks().0.iter().map(value).collect()))
+        (crc32fast::hash(copy) == check).then(|| CachedMap {
+            key,
+            fingerprint,
+            copy: copy.as_chunks().0.iter().map(value).collect(),
+        })
     }
 }
 

@@ -21,6 +21,8 @@ pub use folder::{Folder, Scrutiny};
 pub use last_run::{LastRun, build_id};
 pub use map_cache::CacheEntry;
 pub use plan::CommitPlan;
-pub use product::{Product, Scenario, planned_maps, products_left_alone, required_products};
+pub use product::{
+    Product, Scenario, older_maps, planned_maps, products_left_alone, required_products,
+};
 pub use publish::Publisher;
 pub use raster_writer::RasterWriter;

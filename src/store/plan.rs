@@ -28,23 +28,44 @@ pub struct CommitPlan {
     stale: Vec<String>,
     /// Earlier results that this run did not make again.
     kept: Vec<String>,
+    /// How many of those it did not check either.
+    unchecked: usize,
 }
 
 impl Folder {
     /// `current` are all the maps that the period and its forecast have, made this time or not.
-    pub fn plan(&self, current: &[Map]) -> CommitPlan {
+    /// The `checked` ones are known to agree with this run.
+    pub fn plan(&self, current: &[Map], checked: &[Map]) -> CommitPlan {
         let staged = self.staged();
         let written: BTreeSet<String> = staged.keys().map(|product| product.name()).collect();
-        let mut in_period = BTreeSet::new();
-        for &map in current {
-            let files = [Product::Raster(map), Product::Style(map)].into_iter();
-            in_period.extend(files.chain(map.week.map(Product::Frame)).map(Product::name));
+        let files_of = |maps: &[Map]| {
+            let files = |&map: &Map| {
+                let frame = map.week.map(Product::Frame);
+                [Product::Raster(map), Product::Style(map)]
+                    .into_iter()
+                    .chain(frame)
+            };
+            BTreeSet::from_iter(maps.iter().flat_map(files).map(Product::name))
+        };
+        let (in_period, checked) = (files_of(current), files_of(checked));
+        // A picture that is not drawn again would go on showing the map that is replaced.
+        let mut outdated = BTreeSet::new();
+        for (product, _) in staged.iter().filter(|(_, ready)| !ready.is_in_place) {
+            if let Product::Raster(Map {
+                kind: MapKind::Eggs | MapKind::Observed,
+                week: Some(week),
+            }) = *product
+            {
+                outdated.extend([Product::Frame(week), Product::Animation].map(Product::name));
+            }
         }
-        // The space-time model's files would contradict the tables of a run with a fixed pattern.
-        let is_local = current.iter().any(|map| map.kind == MapKind::LastingLow);
-        let is_stale = |name: &String| match Product::names_a_weekly_file(name) {
-            true => !in_period.contains(name),
-            false => !is_local && Product::needs_local_model(name),
+        // The space-time model's table would contradict those of a run with a fixed pattern.
+        if !current.iter().any(|map| map.kind == MapKind::LastingLow) {
+            outdated.insert(Product::TrapWeeks.name());
+        }
+        let is_stale = |name: &String| {
+            outdated.contains(name)
+                || (Product::belongs_to_a_map(name) && !in_period.contains(name))
         };
         let earlier = self.earlier.files.keys().cloned();
         let (mut stale, mut kept): (Vec<String>, Vec<String>) = earlier
@@ -74,6 +95,7 @@ impl Folder {
         kept.retain(|name| self.root.join(name).exists());
 
         let mut plan = CommitPlan {
+            unchecked: kept.iter().filter(|&name| !checked.contains(name)).count(),
             stale,
             kept,
             ..CommitPlan::default()
@@ -193,8 +215,8 @@ impl CommitPlan {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let kept = (!self.kept.is_empty()).then(|| {
-            let files = plural(self.kept.len(), "file");
+        let kept = (self.unchecked > 0).then(|| {
+            let files = plural(self.unchecked, "file");
             format!("the folder keeps {files} from an earlier run that this one did not redo; run.json says which.")
         });
         kept.into_iter().chain(self.warnings_of_own_files())

@@ -1,5 +1,7 @@
 //! The files that a run writes, and their names.
 
+use std::collections::BTreeSet;
+
 use crate::config::{Settings, Stage};
 use crate::domain::Week;
 use crate::input::Study;
@@ -63,20 +65,16 @@ impl Product {
         }
     }
 
-    /// Whether only the space-time model makes this file, weekly maps aside.
-    pub fn needs_local_model(name: &str) -> bool {
-        let lasting = MapKind::ALL
-            .iter()
-            .filter(|kind| kind.describe().timing == Timing::Lasting);
-        let files =
-            lasting.flat_map(|kind| [Self::Raster(kind.map(None)), Self::Style(kind.map(None))]);
-        files
-            .chain([Self::TrapWeeks])
-            .any(|file| file.name() == name)
+    /// Whether `name` is that of a map, a style or a frame, which go when the run has no such map.
+    pub fn belongs_to_a_map(name: &str) -> bool {
+        let single = MapKind::ALL.iter().filter(|kind| !kind.is_weekly());
+        let mut files =
+            single.flat_map(|kind| [Self::Raster(kind.map(None)), Self::Style(kind.map(None))]);
+        Self::names_a_weekly_file(name) || files.any(|file| file.name() == name)
     }
 
     /// Whether `name` is exactly that of one week's file, and so cannot lead out of the folder.
-    pub fn names_a_weekly_file(name: &str) -> bool {
+    fn names_a_weekly_file(name: &str) -> bool {
         let Some((folder, file)) = name.rsplit_once('/') else {
             return false;
         };
@@ -98,6 +96,7 @@ pub fn possible_maps(settings: &Settings, study: &Study) -> Vec<Map> {
     for &kind in MapKind::ALL {
         let weeks = match kind.describe().timing {
             Timing::Lasting | Timing::LatestWeeks if !settings.fit.local => continue,
+            Timing::Season(_) if !settings.study.seasonal.allocation => continue,
             Timing::Period | Timing::Season(_) | Timing::Lasting => {
                 maps.push(kind.map(None));
                 continue;
@@ -123,10 +122,31 @@ pub fn planned_maps(settings: &Settings, study: &Study, until: Stage) -> Vec<Map
         .week(study.horizon.first_of_latest(settings.last_weeks));
     let mut maps = possible_maps(settings, study);
     maps.retain(|map| {
-        let about = map.kind.describe();
-        let is_asked_for =
-            settings.study.seasonal.allocation || !matches!(about.timing, Timing::Season(_));
-        is_asked_for && about.stage <= until && map.week.is_none_or(|week| week >= first)
+        map.kind.describe().stage <= until && map.week.is_none_or(|week| week >= first)
+    });
+    maps
+}
+
+/// The maps that are not `planned`, but must agree with the new tables all the same: those that the folder
+/// has, and those that would be a gap between them and the planned ones.
+pub fn older_maps(
+    planned: &[Map],
+    settings: &Settings,
+    study: &Study,
+    until: Stage,
+    is_in_folder: impl Fn(Map) -> bool,
+) -> Vec<Map> {
+    let mut begun = BTreeSet::new();
+    let mut maps = possible_maps(settings, study);
+    maps.retain(|&map| {
+        let (stage, is_there) = (map.kind.describe().stage, is_in_folder(map));
+        begun.extend(is_there.then_some(map.kind));
+        let is_needed = match stage <= until {
+            true => begun.contains(&map.kind),
+            // The model's maps can be checked as soon as it is fitted.
+            false => is_there && until == Stage::Fit,
+        };
+        is_needed && planned.binary_search(&map).is_err()
     });
     maps
 }

@@ -196,10 +196,20 @@ impl<'a> Publisher<'a> {
     }
 
     /// Gives all the staged files their names at once, with a `run.json`.
-    pub fn commit(self, scores: HeldOutScores, intake: &mut Intake) -> Result<CommitPlan> {
+    pub fn commit(
+        self,
+        gallery: &Gallery,
+        scores: HeldOutScores,
+        intake: &mut Intake,
+    ) -> Result<CommitPlan> {
         let (folder, study) = (self.folder, self.study);
-        let plan = folder.plan(&possible_maps(self.settings, study));
-        let outdated = record::outdated_maps(folder, study);
+        let checked = Vec::from_iter(gallery.copies.keys().copied());
+        let possible = possible_maps(self.settings, study);
+        let plan = folder.plan(&possible, &checked);
+        let unchecked = possible
+            .into_iter()
+            .filter(|map| !gallery.copies.contains_key(map));
+        let outdated = record::outdated_maps(folder, &study.survey, unchecked);
         plan.warnings().chain(outdated).for_each(|w| intake.warn(w));
         let record = record::of(
             self.settings,

@@ -1,5 +1,7 @@
 //! What `run.json` says of a run.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -11,7 +13,7 @@ use crate::domain::Survey;
 use crate::error::some_of;
 use crate::evaluate::HeldOutScores;
 use crate::input::{Intake, Study};
-use crate::output::{Estimates, MapKind, Style};
+use crate::output::{Estimates, Map, Style};
 
 pub fn of(
     settings: &Settings,
@@ -26,7 +28,7 @@ pub fn of(
     "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
     "grid": grid(study),
     "style": {"eggs": style.eggs, "tables": style.tables},
-    "mapped_weeks": study.is_dated.then(|| mapped_weeks(settings, study)),
+    "mapped_weeks": study.is_dated.then(|| mapped_weeks(study)),
     "counts": counts(study),
     "density": estimates.density.chosen,
     "fit": estimates.fit.as_ref().map(|fit| fit_of(settings, study, fit)),
@@ -52,26 +54,28 @@ fn hash_of_counts(survey: &Survey, week: usize) -> String {
     Intake::hash(&serde_json::to_vec(&counts).unwrap_or_default())[..8].to_owned()
 }
 
-fn mapped_weeks(settings: &Settings, study: &Study) -> Value {
+fn mapped_weeks(study: &Study) -> Value {
     let (survey, horizon) = (&study.survey, &study.horizon);
-    let weeks = horizon.first_of_latest(settings.last_weeks)..horizon.weeks.len();
+    let weeks = 0..horizon.weeks.len();
     let hashed = |week| (survey.week(week).to_string(), hash_of_counts(survey, week));
     let hashes: Vec<_> = weeks.into_par_iter().map(hashed).collect();
     hashes.into_iter().collect()
 }
 
-/// A warning of kept maps whose week's counts have changed since they were made.
-pub fn outdated_maps(folder: &Folder, study: &Study) -> Option<String> {
-    let mut weeks = Vec::new();
-    for (index, &week) in study.horizon.weeks.iter().enumerate() {
-        let kept = |kind: &MapKind| folder.kept(Product::Raster(kind.map(week)));
-        let runs = MapKind::ALL.iter().filter_map(kept);
-        let mut hashes = runs.filter_map(|(_, run)| run["mapped_weeks"][week.to_string()].as_str());
-        if hashes.any(|then| then != hash_of_counts(&study.survey, index)) {
-            weeks.push(week);
-        }
-    }
-    (!weeks.is_empty()).then(|| format!("the maps kept for {} are from before those weeks' counts changed or came in. Run once without output.last_weeks or --until to redo them.", some_of(weeks, 8)))
+/// A warning of those `unchecked` maps whose week's counts have changed since they were made.
+pub fn outdated_maps(
+    folder: &Folder,
+    survey: &Survey,
+    unchecked: impl Iterator<Item = Map>,
+) -> Option<String> {
+    let outdated = |map: Map| {
+        let (week, (_, run)) = (map.week?, folder.kept(Product::Raster(map))?);
+        let index = usize::try_from(week.weeks_since(survey.weeks[0])).ok()?;
+        (run["mapped_weeks"][week.to_string()].as_str()? != hash_of_counts(survey, index))
+            .then_some(week)
+    };
+    let weeks = BTreeSet::from_iter(unchecked.filter_map(outdated));
+    (!weeks.is_empty()).then(|| format!("the maps kept for {} are from before those weeks' counts changed or came in. Run once without --until to redo them.", some_of(weeks, 8)))
 }
 
 fn grid(study: &Study) -> Value {
@@ -115,14 +119,14 @@ fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
         "models": fit.series.ensemble.members,
         "reasons": fit.series.ensemble.reasons,
         "wet_months": seasons.map(|seasons| seasons.wet_months()),
-        "capacity_unit": study.catch.reworded(settings.study.model.capacity_unit()),
+        "capacity_unit": study.catch.reworded(settings.study.model.capacity_unit(fit.series.is_part_of_a_year)),
         "area_capacity": fit.area_capacity,
         "unread_share": fit.series.unread_share,
         "spread": fit.spreads,
         "space_time": fit.local.as_ref().map(|local| local.pattern.model.parameters()),
         "in_sample": fit.series.in_sample(),
         "unseen_blocks": fit.series.cross_validated,
-        "outlook": {"week": latest.week.to_string(), "observed": latest.observed, "usual": outlook.usual, "by_earlier_years": outlook.by_earlier_years, "trend": outlook.trend},
+        "outlook": {"week": latest.week.to_string(), "start": latest.week.first_day(), "observed": latest.observed, "usual": outlook.usual, "by_earlier_years": outlook.by_earlier_years, "trend": outlook.trend, "jump": outlook.jump},
         "split_half": fit.split_half,
         "regression": fit.regression,
         "morans_i": fit.moran,

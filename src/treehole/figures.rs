@@ -14,6 +14,7 @@ const FEWEST_LARVAE: f64 = 20.0;
 pub fn page(title: String, rain: &Daily, sections: Vec<Section>) -> Page {
     let days = rain.span();
     Page {
+        notice: None,
         title,
         about: format!(
             "The rain-driven model of Schaeffer, Mondet and Touzeau (2008), from {days}."

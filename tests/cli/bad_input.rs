@@ -14,7 +14,7 @@ fn assert_refused(desk: &Desk, words: &str, parts: &[&str]) {
 
 #[test]
 fn a_bad_row_is_named_with_its_file_line_and_mend() {
-    let cases: [(&str, &str, &[&str]); 5] = [
+    let cases: [(&str, &str, &[&str]); 4] = [
         (
             "counts.csv",
             "T01,2025-W12,many",
@@ -30,15 +30,6 @@ fn a_bad_row_is_named_with_its_file_line_and_mend() {
             "counts.csv",
             "\"3,30456E+14\",2024-W01,4",
             &["line 3122", "spreadsheet has rounded"],
-        ),
-        (
-            "counts.csv",
-            "T01,2042-W07,4",
-            &[
-                "weather.csv",
-                "2025-03-16 to 2042-02-15",
-                "counts.csv, line 3122",
-            ],
         ),
     ];
     for (file, row, parts) in cases {
@@ -118,28 +109,6 @@ fn a_wrong_file_or_setting_is_named_with_its_mend() {
 }
 
 #[test]
-fn weather_may_fall_short_of_the_period_by_a_week_and_no_more() {
-    let desk = Desk::with_sample();
-    let end_before = |day: &str| {
-        desk.edit("weather.csv", |text| {
-            text[..text.find(day).unwrap()].to_owned()
-        })
-    };
-    end_before("2025-03-09");
-    assert_says(
-        &desk.ok(&["check", "pipeline.toml"]).stderr,
-        &["7 days", "2025-03-09 to 2025-03-15"],
-    );
-    end_before("2025-03-08");
-    assert_refused(
-        &desk,
-        "",
-        &["weather.csv", "2025-03-08 to 2025-03-15", "period.end"],
-    );
-    desk.run("--until density");
-}
-
-#[test]
 fn weather_too_cold_for_the_papers_model_is_explained() {
     let desk = Desk::with_sample();
     assert_refused(
@@ -200,19 +169,25 @@ fn unusable_traps_and_readings_are_listed_and_change_nothing() {
 }
 
 #[test]
-fn likely_slips_are_used_but_pointed_out() {
+fn a_small_late_round_and_a_stuck_thermometer_are_used_but_pointed_out() {
     let desk = Desk::with_sample();
     desk.edit("counts.csv", |text| {
         let early = text.lines().filter(|line| !line.contains(",2025-"));
         early
-            .chain(["T01,2025-W01,9999", "T02,2025-W10,3"])
+            .chain([
+                "T01,2025-W10,9",
+                "T02,2025-W10,3",
+                "T03,2025-W10,3",
+                "T04,2025-W10,3",
+                "T05,2025-W10,3",
+            ])
             .collect::<Vec<_>>()
             .join("\n")
     });
     desk.edit("weather.csv", |text| {
         let day = |line: &str| {
             if line.starts_with("2024-06") {
-                format!("{},0,0\n", &line[..10])
+                format!("{},21,0\n", &line[..10])
             } else {
                 format!("{line}\n")
             }
@@ -220,9 +195,8 @@ fn likely_slips_are_used_but_pointed_out() {
         text.lines().map(day).collect()
     });
     let expected = [
-        "line 2682: 9999 eggs",
-        "line 2683: this reading is in 2025-W10",
-        "0 °C on every day from 2024-06-01 to 2024-06-30",
+        "line 2686: this reading is in 2025-W10",
+        "21 °C on every day from 2024-06-01 to 2024-06-30",
     ];
     assert_says(&desk.run("--until fit").stderr, &expected);
     assert!(

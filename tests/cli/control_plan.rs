@@ -219,3 +219,99 @@ fn a_plan_writes_nothing_unless_asked_and_refuses_what_cannot_be_done() {
         assert_says(&ran.stderr, &[message]);
     }
 }
+
+#[test]
+fn a_plan_by_tracts_visits_the_block_beside_a_hot_trap_in_the_street_and_then_passes_over_it() {
+    let desk = Desk::with_sample();
+    let block = |n: u32| {
+        let (west, east) = (680_000 + 200 * n, 680_180 + 200 * n);
+        let ring = format!(
+            "[[{west},7470000],[{east},7470000],[{east},7470180],[{west},7470180],[{west},7470000]]"
+        );
+        format!(
+            r#"{{"type":"Feature","properties":{{"tract":"B{n}"}},"geometry":{{"type":"Polygon","coordinates":[{ring}]}}}}"#
+        )
+    };
+    let blocks = Vec::from_iter((0..12).map(block)).join(",");
+    desk.write(
+        "blocks.geojson",
+        format!(r#"{{"type":"FeatureCollection","features":[{blocks}]}}"#),
+    );
+    // The trap of B5 stands 5 m east of it.
+    let x = |n: u32| 680_090 + 200 * n + if n == 5 { 95 } else { 0 };
+    let eggs = |n: u32, week: u32| {
+        if n == 5 {
+            200 + week
+        } else {
+            10 + (n + week) % 5
+        }
+    };
+    let rows = (0..12).flat_map(|n| {
+        (2..14)
+            .map(move |week| format!("t{n},{},7470090,2024-W{week:02},{}\n", x(n), eggs(n, week)))
+    });
+    desk.write(
+        "a.csv",
+        format!("trap,x,y,week,eggs\n{}", String::from_iter(rows)),
+    );
+    desk.write("pipeline.toml", "traps = { path = 'a.csv', crs = 31983 }\ntracts = { path = 'blocks.geojson', crs = 31983 }\nweather.path = 'weather.csv'");
+    assert_eq!(plan(&desk, "--by tracts --visits 1").1[0]["tract"], "B5");
+    desk.write("done.csv", "tract,start\nB5,2024-03-28\n");
+    assert_ne!(
+        plan(&desk, "--by tracts --visits 1 --actions done.csv").1[0]["tract"],
+        "B5"
+    );
+}
+
+#[test]
+fn no_route_leaves_its_town_and_a_town_without_a_team_is_named() {
+    let desk = Desk::with_sample();
+    // T01 to T09 move 150 km west.
+    desk.edit("traps.csv", |text| {
+        let moved = |line: &str| {
+            if line.starts_with("T0") {
+                line.replace(",-43.", ",-44.7")
+            } else {
+                line.to_owned()
+            }
+        };
+        text.lines().map(|line| moved(line) + "\n").collect()
+    });
+    let options = "--visits 20 --set tracts.path= --set grid.cell=50 --set control.focus_m=0";
+    let longest_leg_m = |stops: &[Row]| {
+        let legs = stops
+            .windows(2)
+            .filter(|pair| pair[0]["team"] == pair[1]["team"]);
+        legs.map(|pair| distance_m(&pair[0], &pair[1]))
+            .fold(0.0, f64::max)
+    };
+    let (_, anywhere) = plan(&desk, &format!("{options} --set control.town_gap_m=500000"));
+    assert!(longest_leg_m(&anywhere) > 100e3);
+    for teams in [2, 3] {
+        let (_, stops) = plan(&desk, &format!("{options} --teams {teams}"));
+        assert!(longest_leg_m(&stops) < 2e3);
+        assert_eq!(column(&stops, "trap"), column(&anywhere, "trap"));
+        assert_eq!(stops[19]["team"], teams.to_string());
+    }
+    let (ran, stops) = plan(&desk, options);
+    assert!(stops.len() == 20 && longest_leg_m(&stops) < 2e3);
+    assert_says(&ran.stdout, &["too few teams for every town", "T05"]);
+}
+
+#[test]
+fn sheets_and_lists_show_the_eggs_that_the_laboratory_counted() {
+    let desk = Desk::with_sample();
+    desk.edit("counts.csv", |text| {
+        text.replace("T05,2025-W11,", "T05,2025-W11,487\n#")
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+            .map(|line| format!("{line}\n"))
+            .collect()
+    });
+    plan(&desk, "--visits 3 --set traps.exposure_days=6");
+    desk.run("traps.exposure_days=6 grid.cell=50 output.last_weeks=1");
+    for page in ["plan/report.html", "out/report.html"] {
+        let page = desk.read(page);
+        assert!(page.contains("487</td>") && !page.contains("568</td>"));
+    }
+}

@@ -146,14 +146,19 @@ fn an_action_that_cannot_be_simulated_is_named() {
         assert_eq!(ran.status, Some(2));
         assert_says(&ran.stderr, &["planned.csv, line 2", part]);
     }
-    let ran = desk("S03,,2025-03-02,,\nS04,larvicide,2025-06-01,,")
+    let ran = desk("S05,larvicide,2025-03-02,,\nS03,,2025-03-16,,\nS04,larvicide,2025-06-01,,")
         .words(&format!("{COMMAND} --weeks 4"));
     assert_says(
         &ran.succeeded().stderr,
         &[
             "taken as source reduction",
-            "counted twice",
+            "it is left out (1 action like it",
             "Raise --weeks",
         ],
     );
+    let [with_past, without] = ["S05,larvicide,2025-03-02,,\n", ""].map(|past| {
+        let ran = desk(&format!("{past}S03,larvicide,2025-03-16,,")).words(COMMAND);
+        ran.succeeded().stdout
+    });
+    assert_eq!(with_past, without);
 }

@@ -208,17 +208,21 @@ fn one_survey_without_dates_is_mapped_and_given_no_week() {
 fn without_tracts_the_weather_station_shows_that_axes_are_swapped() {
     let desk = Desk::with_sample();
     desk.edit("weather.csv", |text| {
-        format!("Latitude: -22.9\nLongitude: -43.2\n\n{text}")
+        format!("Latitude: 6.5\nLongitude: 3.4\n\n{text}")
     });
-    let check = || {
-        desk.ok(&["check", "pipeline.toml", "--set", "tracts.path="])
-            .stderr
+    let check = |header: &str| {
+        desk.write("traps.csv", format!("trap,{header}\nT01,3.401,6.502\n"));
+        desk.words("check pipeline.toml --set tracts.path=")
     };
-    assert!(!check().contains("station"));
-    desk.edit("traps.csv", |text| {
-        text.replacen("longitude,latitude", "latitude,longitude", 1)
-    });
-    assert_says(&check(), &["km from the traps", "swapped"]);
+    assert!(
+        !check("longitude,latitude")
+            .succeeded()
+            .stderr
+            .contains("station")
+    );
+    let swapped = check("latitude,longitude");
+    assert_eq!(swapped.status, Some(2));
+    assert_says(&swapped.stderr, &["km from the traps", "swapped"]);
 }
 
 #[test]

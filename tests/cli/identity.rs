@@ -108,7 +108,11 @@ fn districts_that_take_turns_are_told_apart_without_positions() {
     let counts = table("trap,zone,week,eggs", 3, |trap, week| {
         format!("{trap},{},2024-W{week},1", district(3 * (week % 2)))
     });
-    assert_uses(&desk(&traps, Some(&counts)), "", (6, 12, 12.0));
+    assert_uses(
+        &desk(&traps, Some(&counts)),
+        "traps.exposure_days=7",
+        (6, 12, 12.0),
+    );
 }
 
 #[test]

@@ -12,7 +12,9 @@ fn init(desk: &Desk, words: &str) -> crate::support::Ran {
 fn it_guesses_what_the_files_leave_open_and_the_pipeline_runs() {
     let desk = Desk::with_sample();
     fs::remove_file(desk.path("tracts.prj")).unwrap();
-    desk.edit("counts.csv", |text| text + "T01,2015-W53,4\n");
+    desk.edit("counts.csv", |text| {
+        text + &String::from_iter((1..=9).map(|trap| format!("T0{trap},2015-W53,4\n")))
+    });
     desk.edit("weather.csv", |text| {
         text[..text.find("2025-01-01").unwrap()].to_owned()
     });
@@ -24,7 +26,6 @@ fn it_guesses_what_the_files_leave_open_and_the_pipeline_runs() {
         "period.weeks = \"iso\"",
         "tracts.crs = \"EPSG:32723\"",
         "period.start = 2022-09-19",
-        "period.end = 2024-12-29",
     ];
     assert_says(&ran.stderr, &guesses);
     assert_eq!(ran.stdout, desk.read("city/a.toml"));

@@ -200,10 +200,12 @@ fn too_many_traps_weeks_or_cells_are_refused_before_any_map() {
         "run pipeline.toml --set grid.cell=0.1 --set grid.reach=20000",
         "too large",
     );
-    desk.edit("counts.csv", |text| text + "T01,2124-W07,4\n");
+    desk.edit("counts.csv", |text| {
+        text + &String::from_iter((1..=9).map(|trap| format!("T0{trap},2124-W07,4\n")))
+    });
     assert_too_much(
         &desk,
         "run pipeline.toml --until density",
-        "counts.csv, line 3122: there are over 2610 weeks",
+        "counts.csv, line 3130: there are over 2610 weeks",
     );
 }

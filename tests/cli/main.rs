@@ -11,6 +11,7 @@ mod control_actions;
 mod control_impact;
 mod control_plan;
 mod control_simulate;
+mod doubt;
 mod edits;
 mod evaluate;
 mod folder;
@@ -30,8 +31,10 @@ mod planted;
 mod properties;
 mod readings;
 mod reuse;
+mod routine;
 mod sample;
 mod saved;
+mod slips;
 #[cfg(target_os = "linux")]
 mod slurm;
 #[cfg(unix)]

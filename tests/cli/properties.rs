@@ -6,7 +6,8 @@ use proptest::test_runner::RngSeed;
 
 use crate::support::{Desk, assert_near, number};
 
-const SETTINGS: &str = "traps.path=survey.csv traps.counts= grid.crs=31983 grid.cell=25";
+const SETTINGS: &str =
+    "traps.path=survey.csv traps.counts= grid.crs=31983 grid.cell=25 traps.exposure_days=7";
 
 /// A trap's number and place in the sample's tracts, its week and its eggs. Some rows repeat or
 /// clash, some counts are negative, and some traps are far away.

@@ -111,9 +111,18 @@ fn the_files_weeks_keep_the_exposure_that_its_dates_give() {
 #[test]
 fn visits_a_fortnight_apart_need_their_exposure() {
     let rows = ["2024-01-21,14,40", "2024-02-04,14,40", "2024-02-18,14,40"];
-    let (week, warnings) = first_week("collected,n,eggs", &rows, "");
-    assert_eq!(week["observed"], "40");
-    assert_says(&warnings, &["exposure", "traps.exposure_days = 14"]);
+    let desk = Desk::with_sample();
+    desk.write(
+        "counts.csv",
+        format!("trap,collected,n,eggs\nT01,{}\n", rows.join("\nT01,")),
+    );
+    let ran = desk.attempt("--until density");
+    assert_eq!(ran.status, Some(2));
+    assert_says(&ran.stderr, &["14 days apart", "traps.exposure_days = 14"]);
+    assert_says(
+        &desk.inspect("counts counts.csv").succeeded().stderr,
+        &["a run would stop"],
+    );
     for (header, settings, eggs) in [
         ("collected,n,eggs", "traps.exposure_days=14", "20"),
         ("collected,n,eggs", "traps.exposure_days=7", "40"),
@@ -192,9 +201,13 @@ fn three_decimals_follow_the_files_other_numbers() {
     };
     let first = |table: String| inspect(&table, "").0.split(' ').next().unwrap().to_owned();
     assert_eq!(first(table("-43.2051;-22.9", "41.125")), "2024-W01=41.125");
-    assert_eq!(
-        first(table("-43.2051;-22.9", "1.125").replace("640", "6")),
-        "2024-W01=1.125"
+    let in_doubt = table("-43.2051;-22.9", "1.125").replace("640", "6");
+    let desk = Desk::new();
+    desk.write("counts.csv", &in_doubt);
+    assert_eq!(desk.inspect("counts counts.csv").status, Some(2));
+    assert_says(
+        &inspect(&in_doubt, "traps.thousands_mark=false").0,
+        &["2024-W01=1.125"],
     );
     assert_eq!(first(table("-43,2051;-22,9", "1.125")), "2024-W01=1125");
     assert_eq!(first(table("-43.2051;-22.9", "1.125")), "2024-W01=1125");

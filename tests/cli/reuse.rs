@@ -161,7 +161,7 @@ fn last_weeks_maps_only_those_but_fits_on_all_and_keeps_earlier_maps() {
 }
 
 #[test]
-fn kept_maps_whose_counts_have_changed_or_come_in_are_named() {
+fn maps_kept_without_a_fit_whose_counts_have_changed_or_come_in_are_named() {
     let desk = Desk::with_sample();
     desk.run(&format!("{BASE} period.end=2025-03-01 forecast.weeks=2"));
     let unchanged = desk.run(&format!(
@@ -172,17 +172,17 @@ fn kept_maps_whose_counts_have_changed_or_come_in_are_named() {
         text.replace("T05,2025-W03,", "T05,2025-W03,1")
     });
     assert_says(
-        &desk.run(&format!("{BASE} output.last_weeks=1")).stderr,
-        &["the maps kept for 2025-W03, 2025-W10 are"],
+        &desk.run(&format!("{BASE} --until density")).stderr,
+        &["the maps kept for 2025-W03, 2025-W10, 2025-W11 are"],
     );
 
-    desk.write("out/observed/2025-W03.tif.ovr", "of the old map");
+    desk.write("out/eggs/2025-W03.tif.ovr", "of the old map");
     assert!(!desk.run(BASE).stderr.contains("the maps kept"));
     assert_eq!(
-        desk.read("out/observed/2025-W03.tif.edited-1.ovr"),
+        desk.read("out/eggs/2025-W03.tif.edited-1.ovr"),
         "of the old map"
     );
-    assert!(!desk.path("out/observed/2025-W03.tif.ovr").exists());
+    assert!(!desk.path("out/eggs/2025-W03.tif.ovr").exists());
 }
 
 #[test]
@@ -269,6 +269,9 @@ fn the_empty_land_between_two_towns_takes_no_room() {
     );
     for settings in ["", "output.cog=true"] {
         desk.run(&format!("--until density {settings}"));
-        assert!(desk.path("out/density/mean.tif").metadata().unwrap().len() < 150_000);
+        let bytes = std::fs::read(desk.path("out/density/mean.tif")).unwrap();
+        assert!(bytes.len() < 150_000);
+        let first_directory = u32::from_le_bytes(bytes[4..8].try_into().unwrap());
+        assert_eq!(first_directory, if settings.is_empty() { 8 } else { 192 });
     }
 }

@@ -216,7 +216,7 @@ fn outputs_have_their_promised_columns_and_metadata() {
     let header = |name| desk.read(name).lines().next().unwrap().to_owned();
     assert_eq!(
         header("out/series.csv"),
-        "week,start,end,kind,traps,thin,observed,modelled,lower,upper,ipo,ido,weather,idv"
+        "week,start,end,kind,traps,thin,observed,modelled,lower,upper,ipo,ido,weather,idv,suspect"
     );
     assert_eq!(
         header("out/tract_weeks.csv"),

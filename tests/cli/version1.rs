@@ -50,10 +50,9 @@ fn the_pipeline_file_means_what_it_did() {
 }
 
 #[test]
-fn the_output_folder_takes_a_new_week_and_keeps_its_earlier_maps() {
+fn the_output_folder_takes_a_new_week_and_brings_its_earlier_maps_up_to_date() {
     let desk = desk();
     let stored = desk.json("out/run.json");
-    let kept = fs::read(desk.path("out/eggs/2024-W02.tif")).unwrap();
     desk.edit("counts.csv", |text| {
         (1..=8).fold(text, |text, trap| format!("{text}T{trap},2024-02-04,20\n"))
     });
@@ -65,14 +64,15 @@ fn the_output_folder_takes_a_new_week_and_keeps_its_earlier_maps() {
     for folder in ["out/eggs", "out/observed"] {
         assert_eq!(desk.maps(folder), weeks.map(|week| format!("{week}.tif")));
     }
-    assert_eq!(fs::read(desk.path("out/eggs/2024-W02.tif")).unwrap(), kept);
+    desk.run("forecast.weeks=0 --out fresh");
+    assert!(desk.raster("out/eggs/2024-W02.tif") == desk.raster("fresh/eggs/2024-W02.tif"));
     assert_says(
         &desk.read("out/project.qgs"),
         &["./eggs/2024-W02.tif", "./observed/2024-W05.tif"],
     );
 
     let record = desk.json("out/run.json");
-    assert_eq!(record["files"]["eggs/2024-W02.tif"], stored["run"]);
+    assert_eq!(record["files"]["eggs/2024-W02.tif"], record["run"]);
     assert_eq!(record["files"]["eggs/2024-W05.tif"], record["run"]);
     assert_ne!(record["run"], stored["run"]);
     // The stored checksums still tell the one edited file from the untouched ones.

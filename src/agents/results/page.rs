@@ -140,6 +140,7 @@ impl AgentResults<'_> {
         let text = "The first one, day by day. Another would differ.";
         sections.push(section("replay", "One replication", text));
         Page {
+            notice: None,
             title: self.name.to_owned(),
             about: self.about(),
             sections,

@@ -85,7 +85,13 @@ impl Impact {
                 .for_each(|outcome| verdicts[outcome.subject] = Err(obstacle));
         }
 
-        let mut evidence = Evidence { real, shams, weeks };
+        let traps = Vec::from_iter(design.episodes.iter().map(|own| own.trap));
+        let mut evidence = Evidence {
+            real,
+            shams,
+            traps,
+            weeks,
+        };
         let kinds = Vec::from_iter(BTreeSet::from_iter(
             design.episodes.iter().map(|own| &own.kind),
         ));

@@ -24,11 +24,12 @@ pub struct Estimate {
     pub change: Option<f64>,
     pub low: Option<f64>,
     pub high: Option<f64>,
-    /// A trap that is treated again long afterwards counts again.
     pub traps: usize,
     pub readings: usize,
     pub observed: f64,
     pub expected: f64,
+    /// A trap that is treated again long afterwards counts again.
+    pub treatments: usize,
 }
 
 /// The sums of some outcomes. The variance of `observed - expected` is a multiple of `variance`.
@@ -63,6 +64,8 @@ pub struct Evidence {
     /// One for each cohort.
     pub real: Vec<Trial>,
     pub shams: Shams,
+    /// The trap of each subject.
+    pub traps: Vec<usize>,
     /// The weeks that are judged.
     pub weeks: usize,
 }
@@ -138,7 +141,8 @@ impl Evidence {
             change,
             low,
             high,
-            traps: BTreeSet::from_iter(real().map(|outcome| outcome.subject)).len(),
+            traps: BTreeSet::from_iter(real().map(|own| self.traps[own.subject])).len(),
+            treatments: BTreeSet::from_iter(real().map(|own| own.subject)).len(),
             readings: real().count(),
             observed: real().fold(0.0, |sum, outcome| sum + outcome.observed),
             expected: real().fold(0.0, |sum, outcome| sum + outcome.expected),

@@ -67,6 +67,7 @@ fn estimates(impact: &Impact) -> Table {
             ("readings", Cell::count(estimate.readings)),
             ("observed", Cell::real(estimate.observed)),
             ("expected", Cell::real(estimate.expected)),
+            ("treatments", Cell::count(estimate.treatments)),
         ]
     };
     let by_action = impact

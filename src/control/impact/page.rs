@@ -55,6 +55,7 @@ pub fn of(setup: &Setup, impact: &Impact, actions: &[Action]) -> Page {
     let [first, last] =
         [starts().min(), starts().max()].map(|day| words.date(day.unwrap_or_default()));
     Page {
+        notice: None,
         title: setup.title("impact_title", words),
         about: words.say(
             "impact_about",

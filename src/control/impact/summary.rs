@@ -49,6 +49,7 @@ pub fn answer(impact: &Impact, words: &Words) -> Vec<String> {
             &[
                 ("weeks", &impact.by_week.len()),
                 ("traps", &overall.traps),
+                ("treatments", &overall.treatments),
                 ("observed", &observed),
                 ("expected", &expected),
             ],

@@ -33,6 +33,7 @@ pub fn of(setup: &Setup, proposal: &Proposal) -> Result<Page> {
         },
     ];
     Ok(Page {
+        notice: None,
         title: setup.title("network_title", words),
         about: words.get("network_about").to_owned(),
         sections,

@@ -1,9 +1,9 @@
 //! The places that a plan may choose from, each with its forecast.
 
+use geo::{InteriorPoint, Intersects};
 use geo_types::Coord;
 
-use crate::config::ControlSettings;
-use crate::control::Model;
+use crate::control::{Model, Setup};
 use crate::domain::{Action, ActionArea, Neighbours, Survey, add_days};
 use crate::field::{HOT_RATIO, NEXT_WEEKS, TractLevels, When};
 use crate::stats::{self, LogNormal};
@@ -32,6 +32,7 @@ pub struct Candidate {
 pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) -> Vec<Candidate> {
     let (local, field) = (&model.local, &model.local.pattern.model);
     let (is_read, read_weeks) = (survey.being_read(), survey.read_weeks());
+    let has_history = survey.has_history();
     let in_service = |trap: &usize| is_read[*trap];
     let median_people = people.and_then(|people| stats::median(people.iter().copied()));
     let candidate = |trap: usize, level: &dyn Fn(usize) -> LogNormal, lasting: f64| {
@@ -51,6 +52,7 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
     };
     let of_trap = |trap: usize| {
         let lasting = stats::mean(read_weeks.iter().map(|&week| field.trap(trap, week).mean));
+        let lasting = lasting.filter(|_| has_history[trap]);
         candidate(trap, &|week| field.trap(trap, week), lasting.unwrap_or(1.0))
     };
     let of_tract = |(members, levels): (Vec<usize>, &Option<_>)| {
@@ -61,11 +63,12 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
                 .mean
                 .total_cmp(&field.trap_next(*b).mean)
         };
+        let is_known = members.iter().any(|&trap| has_history[trap]);
         let highest = members.into_iter().filter(in_service).max_by(by_forecast)?;
         Some(candidate(
             highest,
             &|week| levels.weeks[week],
-            levels.lasting.mean,
+            if is_known { levels.lasting.mean } else { 1.0 },
         ))
     };
     match by {
@@ -98,13 +101,23 @@ fn reason(next: LogNormal, lasting: f64) -> &'static str {
 pub fn mark_treated<'a>(
     candidates: &mut [Candidate],
     actions: &'a [Action],
-    survey: &Survey,
-    settings: &ControlSettings,
+    by: StopKind,
+    setup: &Setup,
 ) -> Vec<&'a Action> {
+    let (survey, settings) = (&setup.study.survey, &setup.settings.control);
     let next = survey.week(survey.last_read_week() + 1).first_day();
     let since = add_days(next, -7 * settings.revisit_weeks as i64);
     let until = add_days(next, 7 * NEXT_WEEKS as i64);
-    let positions: Vec<Coord> = candidates.iter().map(|place| place.position).collect();
+    // An action on a tract does not cover the street in which its trap may stand.
+    let position = |place: &Candidate| {
+        let tract = place.tract.filter(|_| by == StopKind::Tracts);
+        let shape = tract.map(|tract| &setup.study.tracts[tract].shape);
+        let missed = shape.filter(|shape| !shape.intersects(&place.position));
+        missed
+            .and_then(|shape| shape.interior_point())
+            .map_or(place.position, |inside| inside.0)
+    };
+    let positions: Vec<Coord> = candidates.iter().map(position).collect();
     let index = Neighbours::new(&positions);
     let is_recent = |action: &&Action| action.days.last >= since && action.days.first < until;
     for action in actions

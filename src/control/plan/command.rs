@@ -6,6 +6,7 @@ use super::candidates::{self, StopKind};
 use super::visits::Plan;
 use super::{files, page, summary};
 use crate::control::{Request, ResultFolder, Setup};
+use crate::domain::TractIndex;
 use crate::error::{Place, Result, plural};
 use crate::field::NEXT_WEEKS;
 use crate::input::{Intake, tracts, traps};
@@ -29,7 +30,10 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
         let mend = "--visits counts the stops of all teams together: raise it, or lower --teams.";
         return Err(Place::Argument("--teams".into()).error(problem, mend));
     }
-    let setup = Setup::load(request, NEXT_WEEKS, intake)?;
+    let mut setup = Setup::load(request, NEXT_WEEKS, intake)?;
+    if options.by == StopKind::Tracts {
+        give_every_trap_a_tract(&mut setup);
+    }
     let (settings, study) = (&setup.settings, &setup.study);
     let actions = options.actions.map(|path| setup.actions(path, intake));
     let actions = actions.transpose()?.unwrap_or_default();
@@ -42,8 +46,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let model = setup.fit(intake)?;
     request.progress.begin("Planning the visits", 1);
     let mut candidates = candidates::of(&study.survey, &model, options.by, people.as_deref());
-    let later =
-        candidates::mark_treated(&mut candidates, &actions, &study.survey, &settings.control);
+    let later = candidates::mark_treated(&mut candidates, &actions, options.by, &setup);
     if !later.is_empty() {
         intake.warn(phrase!(
             "actions_after_plan",
@@ -78,6 +81,15 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
         text += &folder.finish(page::of(&plan), summary::record(&plan), intake)?;
     }
     Ok(text)
+}
+
+/// Where tracts are city blocks, a trap in the street is in none, and no team would be sent to it.
+fn give_every_trap_a_tract(setup: &mut Setup) {
+    let index = TractIndex::new(&setup.study.tracts);
+    let reach_m = setup.settings.study.grid.reach.tolerance_m();
+    for trap in &mut setup.study.survey.traps {
+        trap.tract = trap.tract.or_else(|| index.nearest(trap.position, reach_m));
+    }
 }
 
 /// Of each tract, if the pipeline names their column.

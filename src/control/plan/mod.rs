@@ -8,6 +8,7 @@ mod route;
 mod selection;
 mod summary;
 mod teams;
+mod towns;
 mod visits;
 
 pub use candidates::StopKind;

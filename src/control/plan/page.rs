@@ -20,6 +20,7 @@ pub fn of(plan: &Plan) -> Page {
     let counts = latest_counts(&plan.setup.study.survey);
     sections.extend(plan.teams().map(|team| sheet(plan, &team, &counts)));
     Page {
+        notice: plan.setup.outdated(words),
         title: plan.setup.title("plan_title", words),
         about: summary::period(plan, words),
         sections,
@@ -100,12 +101,12 @@ fn overview(plan: &Plan) -> Section {
     }
 }
 
-/// For each trap, its last readings in eggs per week, the latest first.
+/// For each trap, its last counts as counted, the latest first.
 fn latest_counts(survey: &Survey) -> Vec<Vec<f64>> {
     let mut counts = vec![Vec::new(); survey.traps.len()];
     for reading in survey.readings().iter().rev() {
         if counts[reading.trap].len() < COUNTS_SHOWN {
-            counts[reading.trap].push(reading.weekly_eggs());
+            counts[reading.trap].push(reading.counted_eggs);
         }
     }
     counts
@@ -162,7 +163,7 @@ fn sheet(plan: &Plan, team: &Team, counts: &[Vec<f64>]) -> Section {
         "plan_team_about",
         &[("stops", &team.stops.len()), ("km", &kilometres)],
     );
-    let text = vec![
+    let text = [
         format!("{} {about}", summary::period(plan, words)),
         format!(
             "{} {}",
@@ -170,6 +171,7 @@ fn sheet(plan: &Plan, team: &Team, counts: &[Vec<f64>]) -> Section {
             words.get("plan_latest_about")
         ),
     ];
+    let text = Vec::from_iter(plan.setup.outdated(words).into_iter().chain(text));
     Section {
         is_sheet: true,
         maps: vec![map(plan, &team.name, &[team]).numbered(

@@ -19,14 +19,20 @@ pub struct Choice {
     pub share_reached: f64,
 }
 
-/// Every stop that could be made, the best first.
-pub fn rank(candidates: &[Candidate], focus_m: f64) -> Vec<Choice> {
+/// Every stop that could be made at the candidates that teams can get to, the best first.
+pub fn rank(
+    candidates: &[Candidate],
+    focus_m: f64,
+    is_reachable: impl Fn(usize) -> bool,
+) -> Vec<Choice> {
     let positions: Vec<Coord> = candidates.iter().map(|place| place.position).collect();
     let (index, value) = (Neighbours::new(&positions), |place: usize| {
         candidates[place].value
     });
     let total: f64 = (0..candidates.len()).map(value).sum();
-    let mut order: Vec<usize> = (0..candidates.len()).collect();
+    let mut order: Vec<usize> = (0..candidates.len())
+        .filter(|&place| is_reachable(place))
+        .collect();
     // Where no egg is expected anywhere, all places are alike; otherwise a value of 0 means no people.
     order.retain(|&place| value(place) > 0.0 || candidates[place].expected_eggs <= 0.0);
     order.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
@@ -82,8 +88,11 @@ mod tests {
                 choice.share_reached,
             )
         };
-        let ranked: Vec<_> = rank(&candidates, 100.0).iter().map(summary).collect();
+        let ranked: Vec<_> = rank(&candidates, 100.0, |_| true)
+            .iter()
+            .map(summary)
+            .collect();
         assert_eq!(ranked, [(0, 0.3, 0.5), (2, 0.4, 0.6), (4, 0.45, 0.65)]);
-        assert_eq!(rank(&candidates, 0.0)[1].share_reached, 0.5);
+        assert_eq!(rank(&candidates, 0.0, |_| true)[1].share_reached, 0.5);
     }
 }

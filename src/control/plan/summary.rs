@@ -5,11 +5,13 @@ use serde_json::{Value, json};
 use super::candidates::StopKind;
 use super::visits::Plan;
 use crate::field::NEXT_WEEKS;
+use crate::message::Message;
 use crate::output::Words;
 use crate::output::sheet::{Cell, Table};
 
 /// The terminal lists the stops of a plan with no more than this many.
 const MOST_PRINTED: usize = 60;
+const MOST_NAMED: usize = 10;
 
 /// The weeks that the plan is for.
 pub fn period(plan: &Plan, words: &Words) -> String {
@@ -43,6 +45,14 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
         key,
         &[("stops", &stops), ("all", &all), ("share", &at_stops)],
     )];
+    if !plan.without_a_team.is_empty() {
+        let names = plan
+            .without_a_team
+            .iter()
+            .map(|&place| plan.name_of(&plan.candidates[place]));
+        let places = Message::some_of(names, MOST_NAMED).in_language(words.language);
+        text.push(words.say("plan_other_towns", &[("places", &places)]));
+    }
     if reached != at_stops {
         text.push(words.say("plan_reached", &[("metres", &metres), ("share", &reached)]));
     }
@@ -133,11 +143,12 @@ pub fn printed(plan: &Plan) -> String {
         plan.setup.title("plan_title", words),
         period(plan, words)
     );
-    let mut parts = vec![
+    let mut parts = Vec::from_iter(plan.setup.outdated(words));
+    parts.extend([
         heading,
         sentences(plan, words).join("\n"),
         Table::of_named(teams).aligned(),
-    ];
+    ]);
     if plan.stops.len() <= MOST_PRINTED {
         parts.push(format!(
             "{}\n{}",
@@ -157,6 +168,7 @@ pub fn record(plan: &Plan) -> Value {
         "stops": plan.stops.len(),
         "candidates": plan.candidates.len(),
         "passed_over": treated(plan),
+        "without_a_team": plan.without_a_team.len(),
         "share_at_stops": last.map(|choice| choice.share_at_stops),
         "share_reached": last.map(|choice| choice.share_reached),
         "routes_m": Vec::from_iter(plan.teams().map(|team| team.length_m.round())),

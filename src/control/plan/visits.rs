@@ -1,11 +1,13 @@
 //! A finished plan: which team makes which stop, and in what order.
 
+use std::collections::BTreeMap;
+
 use geo_types::Coord;
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, StopKind};
 use super::selection::{self, Choice};
-use super::{route, teams};
+use super::{route, teams, towns};
 use crate::control::Setup;
 use crate::domain::Tract;
 use crate::error::Result;
@@ -23,6 +25,8 @@ pub struct Plan<'a> {
     pub ranking: Vec<Choice>,
     /// Team by team, in the order of the walk. Team 1 has the best stop.
     pub stops: Vec<Stop>,
+    /// The candidates that would be stops, if their towns had a team.
+    pub without_a_team: Vec<usize>,
     /// By trap, if the user has named their column.
     pub labels: Option<Vec<String>>,
 }
@@ -46,7 +50,30 @@ impl<'a> Plan<'a> {
         labels: Option<Vec<String>>,
         [visits, teams]: [usize; 2],
     ) -> Result<Self> {
-        let ranking = selection::rank(&candidates, setup.settings.control.focus_m);
+        let control = &setup.settings.control;
+        let positions = Vec::from_iter(candidates.iter().map(|place| place.position));
+        let town_of = towns::of(&positions, control.town_gap_m);
+        let everywhere = selection::rank(&candidates, control.focus_m, |_| true);
+        let best = || {
+            everywhere
+                .iter()
+                .take(visits)
+                .map(|choice| choice.candidate)
+        };
+        let mut values: BTreeMap<usize, f64> = BTreeMap::new();
+        best().for_each(|place| {
+            *values.entry(town_of[place]).or_default() += candidates[place].value
+        });
+        let mut served = Vec::from_iter(values);
+        served.sort_by(|a, b| b.1.total_cmp(&a.1));
+        served.truncate(teams);
+        let has_team = |place: usize| served.iter().any(|&(town, _)| town == town_of[place]);
+        let without_a_team = Vec::from_iter(best().filter(|&place| !has_team(place)));
+        let ranking = match without_a_team.is_empty() {
+            true => everywhere,
+            false => selection::rank(&candidates, control.focus_m, has_team),
+        };
+
         let position = |choice: &Choice| candidates[choice.candidate].position;
         let points: Vec<Coord> = ranking.iter().take(visits).map(position).collect();
         let walk = |ranks: Vec<usize>| -> Vec<usize> {
@@ -58,7 +85,11 @@ impl<'a> Plan<'a> {
             }
             walk
         };
-        let groups = teams::share(&points, teams.min(points.len()));
+        let towns = ranking
+            .iter()
+            .take(visits)
+            .map(|choice| town_of[choice.candidate]);
+        let groups = share_by_town(&points, towns, teams);
         let mut walks: Vec<_> = groups.into_par_iter().map(walk).collect();
         walks.sort_by_key(|walk| walk.iter().copied().min());
         let mut stops = Vec::new();
@@ -82,6 +113,7 @@ impl<'a> Plan<'a> {
             candidates,
             ranking,
             stops,
+            without_a_team,
             labels,
         })
     }
@@ -118,11 +150,39 @@ impl<'a> Plan<'a> {
         Some(&self.labels.as_ref()?[self.place(stop).trap])
     }
 
-    /// The trap's id, or the tract's name and id.
     pub fn name(&self, stop: &Stop) -> String {
-        let tract = self.tract(stop).filter(|_| self.by == StopKind::Tracts);
-        tract.map_or_else(|| self.trap_id(stop).to_owned(), Tract::label)
+        self.name_of(self.place(stop))
     }
+
+    /// The trap's id, or the tract's name and id.
+    pub fn name_of(&self, place: &Candidate) -> String {
+        let study = &self.setup.study;
+        match place.tract.filter(|_| self.by == StopKind::Tracts) {
+            Some(tract) => study.tracts[tract].label(),
+            None => study.survey.traps[place.trap].id.clone(),
+        }
+    }
+}
+
+/// For each team, indices into `points`, all of one of the `towns`.
+fn share_by_town(
+    points: &[Coord],
+    towns: impl Iterator<Item = usize>,
+    teams: usize,
+) -> Vec<Vec<usize>> {
+    let mut by_town: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    towns
+        .enumerate()
+        .for_each(|(stop, town)| by_town.entry(town).or_default().push(stop));
+    let shares = towns::apportion(&Vec::from_iter(by_town.values().map(Vec::len)), teams);
+    let mut groups = Vec::new();
+    for (stops, teams) in by_town.values().zip(shares) {
+        let own = Vec::from_iter(stops.iter().map(|&stop| points[stop]));
+        for group in teams::share(&own, teams) {
+            groups.push(group.into_iter().map(|index| stops[index]).collect());
+        }
+    }
+    groups
 }
 
 pub struct Team<'a> {

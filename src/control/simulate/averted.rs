@@ -72,16 +72,19 @@ impl<'a> Outcome<'a> {
             grid.cells_per_tract(study.tracts.len()),
             patches.treated_shares(),
         );
-        let near: Vec<_> = grid
-            .tiles
-            .par_iter()
-            .map(|tile| patches.cells(tile))
-            .collect();
-        let treated_cells = near
-            .iter()
-            .flatten()
-            .map(|(.., at)| f64::from(at.of(&treated_shares)));
-        let treated_cells: f64 = treated_cells.sum();
+        // For each cell near a patch: its index in its tile, its tract, its stencil, and the share of it that is treated.
+        let near_cells = |tile: &Tile| {
+            let mut treated = vec![0.0; tile.cell_count()];
+            for (cell, _, at) in patches.plots.cells(tile) {
+                treated[cell] = at.of(&treated_shares);
+            }
+            let near = patches.lattice.cells(tile).into_iter();
+            Vec::from_iter(
+                near.map(|(cell, tract, at)| (cell, tract, at, f64::from(treated[cell]))),
+            )
+        };
+        let near: Vec<_> = grid.tiles.par_iter().map(near_cells).collect();
+        let treated_cells: f64 = near.iter().flatten().map(|(.., treated)| treated).sum();
 
         // The sums over the cells of each tract, and over the treated ones.
         let sums_in = |(index, week): (usize, usize)| {
@@ -91,13 +94,13 @@ impl<'a> Outcome<'a> {
             {
                 values.resize(part.len(), 0.0);
                 (map.fill)(tile, part.start, &mut values);
-                for &(cell, tract, at) in near {
+                for &(cell, tract, at, share) in near {
                     let without = f64::from(values[cell]);
                     let averted = reductions
                         .each_ref()
                         .map(|all| without * f64::from(at.of(&all[index])));
                     tracts[tract].add(Eggs { without, averted }, 1.0);
-                    treated.add(Eggs { without, averted }, at.of(&treated_shares).into());
+                    treated.add(Eggs { without, averted }, share);
                 }
             }
             (tracts, treated)
@@ -172,7 +175,10 @@ impl<'a> Outcome<'a> {
             .local
             .eggs(self.local.pattern.model.trap(trap, week), When::Week(week))
             .mean;
-        let at = self.patches.stencil(study.survey.traps[trap].position);
+        let at = self
+            .patches
+            .lattice
+            .stencil(study.survey.traps[trap].position);
         let averted = at.map_or(0.0, |at| {
             at.of(&self.reductions[0][week - self.weeks.start])
         });
@@ -188,7 +194,7 @@ impl<'a> Outcome<'a> {
         let reductions = &self.reductions[0][week - self.weeks.start];
         let fill = move |tile: &Tile, first: usize, cells: &mut [f32]| {
             fill(tile, first, cells);
-            for (cell, _, at) in self.patches.cells(tile) {
+            for (cell, _, at) in self.patches.lattice.cells(tile) {
                 cells[cell] *= 1.0 - at.of(reductions);
             }
         };

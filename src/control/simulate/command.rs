@@ -27,6 +27,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let load = |ahead: usize, intake: &mut Intake| -> Result<_> {
         let setup = Setup::load(request, ahead, intake)?;
         let actions = setup.actions(options.actions, intake)?;
+        let actions = planned(actions, &setup.study.survey, intake)?;
         Ok((setup, actions))
     };
     let (mut setup, mut actions) = load(options.weeks.unwrap_or(USUAL_WEEKS), intake)?;
@@ -82,7 +83,30 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     Ok(text)
 }
 
-/// From the week after the last count, or from the first action if that is earlier.
+/// Without those that start before the middle of the last week read. The counts already show what they
+/// did, so to simulate them would take their effect off twice.
+fn planned(actions: Vec<Action>, survey: &Survey, intake: &mut Intake) -> Result<Vec<Action>> {
+    let last = survey.week(survey.last_read_week());
+    let (past, planned): (Vec<_>, Vec<_>) =
+        (actions.into_iter()).partition(|action| action.days.first <= last.middle());
+    let Some(first) = past.first() else {
+        return Ok(planned);
+    };
+    if planned.is_empty() {
+        let problem = format!(
+            "this action starts on {}, and every action before the last count, of {last}, so the counts already show their effect",
+            first.days.first
+        );
+        let mend =
+            "Give actions that are still to come. To judge past ones, use `ovimap control impact`.";
+        return Err(first.row.clone().error(problem, mend));
+    }
+    let actions = phrase!("actions", count = past.len());
+    intake.warn_at(&first.row, phrase!("action_past", actions));
+    Ok(planned)
+}
+
+/// From the week after the last count, or from that week itself if an action starts in it.
 fn weeks(
     survey: &Survey,
     actions: &[Action],
@@ -97,12 +121,9 @@ fn weeks(
             .ok()
             .filter(|&week| week < next + LONGEST_FORECAST_WEEKS)
         else {
-            let (first, last) = (
-                survey.period().first,
-                survey.week(next + LONGEST_FORECAST_WEEKS - 1).span().last,
-            );
+            let last = survey.week(next + LONGEST_FORECAST_WEEKS - 1).span().last;
             let problem = format!(
-                "the action starts on {start}, but only {first} to {last} can be simulated"
+                "the action starts on {start}, but only the days up to {last} can be simulated"
             );
             return Err(action
                 .row
@@ -119,11 +140,6 @@ fn weeks(
     let end = count
         .map_or(last + USUAL_WEEKS, |count| first + count)
         .min(next + LONGEST_FORECAST_WEEKS);
-    let past = starts.partition_point(|(week, _)| *week < next);
-    if past > 0 {
-        let actions = phrase!("actions", count = past);
-        intake.warn_at(&starts[0].1.row, phrase!("action_past", actions));
-    }
     if let late @ [(_, action), ..] = &starts[starts.partition_point(|(week, _)| *week < end)..] {
         let actions = phrase!("actions", count = late.len());
         intake.warn_at(&action.row, phrase!("action_late", actions));

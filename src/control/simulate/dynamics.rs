@@ -56,7 +56,7 @@ impl Simulation<'_> {
             untreated.stages.advance(rates);
         }
         // The last one is the untreated ground all around.
-        let mut all = vec![untreated; self.patches.len() + 1];
+        let mut all = vec![untreated; self.patches.lattice.len() + 1];
         let simulated = Vec::from_iter(days.skip_while(|(_, day)| *day < start).take(7 * weeks));
         let mut reductions = Reductions::new();
         for week in simulated.chunks(7) {
@@ -67,30 +67,39 @@ impl Simulation<'_> {
                     .enumerate()
                     .with_min_len(1000)
                     .for_each(|(index, patch)| {
-                        let covers = self
-                            .patches
-                            .covers
-                            .get(index)
-                            .map_or(&[][..], Vec::as_slice);
-                        patch.advance(rates, self.survival(covers, &strengths, potency));
+                        let plots = self.patches.treated_plots.get(index);
+                        let mut spared = [1.0; Measure::ALL.len()];
+                        for &plot in plots.into_iter().flatten() {
+                            let own =
+                                self.survival(&self.patches.covers[plot], &strengths, potency);
+                            for (all, own) in spared.iter_mut().zip(own) {
+                                *all = (*all - self.patches.plot_share() * (1.0 - own)).max(0.0);
+                            }
+                        }
+                        patch.advance(rates, spared);
                     });
                 self.disperse(&mut all, rates.adult_loss);
             }
-            let usual = all[self.patches.len()].adult_days;
+            let usual = all[self.patches.lattice.len()].adult_days;
             // Every female lays alike, so eggs fall as adults do.
             let averted = |patch: &Patch| {
                 stats::ratio(usual - patch.adult_days, usual)
                     .unwrap_or(0.0)
                     .max(0.0) as f32
             };
-            reductions.push(all[..self.patches.len()].iter().map(averted).collect());
+            reductions.push(
+                all[..self.patches.lattice.len()]
+                    .iter()
+                    .map(averted)
+                    .collect(),
+            );
             all.iter_mut().for_each(|patch| patch.adult_days = 0.0);
         }
-        reductions.resize(weeks, vec![0.0; self.patches.len()]);
+        reductions.resize(weeks, vec![0.0; self.patches.lattice.len()]);
         reductions
     }
 
-    /// For each measure, the share of a patch's sites, larvae or adults that it spares. Where treatments of
+    /// For each measure, the share of a plot's sites, larvae or adults that it spares. Where treatments of
     /// one kind overlap, the strongest counts.
     fn survival(&self, covers: &[(usize, u16)], strengths: &[f64], potency: f64) -> [f64; 3] {
         if covers
@@ -117,7 +126,7 @@ impl Simulation<'_> {
     /// One day's diffusion. With a life that ends at the rate `adult_loss`, the mean flight is
     /// π/2 · √(diffusivity / adult_loss).
     fn disperse(&self, all: &mut [Patch], adult_loss: f64) {
-        let hops = adult_loss * (FRAC_2_PI * self.flight_m / self.patches.side_m).powi(2);
+        let hops = adult_loss * (FRAC_2_PI * self.flight_m / self.patches.lattice.side_m).powi(2);
         let steps = (hops / GREATEST_HOP).ceil();
         let mut adults = Vec::from_iter(all.iter().map(|patch| patch.stages.adults));
         let mut next = adults.clone();

@@ -4,6 +4,7 @@ mod averted;
 mod command;
 mod dynamics;
 mod files;
+mod lattice;
 mod page;
 mod patches;
 mod summary;

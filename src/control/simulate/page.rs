@@ -32,6 +32,7 @@ pub fn of(setup: &Setup, outcome: &Outcome, treatments: &[Treatment]) -> Page {
         },
     ];
     Page {
+        notice: setup.outdated(words),
         title: setup.title("simulate_title", words),
         about: summary::period(setup, outcome, words),
         sections,

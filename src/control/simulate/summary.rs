@@ -135,6 +135,7 @@ pub fn printed(setup: &Setup, outcome: &Outcome, treatments: &[Treatment]) -> St
         parts.push(format!("{}\n{table}", words.get("simulate_tracts_about")));
     }
     parts.push(assumptions(setup, treatments, words).join("\n"));
+    parts.splice(..0, setup.outdated(words));
     parts.join("\n\n")
 }
 

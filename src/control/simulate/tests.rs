@@ -48,7 +48,7 @@ fn averted<const N: usize>(
     };
     let reductions = simulation.reductions(date("2024-03-03"), WEEKS, 1.0);
     east_m.map(|x| {
-        let at = patches.stencil((x, 0.0).into());
+        let at = patches.lattice.stencil((x, 0.0).into());
         Vec::from_iter(
             reductions
                 .iter()
@@ -140,4 +140,21 @@ fn the_same_action_listed_twice_counts_once() {
     let one = treatment(Measure::Larvicide, 100.0);
     let twice = averted(&[one.clone(), one.clone()], 100.0, [0.0]);
     assert_eq!(twice, averted(&[one], 100.0, [0.0]));
+}
+
+#[test]
+fn a_long_flight_needs_few_more_patches_and_still_sees_a_small_place() {
+    let treated = [treatment(Measure::Larvicide, 70.0)];
+    let [short, long] = [100.0, 2500.0]
+        .map(|flight_m| Patches::new(&treated, Rect::new((-2e3, -2e3), (2e3, 2e3)), flight_m));
+    assert!(long.lattice.len() < 2 * short.lattice.len());
+    for patches in [short, long] {
+        let shares = patches.treated_shares();
+        let plots = patches.treated_plots.iter().flatten();
+        let treated: f64 = plots
+            .map(|&plot| f64::from(shares[plot]) * patches.plot_share())
+            .sum();
+        let area = std::f64::consts::PI * 70.0 * 70.0;
+        assert_near(treated * patches.lattice.side_m.powi(2), area, 0.05);
+    }
 }

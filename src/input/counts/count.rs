@@ -8,6 +8,8 @@ use crate::error::Locator;
 pub struct Count {
     /// `None` when the row gives no date.
     pub exposure: Option<Exposure>,
+    /// Whether it is taken to be seven days, since nothing states them.
+    pub is_assumed: bool,
     /// As counted, over the whole exposure.
     pub eggs: f64,
     /// Which of the tables of counts it is in, and where.

@@ -12,7 +12,9 @@ use crate::input::dates::{self, DateColumns};
 use crate::input::numbers;
 use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
+use crate::input::words::as_value;
 use crate::message::phrase;
+use crate::stats;
 
 pub const INSTALLED: Role = Role::new(
     "installed",
@@ -89,6 +91,9 @@ const SAMPLED_ROWS: usize = 50;
 /// Dates over a month apart are unlikely to be the two visits to a trap.
 const LIKELY_EXPOSURE_DAYS: std::ops::RangeInclusive<i64> = 1..=30;
 
+/// Taking so many days for seven changes a count by a seventh at most.
+pub const ABOUT_A_WEEK: std::ops::RangeInclusive<f64> = 6.0..=8.0;
+
 pub struct ExposureColumns<'a> {
     settings: &'a CountSettings<'a>,
     dates: DateColumns<'a>,
@@ -98,6 +103,8 @@ pub struct ExposureColumns<'a> {
     weeks: Option<WeekColumn<'a>>,
     /// Whether the user has chosen the file's weeks, so that dates give only the length of an exposure.
     weeks_decide: bool,
+    /// Set when a column that was not taken suggests exposures far from the seven days that are assumed.
+    pub doubt: Option<Error>,
 }
 
 pub fn missing(columns: &Columns) -> Error {
@@ -106,14 +113,22 @@ pub fn missing(columns: &Columns) -> Error {
 
 /// An unrecognized column that seems to hold the other end of each exposure: its dates are mostly
 /// up to a month after (`sign` 1) or before (-1) those in `known`, and not always seven days.
-fn other_end(table: &TextTable, dates: &DateColumns, known: usize, sign: i64) -> Option<usize> {
+/// It comes with their median.
+fn other_end(
+    table: &TextTable,
+    dates: &DateColumns,
+    known: usize,
+    sign: i64,
+) -> Option<(usize, f64)> {
     let rows = &table.rows[..table.rows.len().min(SAMPLED_ROWS)];
     let date = |row, column| dates.get(row, column).ok().flatten();
-    (0..table.headers.len()).find(|&column| {
+    (0..table.headers.len()).find_map(|column| {
         let days = |row| Some(sign * (date(row, column)? - date(row, known)?).num_days());
         let mut near: Vec<i64> = rows.iter().filter_map(days).collect();
         near.retain(|days| LIKELY_EXPOSURE_DAYS.contains(days));
-        2 * near.len() > rows.len() && near.iter().any(|&days| days != 7)
+        let usual = stats::median(near.iter().map(|&days| days as f64))?;
+        (2 * near.len() > rows.len() && near.iter().any(|&days| days != 7))
+            .then_some((column, usual))
     })
 }
 
@@ -188,12 +203,25 @@ impl<'a> ExposureColumns<'a> {
             (None, Some(known)) => other_end(table, &dates, known, -1).zip(Some(INSTALLED.key)),
             _ => None,
         };
-        if let (Some((column, key)), None, None) = (lacking, days, settings.exposure_days) {
+        let mut doubt = None;
+        if let (Some(((column, usual), key)), None, None) = (lacking, days, settings.exposure_days)
+        {
             let header = &table.headers[column];
-            columns.warn(match key == INSTALLED.key {
-                true => phrase!("maybe_installed", header),
-                false => phrase!("maybe_collected", header),
-            });
+            if ABOUT_A_WEEK.contains(&usual) {
+                columns.warn(match key == INSTALLED.key {
+                    true => phrase!("maybe_installed", header),
+                    false => phrase!("maybe_collected", header),
+                });
+            } else {
+                let problem = format!(
+                    "nothing states the traps' days in the field, but by \"{header}\" they would be about {usual:.0}"
+                );
+                let mend = format!(
+                    "If that is when they were {key}, set traps.columns.{key} = {}. Otherwise set traps.exposure_days.",
+                    as_value(header)
+                );
+                doubt = Some(table.error(problem, mend).naming_key());
+            }
         }
         Ok(Some(Self {
             settings,
@@ -203,6 +231,7 @@ impl<'a> ExposureColumns<'a> {
             days,
             weeks,
             weeks_decide,
+            doubt,
         }))
     }
 

@@ -11,12 +11,13 @@ mod wide;
 use super::Intake;
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Guess, Role};
-use super::table::Row;
+use super::table::{Row, TextTable};
 use crate::domain::Catch;
 use crate::domain::ledger::Reason;
 use crate::error::{Error, Locator, Place, Result};
 use crate::limits;
 pub use count::Count;
+pub use exposure::ABOUT_A_WEEK;
 use exposure::ExposureColumns;
 use notes::Notes;
 use paddles::PaddleColumn;
@@ -65,8 +66,8 @@ pub struct Counts {
     pub found: Vec<(usize, Count)>,
     /// Cells where a count could stand and none does.
     pub unread: usize,
-    /// Counts whose days in the field are taken to be seven, since nothing states them.
-    pub assumed_exposures: usize,
+    /// The error to give before counts are scaled to a week, when their days in the field are in doubt.
+    pub unknown_exposure: Option<Error>,
     has_paddles: bool,
     pub tables: Vec<std::path::PathBuf>,
     /// The error to give if dates are needed, when a table has no column for them.
@@ -146,7 +147,7 @@ impl Counts {
         let mut notes = Notes::new(columns, settings.unread)?;
         let paddle = PaddleColumn::find(columns)?;
         self.has_paddles |= paddle.is_some() || amounts.len() > 1;
-        let eggs = AmountColumns::new(table, amounts, settings.missing, intake);
+        let eggs = egg_columns(table, amounts, settings, intake)?;
 
         let (first, mut rows) = (self.found.len(), Vec::new());
         for (index, row) in table.rows.iter().enumerate() {
@@ -168,8 +169,9 @@ impl Counts {
             .zip(dates.read(&rows, columns)?)
         {
             count.exposure = found.map(|dating| dating.exposure());
-            self.assumed_exposures += usize::from(found.is_some_and(|dating| dating.is_assumed()));
+            count.is_assumed = found.is_some_and(|dating| dating.is_assumed());
         }
+        self.unknown_exposure = self.unknown_exposure.take().or(dates.doubt);
         Ok(())
     }
 
@@ -187,7 +189,7 @@ impl Counts {
         let paddle = PaddleColumn::find(columns)?;
         self.has_paddles |= paddle.is_some();
         let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
-        let eggs = AmountColumns::new(table, &indices, settings.missing, intake);
+        let eggs = egg_columns(table, &indices, settings, intake)?;
         for (index, row) in table.rows.iter().enumerate() {
             let paddle = paddle.as_ref().map_or(0, |paddle| paddle.of(row));
             for week in weekly {
@@ -195,7 +197,7 @@ impl Counts {
                 if let Some(count) = self.add(rows_before + index, row, eggs, paddle) {
                     let dating = week.dating(table, row, settings)?;
                     count.exposure = Some(dating.exposure());
-                    self.assumed_exposures += usize::from(dating.is_assumed());
+                    count.is_assumed = dating.is_assumed();
                 }
             }
         }
@@ -212,6 +214,7 @@ impl Counts {
         self.unread += usize::from(eggs.is_none());
         let count = Count {
             exposure: None,
+            is_assumed: false,
             eggs: eggs?,
             origin: (self.tables.len() - 1, row.spot),
             fault: None,
@@ -230,6 +233,23 @@ impl Counts {
             paddles::add_up(&mut self.found);
         }
     }
+}
+
+fn egg_columns<'a>(
+    table: &'a TextTable,
+    columns: &[usize],
+    settings: &CountSettings<'a>,
+    intake: &mut Intake,
+) -> Result<AmountColumns<'a>> {
+    let mend = "Set traps.thousands_mark = true for the first, or false for the second.";
+    AmountColumns::new(
+        table,
+        columns,
+        settings.missing,
+        settings.thousands_mark,
+        intake,
+    )
+    .map_err(|error| error.mended_by(mend).naming_key())
 }
 
 fn eggs_in(

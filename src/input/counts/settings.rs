@@ -13,6 +13,8 @@ pub struct CountSettings<'a> {
     pub missing: &'a [String],
     /// The user's own notes for one.
     pub unread: &'a [String],
+    /// Whether a count like `1.234` is 1234, if the user has said.
+    pub thousands_mark: Option<bool>,
     /// The days in the field of readings that do not give them.
     pub exposure_days: Option<i64>,
 }

@@ -102,6 +102,9 @@ pub fn read_counts(
     }
     let counts = tables.read_counts(source, calendar, intake)?;
     let (sites, counts) = alone(tables, counts, intake)?;
+    if let Some(error) = &counts.unknown_exposure {
+        intake.warn(phrase!("run_would_stop", error = error.on_one_line()));
+    }
     Ok((named_by_place(sites), counts))
 }
 
@@ -235,6 +238,7 @@ fn assigned(
     }
     let pairs = readings::successive(&counts);
     readings::check_duplicates(&counts, &pairs, (&tables.rows, &unused), intake)?;
-    readings::check_exposure(&counts, &pairs, intake);
+    let by_visits = readings::unknown_exposure(&counts, &pairs);
+    counts.unknown_exposure = counts.unknown_exposure.take().or(by_visits);
     Ok(counts)
 }

@@ -40,6 +40,10 @@ pub struct Source {
     pub missing: Vec<String>,
     /// The user's own notes for one, beside its count.
     pub unread: Vec<String>,
+    /// Whether a count like `1.234` is 1234, where its column does not show that.
+    pub thousands_mark: Option<bool>,
+    /// Readings that look like slips but are right: a trap's id, alone or with a week.
+    pub confirmed: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

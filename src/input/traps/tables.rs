@@ -76,6 +76,7 @@ impl<'a> Tables<'a> {
         for (layer, (table, range)) in self.layers.iter().zip(&self.rows.tables) {
             let known: Vec<Coord> = all[range.clone()].iter().copied().flatten().collect();
             let own = layer.resolve_crs(&known, source.crs.as_ref(), "traps", intake)?;
+            positions::check_precision(table, &known, &own)?;
             let onto = Projection::between(
                 &own,
                 crs.get_or_insert(own.clone()),
@@ -104,6 +105,7 @@ impl<'a> Tables<'a> {
             year: source.year,
             missing: &source.missing,
             unread: &source.unread,
+            thousands_mark: source.thousands_mark,
             exposure_days: source.exposure_days,
             order: OrderHints::among(tables, source.date_order, "traps"),
         };

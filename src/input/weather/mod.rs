@@ -110,8 +110,8 @@ pub fn read(
         source.files.place().error("no day has a temperature", mend)
     };
     let rain = pool.rain.days(|mean, count| mean * count);
-    if let Some(warning) = rain.as_ref().and_then(rain::too_little) {
-        intake.warn_at(&source.files.place(), warning);
+    if let Some(rain) = &rain {
+        rain::check_amount(rain, pool.assumes_mm, source.files.place(), intake)?;
     }
     Ok(Observations {
         temperature: (pool.temperature.days(|mean, _| mean))
@@ -126,6 +126,7 @@ pub fn read(
 struct Pool {
     temperature: Measurements,
     rain: Measurements,
+    assumes_mm: bool,
 }
 
 /// Returns the error to give for a table of rain alone, if no other has a temperature.
@@ -151,6 +152,7 @@ fn read_table<'a>(
     let is_second = |role: &Role| source.columns.contains_key(role.key) && !columns.is_named(role);
     pool.temperature.begin_table(is_second(&TEMPERATURE));
     pool.rain.begin_table(is_second(&rain::RAIN));
+    pool.assumes_mm |= variables.assumes_mm;
     columns.report(intake);
     let is_rate = timing.is_hourly() && rain.is_some_and(|c| providers::is_daily_rate(table, c));
     let rain_share = if is_rate { 1.0 / 24.0 } else { 1.0 };

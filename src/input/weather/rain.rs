@@ -2,10 +2,10 @@
 
 use super::providers::SUM_OF_PARTS;
 use crate::domain::{DAYS_PER_YEAR, DailyRecord};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::input::columns::{Columns, Guess, Role};
-use crate::input::numbers;
 use crate::input::words::{as_value, quoted};
+use crate::input::{Intake, numbers};
 use crate::message::{Message, phrase};
 
 pub const RAIN: Role = Role::new(
@@ -51,8 +51,13 @@ pub fn find(columns: &mut Columns) -> Result<Option<usize>> {
     Ok(found)
 }
 
-/// A warning of a record so dry that its zeros may be gaps, or its unit wrong.
-pub fn too_little(rain: &DailyRecord) -> Option<Message> {
+/// Refuses a record so dry that it may be in inches, and warns of one whose zeros may be gaps.
+pub fn check_amount(
+    rain: &DailyRecord,
+    assumes_mm: bool,
+    files: Place,
+    intake: &mut Intake,
+) -> Result<()> {
     /// Only a desert or a dry season has no rain for so long.
     const LONG_DAYS: usize = 56;
     /// Where it rains one day in ten, a year brings far more than this.
@@ -60,10 +65,17 @@ pub fn too_little(rain: &DailyRecord) -> Option<Message> {
     let (days, total) = (rain.values().len(), rain.values().sum::<f64>());
     let wet_days = rain.values().filter(|&mm| mm > 0.0).count();
     let is_slight = total * DAYS_PER_YEAR < LEAST_YEARLY_MM * days as f64 && 10 * wet_days >= days;
-    let mm = Message::rounded(total, 1);
-    match (days >= LONG_DAYS, is_slight) {
-        (true, true) => Some(phrase!("rain_slight", mm, days)),
-        (true, false) if total < 1.0 => Some(phrase!("rain_next_to_nothing", mm, days)),
-        _ => None,
+    if days >= LONG_DAYS && is_slight && assumes_mm {
+        let problem = format!(
+            "the rain has no stated unit, and sums to only {total:.1} in {days} days, though it often rains"
+        );
+        let mend =
+            "Set weather.units.rain to \"inches\" or, for a place that is so dry, to \"mm\".";
+        return Err(files.error(problem, mend).naming_key());
     }
+    if days >= LONG_DAYS && total < 1.0 {
+        let mm = Message::rounded(total, 1);
+        intake.warn_at(&files, phrase!("rain_next_to_nothing", mm, days));
+    }
+    Ok(())
 }

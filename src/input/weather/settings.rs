@@ -13,6 +13,8 @@ pub struct Source {
     /// `None`: as the header says or the values show.
     pub temperature_unit: Option<WeatherUnit>,
     pub rain_unit: Option<WeatherUnit>,
+    /// A station farther from the traps is taken for the wrong one.
+    pub within_km: f64,
     pub utc_offset_hours: Option<f64>,
     pub date_order: Option<DateOrder>,
     /// The user's own marks for no value.

@@ -15,6 +15,7 @@ fn weather(files: &[&[u8]], change: impl Fn(&mut Source)) -> Result<Weather> {
         path
     };
     let mut source = Source {
+        within_km: 500.0,
         files: Files {
             paths: files.iter().enumerate().map(write).collect(),
             layers: Vec::new(),
@@ -281,19 +282,25 @@ fn a_named_column_need_be_in_one_file_and_outranks_the_others() {
 }
 
 #[test]
-fn rain_that_sums_to_next_to_nothing_is_pointed_out() {
-    let warning = |mm: fn(usize) -> f64| {
+fn rain_that_may_be_in_inches_is_refused_and_none_at_all_is_pointed_out() {
+    let check = |mm: fn(usize) -> f64, assumes_mm| {
         let days = span("2024-01-01", "2024-03-31").days().enumerate();
-        rain::too_little(&DailyRecord::new(
-            days.map(|(n, day)| (day, mm(n))).collect(),
-        )?)
-        .map(|warning| warning.to_string())
+        let record = DailyRecord::new(days.map(|(n, day)| (day, mm(n))).collect()).unwrap();
+        let (place, mut intake) = (
+            crate::error::Place::file("a.csv".as_ref()),
+            Intake::default(),
+        );
+        let checked = rain::check_amount(&record, assumes_mm, place, &mut intake);
+        checked.map(|()| intake.warnings_without_folders().concat())
     };
-    assert!(warning(|_| 0.0).unwrap().contains("next to nothing"));
+    assert!(check(|_| 0.0, true).unwrap().contains("next to nothing"));
+    let slight = |day| [0.4, 0.0, 0.0][day % 3];
     assert!(
-        warning(|day| [0.4, 0.0, 0.0][day % 3])
-            .unwrap()
+        check(slight, true)
+            .unwrap_err()
+            .to_string()
             .contains("inches")
     );
-    assert_eq!(warning(|day| [10.0, 0.0, 0.0][day % 3]), None);
+    assert_eq!(check(slight, false).unwrap(), "");
+    assert_eq!(check(|day| [10.0, 0.0, 0.0][day % 3], true).unwrap(), "");
 }

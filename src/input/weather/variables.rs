@@ -48,6 +48,8 @@ pub struct Variables<'a> {
     pub min: Option<Variable<'a>>,
     pub max: Option<Variable<'a>>,
     pub rain: Option<Variable<'a>>,
+    /// Whether the rain is taken as mm only because nothing says otherwise.
+    pub assumes_mm: bool,
 }
 
 pub fn is_blank(text: &str, missing: &[String]) -> bool {
@@ -143,6 +145,7 @@ impl<'a> Variables<'a> {
             column.map(|c| variable(c, Quantity::Temperature, labelled(c).unwrap_or(degrees)))
         };
         Ok(Self {
+            assumes_mm: rain.is_some() && stated.is_none() && rain_in == WeatherUnit::Metric,
             mean: temperature(mean),
             min: temperature(min),
             max: temperature(max),

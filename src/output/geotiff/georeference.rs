@@ -47,6 +47,7 @@ fn read(bytes: Vec<u8>) -> TiffResult<Vec<Field>> {
             fields.push(Field {
                 tag,
                 kind: value.data_type(),
+                count: value.count() as usize,
                 bytes: value.as_bytes().to_vec(),
             });
         }

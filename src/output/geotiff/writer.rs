@@ -1,24 +1,18 @@
 //! Computes, compresses and writes a map, tile by tile.
 
 use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
-use gdal::DriverManager;
-use gdal::raster::RasterCreationOptions;
-use tiff::TiffResult;
-use tiff::encoder::TiffEncoder;
 use tiff::tags::Tag;
 
 use super::caption::Caption;
 use super::cells::{self, DROPPED_BITS, Overview, SMALL, Statistics};
 use super::deflate::Compressor;
 use super::georeference;
-use super::image::{Field, Image, Shape};
+use super::image::{self, Field, Image, Shape};
 use crate::config::Storage;
 use crate::domain::{Fill, Grid, TILE};
 use crate::error::{Error, Result};
-use crate::gis::{self, gdal_errors};
 use crate::simd::{LANES, Vectors, lanes, one_turn_at_a_time, vectorised};
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
@@ -49,39 +43,14 @@ impl<'a> GeoTiffEncoder<'a> {
         fill: &Fill,
         seen: &mut Observer,
     ) -> Result<(), String> {
-        let plain = match self.storage.cog {
-            true => path.with_extension("plain"),
-            false => path.to_owned(),
-        };
-        let written = self.write_plain(&plain, caption, fill, seen);
-        written.map_err(|cause| cause.to_string())?;
-        if self.storage.cog {
-            self.copy_as_cog(&plain, path)?;
-            std::fs::remove_file(plain).map_err(|cause| cause.to_string())?;
-        }
-        Ok(())
+        let images = self.images(caption, fill, seen);
+        File::create(path)
+            .and_then(|mut file| image::write(&mut file, &images, self.storage.cog))
+            .map_err(|cause| cause.to_string())
     }
 
-    fn write_plain(
-        &self,
-        path: &Path,
-        caption: &Caption,
-        fill: &Fill,
-        seen: &mut Observer,
-    ) -> TiffResult<()> {
-        let mut file = BufWriter::with_capacity(1 << 17, File::create(path)?);
-        // A grid has too few tiles to pass the 4 GiB that a classic TIFF can address.
-        self.write_images(TiffEncoder::new(&mut file)?, caption, fill, seen)?;
-        Ok(file.flush()?)
-    }
-
-    fn write_images<W: Write + Seek>(
-        &self,
-        mut file: TiffEncoder<W>,
-        caption: &Caption,
-        fill: &Fill,
-        seen: &mut Observer,
-    ) -> TiffResult<()> {
+    /// The map, and then its overviews.
+    fn images(&self, caption: &Caption, fill: &Fill, seen: &mut Observer) -> Vec<Image> {
         let (columns, rows) = (self.grid.window.columns, self.grid.window.rows);
         let shape = |factor: usize, tile_side| Shape {
             columns: columns.div_ceil(factor),
@@ -95,7 +64,7 @@ impl<'a> GeoTiffEncoder<'a> {
         let (values, block) = (values.as_flattened_mut(), block.as_flattened_mut());
         let mut compressor = Compressor::new();
 
-        let mut image = Image::new(&mut file, shape(1, TILE))?;
+        let mut image = Image::new(shape(1, TILE));
         for (tile, part) in self.grid.parts() {
             let values = &mut values[..part.len()];
             fill(tile, part.start, values);
@@ -123,49 +92,28 @@ impl<'a> GeoTiffEncoder<'a> {
                 },
             );
             let block = if is_laid_out { values } else { &mut *block };
-            image.add_tile(tile.block, encode::<TILE>(&mut compressor, block))?;
+            image.add_tile(tile.block, encode::<TILE>(&mut compressor, block));
         }
         let statistics = statistics.named(columns as f64 * rows as f64);
         let metadata = caption.gdal_metadata(statistics.as_ref().map_or(&[], |named| named));
         let metadata = Field::text(GDAL_METADATA, &metadata);
-        image.finish(self.georeference.iter().chain([&metadata]))?;
+        image.fields = [&self.georeference[..], &[metadata]].concat();
+        let mut images = vec![image];
 
         for factor in factors {
-            let mut image = Image::new(&mut file, shape(factor, SMALL))?;
+            let mut image = Image::new(shape(factor, SMALL));
             for at in overview.places() {
                 let means = &mut block[..SMALL * SMALL];
                 vectorised(
                     #[inline(always)]
                     || overview.means(at, self.storage.rounding, means),
                 );
-                image.add_tile(at, encode::<SMALL>(&mut compressor, means))?;
+                image.add_tile(at, encode::<SMALL>(&mut compressor, means));
             }
-            image.finish([])?;
+            images.push(image);
             overview = overview.halved();
         }
-        Ok(())
-    }
-
-    /// GDAL's driver for this layout can only copy another file.
-    fn copy_as_cog(&self, plain: &Path, path: &Path) -> Result<(), String> {
-        let options = RasterCreationOptions::from_iter([
-            "SPARSE_OK=TRUE",
-            "BIGTIFF=IF_SAFER",
-            "OVERVIEWS=FORCE_USE_EXISTING",
-            &format!("BLOCKSIZE={TILE}"),
-            // Higher levels take twice as long, and save little.
-            "COMPRESS=DEFLATE",
-            "LEVEL=1",
-            match self.storage.rounding {
-                true => "PREDICTOR=STANDARD",
-                false => "PREDICTOR=FLOATING_POINT",
-            },
-        ]);
-        let source = gis::open_with("GTiff", plain).ok_or("GDAL cannot read it back")?;
-        gdal_errors::checked(|| {
-            let driver = DriverManager::get_driver_by_name("COG")?;
-            source.create_copy(&driver, path, &options)?.close()
-        })
+        images
     }
 }
 

@@ -24,6 +24,8 @@ pub const SCRIPT: &str = concat!(include_str!("base.js"), include_str!("plot.js"
 pub struct Page {
     pub title: String,
     pub about: String,
+    /// What a reader must know before anything else on the page.
+    pub notice: Option<String>,
     pub sections: Vec<Section>,
     /// A script of the page's own, and what it finds in `data.own`.
     pub own: Option<(&'static str, Value)>,
@@ -213,6 +215,7 @@ impl Page {
         let context = json!({
             "title": self.title,
             "about": self.about,
+            "notice": self.notice,
             "sections": self.sections.iter().map(outline).collect::<Vec<_>>(),
             "warnings": warnings,
             "version": env!("CARGO_PKG_VERSION"),

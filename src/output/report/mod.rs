@@ -38,6 +38,7 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
         "styles": STYLES.concat(),
         "scripts": SCRIPTS.concat(),
         "data": inline_json(&figures::of(findings, style)?),
+        "later": findings.ledger.later.filter(|_| findings.fit.looks_ahead()).map(|later| later.notice().in_language(style.words.language)),
         "has_insets": findings.gallery.thumbnail.panes.len() > 1,
         "area": summary::area(findings, style),
         "visit": next.is_none().then(|| summary::visits(findings)),

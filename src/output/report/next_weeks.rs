@@ -98,6 +98,7 @@ pub fn of(findings: &Findings, style: &Style) -> Option<Value> {
     }))
 }
 
+/// As counted, so that a reader finds the same numbers in the laboratory's sheets.
 fn mean_eggs<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Option<f64> {
-    stats::mean(readings.into_iter().map(Reading::weekly_eggs))
+    stats::mean(readings.into_iter().map(|reading| reading.counted_eggs))
 }

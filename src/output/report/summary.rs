@@ -22,7 +22,7 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
         json!({
             "week": fit.week.to_string(),
             "days": words.days_of(fit.week),
-            "traps": fit.traps,
+            "traps": fit.traps + fit.suspect,
             "observed": fit.observed,
             "ipo": fit.ipo.unwrap_or(0.0) / 100.0,
             "expected": fit.modelled.expected,
@@ -30,6 +30,7 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
             "upper": fit.modelled.upper,
         })
     };
+    let suspect = fit.series.weeks.iter().filter(|own| own.suspect > 0);
     let first_read = survey.readings().first().map_or(0, |reading| reading.week);
     let forecast = Vec::from_iter(fit.series.forecast().take(FORECAST_WEEKS_SHOWN));
     let expected = stats::mean(forecast.iter().map(|week| week.modelled.expected));
@@ -47,6 +48,7 @@ pub fn area(findings: &Findings, style: &Style) -> Value {
         "dominant": dominant_trap(survey, outlook.week),
         "later_thin": survey.last_read_week() > outlook.week,
         "outlook": outlook,
+        "suspect": Vec::from_iter(suspect.map(|own| own.week.to_string())),
         "channel": fit.series.channel.as_ref().map(|own| json!({"year": own.year, "earlier": own.earlier_years})),
         "forecast": forecast.into_iter().map(week).collect::<Vec<_>>(),
         "reverses_trend": reverses_trend,

@@ -1,20 +1,22 @@
 //! From everything that was read to the survey that is used, accounting for the difference.
 
-use std::collections::BTreeMap;
+mod dated;
+mod slips;
 
-use chrono::NaiveDate;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use geo_types::Coord;
 
 use super::placing::Located;
 use super::traps::{Records, SAME_PLACE_M, check_trap_count, place_name};
-use super::{Count, Intake, Period, StudySettings};
-use crate::domain::ledger::{Discards, Ledger, Reason};
-use crate::domain::{Exposure, Reading, Survey, Trap, Week};
-use crate::error::{Error, Locator, Place, Result};
+use super::words::as_value;
+use super::{Count, Intake, StudySettings};
+use crate::domain::ledger::{Discards, LaterCounts, Ledger, Reason};
+use crate::domain::{Survey, Trap};
+use crate::error::{Error, Place, Result};
 use crate::limits;
-use crate::message::phrase;
-
-/// A longer exposure is a mistyped date.
-const LONGEST_EXPOSURE_DAYS: i64 = 60;
+use crate::message::{Message, phrase};
+use dated::Dated;
 
 /// A trap that may yet turn out to have no usable reading.
 struct Candidate<'a> {
@@ -24,14 +26,6 @@ struct Candidate<'a> {
     rank: usize,
     place: Place,
     counts: Vec<&'a Count>,
-}
-
-/// A count that has a possible exposure in the period. It may yet be a duplicate.
-#[derive(Clone, Copy)]
-struct Dated {
-    exposure: Exposure,
-    eggs: f64,
-    origin: (usize, Locator),
 }
 
 pub struct Screened {
@@ -54,66 +48,141 @@ pub fn screen(
     let mut ledger = Ledger {
         traps_read: candidates.len(),
         unread: records.counts.unread,
+        later: later_counts(&candidates, records, settings),
         ..Ledger::default()
     };
     (records.counts.found.iter()).for_each(|(_, count)| ledger.read.add(count.eggs));
 
     let mut discards = Discards::default();
     // One list for all traps, since many short ones would stay in memory after their use.
-    let (mut kept, mut usable) = (Vec::new(), Vec::new());
-    for trap in &candidates {
-        let counts = usable_counts(trap, records, settings, &mut discards);
-        if let (Ok(position), false) = (trap.position, counts.is_empty()) {
-            kept.push((trap, position, usable.len()..usable.len() + counts.len()));
-            usable.extend(counts);
-        }
+    let mut usable = Vec::new();
+    for trap in candidates.iter().enumerate() {
+        usable.extend(usable_counts(trap, records, settings, &mut discards));
+    }
+    let mut slips = take_slips(&mut usable, &candidates, records, settings, intake);
+    for (count, reason) in &slips {
+        let (trap, place) = (&candidates[count.trap], records.counts.place(count.origin));
+        discards.entry(*reason, &trap.id, &place).add(count.eggs);
     }
     ledger.left_out = discards.into_sorted();
-
-    let calendar = settings.period.calendar;
-    let week_of = |count: &Dated| calendar.week_of(count.exposure.middle());
-    let all = || usable.iter();
-    let ends = || (kept.iter()).flat_map(|(.., own)| [&usable[own.start], &usable[own.end - 1]]);
-    let earliest = ends().min_by_key(|count| week_of(count));
-    let Some((earliest, latest)) = earliest.zip(ends().max_by_key(|count| week_of(count))) else {
+    if usable.is_empty() {
         return Err(nothing_usable(records, &ledger));
-    };
-    let bound = |date: Option<_>, count| date.map_or(week_of(count), |date| calendar.week_of(date));
+    }
+
+    // The other slips keep their weeks in the period, since the official indices count them.
+    slips.retain(|&(_, reason)| reason != Reason::StrayDate);
+    let all = || usable.iter().chain(slips.iter().map(|(count, _)| count));
+    let earliest = all().min_by_key(|count| count.week).unwrap_or(&usable[0]);
+    let latest = all().max_by_key(|count| count.week).unwrap_or(&usable[0]);
     let period = records.counts.undated.is_none().then_some(settings.period);
-    let weeks = bound(period.and_then(|p| p.start), earliest)
-        .through(bound(period.and_then(|p| p.end), latest));
+    let first = period.and_then(|period| period.first_week());
+    let last = period.and_then(|period| period.last_week());
+    let weeks = (first.unwrap_or(earliest.week)).through(last.unwrap_or(latest.week));
     // If the weeks are too many, the mistyped date is at the end farther from most readings.
     let middle = weeks[weeks.len() / 2];
-    let is_late = || 2 * all().filter(|count| week_of(count) < middle).count() > all().count();
+    let is_late = || 2 * all().filter(|count| count.week < middle).count() > all().count();
     let outlier = || if is_late() { latest } else { earliest };
     let span = limits::WEEKS.check(weeks.len(), || records.counts.place(outlier().origin));
     span.map_err(Error::naming_key)?;
-    all().for_each(|count| ledger.used.add(count.eggs));
+    usable.iter().for_each(|count| ledger.used.add(count.eggs));
 
-    let (mut traps, mut readings) = (Vec::new(), Vec::with_capacity(usable.len()));
-    for (index, (trap, position, counts)) in kept.iter().enumerate() {
+    let (mut traps, mut trap_rows) = (Vec::new(), Vec::new());
+    let mut readings = Vec::with_capacity(usable.len());
+    for counts in usable.chunk_by(|a, b| a.trap == b.trap) {
+        let trap = &candidates[counts[0].trap];
+        let by_week = counts.chunk_by(|a, b| a.week == b.week);
+        readings.extend(by_week.map(|same| dated::merge(same, traps.len(), &weeks)));
+        trap_rows.push(trap.place.clone());
         traps.push(Trap {
             id: trap.id.clone(),
-            position: *position,
+            position: trap.position.unwrap_or_default(),
             tract: None,
         });
-        let mut counts = &usable[counts.clone()];
-        for same in Vec::from_iter(counts.iter().map(week_of)).chunk_by(|a, b| a == b) {
-            let (own, later) = counts.split_at(same.len());
-            readings.push(merge(own, index, &weeks, same[0]));
-            counts = later;
-        }
     }
     if readings.len() < ledger.used.readings {
         let count = ledger.used.readings - readings.len();
         let warning = phrase!("readings_merged", readings = phrase!("readings", count));
         intake.warn_at(&records.counts.files(), warning);
     }
+    let mut survey = Survey::new(weeks, traps, readings);
+    survey.slips = Vec::from_iter(slips.iter().map(|(count, _)| (count.week, count.eggs)));
     Ok(Screened {
-        trap_rows: kept.iter().map(|(trap, ..)| trap.place.clone()).collect(),
-        survey: Survey::new(weeks, traps, readings),
+        trap_rows,
+        survey,
         ends: [earliest, latest].map(|count| records.counts.place(count.origin)),
         ledger,
+    })
+}
+
+/// Removes the readings that would decide a result on their own, unless the user has confirmed them.
+fn take_slips(
+    usable: &mut Vec<Dated>,
+    candidates: &[Candidate],
+    records: &Records,
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Vec<(Dated, Reason)> {
+    let confirmed: HashSet<&String> = settings.traps.confirmed.iter().collect();
+    let name = |count: &Dated| match records.counts.undated {
+        None => format!("{} {}", candidates[count.trap].id, count.week),
+        Some(_) => candidates[count.trap].id.clone(),
+    };
+    let is_confirmed = |count: &Dated| {
+        confirmed.contains(&name(count)) || confirmed.contains(&candidates[count.trap].id)
+    };
+    // A point that is not finite is near nothing.
+    let nowhere = Coord::from((f64::NAN, f64::NAN));
+    let positions = Vec::from_iter(candidates.iter().map(|own| own.position.unwrap_or(nowhere)));
+    let suspects = slips::suspect_counts(usable, &positions, settings.traps.catch);
+    let suspects = BTreeSet::from_iter(suspects);
+    let weeks = slips::unsupported_weeks(usable);
+
+    let (mut slips, mut indices) = (Vec::new(), 0..);
+    usable.retain(|count| {
+        let is_suspect = indices.next().is_some_and(|own| suspects.contains(&own));
+        let reason = weeks.get(&count.week).copied();
+        let reason = reason.or(is_suspect.then_some(Reason::SuspectCount));
+        let reason = reason.filter(|_| !is_confirmed(count));
+        slips.extend(reason.map(|reason| (*count, reason)));
+        reason.is_none()
+    });
+    slips.sort_by_key(|&(_, reason)| reason);
+    for alike in slips.chunk_by(|a, b| a.1 == b.1) {
+        let (first, reason) = &alike[0];
+        let names = alike.iter().map(|(count, _)| as_value(&name(count)));
+        let warning = phrase!(
+            "slips_left_out",
+            readings = phrase!("readings", count = alike.len()),
+            reason = reason.text(),
+            eggs = first.eggs,
+            names = Message::some_of(names, 10)
+        );
+        intake.warn_at(&records.counts.place(first.origin), warning);
+    }
+    slips
+}
+
+/// The readings that only `period.end` keeps out.
+fn later_counts(
+    candidates: &[Candidate],
+    records: &Records,
+    settings: &StudySettings,
+) -> Option<LaterCounts> {
+    let period = records
+        .counts
+        .undated
+        .is_none()
+        .then_some(settings.period)?;
+    let end = period.last_week()?;
+    let located = candidates.iter().filter(|trap| trap.position.is_ok());
+    let counts = located.flat_map(|trap| &trap.counts);
+    let exposures = counts.filter_map(|count| count.exposure.filter(|_| count.fault.is_none()));
+    let weeks = exposures.map(|exposure| period.calendar.week_of(exposure.middle()));
+    let later = weeks.filter(|&week| week > end);
+    Some(LaterCounts {
+        last: later.clone().max()?,
+        readings: later.count(),
+        end,
     })
 }
 
@@ -179,7 +248,7 @@ fn usable_first(mut sites: Vec<Candidate>) -> Vec<Candidate> {
 
 /// The trap's counts that can be used, in order of date. The others go to `discards`.
 fn usable_counts(
-    trap: &Candidate,
+    (index, trap): (usize, &Candidate),
     records: &Records,
     settings: &StudySettings,
     discards: &mut Discards,
@@ -198,10 +267,10 @@ fn usable_counts(
         };
         discards.entry(reason, &trap.id, &place).add(eggs);
     };
-    let period = records.counts.undated.is_none().then_some(settings.period);
+    let is_dated = records.counts.undated.is_none();
     let mut sound = Vec::new();
     for count in &trap.counts {
-        match dated(count, period) {
+        match Dated::new(index, count, settings.period, is_dated) {
             Ok(count) => sound.push(count),
             Err(reason) => discard(reason, count.origin, count.eggs),
         }
@@ -222,51 +291,6 @@ fn usable_counts(
         }
     }
     usable
-}
-
-/// `period` is `None` for one survey without dates.
-fn dated(count: &Count, period: Option<Period>) -> Result<Dated, Reason> {
-    let exposure = match period {
-        Some(_) => count.exposure.ok_or(Reason::NoDate)?,
-        None => Exposure::week_from(NaiveDate::default()),
-    };
-    let is_outside = |period: Period| {
-        let week_of = |date| period.calendar.week_of(date);
-        let week = || week_of(exposure.middle());
-        period.start.is_some_and(|start| week() < week_of(start))
-            || period.end.is_some_and(|end| week() > week_of(end))
-    };
-    if !(1..=LONGEST_EXPOSURE_DAYS).contains(&exposure.days()) {
-        Err(Reason::ImpossibleExposure)
-    } else if period.is_some_and(is_outside) {
-        Err(Reason::OutsidePeriod)
-    } else if let Some(fault) = count.fault {
-        Err(fault)
-    } else if count.eggs < 0.0 {
-        Err(Reason::Negative)
-    } else {
-        Ok(Dated {
-            exposure,
-            eggs: count.eggs,
-            origin: count.origin,
-        })
-    }
-}
-
-/// One reading from a trap's counts in one week.
-fn merge(counts: &[Dated], trap: usize, weeks: &[Week], week: Week) -> Reading {
-    let days: i64 = counts.iter().map(|count| count.exposure.days()).sum();
-    let widen = |all: Exposure, count: &Dated| Exposure {
-        installed: all.installed.min(count.exposure.installed),
-        collected: all.collected.max(count.exposure.collected),
-    };
-    Reading {
-        trap,
-        week: weeks.partition_point(|&earlier| earlier < week),
-        exposure: counts.iter().fold(counts[0].exposure, widen),
-        counted_eggs: counts.iter().map(|count| count.eggs).sum(),
-        exposure_days: u32::try_from(days).unwrap_or(u32::MAX),
-    }
 }
 
 fn nothing_usable(records: &Records, ledger: &Ledger) -> Error {
@@ -291,45 +315,4 @@ fn nothing_usable(records: &Records, ledger: &Ledger) -> Error {
         ),
     };
     error.naming_key()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::domain::Calendar;
-    use crate::domain::fixtures::date;
-
-    /// From `(installed, collected, eggs)`.
-    fn reading(counts: &[(&str, &str, f64)]) -> (f64, u32, f64) {
-        let count = |&(installed, collected, eggs)| Dated {
-            exposure: Exposure {
-                installed: date(installed),
-                collected: date(collected),
-            },
-            eggs,
-            origin: (0, Locator::Line(1)),
-        };
-        let counts: Vec<Dated> = counts.iter().map(count).collect();
-        let week = Calendar::Epi.week_of(counts[0].exposure.middle());
-        let reading = merge(&counts, 0, &[week], week);
-        (
-            reading.counted_eggs,
-            reading.exposure_days,
-            reading.weekly_eggs(),
-        )
-    }
-
-    #[test]
-    fn a_reading_keeps_its_eggs_as_counted_and_its_days() {
-        assert_eq!(
-            reading(&[("2024-03-01", "2024-03-15", 30.0)]),
-            (30.0, 14, 15.0)
-        );
-        // The day between the two counts is not exposure.
-        let twice = [
-            ("2024-03-03", "2024-03-05", 3.0),
-            ("2024-03-06", "2024-03-08", 5.0),
-        ];
-        assert_eq!(reading(&twice), (8.0, 4, 14.0));
-    }
 }
