@@ -22,8 +22,8 @@ pub struct Drivers {
     pub rain: Option<Daily>,
     /// The period, made at least a year long.
     pub year: DateSpan,
-    /// The days over which a capacity is averaged: that year, without the months that neither the period
-    /// nor the weather reaches.
+    /// The days over which a capacity is averaged: that year, up to the first time of year after the period
+    /// that the weather has never seen.
     pub typical_year: DateSpan,
     /// The wet and dry months, if a model is to have a capacity for each.
     pub seasons: Option<Seasons>,
@@ -45,16 +45,15 @@ impl Drivers {
             first: add_days(period.first, -WARM_UP_DAYS),
             last: last.max(year.last),
         };
-        let short = weather
-            .records()
-            .next()
-            .filter(|record| record.is_shorter_than_a_year());
-        let known_until = short.map_or(year.last, |record| record.span().last);
+        let usual = weather.records().next().map(DailyRecord::seasonal_means);
+        let is_known = |day: &NaiveDate| usual.as_ref().is_none_or(|usual| usual(*day).is_some());
+        let known_until = year.days().skip(period.len()).take_while(is_known).last();
+        drop(usual);
         Self {
             days,
             typical_year: DateSpan {
                 first: year.first,
-                last: known_until.clamp(period.last, year.last),
+                last: known_until.unwrap_or(period.last),
             },
             temperature: weather.temperature.as_ref().map(|all| all.filled(days)),
             rain: weather.rain.as_ref().map(|all| daily_rain(all, days)),

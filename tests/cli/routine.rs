@@ -212,7 +212,7 @@ fn whatever_looks_ahead_from_an_old_week_says_so_first() {
         let ran = desk.words(&format!(
             "{command} --out {out} --set {COARSE} --set period.end=2024-12-28"
         ));
-        let notice = "The weeks after 2024-W52 already have counts";
+        let notice = "already have counts: period.end stops at 2024-W52";
         assert_says(
             ran.succeeded().stdout.lines().next().unwrap(),
             &[notice, "2025-W11"],

@@ -53,6 +53,25 @@ fn a_typing_mistake_gives_what_an_unread_trap_gives_and_only_the_indices_count_i
 }
 
 #[test]
+fn a_high_count_that_may_be_real_does_not_decide_the_impact() {
+    let desk = Desk::with_sample();
+    let change = || {
+        let ran = desk.words("control impact pipeline.toml --actions actions.csv --json");
+        assert!(!ran.stderr.contains("left out"), "{}", ran.stderr);
+        let impact: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+        let overall = &impact["overall"];
+        assert_eq!(
+            (&overall["traps"], &overall["treatments"]),
+            (&14.into(), &33.into())
+        );
+        overall["change"].as_f64().unwrap()
+    };
+    let before = change();
+    type_in(&desk, "T30", "2024-W01", "3000");
+    assert!((change() - before).abs() < 0.05);
+}
+
+#[test]
 fn a_count_that_is_confirmed_as_the_warning_says_is_used() {
     let desk = Desk::with_sample();
     type_in(&desk, "T30", "2025-W11", "5000");

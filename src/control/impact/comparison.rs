@@ -194,9 +194,10 @@ impl<'a> Comparer<'a> {
             let (mut counted, mut eggs, mut total, mut variance) = (0, 0.0, 0.0, 0.0);
             for (&(trap, _), multiple) in controls.iter().zip(&multiples) {
                 if !self.untreated[[week, trap]].is_nan() {
-                    let share = multiple * self.counts.exposure[[week, trap]];
+                    let exposure = self.counts.exposure[[week, trap]];
+                    let share = multiple * exposure;
                     counted += usize::from(!self.is_affected[[trap, week]]);
-                    eggs += self.untreated[[week, trap]];
+                    eggs += self.untreated[[week, trap]].min(self.counts.limit * exposure);
                     total += share;
                     variance += variance_function(share);
                 }

@@ -6,6 +6,10 @@ use super::design::{self, Design};
 use crate::domain::{Survey, add_days};
 use crate::stats;
 
+/// In a week's level, no control counts for more than so many times this quantile of the positive readings.
+const LIMIT_FACTOR: f64 = 2.0;
+const LIMIT_QUANTILE: f64 = 0.99;
+
 /// Each table is indexed by week and then by trap.
 pub struct Counts {
     /// 0 where unread.
@@ -14,6 +18,8 @@ pub struct Counts {
     pub exposure: Array2<f64>,
     /// The plain mean of each week's readings, in eggs per trap per week; 0 without any.
     pub means: Vec<f64>,
+    /// In eggs per week: what a control's count is winsorised to, so that no single one sets a week's level.
+    pub limit: f64,
 }
 
 impl Counts {
@@ -36,7 +42,13 @@ impl Counts {
             }
         }
         let mean = |week| stats::ratio(eggs.row(week).sum(), exposure.row(week).sum());
+        let weekly = survey
+            .readings()
+            .iter()
+            .map(|reading| reading.weekly_eggs());
+        let positive = Vec::from_iter(weekly.filter(|&eggs| eggs > 0.0));
         Self {
+            limit: LIMIT_FACTOR * stats::quantile(&positive, LIMIT_QUANTILE).unwrap_or(0.0),
             means: (0..eggs.nrows())
                 .map(|week| mean(week).unwrap_or(0.0))
                 .collect(),
