@@ -184,7 +184,7 @@ def weekly(bench: Bench) -> None:
     added = bench.once("run", bench.write(City(weeks=53)), "--out", bench.out, "--threads=2")
     show("a week added to a folder, over a full run", added.seconds / full.seconds, "", added)
     bench.run(bench.write(City()))
-    routine = ["--out", bench.out, "--threads=2", "--set=output.last_weeks=4"]
+    routine: list[str | Path] = ["--out", bench.out, "--threads=2", "--set=output.last_weeks=4"]
     added = bench.once("run", bench.write(City(weeks=53)), *routine)
     show("the same with output.last_weeks = 4", added.seconds / full.seconds, "", added)
     for setting in ["output.cog=true", "output.rounding=false"]:
