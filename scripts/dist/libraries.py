@@ -132,6 +132,8 @@ def gdal(system: System) -> None:
     on += [f"OGR_ENABLE_DRIVER_{name}" for name in drivers]
     on += ["ACCEPT_MISSING_LINUX_FS_HEADER", "ACCEPT_MISSING_SQLITE3_MUTEX_ALLOC"]
     on += ["ACCEPT_MISSING_SQLITE3_RTREE", "SQLite3_HAS_RTREE", "SQLite3_HAS_MUTEX_ALLOC"]
+    # For the code pages of .dbf files. Windows has its own converter, and glibc has iconv built in.
+    on += [] if system == WINDOWS else ["GDAL_USE_ICONV"]
     off = ["GDAL_BUILD_OPTIONAL_DRIVERS", "OGR_BUILD_OPTIONAL_DRIVERS", "GDAL_USE_EXTERNAL_LIBS"]
     off += ["GDAL_ENABLE_ALGORITHMS", "GDAL_AUTOLOAD_PLUGINS", "ENABLE_GNM", "BUILD_DOCS"]
     off += [f"BUILD_{language}_BINDINGS" for language in ("PYTHON", "JAVA", "CSHARP")]

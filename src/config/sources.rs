@@ -65,9 +65,13 @@ fn conditions(k: &mut Keys) -> Result<Vec<traps::Condition>> {
         let values = k.texts(&format!("traps.where.{header}"), "a value")?;
         // With --set, the quotes around a name that has spaces are still there.
         let header = header.trim_matches(['"', '\'']).to_owned();
-        Ok(traps::Condition { header, values })
+        Ok((header, values))
     };
-    headers.into_iter().map(condition).collect()
+    let filters = headers.into_iter().map(condition).collect::<Result<_>>()?;
+    Ok(traps::Condition::all(
+        filters,
+        &k.texts("traps.sum_over", "a column's name")?,
+    ))
 }
 
 pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
@@ -92,6 +96,7 @@ pub fn weather(k: &mut Keys) -> Result<weather::Source> {
     let rains = [
         ("mm", WeatherUnit::Metric),
         ("inches", WeatherUnit::Inches),
+        ("mm/day", WeatherUnit::MmPerDay),
         tenths,
     ];
     Ok(weather::Source {

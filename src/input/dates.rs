@@ -7,7 +7,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::numbers::{self, is_missing};
 use super::table::{Row, TextTable};
-use super::words::{is_among, words};
+use super::words::{as_value, is_among, words};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
 use crate::message::phrase;
@@ -44,9 +44,11 @@ pub const MINUTES_PER_DAY: i64 = 24 * 60;
 const ROWS_TO_SHOW_ORDER: usize = 5000;
 /// Longer text is a note, and is not worth searching for a month's name.
 const LONGEST_DATE_BYTES: usize = 60;
+const ISO_DATE_BYTES: usize = "2024-02-19".len();
 
-/// The date in `text`, which may go on with a time. `order` matters only when the year is last.
+/// The date in `text`, which may go on with a time or a range's end. `order` matters only when the year is last.
 pub fn parse(text: &str, order: DateOrder) -> Option<NaiveDate> {
+    let text = iso_interval(text).map_or(text, |(start, _)| start);
     in_digits(text, order).or_else(|| with_month_name(text))
 }
 
@@ -119,8 +121,43 @@ pub fn serial(text: &str) -> Option<(NaiveDate, f64)> {
     Some((add_days(day_zero, days as i64), days.fract()))
 }
 
-pub fn parse_or_serial(text: &str, order: DateOrder) -> Option<NaiveDate> {
-    parse(text, order).or_else(|| Some(serial(text)?.0))
+/// For a cell or a header of `table`, whose workbook may count its days from 1904.
+pub fn parse_or_serial(text: &str, order: DateOrder, table: &TextTable) -> Option<NaiveDate> {
+    const DAYS_1900_TO_1904: i64 = 1462;
+    let later = DAYS_1900_TO_1904 * i64::from(table.has_1904_epoch);
+    parse(text, order).or_else(|| Some(add_days(serial(text)?.0, later)))
+}
+
+/// The days of installation and of collection, from a range like `3/6/2024 a 10/6/2024` or an ISO 8601 interval.
+pub fn range(text: &str, order: DateOrder) -> Option<[NaiveDate; 2]> {
+    if let Some((start, end)) = iso_interval(text) {
+        // The end may leave out what it shares with the start, as in `2024-06-03/10`.
+        let day = end
+            .split('T')
+            .next()
+            .filter(|day| !day.contains(':'))
+            .unwrap_or_default();
+        let end = format!(
+            "{}{day}",
+            start.get(..ISO_DATE_BYTES.checked_sub(day.len())?)?
+        );
+        return Some([in_digits(start, order)?, in_digits(&end, order)?]);
+    }
+    let joins = [" a ", " al ", " to ", " até ", " - ", " – "];
+    let (first, last) = joins.iter().find_map(|word| text.split_once(word))?;
+    let (first, last) = (parse(first, order)?, parse(last, order)?);
+    // Sunday to Saturday lists the days of exposure, so collection was the day after.
+    // Monday to Monday gives the two visits themselves.
+    Some([
+        first,
+        add_days(last, i64::from((last - first).num_days() % 7 == 6)),
+    ])
+}
+
+fn iso_interval(text: &str) -> Option<(&str, &str)> {
+    let is_iso =
+        |(start, _): &(&str, &str)| start.len() >= ISO_DATE_BYTES && start.as_bytes()[4] == b'-';
+    text.split_once('/').filter(is_iso)
 }
 
 pub fn is_date_or_serial(text: &str) -> bool {
@@ -213,6 +250,8 @@ pub fn order<'a>(
 pub struct DateColumns<'a> {
     table: &'a TextTable,
     order: DateOrder,
+    /// The user's own marks for no date, and the key that lists them.
+    missing: Option<(&'a [String], &'static str)>,
 }
 
 impl<'a> DateColumns<'a> {
@@ -225,23 +264,54 @@ impl<'a> DateColumns<'a> {
             columns.iter().map(text)
         });
         let order = order(texts, hints)?;
-        Ok(Self { table, order })
+        Ok(Self {
+            table,
+            order,
+            missing: None,
+        })
+    }
+
+    /// Takes the `marks` that the setting `key` lists for no date.
+    pub fn with_missing(self, marks: &'a [String], key: &'static str) -> Self {
+        Self {
+            missing: Some((marks, key)),
+            ..self
+        }
     }
 
     pub fn get(&self, row: &Row, column: usize) -> Result<Option<NaiveDate>> {
         let text = row.cell(column);
-        match parse_or_serial(text, self.order) {
-            None if !is_missing(text) => {
-                let problem = if is_date(text) {
-                    phrase!("other_date_order")
-                } else {
-                    phrase!("not_a_date")
-                };
-                let mend = "Write dates like 2024-02-19.";
-                Err(self.table.cell_error(row, column, problem, mend))
-            }
-            date => Ok(date),
+        if is_missing(text)
+            || self
+                .missing
+                .is_some_and(|(marks, _)| numbers::is_listed(text, marks))
+        {
+            return Ok(None);
         }
+        let error = || {
+            let mend = "Write dates like 2024-02-19.";
+            let error = |problem, mend: &str| self.table.cell_error(row, column, problem, mend);
+            match self.missing {
+                _ if is_date(text) => error(phrase!("other_date_order"), mend),
+                None => error(phrase!("not_a_date"), mend),
+                Some((_, key)) => {
+                    let mend = format!(
+                        "{mend} To leave such rows out, set {key} = [{}].",
+                        as_value(text)
+                    );
+                    error(phrase!("not_a_date"), &mend).naming_key()
+                }
+            }
+        };
+        parse_or_serial(text, self.order, self.table)
+            .map(Some)
+            .ok_or_else(error)
+    }
+
+    /// The two ends of a cell that holds a [`range`] of days.
+    pub fn range(&self, row: &Row, column: usize) -> Option<[NaiveDate; 2]> {
+        let text = Some(row.cell(column)).filter(|text| text.len() > ISO_DATE_BYTES)?;
+        range(text, self.order).filter(|[start, end]| start != end)
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
 use super::text;
@@ -117,30 +117,31 @@ impl Intake {
     /// A file of settings.
     pub fn settings(&mut self, path: &Path) -> Result<String> {
         let bytes = self.bytes(path, &limits::PIPELINE_BYTES)?;
-        self.text(path, &bytes)
+        self.text(path, &bytes, None)
     }
 
     /// The `bytes` of `path` as text, with every line ending in `\n`.
-    pub fn text(&mut self, path: &Path, bytes: &[u8]) -> Result<String> {
+    pub fn text(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        declared: Option<&'static Encoding>,
+    ) -> Result<String> {
         let not_text = || {
             let problem = "this is not a text file, nor any other kind that ovimap reads";
-            Place::file(path).error(problem, "Save it as CSV, or as a GeoPackage.")
+            let mend =
+                "Save it as CSV, or as a GeoPackage. Text in UTF-16 needs its byte-order mark.";
+            Place::file(path).error(problem, mend)
         };
         // A binary file is known by its start, which saves decoding all of a large one.
         let start = &bytes[..bytes.len().min(4096)];
         if start.windows(4).any(|four| four == [0; 4]) && !start.contains(&b'\n') {
             return Err(not_text());
         }
-        let mut text = if let Some(encoding) = text::unmarked_utf16(bytes) {
-            encoding.decode(bytes).0.into_owned()
-        } else {
-            let legacy = text::guess(bytes);
-            if legacy != WINDOWS_1252 && !bytes.contains(&0) {
-                let name = legacy.name();
-                self.warn_of(path, phrase!("not_utf8", name));
-            }
-            text::decode(bytes, legacy)
-        };
+        let (mut text, warning) = text::decode(bytes, declared);
+        if let Some(warning) = warning.filter(|_| !text.contains('\0')) {
+            self.warn_of(path, warning);
+        }
         // DOS programs end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches('\u{1a}').len());
         if text.contains('\r') {

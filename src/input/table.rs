@@ -23,6 +23,8 @@ pub struct TextTable {
     pub preamble: Vec<Row>,
     pub headers: Vec<String>,
     pub rows: Vec<Row>,
+    /// Whether its workbook counts days from 1904, as Excel for the Mac once did.
+    pub has_1904_epoch: bool,
 }
 
 #[derive(Clone)]
@@ -72,6 +74,7 @@ impl TextTable {
             preamble: Vec::new(),
             headers,
             rows: features.into_iter().zip(1..).map(row).collect(),
+            has_1904_epoch: false,
         }
     }
 
@@ -136,6 +139,19 @@ impl TextTable {
             let places = [rest.split(' ').next(), Some(row.cell(column + 1)), below];
             places.into_iter().flatten().find_map(numbers::parse)
         })
+    }
+
+    /// The header of `column`, with the lines above that name it, as a provider's list of units does.
+    pub fn description(&self, column: usize) -> String {
+        let header = &self.headers[column];
+        let lines = self
+            .preamble
+            .iter()
+            .map(|row| Vec::from_iter(row.filled()).join(" "));
+        let names_it = |line: &String| line.split([' ', ':']).any(|word| word == header);
+        lines
+            .filter(names_it)
+            .fold(header.clone(), |all, line| all + " " + &line)
     }
 
     pub fn preamble_has(&self, text: &str) -> bool {

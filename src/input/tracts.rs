@@ -23,6 +23,17 @@ const ID: Role = Role::new(
      name nome nombre",
 );
 
+/// Codes that no other tract of the country has.
+const NATIONAL_CODE: Role = Role::new(
+    ID.key,
+    "geoid geoid20 geoid10 stfid ctidfp00 cvegeo cdsetor cdgeocodi geocodigo",
+);
+/// A tract's short number starts again in each of these.
+const COUNTY: Guess = Guess::by_words(
+    &["county countyfp countyfp10 countyfp20 fipsstco cnty municipio municipality mun"],
+    "",
+);
+
 const ID_GUESS: Guess =
     Guess::by_words(&["tract setor ageb", "id code cod codigo cd cve clave"], "");
 
@@ -121,8 +132,10 @@ pub fn likely_id(source: &Source) -> Option<String> {
         };
         is_distinct(layer, column) && !table.rows.iter().any(is_no_id)
     };
-    let usual = Columns::new(table, &names, "tracts").peek(&ID);
-    if matches!(usual, Ok(Some(column)) if is_id(layer, column)) {
+    if matches!(
+        usual_id(layer, &Columns::new(table, &names, "tracts")),
+        Ok(Some(_))
+    ) {
         return None;
     }
     Some(table.headers[(0..table.headers.len()).find(could_be)?].clone())
@@ -137,10 +150,24 @@ fn wanted(names: &Names) -> Wanted<'_> {
     }
 }
 
-/// Whether a column that was found by a usual name can be trusted as the id. One whose values
-/// repeat may name districts, and joining the features by it would lose the tracts.
-fn is_id(layer: &Layer, column: usize) -> bool {
-    is_among(&simplify(&layer.table.headers[column]), SURE_IDS) || is_distinct(layer, column)
+/// The column of ids, by its header, if it can be trusted. One whose values repeat may name districts, or
+/// number the tracts of each county, and joining the features by it would lose tracts.
+fn usual_id(layer: &Layer, columns: &Columns) -> Result<Option<usize>> {
+    let (table, counties) = (&layer.table, columns.fitting(&COUNTY));
+    let usual = columns.peek(&ID)?.or_else(|| columns.guess(&ID_GUESS));
+    let national = columns.peek(&NATIONAL_CODE).ok().flatten();
+    let names_tracts = |&column: &usize| {
+        let has_one_county = |&county: &usize| {
+            let mut seen = HashMap::new();
+            let mut cells = table.column(column).zip(table.column(county));
+            cells.all(|(id, county)| *seen.entry(id).or_insert(county) == county)
+        };
+        is_among(&simplify(&table.headers[column]), SURE_IDS) && counties.iter().all(has_one_county)
+    };
+    let mut candidates = usual.into_iter().chain(national);
+    Ok(candidates
+        .find(|&column| is_distinct(layer, column))
+        .or(usual.filter(names_tracts)))
 }
 
 /// Whether no value is blank, and none repeats except with its whole shape, as in a layer appended to itself.
@@ -239,11 +266,11 @@ fn ids(
 ) -> Result<Vec<String>> {
     let table = &layer.table;
     let mut columns = Columns::new(table, names, source.section);
-    let found = match columns.find(&ID)? {
-        None => columns.take(&ID, columns.guess(&ID_GUESS)),
-        found => found,
+    let found = match names.is_empty() {
+        true => columns.take(&ID, usual_id(layer, &columns)?),
+        false => columns.find(&ID)?,
     };
-    let Some(column) = found.filter(|&column| !names.is_empty() || is_id(layer, column)) else {
+    let Some(column) = found else {
         if source.needs_ids {
             intake.warn_of(
                 &table.path,

@@ -72,6 +72,16 @@ fn advice_about_counts_works() {
             "2 readings, 3 eggs",
         ),
         (
+            "trap,row,week,eggs\n1,a,2024-W01,1\n1,b,2024-W01,30\n2,c,2024-W01,2\n2,d,2024-W01,40\n",
+            "",
+            "2 readings, 73 eggs",
+        ),
+        (
+            "trap,date,eggs\n1,2024-01-15,1\n2,2024-01-15,2\n2,2024,9\n",
+            "",
+            "2 readings, 3 eggs",
+        ),
+        (
             "house,week,eggs\n1,2024-W01,1\n2,2024-W01,2\n",
             "",
             "2 readings, 3 eggs",
@@ -124,4 +134,229 @@ fn advice_about_weather_works() {
         let ran = follow(&[("w.csv", weather)], "inspect weather w.csv", column);
         assert_says(&ran.stdout, &[row]);
     }
+}
+
+/// Each case is a file, what the message must name, the settings that a reader would then give, and a part
+/// of the right result.
+#[track_caller]
+fn assert_cured(kind: &str, cases: &[(&str, &str, &str, &str)]) {
+    for (file, named, settings, expected) in cases {
+        let desk = Desk::new();
+        desk.write("f.txt", file);
+        assert_says(&desk.inspect(&format!("{kind} f.txt")).stderr, &[named]);
+        let cured = desk
+            .inspect(&format!("{kind} f.txt {settings}"))
+            .succeeded();
+        assert_says(&cured.stdout, &[expected]);
+        assert!(!cured.stderr.contains(named), "{}", cured.stderr);
+    }
+}
+
+#[test]
+fn a_setting_whose_value_is_left_to_the_user_cures_counts() {
+    assert_cured(
+        "counts",
+        &[
+            (
+                "trap,date,eggs\na,01/02/2024,1\n",
+                "traps.date_order",
+                "traps.date_order=mdy",
+                "a,2023-W52,1",
+            ),
+            (
+                "trap,week,eggs\na,7,1\n",
+                "traps.year",
+                "traps.year=2024",
+                "a,2024-W07,1",
+            ),
+            (
+                "trap,season,week,eggs\na,2024,7,1\n",
+                "traps.columns.year",
+                "traps.columns.year=season",
+                "a,2024-W07,1",
+            ),
+            (
+                "trap,SE1,SE2,SE3\na,1,2,3\n",
+                "traps.year",
+                "traps.year=2024",
+                "a,2024-W03,3",
+            ),
+            (
+                "trap,week,eggs\na,2024-W07,1\nb,2024-W07,x\n",
+                "traps.missing",
+                "traps.missing=x",
+                "a,2024-W07,1",
+            ),
+            (
+                "trap,week,eggs\na,2026-W53,1\n",
+                "period.weeks",
+                "period.weeks=iso",
+                "a,2026-W53,1",
+            ),
+            (
+                "trap,week,eggs,EGGS\na,2024-W07,1,2\n",
+                "traps.columns.eggs",
+                "traps.columns.eggs=EGGS",
+                "a,2024-W07,2",
+            ),
+            (
+                "trap,week,eggs found\na,2024-W07,1\n",
+                "traps.columns.eggs",
+                "traps.columns.eggs=eggs_found",
+                "a,2024-W07,1",
+            ),
+            (
+                "house,week,eggs\na,2024-W07,1\n",
+                "traps.columns.id",
+                "traps.columns.id=house",
+                "a,2024-W07,1",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_setting_whose_value_is_left_to_the_user_cures_places() {
+    let square = r#"{"features": [{"type": "Feature", "properties": {"key": "K"}, "geometry": {"type": "Polygon",
+        "coordinates": [[[680000, 7470000], [680100, 7470000], [680100, 7470100], [680000, 7470000]]]}}]}"#;
+    let both = "tracts.crs=EPSG:31983 tracts.id=key";
+    assert_cured(
+        "tracts",
+        &[
+            (square, "tracts.crs", both, "K,"),
+            (square, "tracts.id", both, "K,"),
+        ],
+    );
+    assert_cured(
+        "traps",
+        &[
+            (
+                "trap,x,y\na,680000,7470000\n",
+                "traps.crs",
+                "traps.crs=EPSG:31983",
+                "a,680000,7470000",
+            ),
+            (
+                "trap,across,up\na,-43.2,-22.9\n",
+                "traps.columns.x",
+                "traps.columns.x=across traps.columns.y=up",
+                "a,-43.2,-22.9",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_setting_whose_value_is_left_to_the_user_cures_weather() {
+    let hours = |days: u32, header: &str, mm: u32| {
+        let hour = |n: u32| format!("2024-01-{:02},{},25,{mm}\n", 1 + n / 24, n % 24);
+        format!(
+            "date,{header},temp,rain\n{}",
+            String::from_iter((0..24 * days).map(hour))
+        )
+    };
+    let rate = "weather.units.rain=mm/day";
+    assert_cured(
+        "weather",
+        &[
+            (
+                &hours(20, "hour", 6),
+                "\"mm/day\"",
+                rate,
+                "2024-01-20,25,6\n",
+            ),
+            (
+                &hours(2, "hour", 1),
+                "weather.utc_offset",
+                "weather.utc_offset=0",
+                "2024-01-02,25,24\n",
+            ),
+            (
+                &hours(2, "clock", 1)
+                    .replace(",5,25", ",5,26")
+                    .replace(",6,25", ",6,24"),
+                "weather.columns.hour",
+                "weather.columns.hour=clock",
+                "2024-01-02,25,24\n",
+            ),
+            (
+                "date,gauge,temp\n2024-01-01,A,20\n2024-01-01,B,30\n",
+                "weather.columns.station",
+                "weather.columns.station=gauge weather.station=B",
+                "2024-01-01,30,",
+            ),
+            (
+                "date,temp\n01/02/2024,20\n",
+                "weather.date_order",
+                "weather.date_order=dmy",
+                "2024-02-01,20,",
+            ),
+            (
+                "date,temp\n2024-01-01,20\n2024-01-02,x\n",
+                "weather.missing",
+                "weather.missing=x",
+                "2024-01-01,20,",
+            ),
+            (
+                "date,temp,rain\n2024-01-01,20,-1\n",
+                "weather.missing",
+                "weather.missing=-1",
+                "2024-01-01,20,\n",
+            ),
+            (
+                "date,temp\n2024-01-01,77\n",
+                "weather.units.temperature",
+                "weather.units.temperature=fahrenheit",
+                "2024-01-01,25,",
+            ),
+            (
+                "date,temp,rain\n2024-01-01,77.0,2.5\n",
+                "weather.units.rain",
+                "weather.units.rain=inches",
+                "2024-01-01,25,63.5",
+            ),
+            (
+                "date,temp,rain\n2024-01-01,20,2010\n",
+                "weather.units.rain",
+                "weather.units.rain=tenths",
+                "2024-01-01,20,201",
+            ),
+            (
+                "season,week,temp\n2024,2,20\n",
+                "weather.columns.year",
+                "weather.columns.year=season",
+                "2024-01-07,20,",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn advice_about_actions_works() {
+    let desk = Desk::with_sample();
+    let simulate = |settings: &str| {
+        desk.words(&format!(
+            "control simulate pipeline.toml --actions a.csv --weeks 4 --set grid.cell=50 {settings}"
+        ))
+    };
+    let trap = desk.table("traps.csv").remove(0);
+    let place = format!("{},{}", trap["longitude"], trap["latitude"]);
+    desk.write(
+        "a.csv",
+        format!("start,longitude,latitude,radius_m\n2025-03-17,{place},200\n"),
+    );
+    let right = simulate("").succeeded().stdout;
+    desk.write(
+        "a.csv",
+        format!("when,longitude,latitude\n2025-03-17,{place}\n"),
+    );
+    assert_says(&simulate("").stderr, &["actions.columns.start"]);
+    let named = "--set actions.columns.start=when";
+    assert_says(&simulate(named).stderr, &["actions.radius_m"]);
+    assert_eq!(
+        simulate(&format!("{named} --set actions.radius_m=200"))
+            .succeeded()
+            .stdout,
+        right
+    );
 }

@@ -40,6 +40,7 @@ mod slurm;
 #[cfg(unix)]
 mod slurm_answers;
 mod space_time;
+mod species;
 mod support;
 mod tract_names;
 mod treehole;

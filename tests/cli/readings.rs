@@ -271,8 +271,8 @@ fn a_dbf_is_read_in_the_code_page_that_it_states() {
         ("", 200, b"Gy\xf5r", "Győr"),
         // These two bytes are also a letter in UTF-8.
         ("CP936", 0, b"\xc9\xb3", "沙"),
-        ("1252", 87, "João".as_bytes(), "João"),
-        ("UTF-8", 0, b"Jo\xe3o", "João"),
+        ("", 0, "João".as_bytes(), "João"),
+        ("", 0, b"Jo\xe3o", "João"),
     ];
     for (cpg, driver, bytes, id) in cases {
         let desk = Desk::new();
@@ -286,6 +286,96 @@ fn a_dbf_is_read_in_the_code_page_that_it_states() {
             "{cpg}"
         );
     }
+}
+
+#[test]
+fn a_failed_trap_is_no_zero_and_its_status_outranks_a_remark() {
+    let unread = |rows: &[&str]| {
+        let desk = Desk::new();
+        let line = |(week, row)| format!("a,-43.2,-22.9,2024-W0{week},{row}\n");
+        let lines = String::from_iter((1..).zip(rows).map(line));
+        desk.write(
+            "t.csv",
+            format!("trap,lon,lat,week,trap status,comment,eggs\n{lines}"),
+        );
+        desk.write(
+            "pipeline.toml",
+            "traps = { path = 't.csv', unread = ['dog'] }",
+        );
+        desk.run("--until density grid.cell=100");
+        let weeks = desk.maps("out/observed");
+        let is_unread = |week: &usize| !weeks.contains(&format!("2024-W0{week}.tif"));
+        Vec::from_iter((1..=rows.len()).filter(is_unread))
+    };
+    let rows = [
+        "Good,,3",
+        "Good,one was broken,0",
+        "Battery out,,2",
+        "Ants,,0",
+        "Negative,,0",
+        ",trap lost,0",
+        "Good,a dog,1",
+        "Good,,1",
+        "Good,,1",
+    ];
+    assert_eq!(unread(&rows), [3, 4, 6, 7]);
+    // This status is about something else.
+    assert_eq!(
+        unread(&["active,,3", "active,trap lost,0", "active,,1"]),
+        [2]
+    );
+}
+
+#[test]
+fn a_range_of_dates_gives_the_exposure() {
+    for range in [
+        "2024-01-15T08:00/2024-01-17T08:00",
+        "2024-01-15/2024-01-17",
+        "2024-01-15/17",
+        "15/01/2024 a 17/01/2024",
+    ] {
+        let later = range.replace("15", "22").replace("17", "24");
+        let rows = [format!("{range},10"), format!("{later},10")];
+        let (week, _) = first_week("eventDate,individualCount", &[&rows[0], &rows[1]], "");
+        assert_eq!(
+            (&*week["week"], number(&week, "observed")),
+            ("2024-W03", 35.0),
+            "{range}"
+        );
+    }
+}
+
+#[test]
+fn a_tracts_number_that_starts_again_in_each_county_joins_nothing() {
+    let ids = |headers: [&str; 3]| {
+        let square = |(x, values): (f64, [&str; 3])| {
+            let ring = [
+                [x, 0.0],
+                [x + 0.01, 0.0],
+                [x + 0.01, 0.01],
+                [x, 0.01],
+                [x, 0.0],
+            ];
+            let properties = std::collections::BTreeMap::from_iter(headers.into_iter().zip(values));
+            serde_json::json!({"type": "Feature", "properties": properties, "geometry": {"type": "Polygon", "coordinates": [ring]}})
+        };
+        let features = [
+            (1.0, ["7", "A", "A7"]),
+            (1.1, ["8", "A", "A8"]),
+            (1.2, ["7", "B", "B7"]),
+        ];
+        let desk = Desk::new();
+        desk.write(
+            "t.geojson",
+            serde_json::json!({"features": features.map(square)}).to_string(),
+        );
+        let tracts = rows(&desk.inspect("tracts t.geojson").succeeded().stdout);
+        Vec::from_iter(tracts.iter().map(|row| &*row["tract"])).join(" ")
+    };
+    assert_eq!(ids(["TRACTID", "FIPSSTCO", "STFID"]), "A7 A8 B7");
+    assert_eq!(ids(["TRACTCE10", "COUNTYFP10", "GEOID10"]), "A7 A8 B7");
+    assert_eq!(ids(["TRACTID", "COUNTY", "other"]), "1 2 3");
+    assert_eq!(ids(["TRACTID", "island", "OBJECTID"]), "7 8");
 }
 
 #[test]

@@ -58,6 +58,9 @@ fn every_layout_of_counts_gives_the_same_readings() {
         ";Fevereiro 2024;;\nOvitrampa;7;8;9\na;1234;0;\nb;5;;\n",
         "prioridad,trap,week,eggs\nMedia,a,2024-W07,1234\nMedia,a,2024-W08,0\nAlta,b,2024-W07,5\n",
         "id,ano,S1,S40,S7,S8\na,2024,,,1234,0\nb,2024,,,5,\n",
+        "\"trap\",\"week\",\"eggs\"\n\"1\",\"a\",\"2024-W07\",1234\n\"2\",\"a\",\"2024-W08\",0\n\"5\",\"b\",\"2024-W07\",5\n",
+        "Trap,Week,Effort,Found on the paddle\nname,week,7,eggs\na,2024-W07,7,1234\na,2024-W08,7,0\nb,2024-W07,7,5\n",
+        "Trap,Trap Date,Count\na,2024-02-18,1234\na,2024-02-25,0\nb,2024-02-18,5\n",
         "id,ano,S7,S8,S9\na,2024,1234,0,\nb,2024,5,,\n",
         r#"{"total": 3, "data": [
             {"ovitrap_website_id": "a", "ovitrap_id": 1, "date": "2024-02-11", "date_collect": null, "eggs": 1234, "year": 2024, "week": 1},
@@ -67,11 +70,16 @@ fn every_layout_of_counts_gives_the_same_readings() {
     ] {
         assert_reads("counts", file, "", COUNTS);
     }
-    let utf16: Vec<u8> = "trap|week|eggs\r\na|2024-W07|1234\r\na|2024-W08|0\r\nb|2024-W07|5"
-        .encode_utf16()
-        .flat_map(u16::to_le_bytes)
-        .collect();
+    let utf16: Vec<u8> =
+        "\u{feff}trap|week|eggs\r\na|2024-W07|1234\r\na|2024-W08|0\r\nb|2024-W07|5"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
     assert_reads("counts", utf16, "", COUNTS);
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(b"trap,week,eggs\na,2024-W07,1234\na,2024-W08,0\nb,2024-W07,5")
+        .unwrap();
+    assert_reads("counts", gzip.finish().unwrap(), "", COUNTS);
     assert_reads(
         "counts",
         "trap,52,1,2\na,1,x,999\nb,,2,\n",
@@ -313,6 +321,80 @@ fn what_a_spreadsheet_has_spoiled_is_refused() {
         &desk,
         "counts a.xlsx traps.layer=ids",
         &["row 2", "has rounded"],
+    );
+}
+
+#[test]
+fn a_workbook_that_counts_days_from_1904_gives_the_same_dates() {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    sheet
+        .write_row(0, 0, ["trap", "collected", "eggs"])
+        .unwrap();
+    sheet
+        .write(1, 0, "a")
+        .unwrap()
+        .write_row(1, 1, [45_340 - 1462, 3])
+        .unwrap();
+    let mut zip =
+        zip::ZipArchive::new(std::io::Cursor::new(book.save_to_buffer().unwrap())).unwrap();
+    let parts = Vec::from_iter((0..zip.len()).map(|index| {
+        let part = zip.by_index(index).unwrap();
+        let name = part.name().unwrap().into_owned();
+        let text = std::io::read_to_string(part).unwrap();
+        (
+            name,
+            text.replace("<workbookPr ", "<workbookPr date1904=\"1\" "),
+        )
+    }));
+    let parts = Vec::from_iter(
+        parts
+            .iter()
+            .map(|(name, text)| (name.as_str(), text.as_bytes())),
+    );
+    assert_reads("counts", zipped(&parts), "", "a,2024-W07,3");
+}
+
+#[test]
+fn a_kml_ring_may_have_commas_between_its_corners() {
+    let area = |ring: &str| {
+        let desk = Desk::new();
+        let polygon = format!(
+            "<Polygon><outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+        );
+        desk.write(
+            "a.kml",
+            format!("<kml><Placemark><name>A</name>{polygon}</Placemark></kml>"),
+        );
+        understood(&desk, "tracts a.kml")
+    };
+    for ring in [
+        "1,2 1.1,2 1.2,2 1.2,2.1 1,2.1 1,2",
+        "1,2,0 1.2,2,0 1.2,2.1,0 1,2.1,0 1,2,0",
+    ] {
+        assert_eq!(area(&ring.replace(' ', ",")), area(ring));
+    }
+}
+
+#[test]
+fn a_layout_or_an_encoding_that_is_not_read_is_named() {
+    let desk = Desk::new();
+    desk.write(
+        "a.json",
+        r#"{"A": [10.1, 45.1], "B": [10.2, 45.2], "C": [10.3]}"#,
+    );
+    assert_refused(&desk, "traps a.json", &["as keys", "CSV"]);
+    desk.write("a.txt", b"t\0r\0a\0p\0\n\0a\0");
+    assert_refused(&desk, "counts a.txt", &["byte-order mark"]);
+    desk.write("a.csv.gz", b"\x1f\x8b\x08\0\0");
+    assert_refused(&desk, "counts a.csv.gz", &["cannot be unpacked"]);
+    desk.write("a.csv", b"\xef\xbb\xbftrap,eggs\nJo\xe3o,3\n");
+    assert_says(&desk.inspect("counts a.csv").stderr, &["not in UTF-8"]);
+    desk.write("b.csv", "trap,females\na,many\n");
+    assert_refused(
+        &desk,
+        "counts b.csv traps.catch=adults",
+        &["count of adults"],
     );
 }
 

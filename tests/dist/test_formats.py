@@ -68,6 +68,18 @@ def test_tables(program, linux, folder):
         assert rows(program, folder, "counts", f"a.{ending}") == expected, ending
 
 
+def test_code_pages(program, folder):
+    for code_page, name in [("CP850", "João"), ("CP936", "沙"), ("ISO-8859-2", "Győr")]:
+        (folder / "a.csv").write_text(f"trap,eggs\n{name},3\n", encoding="utf-8")
+        gdal.VectorTranslate(
+            str(folder / f"{code_page}.dbf"),
+            str(folder / "a.csv"),
+            format="ESRI Shapefile",
+            layerCreationOptions=[f"ENCODING={code_page}"],
+        )
+        assert rows(program, folder, "counts", f"{code_page}.dbf")[0][0] == name
+
+
 def test_spreadsheets(program, linux, folder):
     for ending in ["xlsx", "xls", "ods"]:
         shutil.copy(REPOSITORY / f"tests/files/counts.{ending}", folder)

@@ -1,5 +1,8 @@
 //! One cell of eggs, as its table gives it.
 
+use chrono::NaiveDate;
+
+use super::kinds::Listing;
 use crate::domain::Exposure;
 use crate::domain::ledger::Reason;
 use crate::error::Locator;
@@ -18,4 +21,18 @@ pub struct Count {
     pub fault: Option<Reason>,
     /// Tells a paddle from the others of its trap, until they are added up.
     pub(super) paddle: u32,
+    /// The same for a species, sex or stage.
+    pub(super) kind: u32,
+    pub(super) listing: Listing,
+}
+
+impl Count {
+    /// Whether its row is of a kind that `traps.where` asks for.
+    pub fn is_wanted(&self) -> bool {
+        self.listing == Listing::Wanted
+    }
+
+    pub(super) fn dates(&self) -> Option<(NaiveDate, NaiveDate)> {
+        self.exposure.map(|days| (days.installed, days.collected))
+    }
 }

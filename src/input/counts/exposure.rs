@@ -52,7 +52,8 @@ const COLLECTED_GUESS: Guess = dated(&[
     "collected collection collect coleta colecta recolecta recoleccion \
     recolhimento retirada retiro retrieved retrieval removed pickup lectura end fim",
 ]);
-const DATE_GUESS: Guess = dated(&[
+const DATE_GUESS: Guess = dated(&[DATE_WORDS]);
+const VISIT_GUESS: Guess = dated(&[
     DATE_WORDS,
     "visit visita sample sampled sampling amostra amostragem muestreo survey reading read leitura \
      inspection inspecao inspeccion vistoria event",
@@ -161,7 +162,10 @@ impl<'a> ExposureColumns<'a> {
         };
         let week = columns.find_or_guess(&WEEK, &WEEK_GUESS)?;
         if installed.or(collected).or(week).is_none() {
-            collected = columns.find_or_guess(&DATE, &DATE_GUESS)?;
+            let guess = columns
+                .guess(&VISIT_GUESS)
+                .or_else(|| columns.guess(&DATE_GUESS));
+            collected = columns.take(&DATE, guess);
             if collected.is_none() {
                 return Ok(None);
             }
@@ -194,11 +198,20 @@ impl<'a> ExposureColumns<'a> {
             ),
             dates => (dates?, installed, collected),
         };
+        let dates = dates.with_missing(settings.missing, "traps.missing");
         let days = match installed.and(collected) {
             None => columns.find_or_guess(&DAYS, &DAYS_GUESS)?,
             Some(_) => columns.find(&DAYS)?,
         };
+        let has_ranges = |column| {
+            table
+                .rows
+                .iter()
+                .take(SAMPLED_ROWS)
+                .any(|row| dates.range(row, column).is_some())
+        };
         let lacking = match (installed, collected) {
+            _ if installed.or(collected).is_some_and(has_ranges) => None,
             (Some(known), None) => other_end(table, &dates, known, 1).zip(Some(COLLECTED.key)),
             (None, Some(known)) => other_end(table, &dates, known, -1).zip(Some(INSTALLED.key)),
             _ => None,
@@ -280,9 +293,16 @@ impl<'a> ExposureColumns<'a> {
             Some(Err(_)) if self.weeks_decide => Ok(None),
             date => date.unwrap_or(Ok(None)),
         };
+        let range = match (self.installed, self.collected) {
+            (Some(only), None) | (None, Some(only)) => self.dates.range(row, only),
+            _ => None,
+        };
         Ok(Visit {
             spot: row.spot,
-            dates: [date(self.installed)?, date(self.collected)?],
+            dates: match range {
+                Some(ends) => ends.map(Some),
+                None => [date(self.installed)?, date(self.collected)?],
+            },
             week: self.weeks.as_ref().and_then(|weeks| weeks.stated(row)),
         })
     }

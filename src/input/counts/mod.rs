@@ -3,15 +3,17 @@
 mod count;
 mod dating;
 mod exposure;
+mod kinds;
 mod notes;
 mod paddles;
 mod settings;
+mod visits;
 mod wide;
 
-use super::Intake;
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Guess, Role};
 use super::table::{Row, TextTable};
+use super::{Intake, numbers};
 use crate::domain::Catch;
 use crate::domain::ledger::Reason;
 use crate::error::{Error, Locator, Place, Result};
@@ -19,6 +21,8 @@ use crate::limits;
 pub use count::Count;
 pub use exposure::ABOUT_A_WEEK;
 use exposure::ExposureColumns;
+pub use kinds::tells_kinds;
+use kinds::{KindColumns, Listing};
 use notes::Notes;
 use paddles::PaddleColumn;
 pub use settings::CountSettings;
@@ -31,7 +35,7 @@ const EGGS: Role = Role::new(
     "eggs ovos huevos eggcount neggs numbereggs noeggs numeggs totaleggs quantidadeovos qtdovos qtdeovos \
      numovos numeroovos noovos totalovos contagemovos numerohuevos nohuevos numhuevos cantidadhuevos \
      totalhuevos quantidadedeovos numerodeovos numerodehuevos huevecillos count counts \
-     contagem conteo",
+     contagem conteo individualcount organismquantity",
 );
 /// With the second list's words, a column is about eggs but does not count them all.
 const EGGS_GUESS: Guess = Guess::by_words(
@@ -69,6 +73,9 @@ pub struct Counts {
     /// The error to give before counts are scaled to a week, when their days in the field are in doubt.
     pub unknown_exposure: Option<Error>,
     has_paddles: bool,
+    /// Whether what are named as paddles are species or the like, of which a visit may lack some.
+    paddles_are_kinds: bool,
+    has_kinds: bool,
     pub tables: Vec<std::path::PathBuf>,
     /// The error to give if dates are needed, when a table has no column for them.
     pub undated: Option<Error>,
@@ -127,7 +134,8 @@ impl Counts {
         if !amounts.is_empty() {
             self.read_long(rows_before, &amounts, columns, settings, intake)
         } else if weekly.is_empty() {
-            Err(columns.missing(&EGGS, "the eggs, nor is any named for a week like 2024-W07 (counts in a second table need traps.counts)"))
+            let what = "the eggs, nor is any named for a week like 2024-W07 (counts in a second table need traps.counts)";
+            Err(columns.missing(&EGGS, &settings.catch.reworded(what)))
         } else {
             self.read_wide(rows_before, &weekly, columns, settings, intake)
         }
@@ -144,17 +152,22 @@ impl Counts {
     ) -> Result<()> {
         let table = columns.table;
         let dates = ExposureColumns::new(table, columns, settings)?;
-        let mut notes = Notes::new(columns, settings.unread)?;
-        let paddle = PaddleColumn::find(columns)?;
-        self.has_paddles |= paddle.is_some() || amounts.len() > 1;
         let eggs = egg_columns(table, amounts, settings, intake)?;
+        let has_catch = |row: &Row| {
+            amounts
+                .iter()
+                .any(|&column| numbers::parse(row.cell(column)) > Some(0.0))
+        };
+        let mut notes = Notes::new(columns, settings.unread, has_catch)?;
+        let (paddle, kinds) = self.parts(columns, settings)?;
+        self.has_paddles |= amounts.len() > 1;
 
         let (first, mut rows) = (self.found.len(), Vec::new());
         for (index, row) in table.rows.iter().enumerate() {
             for (&column, number) in amounts.iter().zip(0..) {
                 let paddle = paddle.as_ref().map_or(number, |paddle| paddle.of(row));
-                let eggs = eggs_in(&eggs, row, column, settings)?;
-                if let Some(count) = self.add(rows_before + index, row, eggs, paddle) {
+                let eggs = eggs_in(&eggs, row, column, settings);
+                if let Some(count) = self.add(rows_before + index, row, eggs, paddle, &kinds)? {
                     count.fault = notes.say_unread(row).then_some(Reason::NotedUnread);
                     rows.push(row);
                 }
@@ -186,15 +199,14 @@ impl Counts {
     ) -> Result<()> {
         let table = columns.table;
         columns.note(format!("eggs = {} dated columns", weekly.len()));
-        let paddle = PaddleColumn::find(columns)?;
-        self.has_paddles |= paddle.is_some();
+        let (paddle, kinds) = self.parts(columns, settings)?;
         let indices: Vec<usize> = weekly.iter().map(|week| week.column).collect();
         let eggs = egg_columns(table, &indices, settings, intake)?;
         for (index, row) in table.rows.iter().enumerate() {
             let paddle = paddle.as_ref().map_or(0, |paddle| paddle.of(row));
             for week in weekly {
-                let eggs = eggs_in(&eggs, row, week.column, settings)?;
-                if let Some(count) = self.add(rows_before + index, row, eggs, paddle) {
+                let eggs = eggs_in(&eggs, row, week.column, settings);
+                if let Some(count) = self.add(rows_before + index, row, eggs, paddle, &kinds)? {
                     let dating = week.dating(table, row, settings)?;
                     count.exposure = Some(dating.exposure());
                     count.is_assumed = dating.is_assumed();
@@ -204,33 +216,73 @@ impl Counts {
         Ok(())
     }
 
+    /// The columns that tell the rows of one visit apart.
+    fn parts(
+        &mut self,
+        columns: &mut Columns,
+        settings: &CountSettings,
+    ) -> Result<(Option<PaddleColumn>, KindColumns)> {
+        let (kinds, paddle) = (
+            KindColumns::find(columns, settings),
+            PaddleColumn::find(columns)?,
+        );
+        self.has_kinds |= kinds.exist();
+        if let Some(paddle) = &paddle {
+            self.has_paddles = true;
+            self.paddles_are_kinds |= paddle.tells_kinds(columns.table, settings.catch);
+        }
+        Ok((paddle, kinds))
+    }
+
     fn add(
         &mut self,
         index: usize,
         row: &Row,
-        eggs: Option<f64>,
+        eggs: Result<Option<f64>>,
         paddle: u32,
-    ) -> Option<&mut Count> {
-        self.unread += usize::from(eggs.is_none());
+        kinds: &KindColumns,
+    ) -> Result<Option<&mut Count>> {
+        let has_catch = matches!(eggs, Ok(Some(eggs)) if eggs > 0.0);
+        let Some((kind, listing)) = kinds.of(row, has_catch) else {
+            return Ok(None);
+        };
+        let (eggs, listing) = match (listing, eggs) {
+            (Listing::Wanted, eggs) => {
+                let eggs = eggs?;
+                self.unread += usize::from(eggs.is_none());
+                match eggs {
+                    Some(eggs) => (eggs, listing),
+                    None if kinds.exist() => (0.0, Listing::WantedUnread),
+                    None => return Ok(None),
+                }
+            }
+            (_, Ok(Some(_))) => (0.0, listing),
+            _ => return Ok(None),
+        };
         let count = Count {
             exposure: None,
             is_assumed: false,
-            eggs: eggs?,
+            eggs,
             origin: (self.tables.len() - 1, row.spot),
             fault: None,
             paddle,
+            kind,
+            listing,
         };
         self.found.push((index, count));
-        self.found.last_mut().map(|(_, count)| count)
+        Ok(self.found.last_mut().map(|(_, count)| count))
     }
 
-    /// Gives each count its row's site, and adds up the paddles of each.
+    /// Gives each count its row's site, and adds up the kinds and the paddles of each visit.
     pub fn assign(&mut self, site_of_row: &[usize]) {
         for (index, _) in &mut self.found {
             *index = site_of_row[*index];
         }
+        if self.has_kinds {
+            kinds::add_up(&mut self.found);
+        }
         if self.has_paddles {
-            paddles::add_up(&mut self.found);
+            paddles::add_up(&mut self.found, !self.paddles_are_kinds);
         }
     }
 }
@@ -258,8 +310,12 @@ fn eggs_in(
     column: usize,
     settings: &CountSettings,
 ) -> Result<Option<f64>> {
-    let mend = "Write the number of eggs, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.";
-    let advice = ("is not a count of eggs", mend);
+    let advice = match settings.catch {
+        Catch::Eggs => "is not a count of eggs",
+        Catch::Adults => "is not a count of adults",
+    };
+    let mend = "Write the number, or leave the cell empty for a trap that was not read. If that is what it means, list it in traps.missing.";
+    let advice = (advice, mend);
     match amounts.get(row, column, |eggs| eggs.abs() < MOST_EGGS, advice) {
         Err(_) if notes::says_unread(row.cell(column), settings.unread) => Ok(None),
         eggs => eggs.map_err(Error::naming_key),

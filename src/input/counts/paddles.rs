@@ -2,16 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::Count;
+use super::{Count, kinds, visits};
+use crate::domain::Catch;
 use crate::domain::ledger::Reason;
 use crate::error::Result;
 use crate::input::columns::{Columns, Guess, Role};
 use crate::input::numbers;
-use crate::input::table::Row;
-use crate::input::words::{folded, header_words, quoted};
+use crate::input::table::{Row, TextTable};
+use crate::input::words::{folded, header_words, mentions, quoted};
 use crate::stats;
 
 const WORDS: &str = "paddle palheta paleta papeleta slat strip";
+/// What stands for a paddle in a trap for adults.
+const STICKY_PARTS: &str = "card board panel sheet side cartao placa tarjeta lado";
 const PADDLE: Role = Role::new("paddle", WORDS);
 const GUESS: Guess = Guess::by_words(
     &[WORDS, "id no n num number numero code codigo side lado"],
@@ -24,6 +27,15 @@ pub struct PaddleColumn(usize);
 impl PaddleColumn {
     pub fn find(columns: &mut Columns) -> Result<Option<Self>> {
         Ok(columns.find_or_guess(&PADDLE, &GUESS)?.map(Self))
+    }
+
+    /// Whether the user has named a column of species or the like, to have its rows added up.
+    pub fn tells_kinds(&self, table: &TextTable, catch: Catch) -> bool {
+        const SAMPLED_ROWS: usize = 200;
+        let values = Vec::from_iter(table.column(self.0).take(SAMPLED_ROWS));
+        let header = &table.headers[self.0];
+        let is_sticky = mentions(header, WORDS) || mentions(header, STICKY_PARTS);
+        kinds::tells_kinds(header, &values) || catch == Catch::Adults && !is_sticky
     }
 
     pub fn of(&self, row: &Row) -> u32 {
@@ -59,43 +71,23 @@ pub fn find_columns(columns: &mut Columns) -> Vec<usize> {
     found
 }
 
-/// Makes one count of the paddles that a site has on the same dates. A visit with fewer paddles than is
-/// usual there would read too low, and is marked.
-pub fn add_up(found: &mut Vec<(usize, Count)>) {
-    // Each visit's place in `sums`. A paddle that comes again starts another sum, which is then a duplicate.
-    let mut visits: HashMap<_, Vec<usize>> = HashMap::new();
-    let mut sums: Vec<(usize, Count, Vec<u32>)> = Vec::new();
-    for (site, count) in found.drain(..) {
-        if count.fault.is_some() || count.eggs < 0.0 {
-            sums.push((site, count, Vec::new()));
-            continue;
-        }
-        let dates = count.exposure.map(|e| (e.installed, e.collected));
-        let own = visits.entry((site, dates)).or_default();
-        match own
-            .iter()
-            .find(|&&sum| !sums[sum].2.contains(&count.paddle))
-        {
-            Some(&sum) => {
-                sums[sum].1.eggs += count.eggs;
-                sums[sum].2.push(count.paddle);
-            }
-            None => {
-                own.push(sums.len());
-                sums.push((site, count, vec![count.paddle]));
-            }
-        }
-    }
+/// Makes one count of the paddles that a site has on the same dates. If they are `real` paddles, a visit with
+/// fewer than is usual there would read too low, and is marked.
+pub fn add_up(found: &mut Vec<(usize, Count)>, real: bool) {
+    let sums = visits::add_up(std::mem::take(found), |count| (0, count.paddle));
     let mut numbers: HashMap<usize, Vec<f64>> = HashMap::new();
-    for (site, _, paddles) in sums.iter().filter(|sum| !sum.2.is_empty()) {
-        numbers.entry(*site).or_default().push(paddles.len() as f64);
+    for sum in sums.iter().filter(|sum| !sum.parts.is_empty()) {
+        numbers
+            .entry(sum.site)
+            .or_default()
+            .push(sum.parts.len() as f64);
     }
     let usual = |(site, numbers): (usize, Vec<f64>)| (site, stats::median(numbers).unwrap_or(0.0));
     let usual: HashMap<usize, f64> = numbers.into_iter().map(usual).collect();
-    for (site, mut count, paddles) in sums {
-        if !paddles.is_empty() && (paddles.len() as f64) < usual[&site] {
-            count.fault = Some(Reason::PaddleMissing);
+    for mut sum in sums {
+        if real && !sum.parts.is_empty() && (sum.parts.len() as f64) < usual[&sum.site] {
+            sum.count.fault = Some(Reason::PaddleMissing);
         }
-        found.push((site, count));
+        found.push((sum.site, sum.count));
     }
 }

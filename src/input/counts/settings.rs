@@ -2,11 +2,14 @@
 
 use crate::domain::{Calendar, Catch};
 use crate::input::dates::OrderHints;
+use crate::input::traps::Condition;
 
 pub struct CountSettings<'a> {
     pub calendar: Calendar,
     pub catch: Catch,
     pub order: OrderHints,
+    /// The columns that tell what was caught, with the values that are wanted.
+    pub kinds: Vec<&'a Condition>,
     /// The year of weeks that are given by their number alone.
     pub year: Option<i32>,
     /// The user's own marks for a trap that was not read.

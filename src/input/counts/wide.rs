@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::CountSettings;
 use super::dating::Dating;
 use super::exposure::{COLLECTED, DATE, INSTALLED, WEEK, YEAR};
-use crate::domain::{Exposure, add_days};
+use crate::domain::Exposure;
 use crate::error::{Place, Result};
 use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
@@ -62,20 +62,13 @@ pub fn find(
     let mut found = Vec::new();
     for (column, header) in table.headers.iter().enumerate() {
         let text = unprefixed(header);
-        let date = |text: &str| dates::parse_or_serial(text, order);
-        let joins = [" a ", " al ", " to ", " até ", " - ", " – "];
-        let ends = joins.iter().find_map(|word| text.split_once(word));
-        let range = ends.and_then(|(first, last)| date(first).zip(date(last)));
         let days = settings.exposure_days;
-        let dating = if let Some((installed, last)) = range {
-            // Sunday to Saturday lists the days of exposure, so collection was the day after.
-            // Monday to Monday gives the two visits themselves.
-            let collected = add_days(last, i64::from((last - installed).num_days() % 7 == 6));
+        let dating = if let Some([installed, collected]) = dates::range(text, order) {
             Dating::Between(Exposure {
                 installed,
                 collected,
             })
-        } else if let Some(date) = date(text) {
+        } else if let Some(date) = dates::parse_or_serial(text, order, table) {
             if header.to_lowercase().contains("instal") {
                 Dating::From(date, days)
             } else {

@@ -2,6 +2,7 @@
 
 pub mod areas;
 pub mod calendar;
+pub mod duplicates;
 pub mod identity;
 pub mod readings;
 mod rows;

@@ -11,17 +11,12 @@ use zip::ZipArchive;
 use super::choice::Choice;
 use super::file::{File, Members, extension};
 use super::{Kind, Layer, spreadsheet};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::Intake;
 use crate::limits;
 
 const LAYERS: [&str; 8] = ["shp", "gpkg", "geojson", "json", "kml", "kmz", "gpx", "fgb"];
 const TABLES: [&str; 6] = ["csv", "tsv", "txt", "xlsx", "xls", "ods"];
-/// An archive that unpacks to more times its size is taken for a zip bomb. Real tables shrink under
-/// a hundred times, while deflate shrinks one repeated byte a thousand times.
-const GREATEST_RATIO: u64 = 500;
-/// Up to this size once unpacked, any ratio is allowed.
-const HARMLESS_BYTES: u64 = 50_000_000;
 
 /// Reads a file of any format. It is passed in, because it in turn reads archives.
 type ReadFile = fn(&File, Choice, &mut Intake) -> Result<Vec<Layer>>;
@@ -32,14 +27,9 @@ struct Archive<'a> {
     names: Vec<String>,
 }
 
-fn damaged(file: &File, cause: impl std::fmt::Display) -> Error {
-    let mend = "Save or download it again, without a password.";
-    file.error(format!("it cannot be unpacked: {cause}"), mend)
-}
-
 impl<'a> Archive<'a> {
     fn open(file: &'a File) -> Result<Self> {
-        let broken = |cause| damaged(file, cause);
+        let broken = |cause| file.not_unpacked(cause);
         let mut zip = ZipArchive::new(Cursor::new(&file.bytes[..])).map_err(broken)?;
         file.check(&limits::PACKED_FILES, zip.len())?;
         let (mut names, mut total) = (Vec::new(), 0u64);
@@ -48,13 +38,7 @@ impl<'a> Archive<'a> {
             total = total.saturating_add(member.size());
             names.push(member.name().map_err(broken)?.into_owned());
         }
-        file.check(&limits::UNPACKED_BYTES, total)?;
-        if total > HARMLESS_BYTES.max(GREATEST_RATIO * file.bytes.len() as u64) {
-            let problem = format!(
-                "it would unpack to over {GREATEST_RATIO} times its size, which is ovimap's limit"
-            );
-            return Err(file.error(problem, "Check that it is the right file."));
-        }
+        file.check_unpacked(total)?;
         let zip = RefCell::new(zip);
         Ok(Self { file, zip, names })
     }
@@ -62,14 +46,16 @@ impl<'a> Archive<'a> {
     /// Unpacks a member, but no more than its stated size, which was checked against the limits.
     fn copy(&self, index: usize, into: &mut impl io::Write) -> Result<()> {
         let (file, mut zip) = (self.file, self.zip.borrow_mut());
-        let member = zip.by_index(index).map_err(|cause| damaged(file, cause))?;
+        let member = zip
+            .by_index(index)
+            .map_err(|cause| file.not_unpacked(cause))?;
         let size = member.size();
         let cause = match io::copy(&mut member.take(size + 1), into) {
             Ok(found) if found == size => return Ok(()),
             Ok(_) => "a file in it is not of the size that it states".to_owned(),
             Err(cause) => cause.to_string(),
         };
-        Err(damaged(file, cause))
+        Err(file.not_unpacked(cause))
     }
 
     fn path_of(&self, name: &str) -> std::path::PathBuf {

@@ -5,13 +5,14 @@
 
 use csv::StringRecord;
 
-use super::code_page::CodePage;
 use crate::input::table::typed;
 
 /// Of the 32 bytes that describe a field: its name comes first, and later its type and width.
 const NAME_BYTES: usize = 11;
 const TYPE_AT: usize = 11;
 const WIDTH_AT: usize = 16;
+/// Ends each name and cell, so that all are decoded at once. No code page has it inside a letter.
+const END: u8 = 0x1f;
 
 pub struct Dbf {
     pub headers: Vec<String>,
@@ -29,41 +30,43 @@ pub fn rows(bytes: &[u8]) -> Option<usize> {
     number(bytes, 4, 4).filter(|&count| count <= bytes.len())
 }
 
-/// The bytes of the records, which hold the text.
-pub fn body(bytes: &[u8]) -> &[u8] {
-    number(bytes, 8, 2)
-        .and_then(|start| bytes.get(start..))
-        .unwrap_or_default()
+pub fn header(bytes: &[u8]) -> Option<&[u8]> {
+    bytes.get(..number(bytes, 8, 2)?)
 }
 
 /// `None` when the file is damaged.
-pub fn parse(bytes: &[u8], code_page: CodePage) -> Option<Dbf> {
-    let (count, header_length, record_length) =
-        (rows(bytes)?, number(bytes, 8, 2)?, number(bytes, 10, 2)?);
-    let text =
-        |bytes: &[u8]| code_page.decode(bytes.split(|&byte| byte == 0).next().unwrap_or_default());
-    let fields: Vec<&[u8]> = (bytes.get(32..header_length)?.chunks_exact(32))
+pub fn parse(bytes: &[u8], decode: impl FnOnce(Vec<u8>) -> String) -> Option<Dbf> {
+    let (count, header, record_length) = (rows(bytes)?, header(bytes)?, number(bytes, 10, 2)?);
+    let fields: Vec<&[u8]> = (header.get(32..)?.chunks_exact(32))
         .take_while(|field| field[0] != b'\r')
         .collect();
-    if fields.len() >= record_length.max(1) {
+    if fields.len() >= record_length {
         return None;
     }
+    let body = bytes[header.len()..].get(..count.checked_mul(record_length)?)?;
 
-    let body_length = count.checked_mul(record_length)?;
-    let body = bytes.get(header_length..)?.get(..body_length)?;
-    let mut records = Vec::new();
-    for record in body.chunks_exact(record_length.max(1)) {
-        let (&flag, mut rest) = record.split_first()?;
-        let mut cells = StringRecord::new();
+    let mut all = Vec::new();
+    let mut push = |cell: &[u8]| {
+        let text = cell.split(|&byte| byte == 0 || byte == END).next();
+        all.extend(text.unwrap_or_default().trim_ascii());
+        all.push(END);
+    };
+    fields.iter().for_each(|field| push(&field[..NAME_BYTES]));
+    for record in body.chunks_exact(record_length) {
+        let mut rest = &record[1..];
         for field in &fields {
-            let (cell, after) = rest.split_at_checked(usize::from(field[WIDTH_AT]))?;
-            cells.push_field(&tidy(text(cell).trim(), field[TYPE_AT]));
-            rest = after;
+            push(rest.split_off(..usize::from(field[WIDTH_AT]))?);
         }
-        records.push((flag != b'*').then_some(cells));
     }
-    let header = |field: &&[u8]| text(&field[..NAME_BYTES]).trim().to_owned();
-    let headers = fields.iter().map(header).collect();
+    let all = decode(all);
+    let mut texts = all.split_terminator(char::from(END));
+    let headers = Vec::from_iter(texts.by_ref().take(fields.len()).map(String::from));
+    let mut records = Vec::new();
+    for record in body.chunks_exact(record_length) {
+        let cell = |field: &&[u8]| Some(tidy(texts.next()?, field[TYPE_AT]));
+        let cells = fields.iter().map(cell).collect::<Option<_>>()?;
+        records.push((record[0] != b'*').then_some(cells));
+    }
     Some(Dbf { headers, records })
 }
 
@@ -84,6 +87,10 @@ fn tidy(cell: &str, kind: u8) -> String {
 mod tests {
     use super::*;
 
+    fn western(bytes: Vec<u8>) -> String {
+        bytes.into_iter().map(char::from).collect()
+    }
+
     fn file(records: &[&[u8; 11]]) -> Vec<u8> {
         let mut bytes = vec![0; 97];
         (bytes[4], bytes[8], bytes[10], bytes[96]) = (records.len() as u8, 97, 11, b'\r');
@@ -101,7 +108,7 @@ mod tests {
             b" x   ******",
             b" y       NA",
         ]);
-        let dbf = parse(&bytes, CodePage::WESTERN).unwrap();
+        let dbf = parse(&bytes, western).unwrap();
         assert_eq!(dbf.headers, ["a", "n"]);
         let row = |cells: [&str; 2]| Some(StringRecord::from(cells.to_vec()));
         let (first, deleted) = (row(["São", &typed(10)]), None);
@@ -113,7 +120,7 @@ mod tests {
     fn a_file_cut_short_anywhere_is_damaged() {
         let bytes = file(&[b" abcd     1"]);
         for length in 0..bytes.len() {
-            assert!(parse(&bytes[..length], CodePage::WESTERN).is_none());
+            assert!(parse(&bytes[..length], western).is_none());
         }
     }
 }

@@ -24,7 +24,7 @@ const BATCH_ROWS: usize = 512;
 const BATCH_BYTES: usize = 1 << 20;
 
 pub fn read(file: &File, wanted: Wanted, intake: &mut Intake) -> Result<Vec<TextTable>> {
-    let text = intake.text(&file.path, &file.bytes)?;
+    let text = intake.text(&file.path, &file.bytes, None)?;
     parse(&file.path, &text, wanted, intake)
 }
 
@@ -43,9 +43,26 @@ fn parse(path: &Path, text: &str, wanted: Wanted, intake: &mut Intake) -> Result
     };
     let cells = text.bytes().filter(|&byte| byte == separator).count();
     limits::TABLE_CELLS.check(cells, place)?;
-    let rows: Vec<Row> = rows(&text, separator).collect();
+    let mut rows: Vec<Row> = rows(&text, separator).collect();
     refuse_open_quotes(path, &rows, separator)?;
+    if has_row_names(&text, &rows) {
+        rows[0].cells = std::iter::once("").chain(rows[0].cells.iter()).collect();
+    }
     header::tables(path, rows, wanted, intake)
+}
+
+/// R's `write.table` starts each row with its number in quotes, for which the header has no cell.
+fn has_row_names(text: &str, rows: &[Row]) -> bool {
+    let Some((header, rows)) = rows.split_first() else {
+        return false;
+    };
+    let is_numbered =
+        |row: &Row| row.cells.len() == header.cells.len() + 1 && row.cell(0).parse::<u32>().is_ok();
+    text.lines()
+        .nth(1)
+        .is_some_and(|line| line.starts_with('"'))
+        && rows.iter().all(is_numbered)
+        && rows.iter().any(|row| row.extent() > header.cells.len())
 }
 
 fn refuse_open_quotes(path: &Path, rows: &[Row], separator: u8) -> Result<()> {
@@ -76,10 +93,17 @@ fn separator(text: &str, wanted: Wanted) -> Option<u8> {
     };
     let scores = SEPARATORS.map(|separator| (score(separator), separator));
     let ((names, _), best) = scores.into_iter().min_by_key(|one| Reverse(one.0))?;
+    // Notes above a table may name its columns too, with spaces between their words.
+    let table: Vec<Row> = rows(text, best).take(ROWS_TO_JUDGE_BY).collect();
+    let (width, _) = stats::mode(table.iter().map(|row| row.cells.len()));
+    let is_header = |row: &Row| width > 1 && row.cells.len() == width && known(row) > 0;
     let is_spaced_header = |line: &str| {
         line.split_whitespace().filter(is_known).count() > 1 && !line.contains(char::from(best))
     };
-    (names.is_some() || !text.lines().take(HEADER_ROWS).any(is_spaced_header)).then_some(best)
+    (names.is_some()
+        || table.iter().any(is_header)
+        || !text.lines().take(HEADER_ROWS).any(is_spaced_header))
+    .then_some(best)
 }
 
 /// The rows that are not blank, each with the line it starts on.

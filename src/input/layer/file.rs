@@ -1,15 +1,14 @@
 //! A file on disk or in an archive, and what kind it is.
 
-use std::io::Write;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits::{self, Limit};
 use crate::message::ToMessage;
-use crate::paths;
 
 /// GDAL's names for its drivers.
 pub const GEOPACKAGE: &str = "GPKG";
@@ -41,9 +40,17 @@ pub enum Format {
     Text,
 }
 
+/// An archive that unpacks to more times its size is taken for a zip bomb. Real tables shrink under
+/// a hundred times, while deflate shrinks one repeated byte a thousand times.
+const GREATEST_RATIO: u64 = 500;
+/// Up to this size once unpacked, any ratio is allowed.
+const HARMLESS_BYTES: u64 = 50_000_000;
+
+/// In lower case; of `a.dbf.gz`, it is `dbf`.
 pub fn extension(path: &Path) -> String {
-    let extension = path.extension().unwrap_or_default();
-    extension.to_string_lossy().to_lowercase()
+    let name = path.to_string_lossy().to_lowercase();
+    let extension = Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension();
+    extension.unwrap_or_default().to_string_lossy().into_owned()
 }
 
 impl File<'_> {
@@ -52,11 +59,44 @@ impl File<'_> {
             "json" | "geojson" | "kml" | "gpx" => &limits::TREE_BYTES,
             _ => &limits::FILE_BYTES,
         };
-        Ok(Self {
+        let mut file = Self {
             path: path.to_owned(),
             bytes: intake.bytes(path, limit)?,
             archive: None,
-        })
+        };
+        if file.bytes.starts_with(b"\x1f\x8b") {
+            let most = file.most_unpacked().min(limits::UNPACKED_BYTES.most);
+            let (mut gzip, mut bytes) = (
+                MultiGzDecoder::new(&file.bytes[..]).take(most + 1),
+                Vec::new(),
+            );
+            gzip.read_to_end(&mut bytes)
+                .map_err(|cause| file.not_unpacked(cause))?;
+            file.check_unpacked(bytes.len() as u64)?;
+            file.bytes = bytes;
+        }
+        Ok(file)
+    }
+
+    fn most_unpacked(&self) -> u64 {
+        HARMLESS_BYTES.max(GREATEST_RATIO * self.bytes.len() as u64)
+    }
+
+    /// Refuses an archive that unpacks to too many `bytes`.
+    pub fn check_unpacked(&self, bytes: u64) -> Result<()> {
+        self.check(&limits::UNPACKED_BYTES, bytes)?;
+        if bytes > self.most_unpacked() {
+            let problem = format!(
+                "it would unpack to over {GREATEST_RATIO} times its size, which is ovimap's limit"
+            );
+            return Err(self.error(problem, "Check that it is the right file."));
+        }
+        Ok(())
+    }
+
+    pub fn not_unpacked(&self, cause: impl std::fmt::Display) -> Error {
+        let mend = "Save or download it again, without a password.";
+        self.error(format!("it cannot be unpacked: {cause}"), mend)
     }
 
     pub fn error(&self, problem: impl ToMessage, mend: &str) -> Error {
@@ -134,21 +174,5 @@ impl File<'_> {
             0 | 1 => self.path.clone(),
             _ => format!("{} [{name}]", self.path.display()).into(),
         }
-    }
-
-    /// An absolute path to it, and any temporary copy that must outlive the use of that path.
-    pub fn on_disk(&self, suffix: &str) -> Result<(PathBuf, Option<NamedTempFile>)> {
-        let real = paths::real(&self.path).ok().filter(|real| {
-            self.archive.is_none()
-                && real.is_file()
-                && real.to_string_lossy().to_lowercase().ends_with(suffix)
-        });
-        if let Some(real) = real {
-            return Ok((real, None));
-        }
-        let failed = |cause| Error::write(&std::env::temp_dir(), cause);
-        let mut copy = NamedTempFile::with_suffix(suffix).map_err(failed)?;
-        copy.write_all(&self.bytes).map_err(failed)?;
-        Ok((copy.path().to_owned(), Some(copy)))
     }
 }

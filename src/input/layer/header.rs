@@ -119,7 +119,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
     }
     if !rows.is_empty() && continues(&header, &rows[0], wanted) {
         extend(&mut headers, &rows.remove(0), wanted).map_err(undatable)?;
-    } else if names_again(&rows) {
+    } else if names_again(&rows, wanted) {
         let second = rows.remove(0);
         for (header, other) in headers.iter_mut().zip(second.cells.iter()) {
             if !wanted.knows(header) && wanted.knows(other) {
@@ -143,7 +143,7 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
     if let Some(row) = rows.iter().find(overflows) {
         let (found, expected) = (row.extent(), header.extent());
         let problem = format!("the row has {found} cells, but the header has {expected}");
-        let mend = "Put quotes around any cell that holds the separator, such as a decimal comma.";
+        let mend = "Put quotes around any cell that holds the separator, such as a decimal comma. If the rows start with their numbers, add a name for those to the header.";
         return Err(Place::within(path, row.spot).error(problem, mend));
     }
     Ok(TextTable {
@@ -151,12 +151,13 @@ fn table(path: &Path, preamble: Vec<Row>, mut rows: Vec<Row>, wanted: Wanted) ->
         preamble,
         headers,
         rows,
+        has_1904_epoch: false,
     })
 }
 
-/// Whether the first of `rows` is a second header, such as one of short names for programs: it has words in
-/// every column in which the rows below have numbers or dates.
-fn names_again(rows: &[Row]) -> bool {
+/// Whether the first of `rows` is a second header, such as one of short names for programs: in the columns in which
+/// the rows below have numbers or dates, it has words throughout, or mostly, and then some known names.
+fn names_again(rows: &[Row], wanted: Wanted) -> bool {
     const FEWEST_COLUMNS: usize = 2;
     let Some((first, below)) = rows.split_first() else {
         return false;
@@ -174,14 +175,19 @@ fn names_again(rows: &[Row]) -> bool {
             && !numbers::is_missing(cell)
             && !is_dated(cell)
     };
-    if first.filled().any(is_data) {
-        return false;
-    }
     let columns = (0..first.cells.len().min(CELLS_TO_JUDGE_BY)).filter(holds_data);
     let cells = Vec::from_iter(columns.map(|column| first.cell(column)));
     // A trap that was lost has the same word in each week.
     let distinct = HashSet::<_>::from_iter(&cells).len();
-    distinct >= FEWEST_COLUMNS && distinct == cells.len() && cells.into_iter().all(is_name)
+    let known = cells
+        .iter()
+        .filter(|cell| is_name(cell) && wanted.knows(cell))
+        .count();
+    let names = cells.iter().filter(|cell| is_name(cell)).count();
+    let are_words = || !first.filled().any(is_data) && cells.iter().all(|cell| is_name(cell));
+    distinct >= FEWEST_COLUMNS
+        && distinct == cells.len()
+        && (are_words() || known >= FEWEST_COLUMNS && 2 * names > cells.len())
 }
 
 fn is_just_above(upper: &Row, lower: &Row) -> bool {

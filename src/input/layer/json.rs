@@ -21,7 +21,7 @@ const MEND: &str = "Export or download it again.";
 pub fn read(file: &File, intake: &mut Intake) -> Result<Vec<Layer>> {
     let path = &file.path;
     file.check(&limits::TREE_BYTES, file.bytes.len())?;
-    let text = intake.text(path, &file.bytes)?;
+    let text = intake.text(path, &file.bytes, None)?;
     // Python writes a missing number as NaN, which JSON does not have.
     let without_nan = || text.replace(": NaN", ": null").replace(":NaN", ":null");
     let lenient = |cause| serde_json::from_str(&without_nan()).map_err(|_| cause);
@@ -97,8 +97,9 @@ fn of_records(root: Value, path: &Path) -> Result<Layer> {
             .max(1),
     );
     let (Some(Value::Array(records)), None) = (lists.pop(), lists.pop()) else {
-        let problem = "this is neither a GeoJSON feature collection nor a list of records";
-        return Err(Place::file(path).error(problem, MEND));
+        let problem = "this is neither GeoJSON nor one list of records; it may have its traps or weeks as keys, a layout that ovimap does not read";
+        let mend = "Turn it into a CSV table, with a named column for each value and a row for each trap, reading or day.";
+        return Err(Place::file(path).error(problem, mend));
     };
     let mut features = Features::default();
     for record in records {

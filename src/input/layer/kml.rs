@@ -114,10 +114,22 @@ fn coordinates(geometry: &Element) -> Vec<Coord> {
     let text = geometry.child_text("coordinates").unwrap_or_default();
     // Some programs put a space after each comma, though spaces part the corners.
     let text = Vec::from_iter(text.split(',').map(str::trim)).join(",");
-    let corner = |text: &str| {
-        let mut parts = text.split(',');
-        let mut next = || parts.next().and_then(|n| n.parse().ok());
-        (next().unwrap_or(f64::NAN), next().unwrap_or(f64::NAN)).into()
+    text.split_whitespace().flat_map(corners).collect()
+}
+
+/// One corner, or a whole ring where a program has put commas between the corners too.
+fn corners(text: &str) -> Vec<Coord> {
+    let number = |text: &str| text.parse().unwrap_or(f64::NAN);
+    let numbers = Vec::from_iter(text.split_terminator(',').map(number));
+    // A ring ends where it began, which shows whether its corners have heights.
+    let fits = |&size: &usize| {
+        numbers.len() % size == 0
+            && numbers.chunks(size).next().map(|first| &first[..2])
+                == numbers.chunks(size).last().map(|last| &last[..2])
     };
-    text.split_whitespace().map(corner).collect()
+    let size = [3, 2].into_iter().find(fits);
+    match size {
+        Some(size) => Vec::from_iter(numbers.chunks(size).map(|at| (at[0], at[1]).into())),
+        None => vec![(f64::NAN, f64::NAN).into()],
+    }
 }

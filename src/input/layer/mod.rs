@@ -2,7 +2,6 @@
 
 mod archive;
 mod choice;
-mod code_page;
 mod contents;
 mod dbf;
 mod delimited;
@@ -67,11 +66,7 @@ fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer
     match file.format()? {
         Format::Shapefile => Ok(vec![shapefile::read(file, intake)?]),
         Format::Dbf => Ok(vec![Layer::plain(shapefile::read_table(file, intake)?)]),
-        Format::Ogr(driver) => {
-            // Edits that QGIS has saved may still be in this file, which GDAL reads too.
-            file.sidecar("gpkg-wal", intake)?;
-            ogr::read(file, driver, choice)
-        }
+        Format::Ogr(driver) => ogr::read(file, driver, choice, intake),
         Format::Json => json::read(file, intake),
         Format::Xml => Ok(vec![of_xml(file, choice, intake)?]),
         Format::Xls => spreadsheet::read_xls(file, choice, intake).map(plain),

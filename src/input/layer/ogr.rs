@@ -15,6 +15,7 @@ use super::shape::polygon;
 use super::{Kind, Layer, Shape};
 use crate::error::{Error, Place, Result};
 use crate::gis::{self, Crs, gdal_errors};
+use crate::input::Intake;
 use crate::input::table::{TextTable, typed};
 
 fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error {
@@ -23,14 +24,22 @@ fn unreadable(path: &Path, driver: &str, cause: impl std::fmt::Display) -> Error
     Place::file(path).error(problem, "Export the layer again.")
 }
 
-pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
-    let suffix = match driver {
-        GEOPACKAGE => ".gpkg",
-        _ => ".fgb",
+pub fn read(file: &File, driver: &str, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer>> {
+    let read = |dataset: &Dataset| layers(dataset, file, driver, choice);
+    // Edits that QGIS has saved may still be in this file, which GDAL reads too, but only from disk.
+    let has_log = file.sidecar("gpkg-wal", intake)?.is_some() && file.archive.is_none();
+    let layers = match has_log {
+        true => gis::open_with(driver, &file.path).as_ref().map(read),
+        false => gis::open_in_memory(
+            driver,
+            &mut [(&driver.to_lowercase(), file.bytes.clone())],
+            read,
+        ),
     };
-    let (real, _copy) = file.on_disk(suffix)?;
-    let dataset = gis::open_with(driver, &real)
-        .ok_or_else(|| unreadable(&file.path, driver, "GDAL cannot open it"))?;
+    layers.ok_or_else(|| unreadable(&file.path, driver, "GDAL cannot open it"))?
+}
+
+fn layers(dataset: &Dataset, file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
     let names: Vec<String> = dataset.layers().map(|layer| layer.name()).collect();
     let kind = choice.wanted.kind;
     let suits = |index: usize| {
@@ -48,7 +57,7 @@ pub fn read(file: &File, driver: &str, choice: Choice) -> Result<Vec<Layer>> {
     let read = |&index: &usize| {
         let (path, layer) = (file.part(&names[index], chosen.len()), dataset.layer(index));
         let layer = layer.map_err(|cause| unreadable(&path, driver, cause))?;
-        of_layer(&dataset, layer, &path, driver)
+        of_layer(dataset, layer, &path, driver)
     };
     chosen.iter().map(read).collect()
 }

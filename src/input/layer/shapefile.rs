@@ -6,17 +6,17 @@ use std::path::Path;
 use ::shapefile::record::traits::HasXY;
 use ::shapefile::{PolygonRing, Shape as Record, ShapeReader};
 use csv::StringRecord;
+use encoding_rs::UTF_8;
 use geo::{Area, Intersects};
 use geo_types::{Coord, LineString, Polygon};
 
-use super::code_page::CodePage;
 use super::features::check_size;
 use super::file::File;
 use super::{Layer, Shape, dbf};
 use crate::error::{Error, Place, Result};
-use crate::gis::Crs;
-use crate::input::Intake;
+use crate::gis::{CodePage, Crs};
 use crate::input::table::TextTable;
+use crate::input::{Intake, text};
 use crate::message::phrase;
 
 /// No CRS has a larger coordinate, so one comes only from a damaged file.
@@ -47,7 +47,7 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Layer> {
     drop_deleted(&mut shapes, &live);
 
     let crs = match file.sidecar("prj", intake)? {
-        Some(prj) => Crs::parse(&intake.text(&prj.path, &prj.bytes).unwrap_or_default()),
+        Some(prj) => Crs::parse(&text::decode(&prj.bytes, None).0),
         None => None,
     };
     if crs.is_none() {
@@ -70,10 +70,18 @@ pub fn read_table(file: &File, intake: &mut Intake) -> Result<TextTable> {
 
 fn attributes(file: &File, intake: &mut Intake) -> Result<dbf::Dbf> {
     check_size(&file.path, dbf::rows(&file.bytes).unwrap_or(0), 1)?;
-    let dbf = dbf::parse(
-        &file.bytes,
-        CodePage::of(file, dbf::body(&file.bytes), intake)?,
-    );
+    let cpg = file.sidecar("cpg", intake)?.map(|cpg| cpg.bytes);
+    let declared = dbf::header(&file.bytes).and_then(|header| CodePage::declared(header, cpg));
+    let dbf = dbf::parse(&file.bytes, |bytes| {
+        let (text, warning) = match declared {
+            Some(code_page) => text::decode(&code_page.recode(bytes), Some(UTF_8)),
+            None => text::decode(&bytes, None),
+        };
+        if let Some(warning) = warning {
+            intake.warn_of(&file.path, warning);
+        }
+        text
+    });
     dbf.ok_or_else(|| damaged(&file.path, "it is cut short"))
 }
 

@@ -46,7 +46,7 @@ pub fn read_xlsx(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec
         let merged = book.merge_cells_by_sheet_name(name);
         sheet.fill_down(&merged.unwrap_or_default(), file)
     };
-    read(file, choice, sheet, intake)
+    read(file, choice, sheet, Xlsx::has_1904_epoch, intake)
 }
 
 pub fn read_xls(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<TextTable>> {
@@ -55,7 +55,7 @@ pub fn read_xls(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<
         let merged = book.merge_cells_by_sheet_name(name);
         sheet.fill_down(&merged.unwrap_or_default(), file)
     };
-    read(file, choice, sheet, intake)
+    read(file, choice, sheet, Xls::has_1904_epoch, intake)
 }
 
 /// `content` is its `content.xml`.
@@ -67,7 +67,7 @@ pub fn read_ods(
 ) -> Result<Vec<TextTable>> {
     file.check(&limits::SHEET_CELLS, cells_in_ods(content))?;
     let sheet = |book: &mut Ods<_>, name: &str| Sheet::of(book.worksheet_range(name), file);
-    read(file, choice, sheet, intake)
+    read(file, choice, sheet, |_| false, intake)
 }
 
 /// The cells up to each sheet's last value. A few bytes can repeat a cell a billion times.
@@ -109,6 +109,7 @@ fn read<'a, Book: Reader<Cursor<&'a [u8]>>>(
     file: &'a File,
     choice: Choice,
     sheet: impl Fn(&mut Book, &str) -> Result<Sheet>,
+    has_1904_epoch: fn(&Book) -> bool,
     intake: &mut Intake,
 ) -> Result<Vec<TextTable>>
 where
@@ -145,6 +146,9 @@ where
         let mut all = Vec::new();
         for index in chosen {
             all.extend(tables_of(index, intake)?.transpose()?.into_iter().flatten());
+        }
+        for table in &mut all {
+            table.has_1904_epoch = has_1904_epoch(&book);
         }
         Ok(all)
     };

@@ -4,12 +4,13 @@
 //! GPX, such as undeclared prefixes and `&nbsp;`, and mending those first takes more code than
 //! building the tree does.
 
+use encoding_rs::Encoding;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
 use super::file::File;
 use crate::error::{Locator, Place, Result};
-use crate::input::{Intake, text};
+use crate::input::Intake;
 use crate::limits;
 
 #[derive(Default)]
@@ -31,15 +32,17 @@ pub fn read(file: &File, intake: &mut Intake) -> Result<Element> {
             "Open it in a spreadsheet, and save it as XLSX or CSV.",
         ));
     }
-    let declaration = start.split("?>").next().unwrap_or_default();
-    let value = declaration.split_once("encoding=").map(|(_, value)| value);
-    let label = value.and_then(|value| value.split(['"', '\'']).nth(1));
-    let text = match label.and_then(text::legacy_encoding) {
-        Some(encoding) => text::decode(&file.bytes, encoding),
-        None => intake.text(&file.path, &file.bytes)?,
-    };
+    let text = intake.text(&file.path, &file.bytes, declared_encoding(&file.bytes))?;
     file.check(&limits::XML_TAGS, text.matches('<').count())?;
     parse(&text, file)
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_reader(bytes).read_event() else {
+        return None;
+    };
+    // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    Encoding::for_label(declaration.encoding()?.ok()?.as_bytes()).map(Encoding::output_encoding)
 }
 
 fn parse(text: &str, file: &File) -> Result<Element> {

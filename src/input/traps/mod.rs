@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::columns::{Columns, Role};
 use super::counts::{self, Counts};
-use super::cross_checks::{areas, identity, readings};
+use super::cross_checks::{areas, duplicates, identity, readings};
 use super::layer::{self, Kind, Layer, Wanted};
 use super::{Count, Files, Intake, Names, positions};
 use crate::domain::Calendar;
@@ -237,7 +237,7 @@ fn assigned(
         return Err(error);
     }
     let pairs = readings::successive(&counts);
-    readings::check_duplicates(&counts, &pairs, (&tables.rows, &unused), intake)?;
+    duplicates::check(&counts, &pairs, (&tables.rows, &unused), intake)?;
     let by_visits = readings::unknown_exposure(&counts, &pairs);
     counts.unknown_exposure = counts.unknown_exposure.take().or(by_visits);
     Ok(counts)

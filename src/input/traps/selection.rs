@@ -17,11 +17,12 @@ pub fn select(
     conditions: &[Condition],
     intake: &mut Intake,
 ) -> Result<()> {
-    for condition in conditions.iter().filter(|c| !c.values.is_empty()) {
-        let (header, key) = (
-            &condition.header,
-            format!("traps.where.{}", as_key(&condition.header)),
-        );
+    for condition in conditions {
+        let header = &condition.header;
+        let key = match condition.values.is_empty() {
+            true => "traps.sum_over".to_owned(),
+            false => format!("traps.where.{}", as_key(header)),
+        };
         let tables = || {
             groups
                 .iter()
@@ -36,7 +37,7 @@ pub fn select(
             let problem = format!("there is no column \"{header}\"; the columns are {headers}");
             return Err(files.error(problem, format!("Correct {key}.")).naming_key());
         }
-        for layers in &mut groups {
+        for layers in groups.iter_mut().filter(|_| !condition.values.is_empty()) {
             apply(layers, condition, &key, intake)?;
         }
     }
@@ -54,8 +55,10 @@ fn apply(
     let files = Place::among(&Vec::from_iter(
         layers.iter().map(|layer| layer.table.path.clone()),
     ));
+    let mut has_any = layers.is_empty();
     for Layer { table, shapes, .. } in layers.iter_mut() {
         let Some(column) = position(table, &condition.header) else {
+            has_any = true;
             continue;
         };
         let verdict = |cell: &str| match verdicts.get(cell) {
@@ -63,18 +66,23 @@ fn apply(
             None => *(verdicts.entry(cell.to_owned())).or_insert(wanted.contains(&folded(cell))),
         };
         let kept: Vec<bool> = table.column(column).map(verdict).collect();
-        let (mut of_rows, mut of_shapes) = (kept.iter(), kept.iter());
-        table.rows.retain(|_| of_rows.next() == Some(&true));
-        shapes.retain(|_| of_shapes.next() == Some(&true));
-        let note = format!("{key} keeps {} of {} rows", table.rows.len(), kept.len());
+        let count = kept.iter().filter(|&&is_kept| is_kept).count();
+        let mut note = format!("{key} keeps {count} of {} rows", kept.len());
+        has_any |= count > 0;
+        if condition.tells_kinds {
+            note += "; the others show the visits that caught none";
+        } else {
+            let (mut of_rows, mut of_shapes) = (kept.iter(), kept.iter());
+            table.rows.retain(|_| of_rows.next() == Some(&true));
+            shapes.retain(|_| of_shapes.next() == Some(&true));
+        }
         intake.columns.push((table.path.clone(), note));
     }
     let mut present = Vec::from_iter(verdicts.keys());
     present.sort();
     let (header, present) = (&condition.header, quoted(present, 20));
-    let had_rows = !layers.is_empty();
     layers.retain(|layer| !layer.table.rows.is_empty());
-    if had_rows && layers.is_empty() {
+    if !has_any {
         let wanted = quoted(&condition.values, 5);
         let problem =
             format!("no row has {wanted} in column \"{header}\"; its values are {present}");

@@ -102,6 +102,7 @@ impl<'a> Tables<'a> {
         let settings = CountSettings {
             calendar,
             catch: source.catch,
+            kinds: source.conditions.iter().filter(|c| c.tells_kinds).collect(),
             year: source.year,
             missing: &source.missing,
             unread: &source.unread,
@@ -116,6 +117,7 @@ impl<'a> Tables<'a> {
         self.rows.readings = counts
             .found
             .iter()
+            .filter(|(_, count)| count.is_wanted())
             .map(|(row, count)| (*row, count.exposure))
             .collect();
         Ok(counts)

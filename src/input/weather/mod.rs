@@ -111,7 +111,7 @@ pub fn read(
     };
     let rain = pool.rain.days(|mean, count| mean * count);
     if let Some(rain) = &rain {
-        rain::check_amount(rain, pool.assumes_mm, source.files.place(), intake)?;
+        rain::check_amount(rain, pool.assumes_mm, source, intake)?;
     }
     Ok(Observations {
         temperature: (pool.temperature.days(|mean, _| mean))
@@ -154,7 +154,8 @@ fn read_table<'a>(
     pool.rain.begin_table(is_second(&rain::RAIN));
     pool.assumes_mm |= variables.assumes_mm;
     columns.report(intake);
-    let is_rate = timing.is_hourly() && rain.is_some_and(|c| providers::is_daily_rate(table, c));
+    let is_rate =
+        timing.is_hourly() && variables.rain.as_ref().is_some_and(Variable::is_daily_rate);
     let rain_share = if is_rate { 1.0 / 24.0 } else { 1.0 };
 
     let mut faults = Vec::new();

@@ -208,16 +208,11 @@ fn add_showers(table: &mut TextTable) {
     }
 }
 
-/// NASA POWER gives an hour's rain as a rate for the day.
-pub fn is_daily_rate(table: &TextTable, rain: usize) -> bool {
-    table.preamble_has("(mm/day)") || table.headers[rain].contains("(mm/day)")
-}
-
 /// Empties the values that NOAA marks as wrong or not measured, and takes other marks off theirs.
 pub fn honour_flags(table: &mut TextTable, intake: &mut Intake) {
     let layout = Layout::of(table);
     let mut flagged = BTreeMap::<String, BTreeSet<String>>::new();
-    let mut count = 0;
+    let (mut count, events) = (0, column(table, "FRSHTT"));
     for index in 0..table.headers.len() {
         let name = table.headers[index]
             .split(' ')
@@ -233,7 +228,9 @@ pub fn honour_flags(table: &mut TextTable, intake: &mut Intake) {
             let flags = attributes
                 .map(|column| row.cell(column))
                 .filter(|flags| !flags.is_empty());
-            let fault = fault(layout, &name, flags.unwrap_or(suffix)).filter(|_| !value.is_empty());
+            let is_dry = events.is_some_and(|column| saw_no_precipitation(row.cell(column)));
+            let fault =
+                fault(layout, &name, flags.unwrap_or(suffix), is_dry).filter(|_| !value.is_empty());
             if let Some(flag) = fault {
                 flagged
                     .entry(name.clone())
@@ -269,8 +266,15 @@ fn split_suffix(cell: &str) -> (&str, &str) {
     }
 }
 
+/// GSOD's `FRSHTT` has a digit each for fog, rain, snow, hail, thunder and tornado. A spreadsheet drops its first zeros.
+fn saw_no_precipitation(events: &str) -> bool {
+    events
+        .parse::<u32>()
+        .is_ok_and(|digits| digits / 100 % 1000 == 0)
+}
+
 /// The one of a value's `flags` that makes it unusable.
-fn fault<'a>(layout: Layout, element: &str, flags: &'a str) -> Option<&'a str> {
+fn fault<'a>(layout: Layout, element: &str, flags: &'a str, is_dry: bool) -> Option<&'a str> {
     match (layout, flags.split_once(',')) {
         // The measurement flag, the quality flag, and others. `P` is "missing, presumed zero".
         (_, Some((measurement, rest))) => {
@@ -281,8 +285,10 @@ fn fault<'a>(layout: Layout, element: &str, flags: &'a str) -> Option<&'a str> {
                 .filter(|flag| !flag.is_empty());
             quality.or((measurement == "P").then_some(measurement))
         }
-        // `I`: the station reported no rain data. `H`: it reported none, though it saw rain.
-        (Layout::Gsod, None) => (element == "PRCP" && is_among(flags, "H I")).then_some(flags),
+        // `I`: the station reported no amount, as many do on a dry day. `H`: it reported zero, though it saw rain.
+        (Layout::Gsod, None) => {
+            (element == "PRCP" && (flags == "H" || flags == "I" && !is_dry)).then_some(flags)
+        }
         _ => None,
     }
 }

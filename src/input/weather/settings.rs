@@ -30,6 +30,8 @@ pub enum WeatherUnit {
     Tenths,
     Fahrenheit,
     Inches,
+    /// Each hour gives its rain as a rate for the day, as in some of NASA POWER's files.
+    MmPerDay,
 }
 
 /// The user's settings, completed by what the files show together.

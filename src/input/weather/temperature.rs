@@ -10,7 +10,7 @@ pub const TEMPERATURE: Role = Role::new(
     "temperaturadoarbulbosecohoraria temperaturamediacompensadadiaria temperaturamediadiaria meantemperature \
      temperaturemean temperaturamedia tempmedia tempmean meantemp tmean tmed tavg temperature2mmean tmedia \
      tempmed temperatureaverage temperatureavg tempavg avgtemp averagetemperature temperaturapromedio tempcompmedia tprom temperature \
-     temperatura temperature2m temp t2m airtemperature temperaturaar tempins",
+     temperatura temperature2m temp t2m airtemperature temperaturaar tempins tg",
 );
 pub const MIN: Role = Role::new(
     "min",
@@ -24,6 +24,8 @@ pub const MAX: Role = Role::new(
      temperature2mmax t2mmax maximumtemperature tempmaxima temperaturamax tmaxima temperaturemaximum temperaturehigh \
      hightemperature max maxima",
 );
+/// Only beside a minimum and a maximum are these a temperature.
+const BARE_MEAN: Role = Role::new(TEMPERATURE.key, "avg mean average ave media med promedio");
 const TEMPERATURE_WORDS: &str = "temperature temperatura temp tavg tmean tmax tmin t2m";
 /// With these, a temperature is not of the air.
 const NOT_AIR: &str = "dew dewpoint orvalho rocio wet wetbulb umido humedo soil solo suelo water agua sea surface \
@@ -48,6 +50,9 @@ pub fn find(columns: &mut Columns, source: &Source) -> Result<Found> {
         .map(|with| Guess::by_words(with, NOT_AIR));
     // The extremes have the word for temperature too, so they are set aside before the mean is guessed.
     let mut mean = columns.find(&TEMPERATURE)?;
+    if mean.is_none() && columns.has(&MIN) && columns.has(&MAX) {
+        mean = columns.find(&BARE_MEAN)?;
+    }
     if mean.is_none() {
         let mut others = columns.fitting(&Guess::by_words(&[TEMPERATURE_WORDS], NOT_AIR));
         others.retain(|&c| !mentions(&table.headers[c], LOW) && !mentions(&table.headers[c], HIGH));

@@ -282,25 +282,71 @@ fn a_named_column_need_be_in_one_file_and_outranks_the_others() {
 }
 
 #[test]
-fn rain_that_may_be_in_inches_is_refused_and_none_at_all_is_pointed_out() {
-    let check = |mm: fn(usize) -> f64, assumes_mm| {
-        let days = span("2024-01-01", "2024-03-31").days().enumerate();
-        let record = DailyRecord::new(days.map(|(n, day)| (day, mm(n))).collect()).unwrap();
-        let (place, mut intake) = (
-            crate::error::Place::file("a.csv".as_ref()),
-            Intake::default(),
-        );
-        let checked = rain::check_amount(&record, assumes_mm, place, &mut intake);
-        checked.map(|()| intake.warnings_without_folders().concat())
-    };
-    assert!(check(|_| 0.0, true).unwrap().contains("next to nothing"));
-    let slight = |day| [0.4, 0.0, 0.0][day % 3];
-    assert!(
-        check(slight, true)
-            .unwrap_err()
-            .to_string()
-            .contains("inches")
+fn gsods_unreported_rain_is_dry_unless_some_was_seen() {
+    let file = "DATE,TEMP,PRCP,PRCP_ATTRIBUTES,FRSHTT\n2024-02-19,77.0,0.00,I,100000\n2024-02-20,77.0,0.00,I,010000\n\
+        2024-02-21,77.0,0.00,I,0\n2024-02-22,77.0,0.00,I,10010\n2024-02-23,77.0,0.50,G,010000\n";
+    assert_reads(
+        file,
+        "2024-02-19",
+        "25.0/0.0 25.0/- 25.0/0.0 25.0/- 25.0/12.7",
     );
-    assert_eq!(check(slight, false).unwrap(), "");
-    assert_eq!(check(|day| [10.0, 0.0, 0.0][day % 3], true).unwrap(), "");
+}
+
+#[test]
+fn a_unit_above_the_table_belongs_to_its_own_parameter() {
+    let hours = String::from_iter((0..24).map(|hour| format!("2024,2,19,{hour},25,0.5,3\n")));
+    for (rain, other, expected) in [
+        ("mm/hour", "mm/day", "25.0/12.0"),
+        ("mm/day", "mm/hour", "25.0/0.5"),
+    ] {
+        let file = format!(
+            "Dates in LST\nPRECTOTCORR  Precipitation ({rain})\nEVLAND  Evaporation ({other})\nYEAR,MO,DY,HR,T2M,PRECTOTCORR,EVLAND\n{hours}"
+        );
+        assert_reads(&file, "2024-02-19", expected);
+    }
+    let notes = "A made-up station\n15-22 DATE : the day\n24-28 TG : mean temperature in 0.1 C\n30-34 RR : rain in 0.1 mm\n";
+    let file =
+        format!("{notes}\nSTAID, DATE, TG, RR\n 9,20240219, 35, 127\n 9,20240220, 30, -9999\n");
+    assert_reads(&file, "2024-02-19", "3.5/12.7 3.0/-");
+}
+
+#[test]
+fn short_and_long_names_give_the_mean_and_the_rain() {
+    for file in [
+        "Date,avg,min,max,pr\n2024-02-19,22,18,30,4\n",
+        "Date,temp,Rainfall amount (millimetres),Period over which rainfall was measured (days)\n2024-02-19,22,4,1\n",
+    ] {
+        assert_reads(file, "2024-02-19", "22.0/4.0");
+    }
+}
+
+#[test]
+fn a_grid_of_days_and_months_is_named() {
+    assert_asks(
+        "day,Jan,Feb,Mar\n1,20,21,22\n2,20,21,22\n",
+        "a column for each month",
+    );
+    let days = String::from_iter((1..=31).map(|day| format!(",d{day}")));
+    let file = format!("year,month{days}\n2024,1{}\n", ",20".repeat(31));
+    assert_asks(&file, "a column for each day of the month");
+}
+
+#[test]
+fn rain_is_plausible_or_refused() {
+    let check = |mm: [f64; 3], unit| {
+        let days = span("2024-01-01", "2024-12-31")
+            .days()
+            .zip(mm.iter().cycle());
+        let file = String::from_iter(days.map(|(day, mm)| format!("{day},25,{mm}\n")));
+        let file = format!("date,temp,rain\n{file}");
+        let found = weather(&[file.as_bytes()], |source| source.rain_unit = unit);
+        found.map_or_else(|error| error.to_string(), |_| "read".into())
+    };
+    let mm = Some(WeatherUnit::Metric);
+    assert!(check([0.4, 0.0, 0.0], None).contains("inches"));
+    assert_eq!(check([0.4, 0.0, 0.0], mm), "read");
+    assert_eq!(check([40.0, 0.0, 0.0], None), "read");
+    assert!(check([90.0, 0.0, 0.0], None).contains("not plausible"));
+    assert_eq!(check([90.0, 0.0, 0.0], mm), "read");
+    assert!(check([90.0, 90.0, 90.0], mm).contains("not plausible"));
 }

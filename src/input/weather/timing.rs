@@ -82,7 +82,7 @@ impl<'a> TimeColumns<'a> {
     pub fn new(
         table: &'a TextTable,
         columns: &mut Columns,
-        settings: &WeatherSettings,
+        settings: &WeatherSettings<'a>,
         intake: &mut Intake,
     ) -> Result<Self> {
         let day = DayColumns::find(table, columns, settings)?;
@@ -184,8 +184,9 @@ impl<'a> DayColumns<'a> {
     fn find(
         table: &'a TextTable,
         columns: &mut Columns,
-        settings: &WeatherSettings,
+        settings: &WeatherSettings<'a>,
     ) -> Result<Self> {
+        refuse_grid(table)?;
         // "Day" may be a whole date, or only a part of one.
         let date = columns.peek(&DATE)?;
         let is_whole =
@@ -202,7 +203,8 @@ impl<'a> DayColumns<'a> {
                 false => columns.missing(&DATE, "the date"),
             });
         };
-        let dates = DateColumns::new(table, &[date], settings.order)?;
+        let dates = DateColumns::new(table, &[date], settings.order)?
+            .with_missing(&settings.source.missing, "weather.missing");
         Ok(Self::Date(date, dates))
     }
 
@@ -241,6 +243,30 @@ impl<'a> DayColumns<'a> {
             _ => None,
         }
     }
+}
+
+/// Stations print a year's weather as a grid of days by months.
+fn refuse_grid(table: &TextTable) -> Result<()> {
+    const FEWEST_MONTHS: usize = 3;
+    const DAYS_OF_ANY_MONTH: u32 = 28;
+    let names = Vec::from_iter(table.headers.iter().map(|header| simplify(header)));
+    let months = names.iter().filter_map(|name| dates::month_number(name));
+    let numbers = Vec::from_iter(
+        names
+            .iter()
+            .filter_map(|name| name.trim_start_matches(char::is_alphabetic).parse().ok()),
+    );
+    let across = if months.count() >= FEWEST_MONTHS {
+        "month"
+    } else if (1..=DAYS_OF_ANY_MONTH).all(|day| numbers.contains(&day)) {
+        "day of the month"
+    } else {
+        return Ok(());
+    };
+    let problem =
+        format!("this table has a column for each {across}, a layout that ovimap does not read");
+    let mend = "Give it a row for each day, with the whole date in one column and each measurement in another.";
+    Err(table.error(problem, mend))
 }
 
 impl HourColumn {

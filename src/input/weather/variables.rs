@@ -102,8 +102,9 @@ impl<'a> Variables<'a> {
         let mut shown = Vec::new();
 
         let labelled = |column: usize| {
-            let in_header = in_header(&table.headers[column], Quantity::Temperature);
-            source.temperature_unit.or(in_header)
+            source
+                .temperature_unit
+                .or(stated_unit(table, column, Quantity::Temperature))
         };
         let stated = temperatures.iter().find_map(|&column| labelled(column));
         let mut degrees = stated.unwrap_or(WeatherUnit::Metric);
@@ -115,7 +116,14 @@ impl<'a> Variables<'a> {
             }
         }
         let header = rain.map_or("", |column| &table.headers[column]);
-        let stated = source.rain_unit.or(in_header(header, Quantity::Rain));
+        let stated = match (
+            source.rain_unit,
+            rain.and_then(|column| stated_unit(table, column, Quantity::Rain)),
+        ) {
+            // A rate is in mm too.
+            (Some(WeatherUnit::Metric), rate @ Some(WeatherUnit::MmPerDay)) => rate,
+            (set, in_file) => set.or(in_file),
+        };
         let mut rain_in = stated.unwrap_or(WeatherUnit::Metric);
         if let (None, Some(values)) = (stated, &rains) {
             let beside = (!temperatures.is_empty()).then_some(degrees);
@@ -154,14 +162,23 @@ impl<'a> Variables<'a> {
     }
 }
 
-fn in_header(header: &str, quantity: Quantity) -> Option<WeatherUnit> {
+/// The unit in the column's header, or in its own line of the notes above the table.
+fn stated_unit(table: &TextTable, column: usize, quantity: Quantity) -> Option<WeatherUnit> {
+    let (header, description) = (&table.headers[column], table.description(column));
     let words = header_words(&header.replace(['°', 'º', '(', ')', '[', ']'], " "));
     let has = |list: &str| words.iter().any(|word| is_among(word, list));
     match quantity {
-        _ if has("tenths decimos decimas") || header.contains("(0.1") => Some(WeatherUnit::Tenths),
+        _ if has("tenths decimos decimas")
+            || ["(0.1", "in 0.1"]
+                .iter()
+                .any(|unit| description.contains(unit)) =>
+        {
+            Some(WeatherUnit::Tenths)
+        }
         Quantity::Temperature if has("f degf fahrenheit") => Some(WeatherUnit::Fahrenheit),
         Quantity::Temperature => has("c degc celsius").then_some(WeatherUnit::Metric),
-        Quantity::Rain if has("mm") => Some(WeatherUnit::Metric),
+        Quantity::Rain if description.contains("(mm/day)") => Some(WeatherUnit::MmPerDay),
+        Quantity::Rain if has("mm millimetres millimeters milimetros") => Some(WeatherUnit::Metric),
         Quantity::Rain => (has("inch inches pulgadas polegadas")
             || words.last().is_some_and(|word| word == "in"))
         .then_some(WeatherUnit::Inches),
@@ -204,7 +221,9 @@ fn rain_unit(
         None if layout == Layout::Ghcn && values.have_hundredths => Some(WeatherUnit::Inches),
         // Alone in its file, it may be in inches as well as in mm.
         None if looks_like_inches => None,
-        None | Some(WeatherUnit::Metric | WeatherUnit::Inches) => Some(WeatherUnit::Metric),
+        None | Some(WeatherUnit::Metric | WeatherUnit::Inches | WeatherUnit::MmPerDay) => {
+            Some(WeatherUnit::Metric)
+        }
         Some(WeatherUnit::Tenths) if !values.are_whole => Some(WeatherUnit::Metric),
         Some(WeatherUnit::Tenths) => follows_temperature.then_some(WeatherUnit::Tenths),
         Some(WeatherUnit::Fahrenheit) if values.greatest > MOST_INCHES => Some(WeatherUnit::Metric),
@@ -229,7 +248,7 @@ fn unit_error(table: &TextTable, quantity: &str, values: &ValueSummary) -> Error
 impl WeatherUnit {
     fn name(self) -> Message {
         match self {
-            Self::Metric => "mm".to_message(),
+            Self::Metric | Self::MmPerDay => "mm".to_message(),
             Self::Tenths => phrase!("tenths"),
             Self::Fahrenheit => "°F".to_message(),
             Self::Inches => phrase!("inches"),
@@ -238,6 +257,10 @@ impl WeatherUnit {
 }
 
 impl Variable<'_> {
+    pub fn is_daily_rate(&self) -> bool {
+        self.unit == WeatherUnit::MmPerDay
+    }
+
     pub fn get(&self, row: &Row) -> Result<Option<f64>> {
         let text = row.cell(self.column);
         let error = |problem: Message, mend: &str| {
@@ -257,7 +280,7 @@ impl Variable<'_> {
             Some(number) => number,
         };
         let value = match self.unit {
-            WeatherUnit::Metric => number,
+            WeatherUnit::Metric | WeatherUnit::MmPerDay => number,
             WeatherUnit::Tenths => number / 10.0,
             WeatherUnit::Fahrenheit => (number - 32.0) / 1.8,
             WeatherUnit::Inches => number * 25.4,
