@@ -399,3 +399,19 @@ fn a_geopackages_key_may_be_the_id() {
         "101"
     );
 }
+
+#[test]
+fn a_feature_of_a_geopackage_may_have_no_position() {
+    let desk = Desk::with_sample();
+    convert(&desk, "traps", "t.gpkg", 31983, &|_| Vec::new());
+    let options = gdal::DatasetOptions {
+        open_flags: gdal::GdalOpenFlags::GDAL_OF_UPDATE,
+        ..Default::default()
+    };
+    let dataset = Dataset::open_ex(desk.path("t.gpkg"), options).unwrap();
+    let update = "UPDATE traps SET geom = NULL WHERE trap = 'T02'";
+    drop(dataset.execute_sql(update, None, gdal::vector::sql::Dialect::DEFAULT));
+    drop(dataset);
+    let traps = desk.inspect("traps t.gpkg").succeeded().stdout;
+    assert_says(&traps, &["\nT02,,\nT03,6"]);
+}

@@ -65,14 +65,28 @@ fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<Layer
     let plain = |tables: Vec<TextTable>| tables.into_iter().map(Layer::plain).collect();
     match file.format()? {
         Format::Shapefile => Ok(vec![shapefile::read(file, intake)?]),
-        Format::Dbf => Ok(vec![Layer::plain(shapefile::read_table(file, intake)?)]),
-        Format::Ogr(driver) => ogr::read(file, driver, choice, intake),
+        Format::Dbf => {
+            let layer = Layer::plain(shapefile::read_table(file, intake)?);
+            Ok(without_totals(vec![layer], intake))
+        }
+        Format::Ogr(driver) => {
+            let layers = ogr::read(file, driver, choice, intake)?;
+            Ok(without_totals(layers, intake))
+        }
         Format::Json => json::read(file, intake),
         Format::Xml => Ok(vec![of_xml(file, choice, intake)?]),
         Format::Xls => spreadsheet::read_xls(file, choice, intake).map(plain),
         Format::Zip => archive::read(file, choice, of_file, intake),
         Format::Text => delimited::read(file, choice.wanted, intake).map(plain),
     }
+}
+
+/// A sheet keeps its row of totals when a GIS imports it.
+fn without_totals(mut layers: Vec<Layer>, intake: &mut Intake) -> Vec<Layer> {
+    for layer in layers.iter_mut().filter(|layer| layer.shapes.is_empty()) {
+        totals::remove(&mut layer.table, intake);
+    }
+    layers
 }
 
 fn of_xml(file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {

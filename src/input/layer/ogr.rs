@@ -86,7 +86,8 @@ fn of_layer(dataset: &Dataset, mut layer: GdalLayer, path: &Path, driver: &str) 
             let mut cells: StringRecord = (0..kinds.len()).map(cell).collect();
             cells.extend(key.as_ref().and(feature.fid()).map(|id| id.to_string()));
             records.push(cells);
-            shapes.push(feature.geometry().map_or(Shape::Missing, shape));
+            // `geometry()` would give a null pointer for a feature that has none.
+            shapes.push(feature.geometry_by_index(0).map_or(Shape::Missing, shape));
         }
         Ok(())
     });
