@@ -39,6 +39,7 @@ test-rust: deps
 # Building a test gives the program too, with the features that `test-rust` has compiled already.
 test-desktop: deps
 	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
+	@sh scripts/install.sh geckodriver
 	cargo build --locked --test cli $(FEATURES)
 	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/desktop
 

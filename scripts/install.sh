@@ -1,12 +1,22 @@
 #!/bin/sh
 # Installs what is missing. `gdal`: its development files, pkg-config and a C compiler.
 # `python`: Python 3 with venv, for the linters, the benchmarks and the plugin's zip.
-# `node`: npm, for the linter of the pages' scripts. `desktop`: QGIS and Chromium, for their tests.
-# `slurm`: for the tests of `--slurm`. `spatstat`: a rival in the benchmark.
+# `node`: npm, for the linter of the pages' scripts. `desktop`: QGIS, Chromium and Firefox, for their tests.
+# `geckodriver`: to drive Firefox. `slurm`: for the tests of `--slurm`. `spatstat`: a rival in the benchmark.
 # `dist`, `rust-source` and `wine`: to build and try the downloads, on Debian.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
+
+# Debian and Fedora have no package of Firefox's driver.
+if [ "$1" = geckodriver ]; then
+    if has geckodriver || [ -x target/geckodriver/bin/geckodriver ]; then
+        exit 0
+    elif has micromamba; then
+        exec micromamba create --quiet --yes --prefix "$PWD/target/geckodriver" --channel conda-forge geckodriver
+    fi
+    exec cargo install --locked --root target/geckodriver geckodriver
+fi
 
 dnf="" brew=""
 case "$1" in
@@ -59,11 +69,11 @@ spatstat)
     dnf="R-spatstat"
     ;;
 desktop)
-    has chromedriver && (cd / && "$QGIS_PYTHON" -c "import qgis.core, osgeo.gdal, numpy, openpyxl, PIL, pytest, selenium") 2>/dev/null && exit 0
-    what="QGIS with PyQGIS, Chromium with its driver, and pytest, Selenium, openpyxl and Pillow for $QGIS_PYTHON"
-    apt="qgis python3-qgis qgis-providers python3-gdal python3-numpy chromium chromium-driver fonts-dejavu-core
+    has chromedriver && has pdftotext && { has firefox-esr || has firefox; } && (cd / && "$QGIS_PYTHON" -c "import qgis.core, osgeo.gdal, numpy, openpyxl, PIL, pytest, selenium") 2>/dev/null && exit 0
+    what="QGIS with PyQGIS, Chromium with its driver, Firefox, pdftotext, and pytest, Selenium, openpyxl and Pillow for $QGIS_PYTHON"
+    apt="qgis python3-qgis qgis-providers python3-gdal python3-numpy chromium chromium-driver firefox-esr poppler-utils fonts-dejavu-core
         python3-pytest python3-selenium python3-openpyxl python3-pil"
-    dnf="qgis python3-qgis python3-gdal python3-numpy chromium chromedriver
+    dnf="qgis python3-qgis python3-gdal python3-numpy chromium chromedriver firefox poppler-utils
         python3-pytest python3-selenium python3-openpyxl python3-pillow"
     ;;
 esac

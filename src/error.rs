@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::message::{Message, ToMessage, phrase};
+use crate::words::{Message, ToMessage, phrase};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

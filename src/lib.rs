@@ -43,8 +43,8 @@ mod gis;
 mod input;
 mod library;
 mod limits;
-mod message;
 mod output;
+mod page;
 mod paths;
 mod pipeline;
 mod population;
@@ -57,6 +57,7 @@ mod simd;
 mod stats;
 mod store;
 mod treehole;
+mod words;
 
 pub use cli::main;
 pub use domain::Week;

@@ -7,11 +7,11 @@ use crate::config::{Settings, Stage};
 use crate::domain::{Tract, Week};
 use crate::gis::gdal_errors;
 use crate::input::{Intake, Study};
-use crate::message::Message;
 use crate::output::{Estimates, NoMaps};
 use crate::pipeline::Run;
 use crate::progress::Silent;
 use crate::season::WeekFit;
+use crate::words::Message;
 use crate::{error, pipeline};
 
 /// Why a pipeline could not be read, run or written. Its text says where, and what to do.

@@ -2,7 +2,7 @@
 //! the memory is taken.
 
 use crate::error::{Error, Place, Result};
-use crate::message::ToMessage;
+use crate::words::ToMessage;
 
 #[derive(Debug)]
 pub struct Limit {

@@ -7,8 +7,8 @@ use std::path::Path;
 use syn::{Item, UseTree, Visibility};
 
 /// Each may use only those after it.
-const ORDER: &str = "cli library cluster treehole agents control sample pipeline store output config input gis paths \
-    evaluate allocate capacity field density season population domain stats limits error message progress simd";
+const ORDER: &str = "cli library cluster treehole agents control sample pipeline store page output config input gis paths \
+    evaluate allocate capacity field density season population domain stats limits error words progress simd";
 /// These compute, and nothing else.
 const FIRST_PURE: &str = "evaluate";
 
@@ -122,7 +122,7 @@ fn a_folder_uses_only_those_below_it() {
         if own >= rank(FIRST_PURE) {
             forbidden.extend(["gdal::", "std::fs"]);
         }
-        if module[0] == "output" {
+        if ["page", "output"].contains(&&*module[0]) {
             forbidden.push("crate::input");
         }
         for name in forbidden {

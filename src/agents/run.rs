@@ -38,7 +38,7 @@ pub fn run(
     let (experiment, out) = (&scenario.experiment, out.unwrap_or(&scenario.out));
     let bundle = Bundle::open(out, "agents", &results::NAMES, intake)?;
     // The page's replay is made alongside, or one long replication would take twice the time.
-    let mut replay = Ok(Value::Null);
+    let mut replay = Ok(Vec::new());
     let summary = rayon::in_place_scope(|scope| {
         scope.spawn(|_| replay = results::replay(experiment));
         replicate(&scenario, overrides)
@@ -56,7 +56,7 @@ pub fn run(
     progress.begin("Writing the results", 1);
     let results = AgentResults::new(&scenario.name, experiment, &scenario.crs, &summary);
     let replay = replay.map_err(scenario.explosion())?;
-    results.write(&bundle, replay, &intake.warnings_without_folders())?;
+    results.write(&bundle, replay, &intake.warnings)?;
     let means = totals.map(|values| json!(Mean::of(&values).not_negative()));
     let mut record: Value = TOTAL_MEASURES.into_iter().zip(means).collect();
     record["people"] = experiment.world.people().into();

@@ -2,8 +2,8 @@
 
 use super::{Fit, TractFit};
 use crate::domain::{Catch, Grid};
-use crate::message::{Message, phrase};
 use crate::stats;
+use crate::words::{Message, phrase};
 
 /// From this share of a year unread, the level of all capacities is much in question.
 const UNREAD_SHARE: f64 = 0.25;
@@ -33,15 +33,15 @@ impl Fit {
         if let Some((week, eggs)) = modelled.find(|&(_, eggs)| eggs > RUNAWAY_FACTOR * greatest) {
             let [eggs, greatest] = [eggs, greatest].map(|value| stats::significant(value, 2));
             let noun = match catch {
-                Catch::Eggs => phrase!("eggs"),
-                Catch::Adults => phrase!("adults"),
+                Catch::Eggs => phrase!("noun_eggs"),
+                Catch::Adults => phrase!("noun_adults"),
             };
             warnings.push(phrase!("model_runs_away", week, eggs, noun, greatest));
         }
         let cells = by_tract.map_or(Vec::new(), |grid| grid.cells_per_tract(self.tracts.len()));
         let is_blank = |(fit, cells): &(&TractFit, usize)| *cells > 0 && fit.capacity.is_none();
         if let blank @ 1.. = self.tracts.iter().zip(cells).filter(is_blank).count() {
-            let tracts = phrase!("tracts", count = blank);
+            let tracts = phrase!("n_tracts", count = blank);
             warnings.push(phrase!("maps_blank", tracts));
         }
         warnings

@@ -8,8 +8,8 @@ use crate::domain::{DailyRecord, DateSpan};
 use crate::error::{Result, plural};
 use crate::gis::areas_m2;
 use crate::input::{Count, Intake, StudySettings, tracts, traps, weather};
-use crate::message::ToMessage;
 use crate::output::sheet::{Cell, Table};
+use crate::words::ToMessage;
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum FileKind {

@@ -10,10 +10,11 @@ use crate::domain::ledger::Tally;
 use crate::domain::{Catch, Weather, hexagons};
 use crate::error::{plural, some_of};
 use crate::input::{Intake, Study};
-use crate::output::{MapKind, Priorities, Reason, short_number};
+use crate::output::{MapKind, Priorities, Reason};
 use crate::pipeline::Outcome;
 use crate::stats;
 use crate::store::{Product, planned_maps};
+use crate::words::short_number;
 
 /// Entries that `check` lists for each reason, without `--all`.
 const LISTED: usize = 30;
@@ -296,7 +297,8 @@ impl Printout {
                 Reason::New => "a new hotspot",
                 Reason::Fading => "a fading hotspot",
                 Reason::Above => "above the average",
-                Reason::Unsure => "high but unsure",
+                Reason::Unsure | Reason::Ordinary => "high but unsure",
+                Reason::Unconfirmed => "though its recent counts are not high",
             };
             self.add(format!(
                 "{label}: {mean:.1}× (90%: {low:.1} to {high:.1}), {reason}"
@@ -319,7 +321,10 @@ impl Printout {
         }: &Outcome,
     ) {
         if files.written.contains(&Product::Report) {
-            self.add("report.html the report, for any browser; report.xlsx has its tables");
+            self.add(
+                "report.html the report, which may be sent to anyone; report.xlsx has its tables",
+            );
+            self.add("traps.html  each trap and its counts; it shows homes, so keep it within the programme");
         }
         if files.written.contains(&Product::Project) {
             self.add("project.qgs everything, ready for QGIS");
@@ -348,7 +353,10 @@ impl Printout {
             ));
         }
         if study.is_dated {
-            self.add(format!("observed/   {} of the counts", maps(observed)));
+            self.add(format!(
+                "observed/   {} of the counts, smoothed",
+                maps(observed)
+            ));
         }
         let smoothing = estimates.density.chosen.as_ref();
         if let Some(weeks @ 1..) = smoothing.map(|chosen| chosen.partly_expected_weeks) {
@@ -363,10 +371,10 @@ impl Printout {
         }
         self.add(match estimates.fit {
             Some(_) if files.written.contains(&Product::TrapWeeks) => {
-                "tracts.csv, tracts.gpkg, tract_weeks.csv, trap_weeks.csv, series.csv, left_out.csv, run.json"
+                "tracts.csv, tracts.gpkg, tract_weeks.csv, trap_weeks.csv, trap_counts.csv, series.csv, left_out.csv, run.json"
             }
             Some(_) => {
-                "tracts.csv, tracts.gpkg, tract_weeks.csv, series.csv, left_out.csv, run.json"
+                "tracts.csv, tracts.gpkg, tract_weeks.csv, trap_counts.csv, series.csv, left_out.csv, run.json"
             }
             None => "left_out.csv, run.json",
         });

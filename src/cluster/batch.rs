@@ -5,7 +5,6 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
 use chrono::NaiveDate;
-use serde_json::{Map, Value};
 
 use super::process::{Ended, Task, run_here};
 use super::slurm::{self, Slurm};
@@ -16,7 +15,8 @@ use crate::input::Intake;
 use crate::output::sheet::{Cell, Table};
 use crate::paths;
 use crate::progress::Progress;
-use crate::store::{LastRun, Scrutiny};
+use crate::season::Verdict;
+use crate::store::{LastRun, LatestWeek, RunSummary, Scrutiny};
 
 const HEADERS: [&str; 9] = [
     "pipeline", "status", "traps", "weeks", "latest", "eggs", "trend", "warnings", "result",
@@ -87,13 +87,17 @@ pub fn run(batch: &Batch, progress: &dyn Progress) -> Result<(Table, Result<()>)
         }
     }
 
-    let runs = Vec::from_iter(states.iter().map(Status::recorded));
-    let newest = runs.iter().filter_map(latest_day).max();
+    let runs = Vec::from_iter(states.iter().map(Status::summary));
+    let newest = runs
+        .iter()
+        .flatten()
+        .filter_map(|run| Some(run.latest.as_ref()?.start))
+        .max();
     let rows = batch.pipelines.iter().zip(&states).zip(&runs);
     let table = Table {
         headers: HEADERS.into(),
         rows: rows
-            .map(|((path, state), run)| row(path, state, run, newest))
+            .map(|((path, state), run)| row(path, state, run.as_ref(), newest))
             .collect(),
     };
 
@@ -217,15 +221,11 @@ impl Status {
         }
     }
 
-    /// What its `run.json` says of the run, without the long lists of files; null if it has none.
-    fn recorded(&self) -> Value {
-        let (Self::Done(out) | Self::Waiting(out) | Self::Unchanged(out)) = self else {
-            return Value::Null;
-        };
-        let bytes = std::fs::read(out.join("run.json")).unwrap_or_default();
-        let mut run: Map<_, _> = serde_json::from_slice(&bytes).unwrap_or_default();
-        run.retain(|key, _| ["counts", "period", "fit", "warnings"].contains(&key.as_str()));
-        run.into()
+    fn summary(&self) -> Option<RunSummary> {
+        match self {
+            Self::Done(out) | Self::Waiting(out) | Self::Unchanged(out) => RunSummary::read(out),
+            Self::Failed { .. } => None,
+        }
     }
 
     fn has_arrived(&self) -> bool {
@@ -240,49 +240,44 @@ impl Status {
     }
 }
 
-/// The first day of a run's latest well-read week.
-fn latest_day(run: &Value) -> Option<NaiveDate> {
-    run["fit"]["outlook"]["start"].as_str()?.parse().ok()
-}
-
-/// `newest` is the latest day of any pipeline.
-fn trend(run: &Value, newest: Option<NaiveDate>) -> &'static str {
-    let behind = newest
-        .zip(latest_day(run))
-        .map(|(newest, own)| newest - own);
-    let verdict = |of: &str| run["fit"]["outlook"][of]["verdict"].as_str();
-    match (verdict("jump"), verdict("trend")) {
-        _ if behind.is_some_and(|behind| behind.num_weeks() > RECENT_WEEKS as i64) => "silent",
-        (Some("above"), _) => "sharp rise",
+/// `newest` is the first day of the latest week of any pipeline.
+fn trend(latest: &LatestWeek, newest: Option<NaiveDate>) -> &'static str {
+    match (latest.jump, latest.trend) {
+        _ if newest
+            .is_some_and(|newest| (newest - latest.start).num_weeks() > RECENT_WEEKS as i64) =>
+        {
+            "silent"
+        }
+        (Some(Verdict::Above), _) => "sharp rise",
         (Some(_), _) => "sharp fall",
-        (_, Some("above")) => "rising",
-        (_, Some("below")) => "falling",
+        (_, Some(Verdict::Above)) => "rising",
+        (_, Some(Verdict::Below)) => "falling",
         (_, Some(_)) => "no clear change",
         (None, None) => "",
     }
 }
 
-fn row(path: &Path, state: &Status, run: &Value, newest: Option<NaiveDate>) -> Vec<Cell> {
+fn row(
+    path: &Path,
+    state: &Status,
+    run: Option<&RunSummary>,
+    newest: Option<NaiveDate>,
+) -> Vec<Cell> {
     let (status, result) = match state {
         Status::Done(out) | Status::Waiting(out) => ("done", out.display().to_string()),
         Status::Unchanged(out) => ("unchanged", out.display().to_string()),
         Status::Failed { why, .. } => ("failed", why.clone()),
     };
-    let count = |value: &Value| Cell::Count(value.as_u64().map(|count| count as usize));
-    let outlook = &run["fit"]["outlook"];
+    let latest = run.and_then(|run| run.latest.as_ref());
     vec![
         Cell::text(path.display()),
         Cell::text(status),
-        count(&run["counts"]["used"]["traps"]),
-        count(&run["period"]["weeks"]),
-        Cell::text(outlook["week"].as_str().unwrap_or_default()),
-        Cell::Real(
-            outlook["observed"]
-                .as_f64()
-                .map(|eggs| (10.0 * eggs).round() / 10.0),
-        ),
-        Cell::text(trend(run, newest)),
-        Cell::Count(run["warnings"].as_array().map(Vec::len)),
+        Cell::Count(run.map(|run| run.traps)),
+        Cell::Count(run.map(|run| run.weeks)),
+        Cell::text(latest.map_or("", |latest| &latest.week)),
+        Cell::Real(latest.and_then(|latest| Some((10.0 * latest.eggs?).round() / 10.0))),
+        Cell::text(latest.map_or("", |latest| trend(latest, newest))),
+        Cell::Count(run.map(|run| run.warnings)),
         Cell::Text(result),
     ]
 }

@@ -7,7 +7,7 @@ mod settings;
 pub mod sources;
 pub mod species;
 
-pub use crate::message::Language;
+pub use crate::words::Language;
 pub use control::ControlSettings;
 pub use draft::Draft;
 pub use keys::Keys;

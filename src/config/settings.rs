@@ -12,11 +12,12 @@ use crate::domain::mask::Reach;
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::{GridSettings, Intake, Period, Seasonal, StudySettings};
-use crate::message::{Language, phrase};
 use crate::population::lana::{Crowding, Lana, Laying};
 use crate::population::treehole::Species;
 use crate::population::{self, PopulationModel};
 use crate::season::ModelChoice;
+use crate::words::Words;
+use crate::words::{Language, phrase};
 use crate::{capacity, density};
 
 const FORMAT_VERSION: u64 = 1;
@@ -66,6 +67,16 @@ pub struct Report {
     /// The limits of the colour classes of eggs, in increasing order. `None`: found from the maps.
     pub breaks: Option<Vec<f64>>,
     pub frames: bool,
+}
+
+impl Report {
+    /// The phrase `key`, and after it the place's name if the pipeline gives one.
+    pub fn title_of(&self, key: &str, words: &Words) -> String {
+        match &self.title {
+            Some(place) => format!("{}: {place}", words.get(key)),
+            None => words.get(key),
+        }
+    }
 }
 
 impl Settings {

@@ -5,7 +5,7 @@ use crate::domain::{Calendar, Catch};
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::weather::{self, WeatherUnit};
-use crate::input::{DateOrder, Files, Names, YEARS, tracts, traps};
+use crate::input::{Condition, DateOrder, Files, Names, YEARS, tracts, traps};
 
 pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
     Ok(Files {
@@ -59,7 +59,7 @@ fn trap_columns(k: &mut Keys, section: &'static str) -> Result<traps::NamedColum
     })
 }
 
-fn conditions(k: &mut Keys) -> Result<Vec<traps::Condition>> {
+fn conditions(k: &mut Keys) -> Result<Vec<Condition>> {
     let headers = k.names_under("traps.where");
     let condition = |header: String| {
         let values = k.texts(&format!("traps.where.{header}"), "a value")?;
@@ -68,7 +68,7 @@ fn conditions(k: &mut Keys) -> Result<Vec<traps::Condition>> {
         Ok((header, values))
     };
     let filters = headers.into_iter().map(condition).collect::<Result<_>>()?;
-    Ok(traps::Condition::all(
+    Ok(Condition::all(
         filters,
         &k.texts("traps.sum_over", "a column's name")?,
     ))

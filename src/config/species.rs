@@ -7,10 +7,10 @@ use chrono::NaiveDate;
 use super::{Keys, keys};
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::message::{Message, phrase};
 use crate::population::treehole::{
     BIOLOGY, CLIMATE, Hole, HoleShape, ParameterKind, Species, SpeciesParameter,
 };
+use crate::words::{Message, phrase};
 
 const FORMAT_VERSION: u64 = 1;
 

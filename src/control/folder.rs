@@ -7,8 +7,8 @@ use serde_json::Value;
 use super::Setup;
 use crate::error::Result;
 use crate::input::Intake;
-use crate::output::page::Page;
 use crate::output::styled_layers::{self, StyledLayer};
+use crate::page::Page;
 use crate::store::Bundle;
 
 const PAGE: &str = "report.html";
@@ -49,8 +49,7 @@ impl<'a> ResultFolder<'a> {
     /// Adds the page and a `run.json` with the `results`, and gives all files their names. Returns the
     /// line that tells the user what to open.
     pub fn finish(self, page: Page, results: Value, intake: &mut Intake) -> Result<String> {
-        let words = &self.setup.words;
-        let html = page.render_in(words, &intake.warnings_for_page(words.language))?;
+        let html = page.render(&self.setup.words, &intake.warnings)?;
         self.files.text(PAGE, &html)?;
         self.files
             .commit(&self.setup.settings.resolved, results, intake)?;

@@ -5,17 +5,18 @@ use std::path::Path;
 use geo_types::{Coord, MultiPolygon};
 
 use crate::allocate::SpatialScale;
-use crate::capacity::LocalFit;
+use crate::capacity::{LocalFit, TractFit};
 use crate::config::{Language, Settings};
 use crate::domain::Action;
 use crate::error::{Error, Place, Result};
 use crate::gis::{Crs, Projection};
 use crate::input::{Intake, Study, actions};
-use crate::message::phrase;
-use crate::output::{NoMaps, Words};
+use crate::output::NoMaps;
 use crate::pipeline::Run;
 use crate::progress::Progress;
 use crate::season::Series;
+use crate::words::Words;
+use crate::words::phrase;
 
 /// What every command is given.
 pub struct Request<'a> {
@@ -42,6 +43,7 @@ pub struct Setup<'a> {
 pub struct Model {
     pub series: Series,
     pub local: LocalFit,
+    pub tracts: Vec<TractFit>,
 }
 
 impl<'a> Setup<'a> {
@@ -78,8 +80,8 @@ impl<'a> Setup<'a> {
         let study = Study::prepare(&settings.study, with_weather, intake)?;
         Ok(Self {
             request,
-            words: Words::for_control(settings.report.language)?.for_catch(study.catch),
-            english: Words::for_control(Language::English)?.for_catch(study.catch),
+            words: study.catch.words(settings.report.language),
+            english: study.catch.words(Language::English),
             to_degrees: Projection::between(
                 &study.crs,
                 &Crs::wgs84()?,
@@ -103,6 +105,7 @@ impl<'a> Setup<'a> {
         let fit = estimates.fit.ok_or_else(unfitted)?;
         Ok(Model {
             series: fit.series,
+            tracts: fit.tracts,
             local: fit.local.ok_or_else(unfitted)?,
         })
     }
@@ -128,20 +131,6 @@ impl<'a> Setup<'a> {
 
     /// What to say first of the weeks ahead, if the period ends before the counts do.
     pub fn outdated(&self, words: &Words) -> Option<String> {
-        Some(
-            self.study
-                .ledger
-                .later?
-                .notice()
-                .in_language(words.language),
-        )
-    }
-
-    /// The phrase `key`, and after it the place's name if the pipeline gives one.
-    pub fn title(&self, key: &str, words: &Words) -> String {
-        match &self.settings.report.title {
-            Some(place) => format!("{}: {place}", words.get(key)),
-            None => words.get(key).to_owned(),
-        }
+        Some(words.say(self.study.ledger.later?.notice()))
     }
 }

@@ -1,5 +1,7 @@
 //! What the traps count.
 
+use crate::words::{Language, Words, replace_noun};
+
 /// Everything is computed alike for both, and the code and the columns say "eggs" for either. Only the
 /// model's stage that is compared with the counts differs, and the words that people read.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -16,32 +18,17 @@ impl Catch {
         Self::NAMES[self as usize].0
     }
 
+    pub fn words(self, language: Language) -> Words {
+        Words {
+            language,
+            is_for_adults: self == Self::Adults,
+        }
+    }
+
     /// An English `text` that was written for eggs, and holds nothing of the user's.
     pub fn reworded(self, text: &str) -> String {
         replace_noun(text, Self::Eggs.noun(), self.noun())
     }
-}
-
-/// Keeps a capital letter. It leaves alone the names of columns, folders and blanks, such as `mean_eggs`,
-/// `eggs/` and `{eggs}`.
-pub fn replace_noun(text: &str, old: &str, new: &str) -> String {
-    let is_in_name = |c: char| c.is_alphanumeric() || "_/{}".contains(c);
-    let capitalised = |word: &str| {
-        let mut letters = word.chars();
-        let first = letters.next().into_iter().flat_map(char::to_uppercase);
-        first.chain(letters).collect::<String>()
-    };
-    let replace = |piece: &str| {
-        let (word, rest) = piece.split_at(piece.trim_end_matches(|c| !is_in_name(c)).len());
-        match word {
-            _ if word == old => format!("{new}{rest}"),
-            _ if word == capitalised(old) => capitalised(new) + rest,
-            _ => piece.to_owned(),
-        }
-    };
-    text.split_inclusive(|c| !is_in_name(c))
-        .map(replace)
-        .collect()
 }
 
 #[cfg(test)]

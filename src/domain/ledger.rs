@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Week;
 use crate::error::Place;
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
@@ -115,7 +115,7 @@ pub struct LaterCounts {
 
 impl LaterCounts {
     pub fn notice(self) -> Message {
-        let readings = phrase!("readings", count = self.readings);
+        let readings = phrase!("n_readings", count = self.readings);
         phrase!("later_counts", end = self.end, readings, last = self.last)
     }
 }

@@ -21,7 +21,7 @@ mod week;
 
 pub use action::{Action, ActionArea, circle};
 pub use cache_key::CacheKey;
-pub use catch::{Catch, replace_noun};
+pub use catch::Catch;
 pub use grid::{CellRun, Grid, TILE, Tile, Window};
 pub use horizon::Horizon;
 pub use measure::{Efficacy, Measure};

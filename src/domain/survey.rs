@@ -142,6 +142,15 @@ impl Survey {
         &self.readings[from..to]
     }
 
+    /// For each trap, its readings in order of week.
+    pub fn readings_by_trap(&self) -> Vec<Vec<&Reading>> {
+        let mut readings = vec![Vec::new(); self.traps.len()];
+        self.readings
+            .iter()
+            .for_each(|reading| readings[reading.trap].push(reading));
+        readings
+    }
+
     /// For each of the `tracts`, its readings in order of week.
     pub fn readings_by_tract(&self, tracts: usize) -> Vec<Vec<&Reading>> {
         let mut readings = vec![Vec::new(); tracts];

@@ -4,7 +4,7 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
-use crate::message::{Message, ToMessage, phrase};
+use crate::words::{Message, ToMessage, Words, phrase};
 
 pub const DAYS_PER_YEAR: f64 = 365.25;
 
@@ -132,7 +132,24 @@ impl Week {
 
 impl ToMessage for Week {
     fn to_message(&self) -> Message {
-        Message::Verbatim(self.to_string())
+        let (year, number) = self.year_and_number();
+        phrase!(
+            "week_label",
+            year,
+            number = Message::Fixed(format!("{number:02}"))
+        )
+    }
+}
+
+impl Week {
+    /// "2024-W07 · 11 Feb – 17 Feb 2024 · forecast".
+    pub fn caption(self, is_forecast: bool, words: &Words) -> String {
+        let mut parts = vec![
+            words.say(self),
+            words.days(self.first_day(), self.span().last),
+        ];
+        parts.extend(is_forecast.then(|| words.get("forecast")));
+        parts.join(" · ")
     }
 }
 

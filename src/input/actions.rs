@@ -18,7 +18,7 @@ use crate::domain::{Action, ActionArea, DateSpan, Neighbours};
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
 use crate::limits;
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 const TRAP: Role = Role::new(
     "trap",
@@ -120,7 +120,7 @@ pub fn read(source: &Source, study: &Study, intake: &mut Intake) -> Result<Vec<A
         for (rows, why) in left_out {
             let what = phrase!(
                 "actions_left_out",
-                rows = phrase!("rows", count = rows.len()),
+                rows = phrase!("n_rows", count = rows.len()),
                 why
             );
             intake.warn_listing(&Place::file(&layer.table.path), what, &rows, 5);
@@ -387,7 +387,7 @@ fn shapes(
         let polygons = |row: &Row| wkt.map_or(Shape::Missing, |c| polygons_of_wkt(row.cell(c)));
         shapes = table.rows.iter().map(polygons).collect();
         if with_points && shapes.contains(&Shape::Missing) && positions::are_in(columns) {
-            let (names, given) = ((phrase!("action"), "actions"), source.crs.as_ref());
+            let (names, given) = ((phrase!("noun_action"), "actions"), source.crs.as_ref());
             // A table without any position is no fault yet: each row that needs one says so.
             let points = positions::read(layer, names, given, columns, intake);
             for (shape, point) in shapes.iter_mut().zip(points.unwrap_or_default()) {

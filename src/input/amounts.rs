@@ -4,7 +4,7 @@ use super::Intake;
 use super::numbers;
 use super::table::{Row, TextTable};
 use crate::error::Result;
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub struct AmountColumns<'a> {
     table: &'a TextTable,

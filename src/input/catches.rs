@@ -13,8 +13,8 @@ use super::words::{is_among, mentions, simplify};
 use super::{DateOrder, Files, Intake, Names};
 use crate::domain::DailyRecord;
 use crate::error::{Error, Result};
-use crate::message::phrase;
 use crate::stats;
+use crate::words::phrase;
 
 /// The keys of `catches.columns`.
 pub const ROLES: [&str; 2] = [DATE.key, CATCH.key];

@@ -6,10 +6,10 @@ use crate::domain::{
     Catch, DailyRecord, DateSpan, Horizon, Reading, Season, Seasons, Survey, Weather, add_days,
 };
 use crate::error::{Error, Place, Result};
-use crate::message::{Message, phrase};
 use crate::population::{COLDEST_LAYING_CELSIUS, Drivers, Needs};
 use crate::season::SMALLEST_UNIT;
 use crate::stats;
+use crate::words::{Message, phrase};
 
 /// How far the period may start before the weather.
 const GRACE_DAYS: i64 = 7;
@@ -166,7 +166,7 @@ fn usable_rain(
     let dates = Message::some_of(&gaps, 6);
     if let Some(record) = rain.as_ref().filter(|rain| serves(rain, period)) {
         if let missing @ 1.. = record.missing_days(period) {
-            let days = phrase!("days", count = missing);
+            let days = phrase!("n_days", count = missing);
             intake.warn(phrase!("rain_estimated", days, dates));
         }
         Ok(rain)
@@ -252,7 +252,7 @@ fn check_cover(
             let dates = Message::some_of(record.gaps(so_far), 6);
             intake.warn(phrase!(
                 "temperature_estimated",
-                days = phrase!("days", count),
+                days = phrase!("n_days", count),
                 dates
             ));
         }
@@ -260,7 +260,7 @@ fn check_cover(
             intake.warn(phrase!(
                 "weather_late",
                 last = covered.last,
-                days = phrase!("days", count)
+                days = phrase!("n_days", count)
             ));
         }
         if record.is_shorter_than_a_year() {

@@ -7,7 +7,7 @@ use super::numbers::is_missing;
 use super::table::TextTable;
 use super::words::{core_name, header_words, is_among, quoted, simplify};
 use crate::error::{Error, Result};
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 /// From a role's key to the header that the user named for it.
 pub type Names = BTreeMap<&'static str, String>;

@@ -10,7 +10,7 @@ use super::table::{Row, TextTable};
 use super::words::{as_value, is_among, words};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub const YEARS: RangeInclusive<i32> = 1850..=2200;
 

@@ -6,7 +6,7 @@ use geo_types::{Coord, Point};
 use super::{Intake, StudySettings};
 use crate::domain::{DailyRecord, DateSpan, Survey};
 use crate::error::{Place, Result};
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 /// Real weather does not keep one temperature for so long.
 const STUCK_DAYS: usize = 14;

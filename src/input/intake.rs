@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use super::text;
 use crate::error::{Locator, Place, Result};
 use crate::limits::{self, Limit};
-use crate::message::{Language, Message, ToMessage, phrase};
+use crate::words::{Message, ToMessage, phrase};
 
 pub struct InputFile {
     pub path: PathBuf,
@@ -35,21 +35,6 @@ impl Intake {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
-    }
-
-    /// For a page that is always in English.
-    pub fn warnings_without_folders(&self) -> Vec<String> {
-        self.warnings_for_page(Language::English)
-    }
-
-    /// Without folders: a page is passed on, and need not tell where its author keeps the files.
-    pub fn warnings_for_page(&self, language: Language) -> Vec<String> {
-        let bare = |text: String, file: &InputFile| {
-            let name = file.path.file_name().unwrap_or_default();
-            text.replace(&*file.path.to_string_lossy(), &name.to_string_lossy())
-        };
-        let shortened = |text: &Message| self.files.iter().fold(text.in_language(language), bare);
-        self.warnings.iter().map(shortened).collect()
     }
 
     pub fn paths(&self) -> Vec<&Path> {

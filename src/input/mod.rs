@@ -10,6 +10,7 @@ pub mod catches;
 mod cells;
 pub mod climate;
 mod columns;
+mod conditions;
 mod coordinates;
 mod counts;
 mod cross_checks;
@@ -36,6 +37,7 @@ mod weeks;
 mod words;
 
 pub use columns::Names;
+pub use conditions::Condition;
 pub use counts::Count;
 pub use dates::{DateOrder, YEARS};
 pub use intake::Intake;

@@ -12,7 +12,7 @@ use super::{Files, Intake, Names, numbers, positions};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits::{self, Limit};
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 const TYPE: Role = Role::new(
     "type",
@@ -54,7 +54,7 @@ pub struct Subject {
 pub const PREMISES: Subject = Subject {
     section: "premises",
     columns_section: "premises.columns",
-    noun: || phrase!("premises"),
+    noun: || phrase!("noun_premises"),
     id: Role::new(
         "id",
         "premises premise premisesid imovel idimovel predio vivienda house houseid id code codigo",
@@ -65,7 +65,7 @@ pub const PREMISES: Subject = Subject {
 pub const CONTAINERS: Subject = Subject {
     section: "containers",
     columns_section: "containers.columns",
-    noun: || phrase!("container"),
+    noun: || phrase!("noun_container"),
     id: Role::new("id", "container containerid id code codigo"),
     roles: &[TYPE, PRODUCTIVITY, REMOVABLE, CAPACITY, OWNER],
     limit: &limits::CONTAINERS,
@@ -74,7 +74,7 @@ pub const CONTAINERS: Subject = Subject {
 pub const CANDIDATES: Subject = Subject {
     section: "candidates",
     columns_section: "candidates.columns",
-    noun: || phrase!("candidate"),
+    noun: || phrase!("noun_candidate"),
     id: Role::new("id", "candidate candidato site trap id code codigo"),
     roles: &[],
     limit: &limits::CANDIDATES,

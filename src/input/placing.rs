@@ -11,8 +11,8 @@ use crate::domain::ledger::Reason;
 use crate::domain::{Tract, TractIndex};
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection, SCALE_TOLERANCE};
-use crate::message::{Message, phrase};
 use crate::stats;
+use crate::words::{Message, phrase};
 
 /// Without tracts, traps this far from all others are a group apart.
 const APART_M: f64 = 500_000.0;
@@ -180,7 +180,7 @@ fn project_tracts(
             Err(()) => failed.push(id),
         }
     }
-    let tracts = phrase!("tracts", count = failed.len());
+    let tracts = phrase!("n_tracts", count = failed.len());
     let what = phrase!("tracts_impossible", tracts);
     intake.warn_listing(files, what, &failed, 5);
     kept

@@ -10,7 +10,7 @@ use super::words::{is_among, words};
 use super::{Intake, coordinates, numbers};
 use crate::error::Result;
 use crate::gis::{Crs, is_in_degrees};
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 pub const X: Role = Role::new(
     "x",

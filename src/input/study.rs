@@ -8,7 +8,7 @@ use crate::domain::{Catch, Grid, Horizon, Survey, Tract, TractIndex, hexagons};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits;
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 pub struct Study {
     pub crs: Crs,
@@ -89,7 +89,7 @@ impl Study {
         if !outside.is_empty() {
             intake.warn(phrase!(
                 "traps_outside",
-                traps = phrase!("traps", count = outside.len()),
+                traps = phrase!("n_traps", count = outside.len()),
                 ids = Message::some_of(outside.iter().map(|trap| &trap.id), 5)
             ));
         }
@@ -155,8 +155,8 @@ fn warn_of_left_out(ledger: &Ledger, intake: &mut Intake) {
         let first = &group.entries[0];
         intake.warn(phrase!(
             "readings_left_out",
-            readings = phrase!("readings", count = group.tally.readings),
-            traps = phrase!("traps", count = group.traps),
+            readings = phrase!("n_readings", count = group.tally.readings),
+            traps = phrase!("n_traps", count = group.traps),
             reason = group.reason.text(),
             trap = first.trap,
             place = first.place

@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::cells::Cells;
 use super::numbers;
 use crate::error::{Error, Locator, Place, Result};
-use crate::message::{ToMessage, phrase};
+use crate::words::{ToMessage, phrase};
 
 /// Ends a cell that its file stored as a number or a date. It is white space, so trimming hides it.
 const TYPED: char = '\u{2028}';

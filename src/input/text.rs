@@ -3,7 +3,7 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 /// The detector is slow, so it sees this many bytes from the first that is not ASCII.
 const SAMPLED_BYTES: usize = 1 << 16;

@@ -15,7 +15,7 @@ use super::{Files, Intake, Names};
 use crate::domain::Tract;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
-use crate::message::phrase;
+use crate::words::phrase;
 
 const ID: Role = Role::new(
     "id",
@@ -210,7 +210,7 @@ fn of_layer(
         let mend = format!("Give {section}.path a layer of polygons{otherwise}.");
         return Err(table.error("the file holds no polygons", mend).naming_key());
     }
-    let features = phrase!("features", count = empty.len());
+    let features = phrase!("n_features", count = empty.len());
     let what = phrase!("no_polygon", features);
     intake.warn_listing(&Place::file(&table.path), what, &empty, 5);
     Ok(tracts)

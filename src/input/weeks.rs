@@ -7,7 +7,7 @@ use super::words::{is_among, words};
 use super::{YEARS, numbers};
 use crate::domain::{Calendar, Week};
 use crate::error::{Place, Result};
-use crate::message::phrase;
+use crate::words::phrase;
 
 const WORDS: &str = "w wk week s se sem semana epi ew epiweek iso epidemiologica epidemiological de of n no x eggs ovos huevos";
 

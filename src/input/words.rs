@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::message::Message;
+use crate::words::Message;
 
 /// Words that a header may have or lack without changing its meaning.
 const FILLERS: &str = "de da do del dos das la el of the";

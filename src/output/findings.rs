@@ -5,20 +5,21 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::maps::{EGGS, PROBABILITY};
-use super::{ColourScale, Gallery, MapKind, Palette, Priorities, Words};
+use super::{ColourScale, Gallery, MapKind, Palette, Priorities};
 use crate::capacity::Fit;
 use crate::config::Report;
 use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
 use crate::domain::ledger::Ledger;
-use crate::domain::{Catch, Grid, Survey, Tract, Weather};
-use crate::error::Result;
+use crate::domain::{Catch, Grid, Survey, Tract, Weather, mask::Reach};
 use crate::evaluate::HeldOutScores;
 use crate::gis::Crs;
 use crate::season::{TrapWeekEffects, WeekFit};
 use crate::stats;
+use crate::words::{Message, Words};
 
 /// A week with less weight has too few traps to set the colour classes.
 const LEAST_WEEK_WEIGHT: f64 = 0.5;
+const SAMPLED_READINGS: usize = 20_000;
 
 /// All that the stages of a run have computed.
 pub struct Estimates {
@@ -43,7 +44,13 @@ pub struct Findings<'a> {
     pub fit: &'a Fit,
     pub scores: HeldOutScores,
     pub gallery: &'a Gallery,
-    pub warnings: Vec<String>,
+    pub warnings: &'a [Message],
+    pub reach: Reach,
+    /// Whether a tract has results even without a trap of its own.
+    pub fills_tracts_without_traps: bool,
+    /// Of each trap, if the user has named their column.
+    pub labels: Option<Vec<String>>,
+    pub report: &'a Report,
 }
 
 impl<'a> Findings<'a> {
@@ -61,6 +68,8 @@ pub struct Style {
     pub words: Words,
     pub title: String,
     pub eggs: ColourScale,
+    /// For single traps, which vary far more than any map.
+    pub counts: ColourScale,
     /// A kind in metres takes its classes from this run's maps, and has none without any.
     pub scales: BTreeMap<MapKind, ColourScale>,
     /// `None` without tables.
@@ -90,10 +99,10 @@ pub struct NextWeeksStyle {
     traps: Vec<usize>,
 }
 
-impl From<Priorities> for NextWeeksStyle {
-    fn from(listed: Priorities) -> Self {
+impl NextWeeksStyle {
+    fn new(listed: Priorities, words: &Words) -> Self {
         Self {
-            weeks: listed.weeks.map(|week| week.to_string()),
+            weeks: listed.weeks.map(|week| words.say(week)),
             tracts: listed.tracts.iter().map(|tract| tract.index + 1).collect(),
             traps: listed.traps.iter().map(|trap| trap.index + 1).collect(),
         }
@@ -117,8 +126,8 @@ impl Style {
         survey: &Survey,
         estimates: &Estimates,
         gallery: &Gallery,
-    ) -> Result<Self> {
-        let words = Words::new(report.language)?.for_catch(catch);
+    ) -> Self {
+        let words = catch.words(report.language);
         let effects = &estimates.effects;
         // From the mean map and the weeks' means, so that it does not depend on which weeks are drawn.
         let mean = gallery.sample(MapKind::Mean);
@@ -127,8 +136,14 @@ impl Style {
         let multiples = full.filter_map(|(&eggs, _)| stats::ratio(eggs?, effects.mean));
         let values = multiples.flat_map(|times| mean.iter().map(move |eggs| times * eggs));
         let mut eggs = ColourScale::of(values, Palette::Eggs);
+        let some = survey
+            .readings()
+            .iter()
+            .step_by(survey.readings().len() / SAMPLED_READINGS + 1);
+        let mut counts = ColourScale::of(some.map(|reading| reading.counted_eggs), Palette::Eggs);
         if let Some(breaks) = &report.breaks {
             eggs.breaks.clone_from(breaks);
+            counts.breaks.clone_from(breaks);
         }
         let scale = |&kind: &MapKind| {
             let (about, mut scale) = (kind.describe(), eggs.clone());
@@ -148,19 +163,20 @@ impl Style {
             ),
             relative: fit.series.has_own_unit,
             part_of_a_year: fit.series.is_part_of_a_year,
-            next: Priorities::of(survey, fit).map(NextWeeksStyle::from),
+            next: Priorities::of(survey, fit).map(|listed| NextWeeksStyle::new(listed, &words)),
         };
         let title = words.fill("report_of", |_| report.title.clone());
-        Ok(Self {
-            title: title.unwrap_or_else(|| words.get("report").to_owned()),
+        Self {
+            title: title.unwrap_or_else(|| words.get("report")),
             scales: MapKind::ALL.iter().filter_map(scale).collect(),
             tables: estimates.fit.as_ref().map(tables),
             words,
             eggs,
-        })
+            counts,
+        }
     }
 
-    pub fn capacity_unit(&self) -> &str {
+    pub fn capacity_unit(&self) -> String {
         self.words.get(match &self.tables {
             Some(tables) if tables.relative => "unit_lana",
             Some(tables) if tables.part_of_a_year => "unit_capacity_partial",

@@ -8,28 +8,26 @@ use half::f16;
 use half::vec::HalfFloatVecExt;
 use ndarray::Array2;
 
-use super::survey_parts::{SurveyPart, union};
+use super::survey_parts::SurveyPart;
 use super::{ColourScale, Map, MapKind};
 use crate::domain::{CacheKey, Grid, Survey, TILE};
 
 /// In pixels: about a full screen.
 const LONGEST_SIDE: usize = 1600;
-/// The most pixels of a part that show a mapped cell, which bounds the size of the report.
+/// The most pixels of a part that show a mapped cell, which bounds the size of the copies.
 const MOST_PIXELS: usize = 200_000;
 
 /// Which cell each pixel of a small copy shows: the mapped one nearest its centre.
 pub struct Thumbnail {
     /// One for each part of the survey, the main one first.
-    pub(super) panes: Vec<Pane>,
-    /// Of all the panes.
-    pub(super) bounds: Rect,
+    pub panes: Vec<Pane>,
     /// `(pixel, cell)`, in order of cell. Pixels are counted through one pane after another. A grid has too
     /// few tiles for either to pass 32 bits.
     cells: Vec<(u32, u32)>,
 }
 
 /// The pixels that show one part of the survey.
-pub(super) struct Pane {
+pub struct Pane {
     pub part: SurveyPart,
     pub columns: usize,
     pub rows: usize,
@@ -72,6 +70,26 @@ fn runs_within(grid: &Grid, bounds: Rect) -> impl Iterator<Item = (usize, Range<
             )
         })
     })
+}
+
+impl Pane {
+    /// Counted among the pixels of all panes.
+    pub fn pixel_at(&self, point: Coord) -> Option<usize> {
+        let index = |share: f64, count: usize| {
+            (0.0..1.0)
+                .contains(&share)
+                .then_some((share * count as f64) as usize)
+        };
+        let row = index(
+            (self.bounds.max().y - point.y) / self.bounds.height(),
+            self.rows,
+        )?;
+        let column = index(
+            (point.x - self.bounds.min().x) / self.bounds.width(),
+            self.columns,
+        )?;
+        Some(self.pixels.start + row * self.columns + column)
+    }
 }
 
 impl Thumbnail {
@@ -123,12 +141,16 @@ impl Thumbnail {
             });
         }
         cells.sort_unstable_by_key(|&(pixel, cell)| (cell, pixel));
-        let bounds = panes.iter().map(|pane| pane.bounds).reduce(union);
-        Self {
-            bounds: bounds.unwrap_or(grid.window.bounds()),
-            panes,
-            cells,
-        }
+        Self { panes, cells }
+    }
+
+    /// For each pixel, whether it shows a cell.
+    pub fn mapped(&self) -> Vec<bool> {
+        let mut mapped = vec![false; self.panes.last().map_or(0, |pane| pane.pixels.end)];
+        self.cells
+            .iter()
+            .for_each(|&(pixel, _)| mapped[pixel as usize] = true);
+        mapped
     }
 
     /// A copy depends on the parts, and other traps can divide the same grid otherwise.
@@ -137,7 +159,7 @@ impl Thumbnail {
         cache_key.with_text(format!("{bounds:?}"))
     }
 
-    pub(super) fn parts(&self) -> Vec<SurveyPart> {
+    pub fn parts(&self) -> Vec<SurveyPart> {
         self.panes.iter().map(|pane| pane.part).collect()
     }
 
@@ -210,7 +232,10 @@ mod tests {
             (thumbnail.panes[0].columns, thumbnail.panes[0].rows),
             (100, 11)
         );
-        assert_eq!(thumbnail.bounds, Rect::new((0.0, -20.0), (3000.0, 310.0)));
+        assert_eq!(
+            thumbnail.panes[0].bounds,
+            Rect::new((0.0, -20.0), (3000.0, 310.0))
+        );
         let places: Vec<_> = grid.cells().collect();
         let shown: BTreeMap<_, _> = thumbnail
             .cells

@@ -172,15 +172,21 @@ impl MapSink for NoMaps {
 mod tests {
     use super::*;
     use crate::config::Language;
-    use crate::output::Words;
+    use crate::words::Words;
 
     #[test]
     fn every_kind_has_its_layer_and_unit_in_every_language() {
         for (code, language) in Language::CODES {
-            let phrases = Words::new(language).unwrap().phrases;
+            let words = Words {
+                language,
+                ..Words::ENGLISH
+            };
             for kind in MapKind::ALL.iter().map(|kind| kind.describe()) {
                 for key in [kind.layer, kind.unit.phrase] {
-                    assert!(phrases.contains_key(key), "{key} is not in {code}.toml");
+                    assert!(
+                        words.get(key) != key || code == "en" && !key.contains('_'),
+                        "{key} is not in {code}.toml"
+                    );
                 }
             }
         }

@@ -1,16 +1,13 @@
-//! Encoders: from results to the bytes of GeoTIFFs, tables, the QGIS project and the report.
+//! Encoders: from results to the bytes of GeoTIFFs, tables and the QGIS project.
 
+pub mod columns;
 mod findings;
-pub mod frames;
 mod gallery;
 mod geotiff;
-mod insets;
+pub mod insets;
 mod maps;
-pub mod page;
-mod picture;
 mod priorities;
 pub mod qgis;
-pub mod report;
 pub mod routes;
 mod scale;
 pub mod sheet;
@@ -20,14 +17,13 @@ pub mod tables;
 mod templates;
 pub mod vector;
 pub mod weekly_tables;
-mod words;
 pub mod workbook;
 
-pub use findings::{Estimates, Findings, Style};
-pub use gallery::{Gallery, LoadCopy, Thumbnail};
+pub use findings::{Estimates, Findings, Style, TableStyle};
+pub use gallery::{Gallery, LoadCopy, Pane, Thumbnail};
 pub use geotiff::{Caption, GeoTiffEncoder, is_forecast};
 pub use maps::{Map, MapKind, MapSink, NoMaps, Timing};
-pub use priorities::{Priorities, Reason};
-pub use scale::{ColourScale, Palette};
-pub use templates::Templates;
-pub use words::{Words, short_number};
+pub use priorities::{Priorities, PriorityTract, PriorityTrap, Reason, Reasons, RecentCounts};
+pub use scale::{ColourScale, GROUND, Palette, round_step};
+pub use survey_parts::{SurveyPart, union};
+pub use templates::{Templates, escaped};

@@ -3,8 +3,9 @@
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Templates, Words};
+use super::Templates;
 use crate::error::Result;
+use crate::words::Words;
 
 #[derive(Serialize)]
 pub struct Route {

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Words;
 use crate::stats;
+use crate::words::Words;
 
 /// The share of values that the two open-ended classes may hold, so that a few extreme cells
 /// cannot wash out all the others.
@@ -112,7 +112,7 @@ impl ColourScale {
         let class = |(index, rgb): (usize, [u8; 3])| {
             let above = index.checked_sub(1).map(|before| self.breaks[before]);
             let up_to = self.breaks.get(index).copied();
-            let [low, high] = [above, up_to].map(|end| end.map(|value| words.exact(value)));
+            let [low, high] = [above, up_to].map(|end| end.map(|value| words.say(value)));
             Class {
                 above,
                 up_to,

@@ -8,8 +8,9 @@ use serde_json::json;
 
 use super::sheet::Table;
 use super::vector::{self, OutputLayer};
-use super::{ColourScale, Templates, Words, qgis};
+use super::{ColourScale, Templates, qgis};
 use crate::gis::Crs;
+use crate::words::Words;
 
 pub struct StyledLayer {
     pub name: &'static str,

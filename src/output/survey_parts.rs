@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use geo::Intersects;
 use geo_types::{Coord, Rect};
 
-use super::Words;
 use crate::domain::{Grid, Survey};
+use crate::words::{Words, phrase};
 
 /// One for each side of the main part, so that no inset need surround it.
 const MOST_INSETS: usize = 4;
@@ -65,21 +65,23 @@ impl SurveyPart {
     /// Where it lies from `main`, such as "41 km north-east".
     pub fn caption(&self, main: &Self, words: &Words) -> String {
         if self == main {
-            return words.get("part_main").to_owned();
+            return words.get("part_main");
         }
         let away = self.bounds.center() - main.bounds.center();
         let octant = (away.x.atan2(away.y).to_degrees() / 45.0).round();
-        let mut directions = words.get("compass").split(' ');
-        let direction = directions.nth(octant.rem_euclid(8.0) as usize);
-        let km = away.x.hypot(away.y) / 1000.0;
-        let blank = |name: &str| match name {
-            "km" => Some(words.rounded(km, usize::from(km < 9.95))),
-            _ => direction.map(str::to_owned),
-        };
-        words.fill("part_away", blank).unwrap_or_default()
+        let (compass, km) = (words.get("compass"), away.x.hypot(away.y) / 1000.0);
+        let direction = compass
+            .split(' ')
+            .nth(octant.rem_euclid(8.0) as usize)
+            .unwrap_or_default();
+        words.say(phrase!(
+            "part_away",
+            km = words.rounded(km, usize::from(km < 9.95)),
+            direction
+        ))
     }
 
-    fn empty(bounds: Rect) -> Self {
+    pub fn empty(bounds: Rect) -> Self {
         Self { bounds, traps: 0 }
     }
 
@@ -235,7 +237,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::config::Language;
     use crate::domain::fixtures::{grid, rectangle, scatter, seeded, survey};
 
     /// Each town is its corner's x and y and its side, in km, and its traps.
@@ -317,7 +318,7 @@ mod tests {
         let town = Rect::new((9000.0, 8000.0), (12000.0, 10000.0));
         let bounds: Vec<_> = parts.iter().map(|part| part.bounds).collect();
         assert_eq!(bounds, [town, Rect::new((0.0, 0.0), (500.0, 300.0))]);
-        let words = Words::new(Language::English).unwrap();
+        let words = Words::ENGLISH;
         let captions: Vec<_> = parts
             .iter()
             .map(|part| part.caption(&parts[0], &words))

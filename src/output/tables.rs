@@ -6,26 +6,21 @@ use geo_types::Point;
 
 use super::sheet::{Cell, Table};
 use super::vector::{self, OutputLayer};
-use super::weekly_tables::to_millionths;
 use crate::capacity::Fit;
 use crate::domain::ledger::Ledger;
-use crate::domain::{Grid, Season, Survey, Tract};
-use crate::field::Hotspot;
+use crate::domain::{Survey, Tract};
 use crate::gis::Crs;
-use crate::message::{Language, ToMessage};
 use crate::season::WeekFit;
 use crate::stats;
+use crate::words::{Message, ToMessage};
 
-pub fn left_out(ledger: &Ledger) -> Table {
-    left_out_in(ledger, Language::English)
-}
-
-pub(super) fn left_out_in(ledger: &Ledger, language: Language) -> Table {
+/// `say` puts the reason and the source into words.
+pub fn left_out(ledger: &Ledger, say: impl Fn(Message) -> String) -> Table {
     let rows = ledger.left_out.iter().map(|entry| {
         vec![
             Cell::text(&entry.trap),
-            Cell::text(entry.reason.text().in_language(language)),
-            Cell::text(entry.place.to_message().in_language(language)),
+            Cell::text(say(entry.reason.text())),
+            Cell::text(say(entry.place.to_message())),
             Cell::count(entry.tally.readings),
             Cell::real(entry.tally.eggs),
         ]
@@ -75,55 +70,6 @@ pub fn write_layers(
         features: shapes.zip(table.rows).collect(),
     };
     vector::write(path, "GPKG", &[], &[layer, traps(survey, tracts, fit, crs)])
-}
-
-pub fn tracts(tracts: &[Tract], grid: &Grid, fit: &Fit) -> Table {
-    let cells = grid.cells_per_tract(tracts.len());
-    Table::of_named(fit.tracts.iter().enumerate().map(|(index, own)| {
-        let mut row = vec![
-            ("tract", Cell::text(&tracts[index].id)),
-            ("traps", Cell::count(own.traps)),
-            ("readings", Cell::count(own.readings)),
-            ("cells", Cell::count(cells[index])),
-            ("mean_eggs", Cell::Real(own.mean_eggs)),
-            ("capacity", Cell::Real(own.capacity)),
-            ("capacity_low", Cell::Real(own.interval.map(|[low, _]| low))),
-            (
-                "capacity_high",
-                Cell::Real(own.interval.map(|[_, high]| high)),
-            ),
-            ("capacity_own", Cell::Real(own.capacity_own)),
-            ("basis", Cell::text(own.basis())),
-            ("rank", Cell::Count(own.rank)),
-            ("recent_ratio", Cell::Real(own.recent.map(|r| r.ratio))),
-        ];
-        if fit.has_seasons() {
-            let [wet, dry] = Season::BOTH.map(|season| Cell::Real(fit.capacity_in(index, season)));
-            row.extend([("capacity_wet", wet), ("capacity_dry", dry)]);
-        }
-        let ends = own.next.map(|next| next.ratio.interval());
-        row.extend([
-            ("hotspot", Cell::text(own.hotspot.map_or("", Hotspot::name))),
-            ("gi_star", Cell::Real(own.gi_star)),
-            (
-                "next_ratio",
-                Cell::Real(own.next.map(|next| next.ratio.mean)),
-            ),
-            ("next_low", Cell::Real(ends.map(|[low, _]| low))),
-            ("next_high", Cell::Real(ends.map(|[_, high]| high))),
-            (
-                "next_hot_probability",
-                Cell::Real(own.next.map(|next| to_millionths(next.hot_probability))),
-            ),
-        ]);
-        row.extend(
-            tracts[index]
-                .name
-                .iter()
-                .map(|name| ("name", Cell::text(name))),
-        );
-        row
-    }))
 }
 
 fn traps<'a>(survey: &Survey, tracts: &[Tract], fit: &Fit, crs: &'a Crs) -> OutputLayer<'a> {

@@ -5,8 +5,8 @@ use minijinja::value::{Kwargs, Serde};
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior, Value};
 use serde::Serialize;
 
-use super::Words;
 use crate::error::{Error, Result};
+use crate::words::Words;
 
 pub struct Templates(Environment<'static>);
 
@@ -32,9 +32,18 @@ impl Templates {
             })?)
         });
 
-        let (for_phrases, for_numbers) = (words.clone(), words.clone());
+        let (for_phrases, for_numbers) = (*words, *words);
         templates.add_function("t", move |key: &str, blanks: Kwargs| {
-            let value_of = |name: &str| blanks.peek::<Value>(name).ok().map(|v| v.to_string());
+            let value_of = |name: &str| {
+                let value = blanks
+                    .peek::<Value>(name)
+                    .ok()
+                    .filter(|value| !value.is_undefined())?;
+                Some(match f64::try_from(value.clone()) {
+                    Ok(number) => for_phrases.say(number),
+                    Err(_) => value.to_string(),
+                })
+            };
             let missing = || minijinja::Error::new(ErrorKind::UndefinedError, key.to_owned());
             for_phrases.fill(key, value_of).ok_or_else(missing)
         });
@@ -46,7 +55,7 @@ impl Templates {
                 (Some(value), Some(decimals)) => for_numbers.rounded(value, decimals),
             },
         );
-        let for_shares = words.clone();
+        let for_shares = *words;
         templates.add_filter("percent", move |share: f64| for_shares.percent(share));
         for (name, source) in sources {
             templates.add_template(name, source).map_err(broken)?;
@@ -60,17 +69,12 @@ impl Templates {
     }
 }
 
-/// JSON that may stand inside a `<script>` element, which any `</script` would end.
-pub fn inline_json(value: &serde_json::Value) -> String {
-    value.to_string().replace('<', "\\u003c")
-}
-
 fn broken(cause: minijinja::Error) -> Error {
     Error::System(format!("a template is broken: {cause}"))
 }
 
 /// Right for both HTML and XML, inside or outside an attribute.
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
@@ -93,13 +97,12 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::config::Language;
 
     #[test]
     fn a_value_is_escaped_once_through_macros_and_phrases() {
         let source =
             "{% macro m(x) %}<b>{{ t('report_of', place=x) }}</b>{% endmacro %}{{ m(name) }}";
-        let words = Words::new(Language::English).unwrap();
+        let words = Words::ENGLISH;
         let templates = Templates::new(&[("page", source)], &words).unwrap();
         let page = templates.render("page", json!({"name": "<i>{place}&\"\u{1}"}));
         assert_eq!(

@@ -70,10 +70,7 @@ pub fn write_trap_weeks(
         .iter()
         .map(|reading| f64::from(reading.exposure_days) / 7.0);
     let mut bands = CountBands::new(model.dispersion(), stats::median(exposures).unwrap_or(1.0));
-    let mut readings = vec![Vec::new(); survey.traps.len()];
-    for reading in survey.readings() {
-        readings[reading.trap].push(reading);
-    }
+    let readings = survey.readings_by_trap();
     let in_service = |(trap, weeks): (usize, Option<(usize, Option<usize>)>)| {
         let (first, last) = weeks?;
         Some(
@@ -107,6 +104,37 @@ pub fn write_trap_weeks(
         path,
         &["trap", "week", "observed", "modelled", "lower", "upper"],
         rows,
+    )
+}
+
+/// Each reading from `first_week` on, as counted, with its place and its week's middle day for a timed layer.
+pub fn write_trap_counts(path: &Path, survey: &Survey, first_week: usize) -> Result<(), String> {
+    let weeks = Vec::from_iter(
+        survey
+            .weeks
+            .iter()
+            .map(|week| [week.to_string(), week.middle().to_string()]),
+    );
+    let row = |reading: &Reading| {
+        let (trap, [week, date]) = (&survey.traps[reading.trap], &weeks[reading.week]);
+        let [eggs, x, y] = [reading.counted_eggs, trap.position.x, trap.position.y].map(Cell::real);
+        [
+            Cell::text(&trap.id),
+            Cell::text(week),
+            Cell::text(date),
+            eggs,
+            x,
+            y,
+        ]
+    };
+    let readings = survey
+        .readings()
+        .iter()
+        .filter(|reading| reading.week >= first_week);
+    write_csv(
+        path,
+        &["trap", "week", "date", "eggs", "x", "y"],
+        readings.map(row),
     )
 }
 

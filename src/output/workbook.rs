@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDate};
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use super::sheet::{Cell, Table};
-use super::{Findings, Style, tables};
+use super::{Findings, Style, columns, tables};
 
 /// Excel's limits on the rows of a sheet and the characters of a cell.
 const MOST_ROWS: usize = 1_048_575;
@@ -25,11 +25,11 @@ pub fn maker<'a>(
     } = *findings;
     move || {
         let sheets = [
-            ("tracts", tables::tracts(tracts, grid, fit)),
+            ("tracts", columns::table(tracts, grid, fit)),
             ("series", tables::series(&fit.series.weeks)),
             (
                 "left_out",
-                tables::left_out_in(ledger, style.words.language),
+                tables::left_out(ledger, |message| style.words.say(message)),
             ),
         ];
         // Not the clock's date, so that the same inputs give the same bytes.
@@ -86,7 +86,7 @@ fn notes(sheet: &mut Worksheet, sheets: &[(&str, Table)], style: &Style) -> Resu
         row += 2;
         sheet.write_string_with_format(row, 0, *name, &bold)?;
         for header in &table.headers {
-            let unit = |_: &str| Some(style.capacity_unit().to_owned());
+            let unit = |_: &str| Some(style.capacity_unit());
             if let Some(note) = style.words.fill(&format!("note_{header}"), unit) {
                 row += 1;
                 sheet

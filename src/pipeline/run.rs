@@ -14,11 +14,11 @@ use crate::evaluate::{Evaluation, Part, Scores};
 use crate::field::{Pattern, SpaceTimeModel};
 use crate::input::Study;
 use crate::input::climate::no_laying;
-use crate::message::Message;
 use crate::output::{Estimates, MapKind, MapSink};
 use crate::population::Drivers;
 use crate::progress::Progress;
 use crate::season::{Series, TrapWeekEffects};
+use crate::words::Message;
 
 pub struct Run<'a> {
     pub settings: &'a Settings,

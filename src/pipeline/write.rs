@@ -56,7 +56,7 @@ pub fn write(
     intake.warnings.extend(run.warnings(&estimates));
     let (gallery, written) = writer.finish();
 
-    let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery)?;
+    let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery);
     while_scoring(late, &mut scores, || {
         publisher.tables()?;
         publisher.styles()

@@ -10,11 +10,14 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use serde::Deserialize;
+
 use super::Product;
 use super::fingerprint::Fingerprint;
 use super::in_use;
 use super::journal::{self, absent_is_fine};
 use super::manifest::{self, Manifest};
+use super::summary::EarlierRun;
 use crate::error::{Error, Place, Result, some_of};
 use crate::paths;
 
@@ -227,14 +230,15 @@ impl Folder {
     }
 
     /// Where an earlier run left `product`, and what `run.json` says of that run.
-    pub fn earlier(&self, product: Product) -> Option<(PathBuf, &serde_json::Value)> {
+    pub fn earlier(&self, product: Product) -> Option<(PathBuf, EarlierRun)> {
         let path = self.root.join(product.name());
         let run = self.earlier.run_of(&product.name())?;
-        path.exists().then_some((path, run))
+        path.exists()
+            .then(|| (path, EarlierRun::deserialize(run).unwrap_or_default()))
     }
 
     /// As [`Self::earlier`], unless this run has made it again.
-    pub fn kept(&self, product: Product) -> Option<(PathBuf, &serde_json::Value)> {
+    pub fn kept(&self, product: Product) -> Option<(PathBuf, EarlierRun)> {
         self.earlier(product).filter(|_| !self.has_staged(product))
     }
 }

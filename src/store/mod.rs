@@ -15,6 +15,7 @@ mod publish;
 mod raster_writer;
 mod record;
 mod sidecars;
+mod summary;
 
 pub use bundle::Bundle;
 pub use folder::{Folder, Scrutiny};
@@ -26,3 +27,4 @@ pub use product::{
 };
 pub use publish::Publisher;
 pub use raster_writer::RasterWriter;
+pub use summary::{LatestWeek, RunSummary};

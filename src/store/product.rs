@@ -16,9 +16,11 @@ pub enum Product {
     Tracts,
     TractWeeks,
     TrapWeeks,
+    TrapCounts,
     Layers,
     Project,
     Report,
+    TrapsPage,
     Workbook,
     Frame(Week),
     Animation,
@@ -54,9 +56,11 @@ impl Product {
             Self::Tracts => "tracts.csv".into(),
             Self::TractWeeks => "tract_weeks.csv".into(),
             Self::TrapWeeks => "trap_weeks.csv".into(),
+            Self::TrapCounts => "trap_counts.csv".into(),
             Self::Layers => "tracts.gpkg".into(),
             Self::Project => "project.qgs".into(),
             Self::Report => "report.html".into(),
+            Self::TrapsPage => "traps.html".into(),
             Self::Workbook => "report.xlsx".into(),
             Self::Frame(week) => format!("frames/{week}.png"),
             Self::Animation => "frames/animation.gif".into(),
@@ -171,16 +175,18 @@ pub fn products_left_alone(
     study: &Study,
     until: Stage,
 ) -> Vec<Product> {
-    use Product::{Layers, Report, Series, TractWeeks, Tracts, TrapWeeks, Workbook};
+    use Product::{
+        Layers, Report, Series, TractWeeks, Tracts, TrapCounts, TrapWeeks, TrapsPage, Workbook,
+    };
 
     let mut others = possible_maps(settings, study);
     others.retain(|map| !maps.contains(map));
     let mut products = Vec::from_iter(others.into_iter().map(Product::Raster));
     if until < Stage::Fit {
-        products.extend([Series, Tracts, TractWeeks, TrapWeeks, Layers]);
+        products.extend([Series, Tracts, TractWeeks, TrapWeeks, TrapCounts, Layers]);
     }
     if until < Stage::Publish {
-        products.extend([Report, Workbook]);
+        products.extend([Report, TrapsPage, Workbook]);
     }
     products
 }

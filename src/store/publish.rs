@@ -6,16 +6,19 @@ use std::path::Path;
 use super::product::possible_maps;
 use super::{CommitPlan, Folder, Product, record};
 use crate::config::Settings;
+use crate::domain::mask::Reach;
 use crate::error::Result;
 use crate::evaluate::HeldOutScores;
-use crate::input::{Intake, Study};
-use crate::output::frames::{self, FrameLayout};
+use crate::input::{self, Intake, Study};
 use crate::output::sheet::Table;
 use crate::output::{
-    self, Estimates, Findings, Gallery, Map, MapKind, Style, qgis, report, tables, weekly_tables,
+    self, Estimates, Findings, Gallery, Map, MapKind, Style, columns, qgis, tables, weekly_tables,
     workbook,
 };
+use crate::page::frames::{self, FrameLayout};
+use crate::page::{report, traps};
 use crate::progress::Progress;
+use crate::words::phrase;
 
 pub struct Publisher<'a> {
     settings: &'a Settings,
@@ -34,10 +37,10 @@ impl<'a> Publisher<'a> {
         estimates: &'a Estimates,
         folder: &'a Folder,
         gallery: &Gallery,
-    ) -> Result<Self> {
+    ) -> Self {
         let kept = |product| {
             let (_, run) = folder.earlier(product)?;
-            record::is_alike(run, settings, study).then_some(run)
+            record::is_alike(&run, settings, study).then_some(run)
         };
         let mut style = Style::new(
             &settings.report,
@@ -45,9 +48,9 @@ impl<'a> Publisher<'a> {
             &study.survey,
             estimates,
             gallery,
-        )?;
+        );
         if let (None, Some(run)) = (&style.tables, kept(Product::Layers)) {
-            style.tables = serde_json::from_value(run["style"]["tables"].clone()).ok();
+            style.tables = run.style.tables;
         }
         style.tables = (style.tables).map(|tables| tables.with_breaks(&settings.report));
         let mut maps = possible_maps(settings, study);
@@ -56,14 +59,14 @@ impl<'a> Publisher<'a> {
             style.scales.contains_key(&map.kind)
                 && (folder.has_staged(file) || kept(file).is_some())
         });
-        Ok(Self {
+        Self {
             settings,
             study,
             estimates,
             folder,
             style,
             maps,
-        })
+        }
     }
 
     pub fn tables(&self) -> Result<()> {
@@ -74,22 +77,34 @@ impl<'a> Publisher<'a> {
             ..
         } = self.study;
         let csv = |product, table: &Table| self.folder.stage(product, |path| table.write_csv(path));
-        csv(Product::LeftOut, &tables::left_out(&self.study.ledger))?;
+        csv(
+            Product::LeftOut,
+            &tables::left_out(&self.study.ledger, |message| message.to_string()),
+        )?;
         let Some(fit) = &self.estimates.fit else {
             return Ok(());
         };
-        let table = tables::tracts(tracts, &self.study.grid, fit);
+        let table = columns::table(tracts, &self.study.grid, fit);
         csv(Product::Series, &tables::series(&fit.series.weeks))?;
         csv(Product::Tracts, &table)?;
         let (folder, first_week) = (
             self.folder,
             self.study.horizon.first_of_latest(self.settings.last_weeks),
         );
-        let (mut of_tracts, mut of_traps) = (Ok(()), Ok(()));
+        let first_mapped = self.maps.iter().filter_map(|map| map.week).min();
+        let first_mapped = first_mapped.map_or(first_week, |week| {
+            week.weeks_since(survey.weeks[0]) as usize
+        });
+        let (mut of_tracts, mut of_traps, mut of_counts) = (Ok(()), Ok(()), Ok(()));
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
                 of_tracts = folder.stage(Product::TractWeeks, |path| {
                     weekly_tables::write_tract_weeks(path, survey, tracts, fit)
+                });
+            });
+            scope.spawn(|_| {
+                of_counts = folder.stage(Product::TrapCounts, |path| {
+                    weekly_tables::write_trap_counts(path, survey, first_mapped)
                 });
             });
             if let Some(local) = &fit.local {
@@ -104,13 +119,13 @@ impl<'a> Publisher<'a> {
                 tables::write_layers(path, table, survey, tracts, fit, crs)
             })
         })?;
-        of_tracts.and(of_traps)
+        of_tracts.and(of_traps).and(of_counts)
     }
 
     pub fn styles(&self) -> Result<()> {
         let words = &self.style.words;
         for (&kind, scale) in &self.style.scales {
-            let qml = qgis::raster_style(scale, words.get(kind.describe().unit.phrase), words)?;
+            let qml = qgis::raster_style(scale, &words.get(kind.describe().unit.phrase), words)?;
             for &map in self.maps.iter().filter(|map| map.kind == kind) {
                 self.folder.stage_bytes(Product::Style(map), &qml)?;
             }
@@ -133,6 +148,9 @@ impl<'a> Publisher<'a> {
             maps: &self.maps,
             weeks: &weeks[weeks.partition_point(|&week| Some(week) < first)..],
             forecast,
+            has_counts: self.style.tables.is_some()
+                && (self.folder.has_staged(Product::TrapCounts)
+                    || self.folder.earlier(Product::TrapCounts).is_some()),
             survey: &study.survey,
             tracts: &study.tracts,
             grid: &study.grid,
@@ -146,13 +164,22 @@ impl<'a> Publisher<'a> {
         &self,
         gallery: &Gallery,
         scores: HeldOutScores,
-        intake: &Intake,
+        intake: &mut Intake,
         progress: &dyn Progress,
     ) -> Result<()> {
         let (study, folder, style) = (self.study, self.folder, &self.style);
         let (Some(climate), Some(fit)) = (&study.climate, &self.estimates.fit) else {
             return Ok(());
         };
+        let labels = self.settings.control.label.as_ref().and_then(|header| {
+            // An address is no reason to lose a run's results.
+            let labels =
+                input::traps::read_labels(&self.settings.study.traps, header, &study.trap_rows);
+            labels
+                .map_err(|error| intake.warn(phrase!("labels_unread", error = error.on_one_line())))
+                .ok()
+        });
+        let reach = self.settings.study.grid.reach;
         let findings = Findings {
             survey: &study.survey,
             tracts: &study.tracts,
@@ -166,7 +193,12 @@ impl<'a> Publisher<'a> {
             fit,
             scores,
             gallery,
-            warnings: intake.warnings_for_page(style.words.language),
+            warnings: &intake.warnings,
+            reach,
+            fills_tracts_without_traps: (self.settings.fit.shrink || fit.local.is_some())
+                && reach != Reach::Tract,
+            labels,
+            report: &self.settings.report,
         };
         progress.begin("Writing the report", 1);
         let (make_workbook, mut of_workbook) = (workbook::maker(&findings, style), Ok(()));
@@ -175,7 +207,8 @@ impl<'a> Publisher<'a> {
         };
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| of_workbook = folder.stage(Product::Workbook, write_workbook));
-            folder.stage_bytes(Product::Report, report::html(&findings, style)?)
+            folder.stage_bytes(Product::Report, report::html(&findings, style)?)?;
+            folder.stage_bytes(Product::TrapsPage, traps::html(&findings, style)?)
         })?;
         of_workbook?;
 
@@ -184,7 +217,7 @@ impl<'a> Publisher<'a> {
             return Ok(());
         }
         progress.begin("Drawing the frames", weeks.len());
-        let layout = FrameLayout::new(&findings, style)?;
+        let layout = FrameLayout::new(&findings, style, &weeks)?;
         let take = |week, png| {
             folder
                 .stage_bytes(Product::Frame(week), png)

@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::manifest::Record;
+use super::summary::{EarlierRun, EarlierSettings, GridRecord, RunSummary};
 use super::{Folder, Product};
 use crate::capacity::Fit;
 use crate::config::Settings;
@@ -24,27 +26,26 @@ pub fn of(
     intake: &Intake,
 ) -> Record {
     let period = study.survey.period();
+    let mut grid_json = json!(grid(study));
+    grid_json["mapped_cells"] = study.grid.cell_count().into();
     let body = json!({
     "period": study.is_dated.then(|| json!({"start": period.first, "end": period.last, "weeks": study.survey.weeks.len()})),
-    "grid": grid(study),
+    "grid": grid_json,
     "style": {"eggs": style.eggs, "tables": style.tables},
     "mapped_weeks": study.is_dated.then(|| mapped_weeks(study)),
     "counts": counts(study),
     "density": estimates.density.chosen,
     "fit": estimates.fit.as_ref().map(|fit| fit_of(settings, study, fit)),
     "held_out": scores,
+    "summary": RunSummary::new(study, estimates, intake),
     });
     Record::new(&settings.resolved, body, intake)
 }
 
 /// Whether the maps of an earlier `run` can stand beside this one's: same cells, same weeks.
-pub fn is_alike(run: &Value, settings: &Settings, study: &Study) -> bool {
-    let grid = grid(study);
-    let same = |key: &&str| run["grid"][key] == grid[key];
-    ["crs", "cell", "west", "north", "columns", "rows"]
-        .iter()
-        .all(same)
-        && run["settings"]["period"]["weeks"] == settings.resolved["period"]["weeks"]
+pub fn is_alike(run: &EarlierRun, settings: &Settings, study: &Study) -> bool {
+    let own = EarlierSettings::deserialize(&settings.resolved);
+    run.grid == Some(grid(study)) && own.is_ok_and(|own| own == run.settings)
 }
 
 /// A short hash of one week's counts.
@@ -71,24 +72,23 @@ pub fn outdated_maps(
     let outdated = |map: Map| {
         let (week, (_, run)) = (map.week?, folder.kept(Product::Raster(map))?);
         let index = usize::try_from(week.weeks_since(survey.weeks[0])).ok()?;
-        (run["mapped_weeks"][week.to_string()].as_str()? != hash_of_counts(survey, index))
+        (*run.mapped_weeks?.get(&week.to_string())? != hash_of_counts(survey, index))
             .then_some(week)
     };
     let weeks = BTreeSet::from_iter(unchecked.filter_map(outdated));
     (!weeks.is_empty()).then(|| format!("the maps kept for {} are from before those weeks' counts changed or came in. Run once without --until to redo them.", some_of(weeks, 8)))
 }
 
-fn grid(study: &Study) -> Value {
+fn grid(study: &Study) -> GridRecord {
     let (window, bounds) = (study.grid.window, study.grid.window.bounds());
-    json!({
-        "crs": study.crs.name(),
-        "cell": window.cell_m,
-        "west": bounds.min().x,
-        "north": bounds.max().y,
-        "columns": window.columns,
-        "rows": window.rows,
-        "mapped_cells": study.grid.cell_count(),
-    })
+    GridRecord {
+        crs: study.crs.name().to_owned(),
+        cell: window.cell_m,
+        west: bounds.min().x,
+        north: bounds.max().y,
+        columns: window.columns,
+        rows: window.rows,
+    }
 }
 
 fn counts(study: &Study) -> Value {

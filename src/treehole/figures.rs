@@ -3,29 +3,29 @@
 use super::factorial::{Design, Factor};
 use super::profile::ParameterEstimate;
 use crate::domain::Daily;
-use crate::output::page::Colour::{Blue, Grey, Ink, Sky};
-use crate::output::page::{Axis, Chart, Mark, Page, Section};
 use crate::output::sheet::{Cell, Table};
+use crate::page::Colour::{Blue, Grey, Ink, Sky};
+use crate::page::{Audience, Axis, Block, Chart, Mark, Page, Section};
 use crate::population::treehole::{Hole, HoleShape, MM3_PER_ML, Species};
 
 /// Larval mortality is plotted from this many larvae in a full hole upward, where it changes most.
 const FEWEST_LARVAE: f64 = 20.0;
 
-pub fn page(title: String, rain: &Daily, sections: Vec<Section>) -> Page {
+pub fn page(title: String, rain: &Daily, sections: Vec<Section<'static>>) -> Page<'static> {
     let days = rain.span();
     Page {
-        notice: None,
+        audience: Audience::Researchers,
         title,
         about: format!(
             "The rain-driven model of Schaeffer, Mondet and Touzeau (2008), from {days}."
         ),
         sections,
-        own: None,
+        ..Page::default()
     }
 }
 
 /// How the rates depend on the water, beside those of the species that a fit `started` from.
-pub fn responses(species: &Species, started: Option<&Species>) -> Section {
+pub fn responses(species: &Species, started: Option<&Species>) -> Section<'static> {
     let mut charts = Vec::new();
     let mut plot = |heading, (to, title): (f64, &str), rate: &dyn Fn(&Species, f64) -> f64| {
         // The points are closer together near zero, where the curves turn.
@@ -59,13 +59,7 @@ pub fn responses(species: &Species, started: Option<&Species>) -> Section {
     plot("Share of larvae dying each day", water, &|species, ml| {
         species.larval_death(MM3_PER_ML * ml)
     });
-    Section {
-        id: "responses".into(),
-        heading: "How the rates follow the water".into(),
-        charts,
-        in_pairs: true,
-        ..Section::default()
-    }
+    Section::new("responses", "How the rates follow the water").with(Block::in_pairs(charts))
 }
 
 pub fn estimates(estimates: &[ParameterEstimate]) -> Table {

@@ -4,9 +4,9 @@ use std::iter::once;
 
 use super::problem::Catches;
 use crate::domain::{Daily, add_days};
-use crate::output::page::Colour::{self, Blue, Green, Grey, Ink, Orange, Sky};
-use crate::output::page::{Axis, Chart, Mark, Section};
 use crate::output::sheet::{Cell, Table};
+use crate::page::Colour::{self, Blue, Green, Grey, Ink, Orange, Sky};
+use crate::page::{Axis, Chart, Mark, Section};
 use crate::population::treehole::{HoleState, MM3_PER_ML, Species};
 
 /// A species' state on each day of some rain.
@@ -49,7 +49,7 @@ impl<'a> Trajectory<'a> {
     }
 
     /// If this rain is a scenario, `usual` is the same species under the rain as measured.
-    pub fn population(&self, usual: Option<&Trajectory>, scale: Option<f64>) -> Section {
+    pub fn population(&self, usual: Option<&Trajectory>, scale: Option<f64>) -> Section<'static> {
         let adults = |title: &str, scale: f64| {
             let scaled = |day: &HoleState| scale * day.adults();
             let usual = usual.map(|usual| usual.line(Grey, "With the rain as measured", scaled));
@@ -66,27 +66,17 @@ impl<'a> Trajectory<'a> {
             self.chart("Larvae", [self.line(Green, "", |day| day.larvae)]),
             self.chart("Eggs", eggs),
         ]);
-        Section {
-            id: "population".into(),
-            heading: "The females of one hole".into(),
-            charts,
-            ..Section::default()
-        }
+        Section::new("population", "The females of one hole").with_all(charts)
     }
 
-    pub fn water(&self) -> Section {
+    pub fn water(&self) -> Section<'static> {
         let rain = Mark::series("bars", Sky, "", self.rain.values.iter().copied());
         let water = self.line(Blue, "", |day| day.water_mm3 / MM3_PER_ML);
         let full_ml = self.species.hole.capacity_mm3() / MM3_PER_ML;
-        Section {
-            id: "water".into(),
-            heading: "Rain and water".into(),
-            charts: vec![
-                self.chart("Rain, mm a day", [rain]),
-                self.chart(&format!("Water in the hole, ml of {full_ml:.0}"), [water]),
-            ],
-            ..Section::default()
-        }
+        Section::new("water", "Rain and water").with_all([
+            self.chart("Rain, mm a day", [rain]),
+            self.chart(&format!("Water in the hole, ml of {full_ml:.0}"), [water]),
+        ])
     }
 
     /// The catches beside the model. The first `fitted` of them were used, and the others predicted.

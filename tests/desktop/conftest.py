@@ -1,4 +1,4 @@
-"""Runs of ovimap on the synthetic sample, for the tests in real QGIS and Chromium."""
+"""Runs of ovimap on the synthetic sample, for the tests in real QGIS and browsers."""
 
 import csv
 import itertools
@@ -158,16 +158,30 @@ def project(qgis):
 
 
 @pytest.fixture(scope="session")
-def chromium():
-    from browser import Browser
+def started():
+    """Gives a browser by its name, and starts it when it is first asked for."""
+    import browser
 
-    started = Browser()
-    yield started
-    started.driver.quit()
+    running = {}
+
+    def named(name):
+        running[name] = running.get(name) or getattr(browser, name)()
+        return running[name]
+
+    yield named
+    for one in running.values():
+        one.driver.quit()
+
+
+@pytest.fixture(params=["Chromium", "Firefox"])
+def browser(request, started):
+    """Fails the test on any console message or request."""
+    yield started(request.param)
+    assert started(request.param).complaints() == []
 
 
 @pytest.fixture
-def browser(chromium):
-    """Fails the test on any console message or request."""
-    yield chromium
-    assert chromium.complaints() == []
+def chromium(started):
+    """As `browser`, for a test of what a page says, which is the same in any."""
+    yield started("Chromium")
+    assert started("Chromium").complaints() == []

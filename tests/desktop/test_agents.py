@@ -30,7 +30,7 @@ def test_the_page_draws_its_charts_and_keeps_names_as_text(browser, once, width)
     assert ODD_ID in page.texts("#containers tbody th")
     assert len(page.texts(".chart > svg")) == 13
     assert "NaN" not in page.one("main").get_attribute("innerHTML")
-    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= width
+    assert page.overflows() == []
 
 
 def test_the_replay_shows_the_agents_of_the_tables_and_plays(browser, once):
@@ -39,9 +39,11 @@ def test_the_replay_shows_the_agents_of_the_tables_and_plays(browser, once):
     day = table(once / "daily.csv")[19]
 
     def dots(*kinds):
-        return sum(page.one(f"#replay-{kind}").get_attribute("d").count("M") for kind in kinds)
+        names = ["n", "p", "t", "r", "well", "ill", "clean", "carrying", "routes"]
+        paths = page.each("#replay .frame path", "e.getAttribute('d') ?? ''")[-len(names) :]
+        return sum(paths[names.index(kind)].count("M") for kind in kinds)
 
-    assert page.one("#replay-caption").text.startswith(f"Day 20. Adult females: {day['adults']},")
+    assert f"Day 20\nAdult females: {day['adults']}," in page.one("#replay .slider").text
     assert dots("clean", "carrying") == int(day["adults"])
     assert dots("carrying") == int(day["infected_mosquitoes"]) > 0
     assert (dots("ill"), dots("ill", "well")) == (int(day["infected_people"]), 180)

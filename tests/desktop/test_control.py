@@ -1,10 +1,12 @@
-"""The outputs of `ovimap control`, in QGIS and Chromium."""
+"""The outputs of `ovimap control`, in QGIS and the browsers."""
 
-import base64
+import itertools
+import json
 import re
 import subprocess
 
 import pytest
+from browser import PHONE
 from conftest import CONTROL, ODD_NAMES, ODD_TITLE, OVIMAP, REPOSITORY, table
 
 ODD_TEXT = ODD_NAMES["S01"]
@@ -36,40 +38,87 @@ def impact(tmp_path_factory):
     return control("impact", home / "out", *words)
 
 
-@pytest.mark.parametrize(
-    "words",
-    [["control", "simulate", "--actions", SOURCE / "actions.csv"], ["network", "--drop=5"]],
-)
-def test_the_simulations_and_the_networks_pages_draw_on_a_phone(browser, tmp_path, words):
-    command = [OVIMAP, *words, CONTROL, "--out", tmp_path, "--set=report.language=es"]
-    subprocess.run(command, check=True)
-    page = browser.open(tmp_path / "report.html", 390)
-    assert page.texts(".chart > svg") and page.texts(".still-map") and page.texts("tbody tr")
-    html = page.one("main").get_attribute("innerHTML")
-    assert not re.search(r"NaN|(simulate|network)_[a-z]", html)
-    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 390
+@pytest.fixture(scope="module")
+def simulate(tmp_path_factory):
+    words = ["--actions", SOURCE / "actions.csv", "--set=report.language=es"]
+    return control("simulate", tmp_path_factory.mktemp("simulate"), *words)
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-@pytest.mark.parametrize("name", ["plan", "impact"])
+@pytest.fixture(scope="module")
+def network(tmp_path_factory):
+    out, title = tmp_path_factory.mktemp("network"), f"--set=report.title={ODD_TITLE}"
+    subprocess.run([OVIMAP, "network", CONTROL, "--drop=5", "--out", out, title], check=True)
+    return out
+
+
+@pytest.fixture(scope="module")
+def large_plan(tmp_path_factory):
+    """Of 100 stops, among 144 synthetic traps."""
+    home, lines = tmp_path_factory.mktemp("large"), ["trap,x,y,week,eggs"]
+    for trap, week in itertools.product(range(144), range(1, 9)):
+        place = f"{670_000 + 300 * (trap % 12)},{7_470_000 + 300 * (trap // 12)}"
+        lines.append(f"T{trap:03},{place},2024-W{week:02},{10 + trap % 7 * 9 + trap * week % 5}")
+    (home / "traps.csv").write_text("\n".join(lines))
+    weather = json.dumps(str(SOURCE / "weather.csv"))
+    pipeline = f'traps = {{ path = "traps.csv", crs = "EPSG:32723" }}\nweather.path = {weather}\n'
+    (home / "p.toml").write_text(pipeline)
+    words = ["--visits=100", "--teams=2", "--set=grid.cell=50", "--out", home / "out"]
+    subprocess.run([OVIMAP, "control", "plan", home / "p.toml", *words], check=True)
+    return home / "out"
+
+
+@pytest.mark.parametrize("width", [1280, PHONE])
+@pytest.mark.parametrize("name", ["plan", "impact", "simulate", "network"])
 def test_a_page_draws_its_map_and_chart_and_keeps_names_as_text(browser, request, name, width):
     page = browser.open(request.getfixturevalue(name) / "report.html", width)
-    assert page.one("h1").text.endswith(ODD_TITLE)
-    assert ODD_TEXT in page.texts("tbody tr > *")
-    assert len(page.texts(".chart > svg")) == 1 and page.texts(".still-map .dots")
-    assert not re.search(r"NaN|(plan|impact)_[a-z]", page.one("main").get_attribute("innerHTML"))
-    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= width
+    assert page.one("h1").text.endswith(ODD_TITLE) and page.one("header > .homes").is_displayed()
+    assert (ODD_TEXT in page.texts("tbody tr > *")) == (name in ["plan", "impact"])
+    assert len(page.texts(".chart > svg")) == 1 and page.texts(".frame :is(.dots, .choropleth)")
+    assert not re.search(rf"NaN|{name}_[a-z]", page.one("main").get_attribute("innerHTML"))
+    assert page.overflows() == []
 
 
-def test_each_team_prints_on_one_sheet_with_its_own_stops(browser, plan):
-    page, stops = browser.open(plan / "report.html"), table(plan / "plan.csv")
+def test_the_verdicts_are_in_view_on_a_phone(browser, impact, network):
+    for folder, verdict in [(impact, "Queda: -"), (network, "fewer traps")]:
+        lead = browser.open(folder / "report.html", PHONE).one(".lead")
+        assert verdict in lead.text and lead.rect["y"] < 400
+    assert sorted(browser.texts("#answer .pin")) == list("12345")
+
+
+def test_the_simulation_lists_its_actions_and_names_its_tracts(browser, simulate):
+    page, actions = browser.open(simulate / "report.html"), table(SOURCE / "actions.csv")
+    assert page.texts("#actions tbody td:nth-child(2)") == [action["tract"] for action in actions]
+    assert actions[0]["tract"] in page.texts("#tracts .pin.name")
+    assert page.one("#tracts .key b").text.startswith("Huevos evitados por trampa")
+
+
+def test_a_team_finds_its_sheet_and_each_stop_opens_in_the_phones_map(browser, plan):
+    page, stops = browser.open(plan / "report.html", PHONE), table(plan / "plan.csv")
+    links = ["#team-1", "#team-2", "plan.gpx", "plan.kml"]
+    assert page.each("nav a", "e.getAttribute('href')") == links
     for team in "12":
         own = [stop for stop in stops if stop["team"] == team]
-        assert page.texts(f"#team-{team} .badge") == [stop["stop"] for stop in own]
-        assert page.texts(f"#team-{team} td:nth-of-type(2)") == [stop["trap"] for stop in own]
-    a4 = {"paperWidth": 8.27, "paperHeight": 11.69}
-    pdf = base64.b64decode(page.driver.execute_cdp_cmd("Page.printToPDF", a4)["data"])
-    assert len(re.findall(rb"/Type /Page\b", pdf)) == 3
+        assert page.texts(f"#team-{team} .pins .pin") == [stop["stop"] for stop in own]
+        assert min(pin.rect["height"] for pin in page.all(f"#team-{team} .pins rect")) >= 19
+        assert page.texts(f"#team-{team} tbody button") == [stop["trap"] for stop in own]
+        places = [f"{float(stop['latitude']):.5f},{float(stop['longitude']):.5f}" for stop in own]
+        assert page.each(f"#team-{team} td a", "e.href") == [f"geo:{at}?q={at}" for at in places]
+
+
+def test_a_small_team_prints_on_one_sheet(browser, plan):
+    assert len(browser.open(plan / "report.html").printed()) == 3
+
+
+def test_every_printed_page_of_a_large_plan_has_its_team_and_no_other_teams_stops(
+    browser, large_plan
+):
+    _, *pages = browser.open(large_plan / "report.html").printed()
+    stops, found = table(large_plan / "plan.csv"), []
+    for page in pages:
+        [team] = set(re.findall(r"Team (\d)", page))
+        found += [(team, trap) for trap in re.findall(r"T\d{3}", page)]
+    assert len(pages) >= 4 and len(stops) == 100
+    assert found == [(stop["team"], stop["trap"]) for stop in stops]
 
 
 def test_qgis_shows_the_same_stops_from_the_gpx_the_kml_and_the_geopackage(qgis, plan):

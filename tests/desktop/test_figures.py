@@ -1,4 +1,4 @@
-"""The pages of `ovimap treehole`, in Chromium."""
+"""The pages of `ovimap treehole`, in the browsers."""
 
 import json
 import subprocess
@@ -31,7 +31,7 @@ def test_each_page_draws_its_charts_and_keeps_the_name_as_text(browser, holes, n
     assert page.one("h1").text.startswith(ODD_TITLE)
     assert len(page.texts(".chart > svg")) == charts
     assert "NaN" not in page.one("main").get_attribute("innerHTML")
-    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= width
+    assert page.overflows() == []
 
 
 def test_a_charts_tip_gives_the_tables_value(browser, holes):

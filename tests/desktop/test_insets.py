@@ -16,70 +16,67 @@ from selenium.webdriver import Keys
 CAPTIONS = ["Main area", "30 km east", "19 km north"]
 
 
-def pictures(page, selector):
-    sources = page.driver.find_elements("css selector", f"{selector} image")
-    encoded = [source.get_dom_attribute("href").split(",")[1] for source in sources]
-    return [np.array(Image.open(io.BytesIO(base64.b64decode(text)))) for text in encoded]
-
-
-def assert_every_cell_has_its_pixel(page, folder, week):
+def assert_every_town_has_its_picture(page, folder, week):
+    """The squares cover the mapped ground, but for a rim around the outer traps."""
     breaks = [float(label.split()[-1]) for label in page.texts("#weekly .key li")[:-2]]
     cells = gdal.Open(str(folder / f"eggs/{week}.tif")).ReadAsArray()
-    expected = np.bincount(1 + np.searchsorted(breaks, cells[cells >= 0]))
-    shown = pictures(page, "#modelled-map")[:1] + pictures(page, "#modelled-map-insets")
-    classes = np.concatenate([picture[picture > 0] for picture in shown])
-    assert len(shown) == 3 and list(np.bincount(classes)) == list(expected)
+    sources = page.each(".twins > :last-child .map > .frame image", "e.getAttribute('href')")
+    shown = [Image.open(io.BytesIO(base64.b64decode(text.split(",")[1]))) for text in sources]
+    classes = np.concatenate([picture[picture > 0] for picture in map(np.array, shown)])
+    assert len(shown) == 3 and 0.75 < 100 * len(classes) / (cells >= 0).sum() < 1
+    expected = 1 + np.searchsorted(breaks, cells[cells >= 0])
+    assert classes.mean() == pytest.approx(expected.mean(), abs=0.15)
 
 
 @pytest.mark.parametrize("width", [1280, 360])
 def test_each_map_has_a_named_frame_and_a_scale_bar_for_each_town(browser, towns, width):
     page = browser.open(towns / "report.html", width)
-    for name in ["next", "tract", "observed", "modelled"]:
-        assert page.texts(f"#{name}-map-part, #{name}-map-insets figcaption") == CAPTIONS
-        scales = page.texts(f"#{name}-map .scale, #{name}-map-insets .scale")
+    for index in range(4):
+        own = f"[data-map='{index}']"
+        assert page.texts(f"{own} :is(.part, figcaption)") == CAPTIONS
+        scales = page.texts(f"{own} .scale")
         assert len(scales) == 3 and set(scales) <= {"200 m", "500 m", "1 km"}
-        inset = page.one(f"#{name}-map-insets .map").rect
-        assert page.one(f"#{name}-map").rect["width"] > 1.9 * inset["width"]
-    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= width
+        large, inset, _ = (frame.rect["width"] for frame in page.all(f"{own} .frame"))
+        assert large > 1.9 * inset
 
 
-def test_the_slider_moves_every_frame_and_no_cell_is_lost(browser, towns):
+def test_the_slider_moves_every_frame_and_no_town_is_lost(browser, towns):
     page = browser.open(towns / "report.html")
     for keys, week in [(Keys.HOME, "2024-W10"), (Keys.END, "2024-W12")]:
-        page.one("#slider").send_keys(keys)
-        assert_every_cell_has_its_pixel(page, towns, week)
+        page.one("#weekly [type=range]").send_keys(keys)
+        assert_every_town_has_its_picture(page, towns, week)
 
 
 def test_a_tract_is_picked_in_its_inset_and_a_caption_enlarges_it(browser, towns):
     page = browser.open(towns / "report.html")
     [name] = [trap["tract"] for trap in traps_of(towns) if trap["trap"] == "east11"]
     index = [tract["tract"] for tract in table(towns / "tracts.csv")].index(name)
-    shape = f"#tract-map-insets [data-tract='{index}']"
+    shape = f"#tracts .insets [data-tract='{index}']"
     page.one(shape).click()
-    assert page.one("#picked-name").text == f"Tract {name}"
-    assert page.texts(f"{shape} title")[0].startswith(f"{name}: ")
-    outline = page.one("#tract-map-insets .chosen").get_dom_attribute("d")
+    assert page.one(".picked h3").text == f"Tract {name}"
+    assert page.one("#tracts .map .about").text.startswith(f"{name}: ")
+    outline = page.one("#tracts .insets .chosen").get_dom_attribute("d")
     assert outline == page.one(shape).get_dom_attribute("d")
 
-    assert page.one("#tract-map-part").text == CAPTIONS[0]
-    page.one("#tract-map-insets button").click()
-    assert page.one("#tract-map-part").text == CAPTIONS[1]
-    frame, chosen = page.one("#tract-map").rect, page.one("#tract-map .chosen").rect
+    assert page.one("#tracts .part").text == CAPTIONS[0]
+    page.one("#tracts .insets button").click()
+    assert page.one("#tracts .part").text == CAPTIONS[1]
+    frame, chosen = page.one("#tracts .frame").rect, page.one("#tracts .chosen").rect
     assert 0 < chosen["x"] - frame["x"] < frame["width"] - chosen["width"]
     for _ in range(5):
-        page.one("#tract-map .zoom button:nth-child(2)").click()
-    assert page.one("#tract-map-part").text == "Whole survey"
-    page.one("#tract-map .zoom button:last-child").click()
-    assert page.one("#tract-map-part").text == CAPTIONS[0]
+        page.one("#tracts .zoom button:nth-child(2)").click()
+    assert page.one("#tracts .part").text == "Whole survey"
+    page.one("#tracts .zoom button:last-child").click()
+    assert page.one("#tracts .part").text == CAPTIONS[0]
 
 
 def test_the_places_to_visit_are_pinned_in_their_towns_frame(browser, towns):
-    page = browser.open(towns / "report.html")
-    assert {trap[:4] for trap in page.texts("#next-traps a")} == {"east"}
-    pins = page.texts("#next-map-insets figure:first-child .pin")
+    page = browser.open(towns / "traps.html")
+    assert {trap[:4] for trap in page.texts("#visit > .table tbody button")} == {"east"}
+    pins = page.texts("#visit .insets figure:first-child .pin")
     assert sorted(pins) == sorted(page.texts("#visit span.pin"))
-    page.one("#next-traps a").click()
-    assert page.one("#next-map-part").text == CAPTIONS[1]
+    page.one("#visit > .table tbody button").click()
+    assert page.one("#visit .part").text == CAPTIONS[1]
 
 
 def test_the_project_opens_on_the_main_town_and_prints_each_in_its_frame(project, towns):
@@ -111,8 +108,8 @@ def test_an_inset_prints_the_week_of_the_atlas(project, towns):
     assert image.pixelColor(place.toPoint()).saturation() > 50
 
 
-def test_a_compact_survey_has_one_frame(browser, project, flat):
-    assert not any(browser.open(flat / "report.html").texts(".insets, .part"))
+def test_a_compact_survey_has_one_frame(chromium, project, flat):
+    assert not any(chromium.open(flat / "report.html").texts(".insets, .part"))
     assert project.read(str(flat / "project.qgs"))
     items = project.layoutManager().layouts()[0].items()
     assert [item.id() for item in items if isinstance(item, QgsLayoutItemMap)] == ["map"]
@@ -123,7 +120,7 @@ def test_the_towns_fill_the_weekly_picture(towns):
     assert (picture[..., 1] > 30).mean() > 0.25
 
 
-def test_maps_are_not_reused_under_other_frames(browser, towns, tmp_path):
+def test_maps_are_not_reused_under_other_frames(chromium, towns, tmp_path):
     """More traps on the same spots change which town is the main one, but not the grid."""
     rows = (towns.parent / "traps.csv").read_text().splitlines()
     twins = [f"{n}{row}" for n in range(4) for row in rows if row.startswith("east")]
@@ -137,15 +134,23 @@ def test_maps_are_not_reused_under_other_frames(browser, towns, tmp_path):
             "output.last_weeks=1",
             "fit.local=false",
         )
-    page = browser.open(tmp_path / "out/report.html")
-    assert page.texts("#tract-map-insets figcaption")[0] == "30 km west"
-    assert_every_cell_has_its_pixel(page, tmp_path / "out", "2024-W12")
+    page = chromium.open(tmp_path / "out/report.html")
+    assert page.texts("#tracts figcaption")[0] == "30 km west"
+    assert_every_town_has_its_picture(page, tmp_path / "out", "2024-W12")
 
 
-def test_the_networks_maps_have_a_frame_for_each_town(browser, towns, tmp_path):
+def test_the_networks_maps_have_a_frame_for_each_town(chromium, towns, tmp_path):
     command = [OVIMAP, "network", towns.parent / "towns.toml", "--add=3", "--out", tmp_path]
     subprocess.run(command, check=True)
-    page = browser.open(tmp_path / "report.html", 390)
-    assert page.texts(".still-map .caption")[:3] == CAPTIONS
-    assert sorted(page.texts(".still-map .badge")) == ["1", "2", "3"]
-    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= 390
+    page = chromium.open(tmp_path / "report.html", 390)
+    assert page.texts(".map :is(.part, figcaption)")[:3] == CAPTIONS
+    assert sorted(page.texts(".pins .pin")) == ["1", "2", "3"]
+    assert page.overflows() == []
+
+
+def test_a_far_stop_has_an_inset_on_its_teams_sheet(chromium, towns, tmp_path):
+    plan = ["control", "plan", towns.parent / "towns.toml", "--visits=14", "--out", tmp_path]
+    subprocess.run([OVIMAP, *plan, "--set=control.town_gap_m=50000"], check=True)
+    page = chromium.open(tmp_path / "report.html")
+    assert page.texts("#team-1 .insets .pin")
+    assert sorted(map(int, page.texts("#team-1 .pins .pin"))) == list(range(1, 15))

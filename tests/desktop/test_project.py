@@ -69,7 +69,7 @@ def test_each_frame_shows_one_week_and_names_it(project, sample):
 
 
 def test_the_observed_group_replaces_the_modelled_and_is_empty_in_an_unread_week(project, odd):
-    frames.tick(opened(project, odd), "Ovos observados")
+    frames.tick(opened(project, odd), "Contagens suavizadas")
     weeks = [week["week"] for week in table(odd / "series.csv")]
     expected = [[] if week == "2024-W10" else [f"observed/{week}"] for week in weeks]
     assert frames.each_frame(project) == expected
@@ -157,7 +157,7 @@ def test_a_run_that_stops_early_leaves_a_project_of_the_maps_that_remain(project
     assert shown == [["eggs/2025-W10"], ["eggs/2025-W11"], ["eggs/2025-W12"]]
     assert project.mapLayer("ovimap_eggs_2025_W12").name().endswith("forecast")
     assert project.mapLayer("ovimap_capacity").featureCount() == 10
-    shown = density("Observed eggs", "period.start=2025-03-09", "grid.cell=20")
+    shown = density("Smoothed counts", "period.start=2025-03-09", "grid.cell=20")
     assert shown == [["observed/2025-W11"]] and not project.mapLayer("ovimap_next_ratio")
 
 
@@ -189,7 +189,7 @@ def test_opening_the_tracts_is_no_edit_but_a_new_column_is(project, tmp_path):
 def test_the_frames_start_at_the_first_week_that_was_mapped(project, tmp_path):
     animated(project, run(SAMPLE, tmp_path, "output.last_weeks=2", "output.cog=true"))
     assert frames.each_frame(project) == [["eggs/2025-W10"], ["eggs/2025-W11"]]
-    assert project.layoutManager().layoutByName("Observed eggs").atlas().updateFeatures() == 2
+    assert project.layoutManager().layoutByName("Smoothed counts").atlas().updateFeatures() == 2
 
 
 def test_tainan_opens_with_one_week_a_frame(project, tainan):

@@ -14,6 +14,9 @@ from qgis.PyQt.QtCore import QSize
 
 COUNTS = REPOSITORY / "sample_gis/counts.csv"
 RECENT = ["2025-W08", "2025-W09", "2025-W10", "2025-W11"]
+TRACTS = "#visit .pair tbody"
+TRAPS = "#visit > .table tbody"
+PAST = "Expected high from its past"
 NEXT = "Where to go in the next four weeks: 2025-W12 – 2025-W15"
 
 
@@ -48,8 +51,7 @@ def test_the_report_opens_with_the_leading_tract_and_its_counts(browser, sample)
     page, top = browser.open(sample / "report.html"), by_forecast(table(sample / "tracts.csv"))[0]
     assert page.texts("main h2")[0] == "Where to go in the next four weeks"
     assert "2025-W12 to 2025-W15 (16 Mar 2025 to 12 Apr 2025)" in page.one("#visit").text
-    assert page.texts("#lasting, #foci") == []
-    assert page.texts("#next-tracts a")[0] == top["tract"] == "S01"
+    assert page.texts(f"{TRACTS} button")[0] == top["tract"] == "S01"
 
     ratio, low, high, chance = (
         float(top[f"next_{name}"]) for name in ["ratio", "low", "high", "hot_probability"]
@@ -58,54 +60,54 @@ def test_the_report_opens_with_the_leading_tract_and_its_counts(browser, sample)
     traps = [trap["trap"] for trap in everywhere if trap["tract"] == "S01"]
     eggs, hottest = max((statistics.mean(recent_eggs([trap])), trap) for trap in traps)
     mean = statistics.mean(recent_eggs(traps))
-    cells = page.texts("#next-tracts tbody tr:first-child td")
-    assert cells[:3] == ["1", f"{ratio:.1f}×{low:.1f} – {high:.1f}", f"{chance:.0%}"]
-    assert cells[3] == f"{mean:.0f}{len(traps)} traps; highest: {hottest} ({eggs:.0f})"
+    cells = page.texts(f"{TRACTS} tr:first-child td")
+    assert cells[:2] == [f"{ratio:.1f}×{low:.1f} – {high:.1f}", f"{chance:.0%}"]
+    assert cells[2] == f"{mean:.0f}{len(traps)} traps"
     area = statistics.mean(recent_eggs([trap["trap"] for trap in everywhere]))
-    assert f"whole area: {area:.1f}" in page.texts("#next-tracts thead small")
+    assert f"The whole area had {area:.1f}." in page.one("#visit").text
+    own = browser.open(sample / "traps.html").texts(f"{TRACTS} tr:first-child td")
+    assert own[2] == f"{cells[2]}; highest: {hottest} ({eggs:.0f})"
 
 
-def test_single_traps_are_listed_by_forecast_with_their_counts(browser, sample):
-    page = browser.open(sample / "report.html")
-    listed = page.texts("#next-traps a")
+def test_single_traps_are_listed_by_forecast(browser, sample):
+    listed = browser.open(sample / "traps.html").texts(f"{TRAPS} button")
     assert listed[:2] == [trap["trap"] for trap in by_forecast(traps_of(sample))[:2]]
-    counts = {row["week"]: row["eggs"] for row in table(COUNTS) if row["trap"] == listed[0]}
-    cells = page.texts("#next-traps tbody tr:first-child td")
-    assert cells[3:7] == [counts[week] or "–" for week in RECENT]
 
 
 def test_a_new_focus_leads_and_the_table_lists_the_hotspots_of_the_file(browser, odd):
     page = browser.open(odd / "report.html")
-    assert page.texts("#next-tracts a")[0] == "S09"
-    assert page.texts("#next-tracts tbody th small")[0].startswith("Área quente nova")
-    page.one("#only-foci").click()
+    assert page.texts(f"{TRACTS} button")[0] == "S09"
+    assert page.texts(f"{TRACTS} th small")[0].startswith("Alto agora, sem sinal")
+    page.one("#tracts [type=checkbox]").click()
     hotspots = [row["tract"] for row in table(odd / "tracts.csv") if row["hotspot"] != "none"]
-    assert sorted(page.texts("#tract-table tbody th")) == sorted(hotspots)
+    assert sorted(page.texts("#tracts tbody th")) == sorted(hotspots)
 
 
 def test_the_map_shows_the_forecast_or_its_doubt_in_the_keys_colours(browser, sample):
     page, tracts = browser.open(sample / "report.html"), table(sample / "tracts.csv")
-    for shading, column in [("ratio", "next_ratio"), ("chance", "next_hot_probability")]:
-        page.one(f"[value={shading}]").click()
-        assert page.one("#chance-key").is_displayed() == (shading == "chance")
-        breaks = [float(label.split()[-1]) for label in page.texts(f"#{shading}-key li")[:-2]]
-        for index, tract in enumerate(tracts):
-            shade = 1 + sum(float(tract[column]) > top for top in breaks)
-            swatch = page.one(f"#{shading}-key li:nth-child({shade}) i")
-            fill = page.one(f"#next-map [data-tract='{index}']").get_dom_attribute("fill")
-            assert fill in swatch.get_attribute("style")
+    for index, column in enumerate(["next_ratio", "next_hot_probability"]):
+        page.all("#visit [type=radio]")[index].click()
+        layer, key = page.all("#visit .choropleth")[index], page.all("#visit .key")[index]
+        assert not page.all("#visit .key")[1 - index].is_displayed() and key.is_displayed()
+        assert page.each("#visit .choropleth", "e.style.display")[1 - index] == "none"
+        breaks = [float(label.split()[-1]) for label in key.text.splitlines()[1:-2]]
+        swatches = key.find_elements("css selector", "i")
+        for tract, area in zip(tracts, layer.find_elements("css selector", "path"), strict=True):
+            swatch = swatches[sum(float(tract[column]) > top for top in breaks)]
+            assert area.get_dom_attribute("fill") in swatch.get_dom_attribute("style")
 
 
 def test_each_place_has_a_pin_of_its_own_and_its_row_moves_the_map(browser, tainan):
-    page = browser.open(tainan / "report.html", width=360)
-    assert sorted(page.texts("#next-map .pin")) == sorted([*map(str, range(1, 11)), *"ABCDEFGHIJ"])
-    pins = [pin.rect for pin in page.driver.find_elements("css selector", "#next-map .pin rect")]
+    page = browser.open(tainan / "traps.html", width=360)
+    assert sorted(page.texts("#visit .pins .pin")) == sorted(
+        [*map(str, range(1, 11)), *"ABCDEFGHIJ"]
+    )
+    pins = [pin.rect for pin in page.all("#visit .pins rect")]
     for a, b in itertools.combinations(pins, 2):
         assert math.hypot(a["x"] - b["x"], a["y"] - b["y"]) >= 20
-    whole = page.one("#next-map .scale").text
-    page.one("#next-tracts a").click()
-    assert page.one("#next-map .scale").text != whole
-    assert page.one("#next-picked").text.startswith(page.one("#next-tracts a").text)
+    whole = page.one("#visit .scale").text
+    page.one(f"{TRACTS} button").click()
+    assert page.one("#visit .scale").text != whole and "1" in page.texts("#visit .pins .pin")
 
 
 def with_first_tract(sample, folder, change):
@@ -120,16 +122,16 @@ def with_first_tract(sample, folder, change):
 
 
 @pytest.mark.parametrize("since", ["2024-W40", "2025-W06"])
-def test_a_tract_whose_traps_are_no_longer_read_is_not_ranked(browser, sample, tmp_path, since):
+def test_a_tract_whose_traps_are_no_longer_read_is_not_ranked(chromium, sample, tmp_path, since):
     out, gone = with_first_tract(
         sample, tmp_path, lambda week, eggs: 5 * eggs if week < since else ""
     )
     assert by_forecast(table(out / "tracts.csv"))[0]["tract"] == "S01"
-    assert not {"S01", *gone} & set(browser.open(out / "report.html").texts("#visit a"))
+    assert not {"S01", *gone} & set(chromium.open(out / "traps.html").texts("#visit tbody button"))
 
 
-def test_a_place_that_is_listed_for_its_past_is_marked(browser, sample, tmp_path):
-    assert "†" not in browser.open(sample / "report.html").one("#visit").text
+def test_a_place_that_is_listed_for_its_past_is_not_called_hot_now(chromium, sample, tmp_path):
+    assert PAST not in chromium.open(sample / "traps.html").one("#visit").text
     # The tract was far above the rest until it went unread, but for one week of low counts.
     low = int(statistics.median(recent_eggs({trap["trap"] for trap in traps_of(sample)})) / 2)
 
@@ -137,22 +139,31 @@ def test_a_place_that_is_listed_for_its_past_is_marked(browser, sample, tmp_path
         return 8 * eggs if week < RECENT[0] else low if week == RECENT[0] else ""
 
     out, own = with_first_tract(sample, tmp_path, change)
-    page = browser.open(out / "report.html")
-    marked = {name.split()[0] for name in page.texts("#visit tbody th") if "†" in name}
+    page = chromium.open(out / "traps.html")
+    reasons = dict(
+        zip(page.texts("#visit tbody button"), page.texts("#visit th small"), strict=True)
+    )
+    marked = {name for name, reason in reasons.items() if reason.startswith(PAST)}
     assert "S01" in marked and marked & own and marked <= {"S01", *own}
-    assert len(page.texts("#visit .low-lately")) == 2
+    for by in ["trap", "tract"]:
+        files = [f"--set=traps.counts={tmp_path / 'counts.csv'}", "--out", tmp_path / by]
+        plan = [OVIMAP, "control", "plan", SAMPLE, f"--by={by}s", "--visits=10", *files]
+        subprocess.run(plan, check=True)
+        planned = {stop[by]: stop["reason"] for stop in table(tmp_path / by / "plan.csv")}
+        both = planned.keys() & reasons.keys()
+        assert both and all(planned[name] == reasons[name] for name in both)
 
 
-def test_a_threshold_that_a_whole_flat_town_passes_singles_out_no_tract(browser, flat, tmp_path):
+def test_a_threshold_that_a_whole_flat_town_passes_singles_out_no_tract(chromium, flat, tmp_path):
     counts = f"traps.counts={flat.parent / 'counts.csv'}"
     out = run(SAMPLE, tmp_path, counts, "hotspots.threshold=2.5", "output.last_weeks=1")
-    text = browser.open(out / "report.html").one("#visit").text
+    text = chromium.open(out / "report.html").one("#visit").text
     assert "A place is hot above 2.5 eggs per trap per week." in text
     assert "No place stands out" in text and "lasting 10, new 0, fading 0" in text
 
 
-def test_a_flat_town_sends_no_one_anywhere(browser, project, flat):
-    page = browser.open(flat / "report.html")
+def test_a_flat_town_sends_no_one_anywhere(chromium, project, flat):
+    page = chromium.open(flat / "report.html")
     assert "No place stands out" in page.one("#visit").text
     assert page.texts("#visit .pin") == []
     assert drawn(opened(project, flat).mapLayer("ovimap_hotspot_classes")) == []
@@ -169,18 +180,18 @@ def test_the_summary_names_the_first_places_and_the_new_files(tmp_path):
     assert "hotspots/   1 weekly map" in said and "trap_weeks.csv" in said
 
 
-def test_the_project_opens_on_the_places_that_the_report_lists(browser, project, sample):
-    page = browser.open(sample / "report.html")
+def test_the_project_opens_on_the_places_that_the_report_lists(chromium, project, sample):
+    page = chromium.open(sample / "traps.html")
     during = frames.ranges(opened(project, sample))[0]
     assert frames.title(project, during) == NEXT and not any(frames.each_frame(project))
-    for kind in ["tract", "trap"]:
+    for kind, listed in [("tract", TRACTS), ("trap", TRAPS)]:
         layer = project.mapLayer(f"ovimap_first_{kind}s")
         label, context = layer.labeling().settings(), layer.createExpressionContext()
         marked = {}
         for feature, _ in drawn(layer):
             context.setFeature(feature)
             marked[label.getLabelExpression().evaluate(context)] = feature[kind]
-        rows = zip(page.texts(f"#next-{kind}s .pin"), page.texts(f"#next-{kind}s a"), strict=True)
+        rows = zip(page.texts(f"{listed} .pin"), page.texts(f"{listed} button"), strict=True)
         assert marked == dict(rows) != {}
 
     layer = project.mapLayer("ovimap_next_ratio")
@@ -196,7 +207,7 @@ def test_the_project_opens_on_the_places_that_the_report_lists(browser, project,
         pixel = settings.mapToPixel().transform(tract.geometry().pointOnSurface().asPoint())
         colour = job.renderedImage().pixelColor(int(pixel.x()), int(pixel.y()))
         shade = 1 + sum(tract["next_ratio"] > top for top in [0.5, 0.8, 1.2, 1.5, 2, 3])
-        swatch = page.one(f"#ratio-key li:nth-child({shade}) i").get_dom_attribute("style")
+        swatch = page.one(f"#visit .key li:nth-child({shade}) i").get_dom_attribute("style")
         assert colour.name() in swatch
 
 

@@ -1,10 +1,10 @@
 //! The files of the output folder.
 
-use serde_json::Value;
-
 use super::AgentResults;
+use super::replay::Frame;
 use crate::error::Result;
 use crate::store::Bundle;
+use crate::words::{Message, Words};
 
 pub const NAMES: [&str; 8] = [
     "daily.csv",
@@ -18,7 +18,7 @@ pub const NAMES: [&str; 8] = [
 ];
 
 impl AgentResults<'_> {
-    pub fn write(&self, bundle: &Bundle, replay: Value, warnings: &[String]) -> Result<()> {
+    pub fn write(&self, bundle: &Bundle, replay: Vec<Frame>, warnings: &[Message]) -> Result<()> {
         let [daily, containers, types, totals, layers, map, style, page] = NAMES;
         let table = self.containers();
         bundle.file(daily, |path| self.daily().write(path))?;
@@ -27,6 +27,6 @@ impl AgentResults<'_> {
         bundle.table(totals, &self.replications())?;
         self.write_layers(bundle, layers, table)?;
         self.write_map(bundle, [map, style])?;
-        bundle.text(page, &self.page(replay).render(warnings)?)
+        bundle.text(page, &self.page(&replay).render(&Words::ENGLISH, warnings)?)
     }
 }

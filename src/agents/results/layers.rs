@@ -5,14 +5,15 @@ use serde_json::json;
 
 use super::AgentResults;
 use super::tables::MeanTable;
-use crate::config::{Language, Storage};
+use crate::config::Storage;
 use crate::domain::{Neighbours, Surface, circle};
 use crate::error::Result;
 use crate::output::sheet::Cell;
 use crate::output::vector::{self, OutputLayer};
-use crate::output::{Caption, ColourScale, GeoTiffEncoder, Palette, Templates, Words, qgis};
+use crate::output::{Caption, ColourScale, GeoTiffEncoder, Palette, Templates, qgis};
 use crate::stats;
 use crate::store::Bundle;
+use crate::words::Words;
 
 const UNIT: &str = "adult females per cell";
 /// More flight areas than this hide each other, so the lower classes start switched off.
@@ -24,7 +25,7 @@ const LEAST_SPACING_M: f64 = 20.0;
 impl AgentResults<'_> {
     /// The name and QML of each layer's style.
     fn styles(&self, positions: &[Coord]) -> Result<Vec<(&'static str, String)>> {
-        let words = Words::new(Language::English)?;
+        let words = Words::ENGLISH;
         let shares = (0..positions.len()).filter_map(|index| self.share(index));
         let scale = ColourScale::of(shares, Palette::Capacity);
         let neighbours = Neighbours::new(positions);
@@ -106,7 +107,7 @@ impl AgentResults<'_> {
             encoder.write(path, &caption, &surface.fill, &mut |_, _| ())
         })?;
         let scale = ColourScale::of(adults.iter().copied().map(f64::from), Palette::Eggs);
-        let words = Words::new(Language::English)?;
+        let words = Words::ENGLISH;
         bundle.text(style, &qgis::raster_style(&scale, UNIT, &words)?)
     }
 }

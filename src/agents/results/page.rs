@@ -1,12 +1,11 @@
 //! The agent model's page.
 
-use serde_json::Value;
-
+use super::replay::{self, Frame};
 use super::tables::LEADING;
 use super::{AgentResults, CAUTION};
 use crate::agents::model::DAILY_MEASURES;
-use crate::output::page::Colour::{self, Blue, Green, Ink, Orange, Sky};
-use crate::output::page::{Axis, Chart, Mark, Page, Section};
+use crate::page::Colour::{self, Blue, Green, Ink, Orange, Sky};
+use crate::page::{Axis, Block, Chart, Mark, Page, Section, TableFigure};
 
 impl AgentResults<'_> {
     /// Each series is a daily measure, its colour and its name in the legend.
@@ -52,12 +51,11 @@ impl AgentResults<'_> {
         )
     }
 
-    pub(super) fn page(&self, replay: Value) -> Page {
-        let section = |id, heading, text: &str| Section::new(id, heading, vec![text.into()]);
-        let plots = |id, heading, text, charts| Section {
-            charts,
-            in_pairs: true,
-            ..section(id, heading, text)
+    pub(super) fn page(&self, frames: &[Frame]) -> Page<'static> {
+        let section =
+            |id, heading: &str, text: &str| Section::new(id, heading).with(text.to_owned());
+        let plots = |id, heading, text, charts: Vec<Chart>| {
+            section(id, heading, text).with(Block::in_pairs(charts))
         };
         let single = |title, measure, colour| self.chart(title, &[(measure, colour, "")]);
         let people = [
@@ -73,27 +71,17 @@ impl AgentResults<'_> {
             ("house_index", Blue, "House index"),
         ];
         let mut sections = vec![
-            Section {
-                table: Some((&self.overview()).into()),
-                ..section("totals", "The whole period", CAUTION)
-            },
-            Section {
-                charts: vec![self.shares()],
-                table: Some((&self.leading(LEADING)).into()),
-                ..section(
+            section("totals", "The whole period", CAUTION).with(TableFigure::plain(&self.overview())),
+            section(
                     "containers",
                     "The containers that yield the most",
                     "A container's epidemiological relevance is its share of the stratum's pupae.",
-                )
-            },
-            Section {
-                table: Some((&self.leading_types()).into()),
-                ..section(
+                ).with(self.shares()).with(TableFigure::plain(&self.leading(LEADING))),
+            section(
                     "types",
                     "Types of container",
                     "ITC is a type's share of the positive containers, which is what a larval survey sees. It may say little of where the pupae come from.",
-                )
-            },
+                ).with(TableFigure::plain(&self.leading_types())),
             plots(
                 "mosquitoes",
                 "Mosquitoes",
@@ -138,13 +126,15 @@ impl AgentResults<'_> {
             ));
         }
         let text = "The first one, day by day. Another would differ.";
-        sections.push(section("replay", "One replication", text));
+        sections.push(
+            section("replay", "One replication", text)
+                .with_all(replay::figures(self.experiment, frames)),
+        );
         Page {
-            notice: None,
             title: self.name.to_owned(),
             about: self.about(),
             sections,
-            own: Some((include_str!("replay.js"), replay)),
+            ..Page::default()
         }
     }
 }

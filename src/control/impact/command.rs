@@ -7,7 +7,7 @@ use super::{files, page, summary};
 use crate::control::{Request, ResultFolder, Setup};
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 pub struct Options<'a> {
     pub actions: &'a Path,
@@ -31,7 +31,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let unseen = &impact.design.without_traps;
     if !unseen.is_empty() {
         let rows = Message::some_of(unseen.iter().map(|&index| &actions[index].row), 3);
-        let actions = phrase!("actions", count = unseen.len());
+        let actions = phrase!("n_actions", count = unseen.len());
         intake.warn(phrase!("actions_without_traps", actions, rows));
     }
 

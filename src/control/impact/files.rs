@@ -126,7 +126,7 @@ fn traps_layer(setup: &Setup, impact: &Impact) -> StyledLayer {
     };
     let category = |&(value, key, colour): &(&str, &str, &'static str)| Category {
         value: value.to_owned(),
-        label: setup.words.get(key).to_owned(),
+        label: setup.words.get(key),
         colour,
     };
     StyledLayer {

@@ -6,67 +6,53 @@ use super::summary;
 use crate::control::Setup;
 use crate::control::folder::ACTION_COLOUR;
 use crate::domain::Action;
-use crate::output::Words;
-use crate::output::page::{Axis, Chart, Colour, MapFigure, Mark, Page, Section, Shown};
-use crate::output::sheet::Table;
+use crate::page::{Axis, Block, Chart, Colour, MapFigure, Mark, Page, Section, TableFigure};
+use crate::stats;
+use crate::words::Words;
+use crate::words::phrase;
 
 /// Smaller dots suit a map with more traps than this.
 const MANY_TRAPS: usize = 500;
 
-pub fn of(setup: &Setup, impact: &Impact, actions: &[Action]) -> Page {
+pub fn of<'a>(setup: &'a Setup, impact: &Impact, actions: &[Action]) -> Page<'a> {
     let words = &setup.words;
-    let section = |id: &str, text| Section::new(id, words.get(&format!("impact_{id}")), text);
-    let with_table = |id, text, table: Table| Section {
-        table: Some(Shown::translated(&table, words)),
-        ..section(id, text)
-    };
-    let answer = [
-        summary::answer(impact, words),
-        summary::left_out(setup, impact, words),
-    ]
-    .concat();
-    let (mut sections, mut trust) = (
-        vec![section("answer", answer)],
-        Vec::from(summary::cautions(words)),
-    );
-    if impact.overall.change.is_some() {
-        trust.push(summary::method(setup, impact, words));
+    let section = |id: &str| Section::new(id, words.get(&format!("impact_{id}")));
+    let table = |table| TableFigure::translated(&table, words);
+    let is_judged = impact.overall.change.is_some();
+    let mut sections = vec![
+        section("answer")
+            .with(Block::Lead(summary::headline(impact, words)))
+            .with_all(summary::answer(impact, words))
+            .with_all(summary::left_out(setup, impact, words)),
+        Section::new("trust", words.get("trust"))
+            .with_all(summary::cautions(words))
+            .with_all(is_judged.then(|| summary::method(setup, impact, words))),
+    ];
+    if is_judged {
         sections.extend(
-            summary::by_action(impact, words).map(|table| with_table("kinds", Vec::new(), table)),
+            summary::by_action(impact, words).map(|kinds| section("kinds").with(table(kinds))),
         );
-        sections.push(Section {
-            charts: vec![weeks_chart(impact, words)],
-            ..with_table("weeks", Vec::new(), summary::by_week(impact, words))
-        });
+        sections.push(
+            section("weeks")
+                .with(weeks_chart(impact, words))
+                .with(table(summary::by_week(impact, words))),
+        );
     }
-    sections.insert(1, Section::new("trust", words.get("trust"), trust));
-    let about_means = vec![words.get("impact_means_about").to_owned()];
-    sections.push(with_table(
-        "means",
-        about_means,
-        summary::plain_means(impact, words),
-    ));
-    sections.push(Section {
-        maps: vec![map(setup, impact, actions)],
-        ..section("places", Vec::new())
-    });
+    sections.extend([
+        section("means")
+            .with(words.get("impact_means_about"))
+            .with(table(summary::plain_means(impact, words))),
+        section("places").with(map(setup, impact, actions)),
+    ]);
 
     let starts = || actions.iter().map(|action| action.days.first);
     let [first, last] =
         [starts().min(), starts().max()].map(|day| words.date(day.unwrap_or_default()));
     Page {
-        notice: None,
-        title: setup.title("impact_title", words),
-        about: words.say(
-            "impact_about",
-            &[
-                ("count", &actions.len()),
-                ("first", &first),
-                ("last", &last),
-            ],
-        ),
+        title: setup.settings.report.title_of("impact_title", words),
+        about: words.say(phrase!("impact_about", count = actions.len(), first, last)),
         sections,
-        own: None,
+        ..Page::default()
     }
 }
 
@@ -80,6 +66,11 @@ fn weeks_chart(impact: &Impact, words: &Words) -> Chart {
     });
     let known: Vec<_> = known.collect();
     let changes = || known.iter().map(|&(x, [change, ..])| [x, change]);
+    // With fortnightly counts, a single week often has too few shams for an interval.
+    let unsure = impact.by_week.iter().map(|own| {
+        Some(100.0 * (stats::ratio(own.observed, own.expected)? - 1.0))
+            .filter(|_| own.change.is_none())
+    });
     let no_change = [[-0.5, 0.0], [impact.by_week.len() as f64 - 0.5, 0.0]];
     let marks = [
         Mark::new("line", Colour::Grey, "", no_change).dashed(),
@@ -95,6 +86,12 @@ fn weeks_chart(impact: &Impact, words: &Words) -> Chart {
             words.get("impact_change_column"),
             changes(),
         ),
+        Mark::series(
+            "rings",
+            Colour::Blue,
+            words.get("impact_unsure_change"),
+            unsure,
+        ),
     ];
     let axis = Axis::Names(
         (1..=impact.by_week.len())
@@ -104,16 +101,11 @@ fn weeks_chart(impact: &Impact, words: &Words) -> Chart {
     Chart::new(words.get("impact_chart"), &axis, marks)
 }
 
-fn map(setup: &Setup, impact: &Impact, actions: &[Action]) -> MapFigure {
+fn map<'a>(setup: &'a Setup, impact: &Impact, actions: &[Action]) -> MapFigure<'a> {
     let (study, words, positions) = (&setup.study, &setup.words, setup.study.survey.positions());
     let outlines: Vec<_> = actions.iter().map(|action| setup.outline(action)).collect();
-    let map = MapFigure::with_insets(
-        words.get("impact_places"),
-        positions.clone(),
-        &study.tracts,
-        words,
-    )
-    .outlines(words.get("impact_areas"), ACTION_COLOUR, &outlines);
+    let map = MapFigure::new(words.get("impact_places"), positions.clone(), &study.tracts)
+        .outlines(words.get("impact_areas"), ACTION_COLOUR, &outlines);
     let diameter = if positions.len() > MANY_TRAPS {
         3.5
     } else {

@@ -7,8 +7,9 @@ use super::design::WASHOUT_WEEKS;
 use super::estimate::Estimate;
 use super::history::FEWEST_READINGS;
 use crate::control::Setup;
-use crate::output::Words;
 use crate::output::sheet::{Cell, Table};
+use crate::words::Words;
+use crate::words::phrase;
 
 /// "-42%", "+7%". A fall that is not complete is never rounded to -100%.
 pub fn signed_percent(change: f64) -> String {
@@ -22,10 +23,24 @@ pub fn signed_percent(change: f64) -> String {
 /// The key of a phrase.
 fn verdict(estimate: &Estimate) -> &'static str {
     match estimate.low.zip(estimate.high) {
-        None => "impact_unknown",
+        None if estimate.readings == 0 => "impact_none_judged",
+        None if estimate.expected <= 0.0 => "impact_none_expected",
+        None => "impact_no_shams",
         Some((_, high)) if high < 0.0 => "impact_fall",
         Some((low, _)) if low > 0.0 => "impact_rise",
         Some(_) => "impact_unclear",
+    }
+}
+
+/// The verdict in a word or two, with the change.
+pub fn headline(impact: &Impact, words: &Words) -> String {
+    match impact.overall.change {
+        Some(change) => format!(
+            "{}: {}",
+            words.get(verdict(&impact.overall)),
+            signed_percent(change)
+        ),
+        None => words.get("impact_unknown"),
     }
 }
 
@@ -34,44 +49,45 @@ pub fn answer(impact: &Impact, words: &Words) -> Vec<String> {
     let [Some(change), Some(low), Some(high)] =
         [overall.change, overall.low, overall.high].map(|end| end.map(signed_percent))
     else {
-        return vec![words.get("impact_unknown_about").to_owned()];
+        // Where no treatment was judged, `left_out` gives the reasons.
+        let why = (overall.readings > 0).then(|| words.get(verdict(overall)) + ".");
+        return [words.get("impact_unknown_about")]
+            .into_iter()
+            .chain(why)
+            .collect();
     };
     let [observed, expected] =
         [overall.observed, overall.expected].map(|eggs| words.rounded(eggs, 0));
     vec![
-        words.say(
-            "impact_change",
-            &[("change", &change), ("low", &low), ("high", &high)],
-        ),
-        words.get(&format!("{}_about", verdict(overall))).to_owned(),
-        words.say(
+        words.say(phrase!("impact_change", change, low, high)),
+        words.get(&format!("{}_about", verdict(overall))),
+        words.say(phrase!(
             "impact_counted",
-            &[
-                ("weeks", &impact.by_week.len()),
-                ("traps", &overall.traps),
-                ("treatments", &overall.treatments),
-                ("observed", &observed),
-                ("expected", &expected),
-            ],
-        ),
+            weeks = impact.by_week.len(),
+            traps = overall.traps,
+            treatments = overall.treatments,
+            observed,
+            expected
+        )),
     ]
 }
 
 /// What was not judged, and why.
 pub fn left_out(setup: &Setup, impact: &Impact, words: &Words) -> Vec<String> {
     let (metres, washout) = (
-        words.exact(setup.settings.control.flight_m),
+        words.say(setup.settings.control.flight_m),
         impact.weeks.max(WASHOUT_WEEKS),
     );
     let say = |key, count: usize| {
-        let blanks: [(_, &dyn std::fmt::Display); 5] = [
-            ("count", &count),
-            ("weeks", &impact.weeks),
-            ("readings", &FEWEST_READINGS),
-            ("metres", &metres),
-            ("washout", &washout),
-        ];
-        (count > 0).then(|| words.say(key, &blanks))
+        let message = phrase!(
+            key,
+            count,
+            weeks = impact.weeks,
+            readings = FEWEST_READINGS,
+            metres,
+            washout
+        );
+        (count > 0).then(|| words.say(message))
     };
     let key = |obstacle| match obstacle {
         Obstacle::NoWeeksBefore => "impact_no_weeks_before",
@@ -92,19 +108,17 @@ pub fn left_out(setup: &Setup, impact: &Impact, words: &Words) -> Vec<String> {
 }
 
 pub fn method(setup: &Setup, impact: &Impact, words: &Words) -> String {
-    let metres = words.exact(setup.settings.control.flight_m);
-    words.say(
+    let metres = words.say(setup.settings.control.flight_m);
+    words.say(phrase!(
         "impact_method",
-        &[
-            ("controls", &impact.controls.len()),
-            ("metres", &metres),
-            ("shams", &impact.shams),
-        ],
-    )
+        controls = impact.controls.len(),
+        metres,
+        shams = impact.shams
+    ))
 }
 
 pub fn cautions(words: &Words) -> [String; 2] {
-    ["impact_no_trial", "impact_adults"].map(|key| words.get(key).to_owned())
+    ["impact_no_trial", "impact_adults"].map(|key| words.get(key))
 }
 
 /// Its headers are the keys of phrases, as in the next two.
@@ -116,13 +130,11 @@ fn estimates<'a>(
     Table::of_named(rows.map(|(name, estimate)| {
         let shown = |end: Option<f64>| end.map_or("–".to_owned(), signed_percent);
         let range = || {
-            words.say(
+            words.say(phrase!(
                 "impact_range",
-                &[
-                    ("low", &shown(estimate.low)),
-                    ("high", &shown(estimate.high)),
-                ],
-            )
+                low = shown(estimate.low),
+                high = shown(estimate.high)
+            ))
         };
         vec![
             (first, Cell::text(name)),
@@ -147,13 +159,9 @@ fn estimates<'a>(
 
 /// `None` when no action has a kind.
 pub fn by_action(impact: &Impact, words: &Words) -> Option<Table> {
-    let name = |kind: &str| {
-        if kind.is_empty() {
-            words.get("impact_unnamed")
-        } else {
-            kind
-        }
-        .to_owned()
+    let name = |kind: &str| match kind {
+        "" => words.get("impact_unnamed"),
+        _ => kind.to_owned(),
     };
     let rows = impact
         .by_action
@@ -199,9 +207,9 @@ pub fn plain_means(impact: &Impact, words: &Words) -> Table {
 
 pub fn printed(setup: &Setup, impact: &Impact) -> String {
     let words = &setup.english;
-    let aligned = |table: Table| table.aligned_under(|key| words.get(key).to_owned());
+    let aligned = |table: Table| table.aligned_under(|key| words.get(key));
     let mut parts = vec![
-        setup.title("impact_title", words),
+        setup.settings.report.title_of("impact_title", words),
         answer(impact, words).join("\n"),
     ];
     let left_out = left_out(setup, impact, words).join("\n");

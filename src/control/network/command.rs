@@ -9,7 +9,7 @@ use crate::domain::TractIndex;
 use crate::error::{Place, Result, plural};
 use crate::gis::Projection;
 use crate::input::{Intake, places};
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub struct Options<'a> {
     pub aim: Aim,
@@ -38,7 +38,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let change = (options.aim, options.count);
     let proposal = Proposal::new(&setup.study, &model, change, candidates.as_deref());
     if proposal.steps.len() < options.count {
-        let places = phrase!("places", count = proposal.steps.len());
+        let places = phrase!("n_places", count = proposal.steps.len());
         intake.warn(phrase!("few_places", places));
     }
 
@@ -82,7 +82,7 @@ fn candidates(path: &Path, setup: &Setup, intake: &mut Intake) -> Result<Vec<Can
             "Check the order of the coordinates and candidates.crs, or make grid.reach longer.";
         return Err(Place::file(path).error("no candidate is on or near the map", mend));
     }
-    let candidates = phrase!("candidates", count = left_out.len());
+    let candidates = phrase!("n_candidates", count = left_out.len());
     let what = phrase!("candidates_left_out", candidates);
     intake.warn_listing(&Place::file(path), what, &left_out, 5);
     Ok(usable)

@@ -1,55 +1,65 @@
 //! A proposal's page.
 
 use super::files::{CHANGED_COLOUR, KEPT_COLOUR, doubt_scale};
-use super::proposal::{Aim, Proposal};
+use super::proposal::{Aim, Proposal, Step};
 use super::summary;
 use crate::control::Setup;
 use crate::error::Result;
-use crate::output::page::{Axis, Chart, Colour, MapFigure, Mark, Page, Section, Shown};
+use crate::page::{Axis, Block, Chart, Colour, MapFigure, Mark, Page, Row, Section, TableFigure};
 
 const MOST_LISTED: usize = 100;
 
-pub fn of(setup: &Setup, proposal: &Proposal) -> Result<Page> {
+pub fn of<'a>(setup: &'a Setup, proposal: &Proposal) -> Result<Page<'a>> {
     let words = &setup.words;
-    let section = |id: &str, text| Section::new(id, words.get(&format!("network_{id}")), text);
-    let steps = summary::steps(setup, proposal, MOST_LISTED, words)?;
+    let section = |id: &str| Section::new(id, words.get(&format!("network_{id}")));
+    let row = |(step, order): (&Step, usize)| {
+        let mut row = Row::named("network_order", words.say(order));
+        if proposal.has_ids() {
+            row = row.words("trap", &step.id);
+        }
+        let tract = step
+            .at
+            .1
+            .map_or(String::new(), |tract| setup.study.tracts[tract].label());
+        Ok(row
+            .words("tract", tract)
+            .position(setup.degrees(step.at.0)?)
+            .figure("network_after", words.rounded(step.doubt, 3)))
+    };
+    let rows: Result<Vec<Row>> = proposal
+        .steps
+        .iter()
+        .zip(1..)
+        .take(MOST_LISTED)
+        .map(row)
+        .collect();
+    let doubt = |when: usize| {
+        let map = doubt_map(setup, proposal, when);
+        vec![Block::Heading(map.title.clone()), map.into()]
+    };
     let sections = vec![
-        Section {
-            maps: vec![traps_map(setup, proposal)],
-            charts: vec![chart(setup, proposal)],
-            ..section("answer", summary::sentences(proposal, words))
-        },
-        Section {
-            maps: vec![doubt_map(setup, proposal, 0)],
-            ..section("before", Vec::new())
-        },
-        Section {
-            maps: vec![doubt_map(setup, proposal, 1)],
-            ..section("after", Vec::new())
-        },
-        Section {
-            table: Some(Shown::translated(&steps, words)),
-            ..section("steps", vec![words.get("network_steps_about").to_owned()])
-        },
+        section("answer")
+            .with(Block::Lead(summary::verdict(proposal, words)))
+            .with_all(summary::sentences(proposal, words))
+            .with(traps_map(setup, proposal))
+            .with(chart(setup, proposal)),
+        section("unit").with(Block::Columns(vec![doubt(0), doubt(1)])),
+        section("steps")
+            .with(words.get("network_steps_about"))
+            .with(TableFigure::new(rows?)),
     ];
     Ok(Page {
-        notice: None,
-        title: setup.title("network_title", words),
-        about: words.get("network_about").to_owned(),
+        title: setup.settings.report.title_of("network_title", words),
+        about: words.get("network_about"),
         sections,
-        own: None,
+        ..Page::default()
     })
 }
 
-fn empty_map(setup: &Setup, proposal: &Proposal, title: &str) -> MapFigure {
+fn empty_map<'a>(setup: &'a Setup, proposal: &Proposal, title: &str) -> MapFigure<'a> {
     let points = proposal.points.iter().map(|point| point.0);
     let all = points.chain(proposal.steps.iter().map(|step| step.at.0));
-    MapFigure::with_insets(
-        setup.words.get(title),
-        all,
-        &setup.study.tracts,
-        &setup.words,
-    )
+    MapFigure::new(setup.words.get(title), all, &setup.study.tracts)
 }
 
 /// The diameter, in pixels, at which so many dots do not hide each other.
@@ -57,26 +67,28 @@ fn diameter(dots: usize) -> f64 {
     (250.0 / (dots as f64).sqrt()).clamp(3.0, 14.0)
 }
 
-fn traps_map(setup: &Setup, proposal: &Proposal) -> MapFigure {
+fn traps_map<'a>(setup: &'a Setup, proposal: &Proposal) -> MapFigure<'a> {
     let (words, traps) = (&setup.words, &setup.study.survey.traps);
     let kept = proposal.kept.iter().map(|&trap| traps[trap].position);
     let changed = Vec::from_iter(proposal.steps.iter().map(|step| step.at.0));
     let size = diameter(proposal.kept.len() + changed.len()).min(9.0);
-    let map = empty_map(setup, proposal, "network_answer");
+    empty_map(setup, proposal, "network_answer")
+        .dots(words.get("network_kept"), KEPT_COLOUR, size, kept)
+        .numbered(words.get(changed_key(proposal)), CHANGED_COLOUR, &changed)
+}
+
+fn changed_key(proposal: &Proposal) -> &'static str {
     match proposal.aim {
-        Aim::Add => map
-            .dots(words.get("network_kept"), KEPT_COLOUR, size, kept)
-            .numbered(words.get("network_added"), CHANGED_COLOUR, &changed),
-        Aim::Drop => map
-            .dots(words.get("network_dropped"), CHANGED_COLOUR, size, changed)
-            .dots(words.get("network_kept"), KEPT_COLOUR, size, kept),
+        Aim::Add => "network_added",
+        Aim::Drop => "network_dropped",
     }
 }
 
 /// `when` is 0 for before, and 1 for after.
-fn doubt_map(setup: &Setup, proposal: &Proposal, when: usize) -> MapFigure {
+fn doubt_map<'a>(setup: &'a Setup, proposal: &Proposal, when: usize) -> MapFigure<'a> {
     let (scale, size) = (doubt_scale(proposal), 1.5 * diameter(proposal.points.len()));
-    let map = empty_map(setup, proposal, ["network_before", "network_after"][when]);
+    let mut map = empty_map(setup, proposal, ["network_before", "network_after"][when]);
+    map.unit = setup.words.get("network_unit");
     let classes = scale.classes(&setup.words).into_iter().enumerate();
     classes.fold(map, |map, (index, class)| {
         let own = proposal
@@ -91,19 +103,12 @@ fn chart(setup: &Setup, proposal: &Proposal) -> Chart {
     let words = &setup.words;
     let doubts =
         std::iter::once(proposal.doubts[0]).chain(proposal.steps.iter().map(|step| step.doubt));
-    let title = match proposal.aim {
-        Aim::Add => "network_added",
-        Aim::Drop => "network_dropped",
-    };
     let axis = Axis::Numbers {
         from: 0.0,
         to: proposal.steps.len().max(1) as f64,
-        title: words.get(title).to_owned(),
+        title: words.get(changed_key(proposal)),
     };
-    // As a share of what the traps tell today, which shows a small change better than the factor does.
-    let variance = |doubt: f64| doubt.ln().powi(2);
-    let told = |doubt: f64| variance(proposal.doubts[2]) - variance(doubt);
-    let shares = doubts.map(|doubt| 100.0 * told(doubt) / told(proposal.doubts[0]));
+    let shares = doubts.map(|doubt| 100.0 * proposal.told(doubt));
     Chart::new(
         words.get("network_chart"),
         &axis,

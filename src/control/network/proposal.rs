@@ -51,6 +51,17 @@ fn doubt(log_variance: f64) -> f64 {
 }
 
 impl Proposal {
+    pub fn has_ids(&self) -> bool {
+        self.steps.iter().any(|step| !step.id.is_empty())
+    }
+
+    /// What traps that leave this `doubt` tell of the map, as a multiple of what today's tell. It shows a small
+    /// change better than the doubt does.
+    pub fn told(&self, doubt: f64) -> f64 {
+        let told = |doubt: f64| self.doubts[2].ln().powi(2) - doubt.ln().powi(2);
+        told(doubt) / told(self.doubts[0])
+    }
+
     /// Without `candidates`, a new trap may stand anywhere on the map.
     pub fn new(
         study: &Study,

@@ -5,15 +5,37 @@ use serde_json::{Value, json};
 use super::proposal::{Aim, Proposal, Step};
 use crate::control::Setup;
 use crate::error::Result;
-use crate::output::Words;
 use crate::output::sheet::{Cell, Table};
+use crate::words::Words;
+use crate::words::phrase;
 
 const MOST_PRINTED: usize = 20;
-/// A smaller relative change in the doubt's logarithm is called slight.
+/// A smaller relative change in the doubt's logarithm is worth no traps.
 const SLIGHT: f64 = 0.01;
+/// Nor are traps worth it that tell less than this share of what the average trap does.
+const LEAST_WORTH: f64 = 0.5;
 
 pub fn factor(doubt: f64, words: &Words) -> String {
     words.rounded(doubt, 2)
+}
+
+/// Whether the traps to add or to drop are worth it.
+pub fn verdict(proposal: &Proposal, words: &Words) -> String {
+    let (count, kept) = (proposal.steps.len(), proposal.kept.len());
+    let now = kept + if proposal.aim == Aim::Drop { count } else { 0 };
+    let (share, change) = (
+        count as f64 / now as f64,
+        (proposal.told(proposal.doubts[1]) - 1.0).abs(),
+    );
+    let [before, after, _] = proposal.doubts.map(f64::ln);
+    let is_worth = (after - before).abs() > SLIGHT * before && change >= LEAST_WORTH * share;
+    let (traps, told) = (words.percent(share), words.percent(change));
+    words.say(match (proposal.aim, is_worth) {
+        (Aim::Add, true) => phrase!("network_worth_adding", traps, told),
+        (Aim::Add, false) => phrase!("network_not_worth_adding", traps),
+        (Aim::Drop, true) => phrase!("network_worth_keeping", traps, told),
+        (Aim::Drop, false) => phrase!("network_not_worth_keeping", traps),
+    })
 }
 
 pub fn sentences(proposal: &Proposal, words: &Words) -> Vec<String> {
@@ -24,44 +46,31 @@ pub fn sentences(proposal: &Proposal, words: &Words) -> Vec<String> {
         Aim::Drop => ("network_drop", kept + count),
     };
     let mut text = vec![
-        words.say(
-            key,
-            &[
-                ("count", &count),
-                ("now", &now),
-                ("before", &before),
-                ("after", &after),
-            ],
-        ),
-        words.say("network_doubt", &[("none", &none)]),
+        words.say(phrase!(key, count, now, before, after)),
+        words.say(phrase!("network_doubt", none)),
     ];
-    let [before, after, _] = proposal.doubts.map(f64::ln);
-    if (after - before).abs() <= SLIGHT * before {
-        text.push(words.get("network_slight").to_owned());
-    }
     let caution = match proposal.aim {
-        Aim::Add if proposal.steps.iter().any(|step| !step.id.is_empty()) => None,
+        Aim::Add if proposal.has_ids() => None,
         Aim::Add => Some("network_anywhere"),
         Aim::Drop => Some("network_houses"),
     };
-    text.extend(caution.map(|key| words.get(key).to_owned()));
+    text.extend(caution.map(|key| words.get(key)));
     text
 }
 
 /// The first `most` steps, with the keys of phrases as headers.
-pub fn steps(setup: &Setup, proposal: &Proposal, most: usize, words: &Words) -> Result<Table> {
-    let has_ids = proposal.steps.iter().any(|step| !step.id.is_empty());
+fn steps(setup: &Setup, proposal: &Proposal, most: usize, words: &Words) -> Result<Table> {
     let row = |(step, order): (&Step, usize)| {
         let (degrees, tract) = (setup.degrees(step.at.0)?, step.at.1);
         let mut row = vec![("network_order", Cell::count(order))];
-        row.extend(has_ids.then(|| ("network_trap", Cell::text(&step.id))));
+        row.extend(proposal.has_ids().then(|| ("trap", Cell::text(&step.id))));
         row.extend([
             (
                 "tract",
                 Cell::text(tract.map_or(String::new(), |tract| setup.study.tracts[tract].label())),
             ),
             (
-                "plan_position",
+                "position",
                 Cell::text(format!("{:.5}, {:.5}", degrees.y, degrees.x)),
             ),
             ("network_after", Cell::text(words.rounded(step.doubt, 3))),
@@ -74,9 +83,12 @@ pub fn steps(setup: &Setup, proposal: &Proposal, most: usize, words: &Words) -> 
 
 pub fn printed(setup: &Setup, proposal: &Proposal) -> Result<String> {
     let words = &setup.english;
-    let table =
-        steps(setup, proposal, MOST_PRINTED, words)?.aligned_under(|key| words.get(key).to_owned());
-    let mut text = format!("{}\n\n{table}", sentences(proposal, words).join("\n"));
+    let table = steps(setup, proposal, MOST_PRINTED, words)?.aligned_under(|key| words.get(key));
+    let mut text = format!(
+        "{}\n{}\n\n{table}",
+        verdict(proposal, words),
+        sentences(proposal, words).join("\n")
+    );
     if let more @ 1.. = proposal.steps.len().saturating_sub(MOST_PRINTED) {
         text += &format!("\nand {more} more, which --out writes to network.csv");
     }

@@ -5,7 +5,8 @@ use geo_types::Coord;
 
 use crate::control::{Model, Setup};
 use crate::domain::{Action, ActionArea, Neighbours, Survey, add_days};
-use crate::field::{HOT_RATIO, NEXT_WEEKS, TractLevels, When};
+use crate::field::{NEXT_WEEKS, When};
+use crate::output::{Reason, Reasons};
 use crate::stats::{self, LogNormal};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,19 +24,17 @@ pub struct Candidate {
     pub expected_eggs: f64,
     /// What the plan ranks by: those eggs, times the tract's people if they are given.
     pub value: f64,
-    /// The key of a phrase.
-    pub reason: &'static str,
+    pub reason: Reason,
     pub is_treated: bool,
 }
 
 /// The traps being read, or the tracts that have one. `people` are by tract.
 pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) -> Vec<Candidate> {
     let (local, field) = (&model.local, &model.local.pattern.model);
-    let (is_read, read_weeks) = (survey.being_read(), survey.read_weeks());
-    let has_history = survey.has_history();
+    let (is_read, reasons) = (survey.being_read(), Reasons::new(survey, field));
     let in_service = |trap: &usize| is_read[*trap];
     let median_people = people.and_then(|people| stats::median(people.iter().copied()));
-    let candidate = |trap: usize, level: &dyn Fn(usize) -> LogNormal, lasting: f64| {
+    let candidate = |trap: usize, level: &dyn Fn(usize) -> LogNormal, reason: Reason| {
         let tract = survey.traps[trap].tract;
         let eggs = |week| local.eggs(level(week), When::Week(week)).mean;
         let expected_eggs: f64 = field.next_weeks().map(eggs).sum();
@@ -46,30 +45,25 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
             tract,
             expected_eggs,
             value: expected_eggs * own_people.or(median_people).unwrap_or(1.0),
-            reason: reason(field.over_next_weeks(level), lasting),
+            reason,
             is_treated: false,
         }
     };
-    let of_trap = |trap: usize| {
-        let lasting = stats::mean(read_weeks.iter().map(|&week| field.trap(trap, week).mean));
-        let lasting = lasting.filter(|_| has_history[trap]);
-        candidate(trap, &|week| field.trap(trap, week), lasting.unwrap_or(1.0))
-    };
-    let of_tract = |(members, levels): (Vec<usize>, &Option<_>)| {
-        let levels: &TractLevels = levels.as_ref()?;
+    let of_trap =
+        |trap: usize| candidate(trap, &|week| field.trap(trap, week), reasons.of_trap(trap));
+    let of_tract = |(tract, members): (usize, Vec<usize>)| {
+        let (levels, reason) = (
+            local.tracts[tract].as_ref()?,
+            reasons.of_tract(&model.tracts[tract], &members)?,
+        );
         let by_forecast = |a: &usize, b: &usize| {
             field
                 .trap_next(*a)
                 .mean
                 .total_cmp(&field.trap_next(*b).mean)
         };
-        let is_known = members.iter().any(|&trap| has_history[trap]);
         let highest = members.into_iter().filter(in_service).max_by(by_forecast)?;
-        Some(candidate(
-            highest,
-            &|week| levels.weeks[week],
-            if is_known { levels.lasting.mean } else { 1.0 },
-        ))
+        Some(candidate(highest, &|week| levels.weeks[week], reason))
     };
     match by {
         StopKind::Traps => (0..survey.traps.len())
@@ -78,21 +72,8 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
             .collect(),
         StopKind::Tracts => {
             let members = survey.traps_by_tract(local.tracts.len()).into_iter();
-            members.zip(&local.tracts).filter_map(of_tract).collect()
+            members.enumerate().filter_map(of_tract).collect()
         }
-    }
-}
-
-/// From a place's level in the next weeks and as a rule, both as multiples of the average trap's.
-fn reason(next: LogNormal, lasting: f64) -> &'static str {
-    let is_sure = next.interval()[0] > 1.0;
-    match (is_sure, next.mean >= HOT_RATIO, lasting >= HOT_RATIO) {
-        _ if next.mean <= 1.0 => "plan_why_ordinary",
-        (false, ..) => "plan_why_unsure",
-        (true, true, true) => "hotspot_lasting",
-        (true, true, false) => "hotspot_new",
-        (true, false, true) => "hotspot_fading",
-        (true, false, false) => "plan_why_above",
     }
 }
 
@@ -138,22 +119,4 @@ pub fn mark_treated<'a>(
         .iter()
         .filter(|action| action.days.first >= until)
         .collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_place_is_called_a_hotspot_unless_it_is_surely_above_the_average() {
-        let why = |mean, sd: f64, lasting| {
-            let log_variance = sd * sd;
-            reason(LogNormal { mean, log_variance }, lasting)
-        };
-        assert_eq!(why(3.0, 0.2, 2.0), "hotspot_lasting");
-        assert_eq!(why(3.0, 0.2, 1.0), "hotspot_new");
-        assert_eq!(why(1.3, 0.05, 2.0), "hotspot_fading");
-        assert_eq!(why(3.0, 1.0, 2.0), "plan_why_unsure");
-        assert_eq!(why(0.9, 0.01, 2.0), "plan_why_ordinary");
-    }
 }

@@ -10,8 +10,8 @@ use crate::domain::TractIndex;
 use crate::error::{Place, Result, plural};
 use crate::field::NEXT_WEEKS;
 use crate::input::{Intake, tracts, traps};
-use crate::message::{Message, phrase};
 use crate::stats;
+use crate::words::{Message, phrase};
 
 pub struct Options<'a> {
     pub visits: usize,
@@ -50,7 +50,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     if !later.is_empty() {
         intake.warn(phrase!(
             "actions_after_plan",
-            actions = phrase!("actions", count = later.len()),
+            actions = phrase!("n_actions", count = later.len()),
             rows = Message::some_of(later.iter().map(|action| &action.row), 3)
         ));
     }
@@ -69,7 +69,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     if plan.stops.len() < options.visits {
         intake.warn(phrase!(
             "few_stops",
-            stops = phrase!("stops", count = plan.stops.len()),
+            stops = phrase!("n_stops", count = plan.stops.len()),
             metres = settings.control.focus_m
         ));
     }

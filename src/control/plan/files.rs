@@ -15,7 +15,7 @@ pub const NAMES: [&str; 5] = ["plan.csv", "reach.csv", "plan.gpkg", "plan.gpx", 
 pub fn write(plan: &Plan, folder: &ResultFolder) -> Result<()> {
     let [stops, reach, package, gpx, kml] = NAMES;
     let words = &plan.setup.words;
-    let title = plan.setup.title("plan_title", words);
+    let title = plan.setup.settings.report.title_of("plan_title", words);
     let routes: Vec<Route> = plan.teams().map(|team| route(plan, team)).collect();
     folder.files.table(stops, &stops_table(plan))?;
     folder.files.table(reach, &reach_table(plan))?;
@@ -48,7 +48,10 @@ fn stops_table(plan: &Plan) -> Table {
             ("longitude", Cell::real(stop.degrees.x)),
             ("latitude", Cell::real(stop.degrees.y)),
             ("expected_eggs", Cell::real(place.expected_eggs)),
-            ("reason", Cell::text(plan.setup.words.get(place.reason))),
+            (
+                "reason",
+                Cell::text(plan.setup.words.get(place.reason.key())),
+            ),
         ];
         row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
         row
@@ -113,7 +116,7 @@ fn route(plan: &Plan, team: Team) -> Route {
         );
         let parts = [
             plan.label(stop).unwrap_or_default(),
-            words.get(place.reason),
+            &words.get(place.reason.key()),
             &expected,
         ];
         Waypoint {

@@ -1,11 +1,14 @@
 //! A plan's page: an overview, and then a sheet for each team to print.
 
 use super::candidates::StopKind;
-use super::summary;
 use super::visits::{Plan, Stop, Team};
+use super::{files, summary};
 use crate::domain::{Survey, Tract};
-use crate::output::page::{Axis, Chart, Colour, MapFigure, Mark, Page, Section, Shown};
-use crate::output::sheet::{Cell, Table};
+use crate::output::columns::Placement::Wide;
+use crate::page::{
+    Axis, Block, Chart, Colour, MapFigure, Mark, Page, PinShape, Row, Section, TableFigure,
+};
+use crate::words::phrase;
 
 /// How many of a trap's latest counts its row shows.
 const COUNTS_SHOWN: usize = 3;
@@ -14,22 +17,22 @@ const CHARTED: usize = 4;
 const OTHER_TRAP: &str = "#a3aab5";
 const TREATED_TRAP: &str = "#56a5d8";
 
-pub fn of(plan: &Plan) -> Page {
+pub fn of<'a>(plan: &Plan<'a>) -> Page<'a> {
     let words = &plan.setup.words;
     let mut sections = vec![overview(plan)];
     let counts = latest_counts(&plan.setup.study.survey);
     sections.extend(plan.teams().map(|team| sheet(plan, &team, &counts)));
     Page {
         notice: plan.setup.outdated(words),
-        title: plan.setup.title("plan_title", words),
+        title: plan.setup.settings.report.title_of("plan_title", words),
         about: summary::period(plan, words),
         sections,
-        own: None,
+        ..Page::default()
     }
 }
 
 /// A map of the `teams` with their routes, among the traps that are no stops.
-fn map(plan: &Plan, title: &str, teams: &[&Team]) -> MapFigure {
+fn map<'a>(plan: &Plan<'a>, title: &str, teams: &[&Team]) -> MapFigure<'a> {
     let (study, words) = (&plan.setup.study, &plan.setup.words);
     let stops = teams.iter().flat_map(|team| team.points.iter().copied());
     let tracts_of = |team: &Team| {
@@ -58,15 +61,16 @@ fn map(plan: &Plan, title: &str, teams: &[&Team]) -> MapFigure {
         );
     teams.iter().fold(map, |map, team| {
         let map = map.outlines("", team.colour, tracts_of(team));
-        map.line("", team.colour, &team.points)
+        map.line(team.colour, &team.points)
     })
 }
 
-fn overview(plan: &Plan) -> Section {
+fn overview<'a>(plan: &Plan<'a>) -> Section<'a> {
     let (words, teams) = (&plan.setup.words, Vec::from_iter(plan.teams()));
     let heading = words.get("plan_overview");
-    let with_stops =
-        |map: MapFigure, team: &Team| map.dots(&team.name, team.colour, 9.0, team.points.clone());
+    let with_stops = |map: MapFigure<'a>, team: &Team| {
+        map.dots(&team.name, team.colour, 9.0, team.points.clone())
+    };
     let shown = plan.ranking.len().min(CHARTED * plan.stops.len());
     let point = |visits: usize| {
         let share = visits
@@ -77,7 +81,7 @@ fn overview(plan: &Plan) -> Section {
     let axis = Axis::Numbers {
         from: 0.0,
         to: shown as f64,
-        title: words.get("plan_visits").to_owned(),
+        title: words.get("plan_visits"),
     };
     let marks = [
         Mark::new("line", Colour::Blue, "", (0..=shown).map(point)),
@@ -88,17 +92,19 @@ fn overview(plan: &Plan) -> Section {
             [point(plan.stops.len())],
         ),
     ];
-    let mut text = summary::sentences(plan, words);
-    text.push(words.get("plan_record").to_owned());
-    Section {
-        maps: vec![
-            teams
-                .iter()
-                .fold(map(plan, heading, &Vec::from_iter(&teams)), with_stops),
-        ],
-        charts: vec![Chart::new(words.get("plan_chart"), &axis, marks)],
-        ..Section::new("overview", heading, text)
-    }
+    let to_team = |team: &Team| (team.name.clone(), format!("#team-{}", team.number));
+    let [.., gpx, kml] = files::NAMES.map(|name| (name.to_owned(), name.to_owned()));
+    let map = teams
+        .iter()
+        .fold(map(plan, &heading, &Vec::from_iter(&teams)), with_stops);
+    Section::new("overview", heading)
+        .with(Block::Links(teams.iter().map(to_team).collect()))
+        .with_all(summary::sentences(plan, words))
+        .with(words.say(phrase!("plan_files", gpx = gpx.0, kml = kml.0)))
+        .with(Block::Links(vec![gpx, kml]))
+        .with(map)
+        .with(Chart::new(words.get("plan_chart"), &axis, marks).of_height(160))
+        .with(words.get("plan_record"))
 }
 
 /// For each trap, its last counts as counted, the latest first.
@@ -112,77 +118,62 @@ fn latest_counts(survey: &Survey) -> Vec<Vec<f64>> {
     counts
 }
 
-fn sheet(plan: &Plan, team: &Team, counts: &[Vec<f64>]) -> Section {
-    let (words, has_tracts) = (
-        &plan.setup.words,
-        plan.setup.settings.study.tracts.is_some(),
-    );
+fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
+    let (words, by_traps) = (&plan.setup.words, plan.by == StopKind::Traps);
     let row = |stop: &Stop| {
-        let (place, tract) = (
-            plan.place(stop),
-            plan.tract(stop).map_or(String::new(), Tract::label),
+        let place = plan.place(stop);
+        let mut row = Row::named(if by_traps { "trap" } else { "tract" }, plan.name(stop))
+            .note(words.get(place.reason.key()));
+        (row.at, row.pin) = (
+            Some(place.position),
+            Some((stop.number.to_string(), PinShape::Round, team.colour)),
         );
-        let mut row = vec![("plan_stop", Cell::count(stop.number))];
-        row.extend(
-            (has_tracts || plan.by == StopKind::Tracts).then(|| ("tract", Cell::text(tract))),
-        );
-        let trap_key = if plan.by == StopKind::Traps {
-            "trap"
-        } else {
-            "plan_first_trap"
-        };
-        row.push((trap_key, Cell::text(plan.trap_id(stop))));
-        row.extend(
-            plan.label(stop)
-                .map(|label| ("plan_address", Cell::text(label))),
-        );
+        if !by_traps {
+            row = row.words("plan_first_trap", plan.trap_id(stop));
+        } else if plan.setup.settings.study.tracts.is_some() {
+            row = row.words(
+                "tract",
+                plan.tract(stop).map_or(String::new(), Tract::label),
+            );
+        }
+        if let Some(label) = plan.label(stop) {
+            row = row.words("address", label);
+        }
         let latest = counts[place.trap]
             .iter()
             .rev()
             .map(|&eggs| words.rounded(eggs, 0));
-        // With points and a comma in every language, as a phone's map takes them.
-        let degrees = format!("{:.5}, {:.5}", stop.degrees.y, stop.degrees.x);
-        row.extend([
-            ("plan_position", Cell::text(degrees)),
-            (
+        (row.position(stop.degrees))
+            .figure(
                 "plan_leg",
-                Cell::Count((stop.number > 1).then_some(stop.from_last_m.round() as usize)),
-            ),
-            (
-                "plan_latest",
-                Cell::text(Vec::from_iter(latest).join("\u{a0}·\u{a0}")),
-            ),
-            ("plan_expected", Cell::real(place.expected_eggs)),
-            ("plan_reason", Cell::text(words.get(place.reason))),
-            ("plan_done", Cell::text("___/___")),
-        ]);
-        row
+                (stop.number > 1).then(|| words.rounded(stop.from_last_m, 0)),
+            )
+            .figure("plan_latest", Vec::from_iter(latest).join(" · "))
+            .figure("plan_expected", words.number(place.expected_eggs))
+            .figure("plan_done", "___/___".to_owned())
+            .placed(Wide)
     };
-    let kilometres = words.rounded(team.length_m / 1000.0, 1);
-    let about = words.say(
+    let about = words.say(phrase!(
         "plan_team_about",
-        &[("stops", &team.stops.len()), ("km", &kilometres)],
-    );
-    let text = [
-        format!("{} {about}", summary::period(plan, words)),
-        format!(
-            "{} {}",
-            words.get("plan_expected_about"),
-            words.get("plan_latest_about")
-        ),
-    ];
-    let text = Vec::from_iter(plan.setup.outdated(words).into_iter().chain(text));
-    Section {
-        is_sheet: true,
-        maps: vec![map(plan, &team.name, &[team]).numbered(
+        stops = team.stops.len(),
+        km = words.rounded(team.length_m / 1000.0, 1)
+    ));
+    let running_title = Some(format!("{} · {}", team.name, words.get("shows_homes")));
+    let mut section = Section::new(&format!("team-{}", team.number), &team.name)
+        .with_all(plan.setup.outdated(words))
+        .with(format!("{} {about}", summary::period(plan, words)))
+        .with(Block::Note(
+            words.get("plan_expected_about") + " " + &words.get("plan_latest_about"),
+        ))
+        .with(map(plan, &team.name, &[team]).numbered(
             words.get("plan_stops"),
             team.colour,
             &team.points,
-        )],
-        table: Some(Shown::translated(
-            &Table::of_named(team.stops.iter().map(row)),
-            words,
-        )),
-        ..Section::new(&format!("team-{}", team.number), &team.name, text)
-    }
+        ))
+        .with(TableFigure {
+            running_title,
+            ..TableFigure::new(team.stops.iter().map(row))
+        });
+    section.is_sheet = true;
+    section
 }

@@ -78,7 +78,7 @@ mod tests {
             tract: None,
             expected_eggs: value,
             value,
-            reason: "",
+            reason: crate::output::Reason::Above,
             is_treated: x == 500.0,
         });
         let summary = |choice: &Choice| {

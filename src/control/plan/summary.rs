@@ -5,9 +5,11 @@ use serde_json::{Value, json};
 use super::candidates::StopKind;
 use super::visits::Plan;
 use crate::field::NEXT_WEEKS;
-use crate::message::Message;
-use crate::output::Words;
+use crate::output::Reason;
 use crate::output::sheet::{Cell, Table};
+use crate::words::Message;
+use crate::words::Words;
+use crate::words::phrase;
 
 /// The terminal lists the stops of a plan with no more than this many.
 const MOST_PRINTED: usize = 60;
@@ -18,20 +20,12 @@ pub fn period(plan: &Plan, words: &Words) -> String {
     let survey = &plan.setup.study.survey;
     let [first, last] = [1, NEXT_WEEKS].map(|ahead| survey.week(survey.last_read_week() + ahead));
     let (start, end) = (words.date(first.first_day()), words.date(last.span().last));
-    words.say(
-        "plan_period",
-        &[
-            ("first", &first),
-            ("last", &last),
-            ("start", &start),
-            ("end", &end),
-        ],
-    )
+    words.say(phrase!("plan_period", first, last, start, end))
 }
 
 pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
     let (settings, stops) = (&plan.setup.settings.control, plan.stops.len());
-    let (metres, all) = (words.exact(settings.focus_m), plan.candidates.len());
+    let (metres, all) = (words.say(settings.focus_m), plan.candidates.len());
     let Some(last) = plan.ranking[..stops].last() else {
         return Vec::new();
     };
@@ -41,52 +35,49 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
         StopKind::Traps => "plan_share_traps",
         StopKind::Tracts => "plan_share_tracts",
     };
-    let mut text = vec![words.say(
-        key,
-        &[("stops", &stops), ("all", &all), ("share", &at_stops)],
-    )];
+    let mut text = vec![words.say(phrase!(key, stops, all, share = at_stops))];
     if !plan.without_a_team.is_empty() {
         let names = plan
             .without_a_team
             .iter()
             .map(|&place| plan.name_of(&plan.candidates[place]));
-        let places = Message::some_of(names, MOST_NAMED).in_language(words.language);
-        text.push(words.say("plan_other_towns", &[("places", &places)]));
+        let places = Message::some_of(names, MOST_NAMED);
+        text.push(words.say(phrase!("plan_other_towns", places)));
     }
     if reached != at_stops {
-        text.push(words.say("plan_reached", &[("metres", &metres), ("share", &reached)]));
+        text.push(words.say(phrase!("plan_reached", metres, share = reached)));
     }
     let more = [stops + stops.div_ceil(2), 2 * stops].map(|visits| visits.min(plan.ranking.len()));
     let share = |visits: usize| words.percent(plan.ranking[visits - 1].share_reached);
     text.push(match more {
-        [some, _] if some == stops => words.get("plan_no_more").to_owned(),
-        [some, many] if some == many => words.say(
+        [some, _] if some == stops => words.get("plan_no_more"),
+        [some, many] if some == many => words.say(phrase!(
             "plan_more_once",
-            &[("visits", &some), ("share", &share(some))],
-        ),
-        [some, many] => words.say(
+            visits = some,
+            share = share(some)
+        )),
+        [some, many] => words.say(phrase!(
             "plan_more",
-            &[
-                ("some", &some),
-                ("some_share", &share(some)),
-                ("many", &many),
-                ("many_share", &share(many)),
-            ],
-        ),
+            some,
+            some_share = share(some),
+            many,
+            many_share = share(many)
+        )),
     });
     text.extend(
         settings
             .population
             .as_ref()
-            .map(|_| words.get("plan_people").to_owned()),
+            .map(|_| words.get("plan_people")),
     );
     if let count @ 1.. = treated(plan) {
-        text.push(words.say(
+        text.push(words.say(phrase!(
             "plan_treated",
-            &[("count", &count), ("weeks", &settings.revisit_weeks)],
-        ));
+            count,
+            weeks = settings.revisit_weeks
+        )));
     }
-    let is_doubtful = |reason| matches!(reason, "plan_why_unsure" | "plan_why_ordinary");
+    let is_doubtful = |reason| matches!(reason, Reason::Unsure | Reason::Ordinary);
     match plan
         .stops
         .iter()
@@ -94,8 +85,8 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
         .count()
     {
         0 => {}
-        count if count == stops => text.push(words.get("plan_none_sure").to_owned()),
-        count => text.push(words.say("plan_unsure", &[("count", &count)])),
+        count if count == stops => text.push(words.get("plan_none_sure")),
+        count => text.push(words.say(phrase!("plan_unsure", count))),
     }
     text
 }
@@ -123,7 +114,7 @@ pub fn printed(plan: &Plan) -> String {
                 Cell::text(plan.name(stop)),
             ),
             ("expected", Cell::text(words.number(place.expected_eggs))),
-            ("reason", Cell::text(words.get(place.reason))),
+            ("reason", Cell::text(words.get(place.reason.key()))),
         ];
         row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
         row
@@ -140,7 +131,7 @@ pub fn printed(plan: &Plan) -> String {
     });
     let heading = format!(
         "{}\n{}",
-        plan.setup.title("plan_title", words),
+        plan.setup.settings.report.title_of("plan_title", words),
         period(plan, words)
     );
     let mut parts = Vec::from_iter(plan.setup.outdated(words));

@@ -11,6 +11,7 @@ use super::{route, teams, towns};
 use crate::control::Setup;
 use crate::domain::Tract;
 use crate::error::Result;
+use crate::words::phrase;
 
 /// The teams take these in turn. All are dark enough to carry a white number.
 const COLOURS: [&str; 8] = [
@@ -125,7 +126,7 @@ impl<'a> Plan<'a> {
             name: self
                 .setup
                 .words
-                .say("plan_team_name", &[("team", &(index + 1))]),
+                .say(phrase!("plan_team_name", team = index + 1)),
             colour: COLOURS[index % COLOURS.len()],
             points: stops.iter().map(|stop| self.place(stop).position).collect(),
             length_m: stops.iter().map(|stop| stop.from_last_m).sum(),

@@ -12,8 +12,8 @@ use crate::control::{Request, ResultFolder, Setup};
 use crate::domain::{Action, Survey};
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::message::phrase;
 use crate::population::WeatherModel;
+use crate::words::phrase;
 
 /// Unless the user says how many, the weeks run this far past the last action's start.
 const USUAL_WEEKS: usize = 12;
@@ -78,7 +78,11 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
         files::write(&setup, &model, &outcome, &treatments, &folder)?;
         let record = summary::record(&setup, &outcome, &treatments);
         text += "\n";
-        text += &folder.finish(page::of(&setup, &outcome, &treatments), record, intake)?;
+        text += &folder.finish(
+            page::of(&setup, &outcome, &actions, &treatments),
+            record,
+            intake,
+        )?;
     }
     Ok(text)
 }
@@ -101,7 +105,7 @@ fn planned(actions: Vec<Action>, survey: &Survey, intake: &mut Intake) -> Result
             "Give actions that are still to come. To judge past ones, use `ovimap control impact`.";
         return Err(first.row.clone().error(problem, mend));
     }
-    let actions = phrase!("actions", count = past.len());
+    let actions = phrase!("n_actions", count = past.len());
     intake.warn_at(&first.row, phrase!("action_past", actions));
     Ok(planned)
 }
@@ -141,7 +145,7 @@ fn weeks(
         .map_or(last + USUAL_WEEKS, |count| first + count)
         .min(next + LONGEST_FORECAST_WEEKS);
     if let late @ [(_, action), ..] = &starts[starts.partition_point(|(week, _)| *week < end)..] {
-        let actions = phrase!("actions", count = late.len());
+        let actions = phrase!("n_actions", count = late.len());
         intake.warn_at(&action.row, phrase!("action_late", actions));
     }
     Ok(first..end)

@@ -136,7 +136,7 @@ fn maps(setup: &Setup, model: &Model, outcome: &Outcome, folder: &ResultFolder) 
     };
     let mut scale = ColourScale::of(outcome.weeks.clone().flat_map(of_week), Palette::Eggs);
     scale.breaks = setup.settings.report.breaks.clone().unwrap_or(scale.breaks);
-    let style = qgis::raster_style(&scale, words.get("unit"), words)?;
+    let style = qgis::raster_style(&scale, &words.get("unit"), words)?;
 
     let (weeks, catch, progress) = (&model.series.weeks, study.catch, setup.request.progress);
     let all = Vec::from_iter(

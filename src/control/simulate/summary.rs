@@ -6,8 +6,9 @@ use super::averted::{Eggs, Outcome};
 use super::treatments::Treatment;
 use crate::control::Setup;
 use crate::domain::Measure;
-use crate::output::Words;
 use crate::output::sheet::{Cell, Table};
+use crate::words::Words;
+use crate::words::phrase;
 
 /// A tract with less than this share averted is not listed.
 pub const LEAST_SHARE: f64 = 0.005;
@@ -17,35 +18,19 @@ pub fn period(setup: &Setup, outcome: &Outcome, words: &Words) -> String {
     let (survey, weeks) = (&setup.study.survey, &outcome.weeks);
     let [first, last] = [weeks.start, weeks.end - 1].map(|week| survey.week(week));
     let (start, end) = (words.date(first.first_day()), words.date(last.span().last));
-    let blanks: [(_, &dyn std::fmt::Display); 4] = [
-        ("first", &first),
-        ("last", &last),
-        ("start", &start),
-        ("end", &end),
-    ];
-    words.say("simulate_period", &blanks)
+    words.say(phrase!("simulate_period", first, last, start, end))
 }
 
 pub fn answer(setup: &Setup, outcome: &Outcome, words: &Words) -> Vec<String> {
     let treated = outcome.treated_in_all();
     if outcome.everywhere.averted[0] <= 0.0 {
-        return vec![words.get("simulate_nothing").to_owned()];
+        return vec![words.get("simulate_nothing")];
     }
-    let with_range = |key: &str, eggs: Eggs| {
+    let with_range = |key: &'static str, eggs: Eggs| {
         let [share, low, high] = eggs.shares().map(|share| words.percent(share));
         let (averted, without) = (words.number(eggs.averted[0]), words.number(eggs.without));
         let area = words.number(outcome.treated_km2);
-        words.say(
-            key,
-            &[
-                ("share", &share),
-                ("low", &low),
-                ("high", &high),
-                ("averted", &averted),
-                ("without", &without),
-                ("area", &area),
-            ],
-        )
+        words.say(phrase!(key, share, low, high, averted, without, area))
     };
     let mut text = vec![with_range("simulate_treated", treated)];
     let shares = Vec::from_iter(outcome.treated.iter().map(|week| week.shares()[0]));
@@ -53,10 +38,7 @@ pub fn answer(setup: &Setup, outcome: &Outcome, words: &Words) -> Vec<String> {
     if let Some((peak, last)) = peak.zip(shares.last()) {
         let week = setup.study.survey.week(outcome.weeks.start + peak);
         let (most, last) = (words.percent(shares[peak]), words.percent(*last));
-        text.push(words.say(
-            "simulate_course",
-            &[("week", &week), ("most", &most), ("last", &last)],
-        ));
+        text.push(words.say(phrase!("simulate_course", week, most, last)));
     }
     text.push(with_range("simulate_everywhere", outcome.everywhere));
     text
@@ -71,21 +53,26 @@ fn measures(treatments: &[Treatment]) -> impl Iterator<Item = Measure> {
 pub fn assumptions(setup: &Setup, treatments: &[Treatment], words: &Words) -> Vec<String> {
     let control = &setup.settings.control;
     let of_measure = |measure: Measure| {
-        let (efficacy, name) = (control.efficacy(measure), measure.name());
-        let (strength, days) = (words.percent(efficacy.strength), words.exact(efficacy.days));
-        let text = words.say(
-            &format!("simulate_{name}"),
-            &[("strength", &strength), ("days", &days)],
-        );
+        let efficacy = control.efficacy(measure);
+        let (strength, days) = (words.percent(efficacy.strength), words.say(efficacy.days));
+        let text = words.say(phrase!(
+            [
+                "simulate_source_reduction",
+                "simulate_larvicide",
+                "simulate_adulticide"
+            ][measure as usize],
+            strength,
+            days
+        ));
         match control.default_keys(measure).join(", ") {
             none if none.is_empty() => text,
             keys => format!(
                 "{text} {}",
-                words.say("simulate_illustrative", &[("keys", &keys)])
+                words.say(phrase!("simulate_illustrative", keys))
             ),
         }
     };
-    let cautions = ["simulate_range", "simulate_caution"].map(|key| words.get(key).to_owned());
+    let cautions = ["simulate_range", "simulate_caution"].map(|key| words.get(key));
     measures(treatments)
         .map(of_measure)
         .chain(cautions)
@@ -102,7 +89,7 @@ pub fn tracts(setup: &Setup, outcome: &Outcome, most: usize, words: &Words) -> T
             ("simulate_averted", Cell::text(averted)),
             (
                 "simulate_between",
-                Cell::text(words.say("impact_range", &[("low", &low), ("high", &high)])),
+                Cell::text(words.say(phrase!("impact_range", low, high))),
             ),
             (
                 "simulate_share",
@@ -131,7 +118,7 @@ pub fn printed(setup: &Setup, outcome: &Outcome, treatments: &[Treatment]) -> St
     ];
     let tracts = tracts(setup, outcome, MOST_PRINTED, words);
     if !tracts.rows.is_empty() {
-        let table = tracts.aligned_under(|key| words.get(key).to_owned());
+        let table = tracts.aligned_under(|key| words.get(key));
         parts.push(format!("{}\n{table}", words.get("simulate_tracts_about")));
     }
     parts.push(assumptions(setup, treatments, words).join("\n"));

@@ -7,7 +7,7 @@ use crate::control::Setup;
 use crate::domain::{Action, DateSpan, Efficacy, Measure};
 use crate::error::Result;
 use crate::input::Intake;
-use crate::message::phrase;
+use crate::words::phrase;
 
 #[derive(Clone)]
 pub struct Treatment {
@@ -56,7 +56,7 @@ pub fn of(actions: &[Action], setup: &Setup, intake: &mut Intake) -> Result<Vec<
     }
     let mut unnamed = actions.iter().filter(|action| action.kind.is_empty());
     if let Some(first) = unnamed.next() {
-        let rows = phrase!("rows", count = 1 + unnamed.count());
+        let rows = phrase!("n_rows", count = 1 + unnamed.count());
         intake.warn_at(&first.row, phrase!("action_unnamed", rows));
     }
     Ok(treatments)

@@ -2,7 +2,6 @@
 
 use chrono::NaiveDate;
 
-use super::kinds::Listing;
 use crate::domain::Exposure;
 use crate::domain::ledger::Reason;
 use crate::error::Locator;
@@ -35,4 +34,15 @@ impl Count {
     pub(super) fn dates(&self) -> Option<(NaiveDate, NaiveDate)> {
         self.exposure.map(|days| (days.installed, days.collected))
     }
+}
+
+/// What a row says of the kind that is wanted, from the most telling to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Listing {
+    Wanted,
+    /// The wanted kind, without a count.
+    WantedUnread,
+    OtherKind,
+    /// Eggs and adults are often caught by different traps, whose visits say nothing of each other.
+    OtherStage,
 }

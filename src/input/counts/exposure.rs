@@ -13,8 +13,8 @@ use crate::input::numbers;
 use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
 use crate::input::words::as_value;
-use crate::message::phrase;
 use crate::stats;
+use crate::words::phrase;
 
 pub const INSTALLED: Role = Role::new(
     "installed",

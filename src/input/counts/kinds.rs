@@ -3,41 +3,14 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::count::Listing;
 use super::{Count, CountSettings, visits};
 use crate::input::columns::{Columns, Role, position};
+use crate::input::conditions::{Condition, STAGE};
 use crate::input::table::Row;
-use crate::input::traps::Condition;
 use crate::input::words::{folded, mentions};
 
 const KIND: Role = Role::new("kind", "");
-const SPECIES_OR_SEX: &str = "species especie especies spp taxon taxa scientific scientificname cientifico epithet genus genero \
-    vernacular sex sexo gender";
-const STAGE: &str = "stage lifestage estadio estagio instar";
-/// These name a species under any header.
-const EPITHETS: &str = "aegypti albopictus japonicus koreicus";
-/// With these, a column says what a trap is meant for.
-const PURPOSE: &str = "target alvo objetivo project projeto proyecto dataset protocol";
-
-/// What a row says of the kind that is wanted, from the most telling to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Listing {
-    Wanted,
-    /// The wanted kind, without a count.
-    WantedUnread,
-    OtherKind,
-    /// Eggs and adults are often caught by different traps, whose visits say nothing of each other.
-    OtherStage,
-}
-
-/// Whether a column tells what was caught, by its header or by some of its `values`.
-pub fn tells_kinds(header: &str, values: &[impl AsRef<str>]) -> bool {
-    let names_species = values
-        .iter()
-        .any(|value| mentions(value.as_ref(), EPITHETS));
-    (mentions(header, SPECIES_OR_SEX) || mentions(header, STAGE) || names_species)
-        && !mentions(header, PURPOSE)
-}
-
 pub struct KindColumns(Vec<KindColumn>);
 
 struct KindColumn {

@@ -7,7 +7,7 @@ use crate::input::columns::{Columns, Guess, Role};
 use crate::input::numbers;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{folded, is_among, mentions, words};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// It has no usual headers, since a table may have several columns of notes.
 const NOTE: Role = Role::new("note", "");

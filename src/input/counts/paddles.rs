@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::{Count, kinds, visits};
+use super::{Count, visits};
 use crate::domain::Catch;
 use crate::domain::ledger::Reason;
 use crate::error::Result;
 use crate::input::columns::{Columns, Guess, Role};
+use crate::input::conditions;
 use crate::input::numbers;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{folded, header_words, mentions, quoted};
@@ -35,7 +36,7 @@ impl PaddleColumn {
         let values = Vec::from_iter(table.column(self.0).take(SAMPLED_ROWS));
         let header = &table.headers[self.0];
         let is_sticky = mentions(header, WORDS) || mentions(header, STICKY_PARTS);
-        kinds::tells_kinds(header, &values) || catch == Catch::Adults && !is_sticky
+        conditions::tells_kinds(header, &values) || catch == Catch::Adults && !is_sticky
     }
 
     pub fn of(&self, row: &Row) -> u32 {

@@ -1,8 +1,8 @@
 //! What the settings say about every table of counts.
 
 use crate::domain::{Calendar, Catch};
+use crate::input::conditions::Condition;
 use crate::input::dates::OrderHints;
-use crate::input::traps::Condition;
 
 pub struct CountSettings<'a> {
     pub calendar: Calendar,

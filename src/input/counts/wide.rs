@@ -11,7 +11,7 @@ use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::quoted;
 use crate::input::{dates, weeks};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// Fewer columns named `1`, `2` or `X1` are likelier something else than weeks.
 const FEWEST_NUMBERED_WEEKS: usize = 3;

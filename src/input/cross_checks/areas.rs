@@ -8,7 +8,7 @@ use crate::domain::Exposure;
 use crate::error::{Place, Result};
 use crate::input::words::{as_key, as_value, folded, mentions, quoted, simplify};
 use crate::input::{Intake, numbers};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// No trap is carried from one of these to another.
 const TOWNS: &str = "municipio municipality muni mun cidade ciudad city town village county comuna canton \

@@ -10,8 +10,8 @@ use crate::input::columns::Columns;
 use crate::input::dates::{self, DateOrder};
 use crate::input::weeks::StatedWeek;
 use crate::input::words::as_value;
-use crate::message::{Message, phrase};
 use crate::stats;
+use crate::words::{Message, phrase};
 
 /// Swapping its day and month moves a date by 27 days or more. So a date is taken as swapped if it is over
 /// the first from where its week suggests, and would be within the second.
@@ -85,7 +85,7 @@ pub fn mend_swapped(visits: &mut [Visit], calendar: Calendar, columns: &mut Colu
         }
     }
     if let Some((spot, day, swapped)) = example {
-        let dates = phrase!("dates", count = mended);
+        let dates = phrase!("n_dates", count = mended);
         columns.warn(phrase!("day_and_month_swapped", dates, spot, day, swapped));
     }
 }
@@ -203,7 +203,7 @@ pub fn compare(
                     <= 8 * HashSet::<_>::from_iter(differing.iter().map(|row| row.1)).len()));
     let (spot, stated, dated) = first;
     if are_whole && is_constant {
-        let weeks = phrase!("weeks", count = shift.unsigned_abs());
+        let weeks = phrase!("n_weeks", count = shift.unsigned_abs());
         let shift = match shift > 0 {
             true => phrase!("behind", weeks),
             false => phrase!("ahead", weeks),
@@ -225,7 +225,7 @@ pub fn compare(
         true => phrase!("dates_used"),
         false => phrase!("dates_split_a_round"),
     };
-    let (some, all) = (differing.len(), phrase!("readings", count = all.len()));
+    let (some, all) = (differing.len(), phrase!("n_readings", count = all.len()));
     columns.warn(phrase!(
         "weeks_disagree",
         some,

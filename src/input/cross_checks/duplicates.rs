@@ -6,11 +6,12 @@ use super::Rows;
 use super::readings::{Pair, exposures};
 use crate::error::Result;
 use crate::input::columns::position;
-use crate::input::counts::{Count, Counts, tells_kinds};
+use crate::input::conditions::tells_kinds;
+use crate::input::counts::{Count, Counts};
 use crate::input::words::{as_key, as_value, mentions, quoted};
 use crate::input::{Intake, numbers};
-use crate::message::phrase;
 use crate::stats;
+use crate::words::phrase;
 
 /// A column of numbers with more values than this is a measurement, not a kind of reading.
 const MOST_NUMBERED_KINDS: usize = 5;
@@ -59,7 +60,7 @@ pub fn check(
         .sum();
     let is_grave = 8 * conflicts.len() >= counts.found.len() || 4.0 * lost > caught;
 
-    let readings = phrase!("readings", count = twins.len());
+    let readings = phrase!("n_readings", count = twins.len());
     let telling = unused
         .iter()
         .filter_map(|header| telling(header, &twins, rows));

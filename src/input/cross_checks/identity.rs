@@ -8,7 +8,7 @@ use geo_types::Coord;
 use super::{Rows, distance_m};
 use crate::domain::Calendar;
 use crate::input::table::TextTable;
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 /// A fix that is taken again at each visit falls within this distance of the trap's earlier ones.
 const FIX_ERROR_M: f64 = 50.0;

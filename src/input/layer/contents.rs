@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::gis::{Crs, is_in_degrees};
 use crate::input::Intake;
 use crate::input::table::TextTable;
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub struct Layer {
     pub table: TextTable,

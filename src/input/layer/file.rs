@@ -8,7 +8,7 @@ use flate2::read::MultiGzDecoder;
 use crate::error::{Error, Place, Result};
 use crate::input::Intake;
 use crate::limits::{self, Limit};
-use crate::message::ToMessage;
+use crate::words::ToMessage;
 
 /// GDAL's names for its drivers.
 pub const GEOPACKAGE: &str = "GPKG";

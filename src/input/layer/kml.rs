@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::Intake;
 use crate::input::words::quoted;
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub fn read(root: &Element, file: &File, choice: Choice, intake: &mut Intake) -> Result<Layer> {
     let mut folders = Vec::new();

@@ -23,7 +23,7 @@ mod xml;
 use super::Intake;
 use super::table::TextTable;
 use crate::error::{Place, Result};
-use crate::message::phrase;
+use crate::words::phrase;
 
 use choice::Choice;
 pub use choice::{Files, Kind, Wanted};

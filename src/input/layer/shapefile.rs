@@ -17,7 +17,7 @@ use crate::error::{Error, Place, Result};
 use crate::gis::{CodePage, Crs};
 use crate::input::table::TextTable;
 use crate::input::{Intake, text};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// No CRS has a larger coordinate, so one comes only from a damaged file.
 const FARTHEST: f64 = 1e12;

@@ -6,7 +6,7 @@ use crate::error::Place;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{is_among, words};
 use crate::input::{Intake, numbers, weeks};
-use crate::message::phrase;
+use crate::words::phrase;
 
 const LABELS: &str = "total totals totais totales subtotal sum soma suma somatorio mean average media promedio ipo ido imo";
 /// What may stand beside a label.
@@ -65,7 +65,7 @@ pub fn remove(table: &mut TextTable, intake: &mut Intake) {
     let totals: Vec<_> = totals.map(|row| row.spot).collect();
     let what = phrase!(
         "totals_skipped",
-        rows = phrase!("rows", count = totals.len())
+        rows = phrase!("n_rows", count = totals.len())
     );
     intake.warn_listing(&Place::file(&table.path), what, &totals, 5);
     table

@@ -15,7 +15,7 @@ use crate::domain::ledger::{Discards, LaterCounts, Ledger, Reason};
 use crate::domain::{Survey, Trap};
 use crate::error::{Error, Place, Result};
 use crate::limits;
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 use dated::Dated;
 
 /// A trap that may yet turn out to have no usable reading.
@@ -101,7 +101,7 @@ pub fn screen(
     }
     if readings.len() < ledger.used.readings {
         let count = ledger.used.readings - readings.len();
-        let warning = phrase!("readings_merged", readings = phrase!("readings", count));
+        let warning = phrase!("readings_merged", readings = phrase!("n_readings", count));
         intake.warn_at(&records.counts.files(), warning);
     }
     let mut survey = Survey::new(weeks, traps, readings);
@@ -152,7 +152,7 @@ fn take_slips(
         let names = alike.iter().map(|(count, _)| as_value(&name(count)));
         let warning = phrase!(
             "slips_left_out",
-            readings = phrase!("readings", count = alike.len()),
+            readings = phrase!("n_readings", count = alike.len()),
             reason = reason.text(),
             eggs = first.eggs,
             names = Message::some_of(names, 10)

@@ -9,7 +9,7 @@ use crate::input::cross_checks::areas::SEPARATOR;
 use crate::input::cross_checks::{Rows, identity};
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{is_among, quoted, simplify};
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub const ID: Role = Role::new(
     "id",

@@ -10,7 +10,7 @@ use crate::input::cross_checks::Rows;
 use crate::input::cross_checks::areas::SEPARATOR;
 use crate::input::table::TextTable;
 use crate::input::words::{as_value, folded, quoted};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// An id as a spreadsheet or another typist might leave it.
 pub fn normalized(id: &str) -> Vec<String> {
@@ -55,7 +55,7 @@ pub fn join(
             }));
         }
         check_trap_count(known.len(), || Place::file(&table.path))?;
-        let what = phrase!("ids_respelt", ids = phrase!("ids", count = respelt.len()));
+        let what = phrase!("ids_respelt", ids = phrase!("n_ids", count = respelt.len()));
         intake.warn_listing(&Place::file(&table.path), what, &respelt, 3);
         // One file for each town of a state may hold no trap of the list, if another does.
         let is_qualified = counts.ids[range.clone()]

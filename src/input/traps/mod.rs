@@ -17,10 +17,10 @@ use super::{Count, Files, Intake, Names, positions};
 use crate::domain::Calendar;
 use crate::error::{Place, Result};
 use crate::gis::Crs;
-use crate::message::phrase;
+use crate::words::phrase;
 pub(super) use join::normalized;
 pub use sites::{Position, SAME_PLACE_M, Site, check_trap_count, place_name};
-pub use source::{Condition, NamedColumns, ROLES, Source};
+pub use source::{NamedColumns, ROLES, Source};
 use tables::Tables;
 
 /// Everything the files say, before anything is left out.

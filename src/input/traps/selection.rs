@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Condition;
 use crate::error::{Place, Result};
+use crate::input::Condition;
 use crate::input::Intake;
 use crate::input::columns::position;
 use crate::input::layer::Layer;
 use crate::input::words::{as_key, folded, quoted};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// Each condition holds for the tables that have its column, and some table must. `groups` are the traps'
 /// layers and the counts'; neither may lose all its rows.

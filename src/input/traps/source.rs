@@ -2,8 +2,7 @@
 
 use crate::domain::Catch;
 use crate::gis::Crs;
-use crate::input::counts::tells_kinds;
-use crate::input::words::folded;
+use crate::input::conditions::Condition;
 use crate::input::{DateOrder, Files, Names};
 
 /// The keys of `traps.columns` and `traps.counts_columns`, besides `id`.
@@ -55,36 +54,6 @@ pub struct NamedColumns {
     /// The columns that make the id together. With none at all, traps are told by position.
     pub id: Option<Vec<String>>,
     pub others: Names,
-}
-
-/// The row has one of the `values` under `header`, or any if none are listed.
-#[derive(Clone, Debug)]
-pub struct Condition {
-    pub header: String,
-    pub values: Vec<String>,
-    /// Whether the column tells what was caught. The other rows then still show that a trap was visited,
-    /// and the wanted rows of a visit are added up.
-    pub tells_kinds: bool,
-}
-
-impl Condition {
-    /// From the headers and values of `traps.where`, and the headers of `traps.sum_over`.
-    pub fn all(mut filters: Vec<(String, Vec<String>)>, summed: &[String]) -> Vec<Self> {
-        filters.retain(|(_, values)| !values.is_empty());
-        let is_same = |one: &str, other: &str| folded(one) == folded(other);
-        for header in summed {
-            if !filters.iter().any(|(own, _)| is_same(own, header)) {
-                filters.push((header.clone(), Vec::new()));
-            }
-        }
-        let condition = |(header, values): (String, Vec<String>)| Self {
-            tells_kinds: tells_kinds(&header, &values)
-                || summed.iter().any(|own| is_same(own, &header)),
-            header,
-            values,
-        };
-        filters.into_iter().map(condition).collect()
-    }
 }
 
 impl Source {

@@ -17,7 +17,7 @@ use crate::input::dates::OrderHints;
 use crate::input::layer::Layer;
 use crate::input::table::TextTable;
 use crate::input::{Intake, positions};
-use crate::message::phrase;
+use crate::words::phrase;
 
 pub struct Tables<'a> {
     layers: &'a [Layer],
@@ -51,7 +51,7 @@ impl<'a> Tables<'a> {
         for (layer, columns) in self.layers.iter().zip(&mut self.columns) {
             all.extend(positions::read(
                 layer,
-                (phrase!("trap"), "traps"),
+                (phrase!("noun_trap"), "traps"),
                 crs,
                 columns,
                 intake,

@@ -20,7 +20,7 @@ use super::layer::{self, Kind, Wanted};
 use super::table::{Row, TextTable};
 use crate::domain::{Calendar, DailyRecord};
 use crate::error::{Error, Result};
-use crate::message::phrase;
+use crate::words::phrase;
 use measurements::Measurements;
 use settings::{SECTION, WeatherSettings};
 pub use settings::{Source, WeatherUnit};
@@ -198,7 +198,7 @@ fn read_table<'a>(
         }
     }
     if let Some(Error::Input { place, problem, .. }) = faults.first() {
-        let values = phrase!("values", count = faults.len());
+        let values = phrase!("n_values", count = faults.len());
         intake.warn_at(place, phrase!("value_left_out", problem, values));
     }
     Ok(no_temperature)

@@ -7,7 +7,7 @@ use chrono::{DateTime, NaiveDateTime};
 use crate::input::table::{Row, TextTable, typed};
 use crate::input::words::{is_among, simplify};
 use crate::input::{Intake, dates, numbers};
-use crate::message::phrase;
+use crate::words::phrase;
 
 /// GHCN-Daily's names for the measurements that are read.
 const GHCN_ELEMENTS: [&str; 4] = ["TAVG", "TMIN", "TMAX", "PRCP"];
@@ -249,7 +249,7 @@ pub fn honour_flags(table: &mut TextTable, intake: &mut Intake) {
             format!("{name}: {}", Vec::from_iter(flags).join(", "))
         };
         let flags = Vec::from_iter(flagged.into_iter().map(listed)).join("; ");
-        let values = phrase!("values", count);
+        let values = phrase!("n_values", count);
         intake.warn_of(&table.path, phrase!("noaa_flagged", values, flags));
     }
     if layout == Layout::Gsod {

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::input::columns::{Columns, Guess, Role};
 use crate::input::words::{as_value, quoted};
 use crate::input::{Intake, numbers};
-use crate::message::{Message, phrase};
+use crate::words::{Message, phrase};
 
 pub const RAIN: Role = Role::new(
     "rain",

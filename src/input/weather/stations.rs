@@ -10,7 +10,7 @@ use crate::input::columns::{Columns, Guess, Role};
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{as_value, folded, quoted};
 use crate::input::{Files, Intake};
-use crate::message::phrase;
+use crate::words::phrase;
 
 const STATION: Role = Role::new("station", "");
 const GUESS: Guess = Guess::by_words(
@@ -118,7 +118,7 @@ impl Stations {
                 Err(files.place().error(problem, mend).naming_key())
             }
             _ if are_few => {
-                let days = phrase!("days", count = days);
+                let days = phrase!("n_days", count = days);
                 intake.warn_at(place, phrase!("day_twice", day, days));
                 Ok(())
             }

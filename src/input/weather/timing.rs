@@ -11,8 +11,8 @@ use crate::input::table::{Row, TextTable};
 use crate::input::weeks::{self, WeekColumn};
 use crate::input::words::simplify;
 use crate::input::{Intake, numbers};
-use crate::message::phrase;
 use crate::stats;
+use crate::words::phrase;
 
 const DATE: Role = Role::new(
     "date",

@@ -7,8 +7,8 @@ use crate::input::columns::Columns;
 use crate::input::table::{Row, TextTable};
 use crate::input::words::{header_words, is_among, simplify};
 use crate::input::{Intake, numbers};
-use crate::message::{Message, ToMessage, phrase};
 use crate::stats;
+use crate::words::{Message, ToMessage, phrase};
 
 /// What stations write for a missing value.
 const SENTINELS: [f64; 8] = [-9999.0, -999.0, -999.9, -99.9, -99.0, 9999.9, 999.9, 9999.0];

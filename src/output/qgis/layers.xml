@@ -1,4 +1,4 @@
-{% from "symbols" import raster_style, fill, outline, marker, labels %}
+{% from "symbols" import raster_style, fill, dot, outline, marker, labels %}
 {% macro box(name, corners) %}
 <{{ name }}><xmin>{{ corners[0] }}</xmin><ymin>{{ corners[1] }}</ymin><xmax>{{ corners[2] }}</xmax><ymax>{{ corners[3] }}</ymax></{{ name }}>
 {%- endmacro %}
@@ -33,11 +33,14 @@
   <srs>{{ srs(crs) }}</srs>
   <provider encoding="UTF-8">ogr</provider>
   <previewExpression>"{{ layer.named_by }}"</previewExpression>
+  {% if layer.headings is defined %}
+  <aliases>{% for field, heading in layer.headings %}<alias field="{{ field }}" name="{{ heading }}"/>{% endfor %}</aliases>
+  {% endif %}
   {{ caller() }}
 </maplayer>
 {%- endmacro %}
 
-{% macro graduated_style(column, classes) %}
+{% macro graduated_style(column, classes, as_dots=false) %}
 <renderer-v2 type="graduatedSymbol" attr="{{ column }}" graduatedMethod="GraduatedColor">
   <ranges>
   {% for class in classes %}
@@ -46,7 +49,7 @@
   </ranges>
   <symbols>
   {% for class in classes %}
-    {{ fill(loop.index0, class.rgb) }}
+    {{ (dot if as_dots else fill)(loop.index0, class.rgb) }}
   {% endfor %}
   </symbols>
 </renderer-v2>

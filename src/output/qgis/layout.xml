@@ -27,7 +27,7 @@ position="{{ box[0] }},{{ box[1] }},mm" size="{{ box[2] }},{{ box[3] }},mm" refe
 {# `layers` are locked, so that the title always says what is shown. With `weeks`, the layout is an
    atlas of the series, and shows the latest well-read week while the atlas is off. #}
 {% macro layout(name, page, layers, entries, unit, version, weeks=none) %}
-{% set index = "array_find(array_foreach(string_to_array(@ovimap_weeks, '|'), left(@element, 8)), coalesce(nullif(@atlas_pagename, ''), @ovimap_week))" %}
+{% set index = "array_find(string_to_array(@ovimap_week_names, '|'), coalesce(nullif(@atlas_pagename, ''), @ovimap_week))" %}
 {% set panel = page.panel %}
 <Layout name="{{ name }}" units="mm" printResolution="200">
   <PageCollection>

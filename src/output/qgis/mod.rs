@@ -8,14 +8,16 @@ use std::collections::BTreeSet;
 use geo::Area;
 use serde_json::{Value, json};
 
+use super::columns::Column;
 use super::maps::EGGS;
 use super::scale::GROUND;
 use super::survey_parts::SurveyPart;
-use super::{ColourScale, Map, MapKind, Style, Templates, Timing, Words};
+use super::{ColourScale, Map, MapKind, Style, Templates, Timing};
 use crate::domain::{Grid, Neighbours, Survey, Tract, Week, add_days};
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::stats;
+use crate::words::Words;
 use page::PrintLayout;
 
 pub const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
@@ -34,6 +36,8 @@ pub struct Contents<'a> {
     /// From the first that has a map to the end of the forecast.
     pub weeks: &'a [Week],
     pub forecast: BTreeSet<Week>,
+    /// Whether the folder has `trap_counts.csv`.
+    pub has_counts: bool,
     pub survey: &'a Survey,
     pub tracts: &'a [Tract],
     pub grid: &'a Grid,
@@ -55,12 +59,14 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
     };
     let group = |kind: MapKind| {
         let about = kind.describe();
-        let mut name = words.get(about.layer).to_owned();
+        let mut name = words.get(about.layer);
         // The group is empty in most frames, so its name says which to pick.
         let mut own = maps(kind).filter_map(|map| map.week);
         if let (Timing::LatestWeeks, Some(first)) = (about.timing, own.next()) {
-            let last = own.next_back().map(|last| format!(" – {last}"));
-            name += &format!(": {first}{}", last.unwrap_or_default());
+            let last = own
+                .next_back()
+                .map(|last| format!(" – {}", words.say(last)));
+            name += &format!(": {}{}", words.say(first), last.unwrap_or_default());
         }
         json!({"name": name, "layers": layers(kind), "in_eggs": about.unit == EGGS, "read_weeks": about.timing == Timing::ReadWeeks})
     };
@@ -68,14 +74,14 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         let about = kind.describe();
         (
             about.name,
-            legend(scale, words.get(about.unit.phrase), words),
+            legend(scale, &words.get(about.unit.phrase), words),
         )
     };
     let (weekly, timeless): (Vec<MapKind>, Vec<_>) =
         MapKind::ALL.iter().partition(|kind| kind.is_weekly());
     let (lasting, timeless): (Vec<MapKind>, Vec<_>) =
         (timeless.into_iter()).partition(|kind| kind.describe().timing == Timing::Lasting);
-    let caption = |&week: &Week| words.caption(week, contents.forecast.contains(&week));
+    let caption = |&week: &Week| week.caption(contents.forecast.contains(&week), words);
     let latest = contents.survey.week(contents.survey.last_full_week());
     let latest = weeks.first().map_or(latest, |&first| latest.max(first));
     let bounds = contents.grid.window.bounds();
@@ -95,6 +101,9 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         "first_day": weeks.first().map(|week| week.first_day()),
         "day_after": weeks.last().map(|week| add_days(week.span().last, 1)),
         "weeks": weeks.iter().map(caption).collect::<Vec<_>>().join("|"),
+        "week_names": Vec::from_iter(weeks.iter().map(Week::to_string)).join("|"),
+        "headings": Column::headings(words),
+        "count_classes": contents.has_counts.then(|| style.counts.classes(words)),
         "latest": latest.to_string(),
         "latest_days": latest.span(),
         "weekly": weekly.into_iter().map(group).collect::<Vec<_>>(),
@@ -104,7 +113,7 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         "ratio_classes": ColourScale::of_ratios().classes(words),
         "chance_classes": ColourScale::of_probabilities().classes(words),
         "legends": style.scales.iter().map(legend_of).collect::<Value>(),
-        "egg_legend": legend(&style.eggs, words.get(EGGS.phrase), words),
+        "egg_legend": legend(&style.eggs, &words.get(EGGS.phrase), words),
         "capacity": style.tables.as_ref().map(|tables| {
             json!({"classes": tables.capacity.classes(words), "unit": style.capacity_unit()})
         }),
@@ -123,8 +132,8 @@ fn legend(scale: &ColourScale, unit: &str, words: &Words) -> Value {
 fn raster(map: Map, contents: &Contents, words: &Words) -> Value {
     let about = map.kind.describe();
     let is_forecast = |week| about.timing != Timing::ReadWeeks && contents.forecast.contains(&week);
-    let name = map.week.map_or(words.get(about.layer).into(), |week| {
-        words.caption(week, is_forecast(week))
+    let name = map.week.map_or(words.get(about.layer), |week| {
+        week.caption(is_forecast(week), words)
     });
     json!({
         "id": format!("ovimap_{}", map.stem().replace(['/', '-'], "_")),

@@ -3,9 +3,9 @@
 use geo_types::{Coord, Rect};
 use serde::Serialize;
 
-use crate::output::Words;
 use crate::output::insets::{self, MapFrame, Spacing};
 use crate::output::survey_parts::SurveyPart;
+use crate::words::Words;
 
 const MARGIN: f64 = 10.0;
 const HEADING: f64 = 20.0;

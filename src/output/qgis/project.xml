@@ -2,8 +2,9 @@
 {% from "next_weeks" import first_tracts_style, first_traps_style, hotspot_style %}
 {% from "layout" import layout %}
 {# QGIS replaces an id of under eleven characters. #}
-{% set in_tracts = {"source": "./tracts.gpkg|layername=tracts", "geometry": "Polygon", "named_by": "tract"} %}
+{% set in_tracts = {"source": "./tracts.gpkg|layername=tracts", "geometry": "Polygon", "named_by": "tract", "headings": headings} %}
 {% set traps = {"id": "ovimap_traps", "name": t("traps"), "source": "./tracts.gpkg|layername=traps", "geometry": "Point", "named_by": "trap", "labelled": true} %}
+{% set counts = {"id": "ovimap_counts", "name": t("layer_counts"), "source": "./trap_counts.csv|option:X_POSSIBLE_NAMES=x|option:Y_POSSIBLE_NAMES=y|option:AUTODETECT_TYPE=YES", "geometry": "Point", "named_by": "trap"} %}
 {% set outlines = dict(in_tracts, id="ovimap_outlines", name=t("layer_outlines"), labelled=true) %}
 {% set capacities = dict(in_tracts, id="ovimap_capacity", name=t("layer_capacity") ~ (" (" ~ capacity.unit ~ ")" if capacity else "")) %}
 {% set key = dict(in_tracts, id="ovimap_legend", name=t("layer_key")) %}
@@ -21,6 +22,9 @@
 <title>{{ title }}</title>
 <projectCrs>{{ srs(crs) }}</projectCrs>
 <layer-tree-group>
+  {% if count_classes %}
+  {{ node(counts, false) }}
+  {% endif %}
   {% if capacity %}
   {{ node(traps) }}
   {{ node(outlines) }}
@@ -76,6 +80,12 @@
 {{ raster(layer, legends[layer.legend], crs, extent) }}
 {% endfor %}
 {% endfor %}
+{% if count_classes %}
+{% call vector(counts, crs) %}
+<temporal enabled="1" mode="1" startField="date" durationUnit="d" fixedDuration="0" accumulate="0"/>
+{{ graduated_style("eggs", count_classes, true) }}
+{% endcall +%}
+{% endif %}
 {% if capacity %}
 {% call vector(traps, crs) %}{{ trap_style(trap_spacing_m) }}{% endcall +%}
 {% call vector(outlines, crs) %}{{ outline_style(tract_width_m, tracts_have_names) }}{% endcall +%}
@@ -101,8 +111,8 @@
   <Measurement><DistanceUnits type="QString">meters</DistanceUnits><AreaUnits type="QString">m2</AreaUnits></Measurement>
   <TemporalControllerWidget><NavigationMode type="int">1</NavigationMode></TemporalControllerWidget>
   <Variables>
-    <variableNames type="QStringList"><value>ovimap_start</value><value>ovimap_week</value><value>ovimap_weeks</value><value>ovimap_next</value></variableNames>
-    <variableValues type="QStringList"><value>{{ first_day }}T00:00:00Z</value><value>{{ latest }}</value><value>{{ weeks }}</value><value>{{ next_name }}</value></variableValues>
+    <variableNames type="QStringList"><value>ovimap_start</value><value>ovimap_week</value><value>ovimap_weeks</value><value>ovimap_next</value><value>ovimap_week_names</value></variableNames>
+    <variableValues type="QStringList"><value>{{ first_day }}T00:00:00Z</value><value>{{ latest }}</value><value>{{ weeks }}</value><value>{{ next_name }}</value><value>{{ week_names }}</value></variableValues>
   </Variables>
   <TitleLabel>
     <Enabled type="bool">true</Enabled>
@@ -126,7 +136,7 @@
   {% endif %}
   {# These pages carry the legend of the eggs, which would be wrong for another unit. #}
   {% for group in groups if group.in_eggs %}
-  {% set filter = "\"week\" >= '" ~ weeks[:8] ~ "'" ~ (" AND to_int(\"traps\") > 0" if group.read_weeks else "") %}
+  {% set filter = "\"week\" >= '" ~ week_names[:8] ~ "'" ~ (" AND to_int(\"traps\") > 0" if group.read_weeks else "") %}
   {{ layout(group.name, page, [traps, outlines] + group.layers + [key], [[key, {}]] + trap_entry, egg_legend.unit, version, {"series": series, "filter": filter, "latest": latest_days}) }}
   {% endfor %}
   {{ layout(t("layer_capacity"), page, [traps, outlines, capacities, key], [[capacities, {}], grey_entry] + trap_entry, capacity.unit, version) }}

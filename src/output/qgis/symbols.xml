@@ -25,6 +25,12 @@
 </symbol>
 {%- endmacro %}
 
+{% macro dot(name, rgb) %}
+<symbol type="marker" name="{{ name }}" alpha="1" clip_to_extent="1">
+  <layer class="SimpleMarker" enabled="1">{{ options({"name": "circle", "color": rgb|join(",") ~ ",255", "size": 2.6, "outline_color": "20,20,20,255", "outline_width": 0.2}) }}</layer>
+</symbol>
+{%- endmacro %}
+
 {# Sizes are on the ground, with limits in millimetres: symbols fade as one zooms out. #}
 {% macro outline(tract_width_m) %}
 <symbol type="fill" name="0" alpha="1" clip_to_extent="1">

@@ -8,8 +8,8 @@ use crate::config::SpeciesFile;
 use crate::domain::{DateSpan, add_days};
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::output::page::Section;
 use crate::output::sheet::Cell;
+use crate::page::{Section, TableFigure};
 use crate::population::treehole::Species;
 use crate::stats;
 use crate::treehole::calibration::{self, Fitted, Weighting};
@@ -18,6 +18,7 @@ use crate::treehole::inputs::{Request, SiteInputs, check_states};
 use crate::treehole::problem::Catches;
 use crate::treehole::profile::ParameterEstimate;
 use crate::treehole::trajectory::Trajectory;
+use crate::words::Words;
 
 const NAMES: [&str; 5] = [
     "species.toml",
@@ -94,22 +95,12 @@ pub fn fit(
     if let Some(bundle) = inputs.bundle {
         let (compared, chart) = simulation.catches(all, used, fitted.scale);
         let estimates = figures::estimates(&fitted.estimates);
-        let parameters = Section {
-            id: "parameters".into(),
-            heading: "What the catches can tell".into(),
-            text: vec![format!(
+        let parameters = Section::new("parameters", "What the catches can tell").with(format!(
                 "{PINNED} Low and high are the nearest values tried that they rule out, with 90% confidence; a dash means none within ten times."
-            )],
-            table: Some((&estimates).into()),
-            ..Section::default()
-        };
-        let catches = Section {
-            id: "catches".into(),
-            heading: "Catches and model".into(),
-            text: lines,
-            charts: vec![chart],
-            ..Section::default()
-        };
+            )).with(TableFigure::plain(&estimates));
+        let catches = Section::new("catches", "Catches and model")
+            .with_all(lines)
+            .with(chart);
         let responses = figures::responses(&fitted.species, Some(&inputs.file.species));
         let sections = vec![catches, parameters, simulation.water(), responses];
         let title = format!("{}, fitted to catches", file.name);
@@ -119,7 +110,7 @@ pub fn fit(
         bundle.table(estimates_csv, &estimates)?;
         bundle.table(catches_csv, &compared)?;
         bundle.table(days_csv, &simulation.table())?;
-        bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
+        bundle.text(page_file, &page.render(&Words::ENGLISH, &intake.warnings)?)?;
         inputs.resolved["until"] = json!(until);
         inputs.resolved["weighting"] = format!("{weighting:?}").to_lowercase().into();
         let scores = json!({"fitted": within, "predicted": later});

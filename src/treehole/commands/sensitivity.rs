@@ -4,13 +4,14 @@ use serde_json::json;
 
 use crate::error::{Place, Result};
 use crate::input::Intake;
-use crate::output::page::Section;
+use crate::page::{Block, Section, TableFigure};
 use crate::stats;
 use crate::treehole::factorial;
 use crate::treehole::figures;
 use crate::treehole::inputs::{Request, SiteInputs, check_states};
 use crate::treehole::problem::Catches;
 use crate::treehole::trajectory::Trajectory;
+use crate::words::Words;
 
 const NAMES: [&str; 4] = [
     "sensitivity.csv",
@@ -61,22 +62,19 @@ pub fn sensitivity(request: &Request, intake: &mut Intake) -> Result<String> {
             biological.distances.len(),
             estimated.distances.len()
         );
-        let section = Section {
-            id: "indices".into(),
-            heading: "Which parameters matter".into(),
-            text: vec![text],
-            charts: analysis.designs.iter().map(figures::index_chart).collect(),
-            in_pairs: true,
-            table: Some((&table).into()),
-            ..Section::default()
-        };
+        let section = Section::new("indices", "Which parameters matter")
+            .with(text)
+            .with(Block::in_pairs(
+                analysis.designs.iter().map(figures::index_chart),
+            ))
+            .with(TableFigure::plain(&table));
         let title = format!("{}: sensitivity", inputs.file.name);
         let page = figures::page(title, &inputs.rain, vec![section]);
         let [indices_file, biological_file, estimated_file, page_file] = NAMES;
         bundle.table(indices_file, &table)?;
         bundle.table(biological_file, &figures::runs(biological))?;
         bundle.table(estimated_file, &figures::runs(estimated))?;
-        bundle.text(page_file, &page.render(&intake.warnings_without_folders())?)?;
+        bundle.text(page_file, &page.render(&Words::ENGLISH, &intake.warnings)?)?;
         let results =
             json!({"scale": analysis.scale, "catches": adults.len(), "zeros_left_out": zeros});
         bundle.commit(&inputs.resolved, results, intake)?;

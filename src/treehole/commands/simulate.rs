@@ -7,6 +7,7 @@ use crate::input::Intake;
 use crate::treehole::figures;
 use crate::treehole::inputs::{Request, SiteInputs, check_states};
 use crate::treehole::trajectory::Trajectory;
+use crate::words::Words;
 
 const TABLE: &str = "simulation.csv";
 const PAGE: &str = "simulation.html";
@@ -40,7 +41,7 @@ pub fn simulate(request: &Request, factor: f64, intake: &mut Intake) -> Result<S
         ];
         let page = figures::page(title, &rain, sections);
         bundle.table(TABLE, &table)?;
-        bundle.text(PAGE, &page.render(&intake.warnings_without_folders())?)?;
+        bundle.text(PAGE, &page.render(&Words::ENGLISH, &intake.warnings)?)?;
         inputs.resolved["rain_factor"] = factor.into();
         bundle.commit(&inputs.resolved, Value::Null, intake)?;
     }

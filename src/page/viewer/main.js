@@ -1,0 +1,27 @@
+// Gives each figure of the page to its viewer.
+
+import { showChart } from "./chart.js";
+import { showMap } from "./map.js";
+import { announce, data } from "./page.js";
+import { showSlider } from "./slider.js";
+import { showTable } from "./table.js";
+
+const all = (selector) => document.querySelectorAll(selector);
+for (const element of all("[data-map]")) showMap(element, data.maps[element.dataset.map]);
+for (const element of all("[data-chart]")) showChart(element, data.charts[element.dataset.chart]);
+for (const element of all("[data-slider]")) showSlider(element, data.sliders[element.dataset.slider]);
+for (const element of all(".table")) showTable(element);
+if (data.places) announce(document.body, "pick", { place: data.places.picked });
+
+// Apple's phones do not open geo: links.
+if (/iPhone|iPad|Macintosh/.test(navigator.userAgent)) {
+  for (const link of all("a[href^='geo:']")) link.href = `maps://?q=${link.href.split("q=")[1]}`;
+}
+
+// A browser prints what is drawn by then, so the figures are first drawn at the width of the paper.
+for (const type of ["beforeprint", "afterprint"]) {
+  addEventListener(type, () => {
+    document.body.classList.toggle("paper", type === "beforeprint");
+    announce(document.body, "paper");
+  });
+}
