@@ -1,4 +1,4 @@
-.PHONY: run build install plugin dist test test-rust test-desktop test-dist lint bench kriging deps
+.PHONY: run build install plugin dist test test-rust test-desktop test-dist studies lint bench kriging deps
 
 # The gdal crate ships bindings up to GDAL 3.12; a newer one needs them generated.
 FEATURES = $$(pkg-config --atleast-version=3.13 gdal && echo --features bindgen)
@@ -42,6 +42,10 @@ test-desktop: deps
 	@sh scripts/install.sh geckodriver
 	cargo build --locked --test cli $(FEATURES)
 	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/desktop
+
+# Tests that measure a method on hundreds of simulated towns.
+studies: deps
+	cargo test --locked --lib $(FEATURES) -- --ignored
 
 test-dist:
 	@sh scripts/install.sh python

@@ -309,6 +309,7 @@ fn holds(fit: &TractFit, truth: f64) -> Option<f64> {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn a_fixed_patterns_intervals_hold_nine_in_ten_capacities_in_a_season_that_is_not_its_own() {
     for kind in KINDS {
         let coverage = interval_coverage(kind, (AUTO, false), Town::rainy_season);
@@ -319,6 +320,7 @@ fn a_fixed_patterns_intervals_hold_nine_in_ten_capacities_in_a_season_that_is_no
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn the_space_time_models_intervals_hold_about_nine_in_ten_capacities() {
     let shrunk = KINDS.into_iter().filter(|kind| kind.0 != "not shrunk");
     for kind in shrunk {
@@ -330,6 +332,7 @@ fn the_space_time_models_intervals_hold_about_nine_in_ten_capacities() {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn lanas_intervals_hold_nine_in_ten_capacities_in_its_own_season() {
     let season =
         |town: &Town| town.weekly(&Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()));
@@ -394,6 +397,7 @@ fn a_flat_town_with_tightly_clustered_traps_gets_a_flat_map() {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn a_few_surveys_and_a_few_hot_weekly_traps_bias_nothing() {
     let of_town = |seed: u64| {
         let random = &mut stats::random(seed, "uneven");

@@ -253,6 +253,7 @@ fn calibration_error(cases: &[(f64, bool)]) -> f64 {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
     let grid = town_grid();
     let mut all = Vec::new();
@@ -330,6 +331,7 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn a_flat_town_seldom_has_a_hotspot() {
     for kind in [Kind::Flat, Kind::Uniform] {
         let is_clear = |seed| {
@@ -347,6 +349,7 @@ fn a_flat_town_seldom_has_a_hotspot() {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn a_new_focus_of_five_traps_shows_within_three_weeks() {
     let centre = Coord::from((700.0, 700.0));
     let focus = |places: &[Coord], trap: usize, week: usize| {

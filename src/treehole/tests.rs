@@ -62,6 +62,7 @@ impl Case {
 }
 
 #[test]
+#[ignore = "a study: make studies"]
 fn two_years_of_noisy_catches_predict_the_third_years_true_curve() {
     let cases = Species::KNOWN.map(|known| [(known, 1.0), (known, 2.0)]);
     for ((name, species), apart) in cases.concat() {
