@@ -40,6 +40,7 @@ mod error;
 mod evaluate;
 mod field;
 mod gis;
+mod indices;
 mod input;
 mod library;
 mod limits;

@@ -35,6 +35,7 @@ pub const PIPELINE_BYTES: Limit = limit(
     "bytes in a file of settings",
     "Check that it is the right file.",
 );
+pub const LOGO_BYTES: Limit = limit(2_000_000, "bytes in a logo", "Save it at a smaller size.");
 pub const UNPACKED_BYTES: Limit = limit(1_000_000_000, "bytes once unpacked", SPLIT);
 pub const PACKED_FILES: Limit = limit(
     10_000,

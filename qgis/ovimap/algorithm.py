@@ -29,13 +29,13 @@ from .words import language, say
 
 Values = Dict[str, Any]
 
-REPORT = "report.html"
-
 
 class Algorithm(QgsProcessingAlgorithm):
     """Runs one command of ovimap into a folder. Its name is the key of its title's phrase."""
 
     load_label: str
+    # The page that is opened afterwards.
+    page = "report.html"
 
     def __init__(self) -> None:
         super().__init__()
@@ -64,7 +64,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def results(self, folder: Path) -> Values:
-        return {"OUTPUT": str(folder), "REPORT": str(folder / REPORT)}
+        return {"OUTPUT": str(folder), "REPORT": str(folder / self.page)}
 
     def load(self, folder: Path, project: QgsProject) -> None:
         raise NotImplementedError
@@ -174,7 +174,7 @@ class Algorithm(QgsProcessingAlgorithm):
         # Unlike the run, this is on the main thread, where the project may be changed.
         if self.made is None:
             return {}
-        report = self.made / REPORT
+        report = self.made / self.page
         recent.remember_report(report)
         if self.loads and context.project():
             self.load(self.made, context.project())

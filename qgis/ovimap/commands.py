@@ -1,4 +1,4 @@
-"""The algorithms that plan and judge control. Each is a table of its command's options."""
+"""The algorithms that run one command on a pipeline file. Each is a table of its options."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
     QgsProject,
 )
 
@@ -39,6 +40,17 @@ class Number:
             optional=optional,
             minValue=1,
         )
+
+
+@dataclass(frozen=True)
+class Text:
+    """It may be left empty."""
+
+    flag: str
+    label: str
+
+    def parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterString(self.flag.upper(), say(self.label), optional=True)
 
 
 @dataclass(frozen=True)
@@ -73,12 +85,12 @@ class Layer:
         )
 
 
-class ControlAlgorithm(Algorithm):
+class CommandAlgorithm(Algorithm):
     """Each option's parameter is named as its flag, in capitals. Its label is a phrase's key."""
 
     load_label = "load_layers"
     command: tuple[str, ...]
-    options: tuple[Number | Choice | Layer, ...]
+    options: tuple[Number | Text | Choice | Layer, ...]
     package: str
     # Of the package, from the top of the map down.
     layers: tuple[str, ...]
@@ -95,10 +107,12 @@ class ControlAlgorithm(Algorithm):
     def arguments(
         self, parameters: Values, context: QgsProcessingContext, program: Program
     ) -> list[str]:
-        def value(option: Number | Choice | Layer) -> object:
+        def value(option: Number | Text | Choice | Layer) -> object:
             name = option.flag.upper()
             if isinstance(option, Number):
                 return self.parameterAsInt(parameters, name, context)
+            if isinstance(option, Text):
+                return self.parameterAsString(parameters, name, context).strip()
             if isinstance(option, Choice):
                 return option.values[self.parameterAsEnum(parameters, name, context)]
             return self.exported(name, parameters, context, program)
@@ -115,7 +129,15 @@ class ControlAlgorithm(Algorithm):
         loading.load_package(folder / self.package, self.layers, self.displayName(), project)
 
 
-class ControlPlan(ControlAlgorithm):
+class Bulletin(CommandAlgorithm):
+    command = ("bulletin",)
+    options = (Text("week", "bulletin_week"),)
+    page = "bulletin.html"
+    package = "area_indices.gpkg"
+    layers = ("areas",)
+
+
+class ControlPlan(CommandAlgorithm):
     command = ("control", "plan")
     options = (
         Number("visits", "visits", 20),
@@ -127,21 +149,21 @@ class ControlPlan(ControlAlgorithm):
     layers = ("stops", "routes", "tracts")
 
 
-class ControlImpact(ControlAlgorithm):
+class ControlImpact(CommandAlgorithm):
     command = ("control", "impact")
     options = (Layer("actions", "actions"), Number("weeks", "weeks_judged", 4))
     package = "impact.gpkg"
     layers = ("traps", "actions")
 
 
-class ControlSimulate(ControlAlgorithm):
+class ControlSimulate(CommandAlgorithm):
     command = ("control", "simulate")
     options = (Layer("actions", "actions_planned"), Number("weeks", "weeks_simulated", None))
     package = "averted.gpkg"
     layers = ("actions", "tracts")
 
 
-class Network(ControlAlgorithm):
+class Network(CommandAlgorithm):
     command = ("network",)
     options = (
         Number("add", "add", None),

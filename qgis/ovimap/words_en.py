@@ -29,6 +29,12 @@ PHRASES = {
         "The dialog opens with the last file and folder. Use the same folder every week, so that "
         "unchanged maps are reused, and another folder for another town."
     ),
+    "bulletin": "Write the weekly bulletin",
+    "bulletin_help": (
+        "Writes two pages with the official indices of the latest round, by neighbourhood. It "
+        "needs only the counts, and may be sent to anyone."
+    ),
+    "bulletin_week": "Week, such as 2024-W07 (empty for the latest round)",
     "control_plan": "Plan control visits",
     "control_plan_help": (
         "Chooses the stops with the most eggs expected in the next four weeks, and shares them "

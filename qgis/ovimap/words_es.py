@@ -30,6 +30,12 @@ PHRASES = {
         "La ventana se abre con el último archivo y la última carpeta. Use la misma carpeta cada "
         "semana, para reutilizar los mapas que no cambiaron, y otra carpeta para otro municipio."
     ),
+    "bulletin": "Escribir el boletín semanal",
+    "bulletin_help": (
+        "Escribe dos páginas con los índices oficiales de la última ronda, por barrio. Solo "
+        "necesita los conteos, y se puede enviar a cualquier persona."
+    ),
+    "bulletin_week": "Semana, como 2024-W07 (vacía para la última ronda)",
     "control_plan": "Planificar visitas de control",
     "control_plan_help": (
         "Elige las paradas con más huevos esperados en las próximas cuatro semanas y las reparte "

@@ -30,6 +30,12 @@ PHRASES = {
         "A janela abre com o último arquivo e a última pasta. Use a mesma pasta toda semana, "
         "para reaproveitar os mapas que não mudaram, e outra pasta para outro município."
     ),
+    "bulletin": "Escrever o boletim semanal",
+    "bulletin_help": (
+        "Escreve duas páginas com os índices oficiais do último ciclo, por bairro. Precisa só "
+        "das contagens, e pode ser enviado a qualquer pessoa."
+    ),
+    "bulletin_week": "Semana, como 2024-W07 (vazia para o último ciclo)",
     "control_plan": "Planejar visitas de controle",
     "control_plan_help": (
         "Escolhe as paradas com mais ovos esperados nas próximas quatro semanas e as divide "

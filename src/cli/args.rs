@@ -60,6 +60,9 @@ pub enum Command {
         after_help = "Example:\n  ovimap run city.toml --out maps --set period.start=2024-01-01"
     )]
     Run(RunArgs),
+    /// Write the weekly bulletin: the official indices by neighbourhood, from the counts alone
+    #[command(after_help = "Example:\n  ovimap bulletin city.toml --out week07 --week 2024-W07")]
+    Bulletin(super::bulletin::BulletinArgs),
     /// Say what was read, what was left out and why, and how large the run is; write nothing
     #[command(after_help = "Example:\n  ovimap check city.toml --all")]
     Check(CheckArgs),

@@ -2,6 +2,7 @@
 
 mod agents;
 mod args;
+mod bulletin;
 mod common;
 mod console;
 mod control;
@@ -63,6 +64,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     let text = match &command {
         Command::Run(args) => args.threads.install(|| run(args, &console)),
         Command::Evaluate(args) => args.threads.install(|| evaluate(args, &console)),
+        Command::Bulletin(args) => console.with_warnings(|intake| args.run(&console, intake)),
         Command::Check(args) => check(args, &console),
         Command::Batch(args) => batch(args, &console),
         Command::Inspect(args) => inspect(args, &console),

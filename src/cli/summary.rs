@@ -114,6 +114,24 @@ impl Printout {
         if let Some(climate) = &study.climate {
             self.weather(&climate.read);
         }
+        if !study.areas.is_empty() {
+            let drawn = study
+                .areas
+                .iter()
+                .filter(|area| area.is_approximate && !area.outline.0.is_empty())
+                .count();
+            let outlines = if drawn > 0 {
+                format!(", {drawn} with outlines drawn around their traps")
+            } else {
+                String::new()
+            };
+            self.under("Areas")
+                .add(plural(study.areas.len(), "area") + &outlines);
+        }
+        if !study.streets.all.is_empty() {
+            self.under("Streets")
+                .add(plural(study.streets.all.len(), "line"));
+        }
         self.tracts_and_grid(settings, study);
     }
 
@@ -250,7 +268,7 @@ impl Printout {
         self.under("Capacity");
         self.add(format!("{area} for the whole area ({unit})"));
         let mut ranked: Vec<_> = (fit.tracts.iter().zip(&study.tracts))
-            .filter_map(|(fit, tract)| Some((fit.rank?, tract.label(), fit.capacity?)))
+            .filter_map(|(fit, tract)| Some((fit.rank?, tract.label_with_area(), fit.capacity?)))
             .collect();
         ranked.sort_by_key(|&(rank, ..)| rank);
         if ranked.len() > 1 && ranked.iter().all(|&(rank, ..)| rank == 1) {
@@ -290,7 +308,10 @@ impl Printout {
             ),
         });
         for tract in tracts.iter().take(PLACES_SHOWN) {
-            let (label, ratio) = (study.tracts[tract.index].label(), tract.next.ratio);
+            let (label, ratio) = (
+                study.tracts[tract.index].label_with_area(),
+                tract.next.ratio,
+            );
             let ([low, high], mean) = (ratio.interval(), ratio.mean);
             let reason = match tract.reason {
                 Reason::Lasting => "a lasting hotspot",
@@ -305,10 +326,13 @@ impl Printout {
             ));
         }
         if !traps.is_empty() {
-            let named = traps
-                .iter()
-                .take(PLACES_SHOWN)
-                .map(|trap| format!("{} ({:.1}×)", study.survey.traps[trap.index].id, trap.ratio));
+            let named = traps.iter().take(PLACES_SHOWN).map(|trap| {
+                format!(
+                    "{} ({:.1}×)",
+                    study.survey.traps[trap.index].label_with_area(),
+                    trap.ratio
+                )
+            });
             self.add(format!("single traps: {}", some_of(named, PLACES_SHOWN)));
         }
     }
@@ -321,6 +345,7 @@ impl Printout {
         }: &Outcome,
     ) {
         if files.written.contains(&Product::Report) {
+            self.add("bulletin.html  the official indices by area, which may be sent to anyone");
             self.add(
                 "report.html the report, which may be sent to anyone; report.xlsx has its tables",
             );
@@ -344,7 +369,10 @@ impl Printout {
         });
         let maps = |count| plural(count, "weekly map");
         if modelled > 0 {
-            self.add(format!("eggs/       {} of the model", maps(modelled)));
+            self.add(format!(
+                "eggs/       {} of the model, which eggs.vrt joins",
+                maps(modelled)
+            ));
         }
         if hotspots > 0 {
             self.add(format!(
@@ -371,10 +399,10 @@ impl Printout {
         }
         self.add(match estimates.fit {
             Some(_) if files.written.contains(&Product::TrapWeeks) => {
-                "tracts.csv, tracts.gpkg, tract_weeks.csv, trap_weeks.csv, trap_counts.csv, series.csv, left_out.csv, run.json"
+                "areas.csv, area_weeks.csv, tracts.csv, tracts.gpkg, tract_weeks.csv, trap_weeks.csv, trap_counts.csv, series.csv, left_out.csv, run.json"
             }
             Some(_) => {
-                "tracts.csv, tracts.gpkg, tract_weeks.csv, trap_counts.csv, series.csv, left_out.csv, run.json"
+                "areas.csv, area_weeks.csv, tracts.csv, tracts.gpkg, tract_weeks.csv, trap_counts.csv, series.csv, left_out.csv, run.json"
             }
             None => "left_out.csv, run.json",
         });

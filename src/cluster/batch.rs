@@ -11,11 +11,11 @@ use super::slurm::{self, Slurm};
 use crate::config::{Settings, Stage};
 use crate::domain::RECENT_WEEKS;
 use crate::error::{Error, Place, Result, plural};
+use crate::indices::Verdict;
 use crate::input::Intake;
 use crate::output::sheet::{Cell, Table};
 use crate::paths;
 use crate::progress::Progress;
-use crate::season::Verdict;
 use crate::store::{LastRun, LatestWeek, RunSummary, Scrutiny};
 
 const HEADERS: [&str; 9] = [

@@ -1,10 +1,10 @@
 //! The keys of a pipeline file that only `ovimap control` and `ovimap network` use.
 
 use super::Keys;
-use super::sources::{columns, crs, date_order};
+use super::sources::{columns, crs, date_order, shapes};
 use crate::domain::{Efficacy, Measure};
 use crate::error::Result;
-use crate::input::{Files, actions, places};
+use crate::input::{self, Files, actions, places};
 
 #[derive(Debug)]
 pub struct ControlSettings {
@@ -12,6 +12,7 @@ pub struct ControlSettings {
     pub label: Option<String>,
     /// The column of the tracts' people.
     pub population: Option<String>,
+    pub blocks: Option<input::shapes::Source>,
     pub actions: actions::Source,
     /// Traps this near each other are one focus, which one visit serves.
     pub focus_m: f64,
@@ -66,6 +67,7 @@ pub fn control(k: &mut Keys) -> Result<ControlSettings> {
     Ok(ControlSettings {
         label: k.title("traps.label")?,
         population: k.title("tracts.population")?,
+        blocks: shapes(k, "blocks.layer", "blocks.id")?,
         actions: actions::Source {
             files: without_paths(k, "actions.layer")?,
             crs: crs(k, "actions.crs")?,

@@ -3,13 +3,15 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::control::control;
-use super::sources::{calendar, tracts, traps, weather};
+use super::sources::{areas, calendar, streets, tracts, traps, weather};
 use super::{ControlSettings, Keys, SpeciesFile, keys, species};
 use crate::allocate::{self, SpatialScale};
 use crate::domain::Seasons;
 use crate::domain::mask::Reach;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::gis::Crs;
 use crate::input::{GridSettings, Intake, Period, Seasonal, StudySettings};
 use crate::population::lana::{Crowding, Lana, Laying};
@@ -18,7 +20,7 @@ use crate::population::{self, PopulationModel};
 use crate::season::ModelChoice;
 use crate::words::Words;
 use crate::words::{Language, phrase};
-use crate::{capacity, density};
+use crate::{capacity, density, limits};
 
 const FORMAT_VERSION: u64 = 1;
 const LONGEST_REACH_M: f64 = 20_000.0;
@@ -67,6 +69,9 @@ pub struct Report {
     /// The limits of the colour classes of eggs, in increasing order. `None`: found from the maps.
     pub breaks: Option<Vec<f64>>,
     pub frames: bool,
+    /// For the bulletin: the user's own words, and a picture as a `data:` address.
+    pub text: Option<String>,
+    pub logo: Option<String>,
 }
 
 impl Report {
@@ -123,7 +128,8 @@ impl Settings {
         let paper = k.choice("preset", &[("lana2011", ())])?.is_some();
         // In each list of choices below, our default is the first and the paper's is the second.
         let default = usize::from(paper);
-        let (traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
+        let (mut traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
+        let (areas, streets) = (areas(k)?, streets(k)?);
         let (period, grid) = (period(k)?, grid(k, paper)?);
         let radius_m = k.number("density.radius", 1.0..=LONGEST_REACH_M)?;
         let fixed = radius_m.map(|radius_m| density::DensityMethod::Fixed { radius_m });
@@ -180,6 +186,11 @@ impl Settings {
             title: k.title("report.title")?,
             breaks: breaks(k)?,
             frames: k.flag("output.frames", false)?,
+            text: k.title("bulletin.text")?,
+            logo: k
+                .path("bulletin.logo")?
+                .map(|path| logo(&path, intake))
+                .transpose()?,
         };
         let storage = Storage {
             rounding: k.flag("output.rounding", true)?,
@@ -201,6 +212,11 @@ impl Settings {
                 format!("Set it, as in {key} = {example}."),
             )
         };
+        // A bulletin needs the counts alone.
+        if traps.files.paths.is_empty() {
+            traps.columns = traps.columns_of_counts();
+            std::mem::swap(&mut traps.files, &mut traps.counts);
+        }
         if traps.files.paths.is_empty() {
             return Err(missing("traps.path", "\"traps.csv\""));
         }
@@ -216,6 +232,8 @@ impl Settings {
                 path: path.to_owned(),
                 traps,
                 tracts,
+                areas,
+                streets,
                 weather,
                 period,
                 grid,
@@ -235,6 +253,24 @@ impl Settings {
             resolved: keys.into_resolved(),
         })
     }
+}
+
+fn logo(path: &Path, intake: &mut Intake) -> Result<String> {
+    let bytes = intake.bytes(path, &limits::LOGO_BYTES)?;
+    let kind = match bytes[..] {
+        [0x89, b'P', b'N', b'G', ..] => "png",
+        [0xff, 0xd8, ..] => "jpeg",
+        _ => {
+            return Err(Place::file(path).error(
+                "the logo is neither a PNG nor a JPEG picture",
+                "Save it as one of those.",
+            ));
+        }
+    };
+    Ok(format!(
+        "data:image/{kind};base64,{}",
+        BASE64_STANDARD.encode(bytes)
+    ))
 }
 
 fn period(k: &mut Keys) -> Result<Period> {

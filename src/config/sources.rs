@@ -5,7 +5,9 @@ use crate::domain::{Calendar, Catch};
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::weather::{self, WeatherUnit};
-use crate::input::{Condition, DateOrder, Files, Names, YEARS, tracts, traps};
+use crate::input::{
+    Condition, DateOrder, Files, Names, YEARS, areas, shapes, streets, tracts, traps,
+};
 
 pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
     Ok(Files {
@@ -29,6 +31,7 @@ pub fn traps(k: &mut Keys) -> Result<traps::Source> {
         catch: k.choice_or("traps.catch", &Catch::NAMES, 0)?,
         columns: trap_columns(k, "traps.columns")?,
         counts_columns: trap_columns(k, "traps.counts_columns")?,
+        area: k.title("areas.column")?,
         conditions: conditions(k)?,
         date_order: date_order(k, "traps.date_order")?,
         year: k.get("traps.year", "a year like 2024", year)?,
@@ -81,9 +84,41 @@ pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
         files: files(k, "tracts.path", "tracts.layer")?,
         id: k.text("tracts.id")?,
         name: k.title("tracts.name")?,
+        area: k.title("areas.column")?,
         crs: crs(k, "tracts.crs")?,
     };
     Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
+}
+
+/// `name_key` is the key of the column of names.
+pub fn shapes(
+    k: &mut Keys,
+    layer_key: &'static str,
+    name_key: &str,
+) -> Result<Option<shapes::Source>> {
+    let section = layer_key.trim_end_matches(".layer");
+    let source = shapes::Source {
+        section,
+        files: files(k, &format!("{section}.path"), layer_key)?,
+        name: k.title(name_key)?,
+        crs: crs(k, &format!("{section}.crs"))?,
+    };
+    Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
+}
+
+pub fn areas(k: &mut Keys) -> Result<areas::Source> {
+    Ok(areas::Source {
+        column: k.title("areas.column")?,
+        polygons: shapes(k, "areas.layer", "areas.name")?,
+    })
+}
+
+pub fn streets(k: &mut Keys) -> Result<Option<streets::Source>> {
+    let (layer, credit) = (
+        shapes(k, "streets.layer", "streets.name")?,
+        k.title("streets.credit")?,
+    );
+    Ok(layer.map(|layer| streets::Source { layer, credit }))
 }
 
 pub fn weather(k: &mut Keys) -> Result<weather::Source> {

@@ -8,7 +8,7 @@ use super::Setup;
 use crate::error::Result;
 use crate::input::Intake;
 use crate::output::styled_layers::{self, StyledLayer};
-use crate::page::Page;
+use crate::page::{Backdrop, Page};
 use crate::store::Bundle;
 
 const PAGE: &str = "report.html";
@@ -48,7 +48,12 @@ impl<'a> ResultFolder<'a> {
 
     /// Adds the page and a `run.json` with the `results`, and gives all files their names. Returns the
     /// line that tells the user what to open.
-    pub fn finish(self, page: Page, results: Value, intake: &mut Intake) -> Result<String> {
+    pub fn finish(self, mut page: Page<'a>, results: Value, intake: &mut Intake) -> Result<String> {
+        let study = &self.setup.study;
+        page.backdrop = Backdrop {
+            areas: &study.areas,
+            streets: Some(&study.streets),
+        };
         let html = page.render(&self.setup.words, &intake.warnings)?;
         self.files.text(PAGE, &html)?;
         self.files

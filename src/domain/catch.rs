@@ -18,6 +18,15 @@ impl Catch {
         Self::NAMES[self as usize].0
     }
 
+    /// The smallest difference in the mean count that matters. A female lays dozens of eggs, so traps for
+    /// adults have far smaller counts.
+    pub fn least_difference(self) -> f64 {
+        match self {
+            Self::Eggs => 0.5,
+            Self::Adults => 0.02,
+        }
+    }
+
     pub fn words(self, language: Language) -> Words {
         Words {
             language,

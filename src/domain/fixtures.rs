@@ -19,11 +19,7 @@ pub fn span(first: &str, last: &str) -> DateSpan {
 }
 
 pub fn rectangle(id: &str, from: (f64, f64), to: (f64, f64)) -> Tract {
-    Tract {
-        id: id.into(),
-        name: None,
-        shape: Rect::new(from, to).to_polygon().into(),
-    }
+    Tract::new(id.into(), Rect::new(from, to).to_polygon().into())
 }
 
 /// Weekly readings from 2024-W01 on, `eggs(trap, week)`, with every trap in tract 0.
@@ -41,6 +37,7 @@ pub fn survey(
             id: format!("T{trap}"),
             position: position.into(),
             tract: Some(0),
+            area: None,
         });
         for (week, dates) in weeks.iter().enumerate() {
             readings.extend(eggs(trap, week).map(|eggs| Reading {
@@ -58,9 +55,8 @@ pub fn survey(
 /// A 10 m grid over the whole of `tracts`.
 pub fn grid(tracts: &[Tract]) -> Grid {
     let trap = |tract| Trap {
-        id: String::new(),
-        position: (0.0, 0.0).into(),
         tract: Some(tract),
+        ..Trap::default()
     };
     let traps: Vec<Trap> = (0..tracts.len()).map(trap).collect();
     mask::grid(&TractIndex::new(tracts), &traps, 10.0, Reach::Tract).unwrap()

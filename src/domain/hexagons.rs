@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use geo_types::{Coord, MultiPolygon, Polygon};
+use geo_types::{Coord, Polygon};
 
 use super::Tract;
 
@@ -42,11 +42,10 @@ pub fn around(points: &[Coord], reach_m: f64, enough: usize) -> Vec<Tract> {
         let (x, y) = centre(-southward, column);
         let corners = [(0, 2), (-1, 1), (-1, -1), (0, -2), (1, -1), (1, 1)];
         let ring = corners.iter().map(|(dx, dy)| at(x + dx, y + dy)).collect();
-        Tract {
-            id: format!("H{column}_{}", -southward),
-            name: None,
-            shape: MultiPolygon(vec![Polygon::new(ring, Vec::new())]),
-        }
+        Tract::new(
+            format!("H{column}_{}", -southward),
+            Polygon::new(ring, Vec::new()).into(),
+        )
     };
     found.into_iter().map(hexagon).collect()
 }

@@ -61,15 +61,10 @@ pub fn grid(
 
 /// The cells whose centres `shape` holds; `None` for none, or too many.
 pub fn of_shape(shape: &MultiPolygon, cell_m: f64) -> Option<Grid> {
-    let whole = [Tract {
-        id: String::new(),
-        name: None,
-        shape: shape.clone(),
-    }];
+    let whole = [Tract::new(String::new(), shape.clone())];
     let trap = Trap {
-        id: String::new(),
-        position: Coord::zero(),
         tract: Some(0),
+        ..Trap::default()
     };
     grid(&TractIndex::new(&whole), &[trap], cell_m, Reach::Tract).ok()
 }
@@ -255,9 +250,9 @@ mod tests {
     fn build(tracts: &[Tract], traps: &[(f64, f64)], reach: Reach) -> Result<Grid, GridFault> {
         let index = TractIndex::new(tracts);
         let trap = |&at: &(f64, f64)| Trap {
-            id: String::new(),
             position: at.into(),
             tract: index.holding(at.into()),
+            ..Trap::default()
         };
         grid(
             &index,
@@ -273,11 +268,7 @@ mod tests {
             exterior: [(x: -3001.3, y: 7.1), (x: 2100.2, y: -1500.7), (x: 40.9, y: 300.3), (x: 900.1, y: 2950.6)],
             interiors: [[(x: -900.2, y: 100.4), (x: -300.7, y: -200.1), (x: -500.3, y: 700.9)]],
         );
-        let tract = Tract {
-            id: "a".into(),
-            name: None,
-            shape: shape.clone().into(),
-        };
+        let tract = Tract::new("a".into(), shape.clone().into());
         let grid = build(&[tract], &[(-2000.0, 0.0)], Reach::Tract).unwrap();
         let mapped: BTreeSet<_> = grid.cells().collect();
         assert!(grid.tiles.len() > 2);

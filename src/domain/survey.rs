@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use geo_types::Coord;
 
-use super::{DateSpan, Week, add_days};
+use super::{AreaName, DateSpan, Week, add_days, with_area};
 use crate::stats;
 
 /// A week is thin when it has under this share of the usual traps.
@@ -11,13 +11,20 @@ pub const THIN_SHARE: f64 = 0.3;
 /// "Recent" is this many weeks, for the area and for tracts: about a generation of mosquitoes.
 pub const RECENT_WEEKS: usize = 4;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Trap {
     pub id: String,
     /// In the grid's CRS.
     pub position: Coord,
     /// `None` for a trap that is near the tracts but in none.
     pub tract: Option<usize>,
+    pub area: AreaName,
+}
+
+impl Trap {
+    pub fn label_with_area(&self) -> String {
+        with_area(self.id.clone(), &self.area)
+    }
 }
 
 /// The days a trap stood in the field. The collection day is not one of them.
@@ -79,8 +86,6 @@ pub struct Survey {
     pub weeks: Vec<Week>,
     pub traps: Vec<Trap>,
     readings: Vec<Reading>,
-    /// The week and the eggs of each likely mistake. Only the official indices count them.
-    pub slips: Vec<(Week, f64)>,
 }
 
 impl Survey {
@@ -90,7 +95,6 @@ impl Survey {
             weeks,
             traps,
             readings,
-            slips: Vec::new(),
         }
     }
 
@@ -100,7 +104,6 @@ impl Survey {
             weeks: self.weeks.clone(),
             traps: self.traps.clone(),
             readings: self.readings.iter().copied().filter(keep).collect(),
-            slips: Vec::new(),
         }
     }
 
@@ -118,7 +121,6 @@ impl Survey {
             weeks: self.weeks.clone(),
             traps: kept.iter().map(|&trap| self.traps[trap].clone()).collect(),
             readings: self.readings.iter().map(renumbered).collect(),
-            slips: Vec::new(),
         };
         (survey, kept)
     }

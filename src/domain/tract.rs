@@ -5,16 +5,32 @@ use geo_types::{Coord, MultiPolygon, Point, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use super::{AreaName, with_area};
+
 #[derive(Clone, Debug)]
 pub struct Tract {
     pub id: String,
     /// `None` unless `tracts.name` is set, and empty where the file leaves it blank.
     pub name: Option<String>,
+    pub area: AreaName,
     /// In the grid's CRS.
     pub shape: MultiPolygon,
 }
 
 impl Tract {
+    pub fn new(id: String, shape: MultiPolygon) -> Self {
+        Self {
+            id,
+            name: None,
+            area: None,
+            shape,
+        }
+    }
+
+    pub fn label_with_area(&self) -> String {
+        with_area(self.label(), &self.area)
+    }
+
     /// For people to read. The id is kept, since names repeat.
     pub fn label(&self) -> String {
         match &self.name {
@@ -84,7 +100,7 @@ impl<'a> TractIndex<'a> {
     }
 
     /// Each with its distance.
-    fn within(&self, point: Coord, distance_m: f64) -> impl Iterator<Item = (usize, f64)> {
+    pub fn within(&self, point: Coord, distance_m: f64) -> impl Iterator<Item = (usize, f64)> {
         let margin = Coord::from((distance_m, distance_m));
         let near = self
             .meeting(Rect::new(point - margin, point + margin))

@@ -124,7 +124,7 @@ impl Week {
     }
 
     /// A week belongs to the year that holds most of it, and so its fourth day.
-    fn year_and_number(self) -> (i32, u32) {
+    pub(crate) fn year_and_number(self) -> (i32, u32) {
         let middle = self.middle();
         (middle.year(), middle.ordinal0() / 7 + 1)
     }

@@ -167,6 +167,25 @@ impl SpaceTimeModel {
         self.over_next_weeks(|week| self.trap(trap, week))
     }
 
+    /// The mean of some `traps` in one neighbourhood. Their errors are taken to be as correlated as their
+    /// lasting levels are, so that more traps lessen only the doubt about houses.
+    pub fn mean_next(&self, traps: &[usize]) -> Option<LogNormal> {
+        let levels = Vec::from_iter(traps.iter().map(|&trap| self.trap_next(trap)));
+        let total: f64 = levels.iter().map(|level| level.mean).sum();
+        let errors = Vec::from_iter(
+            levels
+                .iter()
+                .map(|level| level.mean / total * level.log_variance.sqrt()),
+        );
+        let [of_houses, of_places] = self.lasting_variances();
+        let correlation = stats::ratio(of_places, of_places + of_houses).unwrap_or(1.0);
+        Some(LogNormal {
+            mean: stats::ratio(total, traps.len() as f64)?,
+            log_variance: correlation * errors.iter().sum::<f64>().powi(2)
+                + (1.0 - correlation) * stats::sum_of_squares(&errors),
+        })
+    }
+
     /// The mean of a weekly `level`. It has the variance of a single week, which errs toward doubt.
     pub fn over_next_weeks(&self, level: impl Fn(usize) -> LogNormal) -> LogNormal {
         let mean = |of: fn(LogNormal) -> f64| stats::mean(self.next_weeks().map(&level).map(of));

@@ -400,7 +400,7 @@ fn shapes(
     let corner = |shape: &Shape| match shape {
         Shape::Point(point) => Some(*point).filter(|_| with_points),
         Shape::Polygons(parts) => parts.first()?.coords_iter().next(),
-        Shape::Missing | Shape::Other => None,
+        Shape::Missing | Shape::Lines(_) | Shape::Other => None,
     };
     let corners: Vec<Coord> = shapes.iter().filter_map(corner).collect();
     let crs = layer.resolve_crs(&corners, source.crs.as_ref(), "actions", intake)?;
@@ -420,7 +420,7 @@ fn shapes(
             let parts = moved.ok()?.0;
             (!parts.is_empty()).then_some(Shape::Polygons(parts))
         }
-        Shape::Missing | Shape::Other => None,
+        Shape::Missing | Shape::Lines(_) | Shape::Other => None,
     };
     let or_missing = |shape| projected(shape).unwrap_or(Shape::Missing);
     Ok(shapes.into_iter().map(or_missing).collect())

@@ -1,14 +1,14 @@
 //! Reads files, and remembers what was read and what deserves a warning.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
 use super::text;
-use crate::error::{Locator, Place, Result};
+use crate::error::{Error, Locator, Place, Result};
 use crate::limits::{self, Limit};
 use crate::words::{Message, ToMessage, phrase};
 
@@ -64,20 +64,7 @@ impl Intake {
     }
 
     pub fn bytes(&mut self, path: &Path, limit: &Limit) -> Result<Vec<u8>> {
-        let unreadable = |cause: std::io::Error| {
-            let (place, absent) = (Place::file(path), "there is no such file");
-            if path.to_string_lossy().contains(char::is_control) {
-                place.error(absent, "Between double quotes \\ starts a code, such as \\t. Write the path with / instead.")
-            } else if cause.kind() == ErrorKind::NotFound {
-                place.error(
-                    absent,
-                    "Check the path. In a pipeline file, paths are relative to that file.",
-                )
-            } else {
-                let mend = "Give the path of a file that you may open.";
-                place.error(format!("cannot be read: {cause}"), mend)
-            }
-        };
+        let unreadable = |cause| unreadable(path, cause);
         let file = File::open(path).map_err(unreadable)?;
         let about = file.metadata().map_err(unreadable)?;
         limit.check(about.len(), || Place::file(path))?;
@@ -97,6 +84,28 @@ impl Intake {
             sha256: Self::hash(&bytes),
         });
         Ok(bytes)
+    }
+
+    /// A file that may be too large to hold in memory.
+    pub fn stream(&mut self, path: &Path) -> Result<File> {
+        let mut open = || {
+            if !path.metadata()?.is_file() {
+                return Err(std::io::Error::other("it is no plain file"));
+            }
+            let (mut file, mut hasher, mut block, mut bytes) =
+                (File::open(path)?, Sha256::new(), vec![0; 1 << 16], 0);
+            while let read @ 1.. = file.read(&mut block)? {
+                hasher.update(&block[..read]);
+                bytes += read;
+            }
+            self.files.push(InputFile {
+                path: path.to_owned(),
+                bytes,
+                sha256: in_hex(&hasher.finalize()),
+            });
+            file.rewind().map(|()| file)
+        };
+        open().map_err(|cause| unreadable(path, cause))
     }
 
     /// A file of settings.
@@ -143,7 +152,28 @@ impl Intake {
     }
 
     pub fn hash(bytes: &[u8]) -> String {
-        let digest = Sha256::digest(bytes);
-        digest.iter().map(|byte| format!("{byte:02x}")).collect()
+        in_hex(&Sha256::digest(bytes))
+    }
+}
+
+fn in_hex(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn unreadable(path: &Path, cause: std::io::Error) -> Error {
+    let (place, absent) = (Place::file(path), "there is no such file");
+    if path.to_string_lossy().contains(char::is_control) {
+        place.error(
+            absent,
+            "Between double quotes \\ starts a code, such as \\t. Write the path with / instead.",
+        )
+    } else if cause.kind() == ErrorKind::NotFound {
+        place.error(
+            absent,
+            "Check the path. In a pipeline file, paths are relative to that file.",
+        )
+    } else {
+        let mend = "Give the path of a file that you may open.";
+        place.error(format!("cannot be read: {cause}"), mend)
     }
 }

@@ -6,12 +6,15 @@
 
 pub mod actions;
 mod amounts;
+mod area_names;
+pub mod areas;
 pub mod catches;
 mod cells;
 pub mod climate;
 mod columns;
 mod conditions;
 mod coordinates;
+mod counting;
 mod counts;
 mod cross_checks;
 mod dates;
@@ -27,6 +30,8 @@ mod properties;
 pub mod raster;
 mod screening;
 mod settings;
+pub mod shapes;
+pub mod streets;
 mod study;
 mod table;
 mod text;
@@ -38,10 +43,12 @@ mod words;
 
 pub use columns::Names;
 pub use conditions::Condition;
+pub use counting::Counting;
 pub use counts::Count;
 pub use dates::{DateOrder, YEARS};
 pub use intake::Intake;
 pub use layer::Files;
 pub use settings::{GridSettings, Period, Seasonal, StudySettings};
 pub use study::Study;
+pub use weeks::label as week_label;
 pub use words::as_key;

@@ -173,10 +173,21 @@ fn project_tracts(
     intake: &mut Intake,
 ) -> Vec<Tract> {
     let (mut kept, mut failed) = (Vec::new(), Vec::new());
-    for Tract { id, name, shape } in tracts {
-        let (id, name) = (id.clone(), name.clone());
+    for Tract {
+        id,
+        name,
+        area,
+        shape,
+    } in tracts
+    {
+        let (id, name, area) = (id.clone(), name.clone(), area.clone());
         match shape.try_map_coords(|corner| to_grid.apply(corner).ok_or(())) {
-            Ok(shape) => kept.push(Tract { id, name, shape }),
+            Ok(shape) => kept.push(Tract {
+                id,
+                name,
+                area,
+                shape,
+            }),
             Err(()) => failed.push(id),
         }
     }

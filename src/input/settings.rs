@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
-use super::{tracts, traps, weather};
+use super::{areas, streets, tracts, traps, weather};
 use crate::domain::mask::Reach;
 use crate::domain::{Calendar, Seasons, Week};
 use crate::gis::Crs;
@@ -16,6 +16,8 @@ pub struct StudySettings {
     pub path: PathBuf,
     pub traps: traps::Source,
     pub tracts: Option<tracts::Source>,
+    pub areas: areas::Source,
+    pub streets: Option<streets::Source>,
     pub weather: weather::Source,
     pub period: Period,
     pub grid: GridSettings,

@@ -1,10 +1,14 @@
 //! Everything that is known before the first map: the inputs, read, checked and on one grid.
 
 use super::climate::Climate;
-use super::{Intake, StudySettings, diagnostics, placing, screening, tracts, traps, weather};
-use crate::domain::ledger::{Group, Ledger};
+use super::{
+    Intake, StudySettings, areas, diagnostics, placing, screening, streets, tracts, traps, weather,
+};
+use crate::domain::ledger::Ledger;
 use crate::domain::mask::{self, GridFault};
-use crate::domain::{Catch, Grid, Horizon, Survey, Tract, TractIndex, hexagons};
+use crate::domain::{
+    Area, Catch, Grid, Horizon, Register, Streets, Survey, Tract, TractIndex, hexagons,
+};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits;
@@ -20,6 +24,9 @@ pub struct Study {
     pub tracts: Vec<Tract>,
     pub grid: Grid,
     pub ledger: Ledger,
+    pub register: Register,
+    pub areas: Vec<Area>,
+    pub streets: Streets,
     /// For each trap, its first row in the traps' file.
     pub trap_rows: Vec<Place>,
     /// `None` when the run stops before it needs the weather.
@@ -57,10 +64,14 @@ impl Study {
             return Err(undated);
         }
         let tracts = settings.tracts.as_ref().map(|t| tracts::read(t, intake));
-        let placed = placing::place(&records, tracts.transpose()?, settings, intake)?;
-        let screened = screening::screen(&records, &placed.sites, settings, intake)?;
+        let mut placed = placing::place(&records, tracts.transpose()?, settings, intake)?;
+        let (tracts, crs) = (
+            placed.tracts.as_deref_mut().unwrap_or_default(),
+            &mut Some(placed.crs.clone()),
+        );
+        let zoning = areas::zone(&records, &placed.sites, tracts, crs, settings, intake)?;
+        let screened = screening::screen(&records, &placed.sites, &zoning, settings, intake)?;
         let (mut survey, ledger, ends) = (screened.survey, screened.ledger, screened.ends);
-        warn_of_left_out(&ledger, intake);
         let late = diagnostics::of_last_reading(&survey, &ends[1]);
         intake.warnings.extend(late);
 
@@ -78,13 +89,18 @@ impl Study {
             }
         }
 
-        let (tracts, grid) = match placed.tracts {
+        let (mut tracts, grid) = match placed.tracts {
             Some(tracts) => {
                 let grid = lay_grid(&tracts, &mut survey, settings)?;
                 (tracts, grid)
             }
             None => on_hexagons(&mut survey, settings)?,
         };
+        areas::name_tracts(&mut tracts, &survey, &zoning.areas);
+        let streets = settings
+            .streets
+            .as_ref()
+            .map(|source| streets::read(source, grid.window.bounds(), &placed.crs, intake));
         let outside = Vec::from_iter(survey.traps.iter().filter(|trap| trap.tract.is_none()));
         if !outside.is_empty() {
             intake.warn(phrase!(
@@ -102,6 +118,9 @@ impl Study {
             tracts,
             grid,
             ledger,
+            register: screened.register,
+            areas: zoning.areas,
+            streets: streets.transpose()?.unwrap_or_default(),
             trap_rows: screened.trap_rows,
             climate,
         })
@@ -146,20 +165,4 @@ fn on_hexagons(survey: &mut Survey, settings: &StudySettings) -> Result<(Vec<Tra
     tracts.retain(|_| needed.next() > Some(0));
     let grid = lay_grid(&tracts, survey, settings)?;
     Ok((tracts, grid))
-}
-
-fn warn_of_left_out(ledger: &Ledger, intake: &mut Intake) {
-    // Slips have a warning of their own, which says how to confirm them.
-    let is_told = |group: &Group| !group.reason.is_routine() && !group.reason.is_slip();
-    for group in ledger.groups().filter(is_told) {
-        let first = &group.entries[0];
-        intake.warn(phrase!(
-            "readings_left_out",
-            readings = phrase!("n_readings", count = group.tally.readings),
-            traps = phrase!("n_traps", count = group.traps),
-            reason = group.reason.text(),
-            trap = first.trap,
-            place = first.place
-        ));
-    }
 }

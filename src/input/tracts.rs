@@ -4,14 +4,13 @@ use std::collections::HashMap;
 
 use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
-use unicode_normalization::UnicodeNormalization;
 
 use super::amounts::AmountColumns;
 use super::columns::{Columns, Guess, Role};
 use super::layer::{self, Kind, Layer, Shape, Wanted};
 use super::table::{Row, TextTable};
-use super::words::{is_among, simplify};
-use super::{Files, Intake, Names};
+use super::words::{is_among, on_one_line, simplify};
+use super::{Files, Intake, Names, area_names};
 use crate::domain::Tract;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
@@ -56,6 +55,8 @@ pub struct Source {
     pub id: Option<String>,
     /// The column of readable names.
     pub name: Option<String>,
+    /// `areas.column`, which may be in another file instead.
+    pub area: Option<String>,
     pub crs: Option<Crs>,
 }
 
@@ -187,6 +188,8 @@ fn of_layer(
 ) -> Result<Vec<Tract>> {
     let (table, section) = (&layer.table, source.section);
     let name_column = name_column(table, source, intake)?;
+    let area_column =
+        area_names::column(table, source.area.as_deref(), intake).filter(|_| section == "tracts");
     let (mut tracts, mut empty) = (Vec::new(), Vec::new());
     for ((row, shape), id) in table.rows.iter().zip(&layer.shapes).zip(ids) {
         let parts = match shape {
@@ -199,7 +202,13 @@ fn of_layer(
             empty.push(phrase!("spot_and_id", spot = row.spot, id));
         } else {
             let name = name_column.map(|column| on_one_line(row.cell(column)));
-            tracts.push(Tract { id, name, shape });
+            let area = area_column.map(|column| row.cell(column).into());
+            tracts.push(Tract {
+                id,
+                name,
+                area,
+                shape,
+            });
         }
     }
     if tracts.is_empty() {
@@ -223,12 +232,6 @@ fn name_column(table: &TextTable, source: &Source, intake: &mut Intake) -> Resul
     let found = columns.find(&NAME)?;
     columns.report(intake);
     Ok(found)
-}
-
-/// Control characters become spaces, since a terminal would act on them.
-fn on_one_line(text: &str) -> String {
-    let plain = |c: char| if c.is_control() { ' ' } else { c };
-    text.nfc().map(plain).collect()
 }
 
 /// One tract for each id, with the first name that its features give.

@@ -81,6 +81,12 @@ pub fn as_value(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 
+/// Control characters become spaces, since a terminal would act on them.
+pub fn on_one_line(text: &str) -> String {
+    let plain = |c: char| if c.is_control() { ' ' } else { c };
+    text.nfc().map(plain).collect()
+}
+
 pub fn has_digit(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_digit())
 }

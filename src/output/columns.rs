@@ -33,6 +33,7 @@ const COLUMNS: &[Column] = &[
     column("next_high", IntervalEnd, |t| Cell::Real(t.own.next.map(|next| next.ratio.interval()[1]))).unit(Unit::Multiple),
     column("next_hot_probability", Picked, |t| Cell::Real(t.own.next.map(|next| to_millionths(next.hot_probability)))).unit(Unit::Probability),
     column("name", Nowhere, |t| Cell::text(t.tract.name.as_deref().unwrap_or_default())).only_if(|t| t.tract.name.is_some()),
+    column("area", Always, |t| Cell::text(t.tract.area.as_deref().unwrap_or_default())).unit(Unit::Name).only_if(|t| t.tract.area.is_some()),
 ];
 
 pub struct Column {
@@ -63,6 +64,7 @@ enum Unit {
     Plain,
     Multiple,
     Probability,
+    Name,
     /// Each value has its words under `NAME_VALUE`.
     Class,
 }
@@ -126,7 +128,7 @@ impl Column {
     }
 
     pub fn is_words(&self) -> bool {
-        self.unit == Unit::Class
+        matches!(self.unit, Unit::Class | Unit::Name)
     }
 
     /// For a page. `None` where it is empty.

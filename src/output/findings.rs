@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::maps::{EGGS, PROBABILITY};
-use super::{ColourScale, Gallery, MapKind, Palette, Priorities};
+use super::{AreaResults, ColourScale, Gallery, MapKind, Palette, Priorities};
 use crate::capacity::Fit;
 use crate::config::Report;
 use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
 use crate::domain::ledger::Ledger;
-use crate::domain::{Catch, Grid, Survey, Tract, Weather, mask::Reach};
+use crate::domain::{Catch, Grid, Streets, Survey, Tract, Weather, mask::Reach};
 use crate::evaluate::HeldOutScores;
 use crate::gis::Crs;
 use crate::season::{TrapWeekEffects, WeekFit};
@@ -38,6 +38,8 @@ pub struct Findings<'a> {
     pub grid: &'a Grid,
     pub crs: &'a Crs,
     pub ledger: &'a Ledger,
+    pub by_area: &'a AreaResults<'a>,
+    pub streets: &'a Streets,
     pub weather: &'a Weather,
     pub model_uses_rain: bool,
     pub smoothing: Option<&'a ChosenSmoothing>,

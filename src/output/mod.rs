@@ -1,5 +1,6 @@
 //! Encoders: from results to the bytes of GeoTIFFs, tables and the QGIS project.
 
+mod areas;
 pub mod columns;
 mod findings;
 mod gallery;
@@ -16,9 +17,11 @@ mod survey_parts;
 pub mod tables;
 mod templates;
 pub mod vector;
+pub mod vrt;
 pub mod weekly_tables;
 pub mod workbook;
 
+pub use areas::{AreaForecast, AreaResults};
 pub use findings::{Estimates, Findings, Style, TableStyle};
 pub use gallery::{Gallery, LoadCopy, Pane, Thumbnail};
 pub use geotiff::{Caption, GeoTiffEncoder, is_forecast};

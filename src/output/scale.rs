@@ -18,6 +18,7 @@ pub enum Palette {
     Radius,
     Probability,
     Ratio,
+    Index,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -54,6 +55,7 @@ impl ColourScale {
 
         let most = match palette {
             Palette::Eggs => 9,
+            Palette::Index => 5,
             Palette::Capacity | Palette::Radius | Palette::Probability | Palette::Ratio => 6,
         };
         let finest = (high.sqrt() - low.sqrt()) / (most + 2) as f64;
@@ -97,6 +99,7 @@ impl ColourScale {
             Palette::Capacity => (colorous::YELLOW_GREEN_BLUE, 0.08, 0.92),
             Palette::Probability => (colorous::REDS, 0.0, 0.9),
             Palette::Ratio => (colorous::YELLOW_ORANGE_BROWN, 0.0, 0.9),
+            Palette::Index => (colorous::YELLOW_ORANGE_RED, 0.03, 0.9),
             Palette::Radius => (colorous::PURPLES, 0.95, 0.25),
         };
         let last = self.breaks.len();

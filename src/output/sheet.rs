@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use crate::domain::AreaName;
 use crate::stats;
 
 /// A smaller number is written with an exponent.
@@ -90,6 +91,11 @@ pub fn column_widths(lines: &[impl AsRef<[String]>]) -> Vec<usize> {
 impl Cell {
     pub fn text(text: impl ToString) -> Self {
         Self::Text(text.to_string())
+    }
+
+    /// The column `area`, in a town that has areas.
+    pub fn of_area(area: &AreaName) -> Option<(&'static str, Self)> {
+        Some(("area", Self::text(area.as_ref()?)))
     }
 
     pub fn count(count: usize) -> Self {

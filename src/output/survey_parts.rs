@@ -59,7 +59,19 @@ impl SurveyPart {
     pub fn of_points(points: &[Coord], side_m: f64) -> Vec<Self> {
         let half = Coord::from((side_m, side_m)) / 2.0;
         let squares = points.iter().map(|&at| Rect::new(at - half, at + half));
-        split(squares.collect(), points).unwrap_or_default()
+        let parts = split(squares.collect(), points).unwrap_or_default();
+        // A few points spread over one town always have gaps between them, and are best seen together.
+        const TOWN_M: f64 = 20_000.0;
+        let whole = parts.iter().map(|part| part.bounds).reduce(union);
+        let is_wide = whole.is_some_and(|own| own.width().max(own.height()) > TOWN_M);
+        let has_most = parts
+            .first()
+            .is_some_and(|main| 3 * main.traps >= 2 * points.len());
+        if is_wide || has_most {
+            parts
+        } else {
+            Vec::new()
+        }
     }
 
     /// Where it lies from `main`, such as "41 km north-east".

@@ -8,8 +8,9 @@ use super::sheet::{Cell, Table};
 use super::vector::{self, OutputLayer};
 use crate::capacity::Fit;
 use crate::domain::ledger::Ledger;
-use crate::domain::{Survey, Tract};
+use crate::domain::{Register, Street, Streets, Survey, Tract};
 use crate::gis::Crs;
+use crate::indices::Indices;
 use crate::season::WeekFit;
 use crate::stats;
 use crate::words::{Message, ToMessage};
@@ -31,8 +32,9 @@ pub fn left_out(ledger: &Ledger, say: impl Fn(Message) -> String) -> Table {
     }
 }
 
-pub fn series(series: &[WeekFit]) -> Table {
+pub fn series(series: &[WeekFit], register: &Register) -> Table {
     Table::of_named(series.iter().map(|fit| {
+        let indices = Indices::of(register.between([fit.week; 2]));
         vec![
             ("week", Cell::text(fit.week)),
             ("start", Cell::text(fit.week.first_day())),
@@ -44,11 +46,11 @@ pub fn series(series: &[WeekFit]) -> Table {
             ("modelled", Cell::real(fit.modelled.expected)),
             ("lower", Cell::real(fit.modelled.lower)),
             ("upper", Cell::real(fit.modelled.upper)),
-            ("ipo", Cell::Real(fit.ipo)),
-            ("ido", Cell::Real(fit.ido)),
+            ("ipo", Cell::Real(indices.ipo())),
+            ("ido", Cell::Real(indices.ido())),
             ("weather", Cell::text(fit.label.weather())),
-            ("idv", Cell::Real(fit.idv)),
-            ("suspect", Cell::count(fit.suspect)),
+            ("idv", Cell::Real(indices.idv())),
+            ("suspect", Cell::count(indices.suspect)),
         ]
     }))
 }
@@ -78,19 +80,48 @@ fn traps<'a>(survey: &Survey, tracts: &[Tract], fit: &Fit, crs: &'a Crs) -> Outp
     let features = totals.enumerate().map(|(index, (trap, (readings, eggs)))| {
         let model = fit.local.as_ref().map(|local| &local.pattern.model);
         let model = model.filter(|_| in_service[index].is_some_and(|(_, last)| last.is_none()));
-        let row = vec![
+        let mut row = vec![
             Cell::text(&trap.id),
             Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),
             Cell::count(readings),
             Cell::Real(stats::ratio(eggs, readings as f64)),
             Cell::Real(model.map(|model| model.trap_next(index).mean)),
         ];
+        row.extend(trap.area.as_ref().map(Cell::text));
         (Point(trap.position).into(), row)
     });
+    let headers: &[_] = &[
+        "trap",
+        "tract",
+        "readings",
+        "mean_eggs",
+        "next_ratio",
+        "area",
+    ];
+    let lacks_areas = survey.traps.iter().all(|trap| trap.area.is_none());
     OutputLayer {
         name: "traps",
         crs,
-        headers: &["trap", "tract", "readings", "mean_eggs", "next_ratio"],
+        headers: &headers[..headers.len() - usize::from(lacks_areas)],
         features: features.collect(),
     }
+}
+
+pub fn write_streets(path: &Path, streets: &Streets, crs: &Crs) -> Result<(), String> {
+    let feature = |street: &Street| {
+        (
+            street.line.clone().into(),
+            vec![
+                Cell::text(&street.name),
+                Cell::count(street.is_major.into()),
+            ],
+        )
+    };
+    let layer = OutputLayer {
+        name: "streets",
+        crs,
+        headers: &["name", "major"],
+        features: streets.all.iter().map(feature).collect(),
+    };
+    vector::write(path, "GPKG", &[], &[layer])
 }

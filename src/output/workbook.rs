@@ -21,30 +21,36 @@ pub fn maker<'a>(
         grid,
         fit,
         ledger,
+        by_area,
         ..
     } = *findings;
     move || {
         let sheets = [
             ("tracts", columns::table(tracts, grid, fit)),
-            ("series", tables::series(&fit.series.weeks)),
+            (
+                "series",
+                tables::series(&fit.series.weeks, by_area.register),
+            ),
             (
                 "left_out",
                 tables::left_out(ledger, |message| style.words.say(message)),
             ),
+            ("areas", by_area.table()),
+            ("area_weeks", by_area.weeks()),
         ];
         // Not the clock's date, so that the same inputs give the same bytes.
         bytes(&sheets, survey.period().last, style)
     }
 }
 
-fn bytes(sheets: &[(&str, Table); 3], day: NaiveDate, style: &Style) -> Result<Vec<u8>, XlsxError> {
+fn bytes(sheets: &[(&str, Table)], day: NaiveDate, style: &Style) -> Result<Vec<u8>, XlsxError> {
     let mut book = Workbook::new();
     let day = ExcelDateTime::from_ymd(day.year() as u16, day.month() as u8, day.day() as u8)?;
     book.set_properties(&DocProperties::new().set_creation_datetime(&day));
     for (name, table) in sheets {
         fill(book.add_worksheet().set_name(*name)?, table)?;
     }
-    notes(book.add_worksheet(), &sheets[..2], style)?;
+    notes(book.add_worksheet(), sheets, style)?;
     book.save_to_buffer()
 }
 
@@ -82,7 +88,10 @@ fn notes(sheet: &mut Worksheet, sheets: &[(&str, Table)], style: &Style) -> Resu
     sheet.set_name(style.words.get("sheet_notes"))?;
     sheet.write_string_with_format(0, 0, fitted(&style.title), &bold)?;
     let mut row = 0;
-    for (name, table) in sheets {
+    for (name, table) in sheets
+        .iter()
+        .filter(|(name, _)| ["tracts", "series", "areas"].contains(name))
+    {
         row += 2;
         sheet.write_string_with_format(row, 0, *name, &bold)?;
         for header in &table.headers {

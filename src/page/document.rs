@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::plane::Plane;
-use super::{Chart, MapFigure, TableFigure, scripts};
+use super::{Backdrop, Chart, MapFigure, TableFigure, scripts};
 use crate::error::Result;
 use crate::output::{Templates, escaped};
 use crate::words::{Message, Words, phrase};
@@ -32,6 +32,11 @@ pub struct Page<'a> {
     pub notice: Option<String>,
     pub sections: Vec<Section<'a>>,
     pub places: Option<Places>,
+    pub backdrop: Backdrop<'a>,
+    /// Its look, as a class of the styles.
+    pub style: &'static str,
+    /// As a `data:` address.
+    pub logo: Option<&'a str>,
 }
 
 /// What a reader can pick, on a map or in a table: the tracts, or else some points.
@@ -79,6 +84,8 @@ pub enum Block<'a> {
     Picked,
     /// Columns of blocks, two by two where there is room.
     Columns(Vec<Vec<Block<'a>>>),
+    /// Blocks that a reader can save together as one picture, under this file name.
+    Picture(String, Vec<Block<'a>>),
     /// Two maps with one key, side by side even on a phone.
     Twins(Vec<MapFigure<'a>>),
 }
@@ -174,6 +181,11 @@ impl<'a, 'b> Writer<'a, 'b> {
                 }
                 "</div>".to_owned()
             }
+            Block::Picture(name, blocks) => {
+                self.html += &format!("<div class=\"picture\" data-picture=\"{}\">", escaped(name));
+                blocks.iter().for_each(|block| self.block(block));
+                "</div>".to_owned()
+            }
             Block::Twins(maps) => {
                 let twin = |map: &'b MapFigure<'a>| {
                     format!(
@@ -205,13 +217,13 @@ fn first_map<'a, 'b>(blocks: &'b [Block<'a>]) -> Option<&'b MapFigure<'a>> {
         Block::Map(map) => Some(map),
         Block::Twins(maps) => maps.first(),
         Block::Columns(columns) => columns.iter().find_map(|column| first_map(column)),
+        Block::Picture(_, blocks) => first_map(blocks),
         _ => None,
     })
 }
 
 impl Page<'_> {
     pub fn render(&self, words: &Words, warnings: &[Message]) -> Result<String> {
-        // All the maps of a page show the same tracts, which it holds once.
         let first = self
             .sections
             .iter()
@@ -248,10 +260,20 @@ impl Page<'_> {
                 .map(|all| Vec::from_iter(all.iter().map(|&at| plane.point(at))));
             json!({"names": places.names, "points": points, "series": places.series, "picked": places.picked})
         };
+        // All the maps of a page that show tracts show the same ones, which it holds once.
+        let tracts = writer
+            .maps
+            .iter()
+            .map(|map| map.tracts)
+            .find(|own| !own.is_empty())
+            .unwrap_or_default();
+        let pins = writer.maps.iter().flat_map(|map| map.pinned());
         let data = json!({
             "words": Value::from_iter(scripts::PHRASES.map(|key| (key, words.get(key)))),
             "unit_m": plane.unit_m,
-            "tracts": plane.tract_paths(first.map_or(&[], |map| map.tracts), &seen),
+            "tracts": plane.paths(&Vec::from_iter(tracts.iter().map(|tract| &tract.shape)), &seen),
+            "areas": self.backdrop.areas(&plane, &seen),
+            "streets": self.backdrop.streets(&plane, &seen, pins),
             "places": self.places.as_ref().map(places),
             "maps": maps.collect::<Result<Vec<_>>>()?,
             "charts": writer.charts,
@@ -270,6 +292,8 @@ impl Page<'_> {
             "about": self.about,
             "shows_homes": self.audience == Audience::Programme,
             "notice": self.notice,
+            "style": self.style,
+            "logo": self.logo,
             "sections": writer.html,
             "warnings": warnings,
             "version": env!("CARGO_PKG_VERSION"),

@@ -26,6 +26,8 @@ pub struct MapFigure<'a> {
     pub unit: String,
     /// Whether a large city's map opens on its pins, and not on the whole.
     pub opens_on_pins: bool,
+    /// With any, the map is a row of small frames, each of the streets around one point and under its caption.
+    pub closeups: Vec<(Coord, String)>,
     pub(super) tracts: &'a [Tract],
     /// The main one, and any for insets.
     pub(super) parts: Vec<SurveyPart>,
@@ -41,8 +43,9 @@ pub(super) enum Layer<'a> {
         width: f64,
         steps: Vec<Geometry>,
     },
-    /// A value for each tract. Of several such layers, the reader chooses one.
-    Tracts {
+    /// A value for each tract, or on a map without tracts for each of the page's areas. Of several such
+    /// layers, the reader chooses one.
+    Choropleth {
         name: String,
         values: Vec<Option<f64>>,
         key: Key,
@@ -88,6 +91,7 @@ impl<'a> MapFigure<'a> {
             title: title.into(),
             unit: String::new(),
             opens_on_pins: false,
+            closeups: Vec::new(),
             tracts,
             parts,
             layers: Vec::new(),
@@ -169,7 +173,7 @@ impl<'a> MapFigure<'a> {
     }
 
     pub fn choropleth(self, name: String, values: Vec<Option<f64>>, key: Key) -> Self {
-        self.with(Layer::Tracts { name, values, key })
+        self.with(Layer::Choropleth { name, values, key })
     }
 
     pub fn pins(
@@ -199,6 +203,14 @@ impl<'a> MapFigure<'a> {
         )
     }
 
+    pub(super) fn pinned(&self) -> impl Iterator<Item = Coord> {
+        let pins = self.layers.iter().flat_map(|layer| match layer {
+            Layer::Pins { pins, .. } => &pins[..],
+            _ => &[],
+        });
+        pins.map(|pin| pin.0)
+    }
+
     pub(super) fn bounds(&self) -> Rect {
         let all = self.parts.iter().map(|part| part.bounds).reduce(union);
         all.unwrap_or(Rect::new(Coord::zero(), Coord::zero()))
@@ -217,6 +229,8 @@ impl<'a> MapFigure<'a> {
             "title": self.title,
             "unit": self.unit,
             "opens_on_pins": self.opens_on_pins,
+            "has_tracts": !self.tracts.is_empty(),
+            "closeups": Vec::from_iter(self.closeups.iter().map(|(at, caption)| json!({"at": plane.point(*at), "caption": caption}))),
             "parts": Vec::from_iter(self.parts.iter().map(part)),
             "layers": layers.collect::<Result<Vec<_>>>()?,
         }))
@@ -244,7 +258,7 @@ impl Layer<'_> {
                 let steps = Vec::from_iter(steps.iter().map(|geometry| plane.path(geometry)));
                 json!({"kind": "path", "name": name, "style": style, "colour": colour, "width": width, "steps": steps})
             }
-            Self::Tracts {
+            Self::Choropleth {
                 name,
                 values,
                 key: own,
@@ -254,7 +268,7 @@ impl Layer<'_> {
                         .iter()
                         .map(|value| value.map(|value| stats::significant(value, 6))),
                 );
-                json!({"kind": "tracts", "name": name, "values": values, "key": key(own)})
+                json!({"kind": "choropleth", "name": name, "values": values, "key": key(own)})
             }
             Self::Pictures(pictures, own) => {
                 json!({"kind": "pictures", "panes": pictures.payload(&own.scale, plane)?, "key": key(own)})

@@ -5,8 +5,6 @@ use geo_types::{Coord, Geometry, LineString, MultiPolygon, Rect};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use crate::domain::Tract;
-
 /// Tracts are simplified until they have no more points than this, which is about 2 MB of paths.
 const MOST_POINTS: usize = 350_000;
 /// Ground under this size is drawn to a tenth of a metre.
@@ -16,6 +14,12 @@ const SMALL_GROUND_M: f64 = 300.0;
 pub struct Plane {
     origin: Coord,
     pub unit_m: f64,
+}
+
+/// A wide screen shows ground beside a tall map.
+pub fn widened(bounds: &Rect) -> Rect {
+    let margin = Coord::from((1.0, 1.0)) * bounds.width().max(bounds.height()) / 2.0;
+    Rect::new(bounds.min() - margin, bounds.max() + margin)
 }
 
 impl Plane {
@@ -54,23 +58,18 @@ impl Plane {
         }
     }
 
-    /// One for each tract; empty for those far from all that is `seen`.
-    pub fn tract_paths(&self, tracts: &[Tract], seen: &[Rect]) -> Vec<String> {
-        // A wide screen shows ground beside a tall map.
-        let widened = |bounds: &Rect| {
-            let margin = Coord::from((1.0, 1.0)) * bounds.width().max(bounds.height()) / 2.0;
-            Rect::new(bounds.min() - margin, bounds.max() + margin)
-        };
+    /// One for each of `all`; empty for those far from all that is `seen`.
+    pub fn paths(&self, all: &[&MultiPolygon], seen: &[Rect]) -> Vec<String> {
         let seen = Vec::from_iter(seen.iter().map(widened));
         let mut shapes = Vec::new();
         for tolerance in [1.0, 3.0, 10.0, 30.0] {
-            let shape = |tract: &Tract| match tract.shape.bounding_rect() {
+            let shape = |shape: &&MultiPolygon| match shape.bounding_rect() {
                 Some(own) if seen.iter().any(|bounds| bounds.intersects(&own)) => {
-                    tract.shape.simplify(tolerance * self.unit_m)
+                    shape.simplify(tolerance * self.unit_m)
                 }
                 _ => MultiPolygon::empty(),
             };
-            shapes = tracts.par_iter().map(shape).collect();
+            shapes = all.par_iter().map(shape).collect();
             if shapes.iter().map(CoordsIter::coords_count).sum::<usize>() <= MOST_POINTS {
                 break;
             }
@@ -91,7 +90,7 @@ impl Plane {
         rings.filter_map(ring).collect()
     }
 
-    fn steps(&self, corners: &[Coord]) -> String {
+    pub fn steps(&self, corners: &[Coord]) -> String {
         let points = Vec::from_iter(corners.iter().map(|&at| self.point(at)));
         let [[x, y], _, ..] = points[..] else {
             return String::new();

@@ -2,21 +2,28 @@
 //! than a square of 100 m.
 
 use geo::Area;
-use geo_types::{Coord, Rect};
+use geo_types::{Coord, MultiPolygon, Rect};
 
+use crate::domain::voronoi::{PRIVATE_SQUARE_M as SQUARE_M, blurred};
 use crate::domain::{Neighbours, mask::Reach};
 use crate::output::{Findings, Pane, SurveyPart};
 
-const SQUARE_M: f64 = 100.0;
 /// Of all the weekly pictures together, which keeps them under about 5 MB.
 const MOST_SQUARES: f64 = 2e7;
 
-/// To say that a smaller tract has a trap would place that trap too well.
+/// The figures of an area with fewer traps would tell of single homes.
+pub const FEWEST_TRAPS: usize = 3;
+
+/// To say that such a place has a trap would place that trap too well.
+pub fn is_small(shape: &MultiPolygon) -> bool {
+    !shape.0.is_empty() && shape.unsigned_area() < SQUARE_M * SQUARE_M
+}
+
 pub fn small_tracts(findings: &Findings) -> Vec<bool> {
     findings
         .tracts
         .iter()
-        .map(|tract| tract.shape.unsigned_area() < SQUARE_M * SQUARE_M)
+        .map(|tract| is_small(&tract.shape))
         .collect()
 }
 
@@ -42,15 +49,12 @@ pub fn squares(findings: &Findings, pictures: usize) -> (f64, Vec<Squares>) {
 
     // A map ends in a circle around each outer trap, whose centre would give the trap away even in coarse
     // squares. So a smaller circle is shown, around the middle of the trap's square.
-    let middle = |at: Coord| {
-        Coord::from([at.x, at.y].map(|metres| ((metres / SQUARE_M).floor() + 0.5) * SQUARE_M))
-    };
     let middles = Neighbours::new(&Vec::from_iter(
         findings
             .survey
             .traps
             .iter()
-            .map(|trap| middle(trap.position)),
+            .map(|trap| blurred(trap.position)),
     ));
     let is_near = |at: Coord| match findings.reach {
         Reach::Metres(reach_m) => {

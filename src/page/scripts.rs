@@ -3,24 +3,29 @@
 pub const STYLES: &str = concat!(
     include_str!("viewer/page.css"),
     include_str!("viewer/table.css"),
-    include_str!("viewer/map.css")
+    include_str!("viewer/map.css"),
+    include_str!("viewer/bulletin.css")
 );
 
 /// Each comes after those that it imports.
-const MODULES: [(&str, &str); 9] = [
+const MODULES: [(&str, &str); 13] = [
     ("page", include_str!("viewer/page.js")),
     ("chart", include_str!("viewer/chart.js")),
     ("view", include_str!("viewer/view.js")),
     ("pins", include_str!("viewer/pins.js")),
+    ("shapes", include_str!("viewer/shapes.js")),
+    ("backdrop", include_str!("viewer/backdrop.js")),
     ("layers", include_str!("viewer/layers.js")),
+    ("frame", include_str!("viewer/frame.js")),
     ("map", include_str!("viewer/map.js")),
     ("table", include_str!("viewer/table.js")),
     ("slider", include_str!("viewer/slider.js")),
+    ("picture", include_str!("viewer/picture.js")),
     ("main", include_str!("viewer/main.js")),
 ];
 
 /// The phrases that the modules use.
-pub const PHRASES: [&str; 20] = [
+pub const PHRASES: [&str; 21] = [
     "language",
     "decimal_mark",
     "thousands_mark",
@@ -41,6 +46,7 @@ pub const PHRASES: [&str; 20] = [
     "pause",
     "previous",
     "next",
+    "save_picture",
 ];
 
 /// Each module becomes a function that returns what it exports, and so keeps a scope of its own.

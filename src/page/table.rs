@@ -6,6 +6,7 @@ use geo_types::Coord;
 
 use super::PinShape;
 use super::plane::Plane;
+use crate::domain::AreaName;
 use crate::output::columns::Placement;
 use crate::output::escaped;
 use crate::output::sheet::{Cell, Table};
@@ -22,6 +23,8 @@ pub struct TableFigure {
     pub running_title: Option<String>,
     /// The key of the search box's phrase. Such a table is shown in pages, and can be sorted.
     pub search: Option<&'static str>,
+    /// Whether its rows stay rows on a phone, which then leaves out the wide columns.
+    pub is_compact: bool,
     /// The key of the phrase of a box that keeps only the marked rows.
     pub filter: Option<&'static str>,
 }
@@ -55,6 +58,12 @@ impl Row {
     pub fn words(self, heading: impl Into<Cow<'static, str>>, text: impl Into<String>) -> Self {
         self.figure(heading, text.into())
             .changed(|entry| entry.is_words = true)
+    }
+
+    /// No cell in a town without areas.
+    pub fn area(self, area: &AreaName) -> Self {
+        area.iter()
+            .fold(self, |row, name| row.words("area", &**name))
     }
 
     /// A dash for none.
@@ -209,7 +218,7 @@ impl TableFigure {
             return String::new();
         };
         let say = |key: &str| escaped(&words.get(key));
-        let is_stacked = self.search.is_none() && columns.len() > MOST_ABREAST;
+        let is_stacked = self.search.is_none() && !self.is_compact && columns.len() > MOST_ABREAST;
         let (mut head, mut attributes) = (String::new(), Vec::new());
         for (index, column) in columns.iter().enumerate() {
             let class = match column.placement {

@@ -61,6 +61,8 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
                 .map_or_else(|| visits.of_fixed_pattern(), |own| page.first(own, &visits)),
             page.weeks(style, weeks.start),
         ],
+        backdrop: report::backdrop(findings),
+        ..Page::default()
     };
     page.render(words, findings.warnings)
 }
@@ -84,6 +86,7 @@ impl<'a> TrapsPage<'a, '_> {
             row = row.words("address", &labels[index]);
         }
         row = row
+            .area(&trap.area)
             .words(
                 "tract",
                 trap.tract

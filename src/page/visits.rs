@@ -58,7 +58,7 @@ impl<'a, 'b> Visits<'a, 'b> {
 
     /// On the programme's page, the places that can be picked are traps.
     fn row(&self, tract: usize) -> Row {
-        let mut row = Row::named("tract", self.findings.tracts[tract].label());
+        let mut row = Row::named("tract", self.findings.tracts[tract].label_with_area());
         match self.audience {
             Audience::Anyone => row.place = Some(tract),
             _ => row.at = self.middle(tract),

@@ -8,8 +8,8 @@ use geo::{BoundingRect, Intersects};
 use geo_types::{Coord, Point};
 use serde_json::{Value, json};
 
-use super::actions;
 use super::neighbourhood::{self, Neighbourhood, NextWeek, level_at};
+use super::{actions, streets};
 use crate::domain::{Daily, Tract, Trap};
 use crate::gis::{Crs, Projection};
 use crate::output::sheet::{Cell, write_csv};
@@ -40,7 +40,11 @@ pub fn write(dir: &Path) -> Result<(), Box<dyn Error>> {
 fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
     let tract = |tract: &Tract| {
         let name = format!("Synthetic tract {}", tract.id);
-        let cells = vec![Cell::text(&tract.id), Cell::text(name)];
+        let cells = vec![
+            Cell::text(&tract.id),
+            Cell::text(name),
+            Cell::text(tract.area.as_deref().unwrap_or_default()),
+        ];
         (tract.shape.clone().into(), cells)
     };
     let trap = |trap: &Trap| (Point(trap.position).into(), vec![Cell::text(&trap.id)]);
@@ -56,7 +60,18 @@ fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
         vector::write(&path("geojson"), "GeoJSON", &GEOJSON, &layer)
     };
     let tracts = town.tracts.iter().map(tract).collect();
-    write("tracts", &["tract", "name"], tracts)?;
+    write("tracts", &["tract", "name", "bairro"], tracts)?;
+    let features = streets::all()
+        .into_iter()
+        .map(|(name, line)| (line.into(), vec![Cell::Text(name)]))
+        .collect();
+    let layer = [OutputLayer {
+        name: "streets",
+        crs,
+        headers: &["name"],
+        features,
+    }];
+    vector::write(&dir.join("streets.geojson"), "GeoJSON", &GEOJSON, &layer)?;
     write("traps", &["trap"], town.traps.iter().map(trap).collect())
 }
 

@@ -4,6 +4,7 @@ mod actions;
 mod gis_files;
 mod neighbourhood;
 pub mod savannah;
+mod streets;
 
 use std::fs;
 use std::path::Path;

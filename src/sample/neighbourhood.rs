@@ -10,6 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
 
+use crate::domain::voronoi::nearer_part;
 use crate::domain::{Calendar, Daily, DateSpan, Tract, Trap, Week, add_days};
 use crate::population::WARM_UP_DAYS;
 use crate::population::lana::Lana;
@@ -18,7 +19,7 @@ use crate::stats;
 pub const SEED: u64 = 2011;
 pub const EPSG: u32 = 31983;
 /// In the north of Rio de Janeiro.
-const CENTRE: Coord = Coord {
+pub const CENTRE: Coord = Coord {
     x: 678_300.0,
     y: 7_469_500.0,
 };
@@ -35,6 +36,19 @@ const TRACTS: [((f64, f64), usize); 10] = [
     ((-320.0, -320.0), 4),
     ((20.0, -330.0), 4),
     ((350.0, -300.0), 4),
+];
+/// The made-up neighbourhood of each tract.
+const AREAS: [&str; 10] = [
+    "Alto do Mirante",
+    "Alto do Mirante",
+    "Jardim das Acácias",
+    "Vila do Porto",
+    "Praça Velha",
+    "Jardim das Acácias",
+    "Jardim das Acácias",
+    "Vila do Porto",
+    "São Bento",
+    "São Bento",
 ];
 /// Eggs per trap per week away from the hotspots.
 pub const BACKGROUND: f64 = 22.0;
@@ -172,25 +186,11 @@ fn tracts(random: &mut ChaCha8Rng) -> Vec<Tract> {
         Tract {
             id: format!("S{:02}", index + 1),
             name: None,
+            area: Some(AREAS[index].into()),
             shape: Polygon::new(ring.into_iter().map(to_decimetre).collect(), Vec::new()).into(),
         }
     };
     middles.iter().enumerate().map(cell).collect()
-}
-
-/// The part of a convex `ring` that is nearer to `own` than to `other`.
-fn nearer_part(ring: &[Coord], own: Coord, other: Coord) -> Vec<Coord> {
-    let margin = |point| distance(point, other).powi(2) - distance(point, own).powi(2);
-    let mut part = Vec::new();
-    for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-        if margin(from) >= 0.0 {
-            part.push(from);
-        }
-        if margin(from) * margin(to) < 0.0 {
-            part.push(from + (to - from) * (margin(from) / (margin(from) - margin(to))));
-        }
-    }
-    part
 }
 
 fn traps(tracts: &[Tract], random: &mut ChaCha8Rng) -> Vec<Trap> {
@@ -209,6 +209,7 @@ fn traps(tracts: &[Tract], random: &mut ChaCha8Rng) -> Vec<Trap> {
                     id: format!("T{:02}", traps.len() + 1),
                     position,
                     tract: Some(index),
+                    area: None,
                 });
             }
         }

@@ -22,7 +22,7 @@ pub use effects::{Level, TrapWeekEffects, variance_function};
 pub use ensemble::{BLOCKS, FEWEST_WEEKS};
 pub use fit::{Band, SeasonFit};
 pub use members::{Member, SMALLEST_UNIT, damped};
-pub use outlook::{Outlook, Verdict};
+pub use outlook::Outlook;
 pub use panel::{Panel, weekly_means};
 pub use series::{Series, WeekFit, WeekLabel};
 pub use structural::yearly_wave;

@@ -9,15 +9,11 @@ use serde::Serialize;
 use super::channel::is_years_ago;
 use super::{Panel, TrapWeekEffects, variance_function};
 use crate::domain::{Catch, RECENT_WEEKS, Survey};
+use crate::indices::{LEAST_RATIO, Verdict};
 use crate::stats::{self, Z_90};
 
-/// A change is reported only from this ratio and this difference in eggs per trap, however significant.
-const LEAST_RATIO: f64 = 1.2;
 /// A single week rises and falls with its weather, so it has to differ by more.
 const LEAST_JUMP: f64 = 2.0;
-const LEAST_EGGS: f64 = 0.5;
-/// A female lays dozens of eggs, so traps for adults have far smaller counts.
-const LEAST_ADULTS: f64 = 0.02;
 
 #[derive(Debug, Serialize)]
 pub struct Outlook {
@@ -45,20 +41,9 @@ pub struct Comparison {
     pub is_of_average_trap: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    Above,
-    Alike,
-    Below,
-}
-
 impl Outlook {
     pub fn of(survey: &Survey, effects: &TrapWeekEffects, catch: Catch) -> Self {
-        let least = match catch {
-            Catch::Eggs => LEAST_EGGS,
-            Catch::Adults => LEAST_ADULTS,
-        };
+        let least = catch.least_difference();
         let latest = survey.last_full_week();
         let totals = |is_in: fn(usize) -> bool| {
             let those = survey.keeping(|r| latest.checked_sub(r.week).is_some_and(is_in));
@@ -97,19 +82,6 @@ impl Outlook {
     }
 }
 
-impl Verdict {
-    /// `least` is the smallest difference in eggs that matters.
-    fn of(now: f64, before: f64, standard_error: f64, least: f64) -> Self {
-        let exceeds =
-            |a: f64, b: f64| a > LEAST_RATIO * b && a - b > least.max(Z_90 * standard_error);
-        match (exceeds(now, before), exceeds(before, now)) {
-            (true, _) => Self::Above,
-            (_, true) => Self::Below,
-            _ => Self::Alike,
-        }
-    }
-}
-
 impl Comparison {
     /// The average trap in `week` against the median of the endemic channel.
     fn of_average_trap(
@@ -130,7 +102,7 @@ impl Comparison {
         Some(Self {
             now,
             before,
-            verdict: Verdict::of(now, before, variance.sqrt(), least),
+            verdict: Verdict::of(now, before, least.max(Z_90 * variance.sqrt())),
             traps: survey.readings_in(week).len(),
             leaves_traps_out: false,
             is_of_average_trap: true,
@@ -165,7 +137,7 @@ impl Comparison {
         Some(Self {
             now,
             before,
-            verdict: Verdict::of(now, before, standard_error, least),
+            verdict: Verdict::of(now, before, least.max(Z_90 * standard_error)),
             traps: shared.len(),
             leaves_traps_out: shared.len() < read_now,
             is_of_average_trap: false,

@@ -56,14 +56,6 @@ pub struct WeekFit {
     pub log_sd: f64,
     /// The model's eggs per trap at a capacity of 1.
     pub unit: f64,
-    /// The percentage of read traps with eggs.
-    pub ipo: Option<f64>,
-    /// Eggs per trap with eggs, and per read trap. Ministries take both from the eggs as counted,
-    /// whatever the exposure.
-    pub ido: Option<f64>,
-    pub idv: Option<f64>,
-    /// The likely mistakes that those three indices count, and nothing else does.
-    pub suspect: usize,
 }
 
 /// What a modelled week rests on, as its map and its row of the series both say.
@@ -128,9 +120,6 @@ impl Series {
 
         let thin = survey.thin_weeks();
         let week_fit = |(index, &week): (usize, &Week)| {
-            let (read, slips) = (survey.readings_in(index), survey.slips.iter());
-            let slips = slips.filter(|slip| slip.0 == week).map(|slip| slip.1);
-            let eggs = || read.iter().map(|r| r.counted_eggs).chain(slips.clone());
             let ahead = horizon.ahead(index);
             let panel = Panel::of(survey, index, effects);
             let estimate = fit.estimate(&panel, ahead);
@@ -144,16 +133,12 @@ impl Series {
                     is_forecast: ahead.is_some(),
                     has_measured_weather: drivers.measured.is_measured(week.span()),
                 },
-                traps: read.len(),
-                suspect: slips.clone().count(),
+                traps: survey.readings_in(index).len(),
                 thin: ahead.is_none() && thin[index],
                 observed,
                 modelled: estimate.band(&panel),
                 log_sd: estimate.log_sd(),
                 unit: if_unread.unwrap_or_else(|| unit.mean(week.span())),
-                ipo: stats::mean(eggs().map(|eggs| if eggs > 0.0 { 100.0 } else { 0.0 })),
-                ido: stats::mean(eggs().filter(|&eggs| eggs > 0.0)),
-                idv: stats::mean(eggs()),
             }
         };
         let weeks: Vec<_> = horizon.weeks.iter().enumerate().map(week_fit).collect();

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::folder::is_part_of_a_run;
 use super::manifest::Record;
 use super::{Folder, Product};
 use crate::error::Result;
@@ -11,7 +12,7 @@ use crate::input::Intake;
 use crate::output::sheet::Table;
 
 pub struct Bundle {
-    folder: Folder,
+    pub(super) folder: Folder,
     command: &'static str,
 }
 
@@ -25,7 +26,10 @@ impl Bundle {
     ) -> Result<Self> {
         let results = names.iter().copied().map(Product::Named).collect();
         let folder = Folder::open(root, Some(command), results, &intake.paths())?;
-        folder.needs_closed(&[])?;
+        match is_part_of_a_run(Some(command)) {
+            true => folder.refuse_in_use(names.iter().map(ToString::to_string).collect(), false)?,
+            false => folder.needs_closed(&[])?,
+        }
         Ok(Self { folder, command })
     }
 
@@ -56,7 +60,11 @@ impl Bundle {
 
     /// Gives all the files their names at once, with a `run.json`.
     pub fn commit(self, settings: &Value, results: Value, intake: &mut Intake) -> Result<()> {
-        let plan = self.folder.plan(&[], &[]);
+        let is_shared = is_part_of_a_run(Some(self.command));
+        if is_shared && self.folder.earlier(Product::LeftOut).is_some() {
+            intake.warn("the folder's other results are from an earlier `ovimap run`. Run that again to bring them up to date.");
+        }
+        let plan = self.folder.plan((!is_shared).then_some(&[]), &[]);
         plan.warnings_of_own_files().for_each(|w| intake.warn(w));
         let rest = json!({"command": self.command, "results": results});
         self.folder

@@ -87,6 +87,9 @@ impl Folder {
         if let Some(other) = earlier
             .as_ref()
             .filter(|earlier| earlier.command.as_deref() != command)
+            .filter(|earlier| {
+                !(is_part_of_a_run(command) && is_part_of_a_run(earlier.command.as_deref()))
+            })
         {
             let other = other.command.as_deref().unwrap_or("run");
             let problem = format!("the folder holds the results of `ovimap {other}`");
@@ -229,6 +232,11 @@ impl Folder {
         self.staged().contains_key(&product)
     }
 
+    /// Whether this run or an earlier one has made `product`.
+    pub fn will_have(&self, product: Product) -> bool {
+        self.has_staged(product) || self.earlier(product).is_some()
+    }
+
     /// Where an earlier run left `product`, and what `run.json` says of that run.
     pub fn earlier(&self, product: Product) -> Option<(PathBuf, EarlierRun)> {
         let path = self.root.join(product.name());
@@ -241,6 +249,11 @@ impl Folder {
     pub fn kept(&self, product: Product) -> Option<(PathBuf, EarlierRun)> {
         self.earlier(product).filter(|_| !self.has_staged(product))
     }
+}
+
+/// Whether `command` is `ovimap run`, or writes some of the same files, so that they can share a folder.
+pub(super) fn is_part_of_a_run(command: Option<&str>) -> bool {
+    matches!(command, None | Some("bulletin"))
 }
 
 fn refuse_overwriting(

@@ -8,7 +8,6 @@ use serde_json::json;
 use super::{Folder, Scrutiny};
 use crate::config::{Settings, Stage};
 use crate::input::Intake;
-use crate::limits;
 
 const NAME: &str = ".ovimap/last.json";
 
@@ -50,9 +49,7 @@ fn request(
 /// `None` for anything but a plain file: reading a pipe would use it up.
 fn hash_of(path: &Path) -> Option<String> {
     let mut intake = Intake::default();
-    path.is_file()
-        .then(|| intake.bytes(path, &limits::FILE_BYTES).ok())
-        .flatten()?;
+    intake.stream(path).ok()?;
     Some(intake.files.pop()?.sha256)
 }
 

@@ -58,6 +58,9 @@ pub struct Manifest {
     /// The command that wrote the folder; `None` for `ovimap run`.
     #[serde(default, skip_serializing)]
     pub command: Option<String>,
+    /// All that is said of the last run.
+    #[serde(flatten, skip_serializing)]
+    last: serde_json::Map<String, Value>,
     runs: BTreeMap<String, Value>,
     /// From a file's name to the id of its run.
     pub files: BTreeMap<String, String>,
@@ -119,11 +122,20 @@ impl Manifest {
         .map(|key| Some((key, record.body.get(key)?.clone())));
         runs.insert(record.id.clone(), about.into_iter().flatten().collect());
 
+        // A command that renews a few files of `ovimap run` must not lose that run's figures.
+        let is_guest = self.command.is_none()
+            && !self.files.is_empty()
+            && record.body.get("command").is_some();
         merged([
             json!({"version": FORMAT_VERSION, "run": record.id}),
-            record.body,
+            if is_guest {
+                self.last.clone().into()
+            } else {
+                record.body
+            },
             json!(Self {
                 command: None,
+                last: serde_json::Map::new(),
                 runs,
                 files,
                 as_written

@@ -1,5 +1,6 @@
 //! The output folder: staging, locking, the record of each run, and reuse of earlier results.
 
+mod bulletin;
 mod bundle;
 mod fingerprint;
 mod folder;
@@ -17,6 +18,7 @@ mod record;
 mod sidecars;
 mod summary;
 
+pub use bulletin::write_bulletin;
 pub use bundle::Bundle;
 pub use folder::{Folder, Scrutiny};
 pub use last_run::{LastRun, build_id};

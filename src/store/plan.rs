@@ -34,8 +34,8 @@ pub struct CommitPlan {
 
 impl Folder {
     /// `current` are all the maps that the period and its forecast have, made this time or not.
-    /// The `checked` ones are known to agree with this run.
-    pub fn plan(&self, current: &[Map], checked: &[Map]) -> CommitPlan {
+    /// The `checked` ones are known to agree with this run. Without `current`, all earlier maps stay.
+    pub fn plan(&self, current: Option<&[Map]>, checked: &[Map]) -> CommitPlan {
         let staged = self.staged();
         let written: BTreeSet<String> = staged.keys().map(|product| product.name()).collect();
         let files_of = |maps: &[Map]| {
@@ -47,7 +47,7 @@ impl Folder {
             };
             BTreeSet::from_iter(maps.iter().flat_map(files).map(Product::name))
         };
-        let (in_period, checked) = (files_of(current), files_of(checked));
+        let (in_period, checked) = (current.map(files_of), files_of(checked));
         // A picture that is not drawn again would go on showing the map that is replaced.
         let mut outdated = BTreeSet::new();
         for (product, _) in staged.iter().filter(|(_, ready)| !ready.is_in_place) {
@@ -60,12 +60,19 @@ impl Folder {
             }
         }
         // The space-time model's table would contradict those of a run with a fixed pattern.
-        if !current.iter().any(|map| map.kind == MapKind::LastingLow) {
+        if current.is_some_and(|maps| maps.iter().all(|map| map.kind != MapKind::LastingLow)) {
             outdated.insert(Product::TrapWeeks.name());
         }
+        let superseded = Product::OPTIONAL
+            .iter()
+            .filter(|(main, _)| staged.contains_key(main));
+        outdated.extend(superseded.map(|(_, optional)| optional.name()));
         let is_stale = |name: &String| {
             outdated.contains(name)
-                || (Product::belongs_to_a_map(name) && !in_period.contains(name))
+                || (Product::belongs_to_a_map(name)
+                    && in_period
+                        .as_ref()
+                        .is_some_and(|names| !names.contains(name)))
         };
         let earlier = self.earlier.files.keys().cloned();
         let (mut stale, mut kept): (Vec<String>, Vec<String>) = earlier

@@ -24,7 +24,7 @@ pub enum Product {
     Workbook,
     Frame(Week),
     Animation,
-    /// A file of a command other than `run`.
+    /// Any other file, by its name.
     Named(&'static str),
     /// A week's map from `control simulate`, or its style: by the file's extension.
     Simulated(Scenario, Week, &'static str),
@@ -46,6 +46,19 @@ impl Scenario {
 }
 
 impl Product {
+    pub const AREA_WEEKS: Self = Self::Named("area_weeks.csv");
+    pub const AREAS: Self = Self::Named("areas.csv");
+    pub const AREA_LAYERS: Self = Self::Named("area_indices.gpkg");
+    pub const BULLETIN: Self = Self::Named("bulletin.html");
+    pub const STREETS: Self = Self::Named("streets.gpkg");
+    pub const STACK: Self = Self::Named("eggs.vrt");
+    /// Files that only some runs make, each after the one without which it would be out of date.
+    pub const OPTIONAL: [(Self, Self); 3] = [
+        (Self::AREAS, Self::AREA_LAYERS),
+        (Self::Project, Self::STREETS),
+        (Self::LeftOut, Self::STACK),
+    ];
+
     /// Relative to the output folder, with `/` on every system.
     pub fn name(self) -> String {
         match self {
@@ -184,9 +197,10 @@ pub fn products_left_alone(
     let mut products = Vec::from_iter(others.into_iter().map(Product::Raster));
     if until < Stage::Fit {
         products.extend([Series, Tracts, TractWeeks, TrapWeeks, TrapCounts, Layers]);
+        products.extend([Product::AREA_WEEKS, Product::AREAS, Product::AREA_LAYERS]);
     }
     if until < Stage::Publish {
-        products.extend([Report, TrapsPage, Workbook]);
+        products.extend([Report, TrapsPage, Workbook, Product::BULLETIN]);
     }
     products
 }

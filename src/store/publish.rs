@@ -4,17 +4,19 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::product::possible_maps;
-use super::{CommitPlan, Folder, Product, record};
+use super::{CommitPlan, Folder, Product, bulletin, record};
 use crate::config::Settings;
 use crate::domain::mask::Reach;
 use crate::error::Result;
 use crate::evaluate::HeldOutScores;
+use crate::indices::Overview;
 use crate::input::{self, Intake, Study};
 use crate::output::sheet::Table;
 use crate::output::{
-    self, Estimates, Findings, Gallery, Map, MapKind, Style, columns, qgis, tables, weekly_tables,
-    workbook,
+    self, AreaForecast, AreaResults, Estimates, Findings, Gallery, Map, MapKind, Style, columns,
+    qgis, tables, vrt, weekly_tables, workbook,
 };
+use crate::page::bulletin::Bulletin;
 use crate::page::frames::{self, FrameLayout};
 use crate::page::{report, traps};
 use crate::progress::Progress;
@@ -28,6 +30,8 @@ pub struct Publisher<'a> {
     style: Style,
     /// Made by this run, or kept from an earlier one on the same grid and calendar.
     maps: Vec<Map>,
+    /// `None` for a survey without dates.
+    by_area: Option<AreaResults<'a>>,
 }
 
 impl<'a> Publisher<'a> {
@@ -59,7 +63,16 @@ impl<'a> Publisher<'a> {
             style.scales.contains_key(&map.kind)
                 && (folder.has_staged(file) || kept(file).is_some())
         });
+        let overview = Overview::of(&study.register, None, study.catch).filter(|_| study.is_dated);
+        let by_area = overview.map(|overview| AreaResults {
+            forecast: estimates
+                .fit
+                .as_ref()
+                .and_then(|fit| AreaForecast::of(&study.survey, fit, &study.areas)),
+            ..AreaResults::new(&study.areas, &study.register, overview, &settings.report)
+        });
         Self {
+            by_area,
             settings,
             study,
             estimates,
@@ -81,11 +94,31 @@ impl<'a> Publisher<'a> {
             Product::LeftOut,
             &tables::left_out(&self.study.ledger, |message| message.to_string()),
         )?;
-        let Some(fit) = &self.estimates.fit else {
+        let weekly = Vec::from_iter(
+            self.maps
+                .iter()
+                .copied()
+                .filter(|map| map.kind == MapKind::Eggs),
+        );
+        if !weekly.is_empty() {
+            self.folder.stage_bytes(
+                Product::STACK,
+                vrt::stack(
+                    &weekly,
+                    self.study.grid.window,
+                    &crs.wkt()?,
+                    self.study.catch,
+                ),
+            )?;
+        }
+        let (Some(fit), Some(by_area)) = (&self.estimates.fit, &self.by_area) else {
             return Ok(());
         };
         let table = columns::table(tracts, &self.study.grid, fit);
-        csv(Product::Series, &tables::series(&fit.series.weeks))?;
+        csv(
+            Product::Series,
+            &tables::series(&fit.series.weeks, by_area.register),
+        )?;
         csv(Product::Tracts, &table)?;
         let (folder, first_week) = (
             self.folder,
@@ -115,6 +148,7 @@ impl<'a> Publisher<'a> {
                 });
             }
             // GDAL's objects stay on this thread.
+            bulletin::stage_tables(folder, by_area, Some(crs), &self.style.words)?;
             folder.stage(Product::Layers, |path| {
                 tables::write_layers(path, table, survey, tracts, fit, crs)
             })
@@ -148,14 +182,23 @@ impl<'a> Publisher<'a> {
             maps: &self.maps,
             weeks: &weeks[weeks.partition_point(|&week| Some(week) < first)..],
             forecast,
-            has_counts: self.style.tables.is_some()
-                && (self.folder.has_staged(Product::TrapCounts)
-                    || self.folder.earlier(Product::TrapCounts).is_some()),
+            has_counts: self.style.tables.is_some() && self.folder.will_have(Product::TrapCounts),
+            area_scale: self
+                .by_area
+                .as_ref()
+                .filter(|own| own.has_outlines() && self.folder.will_have(Product::AREA_LAYERS))
+                .map(|own| &own.scale),
+            streets: Some(&study.streets).filter(|streets| !streets.all.is_empty()),
             survey: &study.survey,
             tracts: &study.tracts,
             grid: &study.grid,
             crs: &study.crs,
         };
+        if let Some(streets) = contents.streets {
+            self.folder.stage(Product::STREETS, |path| {
+                tables::write_streets(path, streets, &study.crs)
+            })?;
+        }
         let project = qgis::project(&contents, &self.style)?;
         self.folder.stage_bytes(Product::Project, project)
     }
@@ -168,7 +211,9 @@ impl<'a> Publisher<'a> {
         progress: &dyn Progress,
     ) -> Result<()> {
         let (study, folder, style) = (self.study, self.folder, &self.style);
-        let (Some(climate), Some(fit)) = (&study.climate, &self.estimates.fit) else {
+        let (Some(climate), Some(fit), Some(by_area)) =
+            (&study.climate, &self.estimates.fit, &self.by_area)
+        else {
             return Ok(());
         };
         let labels = self.settings.control.label.as_ref().and_then(|header| {
@@ -187,6 +232,8 @@ impl<'a> Publisher<'a> {
             grid: &study.grid,
             crs: &study.crs,
             ledger: &study.ledger,
+            by_area,
+            streets: &study.streets,
             weather: &climate.read,
             model_uses_rain: climate.drivers.rain.is_some(),
             smoothing: self.estimates.density.chosen.as_ref(),
@@ -207,6 +254,10 @@ impl<'a> Publisher<'a> {
         };
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| of_workbook = folder.stage(Product::Workbook, write_workbook));
+            folder.stage_bytes(
+                Product::BULLETIN,
+                Bulletin::of_run(&findings, &style.words).html()?,
+            )?;
             folder.stage_bytes(Product::Report, report::html(&findings, style)?)?;
             folder.stage_bytes(Product::TrapsPage, traps::html(&findings, style)?)
         })?;
@@ -238,7 +289,7 @@ impl<'a> Publisher<'a> {
         let (folder, study) = (self.folder, self.study);
         let checked = Vec::from_iter(gallery.copies.keys().copied());
         let possible = possible_maps(self.settings, study);
-        let plan = folder.plan(&possible, &checked);
+        let plan = folder.plan(Some(&possible), &checked);
         let unchecked = possible
             .into_iter()
             .filter(|map| !gallery.copies.contains_key(map));

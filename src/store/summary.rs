@@ -7,9 +7,9 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::manifest;
+use crate::indices::Verdict;
 use crate::input::{Intake, Study};
 use crate::output::{Estimates, TableStyle};
-use crate::season::Verdict;
 
 /// The figures that other commands read of a run. A new one is a field here.
 #[derive(Deserialize, Serialize)]

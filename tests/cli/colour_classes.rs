@@ -33,12 +33,12 @@ fn given_breaks_class_every_map_of_eggs_and_the_capacities() {
         assert_eq!(style.matches("<item ").count(), 4);
         assert_says(&style, &["0.125 – 20", "20 – 50"]);
     }
-    // In the keys of the tracts' map and of the weekly ones.
+    // In the keys of the areas' map, the tracts' and the two weekly ones.
     assert_eq!(
         desk.read("out/report.html")
-            .matches("</i>0.125 – 20<")
+            .matches("\"0.125 – 20\"")
             .count(),
-        2
+        4
     );
     assert_says(
         &desk.read("out/project.qgs"),

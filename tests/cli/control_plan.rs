@@ -310,7 +310,7 @@ fn sheets_and_lists_show_the_eggs_that_the_laboratory_counted() {
     });
     plan(&desk, "--visits 3 --set traps.exposure_days=6");
     desk.run("traps.exposure_days=6 grid.cell=50 output.last_weeks=1");
-    for page in ["plan/report.html", "out/report.html"] {
+    for page in ["plan/report.html", "out/traps.html"] {
         let page = desk.read(page);
         assert!(page.contains("487</td>") && !page.contains("568</td>"));
     }

@@ -5,6 +5,7 @@ mod agents;
 mod bad_input;
 #[cfg(target_os = "linux")]
 mod batch;
+mod bulletin;
 mod cities;
 mod colour_classes;
 mod control_actions;
@@ -41,6 +42,7 @@ mod slurm;
 mod slurm_answers;
 mod space_time;
 mod species;
+mod streets;
 mod support;
 mod tract_names;
 mod treehole;

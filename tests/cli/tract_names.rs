@@ -3,11 +3,12 @@
 use calamine::{Data, Reader, Xlsx};
 use gdal::Dataset;
 use gdal::vector::LayerAccess;
+use serde_json::json;
 
 use crate::support::{Desk, assert_says};
 
 const ODD_NAME: &str = "=1+1 </script><b>São & Cia";
-const NAMED: &str = "tracts.path=tracts.geojson tracts.name=bairro output.last_weeks=1";
+const NAMED: &str = "tracts.path=tracts.geojson tracts.name=vila output.last_weeks=1";
 
 /// The hottest tract, S01, has an odd name, and S02 has none.
 fn named_sample() -> Desk {
@@ -20,7 +21,7 @@ fn named_sample() -> Desk {
         .enumerate()
     {
         let name = [ODD_NAME, ""].get(index).unwrap_or(&"Vila\nNova");
-        feature["properties"]["bairro"] = (*name).into();
+        feature["properties"] = json!({"tract": feature["properties"]["tract"], "vila": name});
     }
     desk.write("tracts.geojson", layer.to_string());
     desk
@@ -66,9 +67,9 @@ fn names_stand_beside_ids_and_stay_text() {
     assert_says(
         &report,
         &[
-            "São &amp; Cia (S01)</a>",
-            "[\"S02\",",
-            "[\"Vila Nova (S03)\",",
+            "São &amp; Cia (S01)</button>",
+            ",\"S02\",",
+            "\"Vila Nova (S03)\",",
         ],
     );
     assert!(!report.contains("<b>São"));
@@ -76,10 +77,10 @@ fn names_stand_beside_ids_and_stay_text() {
 
 #[test]
 fn a_missing_column_is_refused_with_those_found() {
-    let ran = named_sample().attempt(&NAMED.replace("bairro", "barrio"));
+    let ran = named_sample().attempt(&NAMED.replace("vila", "villa"));
     assert_eq!(ran.status, Some(2));
     assert_says(
         &ran.stderr,
-        &["no column \"barrio\"", "\"bairro\"", "tracts.name"],
+        &["no column \"villa\"", "\"vila\"", "tracts.name"],
     );
 }

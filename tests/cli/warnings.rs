@@ -44,24 +44,14 @@ fn a_report_translates_its_warnings_and_the_records_do_not() {
         "\"1.5x\" en la columna \"temperature\" no es un número",
     ];
     for (language, heading, translated, reason) in [
-        (
-            "pt",
-            "<h3>Avisos da execução:",
-            portuguese,
-            "não está no arquivo",
-        ),
-        (
-            "es",
-            "<h3>Avisos de la ejecución:",
-            spanish,
-            "no está en el archivo",
-        ),
+        ("pt", "<h2>Avisos", portuguese, "não está no arquivo"),
+        ("es", "<h2>Avisos", spanish, "no está en el archivo"),
     ] {
         let ran = desk.run(&format!(
             "period.end=2024-02-01 output.last_weeks=1 density.radius=200 density.method=adaptive \
              report.language={language}"
         ));
-        let warnings = listed(&desk.read("out/report.html"), heading);
+        let warnings = listed(&desk.read("out/traps.html"), heading);
         assert_says(&warnings, &translated);
         assert!(!warnings.contains(" the "), "{warnings}");
         let mut book: Xlsx<_> = open_workbook(desk.path("out/report.xlsx")).unwrap();

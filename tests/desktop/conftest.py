@@ -34,6 +34,7 @@ ODD_NAMES = {
 ODD_TITLE = '</title><b>"Q&A" [% 2*3 %] {{ 7 }}'
 # Metres east and north, traps along a side, and eggs.
 TOWNS = {"main": (0, 0, 6, 20), "east": (30_000, 0, 3, 90), "north": (0, 20_000, 2, 5)}
+PLANNED = "tract,start,action\nS01,2025-03-17,larvicide\nS09,2025-03-24,source reduction\n"
 PRIVATE = ["Rua Secreta", "Maria Privada"]
 
 

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 from browser import PHONE
-from conftest import CONTROL, ODD_NAMES, ODD_TITLE, OVIMAP, REPOSITORY, table
+from conftest import CONTROL, ODD_NAMES, ODD_TITLE, OVIMAP, PLANNED, REPOSITORY, table
 
 ODD_TEXT = ODD_NAMES["S01"]
 SOURCE = REPOSITORY / "sample_gis"
@@ -40,8 +40,10 @@ def impact(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def simulate(tmp_path_factory):
-    words = ["--actions", SOURCE / "actions.csv", "--set=report.language=es"]
-    return control("simulate", tmp_path_factory.mktemp("simulate"), *words)
+    home = tmp_path_factory.mktemp("simulate")
+    (home / "planned.csv").write_text(PLANNED)
+    words = ["--actions", home / "planned.csv", "--set=report.language=es"]
+    return control("simulate", home / "out", *words)
 
 
 @pytest.fixture(scope="module")
@@ -86,9 +88,12 @@ def test_the_verdicts_are_in_view_on_a_phone(browser, impact, network):
 
 
 def test_the_simulation_lists_its_actions_and_names_its_tracts(browser, simulate):
-    page, actions = browser.open(simulate / "report.html"), table(SOURCE / "actions.csv")
-    assert page.texts("#actions tbody td:nth-child(2)") == [action["tract"] for action in actions]
-    assert actions[0]["tract"] in page.texts("#tracts .pin.name")
+    page = browser.open(simulate / "report.html")
+    assert page.texts("#actions tbody td:nth-child(2)") == [
+        "S01 · Alto do Mirante",
+        "S09 · São Bento",
+    ]
+    assert "S01" in page.texts("#tracts .pin.name")
     assert page.one("#tracts .key b").text.startswith("Huevos evitados por trampa")
 
 

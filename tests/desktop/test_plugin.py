@@ -6,7 +6,7 @@ from pathlib import Path
 
 import frames
 import pytest
-from conftest import CONTROL, REPOSITORY, SAMPLE, run, table
+from conftest import CONTROL, PLANNED, REPOSITORY, SAMPLE, run, table
 from plugin_fixtures import SHORT, Log, layer, started  # noqa: F401
 from qgis.core import (
     QgsFeature,
@@ -194,8 +194,9 @@ def test_a_simulation_and_a_network_load_their_styled_layers(processing, project
         [group] = project.layerTreeRoot().findGroups()
         return {node.name(): node.layer() for node in group.findLayers()}
 
-    layers = loaded("control_simulate", ACTIONS=layer(project, "actions.csv"))
-    assert layers["actions"].featureCount() == len(table(REPOSITORY / "sample_gis/actions.csv"))
+    (tmp_path / "planned.csv").write_text(PLANNED)
+    layers = loaded("control_simulate", ACTIONS=str(tmp_path / "planned.csv"))
+    assert layers["actions"].featureCount() == 2
     assert layers["tracts"].renderer().type() == "graduatedSymbol"
     assert min(tract["averted"] for tract in layers["tracts"].getFeatures()) > 0
 
@@ -203,3 +204,10 @@ def test_a_simulation_and_a_network_load_their_styled_layers(processing, project
     assert list(layers) == ["add", "kept", "doubt_after", "doubt_before"]
     assert layers["add"].featureCount() == 3 and layers["add"].labelsEnabled()
     assert loaded("network", DROP=5)["kept"].featureCount() == 35
+
+
+def test_the_bulletin_of_a_chosen_week_loads_its_areas(processing, project, tmp_path):
+    parameters = {"PIPELINE": str(CONTROL), "WEEK": "2025-W02", "OUTPUT": str(tmp_path / "out")}
+    assert processing.run("ovimap:bulletin", parameters)["REPORT"].endswith("bulletin.html")
+    [areas] = project.mapLayersByName("areas")
+    assert [area["last_week"] for area in areas.getFeatures()] == ["2025-W02"] * 5

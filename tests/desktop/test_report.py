@@ -85,7 +85,7 @@ def test_the_slider_shows_each_weeks_maps_in_the_legends_classes(browser, sample
 def test_the_slider_steps_over_an_unread_week_and_gives_last_years_mean(browser, odd):
     page, weeks = browser.open(odd / "report.html"), table(odd / "series.csv")
     means = {week["week"]: week["observed"] for week in weeks}
-    now, before = (f"{float(means[f'{year}-W11']):.1f}".replace(".", ",") for year in (2025, 2024))
+    now, before = (f"{float(means[f'{year}-W11']):.3g}".replace(".", ",") for year in (2025, 2024))
     text = page.one("#weekly .slider p").text
     assert text.startswith(f"Média: {now} ovos") and text.endswith(f"SE 11/2024: {before}.")
     page.one(SLIDER).send_keys(Keys.HOME + Keys.RIGHT * 23)
@@ -126,9 +126,11 @@ def test_the_table_sorts_both_ways_and_finds_tracts(browser, sample):
     assert page.texts(IDS) == by("capacity") != by("mean_eggs")
     [header] = [own for own in page.all("#tracts thead button") if own.text == "Mean eggs"]
     header.click()
-    assert page.texts(IDS) == by("mean_eggs")
+    # Tracts that are alike in the digits shown keep their order.
+    shown = {tract["tract"]: float(f"{float(tract['mean_eggs']):.3g}") for tract in tracts}
+    assert page.texts(IDS) == sorted(by("capacity"), key=lambda tract: -shown[tract])
     header.click()
-    assert page.texts(IDS) == by("mean_eggs")[::-1]
+    assert page.texts(IDS) == sorted(by("capacity"), key=shown.get)
     page.one("#tracts [type=search]").send_keys("s1")
     assert page.texts(IDS) == ["S10"]
     page.one("#tracts [type=search]").send_keys("x")

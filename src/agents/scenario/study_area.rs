@@ -51,6 +51,7 @@ impl StratumSettings {
                 k.number("stratum.height_m", 10.0..=50_000.0)?,
             ],
             source: tracts::Source {
+                area: None,
                 section: "stratum",
                 needs_ids: !only.is_empty(),
                 files: sources::files(k, "stratum.path", "stratum.layer")?,

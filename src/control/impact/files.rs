@@ -92,7 +92,7 @@ fn treated(setup: &Setup, impact: &Impact) -> Table {
     let episodes = impact.design.episodes.iter().zip(&impact.verdicts);
     let rows = episodes.map(|(episode, verdict)| {
         let (trap, eggs) = (&traps[episode.trap], verdict.ok());
-        vec![
+        let mut row = vec![
             Cell::text(&trap.id),
             Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),
             Cell::text(episode.start),
@@ -100,18 +100,22 @@ fn treated(setup: &Setup, impact: &Impact) -> Table {
             Cell::Real(eggs.map(|eggs| eggs[0])),
             Cell::Real(eggs.map(|eggs| eggs[1])),
             Cell::text(json!(verdict.err()).as_str().unwrap_or_default()),
-        ]
+        ];
+        row.extend(trap.area.as_ref().map(Cell::text));
+        row
     });
+    let mut headers = vec![
+        "trap",
+        "tract",
+        "start",
+        "action",
+        "observed",
+        "expected",
+        "not_judged",
+    ];
+    headers.extend((!setup.study.areas.is_empty()).then_some("area"));
     Table {
-        headers: vec![
-            "trap",
-            "tract",
-            "start",
-            "action",
-            "observed",
-            "expected",
-            "not_judged",
-        ],
+        headers,
         rows: rows.collect(),
     }
 }

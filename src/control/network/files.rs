@@ -2,8 +2,9 @@
 
 use geo_types::{Coord, Geometry, Point};
 
-use super::proposal::{Aim, Proposal};
+use super::proposal::{Aim, Proposal, Step};
 use crate::control::{ResultFolder, Setup};
+use crate::domain::AreaName;
 use crate::error::Result;
 use crate::field::Location;
 use crate::output::sheet::{Cell, Table};
@@ -73,6 +74,22 @@ fn place(
     ])
 }
 
+/// That of the trap to drop, or of the new trap's tract.
+pub fn area_of(setup: &Setup, proposal: &Proposal, step: &Step) -> AreaName {
+    let (study, traps) = (&setup.study, &setup.study.survey.traps);
+    let dropped = traps
+        .binary_search_by(|trap| trap.id.cmp(&step.id))
+        .ok()
+        .filter(|_| proposal.aim == Aim::Drop);
+    let of_tract = step.at.1.map(|tract| &study.tracts[tract].area);
+    let unknown = (!study.areas.is_empty()).then(Default::default);
+    dropped
+        .map(|trap| &traps[trap].area)
+        .or(of_tract)
+        .cloned()
+        .unwrap_or(unknown)
+}
+
 fn changed(setup: &Setup, proposal: &Proposal) -> Result<StyledLayer> {
     let name = match proposal.aim {
         Aim::Add => "add",
@@ -83,6 +100,7 @@ fn changed(setup: &Setup, proposal: &Proposal) -> Result<StyledLayer> {
         let mut row = vec![("order", Cell::count(order)), ("change", Cell::text(name))];
         row.extend(place(setup, &step.id, step.at)?);
         row.push(("doubt", Cell::real(step.doubt)));
+        row.extend(Cell::of_area(&area_of(setup, proposal, step)));
         rows.push(row);
     }
     Ok(StyledLayer {
@@ -101,7 +119,11 @@ fn kept(setup: &Setup, proposal: &Proposal) -> Result<StyledLayer> {
             .iter()
             .map(|&trap| &setup.study.survey.traps[trap])
     };
-    let rows = traps().map(|trap| place(setup, &trap.id, (trap.position, trap.tract)));
+    let rows = traps().map(|trap| {
+        let mut row = place(setup, &trap.id, (trap.position, trap.tract))?;
+        row.extend(Cell::of_area(&trap.area));
+        Ok(row)
+    });
     Ok(StyledLayer {
         name: "kept",
         shapes: shapes(traps().map(|trap| trap.position)),

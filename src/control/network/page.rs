@@ -1,6 +1,6 @@
 //! A proposal's page.
 
-use super::files::{CHANGED_COLOUR, KEPT_COLOUR, doubt_scale};
+use super::files::{CHANGED_COLOUR, KEPT_COLOUR, area_of, doubt_scale};
 use super::proposal::{Aim, Proposal, Step};
 use super::summary;
 use crate::control::Setup;
@@ -22,6 +22,7 @@ pub fn of<'a>(setup: &'a Setup, proposal: &Proposal) -> Result<Page<'a>> {
             .1
             .map_or(String::new(), |tract| setup.study.tracts[tract].label());
         Ok(row
+            .area(&area_of(setup, proposal, step))
             .words("tract", tract)
             .position(setup.degrees(step.at.0)?)
             .figure("network_after", words.rounded(step.doubt, 3)))

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::files::area_of;
 use super::proposal::{Aim, Proposal, Step};
 use crate::control::Setup;
 use crate::error::Result;
@@ -64,6 +65,7 @@ fn steps(setup: &Setup, proposal: &Proposal, most: usize, words: &Words) -> Resu
         let (degrees, tract) = (setup.degrees(step.at.0)?, step.at.1);
         let mut row = vec![("network_order", Cell::count(order))];
         row.extend(proposal.has_ids().then(|| ("trap", Cell::text(&step.id))));
+        row.extend(Cell::of_area(&area_of(setup, proposal, step)));
         row.extend([
             (
                 "tract",

@@ -9,7 +9,7 @@ use crate::control::{Request, ResultFolder, Setup};
 use crate::domain::TractIndex;
 use crate::error::{Place, Result, plural};
 use crate::field::NEXT_WEEKS;
-use crate::input::{Intake, tracts, traps};
+use crate::input::{Intake, shapes, tracts, traps};
 use crate::stats;
 use crate::words::{Message, phrase};
 
@@ -41,6 +41,12 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let labels =
         labels.map(|header| traps::read_labels(&settings.study.traps, header, &study.trap_rows));
     let (labels, people) = (labels.transpose()?, people(&setup, intake)?);
+    let blocks = settings
+        .control
+        .blocks
+        .as_ref()
+        .map(|source| shapes::blocks(source, &study.crs, intake));
+    let blocks = blocks.transpose()?.unwrap_or_default();
     let folder = ResultFolder::open(&setup, "control plan", &files::NAMES, intake)?;
 
     let model = setup.fit(intake)?;
@@ -59,6 +65,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
         options.by,
         candidates,
         labels,
+        blocks,
         [options.visits, options.teams],
     )?;
     if plan.stops.is_empty() {
@@ -71,6 +78,18 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
             "few_stops",
             stops = phrase!("n_stops", count = plan.stops.len()),
             metres = settings.control.focus_m
+        ));
+    }
+
+    if let count @ 1.. = plan
+        .stops
+        .iter()
+        .filter(|stop| plan.corner(stop).is_some_and(|names| names.is_empty()))
+        .count()
+    {
+        intake.warn(phrase!(
+            "stops_without_streets",
+            stops = phrase!("n_stops", count)
         ));
     }
 

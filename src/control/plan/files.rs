@@ -54,6 +54,15 @@ fn stops_table(plan: &Plan) -> Table {
             ),
         ];
         row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
+        row.extend(Cell::of_area(plan.area(place)));
+        row.extend(
+            plan.corner(stop)
+                .map(|names| ("streets", Cell::Text(names))),
+        );
+        row.extend(
+            plan.block_names(stop)
+                .map(|names| ("blocks", Cell::Text(names))),
+        );
         row
     }))
 }
@@ -116,6 +125,8 @@ fn route(plan: &Plan, team: Team) -> Route {
         );
         let parts = [
             plan.label(stop).unwrap_or_default(),
+            &plan.corner(stop).unwrap_or_default(),
+            plan.area(place).as_deref().unwrap_or_default(),
             &words.get(place.reason.key()),
             &expected,
         ];

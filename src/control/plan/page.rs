@@ -1,5 +1,9 @@
 //! A plan's page: an overview, and then a sheet for each team to print.
 
+use std::collections::BTreeSet;
+
+use geo::InteriorPoint;
+
 use super::candidates::StopKind;
 use super::visits::{Plan, Stop, Team};
 use super::{files, summary};
@@ -14,6 +18,8 @@ use crate::words::phrase;
 const COUNTS_SHOWN: usize = 3;
 /// The chart goes up to this many times the plan's visits.
 const CHARTED: usize = 4;
+/// With more stops, a browser would take too long to draw a small map of each.
+const MOST_CLOSEUPS: usize = 500;
 const OTHER_TRAP: &str = "#a3aab5";
 const TREATED_TRAP: &str = "#56a5d8";
 
@@ -128,6 +134,15 @@ fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
             Some(place.position),
             Some((stop.number.to_string(), PinShape::Round, team.colour)),
         );
+        row = match plan.corner(stop) {
+            Some(corner) => row
+                .words("plan_corner", corner)
+                .note(plan.area(place).as_deref().map(str::to_owned)),
+            None => row.area(plan.area(place)),
+        };
+        if let Some(blocks) = plan.block_names(stop) {
+            row = row.words("plan_blocks", blocks);
+        }
         if !by_traps {
             row = row.words("plan_first_trap", plan.trap_id(stop));
         } else if plan.setup.settings.study.tracts.is_some() {
@@ -173,7 +188,36 @@ fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
         .with(TableFigure {
             running_title,
             ..TableFigure::new(team.stops.iter().map(row))
-        });
+        })
+        .with_all(closeups(plan, team));
     section.is_sheet = true;
     section
+}
+
+/// The streets and the blocks around each stop.
+fn closeups<'a>(plan: &Plan<'a>, team: &Team) -> Option<MapFigure<'a>> {
+    let study = &plan.setup.study;
+    let has_landmarks = |stop: &&Stop| {
+        !stop.blocks.is_empty() || plan.corner(stop).is_some_and(|names| !names.is_empty())
+    };
+    let stops = Vec::from_iter(team.stops.iter().filter(has_landmarks));
+    if plan.stops.len() > MOST_CLOSEUPS || stops.is_empty() {
+        return None;
+    }
+    let blocks = BTreeSet::from_iter(team.stops.iter().flat_map(|stop| &stop.blocks));
+    let blocks = || blocks.iter().map(|&&block| &plan.blocks[block]);
+    let names =
+        blocks().filter_map(|block| Some((block.shape.interior_point()?.0, block.id.clone())));
+    let mut map = MapFigure::new(&team.name, team.points.clone(), &study.tracts)
+        .outlines("", team.colour, blocks().map(|block| &block.shape))
+        .numbered(String::new(), team.colour, &team.points)
+        .pins(PinShape::Name, team.colour, names);
+    let closeup = |stop: &Stop| {
+        (
+            plan.place(stop).position,
+            format!("{} · {} · {}", team.name, stop.number, plan.name(stop)),
+        )
+    };
+    map.closeups = stops.into_iter().map(closeup).collect();
+    Some(map)
 }

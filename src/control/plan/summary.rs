@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::candidates::StopKind;
 use super::visits::Plan;
+use crate::domain::with_area;
 use crate::field::NEXT_WEEKS;
 use crate::output::Reason;
 use crate::output::sheet::{Cell, Table};
@@ -40,7 +41,8 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
         let names = plan
             .without_a_team
             .iter()
-            .map(|&place| plan.name_of(&plan.candidates[place]));
+            .map(|&place| &plan.candidates[place])
+            .map(|place| with_area(plan.name_of(place), plan.area(place)));
         let places = Message::some_of(names, MOST_NAMED);
         text.push(words.say(phrase!("plan_other_towns", places)));
     }
@@ -117,6 +119,7 @@ pub fn printed(plan: &Plan) -> String {
             ("reason", Cell::text(words.get(place.reason.key()))),
         ];
         row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
+        row.extend(Cell::of_area(plan.area(place)));
         row
     });
     let teams = plan.teams().map(|team| {

@@ -9,7 +9,7 @@ use super::candidates::{Candidate, StopKind};
 use super::selection::{self, Choice};
 use super::{route, teams, towns};
 use crate::control::Setup;
-use crate::domain::Tract;
+use crate::domain::{AreaName, Tract, TractIndex};
 use crate::error::Result;
 use crate::words::phrase;
 
@@ -30,6 +30,8 @@ pub struct Plan<'a> {
     pub without_a_team: Vec<usize>,
     /// By trap, if the user has named their column.
     pub labels: Option<Vec<String>>,
+    /// City blocks, if the user has given them.
+    pub blocks: Vec<Tract>,
 }
 
 pub struct Stop {
@@ -41,6 +43,8 @@ pub struct Stop {
     pub degrees: Coord,
     /// In a straight line; 0 for a team's first.
     pub from_last_m: f64,
+    /// Indices of the blocks in its focus, the nearest first.
+    pub blocks: Vec<usize>,
 }
 
 impl<'a> Plan<'a> {
@@ -49,6 +53,7 @@ impl<'a> Plan<'a> {
         by: StopKind,
         candidates: Vec<Candidate>,
         labels: Option<Vec<String>>,
+        blocks: Vec<Tract>,
         [visits, teams]: [usize; 2],
     ) -> Result<Self> {
         let control = &setup.settings.control;
@@ -93,13 +98,19 @@ impl<'a> Plan<'a> {
         let groups = share_by_town(&points, towns, teams);
         let mut walks: Vec<_> = groups.into_par_iter().map(walk).collect();
         walks.sort_by_key(|walk| walk.iter().copied().min());
-        let mut stops = Vec::new();
+        let (mut stops, block_index) = (Vec::new(), TractIndex::new(&blocks));
+        let blocks_around = |at| {
+            let mut near = Vec::from_iter(block_index.within(at, control.focus_m));
+            near.sort_by(|a, b| a.1.total_cmp(&b.1));
+            near.into_iter().map(|(block, _)| block).collect()
+        };
         for (walk, team) in walks.iter().zip(1..) {
             for (index, &rank) in walk.iter().enumerate() {
                 stops.push(Stop {
                     team,
                     number: index + 1,
                     rank,
+                    blocks: blocks_around(points[rank]),
                     degrees: setup.degrees(points[rank])?,
                     from_last_m: route::distance_m(
                         points[walk[index.saturating_sub(1)]],
@@ -116,6 +127,7 @@ impl<'a> Plan<'a> {
             stops,
             without_a_team,
             labels,
+            blocks,
         })
     }
 
@@ -149,6 +161,27 @@ impl<'a> Plan<'a> {
 
     pub fn label(&self, stop: &Stop) -> Option<&str> {
         Some(&self.labels.as_ref()?[self.place(stop).trap])
+    }
+
+    pub fn area(&self, place: &Candidate) -> &'a AreaName {
+        let study = &self.setup.study;
+        match place.tract.filter(|_| self.by == StopKind::Tracts) {
+            Some(tract) => &study.tracts[tract].area,
+            None => &study.survey.traps[place.trap].area,
+        }
+    }
+
+    /// The nearest two streets; `None` in a town without any.
+    pub fn corner(&self, stop: &Stop) -> Option<String> {
+        let streets = &self.setup.study.streets;
+        (!streets.all.is_empty()).then(|| streets.corner(self.place(stop).position).join(" × "))
+    }
+
+    /// `None` in a town without blocks.
+    pub fn block_names(&self, stop: &Stop) -> Option<String> {
+        (!self.blocks.is_empty()).then(|| {
+            Vec::from_iter(stop.blocks.iter().map(|&block| &*self.blocks[block].id)).join(", ")
+        })
     }
 
     pub fn name(&self, stop: &Stop) -> String {

@@ -52,6 +52,7 @@ fn tracts(setup: &Setup, outcome: &Outcome) -> Table {
                 let mut row = vec![("tract", Cell::text(&tract.id))];
                 row.extend(columns(eggs));
                 row.extend(tract.name.as_ref().map(|name| ("name", Cell::text(name))));
+                row.extend(Cell::of_area(&tract.area));
                 row
             }),
     )

@@ -60,7 +60,7 @@ fn actions_table(setup: &Setup, actions: &[Action]) -> TableFigure {
         let inside = setup.outline(action).interior_point();
         let tract = inside
             .and_then(|point| index.holding(point.0))
-            .map_or(String::new(), |tract| study.tracts[tract].label());
+            .map_or(String::new(), |tract| study.tracts[tract].label_with_area());
         let detail = match action.area {
             ActionArea::Trap(trap, _) => Some(format!(
                 "{} {}",

@@ -84,7 +84,10 @@ pub fn tracts(setup: &Setup, outcome: &Outcome, most: usize, words: &Words) -> T
     let row = |(tract, eggs): (usize, Eggs)| {
         let [averted, low, high] = eggs.averted.map(|eggs| words.number(eggs));
         vec![
-            ("tract", Cell::text(setup.study.tracts[tract].label())),
+            (
+                "tract",
+                Cell::text(setup.study.tracts[tract].label_with_area()),
+            ),
             ("simulate_without", Cell::text(words.number(eggs.without))),
             ("simulate_averted", Cell::text(averted)),
             (

@@ -18,6 +18,8 @@ pub struct Count {
     pub origin: (usize, Locator),
     /// Why it cannot be used, where its own table shows that.
     pub fault: Option<Reason>,
+    /// The number of the area that its row names, or 0.
+    pub area: u32,
     /// Tells a paddle from the others of its trap, until they are added up.
     pub(super) paddle: u32,
     /// The same for a species, sex or stage.

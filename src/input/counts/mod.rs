@@ -265,6 +265,7 @@ impl Counts {
             eggs,
             origin: (self.tables.len() - 1, row.spot),
             fault: None,
+            area: 0,
             paddle,
             kind,
             listing,
@@ -273,9 +274,10 @@ impl Counts {
         Ok(self.found.last_mut().map(|(_, count)| count))
     }
 
-    /// Gives each count its row's site, and adds up the kinds and the paddles of each visit.
-    pub fn assign(&mut self, site_of_row: &[usize]) {
-        for (index, _) in &mut self.found {
+    /// Gives each count its row's site and area, and adds up the kinds and the paddles of each visit.
+    pub fn assign(&mut self, site_of_row: &[usize], area_of_row: &[u32]) {
+        for (index, count) in &mut self.found {
+            count.area = area_of_row[*index];
             *index = site_of_row[*index];
         }
         if self.has_kinds {

@@ -25,6 +25,7 @@ pub struct Files {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Points,
+    Lines,
     Polygons,
     TextTable,
     /// Any of those.
@@ -54,7 +55,8 @@ impl Kind {
     pub fn suits(self, shape: &Shape) -> bool {
         match shape {
             _ if self == Self::Any => *shape != Shape::Missing,
-            Shape::Point(_) => self != Self::Polygons,
+            Shape::Point(_) => matches!(self, Self::Points | Self::TextTable),
+            Shape::Lines(_) => self == Self::Lines,
             Shape::Polygons(parts) => self == Self::Polygons && !parts.is_empty(),
             Shape::Missing | Shape::Other => false,
         }

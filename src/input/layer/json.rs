@@ -154,9 +154,17 @@ fn shape(geometry: &Geometry) -> Shape {
         GeometryValue::MultiPolygon { coordinates } => {
             Shape::Polygons(coordinates.iter().filter_map(part).collect())
         }
+        GeometryValue::LineString { coordinates } => {
+            Shape::Lines(vec![LineString(coords(coordinates))])
+        }
+        GeometryValue::MultiLineString { coordinates } => Shape::Lines(
+            coordinates
+                .iter()
+                .map(|line| LineString(coords(line)))
+                .collect(),
+        ),
         GeometryValue::GeometryCollection { geometries } => {
             Shape::of_members(geometries.iter().map(shape))
         }
-        _ => Shape::Other,
     }
 }

@@ -102,6 +102,7 @@ fn shape(placemark: &Element) -> Shape {
             let rings = rings.map(|ring| LineString(coordinates(ring)));
             Shape::Polygons(polygon(rings).into_iter().collect())
         }
+        "LineString" => Shape::Lines(vec![LineString(coordinates(geometry))]),
         _ => Shape::Other,
     };
     match &placemark.all(&["Point", "Polygon", "LineString", "LinearRing", "Track"])[..] {

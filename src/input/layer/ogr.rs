@@ -49,6 +49,7 @@ fn layers(dataset: &Dataset, file: &File, driver: &str, choice: Choice) -> Resul
             _ if kind == Kind::Any => names[index] != "layer_styles",
             None => kind == Kind::TextTable,
             Some(Wkb::wkbPoint | Wkb::wkbMultiPoint) => kind == Kind::Points,
+            Some(Wkb::wkbLineString | Wkb::wkbMultiLineString) => kind == Kind::Lines,
             Some(Wkb::wkbPolygon | Wkb::wkbMultiPolygon) => kind == Kind::Polygons,
             Some(other) => other == Wkb::wkbUnknown && kind != Kind::TextTable,
         })
@@ -138,9 +139,11 @@ fn shape(geometry: &Geometry) -> Shape {
             let rings = members().map(|ring| LineString(coords(&ring)));
             Shape::Polygons(polygon(rings).into_iter().collect())
         }
-        Wkb::wkbMultiPolygon | Wkb::wkbMultiSurface | Wkb::wkbGeometryCollection => {
-            Shape::of_members(members().map(|member| shape(&member)))
-        }
+        Wkb::wkbLineString => Shape::Lines(vec![LineString(coords(geometry))]),
+        Wkb::wkbMultiLineString
+        | Wkb::wkbMultiPolygon
+        | Wkb::wkbMultiSurface
+        | Wkb::wkbGeometryCollection => Shape::of_members(members().map(|member| shape(&member))),
         _ => Shape::Other,
     }
 }

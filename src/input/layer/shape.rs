@@ -7,7 +7,8 @@ pub enum Shape {
     Missing,
     Point(Coord),
     Polygons(Vec<Polygon>),
-    /// Lines, or several points.
+    Lines(Vec<LineString>),
+    /// Such as several points.
     Other,
 }
 
@@ -20,12 +21,22 @@ impl Shape {
         }
     }
 
-    /// The polygons among a collection's members, as left by a tool that repairs geometry; or its
-    /// only member.
+    /// A collection's only member, or its lines if it has nothing else, or the polygons that a tool that
+    /// repairs geometry has left in it.
     pub fn of_members(members: impl Iterator<Item = Self>) -> Self {
         let members: Vec<Self> = members.collect();
         if let [only] = &members[..] {
             return only.clone();
+        }
+        let lines = members.iter().map(|member| match member {
+            Self::Lines(lines) => Some(&lines[..]),
+            _ => None,
+        });
+        if let Some(lines) = lines
+            .collect::<Option<Vec<_>>>()
+            .filter(|all| !all.is_empty())
+        {
+            return Self::Lines(lines.concat());
         }
         let polygons = members.into_iter().flat_map(|member| match member {
             Self::Polygons(polygons) => polygons,

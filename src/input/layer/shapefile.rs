@@ -117,8 +117,15 @@ fn shape(record: &Record) -> Shape {
         Record::Polygon(polygon) => nest(polygon.rings()),
         Record::PolygonM(polygon) => nest(polygon.rings()),
         Record::PolygonZ(polygon) => nest(polygon.rings()),
-        _ => Shape::Other,
+        Record::Polyline(line) => lines(line.parts()),
+        Record::PolylineM(line) => lines(line.parts()),
+        Record::PolylineZ(line) => lines(line.parts()),
+        Record::Multipatch(_) => Shape::Other,
     }
+}
+
+fn lines(parts: &[Vec<impl HasXY>]) -> Shape {
+    Shape::Lines(parts.iter().map(|part| coords(part).into()).collect())
 }
 
 fn coord(point: &impl HasXY) -> Coord {

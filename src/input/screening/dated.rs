@@ -19,6 +19,8 @@ pub struct Dated {
     pub exposure: Exposure,
     pub eggs: f64,
     pub origin: (usize, Locator),
+    /// The number of the area that its row names, or 0.
+    pub area: u32,
 }
 
 impl Dated {
@@ -46,6 +48,7 @@ impl Dated {
                 exposure,
                 eggs: count.eggs,
                 origin: count.origin,
+                area: count.area,
             })
         }
     }
@@ -89,6 +92,7 @@ mod tests {
             },
             eggs,
             origin: (0, Locator::Line(1)),
+            area: 0,
         };
         let counts: Vec<Dated> = counts.iter().map(count).collect();
         let reading = merge(&counts, 0, &[week]);

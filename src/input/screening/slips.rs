@@ -78,10 +78,17 @@ fn is_one_repeated_digit(number: f64) -> bool {
 }
 
 /// The weeks whose few readings cannot speak for the area: one trap's alone, or a handful dated far from
-/// all the rest, from which a forecast would start. `counts` are in order of trap and week.
-pub fn unsupported_weeks(counts: &[Dated]) -> BTreeMap<Week, Reason> {
+/// all the rest, from which a forecast would start. `counts` are in order of trap and week, and only those
+/// that are `used` count.
+pub fn unsupported_weeks(
+    counts: &[Dated],
+    used: impl Fn(&Dated) -> bool,
+) -> BTreeMap<Week, Reason> {
     let mut traps: BTreeMap<Week, f64> = BTreeMap::new();
-    for same in counts.chunk_by(|a, b| (a.trap, a.week) == (b.trap, b.week)) {
+    for same in counts
+        .chunk_by(|a, b| (a.trap, a.week) == (b.trap, b.week))
+        .filter(|same| used(&same[0]))
+    {
         *traps.entry(same[0].week).or_default() += 1.0;
     }
     let usual = stats::median(traps.values().copied()).unwrap_or(0.0);

@@ -9,6 +9,7 @@ mod tables;
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::area_names::NamedAreas;
 use super::columns::{Columns, Role};
 use super::counts::{self, Counts};
 use super::cross_checks::{areas, duplicates, identity, readings};
@@ -31,30 +32,68 @@ pub struct Records {
     /// Whether the counts are in a second table. They then have an id, but no position to tell
     /// which of that id's sites they are from.
     pub joined: bool,
+    pub areas: NamedAreas,
 }
 
 pub fn read(source: &Source, calendar: Calendar, intake: &mut Intake) -> Result<Records> {
+    read_as(source, calendar, true, intake)
+}
+
+/// As [`read`], but traps need no positions: either all have what their file gives, or none has any.
+pub fn read_even_unplaced(
+    source: &Source,
+    calendar: Calendar,
+    intake: &mut Intake,
+) -> Result<Records> {
+    read_as(source, calendar, false, intake)
+}
+
+fn read_as(
+    source: &Source,
+    calendar: Calendar,
+    needs_positions: bool,
+    intake: &mut Intake,
+) -> Result<Records> {
     let of_counts = source.columns_of_counts();
-    let mut layers = open(&source.files, Kind::Points, &source.columns, intake)?;
+    let mut layers = match open(&source.files, Kind::Points, &source.columns, intake) {
+        Err(error) if !needs_positions => {
+            open(&source.files, Kind::TextTable, &source.columns, intake).or(Err(error))?
+        }
+        layers => layers?,
+    };
     let mut second = open(&source.counts, Kind::TextTable, &of_counts, intake)?;
     selection::select([&mut layers, &mut second], &source.conditions, intake)?;
 
     let mut traps = Tables::new(&layers, source.columns.clone(), &second);
-    traps.locate(source, intake)?;
-    let crs = traps.project(source, intake)?;
+    let has_positions = traps.seem_located();
+    let crs = match traps
+        .locate(source, intake)
+        .and_then(|()| traps.project(source, intake))
+    {
+        Err(error) if !needs_positions => {
+            if has_positions {
+                intake.warn(phrase!("no_map", error = error.on_one_line()));
+            }
+            traps = Tables::new(&layers, source.columns.clone(), &second);
+            Crs::wgs84()?
+        }
+        crs => crs?,
+    };
+    let mut areas = NamedAreas::default();
     let (sites, counts) = if second.is_empty() {
         let counts = traps.read_counts(source, calendar, intake)?;
-        alone(traps, counts, intake)?
+        alone(traps, counts, (source, &mut areas), intake)?
     } else {
         let mut counted = Tables::new(&second, of_counts, &layers);
         let counts = counted.read_counts(source, calendar, intake)?;
-        joined(traps, counted, counts, intake)?
+        joined(traps, counted, counts, (source, &mut areas), intake)?
     };
     Ok(Records {
         crs,
         sites,
         counts,
         joined: !second.is_empty(),
+        areas,
     })
 }
 
@@ -101,7 +140,7 @@ pub fn read_counts(
         tables = Tables::new(&layers, named, &[]);
     }
     let counts = tables.read_counts(source, calendar, intake)?;
-    let (sites, counts) = alone(tables, counts, intake)?;
+    let (sites, counts) = alone(tables, counts, (source, &mut NamedAreas::default()), intake)?;
     if let Some(error) = &counts.unknown_exposure {
         intake.warn(phrase!("run_would_stop", error = error.on_one_line()));
     }
@@ -176,15 +215,21 @@ fn group(tables: &mut Tables, intake: &mut Intake) -> Result<(Vec<Site>, Vec<usi
     sites::group(&tables.rows)
 }
 
-fn alone(mut tables: Tables, counts: Counts, intake: &mut Intake) -> Result<(Vec<Site>, Counts)> {
+fn alone(
+    mut tables: Tables,
+    counts: Counts,
+    areas: (&Source, &mut NamedAreas),
+    intake: &mut Intake,
+) -> Result<(Vec<Site>, Counts)> {
     let (sites, row_sites) = group(&mut tables, intake)?;
-    Ok((sites, assigned(counts, row_sites, tables, intake)?))
+    Ok((sites, assigned(counts, row_sites, tables, areas, intake)?))
 }
 
 fn joined(
     mut traps: Tables,
     mut counted: Tables,
     counts: Counts,
+    (source, named): (&Source, &mut NamedAreas),
     intake: &mut Intake,
 ) -> Result<(Vec<Site>, Counts)> {
     let [listing, counting] = [&traps, &counted].map(|tables| tables.rows.tables[0].0);
@@ -209,9 +254,18 @@ fn joined(
     )?;
     traps.report(intake);
     identity::name_by_position(&mut traps.rows);
-    let (mut sites, _) = sites::group(&traps.rows)?;
+    let (mut sites, listed_sites) = sites::group(&traps.rows)?;
+    named.read(
+        traps.rows.tables.iter().map(|own| own.0),
+        source.area.as_deref(),
+        &listed_sites,
+        intake,
+    );
     let row_sites = join::join(&counted.rows, listing, &mut sites, intake)?;
-    Ok((sites, assigned(counts, row_sites, counted, intake)?))
+    Ok((
+        sites,
+        assigned(counts, row_sites, counted, (source, named), intake)?,
+    ))
 }
 
 /// The counts of `tables` with their sites, once they have been checked against each other.
@@ -219,13 +273,24 @@ fn assigned(
     mut counts: Counts,
     row_sites: Vec<usize>,
     mut tables: Tables,
+    (source, named): (&Source, &mut NamedAreas),
     intake: &mut Intake,
 ) -> Result<Counts> {
     let unused = tables.unused();
     tables.report(intake);
-    counts.assign(&row_sites);
+    let row_areas = named.read(
+        tables.rows.tables.iter().map(|own| own.0),
+        source.area.as_deref(),
+        &row_sites,
+        intake,
+    );
+    counts.assign(&row_sites, &row_areas);
     // In a large city these hold hundreds of megabytes, which the checks below need.
-    drop((row_sites, std::mem::take(&mut tables.rows.readings)));
+    drop((
+        row_sites,
+        row_areas,
+        std::mem::take(&mut tables.rows.readings),
+    ));
     // Counts without dates are accepted only as a single survey, which reads each trap once.
     let mut seen = HashSet::new();
     let is_one_survey =

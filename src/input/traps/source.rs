@@ -30,6 +30,8 @@ pub struct Source {
     pub columns: NamedColumns,
     /// Those of the second table, where they differ.
     pub counts_columns: NamedColumns,
+    /// `areas.column`, which may be in another file instead.
+    pub area: Option<String>,
     /// What a row must meet to be read.
     pub conditions: Vec<Condition>,
     pub date_order: Option<DateOrder>,
@@ -58,7 +60,7 @@ pub struct NamedColumns {
 
 impl Source {
     /// The names in force for the second table.
-    pub(super) fn columns_of_counts(&self) -> NamedColumns {
+    pub fn columns_of_counts(&self) -> NamedColumns {
         let (own, mut all) = (&self.counts_columns, self.columns.clone());
         if own.id.is_some() || !own.others.is_empty() {
             all.section = own.section;

@@ -45,6 +45,12 @@ impl<'a> Tables<'a> {
         }
     }
 
+    /// Whether they have shapes, or columns of coordinates.
+    pub fn seem_located(&self) -> bool {
+        self.layers.iter().any(|layer| !layer.shapes.is_empty())
+            || self.columns.iter().any(positions::are_in)
+    }
+
     /// Reads the positions, each in its own file's CRS.
     pub fn locate(&mut self, source: &Source, intake: &mut Intake) -> Result<()> {
         let (crs, mut all) = (source.crs.as_ref(), Vec::new());

@@ -10,4 +10,5 @@ mod tests;
 mod writer;
 
 pub use caption::{Caption, is_forecast};
+pub use cells::NODATA;
 pub use writer::GeoTiffEncoder;

@@ -86,5 +86,5 @@
 {%- endmacro %}
 
 {% macro node(layer, checked=true, expanded=false) %}
-<layer-tree-layer id="{{ layer.id }}" name="{{ layer.name }}" source="{{ layer.source }}" providerKey="{{ 'ogr' if layer.geometry is defined else 'gdal' }}" checked="Qt::{{ 'Checked' if checked else 'Unchecked' }}" expanded="{{ 1 if expanded else 0 }}"/>
+<layer-tree-layer id="{{ layer.id }}" name="{{ layer.name }}" source="{{ layer.source }}" providerKey="{{ 'ogr' if layer.geometry is defined else layer.provider|default('gdal') }}" checked="Qt::{{ 'Checked' if checked else 'Unchecked' }}" expanded="{{ 1 if expanded else 0 }}"/>
 {%- endmacro %}

@@ -26,7 +26,7 @@ position="{{ box[0] }},{{ box[1] }},mm" size="{{ box[2] }},{{ box[3] }},mm" refe
 
 {# `layers` are locked, so that the title always says what is shown. With `weeks`, the layout is an
    atlas of the series, and shows the latest well-read week while the atlas is off. #}
-{% macro layout(name, page, layers, entries, unit, version, weeks=none) %}
+{% macro layout(name, page, layers, entries, unit, foot, weeks=none) %}
 {% set index = "array_find(string_to_array(@ovimap_week_names, '|'), coalesce(nullif(@atlas_pagename, ''), @ovimap_week))" %}
 {% set panel = page.panel %}
 <Layout name="{{ name }}" units="mm" printResolution="200">
@@ -78,7 +78,7 @@ position="{{ box[0] }},{{ box[1] }},mm" size="{{ box[2] }},{{ box[3] }},mm" refe
     </layer-tree-group>
   </LayoutItem>
   <LayoutItem type="65640" id="north" uuid="north" {{ place([panel[0] + 3, panel[1] + panel[3] - 30, 9, 13]) }} file=":/images/north_arrows/layout_default_north_arrow.svg" mode="0" resizeMode="0" mapUuid="map" northMode="0" svgFillColor="255,255,255,255" svgBorderColor="0,0,0,255" svgBorderWidth="0.2" zValue="2"/>
-  {{ label("foot", page.foot, t("map_caution") ~ " " ~ (t("parts_about") ~ " " if page.maps|length > 1 else "") ~ t("made_with", version=version), 7) }}
+  {{ label("foot", page.foot, t("map_caution") ~ " " ~ (t("parts_about") ~ " " if page.maps|length > 1 else "") ~ foot, 7) }}
   {% if weeks %}
   <Atlas enabled="1" coverageLayer="{{ weeks.series.id }}" coverageLayerName="{{ weeks.series.name }}" coverageLayerSource="{{ weeks.series.source }}" coverageLayerProvider="ogr" hideCoverage="0" pageNameExpression="&quot;week&quot;" filenamePattern="&quot;week&quot;" sortFeatures="0" filterFeatures="1" featureFilter="{{ weeks.filter }}"/>
   {% endif %}

@@ -13,7 +13,7 @@ use super::maps::EGGS;
 use super::scale::GROUND;
 use super::survey_parts::SurveyPart;
 use super::{ColourScale, Map, MapKind, Style, Templates, Timing};
-use crate::domain::{Grid, Neighbours, Survey, Tract, Week, add_days};
+use crate::domain::{Grid, Neighbours, Streets, Survey, Tract, Week, add_days};
 use crate::error::Result;
 use crate::gis::Crs;
 use crate::stats;
@@ -21,7 +21,8 @@ use crate::words::Words;
 use page::PrintLayout;
 
 pub const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
-const TEMPLATES: [(&str, &str); 6] = [
+const TEMPLATES: [(&str, &str); 7] = [
+    ("backdrop", include_str!("backdrop.xml")),
     ("project", include_str!("project.xml")),
     ("layers", include_str!("layers.xml")),
     ("layout", include_str!("layout.xml")),
@@ -38,6 +39,9 @@ pub struct Contents<'a> {
     pub forecast: BTreeSet<Week>,
     /// Whether the folder has `trap_counts.csv`.
     pub has_counts: bool,
+    /// Each is `None` unless the folder has its layers.
+    pub area_scale: Option<&'a ColourScale>,
+    pub streets: Option<&'a Streets>,
     pub survey: &'a Survey,
     pub tracts: &'a [Tract],
     pub grid: &'a Grid,
@@ -104,6 +108,8 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         "week_names": Vec::from_iter(weeks.iter().map(Week::to_string)).join("|"),
         "headings": Column::headings(words),
         "count_classes": contents.has_counts.then(|| style.counts.classes(words)),
+        "area_classes": contents.area_scale.map(|scale| scale.classes(words)),
+        "streets": contents.streets.map(|streets| json!({"credit": streets.credit})),
         "latest": latest.to_string(),
         "latest_days": latest.span(),
         "weekly": weekly.into_iter().map(group).collect::<Vec<_>>(),

@@ -1,10 +1,17 @@
 {% from "layers" import box, srs, raster, vector, node, graduated_style, key_style, outline_style, trap_style %}
 {% from "next_weeks" import first_tracts_style, first_traps_style, hotspot_style %}
+{% from "backdrop" import area_style, base_map, street_style %}
 {% from "layout" import layout %}
 {# QGIS replaces an id of under eleven characters. #}
 {% set in_tracts = {"source": "./tracts.gpkg|layername=tracts", "geometry": "Polygon", "named_by": "tract", "headings": headings} %}
 {% set traps = {"id": "ovimap_traps", "name": t("traps"), "source": "./tracts.gpkg|layername=traps", "geometry": "Point", "named_by": "trap", "labelled": true} %}
 {% set counts = {"id": "ovimap_counts", "name": t("layer_counts"), "source": "./trap_counts.csv|option:X_POSSIBLE_NAMES=x|option:Y_POSSIBLE_NAMES=y|option:AUTODETECT_TYPE=YES", "geometry": "Point", "named_by": "trap"} %}
+{% set areas = {"id": "ovimap_areas", "name": t("areas"), "source": "./area_indices.gpkg|layername=areas", "geometry": "Polygon", "named_by": "area", "labelled": true} %}
+{% set rounds = {"id": "ovimap_area_rounds", "name": t("layer_area_rounds"), "source": "./area_indices.gpkg|layername=rounds", "geometry": "Polygon", "named_by": "area"} %}
+{% set roads = {"id": "ovimap_streets", "name": t("streets"), "source": "./streets.gpkg|layername=streets", "geometry": "Line", "named_by": "name", "labelled": true} %}
+{% set tiles = {"id": "ovimap_openstreetmap", "name": "OpenStreetMap", "source": "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmax=19&zmin=0", "provider": "wms"} %}
+{% set backdrop = ([areas] if area_classes else []) + ([roads] if streets else []) %}
+{% set foot = (streets.credit ~ ". " if streets and streets.credit else "") ~ t("made_with", version=version) %}
 {% set outlines = dict(in_tracts, id="ovimap_outlines", name=t("layer_outlines"), labelled=true) %}
 {% set capacities = dict(in_tracts, id="ovimap_capacity", name=t("layer_capacity") ~ (" (" ~ capacity.unit ~ ")" if capacity else "")) %}
 {% set key = dict(in_tracts, id="ovimap_legend", name=t("layer_key")) %}
@@ -29,6 +36,10 @@
   {{ node(traps) }}
   {{ node(outlines) }}
   {% endif %}
+  {% for layer in backdrop %}
+  {{ node(layer) }}
+  {% endfor %}
+  {{ node(tiles, false) }}
   {# One at a time, or an unread week would show the modelled map under the name of the observed. #}
   <layer-tree-group name="{{ t('layer_maps') }}" checked="Qt::Checked" expanded="1" mutually-exclusive="1" mutually-exclusive-child="0">
     {% if next %}
@@ -49,6 +60,9 @@
       {% endfor %}
     </layer-tree-group>
     {% endfor %}
+    {% if area_classes %}
+    {{ node(rounds, false) }}
+    {% endif %}
     {% if capacity %}
     {{ node(capacities, false) }}
     {% endif %}
@@ -80,6 +94,17 @@
 {{ raster(layer, legends[layer.legend], crs, extent) }}
 {% endfor %}
 {% endfor %}
+{{ base_map(tiles) }}
+{% if area_classes %}
+{% call vector(areas, crs) %}{{ area_style() }}{% endcall +%}
+{% call vector(rounds, crs) %}
+<temporal enabled="1" mode="2" startField="start" endField="end" accumulate="0"/>
+{{ graduated_style("idv", area_classes) }}
+{% endcall +%}
+{% endif %}
+{% if streets %}
+{% call vector(roads, crs) %}{{ street_style() }}{% endcall +%}
+{% endif %}
 {% if count_classes %}
 {% call vector(counts, crs) %}
 <temporal enabled="1" mode="1" startField="date" durationUnit="d" fixedDuration="0" accumulate="0"/>
@@ -132,14 +157,14 @@
   {% if next %}
   {% set unmapped_entry = [key, {"legend/node-order": grey}] %}
   {% set mark_entries = ([[first_tracts, {}]] if next.tracts else []) + ([[first_traps, {}]] if next.traps else []) %}
-  {{ layout(next_name, page, marks + [traps, hotspots, outlines, ratios, key], [[ratios, {}], unmapped_entry, [hotspots, {}]] + mark_entries + trap_entry, t("next_ratio_unit"), version) }}
+  {{ layout(next_name, page, marks + [traps, hotspots, outlines] + backdrop + [ratios, key], [[ratios, {}], unmapped_entry, [hotspots, {}]] + mark_entries + trap_entry, t("next_ratio_unit"), foot) }}
   {% endif %}
   {# These pages carry the legend of the eggs, which would be wrong for another unit. #}
   {% for group in groups if group.in_eggs %}
   {% set filter = "\"week\" >= '" ~ week_names[:8] ~ "'" ~ (" AND to_int(\"traps\") > 0" if group.read_weeks else "") %}
-  {{ layout(group.name, page, [traps, outlines] + group.layers + [key], [[key, {}]] + trap_entry, egg_legend.unit, version, {"series": series, "filter": filter, "latest": latest_days}) }}
+  {{ layout(group.name, page, [traps, outlines] + backdrop + group.layers + [key], [[key, {}]] + trap_entry, egg_legend.unit, foot, {"series": series, "filter": filter, "latest": latest_days}) }}
   {% endfor %}
-  {{ layout(t("layer_capacity"), page, [traps, outlines, capacities, key], [[capacities, {}], grey_entry] + trap_entry, capacity.unit, version) }}
+  {{ layout(t("layer_capacity"), page, [traps, outlines] + backdrop + [capacities, key], [[capacities, {}], grey_entry] + trap_entry, capacity.unit, foot) }}
 {% endif %}
 </Layouts>
 <ProjectViewSettings>

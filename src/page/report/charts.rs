@@ -1,6 +1,7 @@
 //! The report's charts of the whole area.
 
 use crate::domain::DailyRecord;
+use crate::indices::Indices;
 use crate::output::Findings;
 use crate::page::Colour::{self, Blue, Green, Ink, Orange, Sky};
 use crate::page::{Axis, Block, Chart, Mark, Section, weekly};
@@ -12,7 +13,7 @@ fn read_weeks(
     weeks: &[WeekFit],
     colour: Colour,
     name: String,
-    value: fn(&WeekFit) -> Option<f64>,
+    value: &dyn Fn(&WeekFit) -> Option<f64>,
     words: &Words,
 ) -> [Mark; 2] {
     let those = |thin: bool| {
@@ -47,7 +48,7 @@ pub fn season<'a>(findings: &Findings, words: &Words) -> Section<'a> {
         weeks,
         Ink,
         words.get("observed"),
-        |fit| fit.observed,
+        &|fit| fit.observed,
         words,
     ));
     marks.push(Mark::series(
@@ -119,20 +120,27 @@ pub fn channel<'a>(findings: &Findings, words: &Words) -> Option<Section<'a>> {
 pub fn indices<'a>(findings: &Findings, words: &Words) -> Section<'a> {
     let weeks = &findings.fit.series.weeks;
     let (axis, _) = weekly::axis(weeks, words);
-    let chart = |key, value| {
+    let indices = |fit: &WeekFit| Indices::of(findings.by_area.register.between([fit.week; 2]));
+    let chart = |key, index: fn(Indices) -> Option<f64>| {
         Chart::new(
             words.get(key),
             &axis,
-            read_weeks(weeks, Green, String::new(), value, words),
+            read_weeks(
+                weeks,
+                Green,
+                String::new(),
+                &|fit| index(indices(fit)),
+                words,
+            ),
         )
         .of_height(150)
     };
-    let mut ipo = chart("ipo", |fit| fit.ipo);
+    let mut ipo = chart("ipo", Indices::ipo);
     ipo.top = Some(100.0);
     let suspect = Vec::from_iter(
         weeks
             .iter()
-            .filter(|fit| fit.suspect > 0)
+            .filter(|fit| indices(fit).suspect > 0)
             .map(|fit| fit.week),
     );
     let note = (!suspect.is_empty()).then(|| {
@@ -145,7 +153,7 @@ pub fn indices<'a>(findings: &Findings, words: &Words) -> Section<'a> {
         "indices",
         words.get("indices") + if note.is_some() { "*" } else { "" },
     )
-    .with(Block::in_pairs([ipo, chart("ido", |fit| fit.ido)]))
+    .with(Block::in_pairs([ipo, chart("ido", Indices::ido)]))
     .with_all(note.map(Block::Note))
 }
 
@@ -159,7 +167,7 @@ pub fn regression<'a>(findings: &Findings, is_withheld: &[bool], words: &Words) 
     let (labels, points): (Vec<_>, Vec<_>) = fits
         .filter_map(|(tract, fit)| {
             Some((
-                findings.tracts[tract].label(),
+                findings.tracts[tract].label_with_area(),
                 [fit.mean_eggs?, fit.capacity_own?],
             ))
         })

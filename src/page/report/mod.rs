@@ -1,11 +1,12 @@
 //! `report.html`, which may be sent to anyone: see `privacy.rs`.
 
+mod areas;
 mod charts;
 mod prose;
 mod tracts;
 
 use super::visits::Visits;
-use super::{Audience, Block, Page, Row, Section, TableFigure, privacy, weekly};
+use super::{Audience, Backdrop, Block, Page, Row, Section, TableFigure, privacy, weekly};
 use crate::domain::ledger::Tally;
 use crate::error::Result;
 use crate::output::{Findings, Priorities, Style};
@@ -40,6 +41,7 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
         }
         None => sections.push(visits.of_fixed_pattern()),
     }
+    sections.splice(..0, areas::sections(findings, words));
     sections.push(charts::season(findings, words));
     sections.extend(charts::channel(findings, words));
     let (by_tract, places) =
@@ -75,6 +77,8 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
         notice: notice(findings, words),
         sections,
         places: Some(places),
+        backdrop: backdrop(findings),
+        ..Page::default()
     };
     page.render(words, findings.warnings)
 }
@@ -91,6 +95,13 @@ pub(super) fn about(findings: &Findings, words: &Words) -> String {
         readings = findings.ledger.used.readings,
         tracts = findings.tracts.len()
     ))
+}
+
+pub(super) fn backdrop<'a>(findings: &Findings<'a>) -> Backdrop<'a> {
+    Backdrop {
+        areas: findings.by_area.areas,
+        streets: Some(findings.streets),
+    }
 }
 
 pub(super) fn notice(findings: &Findings, words: &Words) -> Option<String> {

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::domain::{Reading, Survey};
 use crate::error::Result;
+use crate::indices::Indices;
 use crate::output::{Findings, Templates};
 use crate::page::{Block, Section};
 use crate::season::WeekFit;
@@ -28,13 +29,14 @@ pub fn now<'a>(findings: &Findings, words: &Words) -> Result<Section<'a>> {
         &fit.series.weeks[fit.series.outlook.week],
     );
     let week = |fit: &WeekFit| {
+        let indices = Indices::of(findings.by_area.register.between([fit.week; 2]));
         json!({
             "week": words.say(fit.week),
             "days": words.days(fit.week.first_day(), fit.week.span().last),
-            "is_suspect": fit.suspect > 0,
-            "traps": fit.traps + fit.suspect,
+            "is_suspect": indices.suspect > 0,
+            "traps": indices.traps,
             "observed": fit.observed,
-            "ipo": fit.ipo.unwrap_or(0.0) / 100.0,
+            "ipo": indices.ipo().unwrap_or(0.0) / 100.0,
             "expected": fit.modelled.expected,
             "lower": fit.modelled.lower,
             "upper": fit.modelled.upper,

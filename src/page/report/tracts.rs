@@ -102,7 +102,11 @@ pub fn section<'a>(
         .flat_map(|own| &own.tracts)
         .map(|tract| tract.index);
     let places = Places {
-        names: findings.tracts.iter().map(|tract| tract.label()).collect(),
+        names: findings
+            .tracts
+            .iter()
+            .map(|tract| tract.label_with_area())
+            .collect(),
         points: None,
         series: [("observed", observed), ("modelled", modelled)].into(),
         picked: listed

@@ -64,6 +64,9 @@ function axisOf({ dates, weeks, numbers, names }) {
   return { from: -0.5, to: names.length - 0.5, ticks, nameOf: (x) => names[x] };
 }
 
+const precise = (value) =>
+  Math.abs(value) >= 1 && Math.abs(value) < 10 ? local(Number(value.toFixed(2))) : number(value);
+
 /** The place nearest the pointer, and what each mark has there. `away` gives a point's distance from the pointer. */
 function tipOf({ x, marks }, away) {
   const shown = marks.filter(({ kind }) => kind !== "shade");
@@ -78,7 +81,7 @@ function tipOf({ x, marks }, away) {
   const [at] = best.point;
   function line({ name, points }) {
     const [, ...values] = points.find((point) => point[0] === at && point[1] !== null) ?? [];
-    return values.length > 0 ? [[name, values.map(number).join(" – ")].filter(Boolean).join(": ")] : [];
+    return values.length > 0 ? [[name, values.map(precise).join(" – ")].filter(Boolean).join(": ")] : [];
   }
   return {
     at,

@@ -8,7 +8,7 @@ const path = ({ style, colour, width }, d = "") =>
   svg("path", { class: style, color: colour, "stroke-width": width, d });
 
 /**
- * Each gives the `node` that draws a layer in one frame, whose tracts are `shown`. A layer that changes with the
+ * Each gives the `node` that draws a layer in a frame of some `shapes` around a `box`. A layer that changes with the
  * section's slider also gives `step`, which is told the step's index and what it is.
  */
 const LAYERS = {
@@ -17,10 +17,11 @@ const LAYERS = {
     return { node, step: (index) => layer.steps.length > 1 && node.setAttribute("d", layer.steps[index]) };
   },
 
-  tracts({ values, key }, shown) {
-    const area = (index) =>
-      svg("path", { d: data.tracts[index], "data-tract": index, fill: key.colours[classOf(key, values[index])] });
-    return { node: svg("g", { class: "choropleth" }, shown.filter((index) => values[index] !== null).map(area)) };
+  choropleth({ values, key }, shapes, box) {
+    const shape = (index) =>
+      svg("path", { d: shapes.paths[index], "data-shape": index, fill: key.colours[classOf(key, values[index])] });
+    const shown = shapes.around(box).filter((index) => values[index] !== null);
+    return { node: svg("g", { class: "choropleth" }, shown.map(shape)) };
   },
 
   pictures({ panes }) {

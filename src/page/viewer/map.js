@@ -1,106 +1,16 @@
 // The viewer of maps: a large frame that zooms and pans, and an inset for each far part.
 
-import { keyOf, LAYERS, legendOf } from "./layers.js";
-import { announce, button, data, html, local, number, onWidth, phrase, roundStep, svg } from "./page.js";
-import { drawPins } from "./pins.js";
-import { boxAround, groundWidth, holds, middle, placeOf, steer, View } from "./view.js";
+import { Frame, pointOf } from "./frame.js";
+import { keyOf, legendOf } from "./layers.js";
+import { button, data, html, number, onWidth, phrase } from "./page.js";
+import { TRACTS } from "./shapes.js";
+import { boxAround, groundWidth, holds, middle, steer, View } from "./view.js";
 
 const INSET_SHAPE = 1.2;
-const PICK_PX = 20;
+/** The width of the ground in a close-up: a few blocks. */
+const CLOSEUP_M = 400;
 /** A place that is zoomed to has at least this much ground around it. */
 const SURROUNDINGS_M = 250;
-
-/** Of a path in which each ring has its first corner, and then the steps from corner to corner. */
-function boxOf(path) {
-  const corners = path.split("M").flatMap((ring) => {
-    const [steps, at] = [ring.match(/-?\d+/g) ?? [], [0, 0]];
-    return Array.from({ length: steps.length / 2 }, (_, index) => {
-      for (const axis of [0, 1]) at[axis] += Number(steps[2 * index + axis]);
-      return [...at];
-    });
-  });
-  return corners.length > 0 ? boxAround(corners) : null;
-}
-const BOXES = data.tracts.map(boxOf);
-const WIDTHS = BOXES.filter(Boolean)
-  .map(({ width }) => width)
-  .sort((a, b) => a - b);
-const TRACT_WIDTH = WIDTHS[WIDTHS.length >> 1] ?? 0;
-
-/** The tracts that a frame around `box` may show. */
-function tractsAround(box) {
-  const reach = Math.max(box.width, box.height);
-  const isNear = (own, from, size) =>
-    own[from] < box[from] + box[size] + reach && own[from] + own[size] > box[from] - reach;
-  return [...BOXES.keys()].filter(
-    (index) => BOXES[index] && isNear(BOXES[index], "x", "width") && isNear(BOXES[index], "y", "height"),
-  );
-}
-
-/** A place is a point or a tract. */
-const pointOf = (place) => data.places?.points?.[place];
-
-/** A picture with its pins and its scale bar. */
-class Frame {
-  constructor(map, box, shape) {
-    const shown = tractsAround(box);
-    const outlines = shown.map((index) => data.tracts[index]).join("");
-    const drawn = map.layers.filter(({ kind }) => kind !== "pins");
-    this.layers = drawn.map((layer) => ({ layer, ...LAYERS[layer.kind](layer, shown) }));
-    this.pins = map.layers.flatMap(({ pins = [], colour, shape }) => pins.map((pin) => ({ ...pin, colour, shape })));
-    const nodes = (isFill) =>
-      this.layers.filter(({ layer }) => ["tracts", "pictures"].includes(layer.kind) === isFill).map(({ node }) => node);
-    this.chosen = svg("path", { class: "chosen" });
-    this.picture = svg("svg", { role: "img", "aria-label": [map.title, box.caption].filter(Boolean).join(": ") }, [
-      svg("path", { class: "ground", d: outlines }),
-      ...nodes(true),
-      svg("path", { class: "borders", d: outlines }),
-      this.chosen,
-      ...nodes(false),
-    ]);
-    [this.overlay, this.scale, this.shape] = [svg("svg", { class: "pins" }), html("div", { class: "scale" }), shape];
-    this.element = html("div", { class: "frame", style: `aspect-ratio: ${shape}` }, [
-      this.picture,
-      this.overlay,
-      this.scale,
-    ]);
-    this.picture.addEventListener("click", (event) => this.pick(event));
-  }
-
-  aim([x, y], width) {
-    const [west, north] = [x - width / 2, y - width / this.shape / 2];
-    this.picture.setAttribute("viewBox", [west, north, width, width / this.shape].join(" "));
-    const metres = roundStep((width * data.unit_m) / 3);
-    this.scale.textContent = metres >= 1000 ? `${local(metres / 1000)} km` : `${local(metres)} m`;
-    this.scale.style.width = `${(100 * metres) / data.unit_m / width}%`;
-    const size = [this.element.clientWidth, this.element.clientWidth / this.shape];
-    this.pixels = size[0] / width;
-    // Borders fade where tracts are so small that they would hide the map.
-    this.element.style.setProperty("--borders", Math.min(0.5, (TRACT_WIDTH * this.pixels) / 45));
-    const placed = this.pins.map((pin) => ({
-      ...pin,
-      place: [(pin.at[0] - west) * this.pixels, (pin.at[1] - north) * this.pixels],
-    }));
-    this.overlay.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
-    this.overlay.replaceChildren(...drawPins(placed, size));
-  }
-
-  pick(event) {
-    let place = Number(event.target.dataset.tract);
-    if (this.layers.some(({ layer }) => layer.kind === "places")) {
-      const [x, y] = placeOf(event, this.picture);
-      const away = data.places.points.map((point) => Math.hypot(point[0] - x, point[1] - y) * this.pixels);
-      place = away.indexOf(away.reduce((a, b) => Math.min(a, b), PICK_PX));
-    } else if (!data.places || data.places.points) return;
-    if (place >= 0) announce(this.element, "pick", { place });
-  }
-
-  choose(place) {
-    const point = pointOf(place);
-    this.chosen.classList.toggle("dots", Boolean(point));
-    this.chosen.setAttribute("d", point ? `M${point}h0` : data.tracts[place]);
-  }
-}
 
 function largeFrame(map, view) {
   const frame = new Frame(map, view.whole, view.shape);
@@ -135,9 +45,27 @@ function inset(map, part, view) {
   return { frame, draw: () => frame.aim([x, y + width / 16], width), node };
 }
 
+function showCloseups(element, map) {
+  const side = CLOSEUP_M / data.unit_m;
+  element.classList.add("closeups");
+  for (const { at, caption } of map.closeups) {
+    const frame = new Frame(
+      map,
+      { x: at[0] - side / 4, y: at[1] - side / 4, width: side / 2, height: side / 2 },
+      INSET_SHAPE,
+    );
+    element.append(html("figure", {}, [html("figcaption", {}, [caption]), frame.element]));
+    // Only once all are in the page, so that it is laid out once and not for each.
+    queueMicrotask(() => onWidth(frame.element, () => frame.aim(at, side)));
+  }
+  element.after(...credit());
+}
+
+const credit = () => (data.streets.credit ? [html("p", { class: "credit" }, [data.streets.credit])] : []);
+
 /** The keys. Of several layers that fill the tracts one shows at a time, and a switch above the map chooses it. */
 function addKeys(element, map, frames) {
-  const fills = map.layers.filter(({ kind }) => kind === "tracts");
+  const fills = map.layers.filter(({ kind }) => kind === "choropleth");
   const keys = new Map(map.layers.filter(({ key }) => key).map((layer) => [layer, keyOf(layer.key)]));
   const picked = html("p", { class: "about", "aria-live": "polite" });
   let [shown, place] = [fills[0], null];
@@ -163,15 +91,19 @@ function addKeys(element, map, frames) {
     place = detail.place ?? null;
     show();
   });
+  element.addEventListener("area", ({ detail: { area } }) => {
+    picked.textContent = `${data.areas[area].name}: ${number(shown.values[area])}`;
+  });
   const twins = element.closest(".twins");
-  if (!twins) element.append(...keys.values(), legendOf(map.unit, map.layers), picked);
-  else if (!twins.nextElementSibling) twins.after(...keys.values());
+  if (!twins) element.append(...keys.values(), legendOf(map.unit, map.layers), picked, ...credit());
+  else if (!twins.nextElementSibling) twins.after(...keys.values(), ...credit());
   show();
 }
 
 const views = new Map();
 
 function showMap(element, map) {
+  if (map.closeups.length > 0) return showCloseups(element, map);
   const section = element.closest("section");
   if (!views.has(section)) views.set(section, new View(map.parts));
   const view = views.get(section);
@@ -197,7 +129,7 @@ function showMap(element, map) {
 
   // In a large city, pins on tracts that are too small to see open in a closer view.
   const pinned = large.frame.pins.map(({ at }) => at).filter((at) => holds(view.main, at));
-  if (map.opens_on_pins && pinned.length > 0 && TRACT_WIDTH < view.width / 100) {
+  if (map.opens_on_pins && pinned.length > 0 && TRACTS.usualWidth < view.width / 100) {
     view.go(
       middle(boxAround(pinned)),
       Math.min(view.width, Math.max(1.4 * groundWidth(boxAround(pinned), view.shape), view.width / 3)),
@@ -213,7 +145,7 @@ function showMap(element, map) {
       for (const frame of frames) frame.choose(place);
     if (!isOwn || !target.closest("tr")) return;
     const point = at ?? pointOf(place);
-    const box = point ? boxAround([point]) : BOXES[place];
+    const box = point ? boxAround([point]) : TRACTS.boxes[place];
     if (box) view.go(middle(box), Math.max(4 * groundWidth(box, view.shape), (2 * SURROUNDINGS_M) / data.unit_m));
     if (!section.querySelector(".picked")) element.scrollIntoView({ block: "nearest" });
   });

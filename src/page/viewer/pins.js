@@ -8,8 +8,8 @@ const LETTER_PX = 8;
 const MOST_STEPS = 400;
 
 /** The nearest point to `place` on a spiral that `isFree`. */
-function nearestFree([x, y], isFree) {
-  for (let step = 0; step < MOST_STEPS; step++) {
+function nearestFree([x, y], isFree, isBeside) {
+  for (let step = Number(isBeside); step < MOST_STEPS; step++) {
     const [away, angle] = [step && RADIUS_PX * (1.7 + step / 16), 0.9 * step - 2];
     const at = [x + away * Math.cos(angle), y + away * Math.sin(angle)];
     if (isFree(at)) return at;
@@ -17,8 +17,8 @@ function nearestFree([x, y], isFree) {
   return [x, y];
 }
 
-/** `pins` have their `place` in the pixels of a frame of that `size`. */
-function drawPins(pins, size) {
+/** `pins` have their `place` in the pixels of a frame of that `size`. Also gives the room that they have `taken`. */
+function drawPins(pins, size, isBeside) {
   const isInside = (at, margin) => at.every((value, axis) => value >= margin && value <= size[axis] - margin);
   const seen = pins.filter(({ place }) => isInside(place, 0));
   const [taken, leads, heads] = [[], [], []];
@@ -34,7 +34,7 @@ function drawPins(pins, size) {
       isInside(at, RADIUS_PX) &&
       isClear(at) &&
       !seen.some((other) => other.place !== place && covers(at, other.place, 3));
-    const at = shape === "name" ? place : nearestFree(place, isFree);
+    const at = shape === "name" ? place : nearestFree(place, isFree, isBeside);
     taken.push({ at, half });
     const box = {
       x: -half,
@@ -52,7 +52,7 @@ function drawPins(pins, size) {
       ]),
     );
   }
-  return [...leads, ...heads];
+  return { nodes: [...leads, ...heads], taken };
 }
 
 export { drawPins };

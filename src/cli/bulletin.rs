@@ -1,0 +1,116 @@
+//! `ovimap bulletin`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::common::PipelineArgs;
+use super::console::Console;
+use crate::config::{Language, Settings};
+use crate::domain::Week;
+use crate::error::{Place, Result};
+use crate::indices::Overview;
+use crate::input::{Counting, Intake, week_label};
+use crate::output::AreaResults;
+use crate::page::bulletin::Bulletin;
+use crate::progress::Progress;
+use crate::store;
+use crate::words::short_number;
+
+#[derive(Args)]
+pub struct BulletinArgs {
+    #[command(flatten)]
+    pipeline: PipelineArgs,
+    /// Write here instead of in output.dir
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Describe the round that holds this week, such as 2024-W07 [default: the last full round]
+    #[arg(long, value_name = "WEEK")]
+    week: Option<String>,
+}
+
+impl BulletinArgs {
+    pub fn run(&self, console: &Console, intake: &mut Intake) -> Result<String> {
+        let settings = Settings::load(
+            &self.pipeline.path,
+            &self.pipeline.set,
+            self.out.as_deref(),
+            intake,
+        )?;
+        let (argument, catch) = (
+            || Place::Argument("--week".into()),
+            settings.study.traps.catch,
+        );
+        let week = |text: &String| {
+            let week = week_label(text)
+                .and_then(|(year, number)| settings.study.period.calendar.week(year, number));
+            week.ok_or_else(|| {
+                argument().error(format!("\"{text}\" is no week"), "Write it like 2024-W07.")
+            })
+        };
+        let week = self.week.as_ref().map(week).transpose()?;
+        console.begin("Reading the inputs", 1);
+        let Counting {
+            register,
+            ledger,
+            areas,
+            streets,
+            crs,
+        } = Counting::prepare(&settings.study, intake)?;
+        let overview = Overview::of(&register, week, catch).ok_or_else(|| {
+            let read = register.weeks().map(|entries| entries[0].week);
+            let nearest = read
+                .min_by_key(|&own| week.map(|week| own.weeks_since(week).abs()))
+                .as_ref()
+                .map(Week::to_string);
+            argument().error(
+                "no trap was read in that week of the period",
+                format!(
+                    "The nearest week with counts is {}.",
+                    nearest.unwrap_or_default()
+                ),
+            )
+        })?;
+        let results = AreaResults::new(&areas, &register, overview, &settings.report);
+        let (words, english) = (
+            catch.words(settings.report.language),
+            catch.words(Language::English),
+        );
+        let bulletin = |words| Bulletin {
+            results: &results,
+            streets: &streets,
+            ledger: &ledger,
+            report: &settings.report,
+            words,
+            expected_eggs: None,
+        };
+        let page = store::write_bulletin(&settings, &bulletin(&words), crs.as_ref(), intake)?;
+
+        let (overview, mut lines) = (&results.overview, Vec::new());
+        if let Some(later) = ledger.later.filter(|_| week.is_none()) {
+            lines.push(format!("period.end stops at {}, and leaves out counts up to {}. Remove it for the latest bulletin.", later.end, later.last));
+        }
+        let town = overview.town.latest;
+        let [ipo, ido, idv] = [town.ipo(), town.ido(), town.idv()]
+            .map(|index| index.map_or("–".into(), short_number));
+        lines.push(format!(
+            "{}: IPO {ipo}%, IDO {ido}, IDV {idv}",
+            bulletin(&english).round()
+        ));
+        lines.extend(bulletin(&english).sentences());
+        if let Some((next, indices)) = overview.rounds[overview.latest + 1..]
+            .last()
+            .filter(|_| week.is_none())
+        {
+            lines.push(format!(
+                "The next round has only {} readings so far. For its bulletin, add --week {}.",
+                indices.traps, next.weeks[1]
+            ));
+        }
+        if areas.is_empty() {
+            lines.push("No column names the traps' neighbourhoods. For a ranking and a map, set areas.column or areas.path.".into());
+        }
+        lines.push(format!("Open {}.", page.display()));
+        Ok(lines.join("\n"))
+    }
+}
