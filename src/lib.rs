@@ -52,6 +52,7 @@ mod population;
 mod progress;
 #[cfg(test)]
 mod reference;
+mod risk;
 mod sample;
 mod season;
 mod simd;

@@ -62,6 +62,11 @@ pub const READINGS: Limit = limit(
     "readings",
     "Run each town, or each decade, on its own.",
 );
+pub const CASE_ROWS: Limit = limit(
+    30_000_000,
+    "rows of cases",
+    "Give a table of counts by place and week.",
+);
 pub const TRAPS: Limit = limit(
     200_000,
     "traps",

@@ -8,7 +8,7 @@ use syn::{Item, UseTree, Visibility};
 
 /// Each may use only those after it.
 const ORDER: &str = "cli library cluster treehole agents control sample pipeline store page output config input gis paths \
-    evaluate allocate capacity field density season population indices domain stats limits error words progress simd";
+    evaluate allocate risk capacity field density season population indices domain stats limits error words progress simd";
 /// These compute, and nothing else.
 const FIRST_PURE: &str = "evaluate";
 

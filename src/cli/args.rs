@@ -17,7 +17,7 @@ const STAGES: [NamedValue<Stage>; 2] = [
     ),
     ("fit", Stage::Fit, "Those, and the tables"),
 ];
-pub const PARTS: [NamedValue<Part>; 5] = [
+pub const PARTS: [NamedValue<Part>; 6] = [
     (
         "series",
         Part::Series,
@@ -38,6 +38,11 @@ pub const PARTS: [NamedValue<Part>; 5] = [
         "where",
         Part::Where,
         "Where the next four weeks' eggs will be",
+    ),
+    (
+        "cases",
+        Part::Cases,
+        "The next four weeks' cases, if the pipeline has any",
     ),
 ];
 
@@ -63,6 +68,9 @@ pub enum Command {
     /// Write the weekly bulletin: the official indices by neighbourhood, from the counts alone
     #[command(after_help = "Example:\n  ovimap bulletin city.toml --out week07 --week 2024-W07")]
     Bulletin(super::bulletin::BulletinArgs),
+    /// Forecast where the next four weeks' dengue cases will be, from the cases and the tracts alone
+    #[command(after_help = "Example:\n  ovimap risk city.toml --out risk")]
+    Risk(super::risk::RiskArgs),
     /// Say what was read, what was left out and why, and how large the run is; write nothing
     #[command(after_help = "Example:\n  ovimap check city.toml --all")]
     Check(CheckArgs),
@@ -186,7 +194,7 @@ pub struct InspectArgs {
 #[derive(Args)]
 pub struct InitArgs {
     /// The traps' positions, with or without their counts
-    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    #[arg(long, value_name = "FILE", required_unless_present = "cases", num_args = 1..)]
     pub traps: Vec<PathBuf>,
     /// The counts, if they are in another table
     #[arg(long, value_name = "FILE", num_args = 1..)]
@@ -195,8 +203,11 @@ pub struct InitArgs {
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub tracts: Vec<PathBuf>,
     /// Hourly, daily or weekly weather
-    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    #[arg(long, value_name = "FILE", required_unless_present = "cases", num_args = 1..)]
     pub weather: Vec<PathBuf>,
+    /// Dengue cases: counts by place and week, or a row for each case
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub cases: Vec<PathBuf>,
     /// Where to write the pipeline
     #[arg(long, value_name = "FILE", default_value = "pipeline.toml")]
     pub out: PathBuf,

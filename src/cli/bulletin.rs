@@ -10,8 +10,9 @@ use crate::config::{Language, Settings};
 use crate::domain::Week;
 use crate::error::{Place, Result};
 use crate::indices::Overview;
+use crate::input::cases::{Cases, Town};
 use crate::input::{Counting, Intake, week_label};
-use crate::output::AreaResults;
+use crate::output::{AreaResults, RiskResults};
 use crate::page::bulletin::Bulletin;
 use crate::progress::Progress;
 use crate::store;
@@ -31,7 +32,7 @@ pub struct BulletinArgs {
 
 impl BulletinArgs {
     pub fn run(&self, console: &Console, intake: &mut Intake) -> Result<String> {
-        let settings = Settings::load(
+        let mut settings = Settings::load(
             &self.pipeline.path,
             &self.pipeline.set,
             self.out.as_deref(),
@@ -53,6 +54,7 @@ impl BulletinArgs {
         let Counting {
             register,
             ledger,
+            tracts,
             areas,
             streets,
             crs,
@@ -71,6 +73,20 @@ impl BulletinArgs {
                 ),
             )
         })?;
+        // An earlier round's bulletin has the cases as far as that round.
+        settings.study.period.end = week
+            .map(|_| overview.round().weeks[1].first_day())
+            .or(settings.study.period.end);
+        let cases = Cases::read(
+            &settings.study,
+            Town {
+                tracts: &tracts,
+                areas: &areas,
+                crs: crs.as_ref(),
+            },
+            intake,
+        )?;
+        let risk = cases.as_ref().map(RiskResults::new);
         let results = AreaResults::new(&areas, &register, overview, &settings.report);
         let (words, english) = (
             catch.words(settings.report.language),
@@ -80,6 +96,7 @@ impl BulletinArgs {
             results: &results,
             streets: &streets,
             ledger: &ledger,
+            risk: risk.as_ref(),
             report: &settings.report,
             words,
             expected_eggs: None,

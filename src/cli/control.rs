@@ -21,9 +21,18 @@ const STOP_KINDS: [NamedValue<StopKind>; 2] = [
     ("tracts", StopKind::Tracts, "A whole tract"),
 ];
 
+const AIMS: [NamedValue<bool>; 2] = [
+    (
+        "cases",
+        true,
+        "The most cases expected, or between epidemics the places that have had most",
+    ),
+    ("eggs", false, "The most eggs expected"),
+];
+
 #[derive(Subcommand)]
 pub enum ControlCommand {
-    /// Choose the stops with the most eggs expected in the next four weeks, and each team's route
+    /// Choose the stops with the most cases or eggs expected in the next four weeks, and each team's route
     #[command(
         after_help = "Example:\n  ovimap control plan city.toml --visits 60 --teams 4 --actions done.csv --out week12"
     )]
@@ -63,6 +72,9 @@ pub struct PlanArgs {
     /// What a stop is
     #[arg(long, value_name = "KIND", default_value = "traps", value_parser = one_of(&STOP_KINDS))]
     by: StopKind,
+    /// What the stops are chosen for [default: cases, if the pipeline has any]
+    #[arg(long, value_name = "AIM", value_parser = one_of(&AIMS))]
+    aim: Option<bool>,
     /// Actions done or due; their places are passed over
     #[arg(long, value_name = "FILE")]
     actions: Option<PathBuf>,
@@ -153,6 +165,7 @@ impl ControlCommand {
                     visits: args.visits.into(),
                     teams: args.teams.into(),
                     by: args.by,
+                    aims_at_cases: args.aim,
                     actions: args.actions.as_deref(),
                 };
                 plan::run(request, &options, intake)

@@ -2,6 +2,7 @@
 
 use super::args::InitArgs;
 use super::console::Console;
+use super::risk;
 use super::summary::quoted;
 use crate::config::Draft;
 use crate::error::{Error, Place, Result};
@@ -26,11 +27,16 @@ pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
         ("traps.counts", &args.counts),
         ("tracts.path", &args.tracts),
         ("weather.path", &args.weather),
+        ("cases.path", &args.cases),
     ];
     let (mut draft, mut intake) = (Draft::new(path, &files, &args.set)?, Intake::default());
     let text = draft.complete(&mut intake);
     console.warnings(&intake.warnings);
-    let text = text?;
+    let (text, cases) = text?;
+    cases
+        .iter()
+        .flat_map(|own| risk::account(own, 0))
+        .for_each(|line| console.message("cases", &line));
     let real = paths::real(path).ok();
     if intake
         .files
@@ -46,6 +52,17 @@ pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
 
     for (key, why) in &draft.guesses {
         console.message("guessed", &format!("{key} = {}: {why}.", draft.value(key)));
+    }
+    if args.traps.is_empty() {
+        console.message(
+            "wrote",
+            &format!(
+                "{}. To forecast the cases:\n  ovimap risk {}",
+                path.display(),
+                quoted(path)
+            ),
+        );
+        return Ok(text.trim_end().to_owned());
     }
     console.message(
         "wrote",

@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use super::risk;
 use crate::config::Settings;
 use crate::domain::ledger::Reason;
 use crate::domain::{DailyRecord, DateSpan};
 use crate::error::{Result, plural};
 use crate::gis::areas_m2;
-use crate::input::{Count, Intake, StudySettings, tracts, traps, weather};
+use crate::input::{Count, Intake, Period, StudySettings, cases, tracts, traps, weather};
 use crate::output::sheet::{Cell, Table};
+use crate::progress::Progress;
 use crate::words::ToMessage;
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -21,12 +23,15 @@ pub enum FileKind {
     Tracts,
     /// date,temperature,rain in °C and mm
     Weather,
+    /// tract,week,cases, with each place as the file names it
+    Cases,
 }
 
 pub fn table(
     subject: FileKind,
     files: &[impl AsRef<Path>],
     overrides: &[String],
+    console: &dyn Progress,
     intake: &mut Intake,
 ) -> Result<Table> {
     let mut settings = Settings::for_files(files, overrides)?;
@@ -43,6 +48,12 @@ pub fn table(
             .as_ref()
             .map_or(Ok(Table::default()), |source| of_tracts(source, intake)),
         FileKind::Weather => of_weather(&settings, intake),
+        FileKind::Cases => settings
+            .cases
+            .as_ref()
+            .map_or(Ok(Table::default()), |source| {
+                of_cases(source, settings.period, console, intake)
+            }),
     }
 }
 
@@ -133,6 +144,25 @@ fn of_tracts(source: &tracts::Source, intake: &mut Intake) -> Result<Table> {
     })
 }
 
+fn of_cases(
+    source: &cases::Source,
+    period: Period,
+    console: &dyn Progress,
+    intake: &mut Intake,
+) -> Result<Table> {
+    let (all, ledger) = cases::as_written(source, period, intake)?;
+    risk::ledger(&ledger, 0)
+        .iter()
+        .for_each(|line| console.message("cases", line));
+    let rows = all
+        .into_iter()
+        .map(|((place, week), cases)| vec![Cell::Text(place), Cell::text(week), Cell::real(cases)]);
+    Ok(Table {
+        headers: vec!["tract", "week", "cases"],
+        rows: rows.collect(),
+    })
+}
+
 fn of_weather(settings: &StudySettings, intake: &mut Intake) -> Result<Table> {
     let found = weather::read(&settings.weather, None, settings.period.calendar, intake)?;
     let temperature = match found.temperature {
@@ -206,9 +236,9 @@ mod tests {
             let path = folder.path().join(name);
             std::fs::write(&path, bytes).unwrap();
             crate::gis::gdal_errors::capture();
-            for subject in [FileKind::Traps, FileKind::Counts, FileKind::Tracts, FileKind::Weather] {
+            for subject in [FileKind::Traps, FileKind::Counts, FileKind::Tracts, FileKind::Weather, FileKind::Cases] {
                 let settings = ["tracts.crs=31983".to_owned()];
-                let result = table(subject, &[&path], &settings[..usize::from(name == "a.shp")], &mut Intake::default());
+                let result = table(subject, &[&path], &settings[..usize::from(name == "a.shp")], &crate::progress::Silent, &mut Intake::default());
                 prop_assert!(matches!(result, Ok(_) | Err(crate::error::Error::Input { .. })), "{subject:?}");
             }
         }

@@ -9,6 +9,7 @@ mod control;
 mod init;
 mod inspect;
 mod manual;
+mod risk;
 mod scores;
 mod summary;
 mod treehole;
@@ -23,8 +24,9 @@ use clap::Parser;
 use crate::cluster::batch::{self, Batch};
 use crate::config::{Settings, Stage};
 use crate::error::{Error, Result, plural};
+use crate::evaluate::{Part, Scores};
 use crate::gis::gdal_errors;
-use crate::input::{Intake, Study};
+use crate::input::{CaseStudy, Intake, Study};
 use crate::pipeline;
 use crate::progress::Progress;
 use crate::store::{LastRun, Scrutiny};
@@ -65,6 +67,9 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Run(args) => args.threads.install(|| run(args, &console)),
         Command::Evaluate(args) => args.threads.install(|| evaluate(args, &console)),
         Command::Bulletin(args) => console.with_warnings(|intake| args.run(&console, intake)),
+        Command::Risk(args) => args
+            .threads
+            .install(|| console.with_warnings(|intake| args.run(&console, intake))),
         Command::Check(args) => check(args, &console),
         Command::Batch(args) => batch(args, &console),
         Command::Inspect(args) => inspect(args, &console),
@@ -148,6 +153,11 @@ fn run(args: &args::RunArgs, console: &Console) -> Result<String> {
 
 fn check(args: &args::CheckArgs, console: &Console) -> Result<String> {
     let (settings, mut intake) = load(&args.pipeline, None)?;
+    if !settings.study.has_traps() {
+        let study = CaseStudy::prepare(&settings.study, &mut intake);
+        console.warnings(&intake.warnings);
+        return Ok(summary::of_cases_alone(&study?.cases, &intake, args.all));
+    }
     let weather = args.until.map(|until| until > Stage::Density);
     let study = prepare(&settings, weather, &mut intake, console)?;
     Ok(summary::of_check(&settings, &study, &intake, args.all))
@@ -155,7 +165,7 @@ fn check(args: &args::CheckArgs, console: &Console) -> Result<String> {
 
 fn inspect(args: &args::InspectArgs, console: &Console) -> Result<String> {
     let mut intake = Intake::default();
-    let table = inspect::table(args.subject, &args.files, &args.set, &mut intake);
+    let table = inspect::table(args.subject, &args.files, &args.set, console, &mut intake);
     for (path, columns) in &intake.columns {
         console.message("columns", &format!("{}: {columns}", path.display()));
     }
@@ -186,13 +196,42 @@ fn batch(args: &args::BatchArgs, console: &Console) -> Result<String> {
 
 fn evaluate(args: &args::EvaluateArgs, console: &Console) -> Result<String> {
     let (settings, mut intake) = load(&args.pipeline, None)?;
-    let study = prepare(&settings, true, &mut intake, console)?;
     let mut parts = Vec::from(args::PARTS.map(|(_, part, _)| part));
-    parts.retain(|part| args.only.is_empty() || args.only.contains(part));
-    let scores = pipeline::evaluate(&settings, &study, &parts, console);
+    let applies = |part: &Part| {
+        if *part == Part::Cases {
+            settings.study.cases.is_some()
+        } else {
+            settings.study.has_traps()
+        }
+    };
+    parts.retain(|part| {
+        if args.only.is_empty() {
+            applies(part)
+        } else {
+            args.only.contains(part)
+        }
+    });
+    let (mut scores, cases) = if parts == [Part::Cases] {
+        let study = CaseStudy::prepare(&settings.study, &mut intake);
+        console.warnings(&intake.warnings);
+        (Scores::default(), Some(study?.cases))
+    } else {
+        let study = prepare(&settings, true, &mut intake, console)?;
+        (
+            pipeline::evaluate(&settings, &study, &parts, console),
+            study.cases,
+        )
+    };
+    scores.cases = cases
+        .filter(|_| parts.contains(&Part::Cases))
+        .and_then(|cases| cases.scores());
     if args.json {
         serde_json::to_string_pretty(&scores).map_err(|cause| Error::System(cause.to_string()))
     } else {
-        Ok(study.catch.reworded(&scores::tables(&scores, &parts)))
+        Ok(settings
+            .study
+            .traps
+            .catch
+            .reworded(&scores::tables(&scores, &parts)))
     }
 }

@@ -4,6 +4,7 @@ use crate::evaluate::{
     Accuracy, Banded, FewerTraps, Forecasts, MapScores, Part, Scores, WeekScores, WhereScores,
 };
 use crate::output::sheet::column_widths;
+use crate::risk::{CaseScore, CaseScores};
 use crate::stats;
 
 const INTRODUCTION: &str = "Nothing scored here had seen its test data. R² is 1 for a perfect prediction and 0 for\n\
@@ -11,7 +12,12 @@ const INTRODUCTION: &str = "Nothing scored here had seen its test data. R² is 1
     weighted interval score, is an error that also charges for a 90% band that is wide or misses.";
 
 pub fn tables(scores: &Scores, parts: &[Part]) -> String {
-    let mut text = INTRODUCTION.to_owned();
+    let mut text = if parts == [Part::Cases] {
+        "Nothing scored here had seen its test data."
+    } else {
+        INTRODUCTION
+    }
+    .to_owned();
     let mut section = |part, title: &str, body: Option<String>, needs: &str| {
         if parts.contains(&part) {
             let body = body.unwrap_or_else(|| format!("  Not scored: it needs {needs}."));
@@ -41,7 +47,41 @@ pub fn tables(scores: &Scores, parts: &[Part]) -> String {
     let title = "Where the next four weeks' eggs will be, from rolling origins";
     let body = scores.where_next.as_ref().map(where_next);
     section(Part::Where, title, body, "10 traps, and more weeks");
+
+    let title = "The next four weeks' cases, from rolling origins";
+    section(
+        Part::Cases,
+        title,
+        scores.cases.as_ref().map(cases),
+        "a file of cases, with 20 in some four weeks",
+    );
     text
+}
+
+fn cases(scores: &CaseScores) -> String {
+    let rows = [
+        ("ovimap", scores.ovimap),
+        ("the last four weeks", scores.last_four_weeks),
+        ("earlier years", scores.earlier_years),
+    ];
+    let row = |(name, of): (&str, CaseScore)| {
+        [
+            name.into(),
+            number(of.top, 3),
+            number(of.explained, 3),
+            number(of.error, 3),
+        ]
+    };
+    format!(
+        "{}\n  From {} origins. The 90% bands held {} of the totals, and {} of the places with five cases or\n  \
+        more expected. Top is the share of the cases among the fifth of the people ranked highest; chance\n  \
+        is 0.2. Explained is the share of the Poisson deviance, given the total. Error is the mean\n  \
+        absolute logarithm of the forecast total over the true one.",
+        table(["", "top", "explained", "error"], rows.map(row).into()),
+        scores.origins,
+        percent(scores.band),
+        percent(scores.place_band)
+    )
 }
 
 fn weeks(scores: &WeekScores) -> String {

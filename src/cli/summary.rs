@@ -4,11 +4,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::risk;
 use crate::capacity::Fit;
 use crate::config::{Settings, Stage};
 use crate::domain::ledger::Tally;
 use crate::domain::{Catch, Weather, hexagons};
 use crate::error::{plural, some_of};
+use crate::input::cases::Cases;
 use crate::input::{Intake, Study};
 use crate::output::{MapKind, Priorities, Reason};
 use crate::pipeline::Outcome;
@@ -32,11 +34,7 @@ struct Printout {
 }
 
 pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) -> String {
-    let mut summary = Printout::default();
-    summary.under("Columns");
-    for (path, columns) in &intake.columns {
-        summary.add(format!("{}: {columns}", path.display()));
-    }
+    let mut summary = Printout::of_columns(intake);
     summary.inputs(settings, study, if all { usize::MAX } else { LISTED });
     let until = study
         .climate
@@ -47,6 +45,14 @@ pub fn of_check(settings: &Settings, study: &Study, intake: &Intake, all: bool) 
     let out = settings.out.display();
     let size = format!("{maps} maps, about {megabytes} MB before compression, in {out}");
     summary.under("Size").add(size);
+    summary.lines.join("\n")
+}
+
+pub fn of_cases_alone(cases: &Cases, intake: &Intake, all: bool) -> String {
+    let mut summary = Printout::of_columns(intake);
+    summary
+        .under("Cases")
+        .add_all(risk::account(cases, if all { usize::MAX } else { LISTED }));
     summary.lines.join("\n")
 }
 
@@ -69,6 +75,7 @@ pub fn of_run(settings: &Settings, study: &Study, outcome: &Outcome, warnings: u
             summary.priorities(study, &priorities);
         }
     }
+    summary.under("Dengue").add_all(outcome.cases.clone());
     summary.under("Results").add(settings.out.display());
     summary.files(study, outcome);
     if warnings > 0 {
@@ -97,6 +104,21 @@ pub fn quoted(path: &Path) -> String {
 }
 
 impl Printout {
+    fn of_columns(intake: &Intake) -> Self {
+        let mut summary = Self::default();
+        summary.under("Columns").add_all(
+            intake
+                .columns
+                .iter()
+                .map(|(path, columns)| format!("{}: {columns}", path.display())),
+        );
+        summary
+    }
+
+    fn add_all(&mut self, lines: impl IntoIterator<Item = String>) {
+        lines.into_iter().for_each(|line| self.add(line));
+    }
+
     fn under(&mut self, label: &'static str) -> &mut Self {
         self.label = label;
         self
@@ -113,6 +135,9 @@ impl Printout {
         self.period(study);
         if let Some(climate) = &study.climate {
             self.weather(&climate.read);
+        }
+        if let Some(cases) = &study.cases {
+            self.under("Cases").add_all(risk::account(cases, listed));
         }
         if !study.areas.is_empty() {
             let drawn = study
@@ -350,6 +375,9 @@ impl Printout {
                 "report.html the report, which may be sent to anyone; report.xlsx has its tables",
             );
             self.add("traps.html  each trap and its counts; it shows homes, so keep it within the programme");
+        }
+        if study.cases.is_some() && files.written.contains(&Product::Report) {
+            self.add("risk.html   the cases and their forecast, for the programme alone; risk.csv has its table");
         }
         if files.written.contains(&Product::Project) {
             self.add("project.qgs everything, ready for QGIS");

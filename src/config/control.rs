@@ -10,8 +10,6 @@ use crate::input::{self, Files, actions, places};
 pub struct ControlSettings {
     /// The column of the traps' addresses.
     pub label: Option<String>,
-    /// The column of the tracts' people.
-    pub population: Option<String>,
     pub blocks: Option<input::shapes::Source>,
     pub actions: actions::Source,
     /// Traps this near each other are one focus, which one visit serves.
@@ -66,7 +64,6 @@ pub fn control(k: &mut Keys) -> Result<ControlSettings> {
     }
     Ok(ControlSettings {
         label: k.title("traps.label")?,
-        population: k.title("tracts.population")?,
         blocks: shapes(k, "blocks.layer", "blocks.id")?,
         actions: actions::Source {
             files: without_paths(k, "actions.layer")?,

@@ -10,7 +10,10 @@ use super::{Keys, Settings, keys};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
-use crate::input::{Intake, Study, StudySettings, as_key, climate, tracts, traps, weather};
+use crate::input::cases::{self, Cases};
+use crate::input::{
+    CaseStudy, Intake, Study, StudySettings, as_key, climate, tracts, traps, weather,
+};
 use crate::paths;
 use crate::population::Needs;
 
@@ -90,15 +93,20 @@ impl Draft {
         })
     }
 
-    /// Settles what the files leave open, and returns the text once it is known to run.
-    pub fn complete(&mut self, intake: &mut Intake) -> Result<String> {
+    /// Settles what the files leave open, and returns the text once it is known to run, with any cases.
+    pub fn complete(&mut self, intake: &mut Intake) -> Result<(String, Option<Cases>)> {
         self.settings()?;
         self.guess_calendar();
         self.guess_crs();
         self.guess_tract_id();
         self.guess_start();
-        Study::prepare(&self.settings()?, None, intake)?;
-        Ok(self.text(&intake.columns))
+        self.guess_population();
+        let settings = self.settings()?;
+        let cases = match settings.has_traps() {
+            true => Study::prepare(&settings, None, intake)?.cases,
+            false => Some(CaseStudy::prepare(&settings, intake)?.cases),
+        };
+        Ok((self.text(&intake.columns), cases))
     }
 
     fn settings(&self) -> Result<StudySettings> {
@@ -133,7 +141,12 @@ impl Draft {
             if source.counts.paths.is_empty() {
                 source.counts = source.files.clone();
             }
-            traps::read_counts(&source, settings.period.calendar, &mut Intake::default()).is_ok()
+            let (quiet, period) = (&mut Intake::default(), settings.period);
+            (!settings.has_traps() || traps::read_counts(&source, period.calendar, quiet).is_ok())
+                && settings
+                    .cases
+                    .iter()
+                    .all(|own| cases::as_written(own, period, quiet).is_ok())
         };
         if self.settings().is_ok_and(|settings| !reads(&settings)) {
             self.attempt(
@@ -222,6 +235,23 @@ impl Draft {
         }
     }
 
+    /// Only beside cases, since it would also change what a plan of eggs aims at.
+    fn guess_population(&mut self) {
+        let source = self
+            .settings()
+            .ok()
+            .filter(|settings| settings.cases.is_some())
+            .and_then(|settings| settings.tracts);
+        if let Some(column) = source.and_then(|source| tracts::likely_population(&source)) {
+            self.attempt(
+                "tracts.population",
+                column.into(),
+                "its name says that it holds the people".into(),
+                |_| true,
+            );
+        }
+    }
+
     /// Leaves out the weeks before the weather starts. The end stays open, since new counts will come.
     fn guess_start(&mut self) {
         let Ok(settings) = self.settings() else {
@@ -288,7 +318,7 @@ impl Draft {
             if !section.is_empty() {
                 text += &format!("\n[{section}]\n");
             }
-            let own = |key: &str| match key.strip_prefix("traps.where.") {
+            let own = |key: &str| match key.split_once(".where.").map(|parts| parts.1) {
                 Some(header) => format!("where.{}", as_key(header.trim_matches(['"', '\'']))),
                 None => key.split_once('.').map_or(key, |(_, rest)| rest).to_owned(),
             };

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::control::control;
-use super::sources::{areas, calendar, streets, tracts, traps, weather};
+use super::sources::{areas, calendar, cases, streets, tracts, traps, weather};
 use super::{ControlSettings, Keys, SpeciesFile, keys, species};
 use crate::allocate::{self, SpatialScale};
 use crate::domain::Seasons;
@@ -96,9 +96,9 @@ impl Settings {
         Self::parse(path, &text, overrides, out, intake)
     }
 
-    /// Settings in which `files` serve as traps, counts, tracts and weather alike, for `inspect`.
+    /// Settings in which `files` serve as traps, counts, tracts, cases and weather alike, for `inspect`.
     pub fn for_files(files: &[impl AsRef<Path>], overrides: &[String]) -> Result<StudySettings> {
-        let text = "traps.path = '-'\ntracts.path = '-'";
+        let text = "traps.path = '-'\ntracts.path = '-'\ncases.path = '-'";
         let mut settings =
             Self::parse("".as_ref(), text, overrides, None, &mut Intake::default())?.study;
         let roles = [
@@ -109,6 +109,7 @@ impl Settings {
         for role in roles
             .into_iter()
             .chain(settings.tracts.as_mut().map(|tracts| &mut tracts.files))
+            .chain(settings.cases.as_mut().map(|cases| &mut cases.files))
         {
             role.paths = files.iter().map(|file| file.as_ref().to_owned()).collect();
         }
@@ -129,7 +130,8 @@ impl Settings {
         // In each list of choices below, our default is the first and the paper's is the second.
         let default = usize::from(paper);
         let (mut traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
-        let (areas, streets) = (areas(k)?, streets(k)?);
+        let (areas, streets, cases) = (areas(k)?, streets(k)?, cases(k)?);
+        let population = k.title("tracts.population")?;
         let (period, grid) = (period(k)?, grid(k, paper)?);
         let radius_m = k.number("density.radius", 1.0..=LONGEST_REACH_M)?;
         let fixed = radius_m.map(|radius_m| density::DensityMethod::Fixed { radius_m });
@@ -217,7 +219,7 @@ impl Settings {
             traps.columns = traps.columns_of_counts();
             std::mem::swap(&mut traps.files, &mut traps.counts);
         }
-        if traps.files.paths.is_empty() {
+        if traps.files.paths.is_empty() && cases.is_none() {
             return Err(missing("traps.path", "\"traps.csv\""));
         }
         let density = density.ok_or_else(|| missing("density.radius", "200 (metres)"))?;
@@ -232,6 +234,8 @@ impl Settings {
                 path: path.to_owned(),
                 traps,
                 tracts,
+                population,
+                cases,
                 areas,
                 streets,
                 weather,

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::weather::{self, WeatherUnit};
 use crate::input::{
-    Condition, DateOrder, Files, Names, YEARS, areas, shapes, streets, tracts, traps,
+    Condition, DateOrder, Files, Names, YEARS, areas, cases, shapes, streets, tracts, traps,
 };
 
 pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
@@ -18,12 +18,6 @@ pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Fi
 }
 
 pub fn traps(k: &mut Keys) -> Result<traps::Source> {
-    let year = |value: &toml::Value| {
-        keys::text(value)?
-            .parse()
-            .ok()
-            .filter(|year| YEARS.contains(year))
-    };
     Ok(traps::Source {
         files: files(k, "traps.path", "traps.layer")?,
         counts: files(k, "traps.counts", "traps.counts_layer")?,
@@ -32,9 +26,12 @@ pub fn traps(k: &mut Keys) -> Result<traps::Source> {
         columns: trap_columns(k, "traps.columns")?,
         counts_columns: trap_columns(k, "traps.counts_columns")?,
         area: k.title("areas.column")?,
-        conditions: conditions(k)?,
+        conditions: Condition::all(
+            filters(k, "traps.where")?,
+            &k.texts("traps.sum_over", "a column's name")?,
+        ),
         date_order: date_order(k, "traps.date_order")?,
-        year: k.get("traps.year", "a year like 2024", year)?,
+        year: year(k, "traps.year")?,
         missing: k.texts("traps.missing", "a mark")?,
         unread: k.texts("traps.unread", "a note")?,
         thousands_mark: k.get(
@@ -62,25 +59,50 @@ fn trap_columns(k: &mut Keys, section: &'static str) -> Result<traps::NamedColum
     })
 }
 
-fn conditions(k: &mut Keys) -> Result<Vec<Condition>> {
-    let headers = k.names_under("traps.where");
-    let condition = |header: String| {
-        let values = k.texts(&format!("traps.where.{header}"), "a value")?;
+fn year(k: &mut Keys, key: &str) -> Result<Option<i32>> {
+    k.get(key, "a year like 2024", |value| {
+        keys::text(value)?
+            .parse()
+            .ok()
+            .filter(|year| YEARS.contains(year))
+    })
+}
+
+/// The headers under a key like `traps.where`, each with its values.
+fn filters(k: &mut Keys, key: &str) -> Result<Vec<(String, Vec<String>)>> {
+    let headers = k.names_under(key);
+    let filter = |header: String| {
+        let values = k.texts(&format!("{key}.{header}"), "a value")?;
         // With --set, the quotes around a name that has spaces are still there.
-        let header = header.trim_matches(['"', '\'']).to_owned();
-        Ok((header, values))
+        Ok((header.trim_matches(['"', '\'']).to_owned(), values))
     };
-    let filters = headers.into_iter().map(condition).collect::<Result<_>>()?;
-    Ok(Condition::all(
-        filters,
-        &k.texts("traps.sum_over", "a column's name")?,
-    ))
+    headers.into_iter().map(filter).collect()
+}
+
+pub fn cases(k: &mut Keys) -> Result<Option<cases::Source>> {
+    let source = cases::Source {
+        files: files(k, "cases.path", "cases.layer")?,
+        columns: columns(k, "cases", &cases::KEYS)?,
+        conditions: filters(k, "cases.where")?
+            .into_iter()
+            .filter(|(_, values)| !values.is_empty())
+            .collect(),
+        crs: crs(k, "cases.crs")?,
+        date_order: date_order(k, "cases.date_order")?,
+        year: year(k, "cases.year")?,
+        incomplete_weeks: k
+            .whole_if_set("cases.incomplete_weeks", 0..=12)?
+            .map(|weeks| weeks as usize),
+        until: k.date("cases.until")?,
+    };
+    Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
 }
 
 pub fn tracts(k: &mut Keys) -> Result<Option<tracts::Source>> {
     let source = tracts::Source {
         section: "tracts",
         needs_ids: true,
+        needs_names: !k.paths("cases.path")?.is_empty(),
         files: files(k, "tracts.path", "tracts.layer")?,
         id: k.text("tracts.id")?,
         name: k.title("tracts.name")?,

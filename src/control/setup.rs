@@ -47,8 +47,14 @@ pub struct Model {
 }
 
 impl<'a> Setup<'a> {
-    /// The study's horizon runs `forecast_weeks` past the last count, whatever the pipeline says.
-    pub fn load(request: &'a Request, forecast_weeks: usize, intake: &mut Intake) -> Result<Self> {
+    /// The study's horizon runs `forecast_weeks` past the last count, whatever the pipeline says. Its
+    /// cases are read only `with_cases`.
+    pub fn load(
+        request: &'a Request,
+        forecast_weeks: usize,
+        with_cases: bool,
+        intake: &mut Intake,
+    ) -> Result<Self> {
         let mut settings =
             Settings::load(request.pipeline, request.overrides, request.out, intake)?;
         if !settings.fit.local {
@@ -56,12 +62,15 @@ impl<'a> Setup<'a> {
         }
         (settings.fit.local, settings.scale) = (true, SpatialScale::Tract);
         settings.study.forecast_weeks = forecast_weeks;
+        settings.study.cases.take_if(|_| !with_cases);
         Self::read(request, settings, true, intake)
     }
 
     /// For a command that needs only the counts, and cannot `fit`.
     pub fn without_weather(request: &'a Request, intake: &mut Intake) -> Result<Self> {
-        let settings = Settings::load(request.pipeline, request.overrides, request.out, intake)?;
+        let mut settings =
+            Settings::load(request.pipeline, request.overrides, request.out, intake)?;
+        settings.study.cases = None;
         let setup = Self::read(request, settings, false, intake)?;
         if !setup.study.is_dated {
             let mend = "Give counts with dates, from before and after the actions.";

@@ -3,6 +3,7 @@
 mod action;
 mod area;
 mod cache_key;
+pub mod cases;
 mod catch;
 #[cfg(test)]
 pub mod fixtures;
@@ -36,6 +37,6 @@ pub use seasons::{Season, Seasons};
 pub use streets::{Street, Streets};
 pub use surface::{Fill, Surface};
 pub use survey::{Exposure, RECENT_WEEKS, Reading, Survey, THIN_SHARE, Trap};
-pub use tract::{Tract, TractIndex};
+pub use tract::{Tract, TractIndex, bounds_of};
 pub use weather::{Daily, DailyRecord, Weather};
 pub use week::{Calendar, DAYS_PER_YEAR, DateSpan, Week, add_days};

@@ -40,6 +40,11 @@ impl Tract {
     }
 }
 
+/// The box around all the `shapes`.
+pub fn bounds_of<'a>(shapes: impl Iterator<Item = &'a MultiPolygon>) -> Option<Rect> {
+    MultiPolygon::from_iter(shapes.filter_map(BoundingRect::bounding_rect)).bounding_rect()
+}
+
 /// Finds tracts by place.
 pub struct TractIndex<'a> {
     tracts: &'a [Tract],

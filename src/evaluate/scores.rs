@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::{Evaluation, FewerTraps, Forecasts, MapScores, WeekScores, WhereScores};
 use crate::progress::Progress;
+use crate::risk::CaseScores;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Part {
@@ -12,11 +13,14 @@ pub enum Part {
     Map,
     FewerTraps,
     Where,
+    Cases,
 }
 
 /// A part is empty when it was not asked for, or the survey is too small for it.
 #[derive(Default, Serialize)]
 pub struct Scores {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cases: Option<CaseScores>,
     /// Of the traps' coordinates in `map`.
     pub crs: String,
     pub series: Option<WeekScores>,
@@ -50,6 +54,8 @@ impl Scores {
                 Part::Where => scores.where_next = evaluation.where_next(),
                 Part::Map => scores.map = evaluation.map(),
                 Part::FewerTraps => scores.fewer_traps = evaluation.fewer_traps(),
+                // Cases need no traps, and are scored on their own.
+                Part::Cases => {}
             }
             progress.step();
         }

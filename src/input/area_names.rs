@@ -20,7 +20,7 @@ pub const POLYGON_NAME: Role = Role::new(
     concat!(usual_names!(), " name nome nombre district distrito area"),
 );
 /// What people write for an area that they do not know.
-const UNKNOWN: &str = "naoinformado naoinformada sembairro ignorado desconhecido sindato sindatos desconocido noespecificado unknown";
+const UNKNOWN: &str = "naoinformado naoinformada seminformacao semdados sembairro ignorado desconhecido sindato sindatos desconocido noespecificado unknown";
 
 /// The column called `header`, or else the one with a usual name.
 pub fn column(table: &TextTable, header: Option<&str>, intake: &mut Intake) -> Option<usize> {
@@ -45,9 +45,11 @@ pub fn column(table: &TextTable, header: Option<&str>, intake: &mut Intake) -> O
     found
 }
 
-/// Other scripts have names that would be spelt like `nan`.
+/// Empty, a dash, or a program's mark such as `NA`. Other scripts have real names that would be spelt like one.
 pub fn is_blank(name: &str) -> bool {
-    name.is_ascii() && numbers::is_missing(name)
+    numbers::is_missing(name)
+        && name.len() <= "NULL".len()
+        && !name.contains(|c: char| c.is_alphabetic() && !c.is_ascii())
 }
 
 pub fn is_unknown(name: &str) -> bool {

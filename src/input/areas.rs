@@ -9,11 +9,11 @@ use std::sync::Arc;
 use geo::{Area as _, Contains, InteriorPoint};
 use geo_types::{MultiPolygon, Rect};
 
-use super::area_names::{self, POLYGON_NAME};
+use super::area_names::{self, NamedAreas, POLYGON_NAME};
 use super::placing::Located;
-use super::traps::Records;
+use super::traps::Site;
 use super::{Intake, StudySettings, shapes};
-use crate::domain::{Area, AreaName, Survey, Tract, TractIndex, voronoi};
+use crate::domain::{Area, AreaName, Tract, TractIndex, Trap, voronoi};
 use crate::error::{Place, Result};
 use crate::gis::Crs;
 use crate::stats;
@@ -49,7 +49,7 @@ impl Zoning {
 
 /// Gives the `tracts` that name their area its one spelling, and leaves the others without.
 pub fn zone(
-    records: &Records,
+    (listed, named): (&[Site], &NamedAreas),
     sites: &[Located],
     tracts: &mut [Tract],
     crs: &mut Option<Crs>,
@@ -74,18 +74,14 @@ pub fn zone(
             .collect(),
     };
     polygons.retain(|polygon| !area_names::is_blank(&polygon.id));
-    if let (Some(header), None, false) = (
-        column,
-        layer,
-        records.areas.has_column || tracts_have_column,
-    ) {
+    if let (Some(header), None, false) = (column, layer, named.has_column || tracts_have_column) {
         let problem = format!("neither the traps nor the tracts have a column \"{header}\"");
         return Err(Place::file(&settings.path)
             .error(problem, "Correct areas.column.")
             .naming_key());
     }
 
-    let written = records.areas.names.commonest();
+    let written = named.names.commonest();
     let mut spellings = area_names::AreaNames::default();
     polygons
         .iter()
@@ -133,8 +129,8 @@ pub fn zone(
 
     let (index, mut in_several, mut in_none) = (TractIndex::new(&polygons), Vec::new(), Vec::new());
     let mut of_site = Vec::new();
-    for (number, (site, position)) in records.sites.iter().zip(sites).enumerate() {
-        let rows = records.areas.of_sites.get(&number).into_iter().flatten();
+    for (number, (site, position)) in listed.iter().zip(sites).enumerate() {
+        let rows = named.of_sites.get(&number).into_iter().flatten();
         let mut claims =
             Vec::from_iter(rows.filter_map(|(&own, &rows)| {
                 Some((std::cmp::Reverse(rows), of_number[own as usize]?))
@@ -246,7 +242,7 @@ fn outlined<'a>(
 
 /// Gives each tract that names no area the one that holds its middle. Where outlines are only approximate, that
 /// of most of its traps is surer.
-pub fn name_tracts(tracts: &mut [Tract], survey: &Survey, areas: &[Area]) {
+pub fn name_tracts(tracts: &mut [Tract], traps: &[Trap], areas: &[Area]) {
     if areas.is_empty() {
         return;
     }
@@ -261,7 +257,11 @@ pub fn name_tracts(tracts: &mut [Tract], survey: &Survey, areas: &[Area]) {
         .enumerate()
         .map(|(own, area)| (&*area.name, own))
         .collect();
-    let members = survey.traps_by_tract(tracts.len());
+    let mut members = vec![Vec::new(); tracts.len()];
+    traps
+        .iter()
+        .filter_map(|trap| Some((trap.tract?, trap)))
+        .for_each(|(tract, trap)| members[tract].push(trap));
     for (tract, traps) in tracts
         .iter_mut()
         .zip(members)
@@ -273,7 +273,7 @@ pub fn name_tracts(tracts: &mut [Tract], survey: &Survey, areas: &[Area]) {
             .and_then(|at| index.holding(at.0));
         let of_traps = traps
             .iter()
-            .filter_map(|&trap| by_name.get(survey.traps[trap].area.as_deref()?).copied());
+            .filter_map(|trap| by_name.get(trap.area.as_deref()?).copied());
         let (commonest, count) = stats::mode(of_traps.filter(|&area| !areas[area].is_unknown));
         // The name of a small tract's area must not tell that the tract has a trap.
         let is_large = tract.shape.unsigned_area() >= voronoi::PRIVATE_SQUARE_M.powi(2);

@@ -166,7 +166,7 @@ pub fn is_date_or_serial(text: &str) -> bool {
 
 /// The order of day and month in `tables`, if all that show one agree. A file of a single week
 /// often cannot show its own.
-fn order_among<'a>(tables: impl Iterator<Item = &'a TextTable>) -> Option<DateOrder> {
+pub fn order_among<'a>(tables: impl Iterator<Item = &'a TextTable>) -> Option<DateOrder> {
     let shown = |table: &TextTable| {
         let headers = table.headers.iter().map(String::as_str);
         let cells = table

@@ -37,6 +37,17 @@ impl Intake {
         }
     }
 
+    /// Takes over what another has read.
+    pub fn absorb(&mut self, other: Self) {
+        self.files.extend(other.files);
+        self.absent.extend(other.absent);
+        self.columns.extend(other.columns);
+        other
+            .warnings
+            .into_iter()
+            .for_each(|warning| self.warn(warning));
+    }
+
     pub fn paths(&self) -> Vec<&Path> {
         self.files.iter().map(|file| file.path.as_path()).collect()
     }

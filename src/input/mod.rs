@@ -8,6 +8,8 @@ pub mod actions;
 mod amounts;
 mod area_names;
 pub mod areas;
+mod case_study;
+pub mod cases;
 pub mod catches;
 mod cells;
 pub mod climate;
@@ -41,6 +43,7 @@ pub mod weather;
 mod weeks;
 mod words;
 
+pub use case_study::CaseStudy;
 pub use columns::Names;
 pub use conditions::Condition;
 pub use counting::Counting;

@@ -142,6 +142,43 @@ fn place_as(
     })
 }
 
+/// The tracts of a town that has no placed trap, and the CRS that they are brought into.
+pub fn tracts_alone(
+    (tracts, from): (Vec<Tract>, Crs),
+    files: &Place,
+    settings: &StudySettings,
+    intake: &mut Intake,
+) -> Result<(Vec<Tract>, Crs)> {
+    let to_degrees = Projection::between(&from, &Crs::wgs84()?, files.clone())?;
+    let corner = |tract: &Tract| {
+        tract
+            .shape
+            .centroid()
+            .and_then(|at| to_degrees.apply(at.0))
+            .ok_or(Reason::ImpossiblePosition)
+    };
+    let middle = middle(&Vec::from_iter(tracts.iter().map(corner)));
+    let middle = middle.ok_or_else(|| {
+        files
+            .clone()
+            .error(
+                format!("no tract has possible coordinates in {}", from.name()),
+                "Check tracts.crs.",
+            )
+            .naming_key()
+    })?;
+    let crs = grid_crs(settings, Some(&from), middle)?;
+    Ok((
+        project_tracts(
+            &tracts,
+            &Projection::between(&from, &crs, files.clone())?,
+            files,
+            intake,
+        ),
+        crs,
+    ))
+}
+
 /// The median, which stray traps cannot move.
 fn middle(degrees: &[Located]) -> Option<Coord> {
     let median = |of: fn(&Coord) -> f64| stats::median(degrees.iter().flatten().map(of));

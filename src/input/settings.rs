@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
-use super::{areas, streets, tracts, traps, weather};
+use super::{Intake, areas, cases, streets, tracts, traps, weather};
 use crate::domain::mask::Reach;
-use crate::domain::{Calendar, Seasons, Week};
+use crate::domain::{Calendar, Seasons, Tract, Week};
+use crate::error::{Place, Result};
 use crate::gis::Crs;
 use crate::season::ModelChoice;
 
@@ -16,6 +17,9 @@ pub struct StudySettings {
     pub path: PathBuf,
     pub traps: traps::Source,
     pub tracts: Option<tracts::Source>,
+    /// The column of the tracts' people.
+    pub population: Option<String>,
+    pub cases: Option<cases::Source>,
     pub areas: areas::Source,
     pub streets: Option<streets::Source>,
     pub weather: weather::Source,
@@ -25,6 +29,35 @@ pub struct StudySettings {
     pub model: ModelChoice,
     pub seasonal: Seasonal,
     pub forecast_weeks: usize,
+}
+
+impl StudySettings {
+    pub fn has_traps(&self) -> bool {
+        !self.traps.files.paths.is_empty()
+    }
+
+    pub fn needs_traps(&self) -> Result<()> {
+        let mend =
+            "Set it, as in traps.path = \"traps.csv\". Cases alone are enough for `ovimap risk`.";
+        if self.has_traps() {
+            Ok(())
+        } else {
+            Err(Place::file(&self.path)
+                .error("traps.path is not set", mend)
+                .naming_key())
+        }
+    }
+
+    /// Of each of the `tracts`, if `tracts.population` is set.
+    pub fn people(&self, tracts: &[Tract], intake: &mut Intake) -> Result<Option<Vec<f64>>> {
+        tracts::people(
+            self.tracts.as_ref(),
+            self.population.as_deref(),
+            tracts,
+            &self.path,
+            intake,
+        )
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,5 +1,6 @@
 //! Everything that is known before the first map: the inputs, read, checked and on one grid.
 
+use super::cases::{Cases, Town};
 use super::climate::Climate;
 use super::{
     Intake, StudySettings, areas, diagnostics, placing, screening, streets, tracts, traps, weather,
@@ -27,6 +28,7 @@ pub struct Study {
     pub register: Register,
     pub areas: Vec<Area>,
     pub streets: Streets,
+    pub cases: Option<Cases>,
     /// For each trap, its first row in the traps' file.
     pub trap_rows: Vec<Place>,
     /// `None` when the run stops before it needs the weather.
@@ -40,6 +42,7 @@ impl Study {
         with_weather: impl Into<Option<bool>>,
         intake: &mut Intake,
     ) -> Result<Self> {
+        settings.needs_traps()?;
         let (asked, has_weather) = (
             with_weather.into(),
             !settings.weather.files.paths.is_empty(),
@@ -69,7 +72,14 @@ impl Study {
             placed.tracts.as_deref_mut().unwrap_or_default(),
             &mut Some(placed.crs.clone()),
         );
-        let zoning = areas::zone(&records, &placed.sites, tracts, crs, settings, intake)?;
+        let zoning = areas::zone(
+            (&records.sites, &records.areas),
+            &placed.sites,
+            tracts,
+            crs,
+            settings,
+            intake,
+        )?;
         let screened = screening::screen(&records, &placed.sites, &zoning, settings, intake)?;
         let (mut survey, ledger, ends) = (screened.survey, screened.ledger, screened.ends);
         let late = diagnostics::of_last_reading(&survey, &ends[1]);
@@ -96,7 +106,7 @@ impl Study {
             }
             None => on_hexagons(&mut survey, settings)?,
         };
-        areas::name_tracts(&mut tracts, &survey, &zoning.areas);
+        areas::name_tracts(&mut tracts, &survey.traps, &zoning.areas);
         let streets = settings
             .streets
             .as_ref()
@@ -109,7 +119,23 @@ impl Study {
                 ids = Message::some_of(outside.iter().map(|trap| &trap.id), 5)
             ));
         }
+        let mut cases = Cases::read(
+            settings,
+            Town {
+                tracts: &tracts,
+                areas: &zoning.areas,
+                crs: Some(&placed.crs),
+            },
+            intake,
+        )?;
+        if let Some(cases) = &mut cases {
+            cases.add_eggs(&survey);
+            if let Some(Climate { read, .. }) = &climate {
+                cases.add_weather(read.temperature.as_ref(), read.rain.as_ref());
+            }
+        }
         Ok(Self {
+            cases,
             crs: placed.crs,
             is_dated: records.counts.undated.is_none(),
             survey,

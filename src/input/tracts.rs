@@ -1,6 +1,7 @@
 //! The tracts' layer.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use geo::{CoordsIter, MapCoords};
 use geo_types::{Coord, MultiPolygon};
@@ -14,6 +15,7 @@ use super::{Files, Intake, Names, area_names};
 use crate::domain::Tract;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
+use crate::stats;
 use crate::words::phrase;
 
 const ID: Role = Role::new(
@@ -36,9 +38,12 @@ const COUNTY: Guess = Guess::by_words(
 const ID_GUESS: Guess =
     Guess::by_words(&["tract setor ageb", "id code cod codigo cd cve clave"], "");
 
-/// It has no usual headers: it is read only when the user names it.
-const NAME: Role = Role::new("name", "");
-const POPULATION: Role = Role::new("population", "");
+/// It is read only when the user names it, or when cases may be known by it.
+const NAME: Role = Role::new("name", "name nome nombre nmmun nmmunicip nomemunicipio");
+const POPULATION: Role = Role::new(
+    "population",
+    "population pop people populacao poblacion habitantes pobtot v0001",
+);
 
 /// These name a census tract even where they repeat, as for its islands.
 const SURE_IDS: &str = "tract tractid cdsetor cdgeocodi codetract tractcode";
@@ -51,6 +56,7 @@ pub struct Source {
     /// What its keys start with, such as `tracts`.
     pub section: &'static str,
     pub needs_ids: bool,
+    pub needs_names: bool,
     pub files: Files,
     pub id: Option<String>,
     /// The column of readable names.
@@ -84,8 +90,48 @@ pub fn read(source: &Source, intake: &mut Intake) -> Result<(Vec<Tract>, Crs)> {
     Ok((tracts, crs.map_or_else(Crs::wgs84, Ok)?))
 }
 
+/// Of each of the `tracts`, if the settings name their column.
+pub fn people(
+    source: Option<&Source>,
+    header: Option<&str>,
+    tracts: &[Tract],
+    pipeline: &Path,
+    intake: &mut Intake,
+) -> Result<Option<Vec<f64>>> {
+    let Some(header) = header else {
+        return Ok(None);
+    };
+    let Some(source) = source else {
+        let mend = "Set tracts.path, or remove tracts.population.";
+        return Err(
+            Place::file(pipeline).error("tracts.population is set, but there are no tracts", mend)
+        );
+    };
+    let people = populations(source, header, tracts, intake)?;
+    let Some(median) = stats::median(people.iter().copied().flatten()) else {
+        return Err(source.files.place().error(
+            format!("column \"{header}\" is empty"),
+            "Correct tracts.population.",
+        ));
+    };
+    let unknown = tracts
+        .iter()
+        .zip(&people)
+        .filter(|(_, people)| people.is_none());
+    let ids: Vec<_> = unknown.map(|(tract, _)| &tract.id).collect();
+    intake.warn_listing(
+        &source.files.place(),
+        phrase!("population_median", median),
+        &ids,
+        5,
+    );
+    Ok(Some(
+        people.iter().map(|own| own.unwrap_or(median)).collect(),
+    ))
+}
+
 /// The people of each of the `tracts`, from the column `header`; `None` where it is empty.
-pub fn populations(
+fn populations(
     source: &Source,
     header: &str,
     tracts: &[Tract],
@@ -116,6 +162,19 @@ pub fn populations(
     }
     let total = |tract: &Tract| by_id.get(&tract.id)?.iter().copied().reduce(|a, b| a + b);
     Ok(tracts.iter().map(total).collect())
+}
+
+/// The column of people, by its usual names.
+pub fn likely_population(source: &Source) -> Option<String> {
+    let names = Names::new();
+    let table = layer::read(&source.files, wanted(&names), &mut Intake::default())
+        .ok()?
+        .pop()?
+        .table;
+    let column = Columns::new(&table, &names, "tracts")
+        .peek(&POPULATION)
+        .ok()??;
+    Some(table.headers[column].clone())
 }
 
 /// The first column that could be the id, in a layer that has none by a usual name.
@@ -229,7 +288,11 @@ fn of_layer(
 fn name_column(table: &TextTable, source: &Source, intake: &mut Intake) -> Result<Option<usize>> {
     let names = Names::from_iter(source.name.clone().map(|header| (NAME.key, header)));
     let mut columns = Columns::new(table, &names, source.section);
-    let found = columns.find(&NAME)?;
+    let found = if source.name.is_some() || source.needs_names {
+        columns.find(&NAME)?
+    } else {
+        None
+    };
     columns.report(intake);
     Ok(found)
 }

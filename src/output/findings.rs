@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::maps::{EGGS, PROBABILITY};
-use super::{AreaResults, ColourScale, Gallery, MapKind, Palette, Priorities};
+use super::{AreaResults, ColourScale, Gallery, MapKind, Palette, Priorities, RiskResults};
 use crate::capacity::Fit;
 use crate::config::Report;
 use crate::density::{ChosenSmoothing, Density, SeasonalMaps};
@@ -40,6 +40,7 @@ pub struct Findings<'a> {
     pub ledger: &'a Ledger,
     pub by_area: &'a AreaResults<'a>,
     pub streets: &'a Streets,
+    pub risk: Option<&'a RiskResults<'a>>,
     pub weather: &'a Weather,
     pub model_uses_rain: bool,
     pub smoothing: Option<&'a ChosenSmoothing>,

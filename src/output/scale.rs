@@ -19,6 +19,7 @@ pub enum Palette {
     Probability,
     Ratio,
     Index,
+    Cases,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -55,7 +56,7 @@ impl ColourScale {
 
         let most = match palette {
             Palette::Eggs => 9,
-            Palette::Index => 5,
+            Palette::Index | Palette::Cases => 5,
             Palette::Capacity | Palette::Radius | Palette::Probability | Palette::Ratio => 6,
         };
         let finest = (high.sqrt() - low.sqrt()) / (most + 2) as f64;
@@ -100,6 +101,7 @@ impl ColourScale {
             Palette::Probability => (colorous::REDS, 0.0, 0.9),
             Palette::Ratio => (colorous::YELLOW_ORANGE_BROWN, 0.0, 0.9),
             Palette::Index => (colorous::YELLOW_ORANGE_RED, 0.03, 0.9),
+            Palette::Cases => (colorous::RED_PURPLE, 0.05, 0.92),
             Palette::Radius => (colorous::PURPLES, 0.95, 0.25),
         };
         let last = self.breaks.len();

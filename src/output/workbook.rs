@@ -22,10 +22,11 @@ pub fn maker<'a>(
         fit,
         ledger,
         by_area,
+        risk,
         ..
     } = *findings;
     move || {
-        let sheets = [
+        let mut sheets = vec![
             ("tracts", columns::table(tracts, grid, fit)),
             (
                 "series",
@@ -38,6 +39,7 @@ pub fn maker<'a>(
             ("areas", by_area.table()),
             ("area_weeks", by_area.weeks()),
         ];
+        sheets.extend(risk.map(|own| ("risk", own.table())));
         // Not the clock's date, so that the same inputs give the same bytes.
         bytes(&sheets, survey.period().last, style)
     }

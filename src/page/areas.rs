@@ -137,6 +137,15 @@ impl<'a> AreaViews<'a> {
         self.map(self.words.get("idv"), &values, self.results.scale.clone())
     }
 
+    /// The middles of the areas with the most eggs.
+    pub fn highest(&self) -> Vec<Coord> {
+        self.ranked
+            .iter()
+            .take(NUMBERED)
+            .filter_map(|own| middle(own.area))
+            .collect()
+    }
+
     /// `rank` counts from 0.
     fn row(&self, area: &Area, rank: usize) -> Row {
         let mut row = Row::named("area", &*area.name);

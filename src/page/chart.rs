@@ -49,6 +49,8 @@ pub enum Colour {
     Orange,
     Green,
     Grey,
+    Purple,
+    Pink,
 }
 
 #[derive(Serialize)]

@@ -17,6 +17,8 @@ pub enum Audience {
     /// The page says at its top that it shows homes.
     #[default]
     Programme,
+    /// Likewise, and that it shows where patients live.
+    Patients,
     /// It leaves out any warning that quotes the user's files.
     Anyone,
     /// For a page that is about no town.
@@ -290,7 +292,11 @@ impl Page<'_> {
         let context = json!({
             "title": self.title,
             "about": self.about,
-            "shows_homes": self.audience == Audience::Programme,
+            "caution": match self.audience {
+                Audience::Programme => Some("shows_homes"),
+                Audience::Patients => Some("shows_patients"),
+                Audience::Anyone | Audience::Researchers => None,
+            },
             "notice": self.notice,
             "style": self.style,
             "logo": self.logo,

@@ -49,6 +49,8 @@ pub(super) enum Layer<'a> {
         name: String,
         values: Vec<Option<f64>>,
         key: Key,
+        /// Of each class, if the page is to hold only the values' classes.
+        labels: Option<Vec<String>>,
     },
     Pictures(Pictures<'a>, Key),
     /// The page's places, coloured by one of their series in the slider's week.
@@ -173,7 +175,35 @@ impl<'a> MapFigure<'a> {
     }
 
     pub fn choropleth(self, name: String, values: Vec<Option<f64>>, key: Key) -> Self {
-        self.with(Layer::Choropleth { name, values, key })
+        self.with(Layer::Choropleth {
+            name,
+            values,
+            key,
+            labels: None,
+        })
+    }
+
+    /// As [`Self::choropleth`], but the page holds only each value's class, which has one of the `labels`.
+    pub fn classes(
+        self,
+        name: String,
+        values: Vec<Option<f64>>,
+        mut key: Key,
+        labels: Vec<String>,
+    ) -> Self {
+        let values = values
+            .into_iter()
+            .map(|value| Some(key.scale.class_of(value?) as f64))
+            .collect();
+        key.scale.breaks = (0..key.scale.breaks.len())
+            .map(|class| class as f64)
+            .collect();
+        self.with(Layer::Choropleth {
+            name,
+            values,
+            key,
+            labels: Some(labels),
+        })
     }
 
     pub fn pins(
@@ -262,13 +292,18 @@ impl Layer<'_> {
                 name,
                 values,
                 key: own,
+                labels,
             } => {
+                let mut key = key(own);
+                if let Some(labels) = labels {
+                    key["labels"] = json!(labels);
+                }
                 let values = Vec::from_iter(
                     values
                         .iter()
                         .map(|value| value.map(|value| stats::significant(value, 6))),
                 );
-                json!({"kind": "choropleth", "name": name, "values": values, "key": key(own)})
+                json!({"kind": "choropleth", "name": name, "values": values, "key": key, "by_class": labels.is_some()})
             }
             Self::Pictures(pictures, own) => {
                 json!({"kind": "pictures", "panes": pictures.payload(&own.scale, plane)?, "key": key(own)})

@@ -4,6 +4,7 @@
 mod areas;
 mod backdrop;
 pub mod bulletin;
+pub mod cases;
 mod chart;
 mod document;
 pub mod frames;

@@ -1,5 +1,5 @@
 //! What a page that may be sent to anyone must not show. Traps stand in homes, so it places none to better
-//! than a square of 100 m.
+//! than a square of 100 m. Cases are patients, so it shows no count of one to four.
 
 use geo::Area;
 use geo_types::{Coord, MultiPolygon, Rect};
@@ -13,6 +13,24 @@ const MOST_SQUARES: f64 = 2e7;
 
 /// The figures of an area with fewer traps would tell of single homes.
 pub const FEWEST_TRAPS: usize = 3;
+
+/// Fewer cases are not shown, and look the same as none.
+pub const FEWEST_CASES: f64 = 5.0;
+
+/// Which of some `counts` may be shown beside their `total`. If what they leave of it is a small count, that
+/// would follow by subtraction, so the least of them are withheld too.
+pub fn shown_counts(counts: &[f64], total: f64) -> Vec<bool> {
+    let mut is_shown = Vec::from_iter(counts.iter().map(|&cases| cases >= FEWEST_CASES));
+    let shown = || (0..counts.len()).filter(|&own| is_shown[own]);
+    let rest = total - shown().map(|own| counts[own]).sum::<f64>();
+    if let Some(least) = shown()
+        .min_by(|&a, &b| counts[a].total_cmp(&counts[b]))
+        .filter(|_| rest > 0.0 && rest < FEWEST_CASES)
+    {
+        is_shown[least] = false;
+    }
+    is_shown
+}
 
 /// To say that such a place has a trap would place that trap too well.
 pub fn is_small(shape: &MultiPolygon) -> bool {

@@ -18,6 +18,8 @@ pub struct Outcome {
     /// Empty unless a report was written.
     pub scores: HeldOutScores,
     pub files: CommitPlan,
+    /// What the cases say, in English.
+    pub cases: Vec<String>,
     /// Maps that an earlier run had made already.
     pub reused: usize,
 }
@@ -56,7 +58,7 @@ pub fn write(
     intake.warnings.extend(run.warnings(&estimates));
     let (gallery, written) = writer.finish();
 
-    let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery);
+    let publisher = Publisher::new(settings, study, &estimates, &folder, &gallery, until);
     while_scoring(late, &mut scores, || {
         publisher.tables()?;
         publisher.styles()
@@ -68,12 +70,14 @@ pub fn write(
     if until == Stage::Publish {
         publisher.reports(&gallery, scores, intake, progress)?;
     }
+    let cases = publisher.cases_said();
     let files = publisher.commit(&gallery, scores, intake)?;
     map_cache::prune(&settings.out, &written.entries);
     Ok(Outcome {
         estimates,
         scores,
         files,
+        cases,
         reused: written.reused,
     })
 }

@@ -9,7 +9,7 @@ use geo_types::{Coord, Point};
 use serde_json::{Value, json};
 
 use super::neighbourhood::{self, Neighbourhood, NextWeek, level_at};
-use super::{actions, streets};
+use super::{actions, cases, streets};
 use crate::domain::{Daily, Tract, Trap};
 use crate::gis::{Crs, Projection};
 use crate::output::sheet::{Cell, write_csv};
@@ -38,12 +38,13 @@ pub fn write(dir: &Path) -> Result<(), Box<dyn Error>> {
 }
 
 fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
-    let tract = |tract: &Tract| {
+    let tract = |(tract, people): (&Tract, usize)| {
         let name = format!("Synthetic tract {}", tract.id);
         let cells = vec![
             Cell::text(&tract.id),
             Cell::text(name),
             Cell::text(tract.area.as_deref().unwrap_or_default()),
+            Cell::count(people),
         ];
         (tract.shape.clone().into(), cells)
     };
@@ -59,8 +60,8 @@ fn layers(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), String> {
         vector::write(&path("shp"), "ESRI Shapefile", &SHAPEFILE, &layer)?;
         vector::write(&path("geojson"), "GeoJSON", &GEOJSON, &layer)
     };
-    let tracts = town.tracts.iter().map(tract).collect();
-    write("tracts", &["tract", "name", "bairro"], tracts)?;
+    let tracts = town.tracts.iter().zip(cases::PEOPLE).map(tract).collect();
+    write("tracts", &["tract", "name", "bairro", "population"], tracts)?;
     let features = streets::all()
         .into_iter()
         .map(|(name, line)| (line.into(), vec![Cell::Text(name)]))
@@ -107,6 +108,7 @@ fn tables(dir: &Path, town: &Neighbourhood, crs: &Crs) -> Result<(), Box<dyn Err
         actions::rows(town).map(action),
     )?;
 
+    cases::notifications(town).write_csv(&dir.join("cases.csv"))?;
     weather(&dir.join("weather.csv"), &town.temperature, &town.rain)?;
 
     let next = NextWeek::of(town);

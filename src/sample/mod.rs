@@ -1,6 +1,7 @@
 //! The synthetic sample. `ovimap sample . --force` in a checkout remakes `sample_gis/`.
 
 mod actions;
+mod cases;
 mod gis_files;
 mod neighbourhood;
 pub mod savannah;

@@ -21,5 +21,5 @@ pub use rounding::{decimal, significant};
 pub use sampling::{blocks, normal_halton, random};
 pub use summary::{
     log_mean_exp, mean, median, mode, quantile, r_squared, ratio, rmse, softmax, sum_of_squares,
-    weighted_mean,
+    weighted_mean, weighted_quantile,
 };

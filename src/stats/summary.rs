@@ -26,6 +26,21 @@ pub fn quantile(values: &[f64], probability: f64) -> Option<f64> {
     Some(below + place.fract() * (above - below))
 }
 
+/// The least of the values in `(value, weight)` that has so much of the weight at or below it.
+pub fn weighted_quantile(
+    pairs: impl IntoIterator<Item = (f64, f64)>,
+    probability: f64,
+) -> Option<f64> {
+    let mut pairs = Vec::from_iter(pairs);
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut left = probability * pairs.iter().map(|pair| pair.1).sum::<f64>();
+    let reached = pairs.into_iter().find(|pair| {
+        left -= pair.1;
+        left <= 0.0
+    });
+    reached.map(|pair| pair.0)
+}
+
 /// The commonest value, the greatest of any that tie, and how often it comes.
 pub fn mode(values: impl Iterator<Item = usize>) -> (usize, usize) {
     let mut counts = std::collections::BTreeMap::new();

@@ -253,7 +253,7 @@ impl Folder {
 
 /// Whether `command` is `ovimap run`, or writes some of the same files, so that they can share a folder.
 pub(super) fn is_part_of_a_run(command: Option<&str>) -> bool {
-    matches!(command, None | Some("bulletin"))
+    matches!(command, None | Some("bulletin" | "risk"))
 }
 
 fn refuse_overwriting(

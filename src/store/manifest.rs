@@ -43,6 +43,12 @@ impl Record {
             ]),
         }
     }
+
+    pub fn add(&mut self, key: &str, value: Option<Value>) {
+        if let Some(value) = value {
+            self.body[key] = value;
+        }
+    }
 }
 
 fn merged(parts: [Value; 3]) -> Value {

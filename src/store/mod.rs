@@ -15,6 +15,7 @@ mod product;
 mod publish;
 mod raster_writer;
 mod record;
+mod risk;
 mod sidecars;
 mod summary;
 
@@ -29,4 +30,5 @@ pub use product::{
 };
 pub use publish::Publisher;
 pub use raster_writer::RasterWriter;
+pub use risk::write_risk;
 pub use summary::{LatestWeek, RunSummary};

@@ -67,6 +67,12 @@ impl Folder {
             .iter()
             .filter(|(main, _)| staged.contains_key(main));
         outdated.extend(superseded.map(|(_, optional)| optional.name()));
+        outdated.extend(
+            Product::RISK_FILES
+                .map(str::to_owned)
+                .into_iter()
+                .filter(|_| staged.contains_key(&Product::Report)),
+        );
         let is_stale = |name: &String| {
             outdated.contains(name)
                 || (Product::belongs_to_a_map(name)

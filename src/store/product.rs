@@ -52,6 +52,15 @@ impl Product {
     pub const BULLETIN: Self = Self::Named("bulletin.html");
     pub const STREETS: Self = Self::Named("streets.gpkg");
     pub const STACK: Self = Self::Named("eggs.vrt");
+    pub const RISK_FILES: [&str; 7] = [
+        "risk.csv",
+        "risk_total.csv",
+        "risk_series.csv",
+        "risk_weeks.csv",
+        "risk.gpkg",
+        "risk.qgs",
+        "risk.html",
+    ];
     /// Files that only some runs make, each after the one without which it would be out of date.
     pub const OPTIONAL: [(Self, Self); 3] = [
         (Self::AREAS, Self::AREA_LAYERS),

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::product::possible_maps;
-use super::{CommitPlan, Folder, Product, bulletin, record};
-use crate::config::Settings;
+use super::{CommitPlan, Folder, Product, bulletin, record, risk};
+use crate::config::{Settings, Stage};
 use crate::domain::mask::Reach;
 use crate::error::Result;
 use crate::evaluate::HeldOutScores;
@@ -13,14 +13,15 @@ use crate::indices::Overview;
 use crate::input::{self, Intake, Study};
 use crate::output::sheet::Table;
 use crate::output::{
-    self, AreaForecast, AreaResults, Estimates, Findings, Gallery, Map, MapKind, Style, columns,
-    qgis, tables, vrt, weekly_tables, workbook,
+    self, AreaForecast, AreaResults, Estimates, Findings, Gallery, Map, MapKind, RiskResults,
+    Style, columns, qgis, tables, vrt, weekly_tables, workbook,
 };
 use crate::page::bulletin::Bulletin;
+use crate::page::cases::CaseViews;
 use crate::page::frames::{self, FrameLayout};
 use crate::page::{report, traps};
 use crate::progress::Progress;
-use crate::words::phrase;
+use crate::words::{Words, phrase};
 
 pub struct Publisher<'a> {
     settings: &'a Settings,
@@ -32,6 +33,8 @@ pub struct Publisher<'a> {
     maps: Vec<Map>,
     /// `None` for a survey without dates.
     by_area: Option<AreaResults<'a>>,
+    /// Only in a run that makes the report.
+    risk: Option<RiskResults<'a>>,
 }
 
 impl<'a> Publisher<'a> {
@@ -41,6 +44,7 @@ impl<'a> Publisher<'a> {
         estimates: &'a Estimates,
         folder: &'a Folder,
         gallery: &Gallery,
+        until: Stage,
     ) -> Self {
         let kept = |product| {
             let (_, run) = folder.earlier(product)?;
@@ -71,7 +75,17 @@ impl<'a> Publisher<'a> {
                 .and_then(|fit| AreaForecast::of(&study.survey, fit, &study.areas)),
             ..AreaResults::new(&study.areas, &study.register, overview, &settings.report)
         });
+        let with_eggs = estimates
+            .fit
+            .as_ref()
+            .zip(by_area.as_ref())
+            .filter(|_| until == Stage::Publish);
         Self {
+            risk: study
+                .cases
+                .as_ref()
+                .zip(with_eggs)
+                .map(|(cases, (fit, by_area))| RiskResults::new(cases).with_eggs(fit, by_area)),
             by_area,
             settings,
             study,
@@ -156,6 +170,19 @@ impl<'a> Publisher<'a> {
         of_tracts.and(of_traps).and(of_counts)
     }
 
+    /// The sentences on the cases, in English.
+    pub fn cases_said(&self) -> Vec<String> {
+        let said = |results| {
+            CaseViews {
+                results,
+                words: &Words::ENGLISH,
+                may_be_sent: false,
+            }
+            .sentences()
+        };
+        self.risk.iter().flat_map(said).collect()
+    }
+
     pub fn styles(&self) -> Result<()> {
         let words = &self.style.words;
         for (&kind, scale) in &self.style.scales {
@@ -188,6 +215,7 @@ impl<'a> Publisher<'a> {
                 .as_ref()
                 .filter(|own| own.has_outlines() && self.folder.will_have(Product::AREA_LAYERS))
                 .map(|own| &own.scale),
+            risk: self.risk.as_ref(),
             streets: Some(&study.streets).filter(|streets| !streets.all.is_empty()),
             survey: &study.survey,
             tracts: &study.tracts,
@@ -234,6 +262,7 @@ impl<'a> Publisher<'a> {
             ledger: &study.ledger,
             by_area,
             streets: &study.streets,
+            risk: self.risk.as_ref(),
             weather: &climate.read,
             model_uses_rain: climate.drivers.rain.is_some(),
             smoothing: self.estimates.density.chosen.as_ref(),
@@ -262,6 +291,16 @@ impl<'a> Publisher<'a> {
             folder.stage_bytes(Product::TrapsPage, traps::html(&findings, style)?)
         })?;
         of_workbook?;
+        if let Some(results) = &self.risk {
+            risk::stage(
+                folder,
+                results,
+                (&study.crs, report::backdrop(&findings)),
+                findings.report,
+                &style.words,
+                findings.warnings,
+            )?;
+        }
 
         let weeks: Vec<_> = findings.drawn_weeks().collect();
         if !self.settings.report.frames || weeks.is_empty() {
@@ -295,7 +334,7 @@ impl<'a> Publisher<'a> {
             .filter(|map| !gallery.copies.contains_key(map));
         let outdated = record::outdated_maps(folder, &study.survey, unchecked);
         plan.warnings().chain(outdated).for_each(|w| intake.warn(w));
-        let record = record::of(
+        let mut record = record::of(
             self.settings,
             study,
             self.estimates,
@@ -303,6 +342,7 @@ impl<'a> Publisher<'a> {
             &self.style,
             intake,
         );
+        record.add("cases", self.risk.as_ref().map(RiskResults::record));
         folder.commit(&plan, record)?;
         Ok(plan)
     }

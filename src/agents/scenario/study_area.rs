@@ -52,6 +52,7 @@ impl StratumSettings {
             ],
             source: tracts::Source {
                 area: None,
+                needs_names: false,
                 section: "stratum",
                 needs_ids: !only.is_empty(),
                 files: sources::files(k, "stratum.path", "stratum.layer")?,

@@ -18,7 +18,7 @@ pub struct Options<'a> {
 }
 
 pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<String> {
-    let setup = Setup::load(request, 0, intake)?;
+    let setup = Setup::load(request, 0, false, intake)?;
     let in_service = setup.study.survey.traps_in_service().len();
     if options.aim == Aim::Drop && options.count >= in_service {
         let problem = format!(

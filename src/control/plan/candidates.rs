@@ -7,6 +7,7 @@ use crate::control::{Model, Setup};
 use crate::domain::{Action, ActionArea, Neighbours, Survey, add_days};
 use crate::field::{NEXT_WEEKS, When};
 use crate::output::{Reason, Reasons};
+use crate::risk::Stratum;
 use crate::stats::{self, LogNormal};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,16 +17,32 @@ pub enum StopKind {
 }
 
 pub struct Candidate {
-    /// Where the team goes. In a tract it is the trap with the highest forecast.
-    pub trap: usize,
+    /// Where the team goes. In a tract it is the trap with the highest forecast. Only a place that is chosen
+    /// for its cases can be without one.
+    pub trap: Option<usize>,
     pub position: Coord,
     pub tract: Option<usize>,
     /// In one trap over all the next weeks; for a tract, in its average trap.
-    pub expected_eggs: f64,
-    /// What the plan ranks by: those eggs, times the tract's people if they are given.
+    pub expected_eggs: Option<f64>,
+    /// What the plan ranks by. Aimed at eggs, it is those, times the tract's people if they are given.
     pub value: f64,
-    pub reason: Reason,
+    /// What it adds to all that the plan could reach.
+    pub worth: f64,
+    /// What its eggs say.
+    pub reason: Option<Reason>,
+    /// What the cases say, in a plan that is aimed at them.
+    pub ground: Option<Ground>,
     pub is_treated: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ground {
+    /// Among the places of the cases.
+    pub place: usize,
+    pub next_cases: f64,
+    pub stratum: Stratum,
+    /// Among the candidates of its place, from 0 for the hottest. `None` between epidemics.
+    pub rank: Option<usize>,
 }
 
 /// The traps being read, or the tracts that have one. `people` are by tract.
@@ -39,13 +56,16 @@ pub fn of(survey: &Survey, model: &Model, by: StopKind, people: Option<&[f64]>) 
         let eggs = |week| local.eggs(level(week), When::Week(week)).mean;
         let expected_eggs: f64 = field.next_weeks().map(eggs).sum();
         let own_people = people.zip(tract).map(|(people, tract)| people[tract]);
+        let value = expected_eggs * own_people.or(median_people).unwrap_or(1.0);
         Candidate {
-            trap,
+            trap: Some(trap),
             position: survey.traps[trap].position,
             tract,
-            expected_eggs,
-            value: expected_eggs * own_people.or(median_people).unwrap_or(1.0),
-            reason,
+            expected_eggs: Some(expected_eggs),
+            value,
+            worth: value,
+            reason: Some(reason),
+            ground: None,
             is_treated: false,
         }
     };

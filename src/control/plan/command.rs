@@ -3,20 +3,22 @@
 use std::path::Path;
 
 use super::candidates::{self, StopKind};
+use super::people::Aimed;
 use super::visits::Plan;
 use super::{files, page, summary};
 use crate::control::{Request, ResultFolder, Setup};
 use crate::domain::TractIndex;
 use crate::error::{Place, Result, plural};
 use crate::field::NEXT_WEEKS;
-use crate::input::{Intake, shapes, tracts, traps};
-use crate::stats;
+use crate::input::{Intake, shapes, traps};
 use crate::words::{Message, phrase};
 
 pub struct Options<'a> {
     pub visits: usize,
     pub teams: usize,
     pub by: StopKind,
+    /// `None`: if the pipeline has any.
+    pub aims_at_cases: Option<bool>,
     pub actions: Option<&'a Path>,
 }
 
@@ -30,7 +32,18 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
         let mend = "--visits counts the stops of all teams together: raise it, or lower --teams.";
         return Err(Place::Argument("--teams".into()).error(problem, mend));
     }
-    let mut setup = Setup::load(request, NEXT_WEEKS, intake)?;
+    let mut setup = Setup::load(
+        request,
+        NEXT_WEEKS,
+        options.aims_at_cases != Some(false),
+        intake,
+    )?;
+    if options.aims_at_cases == Some(true) && setup.study.cases.is_none() {
+        return Err(Place::file(request.pipeline).error(
+            "--aim cases needs cases",
+            "Set cases.path, or leave the option out.",
+        ));
+    }
     if options.by == StopKind::Tracts {
         give_every_trap_a_tract(&mut setup);
     }
@@ -40,7 +53,10 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     let labels = settings.control.label.as_ref();
     let labels =
         labels.map(|header| traps::read_labels(&settings.study.traps, header, &study.trap_rows));
-    let (labels, people) = (labels.transpose()?, people(&setup, intake)?);
+    let (labels, people) = (
+        labels.transpose()?,
+        settings.study.people(&study.tracts, intake)?,
+    );
     let blocks = settings
         .control
         .blocks
@@ -51,8 +67,21 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
 
     let model = setup.fit(intake)?;
     request.progress.begin("Planning the visits", 1);
-    let mut candidates = candidates::of(&study.survey, &model, options.by, people.as_deref());
+    let mut candidates = candidates::of(
+        &study.survey,
+        &model,
+        options.by,
+        people.as_deref().filter(|_| study.cases.is_none()),
+    );
+    let aimed = study
+        .cases
+        .as_ref()
+        .map(|cases| Aimed::new(cases, study, intake));
+    aimed
+        .iter()
+        .for_each(|own| own.complete(&mut candidates, study));
     let later = candidates::mark_treated(&mut candidates, &actions, options.by, &setup);
+    aimed.iter().for_each(|own| own.value(&mut candidates));
     if !later.is_empty() {
         intake.warn(phrase!(
             "actions_after_plan",
@@ -62,7 +91,7 @@ pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<
     }
     let plan = Plan::new(
         &setup,
-        options.by,
+        (options.by, aimed.as_ref()),
         candidates,
         labels,
         blocks,
@@ -109,35 +138,4 @@ fn give_every_trap_a_tract(setup: &mut Setup) {
     for trap in &mut setup.study.survey.traps {
         trap.tract = trap.tract.or_else(|| index.nearest(trap.position, reach_m));
     }
-}
-
-/// Of each tract, if the pipeline names their column.
-fn people(setup: &Setup, intake: &mut Intake) -> Result<Option<Vec<f64>>> {
-    let (settings, all) = (&setup.settings, &setup.study.tracts);
-    let Some(header) = &settings.control.population else {
-        return Ok(None);
-    };
-    let Some(source) = &settings.study.tracts else {
-        let mend = "Set tracts.path, or remove tracts.population.";
-        let problem = "tracts.population is set, but there are no tracts";
-        return Err(Place::file(&settings.study.path).error(problem, mend));
-    };
-    let people = tracts::populations(source, header, all, intake)?;
-    let Some(median) = stats::median(people.iter().copied().flatten()) else {
-        let problem = format!("column \"{header}\" is empty");
-        return Err(source
-            .files
-            .place()
-            .error(problem, "Correct tracts.population."));
-    };
-    let unknown = all
-        .iter()
-        .zip(&people)
-        .filter(|(_, people)| people.is_none());
-    let ids: Vec<_> = unknown.map(|(tract, _)| &tract.id).collect();
-    let what = phrase!("population_median", median);
-    intake.warn_listing(&source.files.place(), what, &ids, 5);
-    Ok(Some(
-        people.iter().map(|own| own.unwrap_or(median)).collect(),
-    ))
 }

@@ -3,6 +3,7 @@
 use geo_types::{Geometry, LineString, Point};
 
 use super::candidates::StopKind;
+use super::people::Lead;
 use super::visits::{Plan, Stop, Team};
 use crate::control::ResultFolder;
 use crate::error::Result;
@@ -47,14 +48,11 @@ fn stops_table(plan: &Plan) -> Table {
             ),
             ("longitude", Cell::real(stop.degrees.x)),
             ("latitude", Cell::real(stop.degrees.y)),
-            ("expected_eggs", Cell::real(place.expected_eggs)),
-            (
-                "reason",
-                Cell::text(plan.setup.words.get(place.reason.key())),
-            ),
+            ("expected_eggs", Cell::Real(place.expected_eggs)),
+            ("reason", Cell::Text(plan.reason(place, &plan.setup.words))),
         ];
         row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
-        row.extend(Cell::of_area(plan.area(place)));
+        row.extend(Cell::of_area(&plan.area(place)));
         row.extend(
             plan.corner(stop)
                 .map(|names| ("streets", Cell::Text(names))),
@@ -63,6 +61,16 @@ fn stops_table(plan: &Plan) -> Table {
             plan.block_names(stop)
                 .map(|names| ("blocks", Cell::Text(names))),
         );
+        if plan.lead != Lead::Eggs {
+            row.push((
+                "expected_cases",
+                Cell::Real(place.ground.map(|own| own.next_cases)),
+            ));
+            row.push((
+                "stratum",
+                Cell::text(place.ground.map_or("", |own| own.stratum.name())),
+            ));
+        }
         row
     }))
 }
@@ -118,17 +126,16 @@ fn route(plan: &Plan, team: Team) -> Route {
     let words = &plan.setup.words;
     let waypoint = |stop: &Stop| {
         let place = plan.place(stop);
-        let expected = format!(
-            "{}: {}",
-            words.get("plan_expected"),
-            words.number(place.expected_eggs)
-        );
+        let expected = place
+            .expected_eggs
+            .map(|eggs| format!("{}: {}", words.get("plan_expected"), words.number(eggs)));
+        let area = plan.area(place);
         let parts = [
             plan.label(stop).unwrap_or_default(),
             &plan.corner(stop).unwrap_or_default(),
-            plan.area(place).as_deref().unwrap_or_default(),
-            &words.get(place.reason.key()),
-            &expected,
+            area.as_deref().unwrap_or_default(),
+            &plan.reason(place, words),
+            &expected.unwrap_or_default(),
         ];
         Waypoint {
             name: format!("{}-{} {}", stop.team, stop.number, plan.name(stop)),

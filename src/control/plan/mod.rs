@@ -4,6 +4,7 @@ mod candidates;
 mod command;
 mod files;
 mod page;
+mod people;
 mod route;
 mod selection;
 mod summary;

@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use geo::InteriorPoint;
 
 use super::candidates::StopKind;
+use super::people::Lead;
 use super::visits::{Plan, Stop, Team};
 use super::{files, summary};
 use crate::domain::{Survey, Tract};
 use crate::output::columns::Placement::Wide;
 use crate::page::{
-    Axis, Block, Chart, Colour, MapFigure, Mark, Page, PinShape, Row, Section, TableFigure,
+    Audience, Axis, Block, Chart, Colour, MapFigure, Mark, Page, PinShape, Row, Section,
+    TableFigure,
 };
 use crate::words::phrase;
 
@@ -32,6 +34,11 @@ pub fn of<'a>(plan: &Plan<'a>) -> Page<'a> {
         notice: plan.setup.outdated(words),
         title: plan.setup.settings.report.title_of("plan_title", words),
         about: summary::period(plan, words),
+        audience: if plan.lead == Lead::Eggs {
+            Audience::Programme
+        } else {
+            Audience::Patients
+        },
         sections,
         ..Page::default()
     }
@@ -109,7 +116,16 @@ fn overview<'a>(plan: &Plan<'a>) -> Section<'a> {
         .with(words.say(phrase!("plan_files", gpx = gpx.0, kml = kml.0)))
         .with(Block::Links(vec![gpx, kml]))
         .with(map)
-        .with(Chart::new(words.get("plan_chart"), &axis, marks).of_height(160))
+        .with(
+            Chart::new(
+                words.get(
+                    ["plan_chart", "plan_chart_strata", "plan_chart_cases"][plan.lead as usize],
+                ),
+                &axis,
+                marks,
+            )
+            .of_height(160),
+        )
         .with(words.get("plan_record"))
 }
 
@@ -129,7 +145,7 @@ fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
     let row = |stop: &Stop| {
         let place = plan.place(stop);
         let mut row = Row::named(if by_traps { "trap" } else { "tract" }, plan.name(stop))
-            .note(words.get(place.reason.key()));
+            .note(plan.reason(place, words));
         (row.at, row.pin) = (
             Some(place.position),
             Some((stop.number.to_string(), PinShape::Round, team.colour)),
@@ -138,7 +154,7 @@ fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
             Some(corner) => row
                 .words("plan_corner", corner)
                 .note(plan.area(place).as_deref().map(str::to_owned)),
-            None => row.area(plan.area(place)),
+            None => row.area(&plan.area(place)),
         };
         if let Some(blocks) = plan.block_names(stop) {
             row = row.words("plan_blocks", blocks);
@@ -154,7 +170,9 @@ fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
         if let Some(label) = plan.label(stop) {
             row = row.words("address", label);
         }
-        let latest = counts[place.trap]
+        let latest = place
+            .trap
+            .map_or(&[][..], |trap| &counts[trap])
             .iter()
             .rev()
             .map(|&eggs| words.rounded(eggs, 0));
@@ -164,7 +182,10 @@ fn sheet<'a>(plan: &Plan<'a>, team: &Team, counts: &[Vec<f64>]) -> Section<'a> {
                 (stop.number > 1).then(|| words.rounded(stop.from_last_m, 0)),
             )
             .figure("plan_latest", Vec::from_iter(latest).join(" · "))
-            .figure("plan_expected", words.number(place.expected_eggs))
+            .figure(
+                "plan_expected",
+                place.expected_eggs.map(|eggs| words.number(eggs)),
+            )
             .figure("plan_done", "___/___".to_owned())
             .placed(Wide)
     };

@@ -10,7 +10,7 @@ use super::candidates::Candidate;
 use crate::domain::Neighbours;
 use crate::stats;
 
-/// A stop, and what the plan reaches with it and all earlier ones, as shares of all candidates' value.
+/// A stop, and what the plan reaches with it and all earlier ones, as shares of all candidates' worth.
 pub struct Choice {
     pub candidate: usize,
     /// At the stops themselves.
@@ -29,12 +29,12 @@ pub fn rank(
     let (index, value) = (Neighbours::new(&positions), |place: usize| {
         candidates[place].value
     });
-    let total: f64 = (0..candidates.len()).map(value).sum();
+    let total: f64 = candidates.iter().map(|place| place.worth).sum();
     let mut order: Vec<usize> = (0..candidates.len())
         .filter(|&place| is_reachable(place))
         .collect();
     // Where no egg is expected anywhere, all places are alike; otherwise a value of 0 means no people.
-    order.retain(|&place| value(place) > 0.0 || candidates[place].expected_eggs <= 0.0);
+    order.retain(|&place| value(place) > 0.0 || candidates[place].expected_eggs == Some(0.0));
     order.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
 
     let mut is_served: Vec<bool> = candidates.iter().map(|place| place.is_treated).collect();
@@ -43,10 +43,10 @@ pub fn rank(
         if is_served[candidate] {
             continue;
         }
-        at_stops += value(candidate);
+        at_stops += candidates[candidate].worth;
         for (place, _) in index.within(positions[candidate], focus_m) {
             if !std::mem::replace(&mut is_served[place], true) {
-                reached += value(place);
+                reached += candidates[place].worth;
             }
         }
         let share = |part: f64| stats::ratio(part, total).unwrap_or(0.0).min(1.0);
@@ -73,12 +73,14 @@ mod tests {
             (900.0, 5.0),
         ];
         let candidates = places.map(|(x, value)| Candidate {
-            trap: 0,
+            trap: None,
             position: Coord { x, y: 0.0 },
             tract: None,
-            expected_eggs: value,
+            expected_eggs: None,
             value,
-            reason: crate::output::Reason::Above,
+            worth: value,
+            reason: None,
+            ground: None,
             is_treated: x == 500.0,
         });
         let summary = |choice: &Choice| {

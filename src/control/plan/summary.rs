@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::candidates::StopKind;
+use super::people::Lead;
 use super::visits::Plan;
 use crate::domain::with_area;
 use crate::field::NEXT_WEEKS;
@@ -36,13 +37,19 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
         StopKind::Traps => "plan_share_traps",
         StopKind::Tracts => "plan_share_tracts",
     };
-    let mut text = vec![words.say(phrase!(key, stops, all, share = at_stops))];
+    let mut text = vec![words.say(match (plan.lead, plan.case_weeks) {
+        (Lead::Cases, Some([first, last])) => {
+            phrase!("plan_share_cases", first, last, share = at_stops)
+        }
+        (Lead::Strata, _) => phrase!("plan_share_strata", share = at_stops),
+        _ => phrase!(key, stops, all, share = at_stops),
+    })];
     if !plan.without_a_team.is_empty() {
         let names = plan
             .without_a_team
             .iter()
             .map(|&place| &plan.candidates[place])
-            .map(|place| with_area(plan.name_of(place), plan.area(place)));
+            .map(|place| with_area(plan.name_of(place), &plan.area(place)));
         let places = Message::some_of(names, MOST_NAMED);
         text.push(words.say(phrase!("plan_other_towns", places)));
     }
@@ -66,12 +73,8 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
             many_share = share(many)
         )),
     });
-    text.extend(
-        settings
-            .population
-            .as_ref()
-            .map(|_| words.get("plan_people")),
-    );
+    let by_people = plan.setup.settings.study.population.is_some() && plan.lead == Lead::Eggs;
+    text.extend(by_people.then(|| words.get("plan_people")));
     if let count @ 1.. = treated(plan) {
         text.push(words.say(phrase!(
             "plan_treated",
@@ -79,7 +82,9 @@ pub fn sentences(plan: &Plan, words: &Words) -> Vec<String> {
             weeks = settings.revisit_weeks
         )));
     }
-    let is_doubtful = |reason| matches!(reason, Reason::Unsure | Reason::Ordinary);
+    let is_doubtful = |reason| {
+        plan.lead == Lead::Eggs && matches!(reason, Some(Reason::Unsure | Reason::Ordinary))
+    };
     match plan
         .stops
         .iter()
@@ -115,11 +120,19 @@ pub fn printed(plan: &Plan) -> String {
                 },
                 Cell::text(plan.name(stop)),
             ),
-            ("expected", Cell::text(words.number(place.expected_eggs))),
-            ("reason", Cell::text(words.get(place.reason.key()))),
+            (
+                "expected",
+                Cell::Text(
+                    place
+                        .expected_eggs
+                        .map(|eggs| words.number(eggs))
+                        .unwrap_or_default(),
+                ),
+            ),
+            ("reason", Cell::Text(plan.reason(place, words))),
         ];
         row.extend(plan.label(stop).map(|label| ("label", Cell::text(label))));
-        row.extend(Cell::of_area(plan.area(place)));
+        row.extend(Cell::of_area(&plan.area(place)));
         row
     });
     let teams = plan.teams().map(|team| {
@@ -159,6 +172,7 @@ pub fn printed(plan: &Plan) -> String {
 pub fn record(plan: &Plan) -> Value {
     let last = plan.ranking[..plan.stops.len()].last();
     json!({
+        "aim": (["eggs", "strata", "cases"][plan.lead as usize]),
         "stops": plan.stops.len(),
         "candidates": plan.candidates.len(),
         "passed_over": treated(plan),

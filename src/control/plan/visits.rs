@@ -6,12 +6,13 @@ use geo_types::Coord;
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, StopKind};
+use super::people::{Aimed, Lead};
 use super::selection::{self, Choice};
 use super::{route, teams, towns};
 use crate::control::Setup;
-use crate::domain::{AreaName, Tract, TractIndex};
+use crate::domain::{AreaName, Tract, TractIndex, Week};
 use crate::error::Result;
-use crate::words::phrase;
+use crate::words::{Message, Words, phrase};
 
 /// The teams take these in turn. All are dark enough to carry a white number.
 const COLOURS: [&str; 8] = [
@@ -21,6 +22,9 @@ const COLOURS: [&str; 8] = [
 pub struct Plan<'a> {
     pub setup: &'a Setup<'a>,
     pub by: StopKind,
+    pub lead: Lead,
+    /// The weeks whose cases it is aimed at.
+    pub case_weeks: Option<[Week; 2]>,
     pub candidates: Vec<Candidate>,
     /// Every stop that could be made, the best first. The plan makes the first ones.
     pub ranking: Vec<Choice>,
@@ -50,7 +54,7 @@ pub struct Stop {
 impl<'a> Plan<'a> {
     pub fn new(
         setup: &'a Setup,
-        by: StopKind,
+        (by, aimed): (StopKind, Option<&Aimed>),
         candidates: Vec<Candidate>,
         labels: Option<Vec<String>>,
         blocks: Vec<Tract>,
@@ -122,6 +126,8 @@ impl<'a> Plan<'a> {
         Ok(Self {
             setup,
             by,
+            lead: aimed.map_or(Lead::Eggs, |own| own.lead),
+            case_weeks: aimed.map(|own| own.risk.next_weeks),
             candidates,
             ranking,
             stops,
@@ -156,18 +162,57 @@ impl<'a> Plan<'a> {
 
     /// Of the trap at which the stop is, or from which its tract is begun.
     pub fn trap_id(&self, stop: &Stop) -> &'a str {
-        &self.setup.study.survey.traps[self.place(stop).trap].id
+        self.place(stop)
+            .trap
+            .map_or("", |trap| &self.setup.study.survey.traps[trap].id)
     }
 
     pub fn label(&self, stop: &Stop) -> Option<&str> {
-        Some(&self.labels.as_ref()?[self.place(stop).trap])
+        let labels = self.labels.as_ref()?;
+        Some(self.place(stop).trap.map_or("", |trap| &labels[trap]))
     }
 
-    pub fn area(&self, place: &Candidate) -> &'a AreaName {
+    /// Where a stop stands for a whole tract.
+    fn whole_tract(&self, place: &Candidate) -> Option<&'a Tract> {
+        Some(
+            &self.setup.study.tracts[place
+                .tract
+                .filter(|_| self.by == StopKind::Tracts || place.trap.is_none())?],
+        )
+    }
+
+    pub fn area(&self, place: &Candidate) -> AreaName {
         let study = &self.setup.study;
-        match place.tract.filter(|_| self.by == StopKind::Tracts) {
-            Some(tract) => &study.tracts[tract].area,
-            None => &study.survey.traps[place.trap].area,
+        let of_trap = || Some(&study.survey.traps[place.trap?].area);
+        let own = self
+            .whole_tract(place)
+            .map(|tract| &tract.area)
+            .or_else(of_trap);
+        own.cloned()
+            .unwrap_or_else(|| (!study.areas.is_empty()).then(|| self.name_of(place).into()))
+    }
+
+    /// Why it was chosen.
+    pub fn reason(&self, place: &Candidate, words: &Words) -> String {
+        let of_eggs = words.get(place.reason.map_or("why_no_trap", |own| own.key()));
+        let of_cases = place.ground.map(|ground| {
+            let count = Message::rounded(ground.next_cases, usize::from(ground.next_cases < 10.0));
+            match ground.rank {
+                None => phrase!(
+                    "why_stratum",
+                    stratum = ground.stratum.words(words).to_lowercase()
+                ),
+                Some(_) if place.trap.is_none() || self.by == StopKind::Tracts => {
+                    phrase!("why_cases", count)
+                }
+                Some(0) => phrase!("why_cases_hottest", count),
+                Some(rank) => phrase!("why_cases_next", count, rank = rank + 1),
+            }
+        });
+        match of_cases {
+            Some(why) if self.lead == Lead::Cases && place.trap.is_some() => words.say(why),
+            Some(why) => format!("{}. {of_eggs}", words.say(why)),
+            None => of_eggs,
         }
     }
 
@@ -191,10 +236,13 @@ impl<'a> Plan<'a> {
     /// The trap's id, or the tract's name and id.
     pub fn name_of(&self, place: &Candidate) -> String {
         let study = &self.setup.study;
-        match place.tract.filter(|_| self.by == StopKind::Tracts) {
-            Some(tract) => study.tracts[tract].label(),
-            None => study.survey.traps[place.trap].id.clone(),
-        }
+        let of_cases = || Some(study.cases.as_ref()?.places[place.ground?.place].label());
+        let of_trap = || Some(study.survey.traps[place.trap?].id.clone());
+        self.whole_tract(place)
+            .map(Tract::label)
+            .or_else(of_trap)
+            .or_else(of_cases)
+            .unwrap_or_default()
     }
 }
 

@@ -25,7 +25,7 @@ pub struct Options<'a> {
 
 pub fn run(request: &Request, options: &Options, intake: &mut Intake) -> Result<String> {
     let load = |ahead: usize, intake: &mut Intake| -> Result<_> {
-        let setup = Setup::load(request, ahead, intake)?;
+        let setup = Setup::load(request, ahead, false, intake)?;
         let actions = setup.actions(options.actions, intake)?;
         let actions = planned(actions, &setup.study.survey, intake)?;
         Ok((setup, actions))

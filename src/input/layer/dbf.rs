@@ -34,6 +34,27 @@ pub fn header(bytes: &[u8]) -> Option<&[u8]> {
     bytes.get(..number(bytes, 8, 2)?)
 }
 
+/// A file of about `bytes` with the records that follow those `before`, and how many it has.
+pub fn next_part(
+    header: &[u8],
+    before: usize,
+    bytes: usize,
+    reader: &mut impl std::io::Read,
+) -> std::io::Result<(Vec<u8>, usize)> {
+    let (all, length) = number(header, 4, 4)
+        .zip(number(header, 10, 2))
+        .ok_or(std::io::ErrorKind::InvalidData)?;
+    let (count, mut part) = (
+        all.saturating_sub(before).min(bytes / length.max(1)),
+        header.to_vec(),
+    );
+    part[4..8].copy_from_slice(&(count as u32).to_le_bytes());
+    part.resize(header.len() + count * length, 0);
+    reader
+        .read_exact(&mut part[header.len()..])
+        .map(|()| (part, count))
+}
+
 /// `None` when the file is damaged.
 pub fn parse(bytes: &[u8], decode: impl FnOnce(Vec<u8>) -> String) -> Option<Dbf> {
     let (count, header, record_length) = (rows(bytes)?, header(bytes)?, number(bytes, 10, 2)?);

@@ -12,16 +12,19 @@ use super::columns::Column;
 use super::maps::EGGS;
 use super::scale::GROUND;
 use super::survey_parts::SurveyPart;
-use super::{ColourScale, Map, MapKind, Style, Templates, Timing};
-use crate::domain::{Grid, Neighbours, Streets, Survey, Tract, Week, add_days};
+use super::{ColourScale, Map, MapKind, RiskResults, Style, Templates, Timing};
+use crate::domain::{Grid, Neighbours, Streets, Survey, Tract, Week, add_days, bounds_of};
 use crate::error::Result;
 use crate::gis::Crs;
+use crate::risk::Stratum;
 use crate::stats;
 use crate::words::Words;
 use page::PrintLayout;
 
 pub const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
-const TEMPLATES: [(&str, &str); 7] = [
+const TEMPLATES: [(&str, &str); 9] = [
+    ("risk", include_str!("risk.xml")),
+    ("risk_project", include_str!("risk_project.xml")),
     ("backdrop", include_str!("backdrop.xml")),
     ("project", include_str!("project.xml")),
     ("layers", include_str!("layers.xml")),
@@ -42,6 +45,7 @@ pub struct Contents<'a> {
     /// Each is `None` unless the folder has its layers.
     pub area_scale: Option<&'a ColourScale>,
     pub streets: Option<&'a Streets>,
+    pub risk: Option<&'a RiskResults<'a>>,
     pub survey: &'a Survey,
     pub tracts: &'a [Tract],
     pub grid: &'a Grid,
@@ -94,11 +98,8 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
     let context = json!({
         "title": style.title,
         "version": env!("CARGO_PKG_VERSION"),
-        "crs": {
-            "wkt": contents.crs.wkt()?,
-            "authority": contents.crs.reference().authority().unwrap_or_default(),
-            "name": contents.crs.reference().name().unwrap_or_default(),
-        },
+        "crs": described(contents.crs)?,
+        "risk": contents.risk.map(|own| risk(own, words)),
         "extent": page::corners(bounds),
         "view": page::corners(page::padded(main)),
         "page": PrintLayout::around(&parts, words),
@@ -129,6 +130,45 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
         "tract_width_m": tract_width_m(contents),
     });
     Templates::new(&TEMPLATES, words)?.render("project", context)
+}
+
+/// A project of the cases alone.
+pub fn risk_project(
+    results: &RiskResults,
+    crs: &Crs,
+    title: &str,
+    words: &Words,
+) -> Result<String> {
+    let bounds = bounds_of(results.cases.places.iter().map(|place| &place.shape));
+    let view = bounds.map_or([0.0; 4], |own| page::corners(page::padded(own)));
+    let context =
+        json!({"title": title, "crs": described(crs)?, "view": view, "risk": risk(results, words)});
+    Templates::new(&TEMPLATES, words)?.render("risk_project", context)
+}
+
+fn described(crs: &Crs) -> Result<Value> {
+    let reference = crs.reference();
+    Ok(
+        json!({"wkt": crs.wkt()?, "authority": reference.authority().unwrap_or_default(), "name": reference.name().unwrap_or_default()}),
+    )
+}
+
+fn risk(results: &RiskResults, words: &Words) -> Value {
+    let layer = |id: &str, name: &str| json!({"id": id, "name": words.get(name), "source": "./risk.gpkg|layername=risk", "geometry": "Polygon", "named_by": "tract"});
+    let mut strata = RiskResults::strata_scale().classes(words);
+    for (class, stratum) in strata.iter_mut().zip(Stratum::ALL) {
+        class.label = stratum.words(words);
+    }
+    let [first, last] = results.risk.next_weeks.map(|week| words.say(week));
+    json!({
+        "title": format!("{}: {first} – {last}", words.get("cases_title")),
+        "forecast": layer("ovimap_next_cases", if results.cases.people.is_some() { "cases_next_incidence" } else { "cases_next" }),
+        "strata": layer("ovimap_strata", "cases_strata"),
+        "risen": layer("ovimap_new_rises", "cases_risen"),
+        "column": results.mapped_column(),
+        "classes": results.scale().classes(words),
+        "strata_classes": strata,
+    })
 }
 
 fn legend(scale: &ColourScale, unit: &str, words: &Words) -> Value {

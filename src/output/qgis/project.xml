@@ -1,6 +1,7 @@
 {% from "layers" import box, srs, raster, vector, node, graduated_style, key_style, outline_style, trap_style %}
 {% from "next_weeks" import first_tracts_style, first_traps_style, hotspot_style %}
 {% from "backdrop" import area_style, base_map, street_style %}
+{% from "risk" import risk_layers, risk_nodes %}
 {% from "layout" import layout %}
 {# QGIS replaces an id of under eleven characters. #}
 {% set in_tracts = {"source": "./tracts.gpkg|layername=tracts", "geometry": "Polygon", "named_by": "tract", "headings": headings} %}
@@ -60,6 +61,9 @@
       {% endfor %}
     </layer-tree-group>
     {% endfor %}
+    {% if risk %}
+    {{ risk_nodes(risk, false) }}
+    {% endif %}
     {% if area_classes %}
     {{ node(rounds, false) }}
     {% endif %}
@@ -95,6 +99,9 @@
 {% endfor %}
 {% endfor %}
 {{ base_map(tiles) }}
+{% if risk %}
+{{ risk_layers(risk, crs) }}
+{% endif %}
 {% if area_classes %}
 {% call vector(areas, crs) %}{{ area_style() }}{% endcall +%}
 {% call vector(rounds, crs) %}

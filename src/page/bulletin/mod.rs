@@ -6,6 +6,7 @@ mod sentences;
 use serde_json::json;
 
 use super::areas::{AreaViews, arrow, may_name, round_name};
+use super::cases::CaseViews;
 use super::privacy::FEWEST_TRAPS;
 use super::{Audience, Backdrop, Block, Page, Section};
 use crate::config::Report;
@@ -14,11 +15,11 @@ use crate::domain::ledger::Ledger;
 use crate::error::Result;
 use crate::field::NEXT_WEEKS;
 use crate::indices::Indices;
-use crate::output::{AreaResults, Findings, Templates};
+use crate::output::{AreaResults, Findings, RiskResults, Templates};
 use crate::stats::{self, LogNormal};
 use crate::words::{Message, Words, phrase};
 
-/// Rows of the ranking that fit on the second page.
+/// Rows of the ranking that fit on the second page, unless the cases take their room.
 const FIRST_ROWS: usize = 25;
 const EXPECTED_AREAS: usize = 3;
 
@@ -26,6 +27,7 @@ pub struct Bulletin<'a> {
     pub results: &'a AreaResults<'a>,
     pub streets: &'a Streets,
     pub ledger: &'a Ledger,
+    pub risk: Option<&'a RiskResults<'a>>,
     pub report: &'a Report,
     pub words: &'a Words,
     /// The mean of the forecast's weeks in eggs per trap per week, if there is one.
@@ -39,6 +41,7 @@ impl<'a> Bulletin<'a> {
             results: findings.by_area,
             streets: findings.streets,
             ledger: findings.ledger,
+            risk: findings.risk,
             report: findings.report,
             words,
             expected_eggs: stats::mean(forecast.map(|week| week.modelled.expected)),
@@ -79,8 +82,10 @@ impl<'a> Bulletin<'a> {
             .with(self.picture("year", vec![Block::in_pairs(curves)]));
         year.is_sheet = !views.ranked.is_empty();
         sections.push(year);
-        if !views.ranked.is_empty() {
-            let table = views.full_table(0..FIRST_ROWS).into();
+        sections.extend(self.cases(&views));
+        let first_rows = if self.risk.is_some() { 0 } else { FIRST_ROWS };
+        if !views.ranked.is_empty() && first_rows > 0 {
+            let table = views.full_table(0..first_rows).into();
             sections.push(
                 Section::new("ranking", words.get("bulletin_ranking"))
                     .with(self.picture("ranking", vec![table])),
@@ -91,11 +96,18 @@ impl<'a> Bulletin<'a> {
                 .with_all(self.notes(&views).into_iter().map(Block::Note)),
         );
         let unranked = self.unranked();
-        if views.ranked.len() > FIRST_ROWS || unranked.is_some() {
-            let mut rest = Section::new("rest", words.get("bulletin_rest"))
-                .with(views.full_table(FIRST_ROWS..usize::MAX))
-                .with_all(unranked);
-            rest.is_sheet = views.ranked.len() > FIRST_ROWS;
+        if views.ranked.len() > first_rows || unranked.is_some() {
+            let mut rest = Section::new(
+                "rest",
+                words.get(if first_rows > 0 {
+                    "bulletin_rest"
+                } else {
+                    "bulletin_ranking"
+                }),
+            )
+            .with(views.full_table(first_rows..usize::MAX))
+            .with_all(unranked);
+            rest.is_sheet = views.ranked.len() > first_rows;
             sections.push(rest);
         }
         let page = Page {
@@ -112,6 +124,38 @@ impl<'a> Bulletin<'a> {
             ..Page::default()
         };
         page.render(words, &[])
+    }
+
+    fn case_views(&self) -> Option<CaseViews<'a>> {
+        Some(CaseViews {
+            results: self.risk?,
+            words: self.words,
+            may_be_sent: true,
+        })
+    }
+
+    fn cases(&self, areas: &AreaViews) -> Option<Section<'a>> {
+        let views = self.case_views()?;
+        let mut columns = vec![views.charts(self.results.register, 130)];
+        if let Some(map) = views.map_with(areas.highest()) {
+            let names = views
+                .ranked()
+                .into_iter()
+                .zip(1..)
+                .map(|(place, number): (_, u8)| {
+                    format!(
+                        "{number}\u{a0}{}",
+                        views.results.cases.places[place].label()
+                    )
+                });
+            columns.push(vec![
+                map.into(),
+                Block::Note(Vec::from_iter(names).join(" · ")),
+            ]);
+        }
+        let section = Section::new("cases", self.words.get("cases_title"))
+            .with_all(views.sentences().into_iter().skip(1));
+        Some(section.with(self.picture("cases", vec![Block::Columns(columns)])))
     }
 
     fn picture(&self, name: &str, blocks: Vec<Block<'a>>) -> Block<'a> {
@@ -158,6 +202,10 @@ impl<'a> Bulletin<'a> {
     pub fn sentences(&self) -> Vec<String> {
         let (words, views) = (self.words, AreaViews::new(self.results, self.words));
         let mut all = sentences::of_round(&views, words);
+        all.extend(
+            self.case_views()
+                .and_then(|own| own.sentences().into_iter().next()),
+        );
         if let Some(forecast) = &self.results.forecast {
             let [first, last] = forecast.weeks;
             let named = |&(area, _, ratio): &(usize, usize, LogNormal)| {

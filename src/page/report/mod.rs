@@ -1,6 +1,7 @@
 //! `report.html`, which may be sent to anyone: see `privacy.rs`.
 
 mod areas;
+mod cases;
 mod charts;
 mod prose;
 mod tracts;
@@ -41,7 +42,11 @@ pub fn html(findings: &Findings, style: &Style) -> Result<String> {
         }
         None => sections.push(visits.of_fixed_pattern()),
     }
-    sections.splice(..0, areas::sections(findings, words));
+    let cases = cases::section(findings, priorities.as_ref(), &visits.is_withheld, words);
+    sections.splice(
+        ..0,
+        areas::sections(findings, words).into_iter().chain(cases),
+    );
     sections.push(charts::season(findings, words));
     sections.extend(charts::channel(findings, words));
     let (by_tract, places) =
@@ -97,7 +102,7 @@ pub(super) fn about(findings: &Findings, words: &Words) -> String {
     ))
 }
 
-pub(super) fn backdrop<'a>(findings: &Findings<'a>) -> Backdrop<'a> {
+pub fn backdrop<'a>(findings: &Findings<'a>) -> Backdrop<'a> {
     Backdrop {
         areas: findings.by_area.areas,
         streets: Some(findings.streets),

@@ -9,6 +9,8 @@ const COLOURS = {
   orange: "#d55e00",
   green: "#00805e",
   grey: "#8a919e",
+  purple: "#8c2981",
+  pink: "#e3a8d2",
 };
 const MARGIN = { left: 44, right: 12, top: 8, bottom: 20 };
 const DAY_MS = 86400000;

@@ -61,6 +61,9 @@ function showCloseups(element, map) {
   element.after(...credit());
 }
 
+const textOf = ({ by_class: byClass, key, values }, index) =>
+  byClass ? (key.labels[values[index]] ?? key.rest) : number(values[index]);
+
 const credit = () => (data.streets.credit ? [html("p", { class: "credit" }, [data.streets.credit])] : []);
 
 /** The keys. Of several layers that fill the tracts one shows at a time, and a switch above the map chooses it. */
@@ -74,8 +77,8 @@ function addKeys(element, map, frames) {
     for (const { layer, node } of frames.flatMap(({ layers }) => layers)) {
       if (fills.includes(layer)) node.style.display = layer === shown ? "" : "none";
     }
-    if (shown && place !== null && !pointOf(place))
-      picked.textContent = `${data.places.names[place]}: ${number(shown.values[place])}`;
+    if (shown && map.has_tracts && place !== null && !pointOf(place))
+      picked.textContent = `${data.places.names[place]}: ${textOf(shown, place)}`;
   }
   function option(layer) {
     const input = html("input", { type: "radio", name: `fill-${element.dataset.map}`, autocomplete: "off" });
@@ -92,7 +95,7 @@ function addKeys(element, map, frames) {
     show();
   });
   element.addEventListener("area", ({ detail: { area } }) => {
-    picked.textContent = `${data.areas[area].name}: ${number(shown.values[area])}`;
+    picked.textContent = `${data.areas[area].name}: ${textOf(shown, area)}`;
   });
   const twins = element.closest(".twins");
   if (!twins) element.append(...keys.values(), legendOf(map.unit, map.layers), picked, ...credit());
