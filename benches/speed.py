@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from city import CORNER, CRS, MEGACITY, City
+from epidemic import Epidemic
 from strata import PAPER, tiled
 
 T = TypeVar("T")
@@ -269,6 +270,24 @@ def control(bench: Bench) -> None:
     compare("network --drop", "network", TAINAN, "--drop=2600")
 
 
+def cases(bench: Bench) -> None:
+    def risk(pipeline: Path) -> Cost:
+        shutil.rmtree(bench.out, ignore_errors=True)
+        return bench.best("risk", pipeline, "--out", bench.out, "--threads=2")
+
+    state, pipeline = TAINAN.parents[1] / "minas_gerais", bench.scratch / "state.toml"
+    pipeline.write_text(
+        f"cases.path = '{state / 'cases.csv'}'\nperiod.weeks = 'iso'\n"
+        f"tracts = {{ path = '{state / 'areas.gpkg'}', id = 'id', population = 'population' }}"
+    )
+    full, cost = bench.run(TAINAN), risk(pipeline)
+    show("risk: Minas Gerais over a full run of Tainan", cost.seconds / full.seconds, "< 1", cost)
+    sizes = [Epidemic(1_000, 200_000), Epidemic(10_000, 2_000_000)]
+    small, large = (risk(aside(own.write, bench.scratch / "epidemic")) for own in sizes)
+    show("risk: ten times the places and cases", large.seconds / small.seconds, "≤ 12", large)
+    show("risk: two million cases, over 1 GiB", large.memory_mib / 1024, "< 1", "")
+
+
 def towns(bench: Bench) -> None:
     for side_km in [2, 5, 10]:
         cost = bench.run(bench.write(City(side_m=1000.0 * side_km)), threads=1)
@@ -321,6 +340,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
         tainan,
         megacity,
         control,
+        cases,
         towns,
         treehole,
         agents,
@@ -345,7 +365,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.ovimap, arguments.qgis_python, Path(scratch), arguments.earlier)
         for name in names:
-            if PARTS[name] in (tainan, megacity, control) and not TAINAN.exists():
+            if PARTS[name] in (tainan, megacity, control, cases) and not TAINAN.exists():
                 print(f"SKIPPED {name}: no ../shared/data/tainan")
             else:
                 PARTS[name](bench)

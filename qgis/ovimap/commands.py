@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingOutputFile,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -71,6 +72,18 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """A tick box that gives the flag this value. Unticked, the program chooses."""
+
+    flag: str
+    label: str
+    value: str
+
+    def parameter(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBoolean(self.flag.upper(), say(self.label), False)
+
+
+@dataclass(frozen=True)
 class Layer:
     """A layer or a table, which the command gets as QGIS shows it."""
 
@@ -90,7 +103,7 @@ class CommandAlgorithm(Algorithm):
 
     load_label = "load_layers"
     command: tuple[str, ...]
-    options: tuple[Number | Text | Choice | Layer, ...]
+    options: tuple[Number | Text | Choice | Switch | Layer, ...]
     package: str
     # Of the package, from the top of the map down.
     layers: tuple[str, ...]
@@ -107,7 +120,7 @@ class CommandAlgorithm(Algorithm):
     def arguments(
         self, parameters: Values, context: QgsProcessingContext, program: Program
     ) -> list[str]:
-        def value(option: Number | Text | Choice | Layer) -> object:
+        def value(option: Number | Text | Choice | Switch | Layer) -> object:
             name = option.flag.upper()
             if isinstance(option, Number):
                 return self.parameterAsInt(parameters, name, context)
@@ -115,6 +128,8 @@ class CommandAlgorithm(Algorithm):
                 return self.parameterAsString(parameters, name, context).strip()
             if isinstance(option, Choice):
                 return option.values[self.parameterAsEnum(parameters, name, context)]
+            if isinstance(option, Switch):
+                return self.parameterAsBoolean(parameters, name, context) and option.value
             return self.exported(name, parameters, context, program)
 
         pipeline = self.chosen_pipeline(parameters, context)
@@ -137,12 +152,21 @@ class Bulletin(CommandAlgorithm):
     layers = ("areas",)
 
 
+class Risk(CommandAlgorithm):
+    command = ("risk",)
+    options = ()
+    page = "risk.html"
+    package = "risk.gpkg"
+    layers = ("risk",)
+
+
 class ControlPlan(CommandAlgorithm):
     command = ("control", "plan")
     options = (
         Number("visits", "visits", 20),
         Number("teams", "teams", 1),
         Choice("by", "by", ("traps", "tracts")),
+        Switch("aim", "aim_eggs", "eggs"),
         Layer("actions", "actions_done", optional=True),
     )
     package = "plan.gpkg"

@@ -35,6 +35,11 @@ PHRASES = {
         "needs only the counts, and may be sent to anyone."
     ),
     "bulletin_week": "Week, such as 2024-W07 (empty for the latest round)",
+    "risk": "Forecast dengue cases",
+    "risk_help": (
+        "Forecasts the next four weeks' cases in each place, from a pipeline file that has "
+        "cases.path. It needs no traps. Keep its page within the programme."
+    ),
     "control_plan": "Plan control visits",
     "control_plan_help": (
         "Chooses the stops with the most eggs expected in the next four weeks, and shares them "
@@ -87,6 +92,7 @@ PHRASES = {
     "by": "Visit",
     "by_traps": "traps",
     "by_tracts": "tracts",
+    "aim_eggs": "Go by the eggs alone, even if there are cases",
     "actions": "Actions",
     "actions_done": "Actions done or due, whose places are passed over",
     "actions_planned": "Planned actions",

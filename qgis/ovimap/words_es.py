@@ -36,6 +36,11 @@ PHRASES = {
         "necesita los conteos, y se puede enviar a cualquier persona."
     ),
     "bulletin_week": "Semana, como 2024-W07 (vacía para la última ronda)",
+    "risk": "Pronosticar los casos de dengue",
+    "risk_help": (
+        "Pronostica los casos de las próximas cuatro semanas en cada lugar, de un pipeline con "
+        "cases.path. No necesita trampas. Mantenga la página dentro del programa."
+    ),
     "control_plan": "Planificar visitas de control",
     "control_plan_help": (
         "Elige las paradas con más huevos esperados en las próximas cuatro semanas y las reparte "
@@ -90,6 +95,7 @@ PHRASES = {
     "by": "Visitar",
     "by_traps": "trampas",
     "by_tracts": "sectores",
+    "aim_eggs": "Guiarse solo por los huevos, aunque haya casos",
     "actions": "Acciones",
     "actions_done": "Acciones hechas o previstas, cuyos lugares se omiten",
     "actions_planned": "Acciones planificadas",

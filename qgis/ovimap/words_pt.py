@@ -36,6 +36,11 @@ PHRASES = {
         "das contagens, e pode ser enviado a qualquer pessoa."
     ),
     "bulletin_week": "Semana, como 2024-W07 (vazia para o último ciclo)",
+    "risk": "Prever os casos de dengue",
+    "risk_help": (
+        "Prevê os casos das próximas quatro semanas em cada local, de um arquivo de pipeline com "
+        "cases.path. Não precisa de armadilhas. Mantenha a página dentro do programa."
+    ),
     "control_plan": "Planejar visitas de controle",
     "control_plan_help": (
         "Escolhe as paradas com mais ovos esperados nas próximas quatro semanas e as divide "
@@ -89,6 +94,7 @@ PHRASES = {
     "by": "Visitar",
     "by_traps": "armadilhas",
     "by_tracts": "setores",
+    "aim_eggs": "Guiar-se só pelos ovos, mesmo que haja casos",
     "actions": "Ações",
     "actions_done": "Ações feitas ou previstas, cujos locais ficam de fora",
     "actions_planned": "Ações planejadas",

@@ -10,7 +10,7 @@ use crate::config::{Language, Settings};
 use crate::domain::Week;
 use crate::error::{Place, Result};
 use crate::indices::Overview;
-use crate::input::cases::{Cases, Town};
+use crate::input::case_placing::{self, Town};
 use crate::input::{Counting, Intake, week_label};
 use crate::output::{AreaResults, RiskResults};
 use crate::page::bulletin::Bulletin;
@@ -77,7 +77,7 @@ impl BulletinArgs {
         settings.study.period.end = week
             .map(|_| overview.round().weeks[1].first_day())
             .or(settings.study.period.end);
-        let cases = Cases::read(
+        let cases = case_placing::read(
             &settings.study,
             Town {
                 tracts: &tracts,

@@ -8,7 +8,9 @@ use crate::domain::ledger::Reason;
 use crate::domain::{DailyRecord, DateSpan};
 use crate::error::{Result, plural};
 use crate::gis::areas_m2;
-use crate::input::{Count, Intake, Period, StudySettings, cases, tracts, traps, weather};
+use crate::input::{
+    Count, Intake, Period, StudySettings, case_placing, cases, tracts, traps, weather,
+};
 use crate::output::sheet::{Cell, Table};
 use crate::progress::Progress;
 use crate::words::ToMessage;
@@ -150,7 +152,7 @@ fn of_cases(
     console: &dyn Progress,
     intake: &mut Intake,
 ) -> Result<Table> {
-    let (all, ledger) = cases::as_written(source, period, intake)?;
+    let (all, ledger) = case_placing::as_written(source, period, intake)?;
     risk::ledger(&ledger, 0)
         .iter()
         .for_each(|line| console.message("cases", line));

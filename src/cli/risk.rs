@@ -7,12 +7,13 @@ use clap::Args;
 use super::common::{PipelineArgs, Threads};
 use super::console::Console;
 use crate::config::Settings;
+use crate::domain::case_ledger::CaseLedger;
 use crate::error::{Result, plural};
-use crate::input::cases::{CaseLedger, Cases};
 use crate::input::{CaseStudy, Intake};
 use crate::output::RiskResults;
 use crate::page::cases::CaseViews;
 use crate::progress::Progress;
+use crate::risk::Cases;
 use crate::store;
 use crate::words::Words;
 

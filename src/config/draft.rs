@@ -10,12 +10,13 @@ use super::{Keys, Settings, keys};
 use crate::domain::add_days;
 use crate::error::{Place, Result};
 use crate::gis::{Crs, Projection};
-use crate::input::cases::{self, Cases};
+use crate::input::case_placing;
 use crate::input::{
     CaseStudy, Intake, Study, StudySettings, as_key, climate, tracts, traps, weather,
 };
 use crate::paths;
 use crate::population::Needs;
+use crate::risk::Cases;
 
 /// The keys that most people change, as `(key, example, comment)`, by section.
 const USUAL: [(&str, &str, &str); 11] = [
@@ -146,7 +147,7 @@ impl Draft {
                 && settings
                     .cases
                     .iter()
-                    .all(|own| cases::as_written(own, period, quiet).is_ok())
+                    .all(|own| case_placing::as_written(own, period, quiet).is_ok())
         };
         if self.settings().is_ok_and(|settings| !reads(&settings)) {
             self.attempt(

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::weather::{self, WeatherUnit};
 use crate::input::{
-    Condition, DateOrder, Files, Names, YEARS, areas, cases, shapes, streets, tracts, traps,
+    AreaSettings, Condition, DateOrder, Files, Names, YEARS, cases, shapes, streets, tracts, traps,
 };
 
 pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
@@ -128,8 +128,8 @@ pub fn shapes(
     Ok(Some(source).filter(|source| !source.files.paths.is_empty()))
 }
 
-pub fn areas(k: &mut Keys) -> Result<areas::Source> {
-    Ok(areas::Source {
+pub fn areas(k: &mut Keys) -> Result<AreaSettings> {
+    Ok(AreaSettings {
         column: k.title("areas.column")?,
         polygons: shapes(k, "areas.layer", "areas.name")?,
     })

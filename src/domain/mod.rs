@@ -3,6 +3,7 @@
 mod action;
 mod area;
 mod cache_key;
+pub mod case_ledger;
 pub mod cases;
 mod catch;
 #[cfg(test)]

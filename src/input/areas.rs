@@ -12,7 +12,7 @@ use geo_types::{MultiPolygon, Rect};
 use super::area_names::{self, NamedAreas, POLYGON_NAME};
 use super::placing::Located;
 use super::traps::Site;
-use super::{Intake, StudySettings, shapes};
+use super::{AreaSettings, Intake, StudySettings};
 use crate::domain::{Area, AreaName, Tract, TractIndex, Trap, voronoi};
 use crate::error::{Place, Result};
 use crate::gis::Crs;
@@ -22,13 +22,6 @@ use crate::words::{Message, phrase};
 /// A trap this near a polygon stands in the street beside it.
 const BESIDE_M: f64 = 50.0;
 const LISTED: usize = 10;
-
-#[derive(Debug)]
-pub struct Source {
-    /// Of the traps, the counts or the tracts.
-    pub column: Option<String>,
-    pub polygons: Option<shapes::Source>,
-}
 
 pub struct Zoning {
     /// In order of name.
@@ -56,7 +49,7 @@ pub fn zone(
     settings: &StudySettings,
     intake: &mut Intake,
 ) -> Result<Zoning> {
-    let Source {
+    let AreaSettings {
         column,
         polygons: layer,
     } = &settings.areas;

@@ -1,11 +1,12 @@
 //! The cases and their places, for a command that needs no traps and no weather, but uses any that there are.
 
 use super::area_names::NamedAreas;
-use super::cases::{Cases, Town};
+use super::case_placing::{self, Town};
 use super::{Intake, Study, StudySettings, areas, placing, streets, tracts, weather};
 use crate::domain::{Area, Streets, bounds_of};
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
+use crate::risk::Cases;
 use crate::words::phrase;
 
 pub struct CaseStudy {
@@ -93,7 +94,7 @@ impl CaseStudy {
         )?
         .areas;
         areas::name_tracts(&mut tracts, &[], &areas);
-        let cases = Cases::read(
+        let cases = case_placing::read(
             settings,
             Town {
                 tracts: &tracts,

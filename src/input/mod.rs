@@ -7,7 +7,8 @@
 pub mod actions;
 mod amounts;
 mod area_names;
-pub mod areas;
+mod areas;
+pub mod case_placing;
 mod case_study;
 pub mod cases;
 pub mod catches;
@@ -51,7 +52,7 @@ pub use counts::Count;
 pub use dates::{DateOrder, YEARS};
 pub use intake::Intake;
 pub use layer::Files;
-pub use settings::{GridSettings, Period, Seasonal, StudySettings};
+pub use settings::{AreaSettings, GridSettings, Period, Seasonal, StudySettings};
 pub use study::Study;
 pub use weeks::label as week_label;
 pub use words::as_key;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
-use super::{Intake, areas, cases, streets, tracts, traps, weather};
+use super::{Intake, cases, shapes, streets, tracts, traps, weather};
 use crate::domain::mask::Reach;
 use crate::domain::{Calendar, Seasons, Tract, Week};
 use crate::error::{Place, Result};
@@ -20,7 +20,7 @@ pub struct StudySettings {
     /// The column of the tracts' people.
     pub population: Option<String>,
     pub cases: Option<cases::Source>,
-    pub areas: areas::Source,
+    pub areas: AreaSettings,
     pub streets: Option<streets::Source>,
     pub weather: weather::Source,
     pub period: Period,
@@ -75,6 +75,13 @@ impl Period {
     pub fn last_week(self) -> Option<Week> {
         self.end.map(|date| self.calendar.week_of(date))
     }
+}
+
+#[derive(Debug)]
+pub struct AreaSettings {
+    /// Of the traps, the counts or the tracts.
+    pub column: Option<String>,
+    pub polygons: Option<shapes::Source>,
 }
 
 #[derive(Debug)]

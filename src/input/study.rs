@@ -1,6 +1,6 @@
 //! Everything that is known before the first map: the inputs, read, checked and on one grid.
 
-use super::cases::{Cases, Town};
+use super::case_placing::{self, Town};
 use super::climate::Climate;
 use super::{
     Intake, StudySettings, areas, diagnostics, placing, screening, streets, tracts, traps, weather,
@@ -13,6 +13,7 @@ use crate::domain::{
 use crate::error::{Error, Place, Result};
 use crate::gis::Crs;
 use crate::limits;
+use crate::risk::Cases;
 use crate::words::{Message, phrase};
 
 pub struct Study {
@@ -119,7 +120,7 @@ impl Study {
                 ids = Message::some_of(outside.iter().map(|trap| &trap.id), 5)
             ));
         }
-        let mut cases = Cases::read(
+        let mut cases = case_placing::read(
             settings,
             Town {
                 tracts: &tracts,
@@ -133,6 +134,14 @@ impl Study {
             if let Some(Climate { read, .. }) = &climate {
                 cases.add_weather(read.temperature.as_ref(), read.rain.as_ref());
             }
+        }
+        // Names that were read only to place the cases change no result of the eggs.
+        if settings
+            .tracts
+            .as_ref()
+            .is_some_and(|own| own.name.is_none())
+        {
+            tracts.iter_mut().for_each(|tract| tract.name = None);
         }
         Ok(Self {
             cases,

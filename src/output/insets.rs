@@ -107,7 +107,7 @@ mod tests {
 
     #[test]
     fn frames_hold_their_parts_undistorted_and_do_not_overlap() {
-        let traps = [(0.0, 0.0), (0.0, 100.0), (9000.0, 0.0), (0.0, -9000.0)].map(Coord::from);
+        let traps = [(0.0, 0.0), (0.0, 100.0), (30_000.0, 0.0), (0.0, -30_000.0)].map(Coord::from);
         let parts = SurveyPart::of_points(&traps, 500.0);
         let spacing = Spacing {
             between: 2.0,

@@ -11,8 +11,7 @@ use crate::capacity::Fit;
 use crate::domain::Tract;
 use crate::field::Hotspot;
 use crate::gis::Crs;
-use crate::input::cases::Cases;
-use crate::risk::{Expected, Risk, Stratum};
+use crate::risk::{Cases, Expected, Risk, Stratum};
 use crate::stats;
 use crate::words::Words;
 

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::sheet::Table;
 use super::vector::{self, OutputLayer};
-use super::{ColourScale, Templates, qgis};
+use super::{ColourScale, Templates};
 use crate::gis::Crs;
 use crate::words::Words;
 
@@ -58,7 +58,10 @@ impl StyledLayer {
 }
 
 pub fn write(path: &Path, crs: &Crs, words: &Words, layers: &[StyledLayer]) -> Result<(), String> {
-    let sources = [qgis::SYMBOLS, ("style", include_str!("styled_layers.xml"))];
+    let sources = [
+        Templates::QGIS_SYMBOLS,
+        ("style", include_str!("styled_layers.xml")),
+    ];
     let templates = Templates::new(&sources, words).map_err(|cause| cause.to_string())?;
     let (mut plain, mut styles) = (Vec::new(), Vec::new());
     for layer in layers.iter().filter(|layer| !layer.shapes.is_empty()) {

@@ -11,6 +11,9 @@ use crate::words::Words;
 pub struct Templates(Environment<'static>);
 
 impl Templates {
+    /// The macros that every style and project of QGIS uses.
+    pub const QGIS_SYMBOLS: (&str, &str) = ("symbols", include_str!("qgis/symbols.xml"));
+
     /// From `(name, source)`. Templates get `t(key, blank=…)` for phrases, and the filters `number`
     /// and `percent`.
     pub fn new(sources: &[(&'static str, &'static str)], words: &Words) -> Result<Self> {

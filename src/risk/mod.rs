@@ -12,6 +12,7 @@
 mod alert;
 mod assessment;
 mod bands;
+mod cases;
 mod forecast;
 mod growth;
 mod inputs;
@@ -25,6 +26,7 @@ mod tests;
 
 pub use alert::Zone;
 pub use assessment::{Risk, WeekRisk};
+pub use cases::Cases;
 pub use inputs::{Covariates, Evidence, Expected, Geography};
 pub use scores::{CaseScore, CaseScores};
 pub use strata::Stratum;

@@ -45,7 +45,7 @@ fn the_stops_have_the_runs_highest_forecasts_and_no_two_share_a_focus() {
     let desk = Desk::with_sample();
     let expected = forecasts(&desk, "out/trap_weeks.csv", "trap");
     let (ran, stops) = plan(&desk, "--visits 7 --teams 2 --set control.focus_m=150");
-    let header = "team,stop,trap,tract,longitude,latitude,expected_eggs,reason\n";
+    let header = "team,stop,trap,tract,longitude,latitude,expected_eggs,reason,area\n";
     assert!(desk.read("plan/plan.csv").starts_with(header));
     let in_first = stops.iter().filter(|stop| stop["team"] == "1").count();
     assert!(stops.len() == 7 && (3..=4).contains(&in_first));

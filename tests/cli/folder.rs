@@ -197,7 +197,7 @@ fn a_failed_write_is_reported_and_leaves_the_earlier_results() {
         desk.raster("out/density/mean.tif"),
     );
     // A limit on file size fails writes as a full disk does: first a map's, then the GeoPackage's.
-    for (blocks, file) in [(8, ".tif"), (100, "tracts.gpkg")] {
+    for (blocks, file) in [(8, ".tif"), (100, ".gpkg")] {
         let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run pipeline.toml");
         let output = desk
             .command("sh")

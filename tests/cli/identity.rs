@@ -121,7 +121,11 @@ fn a_district_that_is_spelt_two_ways_splits_no_trap() {
         let name = ["Jd. Sol", "Jardim Sol"][week % 2];
         format!("T{trap},{name},{},2024-W{week},1", position(trap))
     });
-    assert_eq!(assert_uses(&desk(&one, None), "", (6, 24, 24.0)), "");
+    let warnings = assert_uses(&desk(&one, None), "", (6, 24, 24.0));
+    assert!(
+        warnings.lines().count() == 1 && warnings.contains("in more than one area"),
+        "{warnings}"
+    );
 }
 
 #[test]

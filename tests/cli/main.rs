@@ -6,6 +6,7 @@ mod bad_input;
 #[cfg(target_os = "linux")]
 mod batch;
 mod bulletin;
+mod cases;
 mod cities;
 mod colour_classes;
 mod control_actions;

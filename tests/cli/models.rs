@@ -130,7 +130,13 @@ fn traps_for_adults_get_the_models_adults_and_their_own_words_under_the_same_nam
     let (files, of_eggs) = (desk.files("out"), desk.table("out/series.csv"));
     let summary = desk.run("output.last_weeks=1 traps.catch=adults").stdout;
     assert_says(&summary, &["adults per trap per week in a typical year"]);
-    assert!(!summary.replace("eggs/", "").contains("eggs"), "{summary}");
+    assert!(
+        !summary
+            .replace("eggs/", "")
+            .replace("eggs.vrt", "")
+            .contains("eggs"),
+        "{summary}"
+    );
     let of_adults = desk.table("out/series.csv");
     assert_eq!(desk.files("out").len(), files.len());
     assert_eq!(of_adults[30]["observed"], of_eggs[30]["observed"]);

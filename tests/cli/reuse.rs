@@ -6,14 +6,14 @@ use crate::support::{Desk, assert_near, assert_says};
 
 const BASE: &str = "period.start=2024-11-01 tracts.id=tract";
 
-/// Every result's bytes, but for the two files that hold a time or the folder's name.
+/// Every result's bytes, but for the files that hold a time or the folder's name.
 fn results(desk: &Desk, out: &str) -> Vec<(String, Vec<u8>)> {
     let record = desk.json(&format!("{out}/run.json"));
     let own = record["files"]
         .as_object()
         .unwrap()
         .iter()
-        .filter(|(name, run)| **run == record["run"] && *name != "tracts.gpkg");
+        .filter(|(name, run)| **run == record["run"] && !name.ends_with(".gpkg"));
     own.map(|(name, _)| {
         (
             name.clone(),

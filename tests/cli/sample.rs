@@ -222,7 +222,7 @@ fn outputs_have_their_promised_columns_and_metadata() {
         header("out/tract_weeks.csv"),
         "tract,week,traps,observed,modelled,lower,upper,hot_probability"
     );
-    let columns = "tract,traps,readings,cells,mean_eggs,capacity,capacity_low,capacity_high,capacity_own,basis,rank,recent_ratio,hotspot,gi_star,next_ratio,next_low,next_high,next_hot_probability";
+    let columns = "tract,traps,readings,cells,mean_eggs,capacity,capacity_low,capacity_high,capacity_own,basis,rank,recent_ratio,hotspot,gi_star,next_ratio,next_low,next_high,next_hot_probability,area";
     assert_eq!(header("out/tracts.csv"), columns);
 
     let layers = Dataset::open(desk.path("out/tracts.gpkg")).unwrap();

@@ -129,6 +129,15 @@ impl Desk {
         }
     }
 
+    /// Of every file under `folder`, hidden ones too.
+    pub fn all_text(&self, folder: &str) -> String {
+        let pattern = format!("{}/**/*", self.path(folder).display());
+        let files = glob::glob(&pattern)
+            .unwrap()
+            .filter_map(|path| fs::read(path.unwrap()).ok());
+        String::from_iter(files.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
+    }
+
     pub fn files(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
         let mut names: Vec<_> = entries

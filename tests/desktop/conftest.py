@@ -81,6 +81,11 @@ def odd(tmp_path_factory):
         feature["properties"] = {"tract": ODD_NAMES.get(name, name), "agente": PRIVATE[1]}
     (home / "tracts.geojson").write_text(json.dumps(tracts))
 
+    with open(home / "cases.csv", "w", encoding="utf-8", newline="") as file:
+        weeks = itertools.product(ODD_NAMES.values(), range(1, 11))
+        rows = [[name, f"2025-W{week:02}", week] for name, week in weeks]
+        csv.writer(file).writerows([["tract", "week", "cases"], *rows])
+
     plain = run(SAMPLE, home / "plain", "period.start=2025-03-01")
     rising = {trap["trap"] for trap in traps_of(plain) if trap["tract"] == "S09"}
     lines = ["trap,week,eggs,endereco"]
@@ -96,6 +101,8 @@ def odd(tmp_path_factory):
         f"traps.counts={home / 'counts.csv'}",
         f"report.title={ODD_TITLE}",
         "report.language=pt",
+        "tracts.population=",
+        f"cases.path={home / 'cases.csv'}",
     )
 
 

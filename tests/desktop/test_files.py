@@ -11,7 +11,15 @@ from PIL import Image, ImageSequence
 
 def test_the_workbook_has_the_tables_with_ids_as_text(odd):
     book = openpyxl.load_workbook(odd / "report.xlsx")
-    assert book.sheetnames == ["tracts", "series", "left_out", "Notas"]
+    assert book.sheetnames == [
+        "tracts",
+        "series",
+        "left_out",
+        "areas",
+        "area_weeks",
+        "risk",
+        "Notas",
+    ]
     header, *rows = book["tracts"].iter_rows()
     assert [row[0].value for row in rows[:6]] == list(ODD_NAMES.values())
     for row, expected in zip(rows, table(odd / "tracts.csv"), strict=True):

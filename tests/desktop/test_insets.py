@@ -51,7 +51,7 @@ def test_a_tract_is_picked_in_its_inset_and_a_caption_enlarges_it(browser, towns
     page = browser.open(towns / "report.html")
     [name] = [trap["tract"] for trap in traps_of(towns) if trap["trap"] == "east11"]
     index = [tract["tract"] for tract in table(towns / "tracts.csv")].index(name)
-    shape = f"#tracts .insets [data-tract='{index}']"
+    shape = f"#tracts .insets [data-shape='{index}']"
     page.one(shape).click()
     assert page.one(".picked h3").text == f"Tract {name}"
     assert page.one("#tracts .map .about").text.startswith(f"{name}: ")

@@ -30,6 +30,8 @@ def test_a_pipeline_runs_with_progress_and_loads_its_series_once(processing, pro
     assert ["density.radius" in warning for warning in log.warnings] == [True]
     shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
     assert shown[2:-1] == [
+        "Areas",
+        "Streets",
         "Tracts to visit first",
         "Traps to visit first",
         "Hotspots",
@@ -204,6 +206,19 @@ def test_a_simulation_and_a_network_load_their_styled_layers(processing, project
     assert list(layers) == ["add", "kept", "doubt_after", "doubt_before"]
     assert layers["add"].featureCount() == 3 and layers["add"].labelsEnabled()
     assert loaded("network", DROP=5)["kept"].featureCount() == 35
+
+
+def test_cases_load_as_a_styled_layer_and_lead_a_plan_unless_told(processing, project, tmp_path):
+    results = processing.run(
+        "ovimap:risk", {"PIPELINE": str(SAMPLE), "OUTPUT": str(tmp_path / "a")}
+    )
+    [risk] = project.mapLayersByName("risk")
+    assert results["REPORT"].endswith("risk.html") and risk.featureCount() == 10
+    assert risk.renderer().classAttribute() == "next_incidence"
+    for eggs_alone in [False, True]:
+        parameters = {"PIPELINE": str(SAMPLE), "AIM": eggs_alone, "OUTPUT": str(tmp_path / "b")}
+        processing.run("ovimap:control_plan", parameters)
+        assert ("expected_cases" in table(tmp_path / "b/plan.csv")[0]) != eggs_alone
 
 
 def test_the_bulletin_of_a_chosen_week_loads_its_areas(processing, project, tmp_path):

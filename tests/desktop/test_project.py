@@ -46,7 +46,9 @@ def colour_at_hot(layer):
 
 
 def test_every_layer_of_a_moved_folder_is_valid_and_placed(project, sample):
-    layers = opened(project, sample).mapLayers().values()
+    layers = [
+        own for own in opened(project, sample).mapLayers().values() if own.providerType() != "wms"
+    ]
     assert project.crs().authid() == "EPSG:32723"
     assert {layer.source() for layer in layers if layer.providerType() == "gdal"} == {
         str(path) for path in sample.glob("*/*.tif")
@@ -77,7 +79,8 @@ def test_the_observed_group_replaces_the_modelled_and_is_empty_in_an_unread_week
 
 def test_a_frame_is_drawn_in_its_own_weeks_colour(project, sample):
     settings = QgsMapSettings()
-    settings.setLayers(animated(project, sample).layerTreeRoot().checkedLayers()[2:])
+    checked = animated(project, sample).layerTreeRoot().checkedLayers()
+    settings.setLayers([layer for layer in checked if layer.providerType() == "gdal"])
     settings.setDestinationCrs(project.crs())
     settings.setExtent(QgsRectangle.fromCenterAndSize(HOT, 4, 4))
     settings.setOutputSize(QSize(9, 9))

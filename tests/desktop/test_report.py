@@ -47,7 +47,7 @@ def test_a_fixed_pattern_lists_lasting_hotspots_and_new_foci(chromium, odd, tmp_
     counts = f"traps.counts={odd.parent / 'counts.csv'}"
     out = run(SAMPLE, tmp_path, counts, "fit.local=false", "output.last_weeks=1")
     page = chromium.open(out / "report.html")
-    assert page.texts("main h2")[:2] == ["Where things stand", "Tracts to visit first"]
+    assert page.texts("main h2")[2:4] == ["Where things stand", "Tracts to visit first"]
     assert page.texts("#visit .pair > :first-child tbody button")[0] == "S01"
     assert page.texts("#visit .pair > :last-child tbody button") == ["S09"]
     page.one("#tracts [type=checkbox]").click()
@@ -143,7 +143,7 @@ def test_the_table_sorts_both_ways_and_finds_tracts(browser, sample):
 def test_a_picked_tract_shows_its_own_series(chromium, tmp_path, settings):
     out = run(SAMPLE, tmp_path, *settings)
     page = chromium.open(out / "report.html")
-    page.click_shape("#tracts [data-tract='8']")
+    page.click_shape("#tracts [data-shape='8']")
     assert page.one(".picked h3").text == "Tract S09"
     assert page.texts("[aria-current=true] th") == ["S09"]
     weeks = {row["week"]: row for row in table(out / "tract_weeks.csv") if row["tract"] == "S09"}
@@ -189,7 +189,7 @@ def test_users_text_is_shown_as_typed(browser, odd):
     page = browser.open(odd / "report.html")
     assert page.driver.title == page.one("h1").text == f"Ovos de Aedes: {ODD_TITLE}"
     assert set(ODD_NAMES.values()) <= set(page.texts(IDS))
-    page.click_shape("#tracts [data-tract='0']")
+    page.click_shape("#tracts [data-shape='0']")
     assert page.one(".picked h3").text == f"Setor {ODD_NAMES['S01']}"
     page.one("#tracts [type=search]").send_keys("sao {")
     assert page.texts(IDS) == [ODD_NAMES["S05"]]
@@ -200,7 +200,7 @@ def test_users_text_is_shown_as_typed(browser, odd):
 @pytest.mark.parametrize(
     "settings",
     [
-        ["report.language=es", "forecast.weeks=3", "tracts.path="],
+        ["report.language=es", "forecast.weeks=3", "tracts.path=", "cases.path="],
         ["report.language=pt", "period.start=2025-03-09"],
         ["output.last_weeks=0"],
         ["density.method=terraview", "model.name=lana", "fit.shrink=false", "fit.min_traps=9"],
@@ -212,7 +212,7 @@ def test_unusual_runs_fit_a_phone_and_show_no_blank_value(chromium, tmp_path, se
     assert not re.search(r"NaN|undefined|null|\bnone\b|Infinity|[{}]", page.one("main").text)
     # One week has no earlier year, and so no endemic channel.
     has_channel = "period.start=2025-03-09" not in settings
-    assert len(page.texts(".chart > svg")) == 7 + has_channel
+    assert len(page.texts(".chart > svg")) == 7 + has_channel + 2 * ("cases.path=" not in settings)
 
 
 @pytest.mark.parametrize("name", ["report.html", "traps.html"])

@@ -31,7 +31,7 @@ def test_the_first_traps_have_their_place_label_and_counts(chromium, tmp_path):
     counts = {own["week"]: own["eggs"] for own in COUNTS if own["trap"] == trap["trap"]}
     recent = [counts.get(f"2025-W{week:02}", "–") for week in range(8, 12)]
     cells = page.texts(f"{row} td")
-    assert cells[:2] == [own["address"], trap["tract"]] and cells[4:] == recent
+    assert cells[:3] == [own["address"], trap["area"], trap["tract"]] and cells[5:] == recent
 
 
 def test_each_weeks_dots_have_the_colours_of_their_counts(browser, sample):

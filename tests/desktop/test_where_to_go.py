@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import shutil
 import statistics
 import subprocess
@@ -47,11 +48,11 @@ def drawn(layer):
     return found
 
 
-def test_the_report_opens_with_the_leading_tract_and_its_counts(browser, sample):
+def test_the_report_lists_the_leading_tract_and_its_counts(browser, sample):
     page, top = browser.open(sample / "report.html"), by_forecast(table(sample / "tracts.csv"))[0]
-    assert page.texts("main h2")[0] == "Where to go in the next four weeks"
+    assert page.one("#visit h2").text == "Where to go in the next four weeks"
     assert "2025-W12 to 2025-W15 (16 Mar 2025 to 12 Apr 2025)" in page.one("#visit").text
-    assert page.texts(f"{TRACTS} button")[0] == top["tract"] == "S01"
+    assert page.texts(f"{TRACTS} button")[0] == f"{top['tract']} · {top['area']}"
 
     ratio, low, high, chance = (
         float(top[f"next_{name}"]) for name in ["ratio", "low", "high", "hot_probability"]
@@ -143,10 +144,11 @@ def test_a_place_that_is_listed_for_its_past_is_not_called_hot_now(chromium, sam
     reasons = dict(
         zip(page.texts("#visit tbody button"), page.texts("#visit th small"), strict=True)
     )
-    marked = {name for name, reason in reasons.items() if reason.startswith(PAST)}
+    marked = {name.split(" · ")[0] for name, reason in reasons.items() if reason.startswith(PAST)}
     assert "S01" in marked and marked & own and marked <= {"S01", *own}
     for by in ["trap", "tract"]:
         files = [f"--set=traps.counts={tmp_path / 'counts.csv'}", "--out", tmp_path / by]
+        files.append("--aim=eggs")
         plan = [OVIMAP, "control", "plan", SAMPLE, f"--by={by}s", "--visits=10", *files]
         subprocess.run(plan, check=True)
         planned = {stop[by]: stop["reason"] for stop in table(tmp_path / by / "plan.csv")}
@@ -175,6 +177,7 @@ def test_the_summary_names_the_first_places_and_the_new_files(tmp_path):
     said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     tract, trap = by_forecast(table(tmp_path / "tracts.csv"))[0], by_forecast(traps_of(tmp_path))[0]
     assert "Go to     in 2025-W12 to 2025-W15" in said
+    said = re.sub(r" · [^:(\n]*[^ :(\n]", "", said)
     assert f"S01: {float(tract['next_ratio']):.1f}× (90%: {float(tract['next_low']):.1f} to" in said
     assert f"single traps: {trap['trap']} ({trap['next_ratio']:.1f}×)" in said
     assert "hotspots/   1 weekly map" in said and "trap_weeks.csv" in said
@@ -192,11 +195,11 @@ def test_the_project_opens_on_the_places_that_the_report_lists(chromium, project
             context.setFeature(feature)
             marked[label.getLabelExpression().evaluate(context)] = feature[kind]
         rows = zip(page.texts(f"{listed} .pin"), page.texts(f"{listed} button"), strict=True)
-        assert marked == dict(rows) != {}
+        assert marked == {pin: name.split(" · ")[0] for pin, name in rows} != {}
 
     layer = project.mapLayer("ovimap_next_ratio")
     settings = QgsMapSettings()
-    settings.setLayers(project.layerTreeRoot().checkedLayers()[4:])
+    settings.setLayers(project.layerTreeRoot().checkedLayers()[6:])
     settings.setDestinationCrs(project.crs())
     settings.setExtent(layer.extent())
     settings.setOutputSize(QSize(400, 400))

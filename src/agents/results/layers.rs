@@ -36,7 +36,10 @@ impl AgentResults<'_> {
         let class_at = |rank: usize| Some(scale.class_of(self.share(*self.ranked.get(rank)?)?));
         let few_from = class_at(MOST_CIRCLES).map_or(0, |class| class + 1);
         let few_from = few_from.min(class_at(0).unwrap_or(0));
-        let sources = [qgis::SYMBOLS, ("layers", include_str!("layers.xml"))];
+        let sources = [
+            Templates::QGIS_SYMBOLS,
+            ("layers", include_str!("layers.xml")),
+        ];
         let templates = Templates::new(&sources, &words)?;
         let style = |layer| {
             let context = json!({"layer": layer, "classes": scale.classes(&words), "spacing_m": spacing_m, "few_from": few_from});

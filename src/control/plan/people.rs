@@ -4,9 +4,8 @@ use geo::InteriorPoint;
 
 use super::candidates::{Candidate, Ground};
 use crate::domain::{RECENT_WEEKS, TractIndex};
-use crate::input::cases::Cases;
 use crate::input::{Intake, Study};
-use crate::risk::{Risk, Stratum};
+use crate::risk::{Cases, Risk, Stratum};
 use crate::stats;
 use crate::words::phrase;
 

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::ledger::Omission;
 use super::rows::{OUTSIDE, Record, Records};
 use super::source::Clue;
 use crate::domain::Tract;
+use crate::domain::case_ledger::Omission;
 use crate::error::{Place, Result};
 use crate::input::area_names::{is_unknown, key};
 use crate::words::{Message, phrase};

@@ -11,9 +11,9 @@ use geo_types::Coord;
 use rayon::prelude::*;
 
 use super::dating::Dating;
-use super::ledger::{CaseLedger, Omission};
 use super::selection::Selection;
 use super::source::{self, CASES, Clue, NUMBER, Source};
+use crate::domain::case_ledger::{CaseLedger, Omission};
 use crate::domain::{Calendar, Week};
 use crate::error::{Locator, Place, Result};
 use crate::gis::{Crs, Projection};

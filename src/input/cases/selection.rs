@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::ledger::Omission;
 use super::source::{CLASS, DISEASE, IMPORTED, LOCAL, Source};
+use crate::domain::case_ledger::Omission;
 use crate::error::Result;
 use crate::input::columns::{Columns, position};
 use crate::input::table::TextTable;

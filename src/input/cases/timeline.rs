@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::ledger::Omission;
 use super::rows::{Record, Records};
 use super::source::Source;
+use crate::domain::case_ledger::Omission;
 use crate::domain::cases::{CaseCounts, Delays, LONGEST_DELAY_WEEKS};
 use crate::domain::{Calendar, Week};
 use crate::error::{Error, Result};

@@ -21,7 +21,6 @@ use crate::stats;
 use crate::words::Words;
 use page::PrintLayout;
 
-pub const SYMBOLS: (&str, &str) = ("symbols", include_str!("symbols.xml"));
 const TEMPLATES: [(&str, &str); 9] = [
     ("risk", include_str!("risk.xml")),
     ("risk_project", include_str!("risk_project.xml")),
@@ -30,7 +29,7 @@ const TEMPLATES: [(&str, &str); 9] = [
     ("layers", include_str!("layers.xml")),
     ("layout", include_str!("layout.xml")),
     ("next_weeks", include_str!("next_weeks.xml")),
-    SYMBOLS,
+    Templates::QGIS_SYMBOLS,
     ("style", include_str!("style.xml")),
 ];
 

@@ -107,7 +107,7 @@ impl<'a> Bulletin<'a> {
             )
             .with(views.full_table(first_rows..usize::MAX))
             .with_all(unranked);
-            rest.is_sheet = views.ranked.len() > first_rows;
+            rest.is_sheet = first_rows > 0 && views.ranked.len() > first_rows;
             sections.push(rest);
         }
         let page = Page {
