@@ -33,7 +33,7 @@ class City:
             tracts += self._tracts(offset)
         (folder / "traps.csv").write_text("\n".join(traps))
         (folder / "counts.csv").write_text("\n".join(counts))
-        (folder / "weather.csv").write_text("\n".join(self._weather()))
+        (folder / "weather.csv").write_text("\n".join(self.weather()))
         collection = {"type": "FeatureCollection", "features": tracts}
         (folder / "tracts.geojson").write_text(json.dumps(collection))
         pipeline = folder / "city.toml"
@@ -77,7 +77,7 @@ class City:
 
         return [tract(column, row) for column in range(across) for row in range(across)]
 
-    def _weather(self) -> list[str]:
+    def weather(self) -> list[str]:
         random, rows = np.random.default_rng(1), ["date,temperature,rain"]
         for day in range(-370, 7 * self.weeks + 7):
             summer = np.cos(2 * np.pi * (day - 15) / 365.25)

@@ -18,6 +18,7 @@ from typing import TypeVar
 
 from city import CORNER, CRS, MEGACITY, City
 from epidemic import Epidemic
+from state import State
 from strata import PAPER, tiled
 
 T = TypeVar("T")
@@ -294,6 +295,28 @@ def towns(bench: Bench) -> None:
         print(f"a town of {side_km**2} km² on one thread: {cost}", flush=True)
 
 
+def state(bench: Bench) -> None:
+    def alone(town: int) -> float:
+        shutil.rmtree(bench.out, ignore_errors=True)
+        pipeline = aside(State(range(town, town + 1)).write, bench.scratch / "state")
+        return bench.once("run", pipeline, "--out", bench.out, "--threads=2").seconds
+
+    def batch(own: State) -> Cost:
+        pipeline = aside(own.write, bench.scratch / "state")
+        return bench.once("batch", pipeline, "--by=town", "--out", bench.out, "--threads=2")
+
+    everyone, step = range(850), 34
+    apart = step * sum(map(alone, everyone[::step]))
+    shutil.rmtree(bench.out)
+    first = batch(State(everyone))
+    show("850 towns over their own runs, from one in 34", first.seconds / apart, "≤ 1.2", first)
+    show("their largest process, over 2 GiB", first.memory_mib / 2048, "< 1", "")
+    again = batch(State(everyone, corrected=7))
+    show(
+        "with one town changed, over the first call", again.seconds / first.seconds, "< 0.1", again
+    )
+
+
 def treehole(bench: Bench) -> None:
     example = HERE.parent / "pipelines/treehole"
     inputs = ["--weather", example / "rain.csv", "--catches", example / "catches.csv"]
@@ -342,6 +365,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
         control,
         cases,
         towns,
+        state,
         treehole,
         agents,
         spatstat,

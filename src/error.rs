@@ -95,7 +95,9 @@ impl Error {
 }
 
 /// A position inside a file, counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize, serde::Serialize,
+)]
 pub enum Locator {
     Line(u32),
     /// In a spreadsheet.

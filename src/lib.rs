@@ -52,6 +52,7 @@ mod population;
 mod progress;
 #[cfg(test)]
 mod reference;
+mod region;
 mod risk;
 mod sample;
 mod season;

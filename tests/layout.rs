@@ -7,7 +7,7 @@ use std::path::Path;
 use syn::{Item, UseTree, Visibility};
 
 /// Each may use only those after it.
-const ORDER: &str = "cli library cluster treehole agents control sample pipeline store page output config input gis paths \
+const ORDER: &str = "cli library region cluster treehole agents control sample pipeline store page output config input gis paths \
     evaluate allocate risk capacity field density season population indices domain stats limits error words progress simd";
 /// These compute, and nothing else.
 const FIRST_PURE: &str = "evaluate";

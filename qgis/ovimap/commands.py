@@ -45,13 +45,14 @@ class Number:
 
 @dataclass(frozen=True)
 class Text:
-    """It may be left empty."""
-
     flag: str
     label: str
+    optional: bool = True
 
     def parameter(self) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterString(self.flag.upper(), say(self.label), optional=True)
+        return QgsProcessingParameterString(
+            self.flag.upper(), say(self.label), optional=self.optional
+        )
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,14 @@ class Risk(CommandAlgorithm):
     page = "risk.html"
     package = "risk.gpkg"
     layers = ("risk",)
+
+
+class Batch(CommandAlgorithm):
+    command = ("batch",)
+    options = (Text("by", "batch_by", optional=False),)
+    page = "index.html"
+    package = "towns.gpkg"
+    layers = ("towns",)
 
 
 class ControlPlan(CommandAlgorithm):

@@ -23,6 +23,8 @@ STAGES = {
     "Mapping the model": ("stage_model", 65, 90),
     "Writing the report": ("stage_report", 90, 93),
     "Drawing the frames": ("stage_frames", 93, 100),
+    "Splitting the inputs": ("stage_splitting", 5, 10),
+    "Running the towns": ("stage_towns", 10, 97),
 }
 # Long, since a virus scanner may hold up a new program's first start.
 VERSION_TIMEOUT_S = 30

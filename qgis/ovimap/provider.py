@@ -5,7 +5,7 @@ from __future__ import annotations
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsProcessingProvider
 
-from .commands import Bulletin, ControlImpact, ControlPlan, ControlSimulate, Network, Risk
+from .commands import Batch, Bulletin, ControlImpact, ControlPlan, ControlSimulate, Network, Risk
 from .from_layers import MapLayers
 from .from_pipeline import RunPipeline
 from .locate import SETTING, version
@@ -13,7 +13,7 @@ from .sample import Sample
 from .words import say
 
 # In the order in which a newcomer needs them.
-OF_MAPS = (Sample, MapLayers, RunPipeline, Bulletin, Risk)
+OF_MAPS = (Sample, MapLayers, RunPipeline, Bulletin, Risk, Batch)
 OF_CONTROL = (ControlPlan, ControlImpact, ControlSimulate, Network)
 
 

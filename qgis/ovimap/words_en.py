@@ -40,6 +40,12 @@ PHRASES = {
         "Forecasts the next four weeks' cases in each place, from a pipeline file that has "
         "cases.path. It needs no traps. Keep its page within the programme."
     ),
+    "batch": "Run all the towns of a state",
+    "batch_help": (
+        "Runs each town of one pipeline file apart, and writes an overview of which are "
+        "rising. Only the towns whose data have changed are done again."
+    ),
+    "batch_by": "Column of the towns' names or codes",
     "control_plan": "Plan control visits",
     "control_plan_help": (
         "Chooses the stops with the most eggs expected in the next four weeks, and shares them "
@@ -146,6 +152,8 @@ PHRASES = {
     "stage_fitting": "Fitting the model",
     "stage_model": "Mapping the model",
     "stage_report": "Writing the report",
+    "stage_splitting": "Splitting the files",
+    "stage_towns": "Running the towns",
     "stage_frames": "Drawing the frames",
     "stopped": "ovimap stopped with status {status}.",
     "keys_hint": "Such keys also go under Advanced Parameters, as KEY=VALUE.",

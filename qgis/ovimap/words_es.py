@@ -41,6 +41,12 @@ PHRASES = {
         "Pronostica los casos de las próximas cuatro semanas en cada lugar, de un pipeline con "
         "cases.path. No necesita trampas. Mantenga la página dentro del programa."
     ),
+    "batch": "Procesar todos los municipios de un estado",
+    "batch_help": (
+        "Procesa aparte cada municipio de un archivo de pipeline, y escribe un panorama de los "
+        "que suben. Solo se rehacen los municipios cuyos datos cambiaron."
+    ),
+    "batch_by": "Columna de los nombres o códigos de los municipios",
     "control_plan": "Planificar visitas de control",
     "control_plan_help": (
         "Elige las paradas con más huevos esperados en las próximas cuatro semanas y las reparte "
@@ -155,6 +161,8 @@ PHRASES = {
     "stage_fitting": "Ajustando el modelo",
     "stage_model": "Mapeando el modelo",
     "stage_report": "Escribiendo el informe",
+    "stage_splitting": "Dividiendo los archivos",
+    "stage_towns": "Procesando los municipios",
     "stage_frames": "Dibujando los fotogramas",
     "stopped": "ovimap se detuvo con el código {status}.",
     "keys_hint": "Esas claves también pueden ir en los parámetros avanzados, como CLAVE=VALOR.",

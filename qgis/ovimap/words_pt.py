@@ -41,6 +41,12 @@ PHRASES = {
         "Prevê os casos das próximas quatro semanas em cada local, de um arquivo de pipeline com "
         "cases.path. Não precisa de armadilhas. Mantenha a página dentro do programa."
     ),
+    "batch": "Processar todos os municípios de um estado",
+    "batch_help": (
+        "Processa à parte cada município de um arquivo de pipeline, e escreve um panorama dos "
+        "que estão em alta. Só são refeitos os municípios cujos dados mudaram."
+    ),
+    "batch_by": "Coluna dos nomes ou códigos dos municípios",
     "control_plan": "Planejar visitas de controle",
     "control_plan_help": (
         "Escolhe as paradas com mais ovos esperados nas próximas quatro semanas e as divide "
@@ -152,6 +158,8 @@ PHRASES = {
     "stage_fitting": "Ajustando o modelo",
     "stage_model": "Mapeando o modelo",
     "stage_report": "Escrevendo o relatório",
+    "stage_splitting": "Dividindo os arquivos",
+    "stage_towns": "Processando os municípios",
     "stage_frames": "Desenhando os quadros",
     "stopped": "O ovimap parou com o código {status}.",
     "keys_hint": "Essas chaves também podem ir nos parâmetros avançados, como CHAVE=VALOR.",

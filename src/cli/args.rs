@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::common::{Cluster, NamedValue, PipelineArgs, Threads, one_of};
+use super::common::{NamedValue, PipelineArgs, Threads, one_of};
 use super::inspect::FileKind;
 use crate::config::Stage;
 use crate::evaluate::Part;
@@ -77,11 +77,14 @@ pub enum Command {
     /// Score the model, its forecasts and the map on weeks and traps they have not seen
     #[command(after_help = "Example:\n  ovimap evaluate city.toml --only forecasts")]
     Evaluate(EvaluateArgs),
-    /// Run many pipelines, here or on a Slurm cluster, and end with a table of all
+    /// Run many towns, here or on a Slurm cluster, and write their overview
     #[command(
-        after_help = "Example:\n  ovimap batch towns/*.toml --slurm --sbatch=--time=10 --set output.last_weeks=4"
+        after_help = "Examples:\n  ovimap batch state.toml --by municipio --out state\n  ovimap batch towns/*.toml --slurm --sbatch=--time=10 --set output.last_weeks=4"
     )]
-    Batch(BatchArgs),
+    Batch(super::batch::BatchArgs),
+    /// One town of `batch --by`
+    #[command(hide = true)]
+    Town(super::batch::TownArgs),
     /// Print one file as it is understood, as CSV
     #[command(
         after_help = "Example:\n  ovimap inspect counts eggs.xlsx --set traps.columns.eggs=total"
@@ -217,26 +220,4 @@ pub struct InitArgs {
     /// A key to write into it, such as traps.date_order=dmy; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
-}
-
-#[derive(Args)]
-pub struct BatchArgs {
-    #[arg(value_name = "PIPELINE.toml", required = true)]
-    pub pipelines: Vec<PathBuf>,
-    /// Write the results of towns/a.toml in DIR/towns/a, instead of in its output.dir
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// Override a key of every file; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
-    /// Redo everything, even what has not changed since the last run
-    #[arg(long)]
-    pub force: bool,
-    /// Print the table as CSV
-    #[arg(long)]
-    pub csv: bool,
-    #[command(flatten)]
-    pub threads: Threads,
-    #[command(flatten)]
-    pub cluster: Cluster,
 }

@@ -2,6 +2,7 @@
 
 mod agents;
 mod args;
+mod batch;
 mod bulletin;
 mod common;
 mod console;
@@ -21,7 +22,6 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::cluster::batch::{self, Batch};
 use crate::config::{Settings, Stage};
 use crate::error::{Error, Result, plural};
 use crate::evaluate::{Part, Scores};
@@ -71,7 +71,8 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
             .threads
             .install(|| console.with_warnings(|intake| args.run(&console, intake))),
         Command::Check(args) => check(args, &console),
-        Command::Batch(args) => batch(args, &console),
+        Command::Batch(args) => args.run(&console),
+        Command::Town(args) => args.run(&console),
         Command::Inspect(args) => inspect(args, &console),
         Command::Init(args) => init::run(args, &console),
         Command::Treehole(command) => command.run(&console),
@@ -171,27 +172,6 @@ fn inspect(args: &args::InspectArgs, console: &Console) -> Result<String> {
     }
     console.warnings(&intake.warnings);
     Ok(table?.to_csv())
-}
-
-fn batch(args: &args::BatchArgs, console: &Console) -> Result<String> {
-    let batch = Batch {
-        pipelines: &args.pipelines,
-        out: args.out.as_deref(),
-        overrides: &args.set,
-        force: args.force,
-        threads: args.threads.threads,
-        slurm: args.cluster.options(&args.threads),
-    };
-    let (table, outcome) = batch::run(&batch, console)?;
-    let text = if args.csv {
-        table.to_csv()
-    } else {
-        table.aligned()
-    };
-    if outcome.is_err() {
-        console.result(&text)?;
-    }
-    outcome.map(|()| text)
 }
 
 fn evaluate(args: &args::EvaluateArgs, console: &Console) -> Result<String> {

@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use rayon::prelude::*;
+
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
@@ -23,8 +25,8 @@ pub fn program() -> Result<PathBuf> {
         .map_err(|cause| Error::System(format!("cannot find ovimap's own program: {cause}")))
 }
 
-/// One after the other, so that one which runs out of memory takes no other with it.
-pub fn run_here(tasks: &[Task], progress: &dyn Progress) -> Result<Vec<Ended>> {
+/// So many `abreast`, each in a process of its own, so that one which crashes takes no other with it.
+pub fn run_here(tasks: &[Task], abreast: usize, progress: &dyn Progress) -> Result<Vec<Ended>> {
     let program = program()?;
     let run = |task: &Task| {
         let output = Command::new(&program)
@@ -46,7 +48,9 @@ pub fn run_here(tasks: &[Task], progress: &dyn Progress) -> Result<Vec<Ended>> {
             },
         )
     };
-    Ok(tasks.iter().map(run).collect())
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(abreast).build();
+    let pool = pool.map_err(|cause| Error::System(format!("cannot start threads: {cause}")))?;
+    Ok(pool.install(|| tasks.par_iter().with_max_len(1).map(run).collect()))
 }
 
 impl Ended {

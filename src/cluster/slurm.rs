@@ -168,7 +168,14 @@ impl Slurm {
         } else {
             "--output=/dev/null"
         });
-        sbatch.args(&self.options).arg("--chdir").arg(logs);
+        // With these, sbatch would not tell the job's id. Nothing else that it says is shown anyway.
+        let is_quiet = |option: &&String| {
+            *option == "-Q" || (option.len() > "--q".len() && "--quiet".starts_with(*option))
+        };
+        sbatch
+            .args(self.options.iter().filter(|own| !is_quiet(own)))
+            .arg("--chdir")
+            .arg(logs);
         sbatch.arg(format!("--array=0-{}", count - 1));
         Job::submitted_by(sbatch.arg("array.sh").arg(first.to_string()))
     }

@@ -6,6 +6,7 @@ mod keys;
 mod settings;
 pub mod sources;
 pub mod species;
+mod town_file;
 
 pub use crate::words::Language;
 pub use control::ControlSettings;
@@ -13,3 +14,4 @@ pub use draft::Draft;
 pub use keys::Keys;
 pub use settings::{LONGEST_FORECAST_WEEKS, Report, Settings, Stage, Storage};
 pub use species::SpeciesFile;
+pub use town_file::TownFile;

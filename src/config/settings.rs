@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::control::control;
-use super::sources::{areas, calendar, cases, streets, tracts, traps, weather};
+use super::sources::{areas, calendar, cases, streets, towns, tracts, traps, weather};
 use super::{ControlSettings, Keys, SpeciesFile, keys, species};
 use crate::allocate::{self, SpatialScale};
 use crate::domain::Seasons;
@@ -131,7 +131,7 @@ impl Settings {
         let default = usize::from(paper);
         let (mut traps, tracts, weather) = (traps(k)?, tracts(k)?, weather(k)?);
         let (areas, streets, cases) = (areas(k)?, streets(k)?, cases(k)?);
-        let population = k.title("tracts.population")?;
+        let (population, towns) = (k.title("tracts.population")?, towns(k)?);
         let (period, grid) = (period(k)?, grid(k, paper)?);
         let radius_m = k.number("density.radius", 1.0..=LONGEST_REACH_M)?;
         let fixed = radius_m.map(|radius_m| density::DensityMethod::Fixed { radius_m });
@@ -237,6 +237,7 @@ impl Settings {
                 population,
                 cases,
                 areas,
+                towns,
                 streets,
                 weather,
                 period,

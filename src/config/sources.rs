@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::gis::Crs;
 use crate::input::weather::{self, WeatherUnit};
 use crate::input::{
-    AreaSettings, Condition, DateOrder, Files, Names, YEARS, cases, shapes, streets, tracts, traps,
+    AreaSettings, Condition, DateOrder, Files, Names, TownSettings, YEARS, cases, shapes, streets,
+    tracts, traps,
 };
 
 pub fn files(k: &mut Keys, path_key: &str, layer_key: &'static str) -> Result<Files> {
@@ -87,6 +88,7 @@ pub fn cases(k: &mut Keys) -> Result<Option<cases::Source>> {
             .into_iter()
             .filter(|(_, values)| !values.is_empty())
             .collect(),
+        town: None,
         crs: crs(k, "cases.crs")?,
         date_order: date_order(k, "cases.date_order")?,
         year: year(k, "cases.year")?,
@@ -132,6 +134,14 @@ pub fn areas(k: &mut Keys) -> Result<AreaSettings> {
     Ok(AreaSettings {
         column: k.title("areas.column")?,
         polygons: shapes(k, "areas.layer", "areas.name")?,
+    })
+}
+
+pub fn towns(k: &mut Keys) -> Result<TownSettings> {
+    Ok(TownSettings {
+        outlines: shapes(k, "towns.layer", "towns.name")?,
+        population: k.title("towns.population")?,
+        group: k.title("towns.group")?,
     })
 }
 

@@ -84,7 +84,10 @@ impl Calendar {
 }
 
 /// Seven days of the pipeline's calendar, epidemiological or ISO. It displays as `2024-W07`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Deserialize, serde::Serialize,
+)]
+#[serde(transparent)]
 pub struct Week {
     start: NaiveDate,
 }

@@ -11,6 +11,9 @@ use crate::stats::{self, UPPER_90};
 /// A change is reported only from this ratio on, however significant.
 pub const LEAST_RATIO: f64 = 1.2;
 
+/// A single week rises and falls with its weather, so it has to differ by more.
+pub const LEAST_JUMP: f64 = 2.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
@@ -32,11 +35,13 @@ impl Verdict {
 }
 
 /// In eggs per trap per week, so that a longer exposure is no rise.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Change {
     pub now: f64,
     pub before: f64,
     pub traps: usize,
+    /// Half the width of the difference's 90% interval.
+    pub margin: f64,
     pub verdict: Verdict,
 }
 
@@ -65,6 +70,13 @@ pub fn pairs(now: &[Entry], before: &[Entry]) -> Vec<Pair> {
 }
 
 impl Change {
+    /// As a share of the eggs before, with its 90% interval. `None` if there were none.
+    pub fn relative(self) -> Option<[f64; 3]> {
+        let share = stats::ratio(self.now - self.before, self.before)?;
+        let margin = self.margin / self.before;
+        Some([share, (share - margin).max(-1.0), share + margin])
+    }
+
     /// `None` unless the `pairs` are most of the traps `read` now.
     pub fn of(pairs: &[Pair], read: usize, catch: Catch) -> Option<Self> {
         let mean = |side: usize| stats::mean(pairs.iter().map(|(_, eggs)| eggs[side]));
@@ -79,6 +91,7 @@ impl Change {
             now,
             before,
             traps: pairs.len(),
+            margin,
             verdict: Verdict::of(now, before, margin.max(catch.least_difference())),
         })
     }

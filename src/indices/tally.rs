@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::domain::Entry;
 use crate::stats;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize, serde::Serialize)]
 pub struct Indices {
     /// Those read. One that was read in two of the weeks counts twice.
     pub traps: usize,

@@ -203,7 +203,7 @@ fn warn_of_distortion(crs: &Crs, degrees: &[Coord], intake: &mut Intake) {
     }
 }
 
-fn project_tracts(
+pub(super) fn project_tracts(
     tracts: &[Tract],
     to_grid: &Projection,
     files: &Place,

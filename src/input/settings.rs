@@ -21,6 +21,7 @@ pub struct StudySettings {
     pub population: Option<String>,
     pub cases: Option<cases::Source>,
     pub areas: AreaSettings,
+    pub towns: TownSettings,
     pub streets: Option<streets::Source>,
     pub weather: weather::Source,
     pub period: Period,
@@ -82,6 +83,16 @@ pub struct AreaSettings {
     /// Of the traps, the counts or the tracts.
     pub column: Option<String>,
     pub polygons: Option<shapes::Source>,
+}
+
+/// For the overview of a batch.
+#[derive(Debug)]
+pub struct TownSettings {
+    pub outlines: Option<shapes::Source>,
+    /// The outlines' column of people.
+    pub population: Option<String>,
+    /// The column that groups the towns, in any file.
+    pub group: Option<String>,
 }
 
 #[derive(Debug)]

@@ -11,12 +11,21 @@ use crate::capacity::Fit;
 use crate::domain::Tract;
 use crate::field::Hotspot;
 use crate::gis::Crs;
+use crate::indices::Verdict;
 use crate::risk::{Cases, Expected, Risk, Stratum};
 use crate::stats;
 use crate::words::Words;
 
 /// Incidence is per so many people.
 const PER_PEOPLE: f64 = 100_000.0;
+
+/// What a state needs to know of one town's cases.
+#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
+pub struct CaseDigest {
+    pub recent: f64,
+    pub next: Expected,
+    pub has_risen: bool,
+}
 
 pub struct RiskResults<'a> {
     pub cases: &'a Cases,
@@ -51,6 +60,24 @@ impl<'a> RiskResults<'a> {
         Self {
             egg_hotspots,
             ..self
+        }
+    }
+
+    /// Of all the places together.
+    pub fn digest(&self) -> CaseDigest {
+        CaseDigest {
+            recent: self.risk.recent_cases(),
+            next: self.risk.total,
+            has_risen: self.risk.trend == Some(Verdict::Above),
+        }
+    }
+
+    pub fn digest_of(&self, place: usize) -> CaseDigest {
+        let own = &self.risk.places[place];
+        CaseDigest {
+            recent: own.recent_cases,
+            next: own.next,
+            has_risen: own.has_risen,
         }
     }
 

@@ -9,7 +9,7 @@ use crate::words::Words;
 /// cannot wash out all the others.
 const TAIL: f64 = 0.01;
 
-/// Each darkens steadily, and so reads the same to colour-blind eyes and in grey.
+/// Each darkens steadily, and so reads the same to colour-blind eyes and in grey. That of trends does so both ways.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Palette {
@@ -20,6 +20,7 @@ pub enum Palette {
     Ratio,
     Index,
     Cases,
+    Trend,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -56,7 +57,7 @@ impl ColourScale {
 
         let most = match palette {
             Palette::Eggs => 9,
-            Palette::Index | Palette::Cases => 5,
+            Palette::Index | Palette::Cases | Palette::Trend => 5,
             Palette::Capacity | Palette::Radius | Palette::Probability | Palette::Ratio => 6,
         };
         let finest = (high.sqrt() - low.sqrt()) / (most + 2) as f64;
@@ -102,6 +103,7 @@ impl ColourScale {
             Palette::Ratio => (colorous::YELLOW_ORANGE_BROWN, 0.0, 0.9),
             Palette::Index => (colorous::YELLOW_ORANGE_RED, 0.03, 0.9),
             Palette::Cases => (colorous::RED_PURPLE, 0.05, 0.92),
+            Palette::Trend => (colorous::RED_BLUE, 0.72, 0.06),
             Palette::Radius => (colorous::PURPLES, 0.95, 0.25),
         };
         let last = self.breaks.len();

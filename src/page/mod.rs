@@ -4,6 +4,7 @@
 mod areas;
 mod backdrop;
 pub mod bulletin;
+mod cards;
 pub mod cases;
 mod chart;
 mod document;
@@ -12,6 +13,7 @@ mod map;
 mod picture;
 mod plane;
 mod privacy;
+pub mod region;
 pub mod report;
 mod scripts;
 mod table;

@@ -27,6 +27,8 @@ pub struct TableFigure {
     pub is_compact: bool,
     /// The key of the phrase of a box that keeps only the marked rows.
     pub filter: Option<&'static str>,
+    /// The column whose values a reader can group the rows by.
+    pub group: Option<usize>,
 }
 
 #[derive(Default)]
@@ -48,6 +50,8 @@ struct Entry {
     placement: Placement,
     note: String,
     link: Option<String>,
+    /// A small curve, after the text.
+    curve: String,
 }
 
 impl Row {
@@ -82,6 +86,7 @@ impl Row {
             placement: Placement::Always,
             note: String::new(),
             link: None,
+            curve: String::new(),
         });
         self
     }
@@ -92,6 +97,34 @@ impl Row {
         let at = format!("{:.5},{:.5}", degrees.y, degrees.x);
         let row = self.figure("position", at.replace(',', ", "));
         row.changed(|entry| entry.link = Some(format!("geo:{at}?q={at}")))
+    }
+
+    /// Makes the last cell a link to a file, given by its relative path.
+    pub fn link(self, path: Option<String>) -> Self {
+        let encoded = |byte: u8| match byte.is_ascii_alphanumeric() || b"/.-_".contains(&byte) {
+            true => char::from(byte).to_string(),
+            false => format!("%{byte:02X}"),
+        };
+        self.changed(|entry| entry.link = path.map(|path| path.bytes().map(encoded).collect()))
+    }
+
+    /// Draws the `values` beside the last cell's text, from zero to their greatest.
+    pub fn curve(self, values: &[Option<f64>]) -> Self {
+        const HEIGHT: f64 = 20.0;
+        let top = values
+            .iter()
+            .flatten()
+            .fold(f64::MIN_POSITIVE, |top, &own| top.max(own));
+        let point = |(value, x): (&Option<f64>, u32)| {
+            Some(format!("{x},{:.0} ", HEIGHT * (1.0 - (*value)? / top)))
+        };
+        let (points, width) = (
+            String::from_iter(values.iter().zip(0..).filter_map(point)),
+            values.len(),
+        );
+        self.changed(|entry| {
+            entry.curve = format!(r#"<svg class="curve" viewBox="0 -1 {width} 22" preserveAspectRatio="none" aria-hidden="true"><polyline points="{points}"/></svg>"#)
+        })
     }
 
     /// Small print under the last cell. A second note makes a range with the first.
@@ -137,6 +170,7 @@ impl Row {
                     shape.name()
                 );
             }
+            text += &entry.curve;
             if !entry.note.is_empty() {
                 text += &format!("<small>{}</small>", escaped(&entry.note));
             }
@@ -270,7 +304,14 @@ impl TableFigure {
                 say(key)
             )
         });
-        let (filter, previous, next) = (filter.unwrap_or_default(), say("previous"), say("next"));
+        let group = self.group.map(|column| {
+    format!("<label><input type=\"checkbox\" autocomplete=\"off\" data-group=\"{column}\"> {}</label>", say("table_group"))
+});
+        let (filter, previous, next) = (
+            String::from_iter(filter.into_iter().chain(group)),
+            say("previous"),
+            say("next"),
+        );
         format!(
             r#"<div class="table"><div class="controls"><input type="search" autocomplete="off" placeholder="{search}" aria-label="{search}">{filter}</div>
 <table>{head}<tbody></tbody></table><template>{rows}</template>

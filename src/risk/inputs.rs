@@ -61,7 +61,7 @@ pub enum Evidence {
 }
 
 /// With its 90% band.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Deserialize, serde::Serialize)]
 pub struct Expected {
     pub cases: f64,
     pub lower: f64,

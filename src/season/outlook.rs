@@ -9,11 +9,8 @@ use serde::Serialize;
 use super::channel::is_years_ago;
 use super::{Panel, TrapWeekEffects, variance_function};
 use crate::domain::{Catch, RECENT_WEEKS, Survey};
-use crate::indices::{LEAST_RATIO, Verdict};
+use crate::indices::{LEAST_JUMP, LEAST_RATIO, Verdict};
 use crate::stats::{self, Z_90};
-
-/// A single week rises and falls with its weather, so it has to differ by more.
-const LEAST_JUMP: f64 = 2.0;
 
 #[derive(Debug, Serialize)]
 pub struct Outlook {

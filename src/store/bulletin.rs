@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Bundle, Folder, Product};
+use super::{Bundle, Folder, Product, RunSummary};
 use crate::config::Settings;
 use crate::error::Result;
 use crate::gis::Crs;
@@ -29,15 +29,16 @@ pub(super) fn stage_tables(
     }
 }
 
-/// Returns the page's path.
+/// Returns the page's path. `lack` is why a town of a state gets no more than this.
 pub fn write_bulletin(
     settings: &Settings,
     bulletin: &Bulletin,
     crs: Option<&Crs>,
+    lack: Option<String>,
     intake: &mut Intake,
 ) -> Result<PathBuf> {
     let (root, results) = (&settings.out, bulletin.results);
-    let bundle = Bundle::open(
+    let mut bundle = Bundle::open(
         root,
         "bulletin",
         &["bulletin.html", "area_weeks.csv", "areas.csv"],
@@ -52,6 +53,10 @@ pub fn write_bulletin(
         results.overview.town.latest,
     );
     let figures = json!({"round": weeks, "traps": town.traps, "ipo": town.ipo(), "ido": town.ido(), "idv": town.idv()});
+    bundle.summary = Some(RunSummary {
+        lack,
+        ..RunSummary::new(settings, Some(results), bulletin.risk, intake)
+    });
     bundle.commit(&settings.resolved, figures, intake)?;
     Ok(root.join(Product::BULLETIN.name()))
 }

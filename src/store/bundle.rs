@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::folder::is_part_of_a_run;
 use super::manifest::Record;
-use super::{Folder, Product};
+use super::{Folder, Product, RunSummary};
 use crate::error::Result;
 use crate::input::Intake;
 use crate::output::sheet::Table;
@@ -14,6 +14,8 @@ use crate::output::sheet::Table;
 pub struct Bundle {
     pub(super) folder: Folder,
     command: &'static str,
+    /// For a batch to read.
+    pub(super) summary: Option<RunSummary>,
 }
 
 impl Bundle {
@@ -30,7 +32,11 @@ impl Bundle {
             true => folder.refuse_in_use(names.iter().map(ToString::to_string).collect(), false)?,
             false => folder.needs_closed(&[])?,
         }
-        Ok(Self { folder, command })
+        Ok(Self {
+            folder,
+            command,
+            summary: None,
+        })
     }
 
     pub fn file(
@@ -67,7 +73,8 @@ impl Bundle {
         let plan = self.folder.plan((!is_shared).then_some(&[]), &[]);
         plan.warnings_of_own_files().for_each(|w| intake.warn(w));
         let rest = json!({"command": self.command, "results": results});
-        self.folder
-            .commit(&plan, Record::new(settings, rest, intake))
+        let mut record = Record::new(settings, rest, intake);
+        record.add("summary", self.summary.map(|own| json!(own)));
+        self.folder.commit(&plan, record)
     }
 }

@@ -1,12 +1,13 @@
 //! Tells, without parsing any input, that a run would only repeat the last one.
 
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{Folder, Scrutiny};
-use crate::config::{Settings, Stage};
+use crate::config::Settings;
 use crate::input::Intake;
 
 const NAME: &str = ".ovimap/last.json";
@@ -33,7 +34,7 @@ fn request(
     Settings {
         study, resolved, ..
     }: &Settings,
-    until: Stage,
+    until: impl Debug,
 ) -> String {
     let tracts = study.tracts.as_ref().map(|tracts| &tracts.files);
     let files = (
@@ -54,7 +55,8 @@ fn hash_of(path: &Path) -> Option<String> {
 }
 
 impl LastRun {
-    pub fn save(settings: &Settings, until: Stage, intake: &Intake, summary: &str) {
+    /// `until` is the last stage, or whatever else tells this kind of run from others.
+    pub fn save(settings: &Settings, until: impl Debug, intake: &Intake, summary: &str) {
         let mut inputs = Vec::new();
         for file in &intake.files {
             inputs.push((file.path.clone(), Some(file.sha256.clone())));
@@ -73,7 +75,7 @@ impl LastRun {
     }
 
     /// The last run into the same folder, if it was this same one and its results are still there.
-    pub fn repeated_by(settings: &Settings, until: Stage, scrutiny: Scrutiny) -> Option<Self> {
+    pub fn repeated_by(settings: &Settings, until: impl Debug, scrutiny: Scrutiny) -> Option<Self> {
         let last: Self =
             serde_json::from_slice(&std::fs::read(settings.out.join(NAME)).ok()?).ok()?;
         let is_same = last.request == request(settings, until)

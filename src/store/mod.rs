@@ -15,6 +15,7 @@ mod product;
 mod publish;
 mod raster_writer;
 mod record;
+mod region;
 mod risk;
 mod sidecars;
 mod summary;
@@ -30,5 +31,6 @@ pub use product::{
 };
 pub use publish::Publisher;
 pub use raster_writer::RasterWriter;
+pub use region::Overview;
 pub use risk::write_risk;
-pub use summary::{LatestWeek, RunSummary};
+pub use summary::RunSummary;

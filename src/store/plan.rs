@@ -71,7 +71,11 @@ impl Folder {
             Product::RISK_FILES
                 .map(str::to_owned)
                 .into_iter()
-                .filter(|_| staged.contains_key(&Product::Report)),
+                .filter(|_| {
+                    [Product::Report, Product::Named(Product::INDEX)]
+                        .iter()
+                        .any(|page| staged.contains_key(page))
+                }),
         );
         let is_stale = |name: &String| {
             outdated.contains(name)

@@ -50,6 +50,7 @@ impl Product {
     pub const AREAS: Self = Self::Named("areas.csv");
     pub const AREA_LAYERS: Self = Self::Named("area_indices.gpkg");
     pub const BULLETIN: Self = Self::Named("bulletin.html");
+    pub const INDEX: &str = "index.html";
     pub const STREETS: Self = Self::Named("streets.gpkg");
     pub const STACK: Self = Self::Named("eggs.vrt");
     pub const RISK_FILES: [&str; 7] = [

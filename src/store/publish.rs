@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::product::possible_maps;
-use super::{CommitPlan, Folder, Product, bulletin, record, risk};
+use super::{CommitPlan, Folder, Product, RunSummary, bulletin, record, risk};
 use crate::config::{Settings, Stage};
 use crate::domain::mask::Reach;
 use crate::error::Result;
@@ -341,6 +341,16 @@ impl<'a> Publisher<'a> {
             scores,
             &self.style,
             intake,
+        );
+        let summary = RunSummary::new(
+            self.settings,
+            self.by_area.as_ref(),
+            self.risk.as_ref(),
+            intake,
+        );
+        record.add(
+            "summary",
+            Some(serde_json::json!(summary.of_run(study, self.estimates))),
         );
         record.add("cases", self.risk.as_ref().map(RiskResults::record));
         folder.commit(&plan, record)?;

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::manifest::Record;
-use super::summary::{EarlierRun, EarlierSettings, GridRecord, RunSummary};
+use super::summary::{EarlierRun, EarlierSettings, GridRecord};
 use super::{Folder, Product};
 use crate::capacity::Fit;
 use crate::config::Settings;
@@ -37,7 +37,6 @@ pub fn of(
     "density": estimates.density.chosen,
     "fit": estimates.fit.as_ref().map(|fit| fit_of(settings, study, fit)),
     "held_out": scores,
-    "summary": RunSummary::new(study, estimates, intake),
     });
     Record::new(&settings.resolved, body, intake)
 }

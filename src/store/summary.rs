@@ -3,54 +3,78 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::manifest;
-use crate::indices::Verdict;
+use crate::config::Settings;
+use crate::gis::{Crs, Projection};
+use crate::indices::Digest;
 use crate::input::{Intake, Study};
-use crate::output::{Estimates, TableStyle};
+use crate::output::{AreaResults, CaseDigest, Estimates, RiskResults, TableStyle};
+use crate::stats;
 
-/// The figures that other commands read of a run. A new one is a field here.
+/// The figures that other commands read of a run or a bulletin. A new one is a field here.
 #[derive(Deserialize, Serialize)]
 pub struct RunSummary {
+    pub title: Option<String>,
     pub traps: usize,
     pub weeks: usize,
     pub warnings: usize,
-    /// `None` without a fit.
-    pub latest: Option<LatestWeek>,
-}
-
-/// The latest well-read week.
-#[derive(Deserialize, Serialize)]
-pub struct LatestWeek {
-    pub week: String,
-    pub start: NaiveDate,
-    pub eggs: Option<f64>,
-    pub trend: Option<Verdict>,
-    pub jump: Option<Verdict>,
+    /// The latest well-read week and its eggs per trap. `None` without a fit.
+    pub latest: Option<(String, Option<f64>)>,
+    /// Why a town of a state has no maps.
+    pub lack: Option<String>,
+    /// Of the traps, as a longitude and a latitude.
+    pub middle: Option<[f64; 2]>,
+    pub counts: Option<Digest>,
+    pub cases: Option<CaseDigest>,
 }
 
 impl RunSummary {
-    pub(super) fn new(study: &Study, estimates: &Estimates, intake: &Intake) -> Self {
-        let latest = estimates.fit.as_ref().map(|fit| {
-            let (outlook, latest) = (
-                &fit.series.outlook,
-                &fit.series.weeks[fit.series.outlook.week],
-            );
-            LatestWeek {
-                week: latest.week.to_string(),
-                start: latest.week.first_day(),
-                eggs: latest.observed,
-                trend: outlook.trend.map(|own| own.verdict),
-                jump: outlook.jump.map(|own| own.verdict),
-            }
-        });
+    pub(super) fn new(
+        settings: &Settings,
+        by_area: Option<&AreaResults>,
+        risk: Option<&RiskResults>,
+        intake: &Intake,
+    ) -> Self {
         Self {
-            traps: study.survey.traps.len(),
-            weeks: study.survey.weeks.len(),
+            title: settings.report.title.clone(),
+            traps: by_area.map_or(0, |own| own.overview.town.latest.traps),
+            weeks: by_area.map_or(0, |own| own.register.weeks().count()),
             warnings: intake.warnings.len(),
-            latest,
+            latest: None,
+            lack: None,
+            middle: None,
+            counts: by_area
+                .map(|own| Digest::of(own.register, &own.overview, settings.study.traps.catch)),
+            cases: risk.map(RiskResults::digest),
+        }
+    }
+
+    pub(super) fn of_run(self, study: &Study, estimates: &Estimates) -> Self {
+        let (traps, series) = (
+            &study.survey.traps,
+            estimates.fit.as_ref().map(|fit| &fit.series),
+        );
+        let middle = || {
+            let at = (
+                stats::median(traps.iter().map(|own| own.position.x))?,
+                stats::median(traps.iter().map(|own| own.position.y))?,
+            );
+            Some(
+                Projection::new(&study.crs, &Crs::wgs84().ok()?)?
+                    .apply(at.into())?
+                    .into(),
+            )
+        };
+        Self {
+            traps: traps.len(),
+            weeks: study.survey.weeks.len(),
+            latest: series
+                .map(|own| &own.weeks[own.outlook.week])
+                .map(|own| (own.week.to_string(), own.observed)),
+            middle: middle(),
+            ..self
         }
     }
 

@@ -139,7 +139,15 @@ fn pipelines_that_share_a_folder_do_not_overwrite_each_other() {
         ],
     );
     desk.ok(&[&args[..], &["--out", "maps"]].concat());
-    assert_eq!(desk.files("maps"), ["pipeline", "twin"]);
+    let towns = desk.table("maps/towns.csv");
+    assert_eq!(
+        Vec::from_iter(towns.iter().map(|row| &row["folder"])),
+        ["pipeline", "twin"]
+    );
+    assert_says(
+        &desk.read("maps/index.html"),
+        &["href=\"twin/bulletin.html\""],
+    );
 }
 
 #[test]

@@ -43,6 +43,7 @@ mod slurm;
 mod slurm_answers;
 mod space_time;
 mod species;
+mod state;
 mod streets;
 mod support;
 mod tract_names;

@@ -25,7 +25,7 @@ def test_a_pipeline_runs_with_progress_and_loads_its_series_once(processing, pro
     parameters = {"PIPELINE": str(SAMPLE), "OUTPUT": str(out), "SETTINGS": settings}
     results = processing.run("ovimap:run_pipeline", parameters, feedback=log)
     assert results["REPORT"] == str(out / "report.html") and (out / "report.html").exists()
-    assert log.stages == list(sys.modules["ovimap.program"].STAGES)
+    assert log.stages == list(sys.modules["ovimap.program"].STAGES)[:6]
     assert log.percents == sorted(log.percents) and len(set(log.percents)) > 10
     assert ["density.radius" in warning for warning in log.warnings] == [True]
     shown = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
@@ -219,6 +219,13 @@ def test_cases_load_as_a_styled_layer_and_lead_a_plan_unless_told(processing, pr
         parameters = {"PIPELINE": str(SAMPLE), "AIM": eggs_alone, "OUTPUT": str(tmp_path / "b")}
         processing.run("ovimap:control_plan", parameters)
         assert ("expected_cases" in table(tmp_path / "b/plan.csv")[0]) != eggs_alone
+
+
+def test_a_batch_by_a_column_loads_its_towns(processing, project, tmp_path):
+    parameters = {"PIPELINE": str(SAMPLE), "BY": "bairro", "SETTINGS": SHORT}
+    results = processing.run("ovimap:batch", {**parameters, "OUTPUT": str(tmp_path / "out")})
+    [towns] = project.mapLayersByName("towns")
+    assert results["REPORT"].endswith("index.html") and towns.featureCount() == 5
 
 
 def test_the_bulletin_of_a_chosen_week_loads_its_areas(processing, project, tmp_path):

@@ -144,32 +144,43 @@ impl Matching {
                 None => Some(Omission::NoPlace),
             }
         });
-        let mut unknown = Vec::from_iter(unknown.into_iter().filter(|own| own.1 > 0.0));
-        unknown.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let known = Vec::from_iter(
-            places
-                .iter()
-                .flat_map(|place| place.name.iter().chain([&place.id]))
-                .map(|name| (key(name), name)),
-        );
-        let entry = |(rank, &(number, count)): (usize, &(usize, f64))| {
-            let (name, cases) = (&records.names[number], phrase!("n_cases", count));
-            let own = key(name);
-            let likeness =
-                |other: &&(String, &String)| strsim::jaro_winkler(&own, &other.0).to_bits();
-            match known.iter().filter(|_| rank < ADVISED).max_by_key(likeness) {
-                _ if self.matches[number].is_some() => phrase!("name_of_several", name, cases),
-                Some((_, nearest)) => phrase!("name_and_nearest", name, cases, nearest),
-                None => phrase!("id_and_names", id = name, names = cases),
-            }
-        };
-        records.ledger.unknown = unknown
-            .iter()
-            .enumerate()
-            .map(entry)
-            .collect::<Vec<Message>>();
+        list_unknown(records, unknown, places, |name| {
+            self.matches[name].is_some()
+        });
         Ok(())
     }
+}
+
+/// Lists each name that has `unknown` cases, with the nearest name of the `places`.
+pub fn list_unknown(
+    records: &mut Records,
+    unknown: BTreeMap<usize, f64>,
+    places: &[Tract],
+    is_ambiguous: impl Fn(usize) -> bool,
+) {
+    let mut unknown = Vec::from_iter(unknown.into_iter().filter(|own| own.1 > 0.0));
+    unknown.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let known = Vec::from_iter(
+        places
+            .iter()
+            .flat_map(|place| place.name.iter().chain([&place.id]))
+            .map(|name| (key(name), name)),
+    );
+    let entry = |(rank, &(number, count)): (usize, &(usize, f64))| {
+        let (name, cases) = (&records.names[number], phrase!("n_cases", count));
+        let own = key(name);
+        let likeness = |other: &&(String, &String)| strsim::jaro_winkler(&own, &other.0).to_bits();
+        match known.iter().filter(|_| rank < ADVISED).max_by_key(likeness) {
+            _ if is_ambiguous(number) => phrase!("name_of_several", name, cases),
+            Some((_, nearest)) => phrase!("name_and_nearest", name, cases, nearest),
+            None => phrase!("id_and_names", id = name, names = cases),
+        }
+    };
+    records.ledger.unknown = unknown
+        .iter()
+        .enumerate()
+        .map(entry)
+        .collect::<Vec<Message>>();
 }
 
 /// Every town has a Centro, so the residents of other towns must not be placed by their neighbourhood.

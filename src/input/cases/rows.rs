@@ -19,7 +19,7 @@ use crate::error::{Locator, Place, Result};
 use crate::gis::{Crs, Projection};
 use crate::input::amounts::AmountColumns;
 use crate::input::area_names::is_blank;
-use crate::input::columns::{Columns, Role};
+use crate::input::columns::{Columns, Role, position};
 use crate::input::layer::{self, Kind, Layer, Wanted};
 use crate::input::table::Row;
 use crate::input::{DateOrder, Intake, Names, dates, positions};
@@ -157,7 +157,21 @@ impl Reader<'_> {
         let counts = AmountColumns::new(table, &amounts, &[], Some(true), intake)?;
         let is_list = amounts.is_empty() || dating.is_of_single_cases();
         let positions = self.positions(layer, &mut columns, intake)?;
-        let clues = clue_columns(&mut columns, is_list, &dating, positions.is_some())?;
+        let town = source
+            .town
+            .as_ref()
+            .and_then(|header| position(table, header));
+        let mut clues = clue_columns(
+            &mut columns,
+            is_list,
+            &dating,
+            positions.is_some() || town.is_some(),
+        )?;
+        if source.town.is_some() {
+            let code = Columns::new(table, &Names::new(), "").peek(&Clue::TownCode.role());
+            clues[Clue::TownCode as usize] = code.ok().flatten();
+            clues[Clue::TownName as usize] = town.or(clues[Clue::TownName as usize]);
+        }
         let number = columns.peek(&NUMBER).ok().flatten();
         let omissions = self.selection.of(&mut columns)?;
         columns.report(intake);
@@ -303,7 +317,7 @@ fn clue_columns(
     columns: &mut Columns,
     is_list: bool,
     dating: &Dating,
-    has_positions: bool,
+    has_other_clues: bool,
 ) -> Result<[Option<usize>; Clue::ALL.len()]> {
     let (mut found, place) = ([None; Clue::ALL.len()], Clue::Place.role());
     let unnamed = Columns::new(columns.table, &Names::new(), "");
@@ -331,7 +345,7 @@ fn clue_columns(
         found[Clue::Place as usize] = columns.take(&place, usual(VAGUE_PLACE).or(first));
     }
     let is_placed =
-        has_positions || positions::are_in(columns) || found.iter().any(Option::is_some);
+        has_other_clues || positions::are_in(columns) || found.iter().any(Option::is_some);
     if is_placed {
         Ok(found)
     } else {

@@ -18,6 +18,8 @@ pub struct Source {
     pub columns: Names,
     /// A row must have one of the values under each header.
     pub conditions: Vec<(String, Vec<String>)>,
+    /// The column that tells the towns of a state apart, which the file need not have.
+    pub town: Option<String>,
     pub crs: Option<Crs>,
     pub date_order: Option<DateOrder>,
     /// Of weeks that are given by their number alone.

@@ -14,6 +14,9 @@ use crate::words::ToMessage;
 pub const GEOPACKAGE: &str = "GPKG";
 pub const FLATGEOBUF: &str = "FlatGeobuf";
 
+/// What a town's part of a state's file starts with.
+pub const EXTRACT_MAGIC: &[u8] = b"ovimap rows\n";
+
 /// Lets a file in an archive reach the files beside it, as a Shapefile must.
 pub trait Members {
     /// The member that messages call `path`.
@@ -37,6 +40,7 @@ pub enum Format {
     Xml,
     Xls,
     Zip,
+    Extract,
     Text,
 }
 
@@ -123,6 +127,7 @@ impl File<'_> {
         Ok(match extension(&self.path).as_str() {
             _ if starts(b"PK\x03\x04") || starts(b"PK\x05\x06") => Format::Zip,
             _ if starts(b"\xd0\xcf\x11\xe0") => Format::Xls,
+            _ if starts(EXTRACT_MAGIC) => Format::Extract,
             _ if starts(b"SQLite format 3") => Format::Ogr(GEOPACKAGE),
             _ if starts(b"fgb\x03") => Format::Ogr(FLATGEOBUF),
             _ if begins("{\" [{") || text == b"[]" || text == b"{}" => Format::Json,

@@ -3,8 +3,8 @@
 use super::choice::Choice;
 use super::file::{File, Format};
 use super::{
-    Files, Layer, Wanted, archive, delimited, gpx, json, kml, ogr, shapefile, spreadsheet, totals,
-    xml,
+    Files, Layer, Wanted, archive, delimited, extract, gpx, json, kml, ogr, shapefile, spreadsheet,
+    totals, xml,
 };
 use crate::error::{Place, Result};
 use crate::input::Intake;
@@ -57,6 +57,7 @@ pub fn of_file(file: &File, choice: Choice, intake: &mut Intake) -> Result<Vec<L
         Format::Xml => Ok(vec![of_xml(file, choice, intake)?]),
         Format::Xls => spreadsheet::read_xls(file, choice, intake).map(plain),
         Format::Zip => archive::read(file, choice, of_file, intake),
+        Format::Extract => extract::read(file),
         Format::Text => delimited::read(file, choice.wanted, intake).map(plain),
     }
 }

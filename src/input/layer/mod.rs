@@ -5,6 +5,7 @@ mod choice;
 mod contents;
 mod dbf;
 mod delimited;
+mod extract;
 mod features;
 mod file;
 mod formats;
@@ -24,6 +25,7 @@ mod xml;
 
 pub use choice::{Files, Kind, Wanted};
 pub use contents::Layer;
+pub use extract::Extract;
 pub use formats::read;
 pub use parts::read_in_parts;
 pub use shape::Shape;

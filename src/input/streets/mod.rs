@@ -29,6 +29,11 @@ const MARGIN_M: f64 = 1_500.0;
 /// No page shows a smaller bend.
 const TOLERANCE_M: f64 = 1.5;
 
+pub(super) fn is_pbf(path: &std::path::Path) -> bool {
+    path.extension()
+        .is_some_and(|kind| kind.eq_ignore_ascii_case("pbf"))
+}
+
 #[derive(Debug)]
 pub struct Source {
     pub layer: shapes::Source,
@@ -52,12 +57,8 @@ pub fn read(source: &Source, town: Rect, crs: &Crs, intake: &mut Intake) -> Resu
             });
         }
     };
-    let is_pbf = |path: &mut std::path::PathBuf| {
-        path.extension()
-            .is_some_and(|kind| kind.eq_ignore_ascii_case("pbf"))
-    };
     let mut is_osm = false;
-    for path in of_layers.files.paths.extract_if(.., is_pbf) {
+    for path in of_layers.files.paths.extract_if(.., |path| is_pbf(path)) {
         osm::read(&path, bounds, crs, intake, &mut add)?;
         is_osm = true;
     }

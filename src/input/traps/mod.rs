@@ -8,6 +8,9 @@ mod source;
 mod tables;
 
 use std::collections::{BTreeMap, HashSet};
+use std::rc::Rc;
+
+use geo_types::Coord;
 
 use super::area_names::NamedAreas;
 use super::columns::{Columns, Role};
@@ -48,6 +51,60 @@ pub fn read_even_unplaced(
     read_as(source, calendar, false, intake)
 }
 
+/// The layers of the traps and those of the counts, with the rows that the settings ask for.
+pub(super) fn selected(
+    source: &Source,
+    needs_positions: bool,
+    intake: &mut Intake,
+) -> Result<[Vec<Layer>; 2]> {
+    let mut layers = match open(&source.files, Kind::Points, &source.columns, intake) {
+        Err(error) if !needs_positions => {
+            open(&source.files, Kind::TextTable, &source.columns, intake).or(Err(error))?
+        }
+        layers => layers?,
+    };
+    let mut second = open(
+        &source.counts,
+        Kind::TextTable,
+        &source.columns_of_counts(),
+        intake,
+    )?;
+    selection::select([&mut layers, &mut second], &source.conditions, intake)?;
+    Ok([layers, second])
+}
+
+/// The id of each row of the traps and of the counts, if both have ids.
+pub(super) fn row_ids(
+    [layers, second]: &[Vec<Layer>; 2],
+    source: &Source,
+) -> Option<[Vec<Rc<str>>; 2]> {
+    let ids = |own, named, others: &[Layer]| {
+        let mut tables = Tables::new(own, named, others);
+        tables.identify(Some(&others.first()?.table)).ok()?;
+        Some(tables.rows.ids)
+    };
+    Some([
+        ids(layers, source.columns.clone(), second)?,
+        ids(second, source.columns_of_counts(), layers)?,
+    ])
+}
+
+/// The position of each row of the traps, and their CRS. `None` if they cannot be placed.
+pub(super) fn row_positions(
+    [layers, second]: &[Vec<Layer>; 2],
+    source: &Source,
+) -> Option<(Vec<Option<Coord>>, Crs)> {
+    let (mut traps, quiet) = (
+        Tables::new(layers, source.columns.clone(), second),
+        &mut Intake::default(),
+    );
+    let crs = traps
+        .locate(source, quiet)
+        .and_then(|()| traps.project(source, quiet))
+        .ok()?;
+    Some((traps.rows.positions.0, crs))
+}
+
 fn read_as(
     source: &Source,
     calendar: Calendar,
@@ -55,15 +112,7 @@ fn read_as(
     intake: &mut Intake,
 ) -> Result<Records> {
     let of_counts = source.columns_of_counts();
-    let mut layers = match open(&source.files, Kind::Points, &source.columns, intake) {
-        Err(error) if !needs_positions => {
-            open(&source.files, Kind::TextTable, &source.columns, intake).or(Err(error))?
-        }
-        layers => layers?,
-    };
-    let mut second = open(&source.counts, Kind::TextTable, &of_counts, intake)?;
-    selection::select([&mut layers, &mut second], &source.conditions, intake)?;
-
+    let [layers, second] = selected(source, needs_positions, intake)?;
     let mut traps = Tables::new(&layers, source.columns.clone(), &second);
     let has_positions = traps.seem_located();
     let crs = match traps

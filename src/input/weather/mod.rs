@@ -11,12 +11,14 @@ mod tests;
 mod timing;
 mod variables;
 
+use std::sync::LazyLock;
+
 use geo_types::Coord;
 
 use super::Intake;
 use super::columns::{Columns, Role};
 use super::dates::OrderHints;
-use super::layer::{self, Kind, Wanted};
+use super::layer::{self, Kind, Layer, Wanted};
 use super::table::{Row, TextTable};
 use crate::domain::{Calendar, DailyRecord};
 use crate::error::{Error, Result};
@@ -55,6 +57,32 @@ pub struct Observations {
     pub station: Option<Coord>,
 }
 
+fn wanted(source: &Source) -> Wanted<'_> {
+    static ROLES: LazyLock<Vec<Role>> =
+        LazyLock::new(|| [&[TEMPERATURE, MIN, MAX, rain::RAIN][..], &timing::ROLES].concat());
+    Wanted {
+        kind: Kind::TextTable,
+        roles: &ROLES,
+        names: &source.columns,
+        suffices: |columns| columns.has_any(&[TEMPERATURE, MIN, rain::RAIN]),
+    }
+}
+
+pub(super) fn layers(source: &Source, intake: &mut Intake) -> Result<Vec<Layer>> {
+    layer::read(&source.files, wanted(source), intake)
+}
+
+/// In degrees, if the lines above the header state it.
+pub(super) fn station_of(table: &TextTable) -> Option<Coord> {
+    Some(
+        (
+            table.preamble_number("longitude")?,
+            table.preamble_number("latitude")?,
+        )
+            .into(),
+    )
+}
+
 /// The traps' `longitude`, or else the station's, gives the time zone of hourly files.
 pub fn read(
     source: &Source,
@@ -62,24 +90,14 @@ pub fn read(
     calendar: Calendar,
     intake: &mut Intake,
 ) -> Result<Observations> {
-    let roles = [&[TEMPERATURE, MIN, MAX, rain::RAIN][..], &timing::ROLES].concat();
-    let wanted = Wanted {
-        kind: Kind::TextTable,
-        roles: &roles,
-        names: &source.columns,
-        suffices: |columns| columns.has_any(&[TEMPERATURE, MIN, rain::RAIN]),
-    };
-    let layers = layer::read(&source.files, wanted, intake)?;
+    let (wanted, layers) = (wanted(source), layers(source, intake)?);
     let mut all = Vec::from_iter(layers.into_iter().map(|layer| layer.table));
     all.iter_mut().for_each(providers::reshape);
     let stations = stations::select(&mut all, source)?;
     all.iter_mut()
         .for_each(|table| providers::honour_flags(table, intake));
     let tables = || all.iter();
-    let station = tables().find_map(|table| {
-        let x = table.preamble_number("longitude")?;
-        Some(Coord::from((x, table.preamble_number("latitude")?)))
-    });
+    let station = tables().find_map(station_of);
     // The time zone that the longitude suggests, at 15° to an hour.
     let zone = longitude
         .or(station.map(|at| at.x))

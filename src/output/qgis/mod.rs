@@ -12,16 +12,19 @@ use super::columns::Column;
 use super::maps::EGGS;
 use super::scale::GROUND;
 use super::survey_parts::SurveyPart;
-use super::{ColourScale, Map, MapKind, RiskResults, Style, Templates, Timing};
+use super::{ColourScale, Map, MapKind, Palette, Region, RiskResults, Style, Templates, Timing};
 use crate::domain::{Grid, Neighbours, Streets, Survey, Tract, Week, add_days, bounds_of};
 use crate::error::Result;
 use crate::gis::Crs;
+use crate::indices::Trend;
 use crate::risk::Stratum;
 use crate::stats;
 use crate::words::Words;
 use page::PrintLayout;
 
-const TEMPLATES: [(&str, &str); 9] = [
+const TEMPLATES: [(&str, &str); 11] = [
+    ("plain", include_str!("plain.xml")),
+    ("towns", include_str!("towns.xml")),
     ("risk", include_str!("risk.xml")),
     ("risk_project", include_str!("risk_project.xml")),
     ("backdrop", include_str!("backdrop.xml")),
@@ -143,6 +146,52 @@ pub fn risk_project(
     let context =
         json!({"title": title, "crs": described(crs)?, "view": view, "risk": risk(results, words)});
     Templates::new(&TEMPLATES, words)?.render("risk_project", context)
+}
+
+pub fn towns_project(region: &Region, crs: &Crs, title: &str, words: &Words) -> Result<String> {
+    let geometry = if region.has_outlines() {
+        "Polygon"
+    } else {
+        "Point"
+    };
+    let layer = |id: &str, name: &str| json!({"id": format!("ovimap_towns_{id}"), "name": words.get(name), "source": "./towns.gpkg|layername=towns", "geometry": geometry, "named_by": "name"});
+    let (colours, labels) = (
+        Vec::from_iter(Region::trend_scale().colours()),
+        Region::trend_labels(words),
+    );
+    let category = |trend: Trend| match Region::class_of(trend) {
+        Some(class) => {
+            json!({"value": trend.name(), "label": if trend == Trend::SharpFall { words.get("towns_sharp_fall") } else { labels[class].clone() }, "rgb": colours[class]})
+        }
+        None => {
+            json!({"value": trend.name(), "label": words.get("towns_silent"), "rgb": [120, 120, 120]})
+        }
+    };
+    let mut trends = Vec::from(
+        [
+            Trend::SharpRise,
+            Trend::Rising,
+            Trend::NoClearChange,
+            Trend::Falling,
+            Trend::SharpFall,
+            Trend::Silent,
+        ]
+        .map(category),
+    );
+    trends.push(json!({"value": "", "label": words.get("towns_no_trend"), "rgb": GROUND}));
+    let figure = |column: &str, name: &str, scale: ColourScale| json!({"layer": layer(column, name), "column": column, "classes": scale.classes(words)});
+    let mut figures = vec![figure("idv", "idv", region.idv_scale())];
+    figures.extend(region.has_cases().then(|| {
+        figure(
+            "next_cases",
+            "cases_next",
+            region.scale_of(|own| Some(own.cases?.next.cases), Palette::Cases),
+        )
+    }));
+    let view = bounds_of(region.places.iter().map(|place| &place.shape))
+        .map_or([0.0; 4], |own| page::corners(page::padded(own)));
+    let context = json!({"title": title, "crs": described(crs)?, "view": view, "trend": layer("trend", "trend"), "trends": trends, "figures": figures, "as_dots": !region.has_outlines()});
+    Templates::new(&TEMPLATES, words)?.render("towns", context)
 }
 
 fn described(crs: &Crs) -> Result<Value> {

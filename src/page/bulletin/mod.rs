@@ -3,9 +3,8 @@
 mod curves;
 mod sentences;
 
-use serde_json::json;
-
-use super::areas::{AreaViews, arrow, may_name, round_name};
+use super::areas::{AreaViews, may_name, round_name};
+use super::cards::Cards;
 use super::cases::CaseViews;
 use super::privacy::FEWEST_TRAPS;
 use super::{Audience, Backdrop, Block, Page, Section};
@@ -15,7 +14,7 @@ use crate::domain::ledger::Ledger;
 use crate::error::Result;
 use crate::field::NEXT_WEEKS;
 use crate::indices::Indices;
-use crate::output::{AreaResults, Findings, RiskResults, Templates};
+use crate::output::{AreaResults, Findings, RiskResults};
 use crate::stats::{self, LogNormal};
 use crate::words::{Message, Words, phrase};
 
@@ -165,37 +164,20 @@ impl<'a> Bulletin<'a> {
         )
     }
 
-    /// The three indices, and the sentences under them.
     fn cards(&self, views: &AreaViews) -> Result<Block<'a>> {
-        let (words, overview) = (self.words, &self.results.overview);
-        let town = &overview.town;
-        let card = |name: &str, about: &str, value: fn(Indices) -> Option<f64>| {
-            let is_share = name == "index_ipo";
-            let text = |indices: Indices| match value(indices) {
-                Some(share) if is_share => words.rounded(share, 1) + "%",
-                Some(eggs) => {
-                    words.rounded(eggs, views.decimals())
-                        + if indices.suspect > 0 { "*" } else { "" }
-                }
-                None => "–".to_owned(),
-            };
-            let earlier = [("bulletin_previous", overview.previous), ("bulletin_last_year", overview.last_year)].map(|(key, round)| {
-                let round = round.map(|round| overview.rounds[round]);
-                json!({"name": words.get(key), "weeks": round.map(|own| words.say(round_name(own.0.weeks))), "value": text(round.map(|own| own.1).unwrap_or_default())})
-            });
-            let change = town.since_previous.filter(|_| name == "index_idv");
-            json!({"name": words.get(name), "about": words.get(about), "value": text(town.latest), "arrow": arrow(change), "verdict": change.map(|own| own.verdict), "earlier": earlier})
-        };
-        let cards = [
-            card("index_ipo", "bulletin_ipo", Indices::ipo),
-            card("index_ido", "bulletin_ido", Indices::ido),
-            card("index_idv", "bulletin_idv", Indices::idv),
+        let overview = &self.results.overview;
+        let earlier = [
+            ("bulletin_previous", overview.previous),
+            ("bulletin_last_year", overview.last_year),
         ];
-        let facts = json!({"cards": cards, "sentences": self.sentences()});
-        Ok(Block::Markup(
-            Templates::new(&[("cards", include_str!("cards.html"))], words)?
-                .render("cards", facts)?,
-        ))
+        let cards = Cards {
+            latest: overview.town.latest,
+            change: overview.town.since_previous,
+            earlier: &earlier.map(|(key, round)| (key, round.map(|round| overview.rounds[round]))),
+            decimals: views.decimals(),
+            sentences: self.sentences(),
+        };
+        cards.block(self.words)
     }
 
     /// What the round says, in plain words.

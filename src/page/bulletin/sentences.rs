@@ -51,6 +51,7 @@ pub fn of_round(views: &AreaViews, words: &Words) -> Vec<String> {
             before,
             traps,
             verdict,
+            ..
         } = change?;
         let key = match verdict {
             Verdict::Above => above,

@@ -45,7 +45,13 @@ function factsOf(headers, row) {
 
 function showLongTable(element) {
   const one = (selector) => element.querySelector(selector);
-  const [headers, search, filter] = [[...one("thead tr").cells], one("[type=search]"), one("[type=checkbox]")];
+  const [headers, search, filter] = [
+    [...one("thead tr").cells],
+    one("[type=search]"),
+    one("[type=checkbox]:not([data-group])"),
+  ];
+  const grouping = one("[data-group]");
+  const groupOf = (row) => (grouping?.checked ? textOf(row.cells[grouping.dataset.group]) : "");
   const isWords = headers.map((header) => header.classList.contains("words"));
   const all = [...one("template").content.children].map((row) => {
     const words = [...row.cells].filter((_, column) => isWords[column]).map(textOf);
@@ -61,7 +67,11 @@ function showLongTable(element) {
       for (const [column, header] of headers.entries()) row.cells[column].className = header.className;
     }
     const focused = document.activeElement;
-    one("tbody").replaceChildren(...shown);
+    const headed = (row, index) =>
+      groupOf(row) === (index ? groupOf(shown[index - 1]) : "")
+        ? [row]
+        : [html("tr", { class: "group" }, [html("th", { colspan: headers.length }, [groupOf(row)])]), row];
+    one("tbody").replaceChildren(...shown.flatMap(headed));
     if (focused?.isConnected) focused.focus({ preventScroll: true });
     const range = { first: local(first + 1), last: local(first + shown.length), count: local(count) };
     one(".pager span").textContent = count ? phrase("rows", range) : phrase("no_match");
@@ -72,7 +82,8 @@ function showLongTable(element) {
     const wanted = plain(search.value);
     const matches = all.map((entry) => [wanted ? matchOf(entry, wanted) : 0, entry]);
     const kept = matches.filter(([match, { row }]) => match >= 0 && (!filter?.checked || "marked" in row.dataset));
-    [listed, page] = [kept.sort((a, b) => a[0] - b[0]).map(([, entry]) => entry), 0];
+    kept.sort((a, b) => collator.compare(groupOf(a[1].row), groupOf(b[1].row)) || a[0] - b[0]);
+    [listed, page] = [kept.map(([, entry]) => entry), 0];
     draw();
   }
 
