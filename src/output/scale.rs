@@ -103,7 +103,7 @@ impl ColourScale {
             Palette::Ratio => (colorous::YELLOW_ORANGE_BROWN, 0.0, 0.9),
             Palette::Index => (colorous::YELLOW_ORANGE_RED, 0.03, 0.9),
             Palette::Cases => (colorous::RED_PURPLE, 0.05, 0.92),
-            Palette::Trend => (colorous::RED_BLUE, 0.72, 0.06),
+            Palette::Trend => (colorous::RED_YELLOW_BLUE, 0.76, 0.02),
             Palette::Radius => (colorous::PURPLES, 0.95, 0.25),
         };
         let last = self.breaks.len();

@@ -1,6 +1,6 @@
 //! The next four weeks' cases, from the model's parts.
 
-use super::bands::{self, Outcome};
+use super::bands::{Dispersions, Outcome};
 use super::growth::{self, Total};
 use super::inputs::{Covariates, Evidence, Expected, Geography};
 use super::mixture::{self, Weights};
@@ -15,7 +15,7 @@ pub struct Forecast {
     pub total: Total,
     pub places: Vec<Expected>,
     pub weights: Weights,
-    pub dispersion: f64,
+    pub dispersion: Dispersions,
     /// How many earlier weeks the weights rest on.
     pub origins: usize,
     /// In the total or in its split.
@@ -55,13 +55,9 @@ impl Forecast {
             };
             outcomes.extend(origin.places.iter().filter_map(outcome));
         }
-        let dispersion = bands::dispersion(&outcomes);
-        let of_place = |shares| {
-            bands::around(
-                total.expected.cases * mixture::share(shares, &weights),
-                dispersion,
-            )
-        };
+        let dispersion = Dispersions::of(&outcomes);
+        let of_place =
+            |shares| dispersion.band(total.expected.cases * mixture::share(shares, &weights));
         Self {
             places: terms.shares(weeks).iter().map(of_place).collect(),
             weights,

@@ -123,7 +123,14 @@ impl StateCases {
             .iter()
             .filter_map(|own| Some((own, town_of(own)?)))
         {
-            let mut clues = WITHIN_A_TOWN.map(|(clue, _)| record.clues[clue as usize]);
+            let only_names_the_town = |clue| clue == Clue::Place && by_clue(record, clue).is_some();
+            let mut clues = WITHIN_A_TOWN.map(|(clue, _)| {
+                if only_names_the_town(clue) {
+                    0
+                } else {
+                    record.clues[clue as usize]
+                }
+            });
             if let Some(tract) = matching
                 .place(record)
                 .filter(|&own| has_tracts && state.towns[own] == Some(town))

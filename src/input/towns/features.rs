@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use geo::{BoundingRect, InteriorPoint, unary_union};
-use geo_types::{Coord, Geometry, MultiPolygon, Rect};
+use geo::{Area, BoundingRect, InteriorPoint, unary_union};
+use geo_types::{Coord, Geometry, MultiPolygon, Polygon, Rect};
 use rayon::prelude::*;
 
 use super::directory::{Directory, TownColumns};
@@ -14,6 +14,8 @@ use crate::input::area_names::POLYGON_NAME;
 use crate::input::layer::{Kind, Layer};
 use crate::input::table::TextTable;
 use crate::input::{Intake, TownSettings, shapes};
+
+const LEAST_HOLE_SHARE: f64 = 0.005;
 
 /// Each list has an entry for each row of the layers.
 #[derive(Default)]
@@ -142,7 +144,7 @@ impl Features {
             .for_each(|(town, shapes)| {
                 let whole = match shapes[..] {
                     [only] => only.clone(),
-                    _ => unary_union(shapes),
+                    _ => without_slivers(unary_union(shapes)),
                 };
                 town.middle = whole.interior_point().map(|own| own.0).or(town.middle);
                 town.outline = Some(whole).filter(|own| !own.0.is_empty());
@@ -180,6 +182,17 @@ impl Features {
             .zip(best)
             .for_each(|(town, best)| *town = town.or(best.1));
     }
+}
+
+/// Tracts seldom meet exactly, and the gaps between them would be holes.
+fn without_slivers(shape: MultiPolygon) -> MultiPolygon {
+    let least = LEAST_HOLE_SHARE * shape.unsigned_area();
+    let mended = |part: Polygon| {
+        let (outline, mut holes) = part.into_inner();
+        holes.retain(|hole| Polygon::new(hole.clone(), Vec::new()).unsigned_area() > least);
+        Polygon::new(outline, holes)
+    };
+    shape.into_iter().map(mended).collect()
 }
 
 /// Gives `towns`, which are known only by their names, the outlines and the groups of `towns.path`.

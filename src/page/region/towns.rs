@@ -6,7 +6,7 @@ use geo_types::{Coord, Rect};
 
 use crate::domain::bounds_of;
 use crate::indices::{Digest, Indices, Trend};
-use crate::output::columns::Placement::{Picked, Wide};
+use crate::output::columns::Placement::{self, Always, Picked, Wide};
 use crate::output::{CaseDigest, Region, SurveyPart, TownResult, TownStatus};
 use crate::page::privacy::{FEWEST_CASES, FEWEST_TRAPS};
 use crate::page::{Key, MapFigure, PinShape, Row, TableFigure};
@@ -68,17 +68,18 @@ impl<'a> TownViews<'a> {
                 .map(|own| own.next.cases)
         });
         let by_level = ranks(&|own| views.counts(own)?.latest.idv());
-        let urgency = |town: &usize| match (by_cases.get(town), by_eggs.get(town)) {
-            (Some(&rank), Some(_)) => (0, rank),
-            (Some(&rank), None) | (None, Some(&rank)) => (1, rank),
-            (None, None) => (2, by_level.get(town).copied().unwrap_or(usize::MAX)),
+        // The two lists take turns, so that neither signal crowds out the other's worst towns.
+        let urgency = |town: &usize| {
+            let [cases, eggs, level] = [&by_cases, &by_eggs, &by_level]
+                .map(|own| own.get(town).copied().unwrap_or(usize::MAX));
+            (cases.min(eggs), cases, level)
         };
         let mut order = Vec::from_iter(0..region.towns.len());
         order.sort_by_key(urgency);
         views.to_call = order
             .iter()
             .copied()
-            .take_while(|town| urgency(town).0 < 2)
+            .take_while(|town| urgency(town).0 < usize::MAX)
             .take(CALLS)
             .collect();
         Self { order, ..views }
@@ -137,7 +138,8 @@ impl<'a> TownViews<'a> {
         )
     }
 
-    fn with_eggs(&self, row: Row, own: &TownResult) -> Row {
+    /// The level and its curve go to the `placement`, and the change always shows.
+    fn with_eggs(&self, row: Row, own: &TownResult, placement: Placement) -> Row {
         let counts = self.counts(own);
         let of_week = |ago: i64| {
             let found = counts?.weeks.iter().find(|own| {
@@ -149,7 +151,8 @@ impl<'a> TownViews<'a> {
         };
         let row = row
             .figure("index_idv", counts.and_then(|own| self.idv(own.latest)))
-            .curve(&Vec::from_iter((0..CURVE_WEEKS).rev().map(of_week)));
+            .curve(&Vec::from_iter((0..CURVE_WEEKS).rev().map(of_week)))
+            .placed(placement);
         let signed = |share: f64| {
             format!(
                 "{}{}%",
@@ -192,7 +195,12 @@ impl<'a> TownViews<'a> {
     pub fn calls(&self) -> TableFigure {
         let row = |(&town, number): (&usize, u8)| {
             let own = &self.region.towns[town];
-            let mut row = self.with_eggs(self.named(own).note(self.reason(own)), own);
+            let placement = if self.region.has_cases() {
+                Wide
+            } else {
+                Always
+            };
+            let mut row = self.with_eggs(self.named(own).note(self.reason(own)), own, placement);
             (row.at, row.pin) = (
                 own.town.middle,
                 Some((number.to_string(), PinShape::Round, PIN_COLOUR)),
@@ -254,7 +262,7 @@ impl<'a> TownViews<'a> {
                     .placed(Wide);
             }
             row = self
-                .with_eggs(row, own)
+                .with_eggs(row, own, Always)
                 .words("trend", self.trend(own))
                 .placed(Wide);
             if has_cases {
