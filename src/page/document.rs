@@ -239,7 +239,12 @@ impl Page<'_> {
             charts: Vec::new(),
             sliders: Vec::new(),
         };
+        // The sheets of a plan are handed out, so the warnings stand before them.
+        let mut first_sheet = None;
         for section in &self.sections {
+            if section.is_sheet && self.style == "paper" {
+                first_sheet.get_or_insert(writer.html.len());
+            }
             let class = if section.is_sheet {
                 " class=\"sheet\""
             } else {
@@ -289,6 +294,9 @@ impl Page<'_> {
             (!withheld.is_empty())
                 .then(|| words.say(phrase!("warnings_withheld", count = withheld.len()))),
         );
+        let (sections, sheets) = writer
+            .html
+            .split_at(first_sheet.unwrap_or(writer.html.len()));
         let context = json!({
             "title": self.title,
             "about": self.about,
@@ -300,7 +308,8 @@ impl Page<'_> {
             "notice": self.notice,
             "style": self.style,
             "logo": self.logo,
-            "sections": writer.html,
+            "sections": sections,
+            "sheets": sheets,
             "warnings": warnings,
             "version": env!("CARGO_PKG_VERSION"),
             "styles": scripts::STYLES,

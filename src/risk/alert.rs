@@ -106,9 +106,12 @@ pub fn risen(weeks: &[WeekCases], trusted: usize, places: usize) -> Vec<bool> {
     };
     let mut tested = Vec::from_iter((0..places).filter_map(test));
     tested.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let passes = |&rank: &usize| {
-        tested[rank].0 <= FALSE_DISCOVERY_RATE * (rank + 1) as f64 / tested.len() as f64
-    };
+    // Every place that could have risen was a chance of a false alarm, and not only those that seem to.
+    let tests = (0..places)
+        .filter(|&place| counts[place] + earlier[place] >= FEWEST_CASES)
+        .count();
+    let passes =
+        |&rank: &usize| tested[rank].0 <= FALSE_DISCOVERY_RATE * (rank + 1) as f64 / tests as f64;
     let found = (0..tested.len()).rfind(passes).map_or(0, |last| last + 1);
     for &(_, place) in &tested[..found] {
         is_risen[place] = counts[place] / now.len() as f64 >= LEAST_RISE * earlier[place] / weeks;

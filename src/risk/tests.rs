@@ -174,9 +174,10 @@ fn the_alert_names_a_new_focus_and_seldom_anything_else() {
             0.3
         }
     }));
-    // A false discovery rate allows one that is chance beside a true one.
-    let risen = Vec::from_iter((0..PLACES).filter(|&own| found.places[own].has_risen));
-    assert!(risen.contains(&42) && risen.len() <= 2, "{risen:?}");
+    assert_eq!(
+        Vec::from_iter((0..PLACES).filter(|&own| found.places[own].has_risen)),
+        [42]
+    );
     assert!(found.zone == Some(Zone::Above) && found.is_active());
     let flat = Vec::from_iter((0..20).map(|seed| risk(&counts(200, seed, |_, _| 0.5))));
     assert!(

@@ -171,6 +171,15 @@ fn long_and_wide_tables_agree_whatever_names_their_places() {
 }
 
 #[test]
+fn a_count_that_is_not_known_is_pointed_out() {
+    let desk = with_cases("tract,week,cases\nS01,2024-W01,3\nS01,2024-W02,#N/A\nS01,2024-W03,7\n");
+    assert_says(
+        &risk(&desk, "").succeeded().stderr,
+        &["counts as none: line 3"],
+    );
+}
+
+#[test]
 fn coordinates_place_a_case_in_its_tract() {
     let desk = with_cases("");
     let file = gdal::Dataset::open(desk.path("tracts.geojson")).unwrap();
@@ -307,7 +316,7 @@ fn a_plan_follows_an_outbreak_unless_it_is_aimed_at_eggs() {
 #[test]
 #[ignore = "a study: make studies"]
 fn in_tainans_epidemic_a_plan_aimed_at_cases_stands_where_twice_as_many_follow() {
-    let Some(pipeline) = shared("data/tainan_2023/pipeline.toml") else {
+    let Some(pipeline) = shared("tainan_2023/pipeline.toml") else {
         return;
     };
     let (desk, path) = (Desk::new(), pipeline.replace("pipeline.toml", "cases.csv"));

@@ -94,7 +94,7 @@ fn assert_redoes_only_what_changed(desk: &Desk, batch: &dyn Fn() -> Ran) {
     desk.edit("state.csv", |text| {
         text.replacen(
             '\n',
-            "\nSão José;3100011;Vale 0;Casa9;-44.00100;-22.00100;2024-W16;90\n",
+            "\nSão José;3.100.011;Vale 0;Casa9;-44.00100;-22.00100;2024-W16;90\n",
             1,
         )
     });

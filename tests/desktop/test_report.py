@@ -48,8 +48,8 @@ def test_a_fixed_pattern_lists_lasting_hotspots_and_new_foci(chromium, odd, tmp_
     out = run(SAMPLE, tmp_path, counts, "fit.local=false", "output.last_weeks=1")
     page = chromium.open(out / "report.html")
     assert page.texts("main h2")[2:4] == ["Where things stand", "Tracts to visit first"]
-    assert page.texts("#visit .pair > :first-child tbody button")[0] == "S01"
-    assert page.texts("#visit .pair > :last-child tbody button") == ["S09"]
+    assert page.texts("#visit .pair > :first-child tbody button")[0] == "S01 · Alto do Mirante"
+    assert page.texts("#visit .pair > :last-child tbody button") == ["S09 · São Bento"]
     page.one("#tracts [type=checkbox]").click()
     assert page.texts(IDS) == ["S09"]
 

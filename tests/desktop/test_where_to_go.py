@@ -144,7 +144,8 @@ def test_a_place_that_is_listed_for_its_past_is_not_called_hot_now(chromium, sam
     reasons = dict(
         zip(page.texts("#visit tbody button"), page.texts("#visit th small"), strict=True)
     )
-    marked = {name.split(" · ")[0] for name, reason in reasons.items() if reason.startswith(PAST)}
+    reasons = {name.split(" · ")[0]: reason for name, reason in reasons.items()}
+    marked = {name for name, reason in reasons.items() if reason.startswith(PAST)}
     assert "S01" in marked and marked & own and marked <= {"S01", *own}
     for by in ["trap", "tract"]:
         files = [f"--set=traps.counts={tmp_path / 'counts.csv'}", "--out", tmp_path / by]

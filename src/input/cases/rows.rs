@@ -22,7 +22,7 @@ use crate::input::area_names::is_blank;
 use crate::input::columns::{Columns, Role, position};
 use crate::input::layer::{self, Kind, Layer, Wanted};
 use crate::input::table::Row;
-use crate::input::{DateOrder, Intake, Names, dates, positions};
+use crate::input::{DateOrder, Intake, Names, dates, numbers, positions};
 use crate::limits;
 use crate::words::phrase;
 
@@ -175,6 +175,23 @@ impl Reader<'_> {
         let number = columns.peek(&NUMBER).ok().flatten();
         let omissions = self.selection.of(&mut columns)?;
         columns.report(intake);
+
+        // TabNet writes a dash for none, and a pivot table nothing.
+        let is_unknown =
+            |cell: &str| numbers::is_missing(cell) && cell.contains(char::is_alphabetic);
+        let unknown = Vec::from_iter(
+            table
+                .rows
+                .iter()
+                .filter(|row| amounts.iter().any(|&column| is_unknown(row.cell(column))))
+                .map(|row| row.spot),
+        );
+        intake.warn_listing(
+            &Place::file(&table.path),
+            phrase!("cases_not_numbers"),
+            &unknown,
+            5,
+        );
 
         let records = &mut self.records;
         if records.tables.last() != Some(&table.path) {

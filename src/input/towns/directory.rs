@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::domain::Town;
-use crate::input::Names;
 use crate::input::area_names::{is_blank, is_unknown, key};
 use crate::input::columns::{Columns, Role, is_known, position};
 use crate::input::table::{Row, TextTable};
 use crate::input::words::on_one_line;
+use crate::input::{Names, numbers};
 
 const CODE: Role = Role::new(
     "code",
@@ -57,17 +57,26 @@ fn usual(table: &TextTable, role: Role) -> Option<usize> {
 }
 
 fn is_number(text: &str) -> bool {
-    !text.is_empty()
-        && text
-            .trim_end_matches(".0")
-            .bytes()
-            .all(|byte| byte.is_ascii_digit())
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A cell as a code or a name. A spreadsheet may have formatted a code as a number, or rounded it beyond use.
+fn plain(cell: &str) -> Option<String> {
+    if is_blank(cell) || is_unknown(cell) || cell.starts_with('#') {
+        return None;
+    }
+    let number = numbers::parse_as_thousands(cell)
+        .or(numbers::parse(cell))
+        .filter(|own| own.fract() == 0.0 && !is_number(cell));
+    match number.map(|own| own.to_string()) {
+        Some(digits) if cell.contains('+') && digits.ends_with("000") => None,
+        digits => Some(digits.unwrap_or_else(|| on_one_line(cell))),
+    }
 }
 
 /// Of a code of IBGE, the [`key`] without its last digit.
 fn shortened(code: &str) -> Option<String> {
-    let digits = code.trim_end_matches(".0");
-    (digits.len() == IBGE_DIGITS && is_number(digits)).then(|| key(&digits[..IBGE_DIGITS - 1]))
+    (code.len() == IBGE_DIGITS && is_number(code)).then(|| key(&code[..IBGE_DIGITS - 1]))
 }
 
 fn enter(known: &mut HashMap<String, Option<usize>>, key: String, town: usize) {
@@ -167,6 +176,7 @@ impl Directory {
 
     /// By a code, a name, or a code before a name as TabNet writes them.
     pub fn find(&self, text: &str) -> Option<usize> {
+        let text = &plain(text)?;
         let leading = || {
             self.coded(
                 text.split_once(' ')
@@ -189,8 +199,8 @@ impl Directory {
     }
 
     fn resolve(&mut self, cells: [&str; 2], adds: bool) -> Option<usize> {
-        let [code, name] =
-            cells.map(|cell| Some(cell).filter(|cell| !is_blank(cell) && !is_unknown(cell)));
+        let cells = cells.map(plain);
+        let [code, name] = cells.each_ref().map(Option::as_deref);
         let (code, name) = match name {
             Some(number) if is_number(number) => (code.or(name), None),
             _ => (code, name),
@@ -210,14 +220,14 @@ impl Directory {
         let index = found.or_else(|| (adds && !is_ambiguous).then(|| self.add(value)))?;
         let town = &mut self.towns[index];
         if let Some(code) = code.filter(|_| adds && town.code.is_none()) {
-            town.code = Some(on_one_line(code));
+            town.code = Some(code.to_owned());
             self.by_code.insert(key(code), index);
             shortened(code)
                 .into_iter()
                 .for_each(|short| enter(&mut self.by_short_code, short, index));
         }
         if let Some(name) = name.filter(|_| adds) {
-            town.name.get_or_insert_with(|| on_one_line(name));
+            town.name.get_or_insert_with(|| name.to_owned());
             enter(&mut self.by_name, key(name), index);
         }
         Some(index)
