@@ -274,6 +274,7 @@ def control(bench: Bench) -> None:
 def cases(bench: Bench) -> None:
     def risk(pipeline: Path) -> Cost:
         shutil.rmtree(bench.out, ignore_errors=True)
+        os.sync()
         return bench.best("risk", pipeline, "--out", bench.out, "--threads=2")
 
     state, pipeline = TAINAN.parents[1] / "minas_gerais", bench.scratch / "state.toml"

@@ -180,6 +180,23 @@ fn a_count_that_is_not_known_is_pointed_out() {
 }
 
 #[test]
+fn a_file_that_is_read_in_parts_loses_no_row_and_keeps_its_line_numbers() {
+    let row = |class: &str| format!("2024-02-20,S01,{class},{}\n", "x".repeat(1000));
+    let text = format!(
+        "onset,tract,classification,other\n{}{}",
+        row("confirmed").repeat(20_000),
+        row("discarded")
+    );
+    let desk = with_cases(&text);
+    assert_says(
+        &risk(&desk, "").succeeded().stdout,
+        &["20001 rows, and 20000 used", "line 20002"],
+    );
+    desk.write("own.csv", text + "2024-02-20,S01,\0,\n");
+    assert_says(&risk(&desk, "").stderr, &["line 20003", "NUL"]);
+}
+
+#[test]
 fn coordinates_place_a_case_in_its_tract() {
     let desk = with_cases("");
     let file = gdal::Dataset::open(desk.path("tracts.geojson")).unwrap();

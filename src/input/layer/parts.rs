@@ -50,23 +50,41 @@ pub fn read_in_parts(
             let part = if is_dbf {
                 dbf::next_part(&header, before, PART_BYTES, &mut reader)
             } else {
-                next_lines(&header, before, &mut reader)
+                next_lines(&header, &mut reader)
             };
             let (bytes, rows @ 1..) = part.map_err(unreadable)? else {
                 break;
             };
-            for mut layer in of_file(
-                &File {
+            let (mut part, mut own) = (
+                File {
                     path: path.clone(),
                     bytes,
                     archive: None,
                 },
-                choice,
-                intake,
-            )? {
+                Intake::default(),
+            );
+            let mut layers = of_file(&part, choice, &mut own);
+            let mut shift = before as u32;
+            if !is_dbf
+                && (layers.is_err()
+                    || own
+                        .warnings
+                        .iter()
+                        .any(|new| !intake.warnings.contains(new)))
+            {
+                // Empty lines stand in for those before, so that a message names the right line.
+                part.bytes.splice(
+                    header.len()..header.len(),
+                    std::iter::repeat_n(b'\n', before),
+                );
+                own = Intake::default();
+                (layers, shift) = (of_file(&part, choice, &mut own), 0);
+            }
+            intake.absorb(own);
+            for mut layer in layers? {
                 for row in &mut layer.table.rows {
-                    if let Locator::Feature(number) = &mut row.spot {
-                        *number = number.saturating_add(before as u32);
+                    if let Locator::Feature(number) | Locator::Line(number) = &mut row.spot {
+                        *number = number.saturating_add(shift);
                     }
                 }
                 take(index, layer, intake)?;
@@ -107,14 +125,9 @@ fn header(path: &Path, wanted: Wanted) -> Option<Vec<u8>> {
     }
 }
 
-/// The next part, and how many lines of the file it has. Empty lines stand in for those `before`, so that
-/// every line keeps its number.
-fn next_lines(
-    header: &[u8],
-    before: usize,
-    reader: &mut impl BufRead,
-) -> std::io::Result<(Vec<u8>, usize)> {
-    let mut bytes = [header, &vec![b'\n'; before]].concat();
+/// The next part, and how many lines of the file it has.
+fn next_lines(header: &[u8], reader: &mut impl BufRead) -> std::io::Result<(Vec<u8>, usize)> {
+    let mut bytes = header.to_vec();
     let (start, mut lines, mut is_quoted) = (bytes.len(), 0, false);
     // A cell in quotes may run over lines. One that never closes is for the reader of the part to refuse.
     while bytes.len() - start < PART_BYTES * (1 + usize::from(is_quoted)) {
