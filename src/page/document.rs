@@ -242,7 +242,7 @@ impl Page<'_> {
         // The sheets of a plan are handed out, so the warnings stand before them.
         let mut first_sheet = None;
         for section in &self.sections {
-            if section.is_sheet && self.style == "paper" {
+            if section.is_sheet {
                 first_sheet.get_or_insert(writer.html.len());
             }
             let class = if section.is_sheet {
