@@ -1,4 +1,4 @@
-"""Scores ovimap's mean map beside kriging, on the first split of `ovimap evaluate`.
+"""Scores ovimap's mean map and lasting level beside kriging, on `ovimap evaluate`'s first split.
 
 The rival is simple kriging with an exponential covariance and a nugget. Its range and
 nugget are chosen anew on each fold's training traps, once by likelihood and once by
@@ -54,7 +54,7 @@ def evaluate(ovimap: str, pipeline: str, settings: list[str]) -> Folds:
         levels=column("level"),
         folds=column("fold"),
         scored=column("readings") >= scores["map"]["min_readings"],
-        predicted=column("predicted"),
+        predicted=np.vstack([column("predicted"), column("lasting")]),
     )
 
 
@@ -82,13 +82,13 @@ def krige(points: Floats, levels: Floats, targets: Floats) -> Floats:
 
 
 def scores(run: Folds) -> list[float]:
-    """The R² of ovimap and of the two krigings."""
+    """The R² of ovimap's two maps and of the two krigings."""
     points, levels, folds = run.points[run.scored], run.levels[run.scored], run.folds[run.scored]
     predicted = np.empty((2, len(levels)))
     for fold in np.unique(folds):
         test = folds == fold
         predicted[:, test] = krige(points[~test], levels[~test], points[test])
-    errors = np.vstack([run.predicted[run.scored], predicted]) - levels
+    errors = np.vstack([run.predicted[:, run.scored], predicted]) - levels
     return list(1 - (errors**2).mean(axis=1) / levels.var())
 
 
@@ -111,21 +111,21 @@ def subset(whole: Folds, centre: int, traps: int, path: Path) -> list[str]:
 
 
 def show(name: str, r2: list[float]) -> None:
-    print(f"{name:34}{r2[0]:8.3f}{r2[1]:22.3f}{r2[2]:25.3f}", flush=True)
+    print(f"{name:34}{r2[0]:8.3f}{r2[1]:9.3f}{r2[2]:22.3f}{r2[3]:25.3f}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pipeline")
     parser.add_argument("--ovimap", default="ovimap", help="the binary")
-    parser.add_argument("--subsets", type=int, default=40, help="how many compact subsets")
+    parser.add_argument("--subsets", type=int, default=20, help="how many compact subsets")
     parser.add_argument("--traps", type=int, default=250, help="traps in each")
     parser.add_argument("--seed", type=int, default=1, help="for the folds and the subsets")
     args = parser.parse_args()
 
     seed = [f"fit.seed={args.seed}"]
     whole = evaluate(args.ovimap, args.pipeline, seed)
-    print(f"{'five-fold R²':34}  ovimap  kriging (likelihood)  kriging (leave-one-out)")
+    print(f"{'five-fold R²':34}    mean  lasting  kriging (likelihood)  kriging (leave-one-out)")
     show(f"all {whole.scored.sum()} well-read traps", scores(whole))
     if args.subsets == 0 or len(whole.levels) <= args.traps:
         return

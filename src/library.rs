@@ -189,12 +189,8 @@ impl Results {
     /// The cells of `eggs/WEEK.tif` that have a value, or `None` for a week that is not in the series.
     pub fn modelled_map(&self, week: Week) -> Option<impl Iterator<Item = MapCell>> {
         let (fit, index) = (self.estimates.fit.as_ref()?, self.index_of(week)?);
-        if let Some(local) = &fit.local {
-            return Some(self.cells(self.study.grid.compute(local.eggs_map(index).fill)));
-        }
-        let run = in_memory(&self.settings, &self.study);
-        let allocator = run.allocator(&self.estimates, fit.season(index));
-        Some(self.cells(self.study.grid.compute(allocator.week(fit, index).fill)))
+        let maps = in_memory(&self.settings, &self.study).weekly_maps(&self.estimates, fit);
+        Some(self.cells(self.study.grid.compute(maps.week(index).fill)))
     }
 
     /// The cells of `observed/WEEK.tif`, or `None` for a week without readings.

@@ -73,7 +73,9 @@ impl<'a> Allocator<'a> {
     pub fn week(&self, fit: &Fit, week: usize) -> Surface<'_> {
         let tracts = 0..fit.tracts.len();
         self.surface(match self.scale {
-            SpatialScale::Tract => tracts.map(|tract| fit.tract_eggs(tract, week)).collect(),
+            SpatialScale::Tract => tracts
+                .map(|tract| Some(fit.tract_week(tract, week)?.eggs))
+                .collect(),
             SpatialScale::Area => vec![Some(fit.series.weeks[week].modelled.expected)],
         })
     }

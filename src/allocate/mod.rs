@@ -2,5 +2,7 @@
 
 mod allocator;
 mod sweep;
+mod weekly_maps;
 
-pub use allocator::{AllocationMethod, Allocator, SpatialScale};
+pub use allocator::{AllocationMethod, SpatialScale};
+pub use weekly_maps::WeeklyMaps;

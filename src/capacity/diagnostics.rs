@@ -19,6 +19,9 @@ impl Fit {
         if series.in_sample().r2.is_some_and(|r2| r2 <= 0.0) {
             warnings.push(phrase!("no_better_than_constant"));
         }
+        if self.space_time().is_some_and(|model| !model.has_converged) {
+            warnings.push(phrase!("not_converged"));
+        }
         if series.unread_share > UNREAD_SHARE {
             let percent = Message::rounded(100.0 * series.unread_share, 0);
             warnings.push(phrase!("year_unread", percent));

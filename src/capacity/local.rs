@@ -118,8 +118,12 @@ impl LocalFit {
             .probability_above(When::Week(week), average, threshold)
     }
 
+    pub fn lasting_map(&self) -> Surface<'_> {
+        self.pattern.eggs(When::Lasting, self.lasting_eggs.mean)
+    }
+
     /// The low (0) or the high (1) `end` of the lasting level's 90% interval.
-    pub fn lasting_map(&self, end: usize) -> Surface<'_> {
+    pub fn lasting_interval_map(&self, end: usize) -> Surface<'_> {
         self.pattern
             .interval_end(When::Lasting, self.lasting_eggs, end)
     }

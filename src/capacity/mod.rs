@@ -13,7 +13,7 @@ mod shrinkage;
 mod tracts;
 
 pub use calibration::{CalibrationMethod, Options, RegressionSums};
-pub use fit::{Fit, SpatialModel};
+pub use fit::{Fit, SpatialFit, SpatialModel};
 pub use local::LocalFit;
 pub use seasonal::SeasonalPattern;
 pub use tracts::{Inputs, NextWeeks, Recent, TractFit};

@@ -244,7 +244,7 @@ impl Printout {
     }
 
     fn model(&mut self, study: &Study, Fit { series, .. }: &Fit, held_out_r2: Option<f64>) {
-        let used = series.ensemble.members.iter().filter(|m| m.weight > 0.0);
+        let used = series.ensemble.members.iter();
         let used = used.map(|member| format!("{} {:.0}%", member.name, 100.0 * member.weight));
         self.under("Model").add(Vec::from_iter(used).join(" + "));
         for reason in &series.ensemble.reasons {
@@ -423,7 +423,7 @@ impl Printout {
         }
         self.add("density/    the mean map and its kernel radius");
         if lasting > 0 {
-            self.add("            and the 90% interval of the lasting level");
+            self.add("            and the lasting level, with its 90% interval");
         }
         self.add(match estimates.fit {
             Some(_) if files.written.contains(&Product::TrapWeeks) => {

@@ -5,7 +5,7 @@ use std::path::Path;
 use geo_types::{Coord, MultiPolygon};
 
 use crate::allocate::SpatialScale;
-use crate::capacity::{LocalFit, TractFit};
+use crate::capacity::{LocalFit, SpatialFit, TractFit};
 use crate::config::{Language, Settings};
 use crate::domain::Action;
 use crate::error::{Error, Place, Result};
@@ -115,7 +115,10 @@ impl<'a> Setup<'a> {
         Ok(Model {
             series: fit.series,
             tracts: fit.tracts,
-            local: fit.local.ok_or_else(unfitted)?,
+            local: match fit.spatial {
+                SpatialFit::Local(local) => *local,
+                SpatialFit::Fixed(_) => return Err(unfitted()),
+            },
         })
     }
 

@@ -24,7 +24,7 @@ const WIDE_PRIOR_WEIGHTS: [f64; 4] = [2.0, 8.0, 32.0, 128.0];
 const BASE_SAMPLE_SIZE: f64 = 12.0;
 const SAMPLE_SIZE_PER_TRAP: f64 = 0.25;
 /// A smoother with less weight in the average is not worth computing.
-pub const SMALLEST_SHARE: f64 = 0.002;
+const SMALLEST_SHARE: f64 = 0.002;
 
 /// For each scale, the smoothers to choose from.
 pub struct Candidates(pub Smoothing);
@@ -115,7 +115,7 @@ pub fn average(candidates: &Candidates, samples: &[Sample], near: &[NearSamples]
 }
 
 /// Of one estimator to another, from the ratio of their squared errors at so many `traps`.
-pub fn likelihood_ratio(error_ratio: f64, traps: usize) -> f64 {
+fn likelihood_ratio(error_ratio: f64, traps: usize) -> f64 {
     let traps = traps as f64;
     let sample_size = traps.min(BASE_SAMPLE_SIZE + SAMPLE_SIZE_PER_TRAP * traps);
     error_ratio.powf(-sample_size / 2.0)

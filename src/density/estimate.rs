@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::kernel::Sample;
-use super::kriging::Kriging;
 use super::levels::Levels;
 use super::nadaraya_watson::NadarayaWatson;
 use super::neighbours::NeighbourLists;
@@ -59,7 +58,6 @@ pub struct SeasonalMaps {
 #[derive(Serialize)]
 pub struct ChosenSmoothing {
     mean: Smoothing,
-    kriging: Option<Kriging>,
     weekly: Smoothing,
     /// Of the kernel smoother on the winsorised levels. It was chosen on this score, which is
     /// therefore optimistic and never shown.
@@ -170,7 +168,6 @@ impl ChosenSmoothing {
             |week: &&usize| 10 * (samples(**week).len() - traps(week)) > traps(week);
         Self {
             mean: levels.smoothing.clone(),
-            kriging: levels.kriging.clone(),
             weekly,
             leave_one_out_r2: levels.leave_one_out_r2(),
             partly_expected_weeks: weeks.par_iter().filter(is_partly_imputed).count(),
@@ -390,7 +387,7 @@ mod tests {
     }
 
     #[test]
-    fn a_smooth_peak_rises_above_the_traps_around_it_in_the_map_and_at_points() {
+    fn a_smooth_peak_shows_the_same_in_the_map_and_at_points() {
         let level = |(x, y): (f64, f64)| {
             20.0 + 100.0 * (-((x - 405.0).hypot(y - 245.0) / 150.0).powi(2)).exp()
         };
@@ -399,8 +396,8 @@ mod tests {
         let survey = survey(&positions, 2, |trap, _| Some(level(positions[trap])));
         let grid = grid(&[rectangle("a", (0.0, 0.0), (800.0, 500.0))]);
         let cells = run_on(&grid, &survey, DensityMethod::Adaptive).0.mean.cells;
-        // No weighted mean of these traps could reach 100.
-        assert!((100.0..=120.0).contains(&cells[25 * 80 + 40]));
+        // A weighted mean stays under the highest trap.
+        assert!((70.0..100.0).contains(&cells[25 * 80 + 40]));
 
         let centre =
             |(row, column)| (grid.window.centre_x(column), grid.window.centre_y(row)).into();

@@ -1,10 +1,9 @@
-//! The traps' levels over the whole period, in eggs, with the estimators that make the mean map of them.
+//! The traps' levels over the whole period, in eggs, with the estimator that makes the mean map of them.
 
 use geo_types::Coord;
 
 use super::bandwidth;
 use super::kernel::Sample;
-use super::kriging::Kriging;
 use super::leave_one_out::LeaveOneOut;
 use super::nadaraya_watson::NadarayaWatson;
 use super::neighbours::{NearSamples, NeighbourLists};
@@ -17,7 +16,6 @@ pub struct Levels {
     samples: Vec<Sample>,
     near: Vec<NearSamples>,
     pub smoothing: Smoothing,
-    pub kriging: Option<Kriging>,
 }
 
 impl Levels {
@@ -42,13 +40,7 @@ impl Levels {
         let [candidates, _] = bandwidth::candidates(fixed_radius_m);
         let near = neighbours.around(&samples, &candidates.0);
         let smoothing = bandwidth::average(&candidates, &samples, &near);
-        let kriging = || {
-            let left_out = LeaveOneOut::new(&samples, &near, &smoothing, |trap| trap);
-            Kriging::fit(&samples, &near, &left_out.estimates(&smoothing))
-        };
         Self {
-            // A user who gives a radius has asked for that kernel alone.
-            kriging: fixed_radius_m.is_none().then(kriging).flatten(),
             smoothing,
             samples,
             near,
@@ -75,20 +67,12 @@ impl Levels {
     }
 
     pub fn map(&self, grid: &Grid) -> Vec<f32> {
-        let smoothed = grid.compute(self.estimator().surface(grid).fill);
-        match &self.kriging {
-            Some(kriging) => kriging.average_map(grid, &smoothed),
-            None => smoothed,
-        }
+        grid.compute(self.estimator().surface(grid).fill)
     }
 
     /// What the map would show at `points`.
     pub fn at(&self, points: &[Coord]) -> Vec<f64> {
-        let smoothed = self.estimator().at(points);
-        match &self.kriging {
-            Some(kriging) => kriging.average_at(points, &smoothed),
-            None => smoothed,
-        }
+        self.estimator().at(points)
     }
 
     pub fn estimator(&self) -> NadarayaWatson<'_> {

@@ -4,7 +4,6 @@ mod bandwidth;
 mod estimate;
 mod imputation;
 mod kernel;
-mod kriging;
 mod lattice;
 mod leave_one_out;
 mod levels;

@@ -44,7 +44,7 @@ impl Radius {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Smoother {
     pub radius: Radius,
-    /// How many traps the wider estimate counts for. `run.json` has published it as `pull`.
+    /// How many traps the wider estimate counts for. `run.json` calls it `pull`.
     #[serde(rename = "pull")]
     pub prior_weight: f64,
     /// Its weight in the average of its scale's smoothers.

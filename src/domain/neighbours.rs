@@ -13,12 +13,13 @@ impl Neighbours {
         // The tree does not rebalance, so traps listed along a road would make it a list.
         let mut order: Vec<usize> = (0..points.len()).collect();
         order.sort_by_key(|index| index.reverse_bits());
-        let mut tree = KdTree::new(2);
-        for index in order {
-            // Only a point that is not finite is refused, and that one is near nothing.
-            let _ = tree.add(points[index].into(), index);
-        }
-        Self { tree }
+        let mut all = Self {
+            tree: KdTree::new(2),
+        };
+        order
+            .into_iter()
+            .for_each(|index| all.insert(points[index], index));
+        all
     }
 
     /// `(index, distance)` of the `count` nearest points, the nearest first.
@@ -27,6 +28,30 @@ impl Neighbours {
             self.tree
                 .nearest(&[point.x, point.y], count, &squared_euclidean),
         )
+    }
+
+    /// Of the `count` nearest points that are `wanted`, the nearest first.
+    pub fn nearest_among(
+        &self,
+        point: Coord,
+        count: usize,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
+        let point = [point.x, point.y];
+        let all = self
+            .tree
+            .iter_nearest(&point, &squared_euclidean)
+            .into_iter()
+            .flatten();
+        all.map(|(_, &index)| index)
+            .filter(|&index| wanted(index))
+            .take(count)
+            .collect()
+    }
+
+    pub fn insert(&mut self, point: Coord, index: usize) {
+        // Only a point that is not finite is refused, and that one is near nothing.
+        let _ = self.tree.add(point.into(), index);
     }
 
     /// For each of the `points`, the `count` nearest others in order. A search is slow, so each one finds

@@ -1,9 +1,10 @@
-//! The two scores that a run reports: those of `ovimap evaluate`, without its rivals.
+//! The scores that a run reports: those of `ovimap evaluate`, on fewer origins and with fewer rivals.
 
 use serde::Serialize;
 
 use super::evaluation::is_large;
 use super::map::Folds;
+use super::where_next::LatestScores;
 use super::{Accuracy, Evaluation};
 use crate::density::DensityMethod;
 
@@ -13,6 +14,8 @@ pub struct HeldOutScores {
     pub series: Option<Accuracy>,
     /// Also `None` for TerraView's estimator, whose five folds would take longer than the run.
     pub map: Option<Accuracy>,
+    #[serde(rename = "where")]
+    pub where_next: Option<LatestScores>,
 }
 
 impl Evaluation<'_> {
@@ -25,10 +28,15 @@ impl Evaluation<'_> {
             let folds = Folds::new(self.survey, self.seed)?;
             Some(folds.score(&folds.mapped(self.survey, self.grid, self.density)))
         };
-        let (series, map) = match is_large(self.survey) {
-            true => (series(), map()),
-            false => rayon::join(series, map),
+        let where_next = || self.latest_forecasts();
+        let (where_next, (series, map)) = match is_large(self.survey) {
+            true => (where_next(), (series(), map())),
+            false => rayon::join(where_next, || rayon::join(series, map)),
         };
-        HeldOutScores { series, map }
+        HeldOutScores {
+            series,
+            map,
+            where_next,
+        }
     }
 }

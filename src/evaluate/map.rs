@@ -10,6 +10,7 @@ use super::evaluation::folds_together;
 use super::{Accuracy, Evaluation};
 use crate::density::{self, DensityMethod};
 use crate::domain::{Grid, Survey, Trap};
+use crate::field::{Pattern, SpaceTimeModel, When};
 use crate::season::TrapWeekEffects;
 use crate::stats;
 
@@ -31,6 +32,8 @@ pub struct MapScores {
     pub ovimap: Accuracy,
     pub flat: Accuracy,
     pub terraview: Accuracy,
+    /// Of the space-time model's lasting level, in the first split alone.
+    pub lasting: Option<Accuracy>,
     /// Every trap with a level, in the first split, so that another method can be tried on the same folds.
     pub predictions: Vec<Prediction>,
 }
@@ -44,6 +47,7 @@ pub struct Prediction {
     readings: usize,
     level: f64,
     predicted: f64,
+    lasting: Option<f64>,
 }
 
 /// The traps' folds, and what is predicted.
@@ -106,21 +110,22 @@ impl Folds {
 
     /// For one split after another, at every trap, the mean map made from `available` without the trap's fold.
     pub fn mapped(&self, available: &Survey, grid: &Grid, method: DensityMethod) -> Vec<f64> {
-        self.predict(available, |training, points| {
+        self.predict(available, self.splits.len(), |training, points| {
             density::mean_at(training, grid, method, points)
         })
     }
 
     fn flat(&self, available: &Survey) -> Vec<f64> {
-        self.predict(available, |training, points| {
+        self.predict(available, self.splits.len(), |training, points| {
             vec![TrapWeekEffects::fit(training).mean; points.len()]
         })
     }
 
-    /// In the same order, what `estimate(training, points)` says without the trap's fold.
+    /// In the same order and for so many `splits`, what `estimate(training, points)` says without the trap's fold.
     fn predict(
         &self,
         available: &Survey,
+        splits: usize,
         estimate: impl Fn(&Survey, &[Coord]) -> Vec<f64> + Sync,
     ) -> Vec<f64> {
         let of_fold = |turn: usize| {
@@ -137,7 +142,7 @@ impl Folds {
             let places = traps.into_iter().map(move |trap| (split, trap));
             places.zip(estimate(&training, &points))
         };
-        let mut found: Vec<(_, f64)> = (0..FOLDS * self.splits.len())
+        let mut found: Vec<(_, f64)> = (0..FOLDS * splits)
             .into_par_iter()
             .with_min_len(folds_together(available))
             .flat_map_iter(of_fold)
@@ -169,6 +174,19 @@ impl Evaluation<'_> {
         let by = |method| folds.mapped(survey, self.grid, method);
         let flat = folds.flat(survey);
         let predicted = by(self.density);
+        let lasting = self.local.map(|has_tracts| {
+            folds.predict(survey, 1, |training, points| {
+                let (read, _) = training.without_unread_traps();
+                let effects = TrapWeekEffects::fit(&read);
+                let model = SpaceTimeModel::fit(&read, &effects, 0, has_tracts);
+                let levels = Pattern::new(model, &read, self.grid, self.tracts)
+                    .at([When::Lasting].into_iter(), points);
+                levels
+                    .into_iter()
+                    .map(|level| level * effects.mean)
+                    .collect()
+            })
+        });
         let prediction = |(index, trap): (usize, &Trap)| {
             Some(Prediction {
                 trap: trap.id.clone(),
@@ -178,6 +196,7 @@ impl Evaluation<'_> {
                 readings: folds.readings[index],
                 level: folds.levels[index]?,
                 predicted: predicted[index],
+                lasting: lasting.as_ref().map(|own| own[index]),
             })
         };
         Some(MapScores {
@@ -187,6 +206,7 @@ impl Evaluation<'_> {
             ovimap: folds.score(&predicted),
             flat: folds.score(&flat),
             terraview: folds.score(&by(DensityMethod::TerraView)),
+            lasting: lasting.as_ref().map(|own| folds.score(own)),
             predictions: survey
                 .traps
                 .iter()

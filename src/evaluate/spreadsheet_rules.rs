@@ -46,15 +46,19 @@ impl<'a> Table<'a> {
         self.totals(origin + 1..=origin + NEXT_WEEKS, |_| true)
     }
 
-    /// For each trap, `[its own last weeks, the kernel]`, from the traps that are `seen`.
-    pub fn rules(&self, origin: usize, seen: impl Fn(usize) -> bool) -> [Vec<f64>; 2] {
-        let last = |weeks: usize| self.totals((origin + 1).saturating_sub(weeks)..=origin, &seen);
+    /// For each trap, from its own last weeks if it is `seen`.
+    pub fn own_weeks(&self, origin: usize, seen: &dyn Fn(usize) -> bool) -> Vec<f64> {
+        let totals = self.totals((origin + 1).saturating_sub(OWN_WEEKS)..=origin, seen);
         let prior = self.survey.mean_eggs();
-        let own = last(OWN_WEEKS)
+        totals
             .into_iter()
-            .map(|[eggs, usual]| (eggs + prior) / (usual + prior));
+            .map(|[eggs, usual]| (eggs + prior) / (usual + prior))
+            .collect()
+    }
 
-        let totals = last(KERNEL_WEEKS);
+    /// For each trap, from the traps around it that are `seen`.
+    pub fn kernel(&self, origin: usize, seen: &dyn Fn(usize) -> bool) -> Vec<f64> {
+        let totals = self.totals((origin + 1).saturating_sub(KERNEL_WEEKS)..=origin, seen);
         let prior = KERNEL_PRIOR_TRAPS * totals.iter().map(|[_, usual]| *usual).fold(0.0, f64::max);
         let kernel = |&point: &Coord| {
             let (mut eggs, mut usual) = (prior, prior);
@@ -65,7 +69,7 @@ impl<'a> Table<'a> {
             }
             eggs / usual
         };
-        [own.collect(), self.positions.iter().map(kernel).collect()]
+        self.positions.iter().map(kernel).collect()
     }
 
     fn totals(&self, weeks: RangeInclusive<usize>, seen: impl Fn(usize) -> bool) -> Vec<[f64; 2]> {

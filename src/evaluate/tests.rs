@@ -313,7 +313,7 @@ fn holds(fit: &TractFit, truth: f64) -> Option<f64> {
 fn a_fixed_patterns_intervals_hold_nine_in_ten_capacities_in_a_season_that_is_not_its_own() {
     for kind in KINDS {
         let coverage = interval_coverage(kind, (AUTO, false), Town::rainy_season);
-        // A known fault, stated in docs/accuracy.md: where houses do not differ, intervals are too wide.
+        // A known fault, stated in docs/methods/accuracy.md: where houses do not differ, intervals are too wide.
         let most = if kind.0 == "equal houses" { 0.98 } else { 0.95 };
         assert!((0.85..=most).contains(&coverage), "{kind:?}: {coverage}");
     }
@@ -325,7 +325,7 @@ fn the_space_time_models_intervals_hold_about_nine_in_ten_capacities() {
     let shrunk = KINDS.into_iter().filter(|kind| kind.0 != "not shrunk");
     for kind in shrunk {
         let coverage = interval_coverage(kind, (AUTO, true), Town::rainy_season);
-        // A known fault, stated in docs/accuracy.md: where houses do not differ, intervals are a little wide.
+        // A known fault, stated in docs/methods/accuracy.md: where houses do not differ, intervals are a little wide.
         let most = if kind.0 == "equal houses" { 0.97 } else { 0.95 };
         assert!((0.85..=most).contains(&coverage), "{kind:?}: {coverage}");
     }
@@ -446,36 +446,23 @@ fn a_few_surveys_and_a_few_hot_weekly_traps_bias_nothing() {
 fn auto_relies_on_the_model_that_made_the_counts_and_keeps_its_unit() {
     let random = &mut stats::random(1, "auto");
     let town = Town::tropical(1, |_| 3, 104, random);
-    let made_by = [
-        (
-            "lana",
-            Lana::PRINTED.laid(town.drivers.temperature.as_ref().unwrap()),
-        ),
-        (
-            "weather",
-            choice("weather")
-                .named()
-                .unwrap()
-                .simulator(&town.drivers)
-                .unwrap()
-                .laid(&[-1.0, 0.5, 1.0, -1.0, -1.0, -1.0, 0.0, -1.0, 1.0]),
-        ),
-    ];
-    for (name, laid) in made_by {
-        let eggs = town.weekly(&laid);
-        let scale = 25.0 / stats::mean(eggs.iter().copied()).unwrap();
-        let fit = town.fit(
-            &town.survey(|_, week| Some(scale * eggs[week])),
-            AUTO,
-            DEFAULTS,
-        );
-        assert_eq!(weight(&fit, name), 1.0);
-        assert!(
-            fit.series.in_sample().r2.unwrap() > 0.999
-                && fit.series.ensemble.reasons[0].contains("clearly wins")
-        );
-        assert_near(fit.tracts[0].capacity.unwrap(), 25.0, 0.01);
-    }
+    let weather = choice("weather");
+    let simulator = weather.named().unwrap().simulator(&town.drivers).unwrap();
+    let eggs = town.weekly(&simulator.laid(&[-1.0, 0.5, 1.0, -1.0, -1.0, -1.0, 0.0, -1.0, 1.0]));
+    let scale = 25.0 / stats::mean(eggs.iter().copied()).unwrap();
+    let fit = town.fit(
+        &town.survey(|_, week| Some(scale * eggs[week])),
+        AUTO,
+        DEFAULTS,
+    );
+    // All the weight but the wave's part of what is dealt out equally.
+    assert_near(weight(&fit, "weather"), 0.875, 0.01);
+    assert!(
+        fit.series.in_sample().r2.unwrap() > 0.995,
+        "{:?}",
+        fit.series.in_sample()
+    );
+    assert_near(fit.tracts[0].capacity.unwrap(), 25.0, 0.01);
 }
 
 #[test]
@@ -550,7 +537,7 @@ fn a_short_survey_out_of_winter_does_not_run_away_and_admits_its_doubt() {
             .all(|fit| fit[0] < 2.0 && fit[1] < 2.0),
         "{quarters:.2?} {halves:.2?}"
     );
-    // Neither is the nominal 90%, as docs/accuracy.md says. A quarter of a year must get no worse.
+    // Neither is the nominal 90%, as docs/methods/accuracy.md says. A quarter of a year must get no worse.
     assert!(coverage(&quarters) >= 0.7, "{quarters:.2?}");
     assert!(coverage(&halves) >= 0.9, "{halves:.2?}");
 }

@@ -12,7 +12,7 @@ use super::evaluation::{Trained, folds_together, scored_weeks};
 use super::{Banded, Evaluation};
 use crate::capacity::RegressionSums;
 use crate::domain::{Reading, Survey};
-use crate::population::{Drivers, Membership, PopulationModel};
+use crate::population::{Drivers, PopulationModel};
 use crate::season::{
     BLOCKS, Band, FEWEST_WEEKS, Member, Panel, TrapWeekEffects, damped, weekly_means, yearly_wave,
 };
@@ -26,7 +26,7 @@ pub struct WeekScores {
     pub ovimap: Banded,
     pub constant: Banded,
     pub sine: Banded,
-    /// Each population model that is not always in the ensemble, alone and by its name.
+    /// Each population model that is not in the ensemble, alone and by its name.
     #[serde(flatten)]
     pub models: BTreeMap<&'static str, Banded>,
 }
@@ -140,7 +140,7 @@ impl Evaluation<'_> {
 
     fn rival_models(&self) -> impl Iterator<Item = &dyn PopulationModel> {
         let models = self.model.models.iter().map(Box::as_ref);
-        models.filter(|model| model.membership() != Membership::Always)
+        models.filter(|model| !model.is_in_ensemble())
     }
 
     /// One model fitted to `training`. One with its own unit is fitted as its paper does: a single

@@ -11,7 +11,7 @@ use super::map::FOLDS;
 use super::spreadsheet_rules::Table;
 use crate::density;
 use crate::domain::Survey;
-use crate::field::{NEXT_WEEKS, Pattern, SpaceTimeModel};
+use crate::field::{NEXT_WEEKS, Pattern, SpaceTimeModel, When};
 use crate::season::TrapWeekEffects;
 use crate::stats;
 
@@ -19,6 +19,8 @@ const MOST_ORIGINS: usize = 13;
 /// With fewer traps, every fold is left out at every origin; otherwise the folds take turns.
 const MANY_TRAPS: usize = 1000;
 const FEWEST_TRAPS: usize = 10;
+/// A run scores itself from the latest origin, or with fewer than `MANY_TRAPS` from this many.
+const LATEST_ORIGINS: usize = 3;
 /// The share of the traps that a team is taken to visit.
 const TOP_SHARE: f64 = 0.2;
 /// A forecast of no eggs at all would have an infinite deviance.
@@ -37,6 +39,14 @@ pub struct WhereScores {
 pub struct Comparison {
     pub ovimap: Ranking,
     pub rule: Ranking,
+}
+
+/// The forecast at all traps in the survey's latest weeks, beside each trap's last 8 weeks.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct LatestScores {
+    weeks: usize,
+    ovimap: Ranking,
+    rule: Ranking,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -76,7 +86,8 @@ impl Evaluation<'_> {
                     fold,
                     [
                         self.forecast(&seen),
-                        table.rules(origin, |trap| folds[trap] != fold),
+                        [Table::own_weeks, Table::kernel]
+                            .map(|rule| rule(&table, origin, &|trap| folds[trap] != fold)),
                     ],
                 )
             };
@@ -118,6 +129,38 @@ impl Evaluation<'_> {
         })
     }
 
+    /// `None` with a fixed pattern, or a survey too small.
+    pub fn latest_forecasts(&self) -> Option<LatestScores> {
+        let (traps, table) = (self.survey.traps.len(), Table::new(self.survey));
+        let has_tracts = self.local.filter(|_| traps >= FEWEST_TRAPS)?;
+        let mut origins = usable_origins(self.survey);
+        origins.reverse();
+        origins.dedup_by(|earlier, later| *earlier + NEXT_WEEKS > *later);
+        origins.truncate(if traps < MANY_TRAPS {
+            LATEST_ORIGINS
+        } else {
+            1
+        });
+        let at_origin = |&origin: &usize| {
+            let (own, ..) = trap_forecasts(
+                &self.survey.keeping(|reading| reading.week <= origin),
+                has_tracts,
+            );
+            let (outcome, is_known) = (table.outcome(origin), |&(trap, _): &(usize, f64)| {
+                table.was_read(trap, origin)
+            });
+            let [own, rule] = [own, table.own_weeks(origin, &|_| true)]
+                .map(|forecast| score(relative(&forecast).filter(is_known), &outcome));
+            own.zip(rule)
+        };
+        let (ovimap, rule): (Vec<_>, Vec<_>) = origins.par_iter().filter_map(at_origin).unzip();
+        (!rule.is_empty()).then(|| LatestScores {
+            weeks: NEXT_WEEKS * rule.len(),
+            ovimap: Ranking::of(ovimap),
+            rule: Ranking::of(rule),
+        })
+    }
+
     /// As a run on `seen` would give it, in `trap_weeks.csv` and in `eggs/`.
     fn forecast(&self, seen: &Survey) -> Forecast {
         let points = seen.positions();
@@ -125,30 +168,42 @@ impl Evaluation<'_> {
             let mean_map = density::mean_at(seen, self.grid, self.density, &points);
             return [mean_map.clone(), mean_map];
         };
-        let (read, indices) = seen.without_unread_traps();
-        let model = SpaceTimeModel::fit(&read, &TrapWeekEffects::fit(&read), 0, has_tracts);
-        let mut own = vec![f64::NAN; points.len()];
-        for (trap, &index) in indices.iter().enumerate() {
-            own[index] = model.trap_next(trap).mean;
-        }
+        let (own, model, read) = trap_forecasts(seen, has_tracts);
+        let weeks = model.next_weeks().map(When::Week);
         [
             own,
-            Pattern::new(model, &read, self.grid, self.tracts).next_at(&points),
+            Pattern::new(model, &read, self.grid, self.tracts).at(weeks, &points),
         ]
     }
 }
 
-/// Well-read weeks that have another among the next, evenly spread.
-fn origins(survey: &Survey) -> Vec<usize> {
+/// For every trap, which is NaN if it was not read. With them come their model, and its survey of the traps read.
+fn trap_forecasts(seen: &Survey, has_tracts: bool) -> (Vec<f64>, SpaceTimeModel, Survey) {
+    let (read, indices) = seen.without_unread_traps();
+    let model = SpaceTimeModel::fit(&read, &TrapWeekEffects::fit(&read), 0, has_tracts);
+    let mut own = vec![f64::NAN; seen.traps.len()];
+    for (trap, &index) in indices.iter().enumerate() {
+        own[index] = model.trap_next(trap).mean;
+    }
+    (own, model, read)
+}
+
+/// Well-read weeks that have another among the next.
+fn usable_origins(survey: &Survey) -> Vec<usize> {
     let (thin, read) = (survey.thin_weeks(), survey.read_weeks());
     let (first, end) = (
         read.first().copied().unwrap_or(0),
         survey.last_read_week() + 1,
     );
     let weeks = first + HISTORY_WEEKS.min((end - first) / 2)..end.saturating_sub(NEXT_WEEKS);
-    let usable: Vec<usize> = weeks
+    weeks
         .filter(|&week| !thin[week] && thin[week + 1..=week + NEXT_WEEKS].contains(&false))
-        .collect();
+        .collect()
+}
+
+/// Some of those, evenly spread.
+fn origins(survey: &Survey) -> Vec<usize> {
+    let usable = usable_origins(survey);
     let step = usable.len().saturating_sub(1) as f64 / (MOST_ORIGINS - 1) as f64;
     let mut origins: Vec<usize> = (0..MOST_ORIGINS)
         .filter_map(|n| {

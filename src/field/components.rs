@@ -45,6 +45,8 @@ const LATTICE_WEIGHTS: ByTime = ByTime {
 const ITERATIONS: (usize, usize) = (6, 40);
 const FULL_PRIOR_ITERATIONS: usize = 20;
 const RELAXATION: f64 = 1.6;
+/// The iteration has converged if its last step moved less than this share of the whole variance.
+const SETTLED_SHARE: f64 = 0.2;
 /// Of the kriging weights: in the first iteration, and in the later ones, which go on from it.
 const TOLERANCES: [f64; 2] = [1e-4, 1e-2];
 /// A larger table has its weeks taken in blocks, and a smaller one gets more simulations.
@@ -56,6 +58,7 @@ pub struct Components {
     pub covariance: Covariance,
     /// The sampling variance of the logarithm of the places' lasting variance over the houses'.
     pub ratio_variance: f64,
+    pub has_converged: bool,
 }
 
 /// `weeks` are those up to the last reading.
@@ -90,7 +93,9 @@ pub fn estimate(
         (2 * TABLE_CELLS / observed.values.len().max(1)).clamp(ITERATIONS.0, ITERATIONS.1);
     // The effective number of each scale's lasting levels that the survey measures.
     let mut degrees_of_freedom = [0.0; SCALES];
+    let mut before = covariance.variances;
     for iteration in 0..iterations {
+        before = covariance.variances;
         // The posterior may have two modes, and under the full prior a small table would keep to the nearer.
         let strength = if iteration + FULL_PRIOR_ITERATIONS < iterations {
             0.1
@@ -103,7 +108,7 @@ pub fn estimate(
                 .map(|simulation| simulation.values(&covariance));
             let values = simulated.as_ref().unwrap_or(&observed.values);
             let (covariance, tolerance) = (&covariance, TOLERANCES[iteration.min(1)]);
-            let solved = Solver { covariance, scales }.solve(
+            let (solved, _) = Solver { covariance, scales }.solve(
                 &observed.precisions,
                 values,
                 weights.take(),
@@ -138,6 +143,11 @@ pub fn estimate(
             }));
         }
     }
+    let steps = before.iter().zip(covariance.variances);
+    let moved: ByTime = steps
+        .map(|(before, now)| before.zip(now, |a, b| (a - b).abs()))
+        .sum();
+    let [moved, whole] = [moved, covariance.total()].map(|parts| parts.lasting + parts.passing);
     let unblocked = |own: ByTime| ByTime {
         weekly: own.weekly / per_block,
         ..own
@@ -151,6 +161,7 @@ pub fn estimate(
             step: None,
         },
         ratio_variance: log_variance(of_houses) + log_variance(of_places),
+        has_converged: moved <= SETTLED_SHARE * whole,
     }
 }
 

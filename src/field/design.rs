@@ -3,13 +3,11 @@
 //! each step recomputes just the leading ones (lazy evaluation; Krause, Singh and Guestrin 2008).
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use geo_types::Coord;
 use nalgebra::{Cholesky, Const, SMatrix, SVector};
 use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 
 use super::kriging_variance::{KrigingVariance, Location};
 use super::model::SpaceTimeModel;
@@ -20,8 +18,6 @@ use crate::stats;
 const NEAREST_TRAPS: usize = 16;
 /// A trap is credited with what it tells of this many targets: about those among its nearest traps.
 const NEAREST_TARGETS: usize = 64;
-
-type Entry = GeomWithData<[f64; 2], usize>;
 
 /// A place whose level is to be known, and how much that matters.
 pub struct Target {
@@ -50,8 +46,9 @@ pub struct Design<'a> {
     near_targets: Neighbours,
     /// The survey's traps, and then any that were added.
     stations: Vec<Station>,
+    near_stations: Neighbours,
     /// Those of them that are in the network.
-    network: RTree<Entry>,
+    network: BTreeSet<usize>,
     total_weight: f64,
 }
 
@@ -79,14 +76,12 @@ impl<'a> Design<'a> {
             noise: kriging.noise(trap),
         };
         let stations = Vec::from_iter(kriging.traps().iter().enumerate().map(station));
-        let entries = in_service
-            .iter()
-            .map(|&trap| entry(stations[trap].at.0, trap));
         Self {
             kriging,
             targets,
             near_targets: Neighbours::new(&Vec::from_iter(targets.iter().map(|t| t.at.0))),
-            network: RTree::bulk_load(entries.collect()),
+            near_stations: Neighbours::new(&Vec::from_iter(stations.iter().map(|own| own.at.0))),
+            network: in_service.iter().copied().collect(),
             stations,
             total_weight: targets.iter().map(|target| target.weight).sum(),
         }
@@ -120,7 +115,7 @@ impl<'a> Design<'a> {
         let noises = self
             .network
             .iter()
-            .map(|entry| self.stations[entry.data].noise);
+            .map(|&station| self.stations[station].noise);
         let noise = stats::median(noises).unwrap_or(1.0);
         let station = |index: usize| Station {
             at: candidates[index],
@@ -129,21 +124,20 @@ impl<'a> Design<'a> {
         let indices = Vec::from_iter(0..candidates.len());
         let worth = |design: &Self, index| design.worth(station(index), None);
         self.search(&indices, count, worth, |design, index| {
-            let added = entry(candidates[index].0, design.stations.len());
-            design.network.insert(added);
+            design
+                .near_stations
+                .insert(candidates[index].0, design.stations.len());
+            design.network.insert(design.stations.len());
             design.stations.push(station(index));
         })
     }
 
     /// Drops up to `count` traps, the least useful first.
     pub fn drop(&mut self, count: usize) -> Vec<Change> {
-        let mut traps = Vec::from_iter(self.network.iter().map(|entry| entry.data));
-        traps.sort_unstable();
+        let traps = Vec::from_iter(self.network.iter().copied());
         let loss = |design: &Self, trap: usize| -design.worth(design.stations[trap], Some(trap));
         self.search(&traps, count, loss, |design, trap| {
-            design
-                .network
-                .remove(&entry(design.stations[trap].at.0, trap));
+            design.network.remove(&trap);
         })
     }
 
@@ -196,9 +190,13 @@ impl<'a> Design<'a> {
     }
 
     fn around(&self, point: Coord, without: Option<usize>) -> Kriging<'a> {
-        let nearest = self.network.nearest_neighbor_iter(&[point.x, point.y]);
-        let others = nearest.filter(|entry| Some(entry.data) != without);
-        let stations = Vec::from_iter(others.take(NEAREST_TRAPS).map(|e| self.stations[e.data]));
+        let is_other = |station| Some(station) != without && self.network.contains(&station);
+        let nearest = self.near_stations.nearest_among(
+            point,
+            NEAREST_TRAPS.min(self.network.len()),
+            is_other,
+        );
+        let stations = Vec::from_iter(nearest.into_iter().map(|station| self.stations[station]));
         let mut matrix = SMatrix::<f64, NEAREST_TRAPS, NEAREST_TRAPS>::identity();
         for (row, one) in stations.iter().enumerate() {
             // The factorisation reads only the lower triangle.
@@ -213,10 +211,6 @@ impl<'a> Design<'a> {
             factor: matrix.cholesky(),
         }
     }
-}
-
-fn entry(point: Coord, station: usize) -> Entry {
-    Entry::new([point.x, point.y], station)
 }
 
 impl Kriging<'_> {

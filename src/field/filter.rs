@@ -96,8 +96,9 @@ struct Belief {
 }
 
 impl TrapFilter {
-    /// The parameters under which each count is best foreseen from the trap's earlier ones.
-    pub fn fit(traps: &[&[Count]]) -> Self {
+    /// The parameters under which each count is best foreseen from the trap's earlier ones, and whether the
+    /// search for them has converged.
+    pub fn fit(traps: &[&[Count]]) -> (Self, bool) {
         let readings: usize = traps.iter().map(|trap| trap.len()).sum();
         let priors = [
             VARIANCE_PRIOR,
@@ -120,10 +121,13 @@ impl TrapFilter {
         };
         let mut start = priors.map(|(mean, _)| mean);
         if readings > MOST_READINGS {
-            start = fit_to(READINGS_FOR_START, start);
+            start = fit_to(READINGS_FOR_START, start).0;
         }
-        let logs = fit_to(MOST_READINGS, start);
-        Self::from_logs(logs.map(|log| (log / LOG_STEP).round() * LOG_STEP))
+        let (logs, has_converged) = fit_to(MOST_READINGS, start);
+        (
+            Self::from_logs(logs.map(|log| (log / LOG_STEP).round() * LOG_STEP)),
+            has_converged,
+        )
     }
 
     fn from_logs(logs: [f64; 5]) -> Self {
@@ -142,7 +146,7 @@ impl TrapFilter {
 
     /// The correlation of a passing level from one week to the next.
     pub fn persistence(self) -> f64 {
-        0.5f64.powf(1.0 / self.half_life_weeks)
+        stats::discount(1.0, self.half_life_weeks)
     }
 
     /// Each count comes with the prior of its trap's log level, less the `shift` that all traps share in

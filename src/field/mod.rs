@@ -2,7 +2,6 @@
 //!
 //! `model` is the place to start. The cost of every step is linear in the traps and in the weeks.
 
-mod autoregression;
 mod bands;
 mod calibration;
 mod cell_level;

@@ -6,10 +6,9 @@
 //!
 //! The season is given. All levels here are multiples of the average trap's eggs in the same week.
 
-use ndarray::{Array1, Array2, ArrayViewMut2, Axis, s};
+use ndarray::{Array1, Array2, Axis};
 use serde::Serialize;
 
-use super::autoregression::Autoregression;
 use super::components::{self, Components};
 use super::counts::{CountModel, Dispersion, Likelihood};
 use super::covariance::{ByTime, Covariance, TimeSums};
@@ -54,11 +53,14 @@ pub struct SpaceTimeModel {
     /// By trap and week.
     traps: Array2<LogNormal>,
     last_read_week: usize,
+    /// Whether the searches for its parameters and its levels all did.
+    pub has_converged: bool,
 }
 
 /// What `run.json` says of the model. The variances are of logarithms.
 #[derive(Serialize)]
 pub struct Parameters {
+    converged: bool,
     half_life_weeks: f64,
     dispersion: Dispersion,
     calibration_slope: f64,
@@ -75,7 +77,7 @@ impl SpaceTimeModel {
         let weeks = weeks.max(last_read_week + 1 + NEXT_WEEKS);
         let by_trap = CountsByTrap::new(survey, effects);
         let counts = by_trap.traps();
-        let filter = TrapFilter::fit(&counts);
+        let (filter, has_filter) = TrapFilter::fit(&counts);
         let linearise = |likelihood| {
             let filter = TrapFilter {
                 counts: CountModel {
@@ -94,6 +96,7 @@ impl SpaceTimeModel {
         let Components {
             mut covariance,
             ratio_variance,
+            has_converged: has_components,
         } = components::estimate(
             &scales,
             &quasi.observed,
@@ -103,10 +106,13 @@ impl SpaceTimeModel {
         );
         covariance.step = foci::scan(survey, &binomial.observed, filter, &covariance);
         let Posterior {
-            means, precisions, ..
+            means,
+            precisions,
+            has_converged: has_own,
+            ..
         } = binomial.posterior(&scales, &of_traps_alone(filter, &covariance));
         let quasi = quasi.posterior(&scales, &covariance);
-        let autoregression = Autoregression::new(&counts);
+        let has_converged = has_filter && has_components && has_own && quasi.has_converged;
         drop(by_trap);
 
         let variances = filter.smoother(&precisions).variances();
@@ -121,9 +127,7 @@ impl SpaceTimeModel {
         drop((means, precisions, variances, quasi.means));
         let weight = |trap: usize| effects.traps[trap].map_or(0.0, |level| level.weight);
         let trap_weights: Vec<f64> = (0..survey.traps.len()).map(weight).collect();
-        normalise(traps.view_mut(), &trap_weights);
-        autoregression.mix_into(&mut traps, last_read_week + 1, &survey.positions());
-        normalise(traps.slice_mut(s![.., last_read_week + 1..]), &trap_weights);
+        normalise(&mut traps, &trap_weights);
         let step_sums = (covariance.step.as_ref()).map(|step| step.sums(&quasi.weights));
         let variance = KrigingVariance::new(survey, &covariance, ratio_variance, &quasi.precisions);
         let sums = TimeSums::of(quasi.weights, &covariance);
@@ -143,6 +147,7 @@ impl SpaceTimeModel {
             trap_weights,
             traps,
             last_read_week,
+            has_converged,
         }
     }
 
@@ -201,6 +206,7 @@ impl SpaceTimeModel {
 
     pub fn parameters(&self) -> Parameters {
         Parameters {
+            converged: self.has_converged,
             half_life_weeks: self.filter.half_life_weeks,
             dispersion: self.dispersion(),
             calibration_slope: self.slope,
@@ -236,24 +242,19 @@ impl SpaceTimeModel {
     /// What each trap adds to the calibrated log level of all that shares `scale` with it.
     pub(super) fn contributions(&self, scale: usize, when: When) -> impl Iterator<Item = f64> {
         let variances = self.covariance.variances[scale].scaled(self.slope);
-        let (sums, last) = (&self.sums, self.last_read_week);
-        let step = self.covariance.step.as_ref().zip(self.step_sums.as_ref());
-        // The passing part fades to nothing, yet the level is to end at the lasting one, which holds that
-        // part's mean. The mean comes in late, or the next weeks would be too hot wherever a flare once was.
-        let share_of_mean = match when {
-            When::Lasting => 1.0,
-            When::Week(week) => (1.0 - self.covariance.kept(last, week)).powi(3),
-        };
-        (0..self.trap_weights.len()).map(move |trap| {
-            let mean_passing = share_of_mean * variances.passing * self.mean_passing[trap];
-            match when {
-                When::Lasting => variances.lasting * sums.lasting[trap] + mean_passing,
-                When::Week(week) => {
-                    let step = step.map_or(0.0, |(step, sums)| {
-                        step.variances[scale] * step.heights[week] * sums[trap]
-                    });
-                    sums.at(trap, week, variances) + mean_passing + self.slope * step
-                }
+        let (sums, step) = (
+            &self.sums,
+            self.covariance.step.as_ref().zip(self.step_sums.as_ref()),
+        );
+        (0..self.trap_weights.len()).map(move |trap| match when {
+            When::Lasting => {
+                variances.lasting * sums.lasting[trap] + variances.passing * self.mean_passing[trap]
+            }
+            When::Week(week) => {
+                let step = step.map_or(0.0, |(step, sums)| {
+                    step.variances[scale] * step.heights[week] * sums[trap]
+                });
+                sums.at(trap, week, variances) + self.slope * step
             }
         })
     }
@@ -266,7 +267,7 @@ pub(super) fn average(levels: impl Iterator<Item = f64> + Clone, weights: &[f64]
 }
 
 /// So that the average trap has a level of 1 in each week.
-fn normalise(mut traps: ArrayViewMut2<LogNormal>, weights: &[f64]) {
+fn normalise(traps: &mut Array2<LogNormal>, weights: &[f64]) {
     for mut week in traps.columns_mut() {
         let average = average(week.iter().map(|level| level.mean), weights);
         week.map_inplace(|level| level.mean /= average);

@@ -5,11 +5,13 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::table::{rows, rows_mut};
-use crate::simd::{LANES, Lanes, Vectors, lanes, vectorised};
+use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
+use crate::stats::Vector;
 
 /// Smaller parts of a table are not worth handing to another thread.
 const FEWEST_VECTORS: usize = 1024;
 
+#[derive(Clone)]
 pub struct Packed {
     /// Group after group. Traps and weeks are both padded with zeros to a multiple of `LANES`.
     vectors: Vectors,
@@ -114,5 +116,17 @@ impl Packed {
             *group = transposed(square);
         }
         by_trap
+    }
+}
+
+impl Vector for Packed {
+    fn combine(&mut self, kept: f64, other: &Self, added: f64) {
+        let (kept, added) = (kept as f32, added as f32);
+        self.groups_mut().for_each(|(group, own)| {
+            for (own, other) in own.iter_mut().zip(other.group(group)) {
+                one_turn_at_a_time();
+                *own = lanes(|n| kept * own[n] + added * other[n]);
+            }
+        });
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::cell_level::CellLevel;
 use super::elementary::exp_f32;
 use super::kriging_variance::MOST_POINTS;
-use super::model::{self, NEXT_WEEKS, SpaceTimeModel, When};
+use super::model::{self, SpaceTimeModel, When};
 use super::pycnophylactic::Pycnophylactic;
 use super::scales::TRACT;
 use super::spline::{self, Node, Spline};
@@ -96,15 +96,11 @@ impl Pattern {
         pattern
     }
 
-    /// What the maps of the next weeks would show at `points`, on average.
-    pub fn next_at(&self, points: &[Coord]) -> Vec<f64> {
-        let maps: Vec<_> = self
-            .model
-            .next_weeks()
-            .map(|week| self.level(When::Week(week)))
-            .collect();
+    /// What the maps of those `times` would show at `points`, on average.
+    pub fn at(&self, times: impl Iterator<Item = When>, points: &[Coord]) -> Vec<f64> {
+        let maps = Vec::from_iter(times.map(|when| self.level(when)));
         let at =
-            |&point: &Coord| maps.iter().map(|map| map.at(point)).sum::<f64>() / NEXT_WEEKS as f64;
+            |&point: &Coord| maps.iter().map(|map| map.at(point)).sum::<f64>() / maps.len() as f64;
         points.iter().map(at).collect()
     }
 

@@ -37,6 +37,7 @@ pub struct Posterior {
     pub means: Array2<f64>,
     /// Of the pseudo-observations.
     pub precisions: Array2<f64>,
+    pub has_converged: bool,
 }
 
 impl<'a> Linearised<'a> {
@@ -61,7 +62,7 @@ impl<'a> Linearised<'a> {
                     forecasts[at] = step.forecast.mean + 0.5 * step.forecast.variance;
                 }
             });
-        let (slope, shifts) = rayon::join(
+        let (slope, (shifts, _)) = rayon::join(
             move || calibration::slope(counts, &forecasts),
             || week_shifts(filter, &values, &precisions),
         );
@@ -81,7 +82,8 @@ impl<'a> Linearised<'a> {
             mut precisions,
         } = self.observed;
         let solver = Solver { covariance, scales };
-        let weights = solver.solve(&precisions, &values, None, TOLERANCES[0]);
+        // Only a start, from which the last solution goes on.
+        let (weights, _) = solver.solve(&precisions, &values, None, TOLERANCES[0]);
         let variances = self.filter.smoother(&precisions).variances();
         let means = solver.times(&weights);
         let traps = par_rows_mut(&mut values, 1).zip(par_rows_mut(&mut precisions, 1));
@@ -102,19 +104,26 @@ impl<'a> Linearised<'a> {
             }
         });
         drop((means, variances));
-        values -= &week_shifts(self.filter, &values, &precisions);
-        let weights = solver.solve(&precisions, &values, Some(weights), TOLERANCES[1]);
+        let (shifts, has_shifts) = week_shifts(self.filter, &values, &precisions);
+        values -= &shifts;
+        let (weights, has_weights) =
+            solver.solve(&precisions, &values, Some(weights), TOLERANCES[1]);
         Posterior {
             means: solver.times(&weights),
             weights,
             precisions,
+            has_converged: has_shifts && has_weights,
         }
     }
 }
 
 /// What all traps share in each week, by generalised least squares. The season is the mean of the levels,
 /// and so leaves the mean of their logarithms free to vary.
-fn week_shifts(filter: TrapFilter, values: &Array2<f64>, precisions: &Array2<f64>) -> Array1<f64> {
+fn week_shifts(
+    filter: TrapFilter,
+    values: &Array2<f64>,
+    precisions: &Array2<f64>,
+) -> (Array1<f64>, bool) {
     let alone = filter.smoother(precisions);
     let multiply = |shifts: &Array1<f64>| {
         let table = Array2::from_shape_fn(values.dim(), |(_, week)| shifts[week]);
@@ -124,11 +133,5 @@ fn week_shifts(filter: TrapFilter, values: &Array2<f64>, precisions: &Array2<f64
         precisions.sum_axis(Axis(0)) + SHIFT_PRECISION,
         alone.solve(values.clone()).sum_axis(Axis(0)),
     );
-    stats::conjugate_gradient(
-        multiply,
-        |r| r / &diagonal,
-        &target,
-        Array1::zeros(values.ncols()),
-        TOLERANCES[0],
-    )
+    stats::solve_with_diagonal(multiply, &diagonal, target, TOLERANCES[0])
 }

@@ -9,7 +9,7 @@ use super::packed::{Packed, in_groups, transposed};
 use super::scales::{FIRST_LATTICE, HOUSE, SCALES, Scales, TRACT};
 use super::smoother::TrapSmoother;
 use crate::simd::{LANES, Lanes, Vectors, lanes, one_turn_at_a_time, vectorised};
-use crate::stats::MOST_CG_ITERATIONS;
+use crate::stats::{self, Vector};
 
 pub struct Solver<'a> {
     pub covariance: &'a Covariance,
@@ -26,14 +26,14 @@ impl Solver<'_> {
 
     /// The weights of dual kriging: the inverse of the observations' covariance matrix, times their
     /// `values`. The posterior mean of any level is its covariance with the observations times these.
-    /// It stops when the residual's squared norm is `tolerance` times that of the `start`.
+    /// Also says whether the residual's squared norm fell to `tolerance` times that of the `start`.
     pub fn solve(
         &self,
         precisions: &Array2<f64>,
         values: &Array2<f64>,
         start: Option<Array2<f64>>,
         tolerance: f64,
-    ) -> Array2<f64> {
+    ) -> (Array2<f64>, bool) {
         let start = start.map(|start| Packed::of(&start));
         // A tract and the finest lattice tie few traps together, so they act much as the house does.
         let (variances, persistence) = (&self.covariance.variances, self.covariance.persistence);
@@ -41,33 +41,22 @@ impl Solver<'_> {
         let alone = TrapSmoother::new(precisions, own.lasting, own.passing, persistence).packed();
 
         let zeros = || Packed::zeros(values.nrows(), values.ncols());
-        let (mut residual, mut product, mut of_places) = (Packed::of(values), zeros(), Vec::new());
+        let (mut residual, mut of_places) = (Packed::of(values), Vec::new());
         let mut multiply = |weights: &Packed, product: &mut Packed| {
             self.multiply(weights, product, &mut of_places);
             add_noise(&alone.precisions, weights, product)
         };
         if let Some(start) = &start {
+            let mut product = zeros();
             multiply(start, &mut product);
-            combine(&mut residual, 1.0, &product, -1.0);
+            residual.combine(1.0, &product, -1.0);
         }
-        let (mut solution, mut direction) = (start.unwrap_or_else(zeros), zeros());
-        let mut norm = alone.solve(&residual, &mut direction);
-        let enough = tolerance * norm;
-        for _ in 0..values.len().min(MOST_CG_ITERATIONS) {
-            if norm <= enough {
-                break;
-            }
-            let curvature = multiply(&direction, &mut product);
-            if curvature <= 0.0 {
-                break;
-            }
-            combine(&mut solution, 1.0, &direction, norm / curvature);
-            combine(&mut residual, 1.0, &product, -norm / curvature);
-            let last_norm = std::mem::replace(&mut norm, alone.solve(&residual, &mut product));
-            combine(&mut direction, norm / last_norm, &product, 1.0);
-        }
-        drop((alone, residual, product, direction, of_places));
-        solution.unpacked()
+        let mut solution = start.unwrap_or_else(zeros);
+        let precondition = |residual: &Packed, solved: &mut Packed| alone.solve(residual, solved);
+        let has_converged =
+            stats::conjugate_gradient(multiply, precondition, residual, &mut solution, tolerance);
+        drop((alone, of_places));
+        (solution.unpacked(), has_converged)
     }
 
     /// Each term is a product over weeks, and then one over places. `of_places` is room for the latter.
@@ -186,17 +175,6 @@ fn add_noise(precisions: &Packed, weights: &Packed, product: &mut Packed) -> f64
     )
 }
 
-/// Sets `table` to `kept · table + added · other`.
-fn combine(table: &mut Packed, kept: f64, other: &Packed, added: f64) {
-    let (kept, added) = (kept as f32, added as f32);
-    table.groups_mut().for_each(|(group, own)| {
-        for (own, other) in own.iter_mut().zip(other.group(group)) {
-            one_turn_at_a_time();
-            *own = lanes(|n| kept * own[n] + added * other[n]);
-        }
-    });
-}
-
 #[cfg(test)]
 mod tests {
     use nalgebra::{DMatrix, DVector};
@@ -223,7 +201,9 @@ mod tests {
             ((trap * trap + week) as f64).sin()
         });
         let (covariance, scales) = (&covariance, &Scales::new(&survey));
-        let weights = Solver { covariance, scales }.solve(&precisions, &values, None, 1e-10);
+        let (weights, has_converged) =
+            Solver { covariance, scales }.solve(&precisions, &values, None, 1e-10);
+        assert!(has_converged);
 
         let read: Vec<_> = precisions
             .indexed_iter()

@@ -266,7 +266,16 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
         let towns: Vec<_> = (0..100).into_par_iter().map(of_seed).collect();
         let (mut lasting, mut weekly, mut tracts, mut cells, mut counts) =
             (vec![], vec![], vec![], vec![], vec![]);
+        let mut false_alarms = Vec::new();
         for ((pattern, levels), town) in &towns {
+            let [as_a_rule, now] =
+                [When::Lasting, When::Week(WEEKS - 1)].map(|when| town.truths(when));
+            let called = classes(levels)
+                .into_iter()
+                .enumerate()
+                .filter(|&(_, class)| class != Hotspot::None);
+            false_alarms
+                .extend(called.map(|(tract, _)| as_a_rule[tract].max(now[tract]) <= HOT_RATIO));
             lasting.extend(
                 levels
                     .iter()
@@ -315,12 +324,15 @@ fn intervals_probabilities_and_bands_hold_as_often_as_they_say() {
         println!(
             "{kind:?}: lasting {lasting:.3}, weekly {weekly:.3}, hot tracts {tracts:.3}, hot cells {cells:.3}, below {below:.3}, above {above:.3}"
         );
+        let false_alarms = share(false_alarms.into_iter());
+        println!("{kind:?}: {false_alarms:.3} of the hotspots are false");
+        assert!(false_alarms <= 0.2, "{kind:?}: {false_alarms}");
         all.push((kind, lasting, weekly, tracts.max(cells), below, above));
     }
     for (kind, lasting, weekly, miscalibration, below, above) in all {
         assert!((0.85..=0.95).contains(&lasting), "{kind:?}: {lasting}");
         assert!((0.8..=0.97).contains(&weekly), "{kind:?}: {weekly}");
-        // A known fault, stated in docs/accuracy.md: forecasts are too often hot where foci end abruptly.
+        // A known fault, stated in docs/methods/accuracy.md: forecasts are too often hot where foci end abruptly.
         let most = if kind == Kind::Foci { 0.17 } else { 0.1 };
         assert!(miscalibration <= most, "{kind:?}: {miscalibration}");
         assert!(
@@ -418,7 +430,7 @@ fn raising_a_tracts_counts_raises_its_own_level_most() {
 }
 
 #[test]
-fn maps_have_no_seams_average_to_their_tracts_and_fade_toward_the_lasting_one() {
+fn maps_have_no_seams_average_to_their_tracts_and_forecasts_fade() {
     let (town, grid) = (Town::new(Kind::Smooth, 2), town_grid());
     let (pattern, levels) = fit(&town.survey, WEEKS + 100);
     let map = |when| grid.compute(pattern.eggs(when, 10.0).fill);
@@ -443,12 +455,12 @@ fn maps_have_no_seams_average_to_their_tracts_and_fade_toward_the_lasting_one() 
         "{at_edge} {beside}"
     );
 
-    let lasting = map(When::Lasting);
+    let lasting = map(When::Week(WEEKS + 99));
     let gap = |ahead: usize| {
         let cells = map(When::Week(WEEKS + ahead)).into_iter().zip(&lasting);
         stats::mean(cells.map(|(eggs, lasting)| f64::from((eggs / lasting).ln().abs()))).unwrap()
     };
-    let gaps = [0, 4, 12, 99].map(gap);
+    let gaps = [0, 4, 12, 80].map(gap);
     assert!(
         gaps.is_sorted_by(|a, b| a > b) && gaps[0] > 0.1 && gaps[3] < 0.01,
         "{gaps:?}"

@@ -41,7 +41,7 @@ pub struct AreaForecast {
 
 impl AreaForecast {
     pub fn of(survey: &Survey, fit: &Fit, areas: &[Area]) -> Option<Self> {
-        let model = &fit.local.as_ref()?.pattern.model;
+        let model = fit.space_time()?;
         let mut members: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         for (index, is_read) in survey.being_read().into_iter().enumerate() {
             let area = survey.traps[index].area.as_deref().unwrap_or_default();

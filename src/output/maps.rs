@@ -49,6 +49,10 @@ map_kinds! {
         name: "density/mean_dry", about: "Mean eggs in the dry season", layer: "layer_mean_dry",
         unit: EGGS, palette: Palette::Eggs, timing: Timing::Season(Season::Dry), stage: Stage::Fit
     }
+    Lasting {
+        name: "density/lasting", about: "Lasting level", layer: "layer_lasting_best",
+        unit: EGGS, palette: Palette::Eggs, timing: Timing::Lasting, stage: Stage::Fit
+    }
     LastingLow {
         name: "density/lasting_low", about: "Lasting level, low end of its 90% interval", layer: "layer_lasting_low",
         unit: EGGS, palette: Palette::Eggs, timing: Timing::Lasting, stage: Stage::Fit

@@ -156,7 +156,7 @@ impl<'a> Reasons<'a> {
 impl Priorities {
     /// `None` with a fixed pattern.
     pub fn of(survey: &Survey, fit: &Fit) -> Option<Self> {
-        let model = &fit.local.as_ref()?.pattern.model;
+        let model = fit.space_time()?;
         let reasons = Reasons::new(survey, model);
         let is_read = survey.being_read();
         let traps = (0..is_read.len()).filter(|&trap| is_read[trap]);

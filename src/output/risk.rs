@@ -55,8 +55,9 @@ impl<'a> RiskResults<'a> {
                 .hotspot
                 .is_some_and(|class| class != Hotspot::None),
         };
-        let egg_hotspots = (self.cases.are_areas || fit.local.is_some())
-            .then(|| self.indices().map(is_hot).collect());
+        let egg_hotspots = (self.cases.are_areas
+            || fit.tracts.iter().any(|tract| tract.hotspot.is_some()))
+        .then(|| self.indices().map(is_hot).collect());
         Self {
             egg_hotspots,
             ..self

@@ -78,8 +78,9 @@ fn traps<'a>(survey: &Survey, tracts: &[Tract], fit: &Fit, crs: &'a Crs) -> Outp
     let in_service = survey.service_weeks();
     let totals = survey.traps.iter().zip(survey.trap_totals());
     let features = totals.enumerate().map(|(index, (trap, (readings, eggs)))| {
-        let model = fit.local.as_ref().map(|local| &local.pattern.model);
-        let model = model.filter(|_| in_service[index].is_some_and(|(_, last)| last.is_none()));
+        let model = fit
+            .space_time()
+            .filter(|_| in_service[index].is_some_and(|(_, last)| last.is_none()));
         let mut row = vec![
             Cell::text(&trap.id),
             Cell::text(trap.tract.map_or("", |tract| &tracts[tract].id)),

@@ -20,15 +20,10 @@ pub fn write_tract_weeks(
         let readings = &readings[tract];
         (0..names.len()).filter_map(move |week| {
             let read = in_week(readings, week);
-            let doubt = fit.local.as_ref().and_then(|local| {
-                let (level, when) = (local.tracts[tract].as_ref()?.weeks[week], When::Week(week));
-                let [lower, upper] = local.eggs(level, when).interval();
-                Some([
-                    lower,
-                    upper,
-                    to_millionths(local.hot_probability(level, when)),
-                ])
-            });
+            let modelled = fit.tract_week(tract, week)?;
+            let doubt = modelled
+                .doubt
+                .map(|([lower, upper], hot)| [lower, upper, to_millionths(hot)]);
             let [lower, upper, hot] =
                 [0, 1, 2].map(|column| Cell::Real(doubt.map(|doubt| doubt[column])));
             Some([
@@ -36,7 +31,7 @@ pub fn write_tract_weeks(
                 Cell::text(&names[week]),
                 Cell::count(read.len()),
                 Cell::Real(stats::mean(read.iter().map(|r| r.weekly_eggs()))),
-                Cell::real(fit.tract_eggs(tract, week)?),
+                Cell::real(modelled.eggs),
                 lower,
                 upper,
                 hot,

@@ -87,13 +87,7 @@ impl<'a, 'b> Visits<'a, 'b> {
     pub fn about(&self, priorities: &Priorities) -> Block<'a> {
         let (words, [first, last]) = (self.words, priorities.weeks);
         let (start, end) = (words.date(first.first_day()), words.date(last.span().last));
-        let hot = match self
-            .findings
-            .fit
-            .local
-            .as_ref()
-            .and_then(|local| local.threshold)
-        {
+        let hot = match self.findings.fit.local().and_then(|local| local.threshold) {
             Some(eggs) => phrase!("hot_eggs", eggs),
             None => phrase!("hot_ratio", ratio = HOT_RATIO),
         };

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::allocate::{Allocator, SpatialScale};
+use crate::allocate::{SpatialScale, WeeklyMaps};
 use crate::capacity::{Fit, Inputs, LocalFit, SpatialModel};
 use crate::config::Settings;
 use crate::density::{Density, DensityMap, SeasonalMaps};
-use crate::domain::{Season, Surface};
+use crate::domain::Surface;
 use crate::error::Result;
 use crate::evaluate::{Evaluation, Part, Scores};
 use crate::field::{Pattern, SpaceTimeModel};
@@ -141,34 +141,29 @@ impl Run<'_> {
             let taken = sink.take(map(week), Some(weeks[week].label), surface);
             taken.map(|()| progress.step())
         };
-        if let Some(local) = &fit.local {
-            let wanted = wanted().collect::<Vec<_>>().into_par_iter().with_max_len(1);
-            let latest = self.study.horizon.latest(&self.study.survey);
-            let (doubt, eggs) = rayon::join(
-                || map_doubt(fit, local, latest, sink),
-                || wanted.try_for_each(|week| take(week, local.eggs_map(week))),
-            );
-            return eggs.and(doubt);
-        }
-        for season in Season::BOTH {
-            let in_season: Vec<usize> = wanted().filter(|&w| fit.season(w) == season).collect();
-            if in_season.is_empty() {
-                continue;
-            }
-            let allocator = self.allocator(estimates, season);
-            let in_season = in_season.into_par_iter().with_max_len(1);
-            in_season.try_for_each(|week| take(week, allocator.week(fit, week)))?;
-        }
-        Ok(())
+        let (maps, latest) = (
+            self.weekly_maps(estimates, fit),
+            self.study.horizon.latest(&self.study.survey),
+        );
+        let wanted = wanted().collect::<Vec<_>>().into_par_iter().with_max_len(1);
+        let (doubt, eggs) = rayon::join(
+            || {
+                fit.local()
+                    .map_or(Ok(()), |local| map_doubt(fit, local, latest, sink))
+            },
+            || wanted.try_for_each(|week| take(week, maps.week(week))),
+        );
+        eggs.and(doubt)
     }
 
-    /// The allocation by the mean map of that season or, without seasonal maps, of the period.
-    pub fn allocator<'e>(&self, estimates: &'e Estimates, season: Season) -> Allocator<'e> {
-        let seasonal = estimates.seasonal.as_ref();
-        let map = seasonal.map_or(&estimates.density.mean, |all| &all.maps[season as usize]);
-        let (scale, method) = (self.settings.scale, self.settings.allocation);
-        let tracts = self.study.tracts.len();
-        Allocator::new(&self.study.grid, &map.cells, tracts, scale, method)
+    pub fn weekly_maps<'e>(&self, estimates: &'e Estimates, fit: &'e Fit) -> WeeklyMaps<'e> {
+        let means = (&estimates.density.mean, estimates.seasonal.as_ref());
+        WeeklyMaps::new(
+            fit,
+            &self.study.grid,
+            means,
+            (self.settings.scale, self.settings.allocation),
+        )
     }
 
     pub fn warnings(&self, estimates: &Estimates) -> Vec<Message> {
@@ -178,17 +173,26 @@ impl Run<'_> {
     }
 }
 
-/// The lasting interval, and the hotspots of the `latest` weeks.
+/// The lasting level with its interval, and the hotspots of the `latest` weeks.
 fn map_doubt(fit: &Fit, local: &LocalFit, latest: Range<usize>, sink: &dyn MapSink) -> Result<()> {
     let weeks = &fit.series.weeks;
-    let ends = [MapKind::LastingLow, MapKind::LastingHigh].into_par_iter();
-    let lasting =
-        |(end, kind): (usize, MapKind)| sink.take(kind.map(None), None, local.lasting_map(end));
+    let kinds = [
+        (MapKind::Lasting, None),
+        (MapKind::LastingLow, Some(0)),
+        (MapKind::LastingHigh, Some(1)),
+    ];
+    let lasting = |(kind, end): (MapKind, Option<usize>)| {
+        let surface = end.map_or_else(
+            || local.lasting_map(),
+            |end| local.lasting_interval_map(end),
+        );
+        sink.take(kind.map(None), None, surface)
+    };
     let map = |week: usize| MapKind::Hotspots.map(weeks[week].week);
     let hot = |week| sink.take(map(week), Some(weeks[week].label), local.hotspot_map(week));
     let wanted = latest.into_par_iter().filter(|&week| sink.wants(map(week)));
     let (lasting, hot) = rayon::join(
-        || ends.enumerate().try_for_each(lasting),
+        || kinds.into_par_iter().try_for_each(lasting),
         || wanted.try_for_each(hot),
     );
     lasting.and(hot)

@@ -11,7 +11,7 @@
 
 use chrono::NaiveDate;
 
-use super::{Bounds, Drivers, Membership, Needs, PopulationModel, Simulator, rates};
+use super::{Bounds, Drivers, Needs, PopulationModel, Simulator, rates};
 use crate::domain::{Catch, Daily, Season};
 
 /// Deaths per day of eggs, larvae, pupae and adults.
@@ -66,10 +66,6 @@ impl PopulationModel for Lana {
                 self.caught(drivers.catch, celsius, capacity)
             }),
         })
-    }
-
-    fn membership(&self) -> Membership {
-        Membership::WhenValidated
     }
 
     fn own_unit(&self) -> Option<&'static str> {

@@ -12,7 +12,7 @@ pub mod treehole;
 mod weather;
 
 pub use drivers::{COLDEST_LAYING_CELSIUS, Drivers, WARM_UP_DAYS};
-pub use model::{Bounds, Membership, Needs, Parameter, PopulationModel, Simulator};
+pub use model::{Bounds, Needs, Parameter, PopulationModel, Simulator};
 pub use rates::EGGS_PER_BATCH;
 pub use stages::{StageRates, Stages};
 pub use weather::WeatherModel;

@@ -20,8 +20,9 @@ pub trait PopulationModel: std::fmt::Debug + Send + Sync {
     /// `None` when `drivers` lack the weather that it cannot do without.
     fn simulator<'a>(&'a self, drivers: &'a Drivers) -> Option<Simulator<'a>>;
 
-    fn membership(&self) -> Membership {
-        Membership::Never
+    /// Whether `model.name = "auto"` uses it. If not, `evaluate` scores it as a rival.
+    fn is_in_ensemble(&self) -> bool {
+        false
     }
 
     /// The unit of capacity, for a model whose paper defines one and fixes its parameters. It is then
@@ -44,16 +45,6 @@ pub enum Needs {
     Temperature,
     Rain,
     Both,
-}
-
-/// When a model is part of the ensemble of `model.name = "auto"`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Membership {
-    Always,
-    /// Only in surveys that are long enough to compare models.
-    WhenValidated,
-    /// `evaluate` still scores it as a rival.
-    Never,
 }
 
 /// A model with its weather, ready for the many trials of a fit.

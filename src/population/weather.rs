@@ -1,5 +1,5 @@
 //! A stage-structured model driven by rain and temperature: eggs E, larvae L, pupae P and adults W.
-//! It extends Lana et al. (2011), and `docs/season.md` gives every term.
+//! It extends Lana et al. (2011), and `docs/methods/season.md` gives every term.
 //!
 //! ```text
 //! dE/dt = laying · (1 − E / (egg_bank · C)) − (hatching + m1) E
@@ -18,9 +18,7 @@ use chrono::NaiveDate;
 
 use super::day_length::daylight_hours;
 use super::model::Bounds::{Linear, Logarithmic};
-use super::{
-    Drivers, Membership, Needs, Parameter, PopulationModel, Simulator, StageRates, Stages, rates,
-};
+use super::{Drivers, Needs, Parameter, PopulationModel, Simulator, StageRates, Stages, rates};
 use crate::domain::{Catch, Daily};
 
 /// Half of the eggs are female.
@@ -103,8 +101,8 @@ impl PopulationModel for WeatherModel {
         })
     }
 
-    fn membership(&self) -> Membership {
-        Membership::Always
+    fn is_in_ensemble(&self) -> bool {
+        true
     }
 }
 

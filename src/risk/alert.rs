@@ -20,9 +20,6 @@ const BASELINE_WEEKS: usize = 8;
 const FEWEST_CASES: f64 = 3.0;
 const LEAST_RISE: f64 = 2.0;
 const FALSE_DISCOVERY_RATE: f64 = 0.1;
-/// A town's total is judged by this many deviations of a Poisson count. That is twice the usual number, since
-/// cases come in families, and both the latest weeks and the channel's limits are estimates.
-const CHANCE_DEVIATIONS: f64 = 2.0 * Z_90;
 
 /// Of the endemic channel. A town is called above it only beyond the chance of a count.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize)]
@@ -56,8 +53,8 @@ pub fn zone(totals: &[f64]) -> Option<Zone> {
             .sum::<Option<f64>>()
     };
     let cases: f64 = totals[weeks.clone()].iter().sum();
-    let exceeds =
-        |limit: f64| cases >= FEWEST_CASES && cases > limit + CHANCE_DEVIATIONS * limit.sqrt();
+    // The limit rests on few years, so it is taken to be as unsure as the count.
+    let exceeds = |limit: f64| cases >= FEWEST_CASES && cases > limit + Z_90 * (2.0 * limit).sqrt();
     Some(match [limit(1)?, limit(2)?].map(exceeds) {
         [_, true] => Zone::Above,
         [true, _] => Zone::Raised,
@@ -71,11 +68,8 @@ pub fn trend(totals: &[f64]) -> Option<Verdict> {
         .last_chunk::<RECENT_WEEKS>()?
         .split_at(RECENT_WEEKS / 2);
     let [before, now] = [before, now].map(|own| own.iter().sum::<f64>());
-    Some(Verdict::of(
-        now,
-        before,
-        CHANCE_DEVIATIONS * (now + before).sqrt(),
-    ))
+    // Over twice the deviation of Poisson counts, since cases come in families and the latest are estimates.
+    Some(Verdict::of(now, before, 2.0 * Z_90 * (now + before).sqrt()))
 }
 
 /// The places whose cases have newly risen: a quasi-binomial test of how they divide between the last weeks and

@@ -57,7 +57,7 @@ pub fn history(weeks: &[WeekCases], places: usize) -> (Vec<f64>, f64) {
 fn discounted(weeks: &[WeekCases], half_life: f64, places: usize) -> Vec<f64> {
     let mut sums = vec![0.0; places];
     for (own, age) in weeks.iter().rev().zip(0..(HALF_LIVES * half_life) as u32) {
-        let weight = 0.5f64.powf(f64::from(age) / half_life);
+        let weight = stats::discount(age.into(), half_life);
         own.iter()
             .for_each(|&(place, cases)| sums[place as usize] += weight * cases);
     }

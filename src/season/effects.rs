@@ -30,6 +30,8 @@ const FEWEST_USUAL_TRAPS: usize = 3;
 /// Newton's method stops when no week moves by this share of the mean count, or after so many steps.
 const TOLERANCE: f64 = 1e-7;
 const MOST_STEPS: usize = 30;
+/// It leaves each step good to about five digits.
+const STEP_TOLERANCE: f64 = 1e-10;
 
 /// How a count's variance grows with its mean μ: as μ^1.5, which lies between Poisson counts and a
 /// constant coefficient of variation. The variance itself is this times the dispersion.
@@ -217,13 +219,12 @@ impl<'a> NewtonSolver<'a> {
             &fitted * change - &self.weeks * absorbed + penalty_gradient(change)
         };
         let gradient = &self.week_eggs - &fitted - penalty_gradient(&self.weeks.mapv(f64::ln));
-        let (diagonal, zero) = (&fitted + 2.0 * precision, Array1::zeros(fitted.len()));
-        let change = stats::conjugate_gradient(
+        // A step that is only roughly solved for is still a step, and the next one goes on from it.
+        let (change, _) = stats::solve_with_diagonal(
             times_hessian,
-            |r| r / &diagonal,
-            &gradient,
-            zero,
-            stats::EXACT,
+            &(&fitted + 2.0 * precision),
+            gradient,
+            STEP_TOLERANCE,
         );
         let mut greatest: f64 = 0.0;
         for (eggs, change) in self.weeks.iter_mut().zip(change) {

@@ -2,22 +2,26 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use super::ensemble::{self, Ensemble, FEWEST_WEEKS};
+use super::ensemble::{self, MemberFit, Prediction};
 use super::log_scale::LogScale;
 use super::panel::WeeklyMean;
 use super::structural::Observations;
-use super::{Member, ModelChoice, Panel, TrapWeekEffects, weekly_means};
+use super::weights::Weights;
+use super::{FEWEST_WEEKS, Member, ModelChoice, Panel, TrapWeekEffects, weekly_means};
 use crate::domain::{DAYS_PER_YEAR, Daily, Survey, Week};
 use crate::population::Drivers;
-use crate::stats::Z_90;
+use crate::stats::{EFFECTIVE_SAMPLE_SHARE, Z_90};
 
-/// The standard deviation of the logarithm of the eggs in a season that was never read.
+/// The standard deviation of the logarithm of the eggs in a season that was never read, or a year after the
+/// last count.
 pub const UNREAD_SEASON_SD: f64 = 0.7;
 /// That doubt has 63% of its variance this far from any time of year that was read, and little of it
 /// within half as far.
 const UNREAD_SEASON_DAYS: f64 = 91.0;
 /// How much of what the weather explains is still known a week after its last measurement.
 const WEATHER_MEMORY: f64 = 0.5;
+/// However short a survey is, it counts as this many independent weeks.
+const FEWEST_INDEPENDENT_WEEKS: f64 = 3.0;
 
 /// An expected value with a 90% prediction interval for the observed one.
 #[derive(Clone, Copy, Debug)]
@@ -31,16 +35,17 @@ pub struct SeasonFit {
     /// Of the average trap, per week, on each simulated day. It follows the level as it drifts, but not
     /// the ups and downs of single weeks.
     pub eggs: Daily,
-    pub(super) ensemble: Ensemble,
+    pub(super) members: Vec<MemberFit>,
+    pub(super) weights: Weights,
     pub(super) means: Vec<WeeklyMean>,
     /// From the survey's first to the last that is simulated.
-    pub(super) weeks: Vec<Week>,
+    weeks: Vec<Week>,
     /// A paper's model that is chosen by name stays as the paper has it, but for forecasts.
     is_fixed: bool,
     /// Of the weeks read about `eggs`, beyond sampling.
     residual_variance: f64,
-    /// The seasonal member alone, whose doubt is that of a week with unknown weather.
-    without_weather: Ensemble,
+    /// Its doubt is that of a week with unknown weather.
+    without_weather: MemberFit,
     measured_until: NaiveDate,
     scale: LogScale,
 }
@@ -50,6 +55,8 @@ pub struct WeekEstimate {
     pub eggs: f64,
     /// On the log scale.
     variance: f64,
+    /// The factor on the variance of sampling.
+    calibration: f64,
     scale: LogScale,
 }
 
@@ -80,23 +87,24 @@ impl SeasonFit {
         } else {
             drivers.scenarios()
         };
-        let members = ensemble::members(choice, means.len(), drivers, &scenarios);
-        let ensemble = Ensemble::fit(&members, data)?;
-        let eggs = if is_fixed {
-            ensemble.members.first()?.curve.clone()
-        } else {
-            ensemble.average.mean_curve(&means)
+        let all = Member::all(choice, &means, drivers, &scenarios);
+        let members = Vec::from_iter(all.iter().filter_map(|member| MemberFit::new(member, data)));
+        let weights = Weights::fit(&fitted(&members, choice, &means, drivers), data);
+        let eggs = match is_fixed {
+            true => members.first()?.curve.clone(),
+            false => ensemble::mean_curve(&members, &weights.shares, &means)?,
         };
-        let fitted = means
+        let modelled = means
             .iter()
             .map(|mean| mean.panel.mean_over_exposure(&eggs));
         let scale = LogScale::of(&means);
         Some(Self {
-            residual_variance: scale.residual_variance(&means, &fitted.collect::<Vec<_>>()),
-            without_weather: Ensemble::fit(&[(Member::Seasonal, 1.0)], data)?,
+            residual_variance: scale.residual_variance(&means, &modelled.collect::<Vec<_>>()),
+            without_weather: MemberFit::new(&Member::without_weather(&means), data)?,
             measured_until: drivers.measured_until(),
             eggs,
-            ensemble,
+            members,
+            weights,
             means,
             weeks,
             is_fixed,
@@ -115,24 +123,51 @@ impl SeasonFit {
             .means
             .binary_search_by_key(&panel.week, |mean| mean.week)
             .is_ok();
-        let average = &self.ensemble.average;
-        let (eggs, variance) = if is_read || (self.is_fixed && ahead.is_none()) {
-            (panel.mean_over_exposure(&self.eggs), self.residual_variance)
-        } else {
-            (average.eggs(panel), average.departure(panel.week).variance)
+        let each = Vec::from_iter(self.members.iter().map(|member| member.predict(panel)));
+        let Prediction { eggs, variance } =
+            Prediction::combined(&each, &self.weights.shares, self.scale);
+        // Past the last count nothing holds the members together, so their disagreement adds to the doubt.
+        let apart = |(own, weight): (&Prediction, &f64)| {
+            weight * self.scale.difference(own.eggs, eggs).powi(2)
         };
-        let unknown_weather = match is_read {
-            true => 0.0,
-            false => self.without_weather.average.departure(panel.week).variance - variance,
+        let variance = match self.weeks_ahead(panel.week) {
+            0 => variance,
+            _ => {
+                variance
+                    + each
+                        .iter()
+                        .zip(&self.weights.shares)
+                        .map(apart)
+                        .sum::<f64>()
+            }
         };
+        let unknown_weather = (self.without_weather.predict(panel).variance - variance).max(0.0);
         let forgotten = 1.0 - WEATHER_MEMORY.powf(panel.weeks_after(self.measured_until));
+        let (eggs, variance, calibration) = match is_read || (self.is_fixed && ahead.is_none()) {
+            true => (
+                panel.mean_over_exposure(&self.eggs),
+                self.residual_variance,
+                1.0,
+            ),
+            false => (
+                eggs,
+                variance + forgotten * unknown_weather,
+                self.weights.calibration,
+            ),
+        };
         WeekEstimate {
             eggs,
-            variance: variance
-                + forgotten * unknown_weather.max(0.0)
-                + self.unread_season_variance(panel.week),
+            variance: calibration * variance + self.unread_variance(panel.week),
+            calibration,
             scale: self.scale,
         }
+    }
+
+    /// Of the logarithm of the area's mean level over the weeks read.
+    pub fn level_variance(&self) -> f64 {
+        let independent_weeks = EFFECTIVE_SAMPLE_SHARE * self.means.len() as f64;
+        self.weights.residual_variance.max(self.residual_variance)
+            / independent_weeks.max(FEWEST_INDEPENDENT_WEEKS)
     }
 
     /// `eggs` from the counts before `week` alone. `None` if those are too few, or the level cannot drift.
@@ -151,12 +186,20 @@ impl SeasonFit {
             weeks: &self.weeks,
             drivers,
         };
-        let members = ensemble::members(choice, means.len(), drivers, &[]);
-        Some(Ensemble::fit(&members, data)?.average.mean_curve(means))
+        let members = fitted(&self.members, choice, &self.means, drivers);
+        let refit = |member| MemberFit::new(member, data);
+        let members: Vec<_> = members.iter().map(refit).collect::<Option<_>>()?;
+        ensemble::mean_curve(&members, &self.weights.shares, means)
     }
 
-    /// The counts cannot show how wrong every member is at a time of year that they never reach.
-    fn unread_season_variance(&self, week: usize) -> f64 {
+    fn weeks_ahead(&self, week: usize) -> usize {
+        week.saturating_sub(self.means.last().map_or(0, |mean| mean.week))
+    }
+
+    /// The counts cannot show how wrong every member is at a time of year that they never reach, nor how far
+    /// the next year will differ from theirs.
+    fn unread_variance(&self, week: usize) -> f64 {
+        let years_ahead = 7.0 * self.weeks_ahead(week) as f64 / DAYS_PER_YEAR;
         let day_of_year =
             |week: usize| f64::from(self.weeks[0].after(week as i64).middle().ordinal());
         let today = day_of_year(week);
@@ -169,15 +212,28 @@ impl SeasonFit {
             .iter()
             .map(distance)
             .fold(f64::INFINITY, f64::min);
-        -UNREAD_SEASON_SD.powi(2) * (-(nearest / UNREAD_SEASON_DAYS).powi(4)).exp_m1()
+        UNREAD_SEASON_SD.powi(2)
+            * (years_ahead - (-(nearest / UNREAD_SEASON_DAYS).powi(4)).exp_m1())
     }
+}
+
+/// The members behind those `fits`, to be fitted again to fewer weeks. They need no scenarios for that.
+fn fitted<'a>(
+    fits: &[MemberFit],
+    choice: &'a ModelChoice,
+    means: &[WeeklyMean],
+    drivers: &'a Drivers,
+) -> Vec<Member<'a>> {
+    let mut members = Member::all(choice, means, drivers, &[]);
+    members.retain(|member| fits.iter().any(|fit| fit.name == member.name()));
+    members
 }
 
 impl WeekEstimate {
     /// For the mean of `panel`'s own traps, with their sampling error.
     pub fn band(&self, panel: &Panel) -> Band {
         let sampling = self.scale.sampling_variance(self.eggs, panel.dispersion);
-        let half = Z_90 * (self.variance + sampling).sqrt();
+        let half = Z_90 * (self.variance + self.calibration * sampling).sqrt();
         let [lower, upper] =
             [-half, half].map(|by| panel.multiple * self.scale.moved(self.eggs, by));
         Band {

@@ -1,12 +1,15 @@
 //! The members of an ensemble, and the curve that each fits to the weekly means.
 
 use std::collections::BTreeMap;
+use std::f64::consts::TAU;
 
-use nalgebra::Vector1;
+use chrono::{Datelike, NaiveDate};
+use nalgebra::{Matrix3, Vector1, Vector3};
 
+use super::ModelChoice;
 use super::log_scale::LogScale;
 use super::panel::WeeklyMean;
-use crate::domain::Daily;
+use crate::domain::{DAYS_PER_YEAR, Daily};
 use crate::population::{Drivers, PopulationModel, Simulator};
 use crate::stats::{self, Misfit, StateSpace, Step};
 
@@ -23,6 +26,10 @@ const PEAK_PRIOR_SD: f64 = 0.4;
 /// variance of a usual week's own error. Otherwise they would be bent to explain a year of control.
 const DRIFT_WEEKS: f64 = 26.0;
 const DRIFT_VARIANCE: f64 = 3.0;
+/// With fewer read weeks than two for each block of a cross-validation, its errors are chance.
+pub const FEWEST_WEEKS: usize = 10;
+/// A shorter survey shows too little of a year to fit a yearly wave to.
+const HALF_YEAR_WEEKS: usize = 26;
 
 pub enum Member<'a> {
     Population {
@@ -32,7 +39,7 @@ pub enum Member<'a> {
         /// The same under each scenario of the weather to come.
         scenarios: Vec<Simulator<'a>>,
     },
-    /// A constant, to which its structural model adds a yearly sine wave and lagged temperature.
+    /// A constant plus one yearly sine wave.
     Seasonal,
     Constant,
 }
@@ -44,6 +51,39 @@ pub struct Curve {
 }
 
 impl<'a> Member<'a> {
+    /// Those of `choice`, for a survey with these `means`.
+    pub fn all(
+        choice: &'a ModelChoice,
+        means: &[WeeklyMean],
+        drivers: &'a Drivers,
+        scenarios: &'a [Drivers],
+    ) -> Vec<Self> {
+        let member = |model| Self::of(model, drivers, scenarios);
+        if let Some(model) = choice.named() {
+            return Vec::from_iter(member(model));
+        }
+        let models = choice
+            .models
+            .iter()
+            .map(Box::as_ref)
+            .filter(|model| model.is_in_ensemble());
+        models
+            .filter_map(member)
+            .chain([Self::without_weather(means)])
+            .collect()
+    }
+
+    pub fn without_weather(means: &[WeeklyMean]) -> Self {
+        match means {
+            [first, .., last]
+                if means.len() >= FEWEST_WEEKS && last.week - first.week >= HALF_YEAR_WEEKS =>
+            {
+                Self::Seasonal
+            }
+            _ => Self::Constant,
+        }
+    }
+
     /// `None` when `drivers` lack the model's weather.
     pub fn of(
         model: &'a dyn PopulationModel,
@@ -79,8 +119,12 @@ impl<'a> Member<'a> {
             ..
         } = self
         else {
+            // So that an unread winter gets no eggs.
             let warmth = drivers.warmth();
-            return Some(Curve::new(&warmth, matching_scale(means, &warmth)?, []));
+            return match self {
+                Self::Seasonal => Some(Curve::new(&fit_wave(means, &warmth)?, 1.0, [])),
+                _ => Some(Curve::new(&warmth, matching_scale(means, &warmth)?, [])),
+            };
         };
         if model.own_unit().is_some() {
             return fit_least_squares(simulator, means);
@@ -133,6 +177,34 @@ pub fn matching_scale(means: &[WeeklyMean], shape: &Daily) -> Option<f64> {
         .map(|mean| (mean.panel.mean_over_exposure(shape), mean.weight));
     let unit = stats::weighted_mean(units).filter(|&unit| unit > SMALLEST_UNIT)?;
     Some(stats::weighted_mean(means.iter().map(|mean| (mean.eggs, mean.weight)))? / unit)
+}
+
+/// The cosine and the sine of the time of year.
+pub fn yearly_wave(day: NaiveDate) -> [f64; 2] {
+    let (sine, cosine) = (TAU * f64::from(day.ordinal()) / DAYS_PER_YEAR).sin_cos();
+    [cosine, sine]
+}
+
+/// `warmth` times a yearly wave, by weighted least squares.
+fn fit_wave(means: &[WeeklyMean], warmth: &Daily) -> Option<Daily> {
+    let [cosine, sine] =
+        [0, 1].map(|term| warmth.map(|day, warmth| warmth * yearly_wave(day)[term]));
+    // The weights are relative precisions, so this is a prior that the wave is about as high as its mean.
+    let (mut products, mut targets) = (
+        Matrix3::from_diagonal(&Vector3::new(0.0, 1.0, 1.0)),
+        Vector3::zeros(),
+    );
+    for mean in means {
+        let terms =
+            Vector3::from([warmth, &cosine, &sine].map(|term| mean.panel.mean_over_exposure(term)));
+        products += mean.weight * terms * terms.transpose();
+        targets += mean.weight * mean.eggs * terms;
+    }
+    let wave = products.cholesky()?.solve(&targets);
+    Some(warmth.map(|day, warmth| {
+        let [cosine, sine] = yearly_wave(day);
+        warmth * wave.dot(&Vector3::new(1.0, cosine, sine))
+    }))
 }
 
 /// The free parameters by generalised least squares on the log scale, with a prior against a year that

@@ -14,16 +14,15 @@ mod structural;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod validation;
+mod weights;
 
 pub use channel::EndemicChannel;
 pub use choice::ModelChoice;
 pub use effects::{Level, TrapWeekEffects, variance_function};
-pub use ensemble::{BLOCKS, FEWEST_WEEKS};
 pub use fit::{Band, SeasonFit};
-pub use members::{Member, SMALLEST_UNIT, damped};
+pub use members::{FEWEST_WEEKS, Member, SMALLEST_UNIT, damped, yearly_wave};
 pub use outlook::Outlook;
 pub use panel::{Panel, weekly_means};
 pub use series::{Series, WeekFit, WeekLabel};
-pub use structural::yearly_wave;
 pub use summary::EnsembleSummary;
+pub use weights::BLOCKS;

@@ -5,7 +5,6 @@ use serde::Serialize;
 
 use super::fit::UNREAD_SEASON_SD;
 use super::members::SCALE;
-use super::validation::CrossValidation;
 use super::{
     Band, EndemicChannel, EnsembleSummary, ModelChoice, Outlook, Panel, SeasonFit, TrapWeekEffects,
 };
@@ -20,9 +19,6 @@ const NEAR_DAYS: i64 = 21;
 pub struct Series {
     pub weeks: Vec<WeekFit>,
     pub ensemble: EnsembleSummary,
-    /// The score with each block of weeks predicted from the others. The traps' levels have seen all
-    /// weeks, so it is a little optimistic beside `evaluate`.
-    pub cross_validated: Option<Score>,
     pub outlook: Outlook,
     pub channel: Option<EndemicChannel>,
     /// The model's eggs on each day at a capacity of 1.
@@ -104,7 +100,7 @@ impl Series {
     ) -> Option<Self> {
         let fit = SeasonFit::fit(survey, effects, drivers, choice)?;
         let has_own_unit = choice.own_unit().is_some();
-        let own = fit.ensemble.members.first().filter(|_| has_own_unit);
+        let own = fit.members.first().filter(|_| has_own_unit);
         let parameter = |name| own?.parameters.get(name).copied();
         let average_capacity =
             parameter(SCALE).unwrap_or_else(|| fit.eggs.yearly_mean(drivers.typical_year));
@@ -142,15 +138,12 @@ impl Series {
             }
         };
         let weeks: Vec<_> = horizon.weeks.iter().enumerate().map(week_fit).collect();
-        let validation = CrossValidation::of(&fit, drivers, choice);
         Some(Self {
-            cross_validated: (!validation.predicted.is_empty())
-                .then(|| Score::of(&weeks, |week| validation.predicted.get(&week).copied())),
             outlook: Outlook::of(survey, effects, drivers.catch),
             channel: EndemicChannel::of(survey, effects),
-            average_variance: validation.level_variance + (UNREAD_SEASON_SD * unread_share).powi(2),
+            average_variance: fit.level_variance() + (UNREAD_SEASON_SD * unread_share).powi(2),
             dry_ratio: parameter(DRY_RATIO),
-            ensemble: EnsembleSummary::of(&fit, &validation, drivers, choice),
+            ensemble: EnsembleSummary::of(&fit, drivers, choice),
             weeks,
             unit,
             unit_before_recent: in_units(
@@ -165,7 +158,14 @@ impl Series {
     }
 
     pub fn in_sample(&self) -> Score {
-        Score::of(&self.weeks, |week| Some(self.weeks[week].modelled.expected))
+        let full = self.weeks.iter().filter(|week| !week.thin);
+        let pairs =
+            Vec::from_iter(full.filter_map(|week| Some((week.observed?, week.modelled.expected))));
+        Score {
+            weeks: pairs.len(),
+            r2: stats::r_squared(&pairs),
+            rmse: stats::rmse(&pairs),
+        }
     }
 
     pub fn forecast(&self) -> impl Iterator<Item = &WeekFit> {
@@ -197,18 +197,4 @@ fn unread_share(survey: &Survey, eggs: &Daily, drivers: &Drivers) -> f64 {
         stats::ratio(unread, all).unwrap_or(0.0)
     };
     share(eggs).max(share(&drivers.warmth()))
-}
-
-impl Score {
-    fn of(weeks: &[WeekFit], predicted: impl Fn(usize) -> Option<f64>) -> Self {
-        let full = (0..weeks.len()).filter(|&week| !weeks[week].thin);
-        let pairs: Vec<_> = full
-            .filter_map(|week| weeks[week].observed.zip(predicted(week)))
-            .collect();
-        Self {
-            weeks: pairs.len(),
-            r2: stats::r_squared(&pairs),
-            rmse: stats::rmse(&pairs),
-        }
-    }
 }

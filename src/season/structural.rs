@@ -11,9 +11,7 @@
 //!
 //! No variance is known, so the model is averaged by likelihood over draws from their priors.
 
-use std::f64::consts::TAU;
-
-use chrono::{Datelike, NaiveDate};
+use chrono::Datelike;
 use nalgebra::SVector;
 
 use super::log_scale::LogScale;
@@ -26,14 +24,10 @@ use crate::stats::{self, StateSpace, Step};
 const LEVEL_STEP_SD: f64 = 0.02;
 const TRANSIENT_SD: f64 = 0.1;
 const NOISE_SD: f64 = 0.14;
-/// The same for the coefficients: of the years passed, of the yearly wave's two terms, of a degree, and of
-/// the curve's own logarithm.
+/// The same for the coefficients: of the years passed, of a degree, and of the curve's own logarithm.
 const TREND_SD: f64 = 0.1;
-const WAVE_SD: f64 = 0.5;
-const PER_CELSIUS_SD: f64 = 0.04;
+const PER_CELSIUS_SD: f64 = 0.013;
 const AMPLITUDE_SD: f64 = 0.03;
-/// A population model has its own answer to temperature, so the regression adds less to it.
-const MODELLED_PER_CELSIUS_SD: f64 = PER_CELSIUS_SD / 3.0;
 /// The standard deviation of the logarithm of each of those: cities differ severalfold.
 const PRIOR_SPREAD: f64 = 1.4;
 /// A curve that misses the weeks by less than this needs less help than the priors suppose, so they shrink
@@ -54,20 +48,10 @@ const NEGLIGIBLE: f64 = 1e-3;
 const LEVEL: usize = 0;
 const TRANSIENT: usize = 1;
 const COEFFICIENTS: usize = 2;
-const STATES: usize = COEFFICIENTS + 5;
+const STATES: usize = COEFFICIENTS + 4;
 /// The variances that are drawn: of the level, the transient, the noise and three groups of covariates.
 const VARIANCES: usize = 6;
 type State = SVector<f64, STATES>;
-
-/// What a member regresses on, beside a linear trend.
-#[derive(Clone, Copy)]
-pub enum Regression {
-    Nothing,
-    /// A yearly sine wave and lagged temperature.
-    Season,
-    /// Lagged temperature and the curve itself, whose swings may be too great or too small.
-    Correction,
-}
 
 /// The weeks that were read, among all those that are to be predicted.
 #[derive(Clone, Copy)]
@@ -81,8 +65,6 @@ pub struct StructuralFit {
     /// The curve with the level and the regression, on each simulated day.
     pub lasting: Daily,
     pub weeks: Vec<Departure>,
-    /// With the variances and the coefficients integrated out.
-    pub log_likelihood: f64,
 }
 
 /// Of a week from the lasting curve, on the log scale.
@@ -101,9 +83,11 @@ struct Covariate {
 }
 
 impl StructuralFit {
-    pub fn new(curve: &Daily, regression: Regression, data: Observations) -> Self {
+    /// Every curve is regressed on a linear trend. One that `follows_weather` is also regressed on lagged
+    /// temperature and on itself, since its swings may be too great or too small.
+    pub fn new(curve: &Daily, follows_weather: bool, data: Observations) -> Self {
         let scale = LogScale::of(data.means);
-        let covariates = covariates(curve, regression, data, scale);
+        let covariates = covariates(curve, follows_weather, data, scale);
         let design = |mean: &dyn Fn(&Daily) -> f64| {
             let mut design = State::zeros();
             design[LEVEL] = 1.0;
@@ -172,7 +156,6 @@ impl StructuralFit {
         Self {
             lasting: lasting(curve, &covariates, &states, data.weeks, scale),
             weeks: moments.iter().zip(&steps).map(departure).collect(),
-            log_likelihood: stats::log_mean_exp(&likelihoods),
         }
     }
 }
@@ -203,7 +186,7 @@ fn drawn(draw: usize, shrinkage: f64, covariates: &[Covariate]) -> (StateSpace<S
 
 fn covariates(
     curve: &Daily,
-    regression: Regression,
+    follows_weather: bool,
     data: Observations,
     scale: LogScale,
 ) -> Vec<Covariate> {
@@ -216,35 +199,20 @@ fn covariates(
         let values = values.map(|_, value| prior_sd * (value - centre));
         Covariate { values, group }
     };
-    let temperatures = |prior_sd: f64| {
-        let lagged = TEMPERATURE_MEMORY_DAYS.map(|days| data.drivers.recent_temperature(days));
-        lagged
-            .into_iter()
-            .flatten()
-            .map(move |celsius| covariate(1, prior_sd, celsius))
-    };
     let years = curve.map(|day, _| f64::from(day.num_days_from_ce()) / DAYS_PER_YEAR);
     let mut covariates = vec![covariate(2, TREND_SD, years)];
-    match regression {
-        Regression::Nothing => {}
-        Regression::Season => {
-            let term = |term: usize| curve.map(|day, _| yearly_wave(day)[term]);
-            covariates.extend([0, 1].map(|index| covariate(0, WAVE_SD, term(index))));
-            covariates.extend(temperatures(PER_CELSIUS_SD));
-        }
-        Regression::Correction => {
-            let logarithm = curve.map(|_, eggs| scale.difference(eggs, 0.0));
-            covariates.push(covariate(0, AMPLITUDE_SD, logarithm));
-            covariates.extend(temperatures(MODELLED_PER_CELSIUS_SD));
-        }
+    if follows_weather {
+        let logarithm = curve.map(|_, eggs| scale.difference(eggs, 0.0));
+        covariates.push(covariate(0, AMPLITUDE_SD, logarithm));
+        let lagged = TEMPERATURE_MEMORY_DAYS.map(|days| data.drivers.recent_temperature(days));
+        covariates.extend(
+            lagged
+                .into_iter()
+                .flatten()
+                .map(|celsius| covariate(1, PER_CELSIUS_SD, celsius)),
+        );
     }
     covariates
-}
-
-/// The cosine and the sine of the time of year.
-pub fn yearly_wave(day: NaiveDate) -> [f64; 2] {
-    let (sine, cosine) = (TAU * f64::from(day.ordinal()) / DAYS_PER_YEAR).sin_cos();
-    [cosine, sine]
 }
 
 /// Each day takes the `states` of its week, or of the nearest of the `weeks`.

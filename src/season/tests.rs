@@ -142,7 +142,7 @@ fn counts_that_ignore_the_weather_fall_back_on_a_simple_rival_and_say_so() {
         "{:?}",
         in_autumn.ensemble.reasons
     );
-    assert!(in_autumn.cross_validated.unwrap().r2 > Some(0.9));
+    assert!(in_autumn.ensemble.members[1].weight > 0.8);
 
     let flat = series("auto", 104, |_| Some(30.0));
     assert!(falls_back_on(&flat, ""), "{:?}", flat.ensemble.reasons);

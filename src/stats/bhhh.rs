@@ -12,12 +12,12 @@ const SMALLEST_GAIN: f64 = 0.3;
 const SMALLEST_STEP: f64 = 0.02;
 
 /// `log_likelihoods` gives one term for each observation. Each parameter has a normal prior,
-/// `(mean, standard deviation)`, and a scale on which 1 is a long step.
+/// `(mean, standard deviation)`, and a scale on which 1 is a long step. Also says whether it has converged.
 pub fn bhhh<const N: usize>(
     log_likelihoods: impl Fn([f64; N]) -> Vec<f64> + Sync,
     priors: [(f64, f64); N],
     start: [f64; N],
-) -> [f64; N] {
+) -> ([f64; N], bool) {
     let log_posterior = |at: [f64; N], terms: &[f64]| {
         let penalty = |(x, (mean, sd)): (&f64, &(f64, f64))| 0.5 * ((x - mean) / sd).powi(2);
         terms.iter().sum::<f64>() - at.iter().zip(&priors).map(penalty).sum::<f64>()
@@ -42,12 +42,12 @@ pub fn bhhh<const N: usize>(
             break;
         };
         if step.dot(&gradient) < SMALLEST_GAIN {
-            break;
+            return (best, true);
         }
         step /= step.amax().max(1.0);
         loop {
             if step.amax() < SMALLEST_STEP || !step.sum().is_finite() {
-                return best;
+                return (best, step.sum().is_finite());
             }
             let tried = std::array::from_fn(|i| best[i] + step[i]);
             let its_terms = log_likelihoods(tried);
@@ -58,7 +58,7 @@ pub fn bhhh<const N: usize>(
             step /= 2.0;
         }
     }
-    best
+    (best, false)
 }
 
 #[cfg(test)]
@@ -72,7 +72,10 @@ mod tests {
             let term = |x: &f64| -log_sd - 0.5 * ((x - mean) / log_sd.exp()).powi(2);
             sample.iter().map(term).collect()
         };
-        let [mean, log_sd] = bhhh(terms, [(0.0, 10.0); 2], [0.0; 2]);
+        let ([mean, log_sd], has_converged) = bhhh(terms, [(0.0, 10.0); 2], [0.0; 2]);
+        assert!(has_converged);
+        // Too far away to be reached in steps of 1.
+        assert!(!bhhh(terms, [(0.0, 10.0); 2], [0.0, 60.0]).1);
         assert!((mean - 3.0).abs() < 0.05, "{mean}");
         assert!((log_sd.exp() - 2.0).abs() < 0.1, "{log_sd}");
     }

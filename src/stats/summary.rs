@@ -90,10 +90,9 @@ pub fn softmax(log_weights: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// The logarithm of the mean of values, from their logarithms.
-pub fn log_mean_exp(logs: &[f64]) -> f64 {
-    let greatest = greatest(logs);
-    greatest + mean(logs.iter().map(|log| (log - greatest).exp())).map_or(0.0, f64::ln)
+/// The weight that is left after so many `weeks`, in a sum of discounted counts.
+pub fn discount(weeks: f64, half_life_weeks: f64) -> f64 {
+    0.5f64.powf(weeks / half_life_weeks)
 }
 
 fn greatest(values: &[f64]) -> f64 {

@@ -154,7 +154,7 @@ impl<'a> Publisher<'a> {
                     weekly_tables::write_trap_counts(path, survey, first_mapped)
                 });
             });
-            if let Some(local) = &fit.local {
+            if let Some(local) = fit.local() {
                 scope.spawn(|_| {
                     of_traps = folder.stage(Product::TrapWeeks, |path| {
                         weekly_tables::write_trap_weeks(path, survey, fit, local, first_week)
@@ -271,7 +271,7 @@ impl<'a> Publisher<'a> {
             gallery,
             warnings: &intake.warnings,
             reach,
-            fills_tracts_without_traps: (self.settings.fit.shrink || fit.local.is_some())
+            fills_tracts_without_traps: (self.settings.fit.shrink || fit.local().is_some())
                 && reach != Reach::Tract,
             labels,
             report: &self.settings.report,

@@ -35,7 +35,7 @@ pub fn of(
     "mapped_weeks": study.is_dated.then(|| mapped_weeks(study)),
     "counts": counts(study),
     "density": estimates.density.chosen,
-    "fit": estimates.fit.as_ref().map(|fit| fit_of(settings, study, fit)),
+    "fit": estimates.fit.as_ref().map(|fit| fit_of(settings, study, fit, scores)),
     "held_out": scores,
     });
     Record::new(&settings.resolved, body, intake)
@@ -108,7 +108,7 @@ fn counts(study: &Study) -> Value {
     })
 }
 
-fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
+fn fit_of(settings: &Settings, study: &Study, fit: &Fit, scores: HeldOutScores) -> Value {
     let (outlook, latest) = (
         &fit.series.outlook,
         &fit.series.weeks[fit.series.outlook.week],
@@ -122,9 +122,9 @@ fn fit_of(settings: &Settings, study: &Study, fit: &Fit) -> Value {
         "area_capacity": fit.area_capacity,
         "unread_share": fit.series.unread_share,
         "spread": fit.spreads,
-        "space_time": fit.local.as_ref().map(|local| local.pattern.model.parameters()),
+        "space_time": fit.space_time().map(|model| model.parameters()),
         "in_sample": fit.series.in_sample(),
-        "unseen_blocks": fit.series.cross_validated,
+        "unseen_blocks": scores.series,
         "outlook": {"week": latest.week.to_string(), "start": latest.week.first_day(), "observed": latest.observed, "usual": outlook.usual, "by_earlier_years": outlook.by_earlier_years, "trend": outlook.trend, "jump": outlook.jump},
         "split_half": fit.split_half,
         "regression": fit.regression,

@@ -189,7 +189,7 @@ fn unseen_weeks_are_predicted_better_than_by_a_sine_wave_in_both_cities() {
 
 #[test]
 fn the_season_beats_its_simple_rivals_in_other_climates() {
-    for site in ["porto_alegre", "cairns", "ticino", "knoxville"] {
+    for site in ["porto_alegre", "cairns", "ticino", "knoxville", "tuscany"] {
         let Some(pipeline) = shared(&format!("{site}/pipeline.toml")) else {
             return;
         };
@@ -199,7 +199,10 @@ fn the_season_beats_its_simple_rivals_in_other_climates() {
             r2("ovimap") > r2("constant").max(r2("sine")),
             "{site}: {scores}"
         );
-        if let Some(later) = scores["after_first_year"]["ovimap"]["band_coverage"].as_f64() {
+        // One summer's weeks err together, and are too few to judge a band by.
+        let later =
+            Some(&scores["after_first_year"]).filter(|later| later["weeks"].as_u64() > Some(26));
+        if let Some(later) = later.and_then(|later| later["ovimap"]["band_coverage"].as_f64()) {
             assert!((0.80..=0.97).contains(&later), "{site}: {later}");
         }
     }
@@ -219,4 +222,25 @@ fn tainans_forecasts_beat_last_week() {
         );
         assert!(error("unknown_weather") <= error("last_week"), "{scores}");
     }
+}
+
+#[test]
+fn in_montes_claros_the_forecast_of_places_beats_each_traps_last_weeks() {
+    let Some(pipeline) = shared("montes_claros/pipeline.toml") else {
+        return;
+    };
+    let scores = &scores(&pipeline, "where")["where"];
+    let of = |part: &str, method: &str, score: &str| scores[part][method][score].as_f64().unwrap();
+    assert!(
+        of("traps", "ovimap", "top") > of("traps", "rule", "top"),
+        "{scores}"
+    );
+    assert!(
+        of("traps", "ovimap", "explained") > of("traps", "rule", "explained") + 0.05,
+        "{scores}"
+    );
+    assert!(
+        of("map", "ovimap", "explained") > of("map", "rule", "explained"),
+        "{scores}"
+    );
 }

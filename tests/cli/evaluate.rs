@@ -121,7 +121,7 @@ fn a_map_that_predicts_nothing_is_called_no_better_than_a_flat_one() {
 fn a_run_without_a_report_is_not_scored() {
     let desk = Desk::with_sample();
     assert!(!desk.run("--until fit").stdout.contains("Mean map"));
-    let unscored = serde_json::json!({"series": null, "map": null});
+    let unscored = serde_json::json!({"series": null, "map": null, "where": null});
     assert_eq!(desk.json("out/run.json")["held_out"], unscored);
 }
 

@@ -82,13 +82,17 @@ fn a_folder_from_before_there_were_projects_opens_and_keeps_the_users_own() {
     let files = record["files"].as_object_mut().unwrap();
     files.retain(|name, _| !name.ends_with(".qml"));
     desk.write("out/run.json", record.to_string());
-    let theirs = ["out/project.qgs", "out/report.xlsx", "out/density/mean.qml"];
+    let theirs = [
+        "out/project.qgs",
+        "out/report.xlsx",
+        "out/density/lasting.qml",
+    ];
     theirs
         .iter()
         .for_each(|name| desk.write(name, "the user's own"));
     for _ in 0..2 {
         let ran = desk.run(&format!("{FOUR_WEEKS} period.start=2024-01-07"));
-        assert_says(&ran.stderr, &["did not write", "density/mean.qml"]);
+        assert_says(&ran.stderr, &["did not write", "density/lasting.qml"]);
         assert!(
             theirs
                 .iter()

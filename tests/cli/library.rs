@@ -89,7 +89,10 @@ fn the_command_reuses_the_maps_that_the_library_wrote() {
     let pipeline = Pipeline::read(desk.path("pipeline.toml"), &["output.last_weeks=2"]).unwrap();
     pipeline.write(desk.path("out")).unwrap();
     // This test's executable is not the command's, so only the source can have identified them.
-    assert_says(&desk.run("output.last_weeks=2").stderr, &["reused: 9 maps"]);
+    assert_says(
+        &desk.run("output.last_weeks=2").stderr,
+        &["reused: 10 maps"],
+    );
 }
 
 #[test]

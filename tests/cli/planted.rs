@@ -89,6 +89,8 @@ fn laying(c: f64, later_code: bool) -> Vec<f64> {
     (0..800).map(day).collect()
 }
 
+/// A map without seams cannot quite keep a sevenfold jump at a tract's edge, as docs/methods/maps.md says.
+const SEAMLESS_TOLERANCE: f64 = 0.08;
 const PLANTED: [f64; 3] = [60.0, 410.0, 175.0];
 
 /// Three traps in each of three tracts, out for 5, 7 or 10 days every second week.
@@ -126,15 +128,23 @@ fn planted_capacities_are_recovered_in_both_variants_by_both_methods() {
         (true, "model.crowding=eggs model.laying=constant"),
     ] {
         let desk = noise_free(later_code);
-        for method in ["least-squares", "monte-carlo"] {
+        for (method, local) in [
+            ("least-squares", false),
+            ("monte-carlo", false),
+            ("least-squares", true),
+        ] {
             desk.run(&format!(
-                "--until fit model.name=lana fit.local=false fit.method={method} {variant}"
+                "--until fit model.name=lana fit.local={local} fit.method={method} {variant}"
             ));
             let tracts = desk.table("out/tracts.csv");
             assert_eq!(tracts.len(), 3);
             for (tract, planted) in tracts.iter().zip(PLANTED) {
                 assert_near(number(tract, "capacity_own"), planted, 0.005);
-                assert_near(number(tract, "capacity"), planted, 0.005);
+                assert_near(
+                    number(tract, "capacity"),
+                    planted,
+                    if local { SEAMLESS_TOLERANCE } else { 0.005 },
+                );
             }
             let area = desk.json("out/run.json")["fit"]["area_capacity"]
                 .as_f64()
@@ -147,14 +157,14 @@ fn planted_capacities_are_recovered_in_both_variants_by_both_methods() {
 #[test]
 fn under_auto_a_capacity_is_the_tracts_eggs_in_a_typical_year() {
     let desk = noise_free(false);
-    // A map without seams cannot quite keep a sevenfold jump at a tract's edge.
-    for (local, tolerance) in [(false, 0.02), (true, 0.08)] {
+    for (local, tolerance) in [(false, 0.02), (true, SEAMLESS_TOLERANCE)] {
         desk.run(&format!("--until fit fit.local={local}"));
         for (tract, planted) in desk.table("out/tracts.csv").iter().zip(PLANTED) {
             let yearly = laying(planted, false)[FIRST..FIRST + 365]
                 .iter()
                 .sum::<f64>()
                 / 365.0;
+            assert_near(number(tract, "capacity_own"), yearly, 0.02);
             assert_near(number(tract, "capacity"), yearly, tolerance);
         }
     }

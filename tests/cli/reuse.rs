@@ -57,10 +57,10 @@ fn after_each_kind_of_change_reuse_gives_what_a_fresh_run_gives() {
     let changes: [(&dyn Fn(), &str, &str); 19] = [
         (&nothing, "", "0"),
         (&nothing, "", "everything"),
-        (&nothing, "report.language=pt", "45"),
-        (&remove("out/report.html"), "", "45"),
-        (&remove("out/observed/2025-W02.tif"), "", "44"),
-        (&damage, "", "44"),
+        (&nothing, "report.language=pt", "46"),
+        (&remove("out/report.html"), "", "46"),
+        (&remove("out/observed/2025-W02.tif"), "", "45"),
+        (&damage, "", "45"),
         (
             &edit("weather.csv", "2025-01-10,30", "2025-01-10,20"),
             "",
@@ -73,7 +73,7 @@ fn after_each_kind_of_change_reuse_gives_what_a_fresh_run_gives() {
         ),
         // That trap went unread in two weeks.
         (&edit("traps.csv", "-43.2653", "-43.2654"), "", "2"),
-        (&nothing, "forecast.weeks=2", "45"),
+        (&nothing, "forecast.weeks=2", "46"),
         (&nothing, "model.name=lana", "25"),
         (&nothing, "allocation.method=sweep", "22"),
         (&nothing, "allocation.scale=area", "22"),

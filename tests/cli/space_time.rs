@@ -62,6 +62,11 @@ fn hotspot_maps_are_probabilities_that_follow_the_threshold() {
     };
     let capacity = total(&|tract| number(tract, "capacity")) / total(&|_| 1.0);
     assert!(low.mean() < capacity && capacity < high.mean());
+    crate::support::assert_near(
+        desk.raster("out/density/lasting.tif").mean(),
+        capacity,
+        1e-3,
+    );
 }
 
 #[test]
@@ -127,4 +132,20 @@ fn montes_claros_leading_tracts_have_traps_above_the_mean() {
             .iter()
             .all(|tract| number(tract, "mean_eggs") > mean)
     );
+}
+
+#[test]
+fn the_report_scores_its_own_forecast_beside_the_last_eight_weeks() {
+    let desk = Desk::with_sample();
+    desk.run("output.last_weeks=1");
+    let record = desk.json("out/run.json");
+    assert_eq!(record["fit"]["space_time"]["converged"], true);
+    let scores = &record["held_out"]["where"];
+    let [own, rule] = ["ovimap", "rule"].map(|method| scores[method]["top"].as_f64().unwrap());
+    assert!(scores["weeks"] == 12 && own.min(rule) > 0.3, "{scores}");
+    let [own, rule] = [
+        format!("had {:.0}% of the eggs", 100.0 * own),
+        format!("found {:.0}%", 100.0 * rule),
+    ];
+    assert_says(&desk.read("out/report.html"), &[&own, &rule]);
 }

@@ -12,7 +12,7 @@ FINE = ["grid.cell=2", "output.last_weeks=1", "forecast.weeks=1"]
 @pytest.mark.parametrize("rounding", ["true", "false"])
 def test_every_map_is_read_without_complaint_and_has_its_true_statistics(tmp_path, rounding):
     maps = list(run(SAMPLE, tmp_path, *FINE, f"output.rounding={rounding}").rglob("*.tif"))
-    assert len(maps) == 9
+    assert len(maps) == 10
     complaints = []
     gdal.PushErrorHandler(lambda *complaint: complaints.append(complaint))
     try:
@@ -31,7 +31,7 @@ def test_every_map_is_read_without_complaint_and_has_its_true_statistics(tmp_pat
 
 def test_cloud_optimized_maps_pass_the_validator(tmp_path):
     maps = list(run(SAMPLE, tmp_path, *FINE, "output.cog=true").rglob("*.tif"))
-    assert len(maps) == 9
+    assert len(maps) == 10
     for path in maps:
         warnings, errors, _ = validate(str(path), full_check=True)
         assert not warnings and not errors, path

@@ -48,7 +48,7 @@ def test_a_pipeline_runs_with_progress_and_loads_its_series_once(processing, pro
     layers = project.mapLayers().values()
     assert all(layer.isValid() for layer in layers)
     kinds = [layer.renderer().type() for layer in layers if layer.providerType() == "gdal"]
-    assert kinds == ["singlebandpseudocolor"] * 13
+    assert kinds == ["singlebandpseudocolor"] * 14
 
 
 def test_open_layers_give_what_their_files_give(processing, project, tmp_path):

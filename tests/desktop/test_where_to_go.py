@@ -230,7 +230,7 @@ def test_the_maps_of_doubt_show_alone_and_in_their_own_weeks(project, sample):
     assert labels[::5] == ["≤ 0.1 probability", "> 0.9"]
 
     frames.tick(project, "Lasting level")
-    assert frames.each_frame(project)[0] == ["density/lasting_low"]
+    assert frames.each_frame(project)[0] == ["density/lasting"]
     project.layerTreeRoot().findLayer("ovimap_density_lasting_high").setItemVisibilityChecked(True)
     assert frames.each_frame(project)[0] == ["density/lasting_high"]
 

@@ -11,10 +11,12 @@ use ndarray::Array2;
 
 use super::counts::Counts;
 use super::history::{COUNT, History, OWN, Predictors};
-use super::regression::{self, Observation};
 use crate::season::variance_function;
 use crate::stats;
+use crate::stats::poisson::{self, Observation};
 
+/// Of each slope of a regression, about its starting value.
+const SLOPE_PRIOR_SD: f64 = 0.3;
 /// The regression is fitted at up to this many origins, spread through the survey.
 const MOST_ORIGINS: usize = 40;
 /// Before any data, a trap keeps three quarters of its logarithmic distance from the average.
@@ -76,7 +78,11 @@ impl<'a> Comparer<'a> {
         let some = origins
             .iter()
             .step_by(origins.len().div_ceil(MOST_ORIGINS).max(1));
-        comparer.slopes = regression::slopes(&Vec::from_iter(some.map(stratum)), comparer.slopes);
+        comparer.slopes = poisson::slopes(
+            &Vec::from_iter(some.map(stratum)),
+            comparer.slopes,
+            SLOPE_PRIOR_SD,
+        );
         comparer.impute(weeks);
         comparer
     }
@@ -175,7 +181,7 @@ impl<'a> Comparer<'a> {
         let observation =
             |&(trap, parts): &(usize, _)| self.observation(trap, window.clone(), parts);
         let stratum = controls.iter().filter_map(observation).collect();
-        let scales = regression::slopes(&[stratum], Vector2::repeat(1.0));
+        let scales = poisson::slopes(&[stratum], Vector2::repeat(1.0), SLOPE_PRIOR_SD);
         let multiples: Vec<f64> = controls
             .iter()
             .map(|own| own.1.dot(&scales).exp())

@@ -61,7 +61,7 @@ impl History {
             Summand::Roots => PRIOR_COUNTS[0] * typical_root,
             Summand::Nearest(_) => PRIOR_COUNTS[1] * typical_eggs,
         });
-        let kept = PREDICTORS.map(|(_, half_life)| 0.5f64.powf(1.0 / half_life));
+        let kept = PREDICTORS.map(|(_, half_life)| stats::discount(1.0, half_life));
         let usual_mean = stats::mean(counts.means.iter().copied().filter(|&mean| mean > 0.0));
         let index = Neighbours::new(positions);
         let neighbours_of = |(trap, &position): (usize, &Coord)| {

@@ -15,7 +15,6 @@ mod files;
 mod history;
 mod page;
 mod plain_means;
-mod regression;
 mod shams;
 mod summary;
 #[cfg(test)]

@@ -92,7 +92,7 @@ pub fn trust<'a>(findings: &Findings, words: &Words) -> Result<Section<'a>> {
         "unread_share": fit.series.unread_share,
         "estimated_weeks": fitted.filter(|label| !label.has_measured_weather).count(),
         "uses_rain": findings.model_uses_rain,
-        "is_local": fit.local.is_some(),
+        "has_converged": fit.space_time().map(|model| model.has_converged), "where": findings.scores.where_next,
         "has_forecast": fit.series.forecast().next().is_some(),
     });
     section("trust", facts, words)

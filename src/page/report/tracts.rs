@@ -71,7 +71,9 @@ pub fn section<'a>(
         .filter(|_| !is_withheld[tract])
     });
     let modelled = weekly::series(count, shown.clone(), |tract, week| {
-        fit.tract_eggs(tract, week).filter(|_| has_values[tract])
+        fit.tract_week(tract, week)
+            .map(|own| own.eggs)
+            .filter(|_| has_values[tract])
     });
     let (axis, forecast) = weekly::axis(weeks, words);
     let marks = [

@@ -3,9 +3,8 @@
 use nalgebra::{SMatrix, SVector};
 use rayon::prelude::*;
 
-use crate::stats;
+use super::ratio;
 
-const PRIOR_SD: f64 = 0.3;
 /// Newton's method stops when no slope moves by this much, and moves none by more than `LONGEST_STEP`.
 const TOLERANCE: f64 = 0.01;
 const LONGEST_STEP: f64 = 0.5;
@@ -21,6 +20,7 @@ pub struct Observation<const N: usize> {
 pub fn slopes<const N: usize>(
     strata: &[Vec<Observation<N>>],
     prior: SVector<f64, N>,
+    prior_sd: f64,
 ) -> SVector<f64, N> {
     let mut slopes = prior;
     for _ in 0..MOST_STEPS {
@@ -31,8 +31,8 @@ pub fn slopes<const N: usize>(
         let score: SVector<f64, N> = parts.iter().map(|part| part.0).sum();
         let information: SMatrix<f64, N, N> = parts.iter().map(|part| part.1).sum();
         // The overdispersion, by the sandwich estimator, and never less than a Poisson count's.
-        let dispersion = stats::ratio(parts.iter().map(|part| part.2).sum(), information.trace());
-        let precision = dispersion.unwrap_or(1.0).max(1.0) / PRIOR_SD.powi(2);
+        let dispersion = ratio(parts.iter().map(|part| part.2).sum(), information.trace());
+        let precision = dispersion.unwrap_or(1.0).max(1.0) / prior_sd.powi(2);
         let Some(curvature) = (information + SMatrix::identity() * precision).cholesky() else {
             break;
         };
@@ -60,7 +60,7 @@ fn derivatives<const N: usize>(
         stratum.iter().map(|row| row.eggs).sum(),
     );
     let mut sums = (SVector::zeros(), SMatrix::zeros(), 0.0);
-    let Some(scale) = stats::ratio(eggs, total) else {
+    let Some(scale) = ratio(eggs, total) else {
         return sums;
     };
     let rows = || stratum.iter().zip(&shares);
@@ -100,8 +100,9 @@ mod tests {
             Vec::from_iter((0..70).map(row))
         };
         assert!(
-            (slopes(&[stratum(30.0), stratum(900.0), Vec::new()], prior) - truth).amax() < 0.01
+            (slopes(&[stratum(30.0), stratum(900.0), Vec::new()], prior, 0.3) - truth).amax()
+                < 0.01
         );
-        assert_eq!(slopes(&[stratum(0.0)], prior), prior);
+        assert_eq!(slopes(&[stratum(0.0)], prior, 0.3), prior);
     }
 }
