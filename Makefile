@@ -1,12 +1,11 @@
-.PHONY: run build install plugin dist test test-rust test-desktop test-dist studies lint bench kriging deps
+.PHONY: run build install plugin dist test test-rust test-desktop test-qgis test-dist keys studies lint bench kriging deps
 
 # The gdal crate ships bindings up to GDAL 3.12; a newer one needs them generated.
 FEATURES = $$(pkg-config --atleast-version=3.13 gdal && echo --features bindgen)
 RELEASE = $${CARGO_TARGET_DIR:-target}/release/ovimap
 VENV = target/venv
 NODE = target/node
-# The first release, which the benchmark compares with.
-FIRST = target/73437bf
+QGIS = target/qgis
 PIPELINE = pipelines/sample.toml
 PLUGIN = target/ovimap-qgis.zip
 # The Python that QGIS was built for.
@@ -43,6 +42,18 @@ test-desktop: deps
 	cargo build --locked --test cli $(FEATURES)
 	$(QGIS_PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/desktop
 
+# The same tests in conda-forge's newest QGIS, which takes 3 GB. Delete its folder to get a newer one.
+test-qgis: deps $(QGIS)/bin/python
+	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
+	@sh scripts/install.sh geckodriver
+	cargo build --locked --test cli $(FEATURES)
+	@# The tests also start the program themselves, and its GDAL cannot use that environment's files.
+	micromamba run --prefix "$(CURDIR)/$(QGIS)" env -u GDAL_DRIVER_PATH -u GDAL_DATA -u PROJ_DATA python -B -m pytest -q -rs -p no:cacheprovider tests/desktop
+
+# Writes the keys and their defaults into docs/pipeline.md.
+keys: deps
+	OVIMAP_WRITE_KEYS=1 cargo test --locked --lib $(FEATURES) key_table
+
 # Tests that measure a method on hundreds of simulated towns.
 studies: deps
 	cargo test --locked --lib $(FEATURES) -- --ignored
@@ -59,13 +70,14 @@ lint: deps $(VENV)/installed $(NODE)/installed
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/mypy benches scripts/dist qgis/ovimap
+	$(VENV)/bin/bandit --quiet --recursive qgis/ovimap
 	$(NODE)/node_modules/.bin/biome ci --error-on-warnings src
 
 # PARTS chooses among those that `benches/speed.py --help` lists. Only `spatstat` is left out by default.
-bench: build $(FIRST)/ovimap $(VENV)/installed
+bench: build $(VENV)/installed
 	@QGIS_PYTHON=$(QGIS_PYTHON) sh scripts/install.sh desktop
 	$(if $(filter spatstat,$(PARTS)),@sh scripts/install.sh spatstat)
-	$(VENV)/bin/python -B benches/speed.py $(PARTS) --ovimap "$(RELEASE)" --earlier $(FIRST)/ovimap --qgis-python $(QGIS_PYTHON)
+	$(VENV)/bin/python -B benches/speed.py $(PARTS) --ovimap "$(RELEASE)" --qgis-python $(QGIS_PYTHON)
 
 kriging: build $(VENV)/installed
 	$(VENV)/bin/python benches/kriging.py "$(PIPELINE)" --ovimap "$(RELEASE)"
@@ -73,11 +85,8 @@ kriging: build $(VENV)/installed
 deps:
 	@sh scripts/install.sh gdal
 
-$(FIRST)/ovimap: | deps
-	mkdir -p $(FIRST)
-	git archive 73437bf | tar -x -C $(FIRST)
-	cd $(FIRST) && cargo build --release --locked $(FEATURES) --target-dir target
-	cp $(FIRST)/target/release/ovimap $@
+$(QGIS)/bin/python:
+	micromamba create --quiet --yes --prefix "$(CURDIR)/$(QGIS)" --channel conda-forge --override-channels qgis pytest lxml openpyxl selenium pillow
 
 $(VENV)/installed: benches/requirements.txt
 	@sh scripts/install.sh python

@@ -12,7 +12,6 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -48,19 +47,6 @@ class Bench:
     ovimap: str
     qgis_python: str
     scratch: Path
-    # A build of the first release, to compare with.
-    earlier: str
-
-    @property
-    def first_release(self) -> "Bench":
-        return replace(self, ovimap=self.earlier)
-
-    @cached_property
-    def yardstick(self) -> Cost:
-        """The first release's full run of Tainan."""
-        cost = self.first_release.run(TAINAN)
-        print(f"the yardstick, which is the first release on Tainan: {cost}", flush=True)
-        return cost
 
     @property
     def out(self) -> Path:
@@ -147,7 +133,7 @@ def city(bench: Bench) -> None:
         density = bench.run(pipeline, "--until=density")
         details = f"{density} for 52; QGIS {qgis:.3f} s for one"
         show(
-            f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 15", details
+            f"{name}: QGIS Heatmap over ours, per map", 52 * qgis / density.seconds, "≥ 25", details
         )
         writing = aside(rewriting, bench.out)
         show(
@@ -155,14 +141,6 @@ def city(bench: Bench) -> None:
             52 * qgis / writing,
             "",
             f"{writing:.3f} s",
-        )
-        shutil.rmtree(bench.out)
-        first = bench.first_release.once("run", pipeline, "--out", bench.out, "--until=density")
-        show(
-            f"{name}: those files over the first release's",
-            density.disk_mb / first.disk_mb,
-            "≤ 1.25",
-            first,
         )
 
         full = bench.run(pipeline)
@@ -211,33 +189,32 @@ def scaling(bench: Bench) -> None:
 
 def tainan(bench: Bench) -> None:
     def compare(name: str, cost: Cost, target: str) -> None:
-        show(f"Tainan: {name}, in yardsticks", cost.seconds / bench.yardstick.seconds, target, cost)
+        show(f"Tainan: {name}, over a full run", cost.seconds / full.seconds, target, cost)
 
-    routine = ["--set=output.last_weeks=1", "--set=forecast.weeks=4"]
     full = bench.run(TAINAN)
-    compare("a full run", full, "≤ 1")
-    compare("the weekly routine", bench.run(TAINAN, *routine), "≤ 0.4")
-    compare("evaluate", bench.best("evaluate", TAINAN, "--threads=2"), "≤ 4")
+    print(f"Tainan, a full run: {full}", flush=True)
+    compare("evaluate", bench.best("evaluate", TAINAN, "--threads=2"), "")
     shutil.rmtree(bench.out)
     bulletin = bench.best("bulletin", TAINAN, "--out", bench.out)
     show("Tainan: bulletin over a full run", bulletin.seconds / full.seconds, "< 0.2", bulletin)
     summed = bench.run(TAINAN, "--set=density.method=terraview")
     show("Tainan: terraview over the default", summed.seconds / full.seconds, "≤ 5", summed)
     shutil.rmtree(bench.out)
-    bench.once("run", TAINAN, "--out", bench.out, "--set=period.end=2021-08-07")
-    added = bench.once("run", TAINAN, "--out", bench.out, "--threads=2")
-    show(
-        "Tainan: a week added to a folder, over a full run", added.seconds / full.seconds, "", added
-    )
+    routine: list[str | Path] = ["run", TAINAN, "--out", bench.out, "--threads=2"]
+    first, *later = (f"--set=period.end={date(2021, 7, 11) + timedelta(weeks=n)}" for n in range(6))
+    bench.once(*routine, first)
+    weeks = [bench.once(*routine, end, "--set=output.last_weeks=4") for end in later]
+    usual = sorted(weeks, key=lambda cost: cost.seconds)[len(weeks) // 2]
+    compare("an ordinary week with last_weeks = 4", usual, "≤ 0.4")
 
 
 def megacity(bench: Bench) -> None:
-    yardstick, pipeline = bench.yardstick, bench.write(MEGACITY)
+    full, pipeline = bench.run(TAINAN), bench.write(MEGACITY)
     shutil.rmtree(bench.out, ignore_errors=True)
     cost = bench.once(
         "run", pipeline, "--out", bench.out, "--threads=2", "--set=output.last_weeks=8"
     )
-    show("the megacity, in yardsticks", cost.seconds / yardstick.seconds, "≤ 15", cost)
+    show("the megacity over a full run of Tainan", cost.seconds / full.seconds, "", cost)
     show("the megacity's memory, over 2 GiB", cost.memory_mib / 2048, "< 1", "")
     timing = [bench.qgis_python, "-B", str(HERE / "report.py"), str(bench.out / "report.html")]
     print(
@@ -378,9 +355,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all but spatstat")
     parser.add_argument("--ovimap", default="ovimap")
-    parser.add_argument(
-        "--earlier", required=True, help="a build of commit 73437bf, the first release"
-    )
     parser.add_argument("--qgis-python", default="/usr/bin/python3")
     arguments = parser.parse_args()
     names = arguments.parts or [name for name in PARTS if name != "spatstat"]
@@ -388,7 +362,7 @@ def main() -> None:
         parser.error(f"no such part: {', '.join(unknown)}")
     print(f"{'':58}{'ratio':>8}  {'target':8}time, memory, disk")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.ovimap, arguments.qgis_python, Path(scratch), arguments.earlier)
+        bench = Bench(arguments.ovimap, arguments.qgis_python, Path(scratch))
         for name in names:
             if PARTS[name] in (tainan, megacity, control, cases) and not TAINAN.exists():
                 print(f"SKIPPED {name}: no ../shared/data/tainan")

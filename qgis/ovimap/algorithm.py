@@ -8,6 +8,7 @@ from typing import Any, Dict
 
 from qgis import utils
 from qgis.core import (
+    Qgis,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -62,6 +63,10 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> list[str]:
         """All but `--out` and `--set`."""
         raise NotImplementedError
+
+    def further_commands(self) -> list[list[str]]:
+        """Those that follow it, each with its `--out` inside the folder."""
+        return []
 
     def results(self, folder: Path) -> Values:
         return {"OUTPUT": str(folder), "REPORT": str(folder / self.page)}
@@ -150,13 +155,16 @@ class Algorithm(QgsProcessingAlgorithm):
         program: Program,
     ) -> Values:
         """Runs the command that writes the results. Input layers must have been exported by now."""
-        settings = [f"--set={line}" for line in self.settings(parameters, context)]
+        # Any QGIS but the one that a project names opens it under a notice.
+        own = "output.qgis_version=" + Qgis.QGIS_VERSION.partition("-")[0]
+        settings = [f"--set={line}" for line in [own, *self.settings(parameters, context)]]
+        commands = [[*arguments, f"--out={self.folder}"], *self.further_commands()]
         # In a background task, the context is not the one that the algorithm was prepared with.
         releases = [*self.releases, Release(self.folder, context.temporaryLayerStore(), None)]
         try:
             for release in releases:
                 release.close(program.feedback)
-            summary = program.run(*arguments, f"--out={self.folder}", *settings)
+            summary = "\n".join([program.run(*command, *settings) for command in commands])
         finally:
             # Here, because QGIS skips postProcessAlgorithm after a failure or a cancel.
             for release in releases:

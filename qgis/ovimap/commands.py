@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Union
 
 from qgis.core import (
     QgsProcessing,
@@ -99,12 +100,38 @@ class Layer:
         )
 
 
+Option = Union[Number, Text, Choice, Switch, Layer]
+
+
+def flags(
+    options: tuple[Option, ...],
+    of: Algorithm,
+    parameters: Values,
+    context: QgsProcessingContext,
+    program: Program,
+) -> list[str]:
+    def value(option: Option) -> object:
+        name = option.flag.upper()
+        if isinstance(option, Number):
+            return of.parameterAsInt(parameters, name, context)
+        if isinstance(option, Text):
+            return of.parameterAsString(parameters, name, context).strip()
+        if isinstance(option, Choice):
+            return option.values[of.parameterAsEnum(parameters, name, context)]
+        if isinstance(option, Switch):
+            return of.parameterAsBoolean(parameters, name, context) and option.value
+        return of.exported(name, parameters, context, program)
+
+    values = {option.flag: value(option) for option in options}
+    return [f"--{flag}={given}" for flag, given in values.items() if given]
+
+
 class CommandAlgorithm(Algorithm):
     """Each option's parameter is named as its flag, in capitals. Its label is a phrase's key."""
 
     load_label = "load_layers"
     command: tuple[str, ...]
-    options: tuple[Number | Text | Choice | Switch | Layer, ...]
+    options: tuple[Option, ...]
     package: str
     # Of the package, from the top of the map down.
     layers: tuple[str, ...]
@@ -121,22 +148,8 @@ class CommandAlgorithm(Algorithm):
     def arguments(
         self, parameters: Values, context: QgsProcessingContext, program: Program
     ) -> list[str]:
-        def value(option: Number | Text | Choice | Switch | Layer) -> object:
-            name = option.flag.upper()
-            if isinstance(option, Number):
-                return self.parameterAsInt(parameters, name, context)
-            if isinstance(option, Text):
-                return self.parameterAsString(parameters, name, context).strip()
-            if isinstance(option, Choice):
-                return option.values[self.parameterAsEnum(parameters, name, context)]
-            if isinstance(option, Switch):
-                return self.parameterAsBoolean(parameters, name, context) and option.value
-            return self.exported(name, parameters, context, program)
-
-        pipeline = self.chosen_pipeline(parameters, context)
-        values = {option.flag: value(option) for option in self.options}
-        flags = [f"--{flag}={given}" for flag, given in values.items() if given]
-        return [*self.command, str(pipeline), *flags]
+        own = flags(self.options, self, parameters, context, program)
+        return [*self.command, str(self.chosen_pipeline(parameters, context)), *own]
 
     def results(self, folder: Path) -> Values:
         return {**super().results(folder), "LAYERS": str(folder / self.package)}

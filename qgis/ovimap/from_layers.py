@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -18,11 +19,11 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from . import origin, recent, saving, toml_text
+from . import origin, recent, saving
 from .algorithm import Values
 from .mapping import MapAlgorithm
 from .program import Program
-from .saving import Input, Keys
+from .saving import Keys
 from .words import say
 
 CALENDARS = ("epi", "iso")
@@ -34,7 +35,8 @@ LAYERS = {
     "TRACTS": Keys("tracts.path", "tracts.layer", "tracts.crs"),
     "WEATHER": Keys("weather.path", "weather.layer"),
 }
-TEXTS = {"TRACT_ID": "tracts.id", "TITLE": "report.title"}
+FILES = {"WEATHER_FILE": LAYERS["WEATHER"], "CASES_FILE": Keys("cases.path", "cases.layer")}
+TEXTS = {"TRACT_ID": "tracts.id", "POPULATION": "tracts.population", "TITLE": "report.title"}
 
 
 class MapLayers(MapAlgorithm):
@@ -55,8 +57,12 @@ class MapLayers(MapAlgorithm):
             layer("COUNTS", kinds.TypeVector),
             layer("TRACTS", kinds.TypeVectorPolygon),
             QgsProcessingParameterField("TRACT_ID", say("tract_id"), None, "TRACTS", optional=True),
+            QgsProcessingParameterField(
+                "POPULATION", say("population"), None, "TRACTS", optional=True
+            ),
             layer("WEATHER", kinds.TypeVector),
             QgsProcessingParameterFile("WEATHER_FILE", say("weather_file"), optional=True),
+            QgsProcessingParameterFile("CASES_FILE", say("cases_file"), optional=True),
             QgsProcessingParameterEnum("WEEKS", say("weeks"), calendars, False, 0),
             QgsProcessingParameterNumber("CELL", say("cell"), numbers.Double, 10),
             QgsProcessingParameterNumber("FORECAST", say("forecast"), numbers.Integer, 0),
@@ -77,6 +83,7 @@ class MapLayers(MapAlgorithm):
                 createByDefault=False,
             )
         )
+        self.addParameter(QgsProcessingParameterBoolean("REPLACE", say("replace"), False))
 
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -85,14 +92,14 @@ class MapLayers(MapAlgorithm):
         self.save_as = self.parameterAsFileOutput(parameters, "SAVE_PIPELINE", context)
         # The run's own thread may read the layers' features, but not the layers.
         self.origins = {
-            name: origin.of(parameters[name], context, self.folder)
-            for name in LAYERS
+            keys: origin.of(parameters[name], context, self.folder)
+            for name, keys in LAYERS.items()
             if self.save_as and parameters.get(name) is not None
         }
         return is_ready
 
     def choices(self, parameters: Values, context: QgsProcessingContext) -> dict[str, str]:
-        """The keys that name no file, with their values in TOML."""
+        """The keys that name no file."""
         texts = {
             "period.weeks": CALENDARS[self.parameterAsEnum(parameters, "WEEKS", context)],
             "report.language": self.chosen_language(parameters, context),
@@ -102,29 +109,26 @@ class MapLayers(MapAlgorithm):
             },
         }
         return {
-            **{key: toml_text.string(text) for key, text in texts.items() if text},
+            **{key: text for key, text in texts.items() if text},
             "grid.cell": repr(self.parameterAsDouble(parameters, "CELL", context)),
             "forecast.weeks": str(self.parameterAsInt(parameters, "FORECAST", context)),
         }
 
-    def weather_file(self, parameters: Values, context: QgsProcessingContext) -> Path | None:
-        chosen = self.parameterAsFile(parameters, "WEATHER_FILE", context)
-        return Path(chosen).absolute() if chosen else None
-
     def pipeline(self, parameters: Values, context: QgsProcessingContext, program: Program) -> Path:
-        exports = {name: self.exported(name, parameters, context, program) for name in LAYERS}
-        self.exports = {name: file for name, file in exports.items() if file is not None}
-        files = {LAYERS[name].path: file for name, file in self.exports.items()}
-        weather = self.weather_file(parameters, context)
-        if (weather is not None) == ("WEATHER" in self.exports):
+        chosen = {
+            keys: self.parameterAsFile(parameters, name, context) for name, keys in FILES.items()
+        }
+        files = {keys: Path(file).absolute() for keys, file in chosen.items() if file}
+        exports = {
+            keys: self.exported(name, parameters, context, program) for name, keys in LAYERS.items()
+        }
+        if (LAYERS["WEATHER"] in files) == bool(exports[LAYERS["WEATHER"]]):
             raise QgsProcessingException(say("weather_once"))
-        if weather is not None:
-            files[LAYERS["WEATHER"].path] = str(weather)
+        self.origins.update({keys: origin.Origin(file.name, file) for keys, file in files.items()})
 
-        values = {key: toml_text.string(file) for key, file in files.items()}
-        text = toml_text.document({**values, **self.choices(parameters, context)})
-        pipeline = Path("pipeline.toml")
-        (program.scratch / pipeline).write_text(text, encoding="utf-8")
+        given = {keys.path: str(file) for keys, file in [*exports.items(), *files.items()] if file}
+        texts, pipeline = {**given, **self.choices(parameters, context)}, Path("pipeline.toml")
+        saving.write(program.scratch / pipeline, texts, [], program)
         return pipeline
 
     def checked(
@@ -132,16 +136,12 @@ class MapLayers(MapAlgorithm):
     ) -> Values:
         if not self.save_as:
             return {}
-        inputs = [
-            Input(LAYERS[name], self.origins[name], program.scratch / file)
-            for name, file in self.exports.items()
-        ]
-        weather = self.weather_file(parameters, context)
-        if weather is not None:
-            inputs.append(Input(LAYERS["WEATHER"], origin.Origin(weather.name, weather)))
         target = Path(self.save_as).absolute()
-        choices, settings = self.choices(parameters, context), self.settings(parameters, context)
-        saving.save(target, inputs, choices, settings, self.folder, program.feedback)
-        saving.verify(target, summary, program)
+        files = saving.keys_of(self.origins, target, self.folder)
+        texts = {**files, **self.choices(parameters, context)}
+        may_replace = self.parameterAsBoolean(parameters, "REPLACE", context)
+        saving.save(
+            target, texts, self.settings(parameters, context), summary, may_replace, program
+        )
         recent.remember_routine(target, self.folder)
         return {"SAVE_PIPELINE": str(target)}

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingException,
     QgsProject,
+    QgsProviderRegistry,
     QgsTemporalNavigationObject,
     QgsVectorLayer,
 )
@@ -52,7 +53,10 @@ def load(folder: Path, project: QgsProject) -> None:
 
 def load_package(package: Path, names: tuple[str, ...], title: str, project: QgsProject) -> None:
     """Loads those of a GeoPackage's layers that it has, the first on top, with their styles."""
-    sources = {name: f"{package}|layername={name}" for name in names}
+    # Asked first, since QGIS logs an error for a layer that is absent.
+    ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
+    held = [own.name() for own in ogr.querySublayers(str(package))] if package.is_file() else []
+    sources = {name: f"{package}|layername={name}" for name in names if name in held}
     load_vectors(sources, title, package.parent, project)
 
 

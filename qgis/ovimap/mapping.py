@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProject,
 )
 
-from . import loading, toml_text
+from . import loading
 from .algorithm import Algorithm, Values
 from .program import Program
 from .words import language, say
@@ -56,7 +56,7 @@ class MapAlgorithm(Algorithm):
     def work(self, parameters: Values, context: QgsProcessingContext, program: Program) -> Values:
         pipeline = str(self.pipeline(parameters, context, program))
         only = self.parameterAsBoolean(parameters, "CHECK_ONLY", context)
-        folder = f"output.dir={toml_text.string(str(self.folder))}"
+        folder = f"output.dir={self.folder}"
         settings = [f"--set={line}" for line in [*self.settings(parameters, context), folder]]
         program.feedback.pushInfo(say("checking"))
         try:

@@ -54,25 +54,25 @@ def of(value: object, context: QgsProcessingContext, output: Path) -> Origin:
     if not isinstance(value, QgsVectorLayer):
         value = QgsProcessingUtils.mapLayerFromString(str(value), context) or str(value)
     if not isinstance(value, QgsVectorLayer):
-        return Origin(str(value), obstacle="copy_no_file")
+        return Origin(str(value), obstacle="layer_no_file")
 
     layer, file = value, paths.file_of(value)
     if file is None or not file.is_file() or paths.is_temporary(file):
-        return Origin(layer.name(), file, "copy_no_file")
+        return Origin(layer.name(), file, "layer_no_file")
     is_text = layer.providerType() == "delimitedtext"
     options = QUrlQuery(QUrl.fromEncoded(layer.source().encode()) if is_text else QUrl())
     stated, fields = layer.dataProvider().crs(), layer.fields()
     states_crs = stated.isValid() and not is_text
     obstacles = {
-        "copy_partial": is_partial or layer.subsetString(),
-        "copy_edited": layer.isModified(),
-        "copy_joined": any(
+        "layer_partial": is_partial or layer.subsetString(),
+        "layer_edited": layer.isModified(),
+        "layer_joined": any(
             fields.fieldOrigin(index) != QgsFields.FieldOrigin.OriginProvider
             for index in range(fields.count())
         ),
-        "copy_crs": states_crs and stated != layer.crs(),
-        "copy_format": not _is_readable(layer, file, options),
-        "copy_result": any(paths.is_same(file, output / name) for name in RESULTS),
+        "layer_crs": states_crs and stated != layer.crs(),
+        "layer_format": not _is_readable(layer, file, options),
+        "layer_result": any(paths.is_same(file, output / name) for name in RESULTS),
     }
     crs = layer.crs()
     code = crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import queue
 import re
-import subprocess
+import subprocess  # nosec B404
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,7 +45,7 @@ class Program:
         """Returns the command's summary. `quiet` keeps its progress and warnings out of the log."""
         try:
             process = _start([self.path, *arguments], self.scratch)
-        except OSError as cause:
+        except (OSError, ValueError) as cause:
             raise QgsProcessingException(say("cannot_run", path=self.path, cause=cause)) from cause
         return _follow(process, self.feedback, quiet)
 
@@ -64,7 +64,8 @@ def version(path: str) -> str | None:
 
 
 def _start(command: list[str], folder: Path | None) -> subprocess.Popen[str]:
-    return subprocess.Popen(
+    # No shell is involved, so the user's text reaches the program as plain arguments.
+    return subprocess.Popen(  # nosec B603
         command,
         cwd=folder,
         stdin=subprocess.DEVNULL,
@@ -110,11 +111,9 @@ def _follow(process: subprocess.Popen[str], feedback: QgsProcessingFeedback, qui
 
 
 def _environment() -> dict[str, str]:
-    # QGIS for macOS points these at its own bundle, whose files the program's GDAL cannot read.
-    def is_bundled(name: str, value: str) -> bool:
-        return name.startswith(("GDAL_", "PROJ_")) and ".app/Contents/" in value
-
-    return {name: value for name, value in os.environ.items() if not is_bundled(name, value)}
+    # QGIS points these at its own drivers and databases, which the program's GDAL cannot load.
+    foreign = ("GDAL_", "OGR_", "CPL_", "OSR_", "PROJ_", "GTIFF_", "GEOTIFF_")
+    return {name: value for name, value in os.environ.items() if not name.startswith(foreign)}
 
 
 def _forward(stream: IO[str], lines: queue.Queue[str | None]) -> None:

@@ -10,10 +10,11 @@ from .from_layers import MapLayers
 from .from_pipeline import RunPipeline
 from .locate import SETTING, version
 from .sample import Sample
+from .weekly import Weekly
 from .words import say
 
 # In the order in which a newcomer needs them.
-OF_MAPS = (Sample, MapLayers, RunPipeline, Bulletin, Risk, Batch)
+OF_MAPS = (Sample, MapLayers, Weekly, RunPipeline, Bulletin, Risk, Batch)
 OF_CONTROL = (ControlPlan, ControlImpact, ControlSimulate, Network)
 
 

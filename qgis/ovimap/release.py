@@ -13,6 +13,7 @@ from typing import Callable
 
 from qgis import utils
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsDataProvider,
     QgsMapLayer,
@@ -22,7 +23,7 @@ from qgis.core import (
     QgsReadWriteContext,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop, QObject, QThread, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QEventLoop, QObject, QSignalBlocker, QThread, QTimer, pyqtSignal
 from qgis.PyQt.QtXml import QDomDocument
 
 from . import paths
@@ -134,7 +135,9 @@ class Release(QObject):
         if is_vector:
             # This empties QGIS's pool of connections to the file, which would outlive the source.
             layer.dataProvider().reloadData()
-        _set_source(layer, "")
+        # QGIS would log the missing source as an error, though it is meant.
+        with QSignalBlocker(QgsApplication.messageLog()):
+            _set_source(layer, "")
 
 
 def _reopen(layer: QgsMapLayer, closed: Closed) -> None:

@@ -20,7 +20,14 @@ PHRASES = {
         "Usual column names are found by themselves. Name others under the advanced parameters, "
         "as in traps.columns.eggs=total.\n"
         "Save a pipeline file, and next week you need only add the new counts and weather to "
-        "your files and choose “Run a pipeline file”."
+        "your files and choose “Do the week's work”."
+    ),
+    "weekly": "Do the week's work",
+    "weekly_help": (
+        "Adds the week's new files to your pipeline file, and makes the bulletin, the maps and "
+        "the teams' plan. The plan goes into the folder “plan” inside the output folder.\n"
+        "Leave a file empty if you added its new rows to the old one. Keep each new file where "
+        "it is, since it is read again every week."
     ),
     "run_pipeline": "Run a pipeline file",
     "run_pipeline_help": (
@@ -73,8 +80,13 @@ PHRASES = {
     "counts": "Counts, if the traps have none",
     "tracts": "Tracts",
     "tract_id": "Tract id",
+    "population": "Column of people",
     "weather": "Weather table",
     "weather_file": "Or a weather file",
+    "cases_file": "Dengue cases",
+    "new_counts": "New counts",
+    "new_weather": "New weather",
+    "new_cases": "New export of the cases",
     "weeks": "Weeks",
     "weeks_epi": "Epidemiological (Sunday to Saturday)",
     "weeks_iso": "ISO (Monday to Sunday)",
@@ -84,6 +96,7 @@ PHRASES = {
     "language": "Language",
     "check_only": "Only check the data, and make no maps",
     "save_pipeline": "Save as a pipeline file for next week",
+    "replace": "Replace the pipeline file if it exists",
     "pipeline": "Pipeline file",
     "settings": "Other pipeline keys, one KEY=VALUE a line",
     "load_maps": "Load the weekly maps",
@@ -171,26 +184,26 @@ PHRASES = {
     "project_unreadable": "{path} cannot be opened: {cause}",
     "project_foreign": "{path} is not ovimap's. Rename it and run again.",
     # Saving a pipeline file
-    "saved": "Saved {path}. Next week, choose “Run a pipeline file”.",
-    "saved_heading": "Saved by ovimap's QGIS plugin. Relative paths start at this file's folder.",
-    "saved_copy": (
-        "The layer “{layer}” {why}, so the pipeline file reads a copy, {copy}. The copy will not "
-        "follow the original: what you add there will not be mapped."
+    "saved": "Saved {path}. Next week, choose “{dialog}”.",
+    "save_exists": "{path} exists, and holds other choices. Give another name, or tick “{box}”.",
+    "save_not_its_file": (
+        "A pipeline file could not follow the layer “{layer}”, which {why}. To map it only this "
+        "once, leave the pipeline file empty."
     ),
-    "copy_no_file": "has no lasting file",
-    "copy_partial": "has a filter or a selection",
-    "copy_edited": "has unsaved edits",
-    "copy_joined": "has joined or virtual fields",
-    "copy_crs": "has another CRS in QGIS than in its file",
-    "copy_format": "is in a form that only QGIS reads",
-    "copy_result": "is a result that each run replaces",
-    "saved_fails": (
-        "{path} will not run as it stands, because ovimap reads your files otherwise than QGIS "
-        "does:"
+    "layer_no_file": "has no lasting file: export it to one, and use that",
+    "layer_partial": "has a filter or a selection: remove it, or choose rows with traps.where",
+    "layer_edited": "has unsaved edits: save them",
+    "layer_joined": (
+        "has joined or virtual fields: remove them, since ovimap joins counts to traps itself"
     ),
-    "saved_differs": (
-        "{path} does not find in your files quite what QGIS shows. Compare this with the check "
-        "above:"
+    "layer_crs": (
+        "has another CRS in QGIS than in its file: export it to a GeoPackage, and use that"
+    ),
+    "layer_format": "is in a form that only QGIS reads: export it to a GeoPackage, and use that",
+    "layer_result": "is a result that each run replaces: export it to another folder, and use that",
+    "save_differs": (
+        "{path} was not saved, because ovimap reads your files otherwise than QGIS shows them. "
+        "Compare this with the check above:"
     ),
     "save_over_input": "{path} is one of the inputs. Give the pipeline file another name.",
     "save_suffix": "{path}: the name of a pipeline file must end in .toml.",

@@ -21,7 +21,15 @@ PHRASES = {
         "Los nombres habituales de columnas se reconocen solos. Indique otros en los parámetros "
         "avanzados, como en traps.columns.eggs=total.\n"
         "Guarde un archivo de pipeline: la próxima semana bastará con añadir los nuevos conteos "
-        "y datos meteorológicos a sus archivos y elegir “Ejecutar un archivo de pipeline”."
+        "y datos meteorológicos a sus archivos y elegir “Hacer el trabajo de la semana”."
+    ),
+    "weekly": "Hacer el trabajo de la semana",
+    "weekly_help": (
+        "Añade los archivos nuevos de la semana a su archivo de pipeline, y hace el boletín, "
+        "los mapas y el plan de los equipos. El plan queda en la carpeta “plan”, dentro de la "
+        "carpeta de salida.\n"
+        "Deje un archivo en blanco si añadió las filas nuevas al anterior. Conserve cada "
+        "archivo nuevo donde está, porque se vuelve a leer cada semana."
     ),
     "run_pipeline": "Ejecutar un archivo de pipeline",
     "run_pipeline_help": (
@@ -76,8 +84,13 @@ PHRASES = {
     "counts": "Conteos, si no están en las trampas",
     "tracts": "Sectores",
     "tract_id": "Clave del sector",
+    "population": "Columna de la población",
     "weather": "Tabla meteorológica",
     "weather_file": "O un archivo meteorológico",
+    "cases_file": "Casos de dengue",
+    "new_counts": "Nuevos conteos",
+    "new_weather": "Nuevos datos meteorológicos",
+    "new_cases": "Nueva exportación de los casos",
     "weeks": "Semanas",
     "weeks_epi": "Epidemiológicas (domingo a sábado)",
     "weeks_iso": "ISO (lunes a domingo)",
@@ -87,6 +100,7 @@ PHRASES = {
     "language": "Idioma",
     "check_only": "Solo revisar los datos, sin hacer mapas",
     "save_pipeline": "Guardar como archivo de pipeline para la próxima semana",
+    "replace": "Reemplazar el archivo de pipeline si ya existe",
     "pipeline": "Archivo de pipeline",
     "settings": "Otras claves del pipeline, una CLAVE=VALOR por línea",
     "load_maps": "Cargar los mapas semanales",
@@ -181,28 +195,29 @@ PHRASES = {
     "project_unreadable": "No se puede abrir {path}: {cause}",
     "project_foreign": "{path} no es de ovimap. Cámbiele el nombre y ejecute de nuevo.",
     # Saving a pipeline file
-    "saved": "Se guardó {path}. La próxima semana, elija “Ejecutar un archivo de pipeline”.",
-    "saved_heading": (
-        "Guardado por el complemento ovimap de QGIS. Las rutas relativas parten de la carpeta de "
-        "este archivo."
+    "saved": "Se guardó {path}. La próxima semana, elija “{dialog}”.",
+    "save_exists": "{path} ya existe, y guarda otras opciones. Dé otro nombre, o marque “{box}”.",
+    "save_not_its_file": (
+        "Un archivo de pipeline no podría seguir la capa “{layer}”, que {why}. Para mapearla "
+        "solo esta vez, deje en blanco el archivo de pipeline."
     ),
-    "saved_copy": (
-        "La capa “{layer}” {why}, por lo que el archivo de pipeline lee una copia, {copy}. La "
-        "copia no sigue al original: lo que le añada a este no se mapeará."
+    "layer_no_file": "no tiene un archivo permanente: expórtela a uno, y use ese",
+    "layer_partial": "tiene un filtro o una selección: quítelo, o elija las filas con traps.where",
+    "layer_edited": "tiene ediciones sin guardar: guárdelas",
+    "layer_joined": (
+        "tiene campos unidos o virtuales: quítelos, ya que ovimap une por sí mismo los conteos "
+        "a las trampas"
     ),
-    "copy_no_file": "no tiene un archivo permanente",
-    "copy_partial": "tiene un filtro o una selección",
-    "copy_edited": "tiene ediciones sin guardar",
-    "copy_joined": "tiene campos unidos o virtuales",
-    "copy_crs": "tiene en QGIS un SRC distinto del de su archivo",
-    "copy_format": "está en un formato que solo lee QGIS",
-    "copy_result": "es un resultado que cada ejecución reemplaza",
-    "saved_fails": (
-        "{path} no funcionará tal como está, porque ovimap lee sus archivos de otro modo que QGIS:"
+    "layer_crs": (
+        "tiene en QGIS un SRC distinto del de su archivo: expórtela a un GeoPackage, y use ese"
     ),
-    "saved_differs": (
-        "{path} no encuentra en sus archivos exactamente lo que muestra QGIS. Compare con la "
-        "revisión anterior:"
+    "layer_format": "está en un formato que solo lee QGIS: expórtela a un GeoPackage, y use ese",
+    "layer_result": (
+        "es un resultado que cada ejecución reemplaza: expórtela a otra carpeta, y use esa copia"
+    ),
+    "save_differs": (
+        "No se guardó {path}, porque ovimap lee sus archivos de otro modo que como QGIS los "
+        "muestra. Compare con la revisión anterior:"
     ),
     "save_over_input": (
         "{path} es uno de los datos de entrada. Dé otro nombre al archivo de pipeline."

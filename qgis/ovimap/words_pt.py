@@ -20,8 +20,15 @@ PHRASES = {
         "Informe uma tabela, ou o arquivo tal como foi baixado.\n"
         "Os nomes usuais de colunas são reconhecidos. Indique outros nos parâmetros avançados, "
         "como em traps.columns.eggs=total.\n"
-        "Salve um arquivo de pipeline: na próxima semana, basta acrescentar as novas contagens e "
-        "os dados meteorológicos aos seus arquivos e escolher “Executar um arquivo de pipeline”."
+        "Salve um arquivo de pipeline: na próxima semana, basta acrescentar as novas contagens "
+        "e os dados meteorológicos aos seus arquivos e escolher “Fazer o trabalho da semana”."
+    ),
+    "weekly": "Fazer o trabalho da semana",
+    "weekly_help": (
+        "Acrescenta os novos arquivos da semana ao seu arquivo de pipeline, e faz o boletim, os "
+        "mapas e o plano das equipes. O plano fica na pasta “plan”, dentro da pasta de saída.\n"
+        "Deixe um arquivo em branco se você acrescentou as novas linhas ao antigo. Mantenha "
+        "cada arquivo novo onde está, pois ele é lido de novo toda semana."
     ),
     "run_pipeline": "Executar um arquivo de pipeline",
     "run_pipeline_help": (
@@ -75,8 +82,13 @@ PHRASES = {
     "counts": "Contagens, se não estiverem nas armadilhas",
     "tracts": "Setores",
     "tract_id": "Código do setor",
+    "population": "Coluna da população",
     "weather": "Tabela meteorológica",
     "weather_file": "Ou um arquivo meteorológico",
+    "cases_file": "Casos de dengue",
+    "new_counts": "Novas contagens",
+    "new_weather": "Novos dados meteorológicos",
+    "new_cases": "Nova exportação dos casos",
     "weeks": "Semanas",
     "weeks_epi": "Epidemiológicas (domingo a sábado)",
     "weeks_iso": "ISO (segunda a domingo)",
@@ -86,6 +98,7 @@ PHRASES = {
     "language": "Idioma",
     "check_only": "Só verificar os dados, sem fazer mapas",
     "save_pipeline": "Salvar como arquivo de pipeline para a próxima semana",
+    "replace": "Substituir o arquivo de pipeline, se já existir",
     "pipeline": "Arquivo de pipeline",
     "settings": "Outras chaves do pipeline, uma CHAVE=VALOR por linha",
     "load_maps": "Carregar os mapas semanais",
@@ -178,29 +191,29 @@ PHRASES = {
     "project_unreadable": "Não é possível abrir {path}: {cause}",
     "project_foreign": "{path} não é do ovimap. Mude o nome dele e execute de novo.",
     # Saving a pipeline file
-    "saved": "{path} foi salvo. Na próxima semana, escolha “Executar um arquivo de pipeline”.",
-    "saved_heading": (
-        "Salvo pelo complemento ovimap do QGIS. Os caminhos relativos partem da pasta deste "
-        "arquivo."
+    "saved": "{path} foi salvo. Na próxima semana, escolha “{dialog}”.",
+    "save_exists": "{path} já existe, e guarda outras escolhas. Dê outro nome, ou marque “{box}”.",
+    "save_not_its_file": (
+        "Um arquivo de pipeline não acompanharia a camada “{layer}”, que {why}. Para mapeá-la "
+        "só desta vez, deixe o arquivo de pipeline em branco."
     ),
-    "saved_copy": (
-        "A camada “{layer}” {why}, por isso o arquivo de pipeline lê uma cópia, {copy}. A cópia "
-        "não acompanha o original: o que você acrescentar a ele não será mapeado."
+    "layer_no_file": "não tem um arquivo permanente: exporte-a para um, e use-o",
+    "layer_partial": "tem um filtro ou uma seleção: remova-o, ou escolha as linhas com traps.where",
+    "layer_edited": "tem edições não salvas: salve-as",
+    "layer_joined": (
+        "tem campos unidos ou virtuais: remova-os, pois o ovimap une sozinho as contagens às "
+        "armadilhas"
     ),
-    "copy_no_file": "não tem um arquivo permanente",
-    "copy_partial": "tem um filtro ou uma seleção",
-    "copy_edited": "tem edições não salvas",
-    "copy_joined": "tem campos unidos ou virtuais",
-    "copy_crs": "tem no QGIS um SRC diferente do que consta no arquivo",
-    "copy_format": "está em um formato que só o QGIS lê",
-    "copy_result": "é um resultado que cada execução substitui",
-    "saved_fails": (
-        "{path} não vai funcionar como está, porque o ovimap lê os seus arquivos de modo "
-        "diferente do QGIS:"
+    "layer_crs": (
+        "tem no QGIS um SRC diferente do seu arquivo: exporte-a para um GeoPackage, e use-o"
     ),
-    "saved_differs": (
-        "{path} não encontra nos seus arquivos exatamente o que o QGIS mostra. Compare com a "
-        "verificação acima:"
+    "layer_format": "está em um formato que só o QGIS lê: exporte-a para um GeoPackage, e use-o",
+    "layer_result": (
+        "é um resultado que cada execução substitui: exporte-a para outra pasta, e use essa cópia"
+    ),
+    "save_differs": (
+        "{path} não foi salvo, porque o ovimap lê os seus arquivos de modo diferente do que o "
+        "QGIS mostra. Compare com a verificação acima:"
     ),
     "save_over_input": "{path} é um dos dados de entrada. Dê outro nome ao arquivo de pipeline.",
     "save_suffix": "{path}: o nome de um arquivo de pipeline deve terminar em .toml.",

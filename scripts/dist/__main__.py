@@ -1,4 +1,4 @@
-"""Builds every download into dist/. `make dist` runs it; docs/releasing.md describes the files."""
+"""Builds every download into dist/. `make dist` runs it; docs/development.md describes the files."""
 
 import shutil
 import subprocess

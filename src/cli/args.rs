@@ -95,6 +95,11 @@ pub enum Command {
         after_help = "Example:\n  ovimap init --traps eggs.xlsx --tracts tracts.zip --weather 2023.csv 2024.csv"
     )]
     Init(InitArgs),
+    /// Add the week's new files to a pipeline file, once it is known to run with them
+    #[command(
+        after_help = "Example:\n  ovimap add city.toml --counts week07.xlsx --weather february.csv"
+    )]
+    Add(super::add::AddArgs),
     /// Plan visits, simulate actions, and judge what control has done
     #[command(subcommand)]
     Control(super::control::ControlCommand),
@@ -197,7 +202,7 @@ pub struct InspectArgs {
 #[derive(Args)]
 pub struct InitArgs {
     /// The traps' positions, with or without their counts
-    #[arg(long, value_name = "FILE", required_unless_present = "cases", num_args = 1..)]
+    #[arg(long, value_name = "FILE", required_unless_present_any = ["cases", "as_given"], num_args = 1..)]
     pub traps: Vec<PathBuf>,
     /// The counts, if they are in another table
     #[arg(long, value_name = "FILE", num_args = 1..)]
@@ -206,7 +211,7 @@ pub struct InitArgs {
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub tracts: Vec<PathBuf>,
     /// Hourly, daily or weekly weather
-    #[arg(long, value_name = "FILE", required_unless_present = "cases", num_args = 1..)]
+    #[arg(long, value_name = "FILE", required_unless_present_any = ["cases", "as_given"], num_args = 1..)]
     pub weather: Vec<PathBuf>,
     /// Dengue cases: counts by place and week, or a row for each case
     #[arg(long, value_name = "FILE", num_args = 1..)]
@@ -220,4 +225,10 @@ pub struct InitArgs {
     /// A key to write into it, such as traps.date_order=dmy; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
+    /// As --set, but the value is text even if it looks like a number or a list. --set overrides it
+    #[arg(long, value_name = "KEY=TEXT")]
+    pub text: Vec<String>,
+    /// Write only the keys that are given: read no data, and guess nothing
+    #[arg(long)]
+    pub as_given: bool,
 }

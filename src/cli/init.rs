@@ -29,8 +29,16 @@ pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
         ("weather.path", &args.weather),
         ("cases.path", &args.cases),
     ];
-    let (mut draft, mut intake) = (Draft::new(path, &files, &args.set)?, Intake::default());
-    let text = draft.complete(&mut intake);
+    let quoted_text = |setting: &String| match setting.split_once('=') {
+        Some((key, text)) => format!("{key}={}", toml::Value::from(text)),
+        None => setting.clone(),
+    };
+    let keys = Vec::from_iter(args.text.iter().map(quoted_text).chain(args.set.clone()));
+    let (mut draft, mut intake) = (Draft::new(path, &files, &keys)?, Intake::default());
+    let text = match args.as_given {
+        true => draft.as_given().map(|text| (text, None)),
+        false => draft.complete(&mut intake),
+    };
     console.warnings(&intake.warnings);
     let (text, cases) = text?;
     cases
@@ -53,7 +61,7 @@ pub fn run(args: &InitArgs, console: &Console) -> Result<String> {
     for (key, why) in &draft.guesses {
         console.message("guessed", &format!("{key} = {}: {why}.", draft.value(key)));
     }
-    if args.traps.is_empty() {
+    if args.traps.is_empty() && !args.cases.is_empty() {
         console.message(
             "wrote",
             &format!(

@@ -1,5 +1,6 @@
 //! Arguments in, text and an exit status out. Only this folder uses clap.
 
+mod add;
 mod agents;
 mod args;
 mod batch;
@@ -75,6 +76,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
         Command::Town(args) => args.run(&console),
         Command::Inspect(args) => inspect(args, &console),
         Command::Init(args) => init::run(args, &console),
+        Command::Add(args) => console.with_warnings(|intake| args.run(intake)),
         Command::Treehole(command) => command.run(&console),
         Command::Control(command) => command.run(&console),
         Command::Network(args) => args.run(&console),

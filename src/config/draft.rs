@@ -102,12 +102,13 @@ impl Draft {
         self.guess_tract_id();
         self.guess_start();
         self.guess_population();
-        let settings = self.settings()?;
-        let cases = match settings.has_traps() {
-            true => Study::prepare(&settings, None, intake)?.cases,
-            false => Some(CaseStudy::prepare(&settings, intake)?.cases),
-        };
+        let cases = try_out(&self.settings()?, intake)?;
         Ok((self.text(&intake.columns), cases))
+    }
+
+    /// The text with nothing settled, once its keys are known to be right.
+    pub fn as_given(&self) -> Result<String> {
+        self.settings().map(|_| self.text(&[]))
     }
 
     fn settings(&self) -> Result<StudySettings> {
@@ -360,8 +361,16 @@ impl Draft {
     }
 }
 
+/// Reads all that a run would, and gives any cases.
+pub fn try_out(settings: &StudySettings, intake: &mut Intake) -> Result<Option<Cases>> {
+    Ok(match settings.has_traps() {
+        true => Study::prepare(settings, None, intake)?.cases,
+        false => Some(CaseStudy::prepare(settings, intake)?.cases),
+    })
+}
+
 /// The path of `file` as it must be written in the file `pipeline`.
-fn seen_from(pipeline: &Path, file: &Path) -> Result<Value> {
+pub(super) fn seen_from(pipeline: &Path, file: &Path) -> Result<Value> {
     let real = |path: &Path| {
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let folder = whole.parent().and_then(|folder| paths::real(folder).ok());

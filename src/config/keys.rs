@@ -392,8 +392,13 @@ impl Keys {
             .map(|(key, entry)| (key, entry.value))
     }
 
-    pub fn into_resolved(self) -> Json {
-        self.resolved
+    pub fn resolved(&self) -> &Json {
+        &self.resolved
+    }
+
+    #[cfg(test)]
+    pub fn known(&self) -> &[String] {
+        &self.known
     }
 }
 

@@ -69,6 +69,8 @@ pub struct Report {
     /// The limits of the colour classes of eggs, in increasing order. `None`: found from the maps.
     pub breaks: Option<Vec<f64>>,
     pub frames: bool,
+    /// That the projects say they were saved by. Any other version of QGIS opens them under a notice.
+    pub qgis_version: String,
     /// For the bulletin: the user's own words, and a picture as a `data:` address.
     pub text: Option<String>,
     pub logo: Option<String>,
@@ -123,8 +125,11 @@ impl Settings {
         out: Option<&Path>,
         intake: &mut Intake,
     ) -> Result<Self> {
-        let mut keys = Keys::parse(path, text, overrides)?;
-        let k = &mut keys;
+        Self::of_keys(&mut Keys::parse(path, text, overrides)?, out, intake)
+    }
+
+    pub(super) fn of_keys(k: &mut Keys, out: Option<&Path>, intake: &mut Intake) -> Result<Self> {
+        let path = &k.file().to_owned();
         k.version(FORMAT_VERSION)?;
         let paper = k.choice("preset", &[("lana2011", ())])?.is_some();
         // In each list of choices below, our default is the first and the paper's is the second.
@@ -188,6 +193,7 @@ impl Settings {
             title: k.title("report.title")?,
             breaks: breaks(k)?,
             frames: k.flag("output.frames", false)?,
+            qgis_version: qgis_version(k)?,
             text: k.title("bulletin.text")?,
             logo: k
                 .path("bulletin.logo")?
@@ -255,7 +261,7 @@ impl Settings {
             control,
             last_weeks,
             out,
-            resolved: keys.into_resolved(),
+            resolved: k.resolved().clone(),
         })
     }
 }
@@ -312,16 +318,34 @@ fn grid(k: &mut Keys, paper: bool) -> Result<GridSettings> {
         Reach::Metres(metres) => k.record("grid.reach", metres),
         Reach::Tract => k.record("grid.reach", "tract"),
     }
-    let metric = |value: &toml::Value| Crs::parse(&keys::text(value)?).filter(Crs::is_metric);
+    let metric = |value: &toml::Value| {
+        Crs::parse(&keys::text(value)?)
+            .filter(Crs::is_metric)
+            .filter(Crs::fits_geopackage)
+    };
     Ok(GridSettings {
         cell_m,
         reach,
         crs: k.get(
             "grid.crs",
-            "a projected CRS in metres, like \"EPSG:31983\"",
+            "a projected CRS in metres that a GeoPackage can hold, like \"EPSG:31983\"",
             metric,
         )?,
     })
+}
+
+fn qgis_version(k: &mut Keys) -> Result<String> {
+    let is_version = |text: &String| {
+        text.split('.')
+            .map(|part| part.parse::<u16>().is_ok())
+            .eq([true; 3])
+    };
+    let found = k.get(
+        "output.qgis_version",
+        "three numbers in quotes, like \"3.44.7\"",
+        |value| keys::text(value).filter(is_version),
+    )?;
+    Ok(k.or("output.qgis_version", found, "3.22.0".to_owned()))
 }
 
 fn model(k: &mut Keys, paper: bool, intake: &mut Intake) -> Result<ModelChoice> {
@@ -495,6 +519,12 @@ mod tests {
             ("grid.cell=nan", "from 0.1"),
             ("grid.reach=far", "\"tract\""),
             ("grid.crs=EPSG:4326", "in metres"),
+            ("grid.crs=EPSG:8857", "GeoPackage"),
+            (
+                "grid.crs=+proj=eqearth +lon_0=-43 +datum=WGS84",
+                "GeoPackage",
+            ),
+            ("output.qgis_version=new", "3.44.7"),
             ("density.method=kriging", "\"terraview\""),
             ("density.method=fixed", "density.radius"),
             ("fit.seed=-1", "whole number"),

@@ -75,6 +75,11 @@ impl Crs {
         self.0.is_projected() && (self.0.linear_units() - 1.0).abs() < 1e-9
     }
 
+    /// A GeoPackage holds a CRS in the first version of WKT, which lacks some projections, such as Equal Earth.
+    pub fn fits_geopackage(&self) -> bool {
+        self.wkt().is_ok_and(|wkt| !wkt.contains("PROJCRS["))
+    }
+
     pub fn name(&self) -> String {
         let name = || self.0.name().unwrap_or_else(|| "a custom CRS".to_owned());
         self.0.authority().unwrap_or_else(|_| name())

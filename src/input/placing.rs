@@ -186,7 +186,7 @@ fn middle(degrees: &[Located]) -> Option<Coord> {
 }
 
 fn grid_crs(settings: &StudySettings, of_tracts: Option<&Crs>, middle: Coord) -> Result<Crs> {
-    let of_tracts = of_tracts.filter(|crs| crs.is_true_to_scale(middle));
+    let of_tracts = of_tracts.filter(|crs| crs.is_true_to_scale(middle) && crs.fits_geopackage());
     let chosen = settings.grid.crs.as_ref().or(of_tracts);
     chosen.cloned().map_or_else(|| Crs::utm_at(middle), Ok)
 }

@@ -70,6 +70,7 @@ impl<'a> Findings<'a> {
 pub struct Style {
     pub words: Words,
     pub title: String,
+    pub qgis_version: String,
     pub eggs: ColourScale,
     /// For single traps, which vary far more than any map.
     pub counts: ColourScale,
@@ -171,6 +172,7 @@ impl Style {
         let title = words.fill("report_of", |_| report.title.clone());
         Self {
             title: title.unwrap_or_else(|| words.get("report")),
+            qgis_version: report.qgis_version.clone(),
             scales: MapKind::ALL.iter().filter_map(scale).collect(),
             tables: estimates.fit.as_ref().map(tables),
             words,

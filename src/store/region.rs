@@ -52,12 +52,7 @@ impl Overview {
             bundle.file(Self::LAYER, |path| region.write_layer(path, crs, words))?;
             bundle.text(
                 Self::PROJECT,
-                &qgis::towns_project(
-                    region,
-                    crs,
-                    &report.title_of("bulletin_title", words),
-                    words,
-                )?,
+                &qgis::towns_project(region, crs, report, words)?,
             )?;
             if let Some(risk) = risk {
                 super::risk::stage(

@@ -30,10 +30,7 @@ pub(super) fn stage(
     }
     folder.stage(weeks, |path| results.write_weeks(path))?;
     folder.stage(layer, |path| results.write_layer(path, crs, words))?;
-    folder.stage_bytes(
-        project,
-        qgis::risk_project(results, crs, &report.title_of("cases_title", words), words)?,
-    )?;
+    folder.stage_bytes(project, qgis::risk_project(results, crs, report, words)?)?;
     folder.stage_bytes(
         page,
         cases::html(results, backdrop, report, words, warnings)?,

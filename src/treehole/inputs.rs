@@ -75,7 +75,7 @@ impl SiteInputs {
             file,
             rain: record.filled_by_season(days),
             catches,
-            resolved: keys.into_resolved(),
+            resolved: keys.resolved().clone(),
             bundle: request.out.map(open).transpose()?,
         })
     }

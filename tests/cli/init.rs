@@ -81,3 +81,52 @@ fn awkward_file_names_stay_paths() {
         &["Used      40 traps, 2928 readings"],
     );
 }
+
+#[test]
+fn keys_as_given_are_written_without_reading_or_guessing() {
+    let desk = Desk::new();
+    let texts = [
+        "traps.path=absent.csv",
+        "report.title=[2024]",
+        "grid.cell=5",
+    ];
+    let init = |more: &[&str]| {
+        desk.ovimap(
+            &[
+                &["init", "--as-given", "--force"],
+                &texts.map(|text| ["--text", text]).concat()[..],
+                more,
+            ]
+            .concat(),
+        )
+    };
+    init(&["--set", "grid={ cell = 25 }"]).succeeded();
+    let saved: toml::Table = desk.read("pipeline.toml").parse().unwrap();
+    assert_eq!(saved["traps"]["path"].as_str(), Some("absent.csv"));
+    assert_eq!(saved["report"]["title"].as_str(), Some("[2024]"));
+    assert_eq!(saved["grid"]["cell"].as_integer(), Some(25));
+    assert_says(&init(&["--set", "grid.size=1"]).stderr, &["unknown key"]);
+}
+
+#[test]
+fn new_files_join_a_pipeline_once_and_only_if_it_runs_with_them() {
+    let desk = Desk::new();
+    desk.ok(&["sample", "."]);
+    let text = "# Ours.\ntraps = { path = 'sample_gis/traps.shp', counts = 'sample_gis/counts.csv' }\n[weather]\npath = 'sample_gis/weather.csv'  # the airport\n";
+    desk.write("city.toml", text);
+    assert_eq!(
+        desk.words("add city.toml --counts sample_gis/next_weather.csv")
+            .status,
+        Some(2)
+    );
+    assert_eq!(desk.read("city.toml"), text);
+
+    let add =
+        "add city.toml --counts sample_gis/next_counts.csv --weather sample_gis/next_weather.csv";
+    desk.words(add).succeeded();
+    let added = desk.read("city.toml");
+    assert_says(&added, &["# Ours.", "next_weather.csv\"]  # the airport"]);
+    assert_says(&desk.words(add).succeeded().stdout, &["already"]);
+    assert_eq!(desk.read("city.toml"), added);
+    assert_says(&desk.ok(&["check", "city.toml"]).stdout, &["2025-W12"]);
+}

@@ -123,3 +123,59 @@ fn the_scenario_file_gives_the_stored_settings() {
         &desk.json("scenario_settings.json"),
     );
 }
+
+#[test]
+fn the_files_of_actions_and_the_folders_of_version_0_2_are_read_and_renewed() {
+    let desk = desk();
+    let stored = fs::File::open(desk.path("712cbac.zip")).unwrap();
+    zip::ZipArchive::new(stored)
+        .unwrap()
+        .extract(desk.path(""))
+        .unwrap();
+    let treated = desk.table("impact/treated.csv");
+    for (folder, command, table) in [
+        ("maps", "run city.toml", "tracts.csv"),
+        (
+            "plan",
+            "control plan city.toml --visits 2 --actions done.csv",
+            "plan.csv",
+        ),
+        (
+            "impact",
+            "control impact city.toml --actions done.csv",
+            "impact.csv",
+        ),
+        (
+            "averted",
+            "control simulate city.toml --actions planned.csv --weeks 2",
+            "averted.csv",
+        ),
+        ("network", "network city.toml --add 2", "network.csv"),
+    ] {
+        let (record, table) = (format!("{folder}/run.json"), format!("{folder}/{table}"));
+        let (files, before, rows) = (desk.files(folder), desk.json(&record), desk.read(&table));
+        desk.edit(&table, |text| text + "a note of the user's\n");
+        desk.words(&format!("{command} --out {folder}")).succeeded();
+
+        assert_keeps(&desk.json(&record)["settings"], &before["settings"]);
+        assert!(
+            desk.read(&table).starts_with(rows.lines().next().unwrap()),
+            "{table}"
+        );
+        let mut now = desk.files(folder);
+        let results = files.iter().filter(|name| !name.starts_with(".ovimap"));
+        assert_eq!(
+            Vec::from_iter(results.filter(|name| !now.contains(name))),
+            [""; 0],
+            "{folder}"
+        );
+        // The stored checksums still tell the one edited file from the untouched ones.
+        now.retain(|name| name.contains("edited"));
+        assert_eq!(now.len(), 1, "{now:?}");
+        assert_says(
+            &desk.read(&format!("{folder}/{}", now[0])),
+            &["a note of the user's"],
+        );
+    }
+    assert_eq!(desk.table("impact/treated.csv"), treated);
+}

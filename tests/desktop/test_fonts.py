@@ -82,13 +82,22 @@ def test_labels_are_drawn_in_their_weight(project, towns, name, weight):
     assert layer.labeling().settings().format().fontFound()
 
 
+def weight(label):
+    # From QGIS 3.24 on, a label has a text format in place of a font.
+    if not hasattr(label, "textFormat"):
+        return label.font().weight()
+    text = label.textFormat()
+    text.updateDataDefinedProperties(QgsRenderContext())
+    return text.font().weight()
+
+
 def test_a_pages_headings_are_bold_and_the_rest_regular(project, towns):
     assert project.read(str(towns / "project.qgs"))
     layout = project.layoutManager().layoutByName("Modelled eggs")
     labels = [item for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
     bold = dict.fromkeys(["title", "unit", "caption", "caption_2", "caption_3"], QFont.Bold)
     expected = bold | dict.fromkeys(["week", "foot"], QFont.Normal)
-    assert {label.id(): label.font().weight() for label in labels} == expected
+    assert {label.id(): weight(label) for label in labels} == expected
     assert layout.itemById("scale").textFormat().font().weight() == QFont.Normal
     assert layout.itemById("legend").styleFont(QgsLegendStyle.SymbolLabel).weight() == QFont.Normal
 

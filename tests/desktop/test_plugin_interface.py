@@ -35,7 +35,7 @@ def test_every_language_has_every_phrase_with_the_same_placeholders(processing):
     for phrases in PHRASES.values():
         assert placeholders(phrases) == placeholders(PHRASES["en"]) and all(phrases.values())
     code = "".join(file.read_text() for file in (REPOSITORY / "qgis/ovimap").glob("*.py"))
-    asked = set(re.findall(r"""say\(\s*["'](\w+)["']|"(copy_\w+)\"""", code))
+    asked = set(re.findall(r"""say\(\s*["'](\w+)["']|"(layer_\w+)\"""", code))
     assert len(asked) > 50 and {one or other for one, other in asked} <= set(PHRASES["en"])
 
 

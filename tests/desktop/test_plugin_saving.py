@@ -35,6 +35,7 @@ def save(processing, project, data, tmp_path):
             "COUNTS": str(data / "counts.csv"),
             "WEATHER_FILE": str(data / "weather.csv"),
             "CHECK_ONLY": True,
+            "REPLACE": True,
             "SAVE_PIPELINE": str(file),
             "OUTPUT": str(tmp_path / "maps"),
         }
@@ -112,9 +113,7 @@ def test_sheets_layers_members_and_text_options_are_named(save, project, data):
         ("format", "only QGIS reads"),
     ],
 )
-def test_a_layer_that_is_not_its_file_is_copied_and_said_to_be(
-    save, project, data, tmp_path, change, reason
-):
+def test_a_layer_that_is_not_its_file_is_not_saved(save, project, data, tmp_path, change, reason):
     traps = layer(project, "traps.shp", data)
     if change == "memory":
         traps = traps.materialize(QgsFeatureRequest())
@@ -132,65 +131,41 @@ def test_a_layer_that_is_not_its_file_is_copied_and_said_to_be(
     else:
         gdal.VectorTranslate(str(data / "traps.sqlite"), str(data / "traps.shp"))
         traps = layer(project, "traps.sqlite", data)
-    keys, warnings = save(TRAPS=traps)
-    [said] = [line for line in warnings if "pipeline file" in line or "city.toml" in line]
-    assert reason in said and "will not follow the original" in said
-    assert keys["traps"]["path"] in said and said in (tmp_path / "city.toml").read_text()
-    assert (tmp_path / keys["traps"]["path"]).exists()
-    assert keys["traps"]["counts"] == f"{data.name}/counts.csv"
+    with pytest.raises(QgsProcessingException, match=reason):
+        save(TRAPS=traps)
+    assert list(tmp_path.iterdir()) == [data]
 
 
-def test_no_input_is_overwritten(save, project, data, tmp_path):
-    first = layer(project, "traps.shp", data).materialize(QgsFeatureRequest())
-    copy = tmp_path / save(TRAPS=first)[0]["traps"]["path"]
-    again = QgsVectorLayer(str(copy), first.name())
-    again.setSubsetString("trap != 'T01'")
-    assert save(TRAPS=again)[0]["traps"]["path"] != copy.name
-    assert QgsVectorLayer(str(copy)).featureCount() == 40
+def test_a_pipeline_file_is_replaced_only_if_asked(save, data, tmp_path):
+    first, _ = save(REPLACE=False, TITLE="2024")
+    assert first["report"]["title"] == "2024" and save(REPLACE=False, TITLE="2024")[0] == first
+    with pytest.raises(QgsProcessingException, match="Replace the pipeline file"):
+        save(REPLACE=False, TITLE="Other")
+    assert tomllib.loads((tmp_path / "city.toml").read_text()) == first
+    assert save(TITLE="Other")[0]["report"]["title"] == "Other"
+    assert sorted(tmp_path.iterdir()) == [tmp_path / "city.toml", data]
 
+
+def test_no_input_is_overwritten_and_no_result_becomes_one(save, data, tmp_path):
+    save()
     for name, refusal in [("counts.csv", "one of the inputs"), ("truth.json", "end in .toml")]:
         with pytest.raises(QgsProcessingException, match=refusal):
             save(SAVE_PIPELINE=str(data / name))
         assert (data / name).read_bytes() == (DATA / name).read_bytes()
 
     old = run(tmp_path / "city.toml", tmp_path / "maps", SHORT)
-    keys, warnings = save(TRACTS=f"{old}/tracts.gpkg|layername=tracts")
-    assert keys["tracts"]["path"].startswith("city tracts") and "each run replaces" in warnings[0]
+    with pytest.raises(QgsProcessingException, match="each run replaces"):
+        save(TRACTS=f"{old}/tracts.gpkg|layername=tracts")
 
 
-def test_a_file_that_reads_otherwise_than_its_layer_is_warned_of(save, data):
+def test_a_file_that_reads_otherwise_than_its_layer_is_not_saved(save, data, tmp_path):
     url = QUrl.fromLocalFile(str(data / "counts.csv")).toEncoded().data().decode()
     header, *rows = (data / "counts.csv").read_text().splitlines()
     (data / "counts.csv").write_text("\n".join([header, *rows[:500], header, *rows[500:]]))
     skipping = QgsVectorLayer(f"{url}?type=csv&skipLines=501", "counts", "delimitedtext")
-    _, warnings = save(COUNTS=skipping)
-    assert "does not find in your files quite" in warnings[-1] and "2928 readings" in warnings[-1]
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["5", "007", "1e3", "1.", "true", "True", "2025-02-16", "2025-W07", "São João", "", "a=b"]
-    + ['"a" b', '"a\\u00e9"', "'C:\\x'", "C:\\new\\u.csv", '["a]", 2, [3],]', "[a]", "[1 2]", "5 m"]
-    + ['{ id = ["a", "b"], "x y" = { z = 1 } }', "{ id }", '"\x7f"'],
-)
-def test_a_setting_is_saved_as_toml_if_it_is_toml_and_else_as_text(processing, text):
-    from ovimap import toml_text
-
-    try:
-        expected = tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        expected = text
-    saved = toml_text.document(toml_text.assignments(f"a.b={text}"))
-    assert tomllib.loads(saved) == {"a": {"b": expected}}
-
-
-def test_odd_column_names_and_half_characters_are_still_toml(processing):
-    from ovimap import toml_text
-
-    values = {"traps.where.Mosquito sp.": toml_text.string(chr(0xD83E) + "!")}
-    assert tomllib.loads(toml_text.document(values))["traps"]["where"] == {
-        "Mosquito sp.": "\ufffd!"
-    }
+    with pytest.raises(QgsProcessingException, match="(?s)was not saved.*2928 readings"):
+        save(COUNTS=skipping)
+    assert list(tmp_path.iterdir()) == [data]
 
 
 def test_settings_override_the_dialog_and_far_files_keep_their_whole_path(save):

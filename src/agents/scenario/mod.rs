@@ -95,7 +95,7 @@ impl Scenario {
             ));
         }
 
-        let resolved = keys.into_resolved();
+        let resolved = keys.resolved().clone();
         let hashes: Vec<&str> = intake.files.iter().map(|file| &*file.sha256).collect();
         let identity = serde_json::json!([env!("CARGO_PKG_VERSION"), resolved, hashes]).to_string();
         Ok(Self {

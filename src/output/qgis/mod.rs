@@ -13,6 +13,7 @@ use super::maps::EGGS;
 use super::scale::GROUND;
 use super::survey_parts::SurveyPart;
 use super::{ColourScale, Map, MapKind, Palette, Region, RiskResults, Style, Templates, Timing};
+use crate::config::Report;
 use crate::domain::{Grid, Neighbours, Streets, Survey, Tract, Week, add_days, bounds_of};
 use crate::error::Result;
 use crate::gis::Crs;
@@ -99,6 +100,7 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
     let main = parts.first().map_or(bounds, |part| part.bounds);
     let context = json!({
         "title": style.title,
+        "qgis_version": style.qgis_version,
         "version": env!("CARGO_PKG_VERSION"),
         "crs": described(contents.crs)?,
         "risk": contents.risk.map(|own| risk(own, words)),
@@ -138,17 +140,16 @@ pub fn project(contents: &Contents, style: &Style) -> Result<String> {
 pub fn risk_project(
     results: &RiskResults,
     crs: &Crs,
-    title: &str,
+    report: &Report,
     words: &Words,
 ) -> Result<String> {
     let bounds = bounds_of(results.cases.places.iter().map(|place| &place.shape));
     let view = bounds.map_or([0.0; 4], |own| page::corners(page::padded(own)));
-    let context =
-        json!({"title": title, "crs": described(crs)?, "view": view, "risk": risk(results, words)});
+    let context = json!({"title": report.title_of("cases_title", words), "qgis_version": report.qgis_version, "crs": described(crs)?, "view": view, "risk": risk(results, words)});
     Templates::new(&TEMPLATES, words)?.render("risk_project", context)
 }
 
-pub fn towns_project(region: &Region, crs: &Crs, title: &str, words: &Words) -> Result<String> {
+pub fn towns_project(region: &Region, crs: &Crs, report: &Report, words: &Words) -> Result<String> {
     let geometry = if region.has_outlines() {
         "Polygon"
     } else {
@@ -190,7 +191,7 @@ pub fn towns_project(region: &Region, crs: &Crs, title: &str, words: &Words) -> 
     }));
     let view = bounds_of(region.places.iter().map(|place| &place.shape))
         .map_or([0.0; 4], |own| page::corners(page::padded(own)));
-    let context = json!({"title": title, "crs": described(crs)?, "view": view, "trend": layer("trend", "trend"), "trends": trends, "figures": figures, "as_dots": !region.has_outlines()});
+    let context = json!({"title": report.title_of("bulletin_title", words), "qgis_version": report.qgis_version, "crs": described(crs)?, "view": view, "trend": layer("trend", "trend"), "trends": trends, "figures": figures, "as_dots": !region.has_outlines()});
     Templates::new(&TEMPLATES, words)?.render("towns", context)
 }
 

@@ -1,8 +1,8 @@
 {% from "layers" import box, srs %}
 {# A project without layouts or time. The caller gives its layers. #}
-{% macro project(title, crs, view, nodes) %}
+{% macro project(qgis_version, title, crs, view, nodes) %}
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
-<qgis version="3.22.0" projectname="{{ title }}">
+<qgis version="{{ qgis_version }}" projectname="{{ title }}">
 <title>{{ title }}</title>
 <projectCrs>{{ srs(crs) }}</projectCrs>
 <layer-tree-group>{{ nodes }}</layer-tree-group>

@@ -26,7 +26,7 @@
 {% set marks = ([first_tracts] if next and next.tracts else []) + ([first_traps] if next and next.traps else []) %}
 {% set groups = weekly|selectattr("layers")|list %}
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
-<qgis version="3.22.0" projectname="{{ title }}">
+<qgis version="{{ qgis_version }}" projectname="{{ title }}">
 <title>{{ title }}</title>
 <projectCrs>{{ srs(crs) }}</projectCrs>
 <layer-tree-group>

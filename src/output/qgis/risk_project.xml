@@ -1,3 +1,3 @@
 {% from "plain" import project %}
 {% from "risk" import risk_layers, risk_nodes %}
-{% call project(title, crs, view, risk_nodes(risk, true)) %}{{ risk_layers(risk, crs) }}{% endcall %}
+{% call project(qgis_version, title, crs, view, risk_nodes(risk, true)) %}{{ risk_layers(risk, crs) }}{% endcall %}

@@ -5,7 +5,7 @@
   {{ node(trend, true, true) }}
   {% for own in figures %}{{ node(own.layer, false, true) }}{% endfor +%}
 {% endset %}
-{% call project(title, crs, view, nodes) %}
+{% call project(qgis_version, title, crs, view, nodes) %}
 {% call vector(trend, crs) %}
 <renderer-v2 type="categorizedSymbol" attr="trend">
   <categories>{% for own in trends %}<category symbol="{{ loop.index0 }}" value="{{ own.value }}" label="{{ own.label }}" render="true"/>{% endfor %}</categories>
