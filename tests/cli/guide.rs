@@ -56,11 +56,17 @@ fn in_portuguese() {
 }
 
 #[test]
+fn in_spanish() {
+    follow("docs/guide.es.md");
+}
+
+#[test]
 fn every_file_that_states_the_version_has_the_crates() {
     let version = env!("CARGO_PKG_VERSION");
     for (file, text) in [
         ("docs/guide.md", format!("ovimap-{version}-qgis")),
         ("docs/guide.pt.md", format!("ovimap-{version}-qgis")),
+        ("docs/guide.es.md", format!("ovimap-{version}-qgis")),
         ("CITATION.cff", format!("\nversion: {version}\n")),
         ("CHANGELOG.md", format!("\n## {version}\n")),
     ] {
