@@ -21,6 +21,11 @@ const MANY_TRAPS: usize = 1000;
 const FEWEST_TRAPS: usize = 10;
 /// A run scores itself from the latest origin, or with fewer than `MANY_TRAPS` from this many.
 const LATEST_ORIGINS: usize = 3;
+/// That is a second fit, so a large survey uses only about this many readings. They are of groups of so many
+/// traps, which mostly share a square of this side, so that a trap keeps its neighbours.
+const LATEST_READINGS: usize = 100_000;
+const GROUP_TRAPS: usize = 50;
+const GROUP_SIDE_M: f64 = 1000.0;
 /// The share of the traps that a team is taken to visit.
 const TOP_SHARE: f64 = 0.2;
 /// A forecast of no eggs at all would have an infinite deviance.
@@ -41,7 +46,7 @@ pub struct Comparison {
     pub rule: Ranking,
 }
 
-/// The forecast at all traps in the survey's latest weeks, beside each trap's last 8 weeks.
+/// The forecast at the traps in the survey's latest weeks, beside each trap's last 8 weeks.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct LatestScores {
     weeks: usize,
@@ -141,14 +146,18 @@ impl Evaluation<'_> {
         } else {
             1
         });
+        let is_used = some_groups(self.survey);
         let at_origin = |&origin: &usize| {
+            let seen = self
+                .survey
+                .keeping(|reading| reading.week <= origin && is_used[reading.trap]);
             let (own, ..) = trap_forecasts(
-                &self.survey.keeping(|reading| reading.week <= origin),
+                Some(&seen).filter(|seen| !seen.readings().is_empty())?,
                 has_tracts,
             );
-            let (outcome, is_known) = (table.outcome(origin), |&(trap, _): &(usize, f64)| {
-                table.was_read(trap, origin)
-            });
+            let is_known =
+                |&(trap, _): &(usize, f64)| is_used[trap] && table.was_read(trap, origin);
+            let outcome = table.outcome(origin);
             let [own, rule] = [own, table.own_weeks(origin, &|_| true)]
                 .map(|forecast| score(relative(&forecast).filter(is_known), &outcome));
             own.zip(rule)
@@ -175,6 +184,23 @@ impl Evaluation<'_> {
             Pattern::new(model, &read, self.grid, self.tracts).at(weeks, &points),
         ]
     }
+}
+
+/// For each trap, whether a run scores itself on it.
+fn some_groups(survey: &Survey) -> Vec<bool> {
+    let mut order = Vec::from_iter(0..survey.traps.len());
+    order.sort_by_key(|&trap| {
+        let at = survey.traps[trap].position;
+        [at.y / GROUP_SIDE_M, at.x / GROUP_SIDE_M, at.y, at.x].map(|own| own.floor() as i64)
+    });
+    let (step, mut is_used) = (
+        survey.readings().len().div_ceil(LATEST_READINGS).max(1),
+        vec![false; order.len()],
+    );
+    for &trap in order.chunks(GROUP_TRAPS).step_by(step).flatten() {
+        is_used[trap] = true;
+    }
+    is_used
 }
 
 /// For every trap, which is NaN if it was not read. With them come their model, and its survey of the traps read.
