@@ -1,4 +1,4 @@
-"""Builds every download into dist/. `make dist` runs it; docs/development.md describes the files."""
+"""Builds every download into dist/. `make dist` runs it; docs/development.md says more."""
 
 import shutil
 import subprocess
