@@ -56,4 +56,4 @@ pub use layer::{Extract, Files};
 pub use settings::{AreaSettings, GridSettings, Period, Seasonal, StudySettings, TownSettings};
 pub use study::Study;
 pub use weeks::label as week_label;
-pub use words::as_key;
+pub use words::{as_key, without_accents};

@@ -62,9 +62,13 @@ pub fn folded(value: &str) -> String {
     if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return format!("0{}", digits.trim_start_matches('0'));
     }
-    let is_accent = |c: &char| ('\u{300}'..='\u{36f}').contains(c);
-    let bare: String = value.nfd().filter(|c| !is_accent(c)).collect();
+    let bare: String = without_accents(&value).collect();
     Vec::from_iter(bare.to_lowercase().split_whitespace()).join(" ")
+}
+
+/// The letters come decomposed.
+pub fn without_accents(text: &str) -> impl Iterator<Item = char> {
+    text.nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c))
 }
 
 /// As a part of a dotted key in TOML.

@@ -39,6 +39,11 @@ pub fn round_name([first, last]: [Week; 2]) -> Message {
     }
 }
 
+/// Marks a figure that rests on a suspect count.
+pub fn star(indices: Indices) -> &'static str {
+    if indices.suspect > 0 { "*" } else { "" }
+}
+
 pub fn arrow(change: Option<Change>) -> &'static str {
     match change.map(|change| change.verdict) {
         Some(Verdict::Above) => "▲ ",
@@ -165,7 +170,7 @@ impl<'a> AreaViews<'a> {
     /// `None` for too few traps.
     fn idv(&self, indices: Indices) -> Option<String> {
         let eggs = indices.idv().filter(|_| indices.traps >= FEWEST_TRAPS)?;
-        Some(self.words.rounded(eggs, self.decimals()) + if indices.suspect > 0 { "*" } else { "" })
+        Some(self.words.rounded(eggs, self.decimals()) + star(indices))
     }
 
     /// Of a mean count. Traps for adults catch about one in two weeks.

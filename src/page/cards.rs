@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Block;
-use super::areas::{arrow, round_name};
+use super::areas::{arrow, round_name, star};
 use crate::error::Result;
 use crate::indices::{Change, Indices, Round};
 use crate::output::Templates;
@@ -23,9 +23,7 @@ impl Cards<'_> {
         let card = |name: &str, about: &str, value: fn(Indices) -> Option<f64>| {
             let text = |indices: Indices| match value(indices) {
                 Some(share) if name == "index_ipo" => words.rounded(share, 1) + "%",
-                Some(eggs) => {
-                    words.rounded(eggs, self.decimals) + if indices.suspect > 0 { "*" } else { "" }
-                }
+                Some(eggs) => words.rounded(eggs, self.decimals) + star(indices),
                 None => "–".to_owned(),
             };
             let earlier = self.earlier.iter().map(|(key, round)| {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::domain::Town;
-use crate::input::Intake;
+use crate::input::{Intake, without_accents};
 
 const LONGEST_CHARACTERS: usize = 40;
 /// Windows takes these for devices, as it does `com` and `lpt` with a digit.
@@ -13,12 +13,7 @@ const RESERVED: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
 /// In lower case, without accents, and with a dash for all that is no letter or digit.
 fn slug(text: &str) -> String {
-    let bare = String::from_iter(
-        text.to_lowercase()
-            .nfd()
-            .filter(|own| !('\u{300}'..='\u{36f}').contains(own))
-            .nfc(),
-    );
+    let bare = String::from_iter(without_accents(&text.to_lowercase()).nfc());
     let words = bare
         .split(|own: char| !own.is_alphanumeric())
         .filter(|word| !word.is_empty());

@@ -8,6 +8,7 @@ use crate::domain::bounds_of;
 use crate::indices::{Digest, Indices, Trend};
 use crate::output::columns::Placement::{self, Always, Picked, Wide};
 use crate::output::{CaseDigest, Region, SurveyPart, TownResult, TownStatus};
+use crate::page::areas::star;
 use crate::page::privacy::{FEWEST_CASES, FEWEST_TRAPS};
 use crate::page::{Key, MapFigure, PinShape, Row, TableFigure};
 use crate::words::Words;
@@ -104,10 +105,7 @@ impl<'a> TownViews<'a> {
     }
 
     pub fn idv(&self, indices: Indices) -> Option<String> {
-        Some(
-            self.words.rounded(indices.idv()?, self.decimals)
-                + if indices.suspect > 0 { "*" } else { "" },
-        )
+        Some(self.words.rounded(indices.idv()?, self.decimals) + star(indices))
     }
 
     fn trend(&self, own: &TownResult) -> String {
